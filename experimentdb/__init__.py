@@ -1,0 +1,1 @@
+"""What every table shares: provenance, identity by content, jobs and notifications."""

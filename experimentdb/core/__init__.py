@@ -1,0 +1,1 @@
+"""Errors, hashes and compilation, for every other core."""

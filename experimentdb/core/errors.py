@@ -1,0 +1,43 @@
+"""The exceptions that qnet raises on purpose. Their messages are written for users."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class QnetError(Exception):
+    """Anything that is reported by its message alone."""
+
+
+class InputError(QnetError, ValueError):
+    """A file, option or argument that cannot be used. The command line exits with status 2."""
+
+    def __init__(self, cause: str, place: str = "") -> None:
+        super().__init__(f"{place}: {cause}" if place else cause)
+
+
+class ConsistencyError(QnetError):
+    """A result or row that contradicts what it rests on, and so is neither shown nor stored."""
+
+
+def quoted(value: object) -> str:
+    """A user's value inside a message: short, and with control characters spelled out."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:56]}…{text[-1]}"
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word; empty where nothing is close."""
+    by_folded = {name.casefold(): name for name in known}
+    close = get_close_matches(word.casefold()[:100], by_folded, n=1, cutoff=0.7)
+    return f"; did you mean {quoted(by_folded[close[0]])}?" if close else ""
+
+
+def some(names: Iterable[object], most: int = 3) -> str:
+    """The first few of a list, and how many more there are."""
+    items = [str(name) for name in names]
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,65 @@
+"""A figure on a page: its numbers as a table, and their drawing for Plotly."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from html import escape
+from typing import Any
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart on light and dark.
+BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW = COLOURS = (
+    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#c9b800",
+)  # fmt: skip
+GREY = "#8a94a3"
+SEQUENTIAL = "Viridis"
+
+Trace = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    """Unique on its page; it names the downloads."""
+    title: str
+    caption: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    traces: list[Trace]
+    """A trace's `meta.links` holds an address for each point, which a click follows."""
+    layout: dict[str, Any] = field(default_factory=dict)
+    empty: str = ""
+    """Shown in place of the drawing when there are no rows."""
+
+    @property
+    def drawing(self) -> dict[str, Any]:
+        return {"data": self.traces, "layout": self.layout}
+
+
+def plain(text: object) -> str:
+    """Users' text for Plotly, which reads tags and %{templates} in its labels."""
+    return escape(str(text), quote=False).replace("%{", "%\u200b{")
+
+
+def axis(title: str, **options: Any) -> dict[str, Any]:
+    return {"title": {"text": title}, **options}
+
+
+def marked(x: float, label: str) -> dict[str, Any]:
+    """Layout for a labelled vertical line."""
+    line = {"color": GREEN, "width": 2, "dash": "dash"}
+    return {
+        "shapes": [
+            {"type": "line", "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper", "line": line}
+        ],
+        "annotations": [
+            {
+                "x": x,
+                "y": 1,
+                "yref": "paper",
+                "text": label,
+                "showarrow": False,
+                "xanchor": "left",
+                "yanchor": "top",
+                "xshift": 4,
+            }
+        ],
+    }

@@ -1,0 +1,174 @@
+"""What every table shares."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar, TypeVar
+
+from django.conf import settings
+from django.db import IntegrityError, models, transaction
+
+from experimentdb.core.arrays import unpack_arrays
+from experimentdb.core.errors import ConsistencyError, some
+from experimentdb.core.hashing import content_hash
+from experimentdb.core.machine import code_version
+
+Row = TypeVar("Row", bound="Checked")
+AddressedRow = TypeVar("AddressedRow", bound="Addressed")
+
+
+class CheckedQuerySet(models.QuerySet[Row]):
+    """Holds bulk writes to the rules of single ones."""
+
+    def bulk_create(self, objs: Iterable[Row], *args: Any, **kwargs: Any) -> list[Row]:
+        rows = list(objs)
+        self.model.refuse_changes(kwargs.get("update_fields") or ())
+        for row in rows:
+            row.prepare()
+        return super().bulk_create(rows, *args, **kwargs)
+
+    def update(self, **values: Any) -> int:
+        self.model.refuse_changes(values)
+        return super().update(**values)
+
+
+class Checked(models.Model):
+    """A row that is checked on its way in, and afterwards changes only in its `mutable` fields."""
+
+    mutable: ClassVar[frozenset[str]] = frozenset()
+
+    objects = CheckedQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+    def save(self, **options: Any) -> None:
+        stored = type(self)._base_manager.filter(pk=self.pk).first() if self.pk else None
+        if stored is None:
+            self.prepare()
+        else:
+            self.refuse_changes(
+                field.name
+                for field in self._meta.concrete_fields
+                if field.name not in self.mutable
+                and field.value_to_string(self) != field.value_to_string(stored)
+            )
+        super().save(**options)
+
+    def prepare(self) -> None:
+        """Fill in derived columns, and raise if the new row contradicts what it rests on."""
+
+    @classmethod
+    def refuse_changes(cls, fields: Iterable[str]) -> None:
+        if fixed := [name for name in fields if cls._meta.get_field(name).name not in cls.mutable]:
+            raise ConsistencyError(
+                f"a stored {cls._meta.verbose_name} cannot change in {some(fixed)}: store a new one"
+            )
+
+
+class Tag(models.Model):
+    """A word by which curators group records."""
+
+    name = models.CharField(max_length=60, unique=True, help_text="The word itself.")
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Record(Checked):
+    """A row with provenance, which people can tag and annotate."""
+
+    mutable = frozenset({"modified", "owner", "note"})
+
+    created = models.DateTimeField(auto_now_add=True, help_text="When the row was stored.")
+    modified = models.DateTimeField(auto_now=True, help_text="When it was last annotated.")
+    owner = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Who stored it; empty for the command line, or once that user is deleted.",
+    )
+    tags = models.ManyToManyField(Tag, blank=True, related_name="+", help_text="Curators' tags.")
+    note = models.TextField(blank=True, help_text="A curator's note.")
+    code_version = models.CharField(
+        max_length=80, default=code_version, help_text="The version of qnet that stored it."
+    )
+
+    class Meta:
+        abstract = True
+
+
+class AddressedQuerySet(CheckedQuerySet[AddressedRow]):
+    def find(self, **values: Any) -> AddressedRow | None:
+        """The stored row with this content."""
+        return self.filter(content_hash=self.model(**values).address()).first()
+
+    def get_or_create_from_parameters(self, **values: Any) -> tuple[AddressedRow, bool]:
+        """The row with this content, and whether it is new.
+
+        A related row may be given as a dictionary of its own parameters, to any depth. Either all
+        the missing rows are stored, or none.
+        """
+        with transaction.atomic():
+            for name, value in values.items():
+                related: Any = self.model._meta.get_field(name).related_model
+                if related and isinstance(value, Mapping):
+                    nested = {"owner": values.get("owner"), **value}
+                    values[name], _ = related.objects.get_or_create_from_parameters(**nested)
+            row = self.model(**values)
+            same = self.filter(content_hash=row.address())
+            if found := same.first():
+                return found, False
+            try:
+                with transaction.atomic():
+                    row.save()
+            except IntegrityError:
+                if found := same.first():  # Another process stored it meanwhile.
+                    return found, False
+                raise
+            return row, True
+
+
+class Addressed(Record):
+    """A record that is identified by its content: storing the same thing twice gives one row."""
+
+    identity: ClassVar[tuple[str, ...]]
+    """The fields that make the content. Names, notes and timings are not among them."""
+
+    content_hash = models.CharField(
+        max_length=64, unique=True, editable=False, help_text="SHA-256 of what identifies the row."
+    )
+
+    objects: ClassVar[Any] = AddressedQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+    def prepare(self) -> None:
+        self.content_hash = self.address()
+
+    def address(self) -> str:
+        return content_hash(*map(self._identifying, self.identity))
+
+    def _identifying(self, name: str) -> Any:
+        field, value = self._meta.get_field(name), getattr(self, name)
+        if value is None:
+            return None
+        if isinstance(value, Addressed):
+            return value.content_hash
+        if isinstance(field, models.BinaryField):
+            # Compressed bytes differ between libraries; the arrays in them do not.
+            return {key: content_hash(array) for key, array in unpack_arrays(value).items()}
+        return _plain(value)
+
+
+def _plain(value: Any) -> Any:
+    """The value with 1.0 as 1, since JSON columns do not keep the two apart."""
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return int(value) if isinstance(value, float) and value.is_integer() else value
