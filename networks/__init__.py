@@ -1,0 +1,1 @@
+"""Scenarios, their files and candidates, the integer program, its solvers and plans."""

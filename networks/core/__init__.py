@@ -1,0 +1,1 @@
+"""The allocation problem as a plain library."""

@@ -1,0 +1,59 @@
+"""Which demands the fibres can carry at all."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from experimentdb.core.errors import InputError, count, quoted
+from networks.core.scenario import Demand, Link, Scenario
+
+
+def islands(names: Iterable[str], pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """For each node, the name of one node that stands for all those connected to it."""
+    leader = {name: name for name in names}
+
+    def find(name: str) -> str:
+        while leader[name] != name:
+            leader[name] = leader[leader[name]]
+            name = leader[name]
+        return name
+
+    for a, b in pairs:
+        leader[find(a)] = find(b)
+    return {name: find(name) for name in leader}
+
+
+def cut_off(scenario: Scenario, reach_km: float) -> list[Demand]:
+    """The demands whose ends no chain of links within the reach joins."""
+    usable = (link[:2] for link in scenario.links if link.km <= reach_km)
+    island = islands(scenario.index, usable)
+    return [d for d in scenario.demands if island[d.source] != island[d.target]]
+
+
+def require_connected(scenario: Scenario) -> None:
+    if not (stranded := cut_off(scenario, scenario.reach_km)):
+        return
+    if hopeless := cut_off(scenario, float("inf")):
+        raise InputError(f"no chain of links carries {_named(hopeless)}", scenario.name)
+    link = _bottleneck(scenario)
+    km = f"{Decimal(repr(link.km)).normalize():f}"
+    raise InputError(
+        f"links longer than the reach of {scenario.reach_km:g} km cut off {_named(stranded)}. "
+        f"The smallest reach that works is --reach {km}, for the link from "
+        f"{quoted(link.source)} to {quoted(link.target)}",
+        scenario.name,
+    )
+
+
+def _bottleneck(scenario: Scenario) -> Link:
+    """The longest link that some demand cannot avoid."""
+    links = sorted(scenario.links, key=lambda link: link.km)
+    low, high = 0, len(links) - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if cut_off(scenario, links[middle].km) else (low, middle)
+    return links[low]
+
+
+def _named(demands: list[Demand]) -> str:
+    first = f"the demand from {quoted(demands[0].source)} to {quoted(demands[0].target)}"
+    return first + (f" and {count(len(demands) - 1, 'other')}" if demands[1:] else "")

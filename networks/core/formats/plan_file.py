@@ -1,0 +1,64 @@
+"""Plans as JSON."""
+
+from typing import Any
+
+from networks.core.formats.draft import Draft
+from networks.core.formats.json_text import mapping, records
+from networks.core.plan import Circuit, Plan, Route
+from networks.core.result import Result
+from networks.core.scenario import Path
+
+
+def plan_document(plan: Plan | None) -> dict[str, Any]:
+    return {
+        "circuits": [
+            {"path": list(circuit.path), "count": circuit.count}
+            for circuit in (plan.circuits if plan else ())
+        ],
+        "routes": [
+            {"source": source, "target": target, "circuits": [list(path) for path in circuits]}
+            for source, target, circuits in (plan.routes if plan else ())
+        ],
+    }
+
+
+def result_document(result: Result) -> dict[str, Any]:
+    document: dict[str, Any] = {
+        "status": result.status.value,
+        "cost": result.plan.cost if result.plan else None,
+        "lower_bound": result.lower_bound,
+        "seconds": round(result.seconds, 4),
+        "solver": str(result.solver),
+    }
+    if result.accuracy is not None:
+        document |= {"accuracy": result.accuracy, "true_cost": result.true_cost}
+    if result.reasons:
+        document["reasons"] = list(result.reasons)
+    return document | plan_document(result.plan)
+
+
+def plan_from_document(document: object, draft: Draft) -> Plan:
+    """The plan as written, not yet verified. `draft` names the file in messages."""
+
+    def items(value: object, place: str) -> list[Any]:
+        if not isinstance(value, list) or not value:
+            raise draft.error("must be a list that is not empty", place)
+        return value
+
+    def path(value: object, place: str) -> Path:
+        return tuple(draft.text(name, "a node", place) for name in items(value, place))
+
+    top = mapping(document, draft, "")
+    return Plan(
+        tuple(
+            Circuit(path(c.get("path"), f"{at}.path"), draft.whole(c.get("count"), "the count", at))
+            for c, at in records(top.get("circuits"), draft, "circuits")
+        ),
+        tuple(
+            Route(
+                *draft.ends(r.get("source"), r.get("target"), at),
+                tuple(path(leg, at) for leg in items(r.get("circuits"), f"{at}.circuits")),
+            )
+            for r, at in records(items(top.get("routes"), "routes"), draft, "routes")
+        ),
+    )

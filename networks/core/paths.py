@@ -1,0 +1,97 @@
+"""The shortest loop-free paths between nodes, by km, then fewer hops, then node names."""
+
+from collections.abc import Collection
+from heapq import heappop, heappush
+
+from networks.core.scenario import Scenario
+
+NodePath = tuple[int, ...]
+"""Node numbers. Scenario sorts nodes by name, so these compare as their names do."""
+
+
+class Fibres:
+    """The links within the reach, weighed in exact arithmetic."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        lengths, self.reach = scenario.exact_lengths
+        size = len(scenario.nodes)
+        self.length: list[dict[int, int]] = [{} for _ in range(size)]
+        for link, length in zip(scenario.links, lengths, strict=True):
+            if length <= self.reach:
+                a, b = scenario.index[link.source], scenario.index[link.target]
+                self.length[a][b] = self.length[b][a] = length
+        # A hop weighs less than any difference in length, so it only breaks ties.
+        self._weight = [{b: km * size + 1 for b, km in row.items()} for row in self.length]
+        self._trees: dict[int, tuple[dict[int, int], dict[int, NodePath]]] = {}
+
+    def _tree(self, target: int) -> tuple[dict[int, int], dict[int, NodePath]]:
+        """Every node's distance and best path to the target (Dijkstra)."""
+        if target not in self._trees:
+            distance: dict[int, int] = {}
+            onward: dict[int, NodePath] = {}
+            heap = [(0, target, target)]
+            while heap:
+                weight, node, towards = heappop(heap)
+                if node not in distance:
+                    distance[node] = weight
+                    onward[node] = (node, *onward.get(towards, ()))
+                    for other, step in self._weight[node].items():
+                        if other not in distance:
+                            heappush(heap, (weight + step, other, node))
+            self._trees[target] = distance, onward
+        return self._trees[target]
+
+    def shortest(self, source: int, target: int, wanted: int) -> list[NodePath]:
+        """Up to `wanted` paths, best first.
+
+        Yen's method, done lazily: a deviation waits in the heap under its lower bound, which the
+        target's tree gives, and needs a search of its own only if the tree leads back into it.
+        """
+        distance, onward = self._tree(target)
+        if source not in distance:
+            return []
+        found: list[NodePath] = []
+        # Bound, the path as far as it is known, and how many of its nodes are fixed.
+        heap: list[tuple[int, NodePath, int]] = [(distance[source], (source,), 1)]
+        while heap:
+            weight, path, fixed = heappop(heap)
+            if path[-1] != target:
+                rest = onward[path[-1]]
+                if set(path[:-1]).isdisjoint(rest):
+                    heappush(heap, (weight, path[:-1] + rest, fixed))
+                elif detour := self._avoiding(path[-1], target, path[:-1]):
+                    weight += detour[0] - distance[path[-1]]
+                    heappush(heap, (weight, path[:-1] + detour[1], fixed))
+                continue
+            found.append(path)
+            if len(found) == wanted:
+                break
+            travelled = 0
+            for i, node in enumerate(path[:-1], 1):
+                if i >= fixed:
+                    for other, step in self._weight[node].items():
+                        if other not in path[: i + 1]:
+                            bound = travelled + step + distance[other]
+                            heappush(heap, (bound, (*path[:i], other), i + 1))
+                travelled += self._weight[node][path[i]]
+        return found
+
+    def _avoiding(
+        self, source: int, target: int, banned: Collection[int]
+    ) -> tuple[int, NodePath] | None:
+        """The best path that keeps off some nodes (A*, guided by the target's tree)."""
+        distance, _ = self._tree(target)
+        closed = set(banned)
+        heap: list[tuple[int, NodePath]] = [(distance[source], (source,))]
+        while heap:
+            bound, path = heappop(heap)
+            node = path[-1]
+            if node == target:
+                return bound, path
+            if node not in closed:
+                closed.add(node)
+                travelled = bound - distance[node]
+                for other, step in self._weight[node].items():
+                    if other not in closed:
+                        heappush(heap, (travelled + step + distance[other], (*path, other)))
+        return None

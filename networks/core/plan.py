@@ -1,0 +1,159 @@
+"""Plans, and the check that every plan passes before it is shown or stored."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from experimentdb.core.arrays import Ints
+from experimentdb.core.errors import ConsistencyError, some
+from networks.core.problem import Problem
+from networks.core.scenario import Path, Scenario
+
+
+class Circuit(NamedTuple):
+    """`count` parallel circuits on one circuit path."""
+
+    path: Path
+    count: int  # type: ignore[assignment]
+
+
+class Route(NamedTuple):
+    source: str
+    target: str
+    circuits: tuple[Path, ...]
+
+
+@dataclass(frozen=True)
+class Plan:
+    circuits: tuple[Circuit, ...]
+    routes: tuple[Route, ...]
+
+    @property
+    def cost(self) -> int:
+        return sum(circuit.count for circuit in self.circuits)
+
+    def transceivers_used(self) -> Counter[str]:
+        used: Counter[str] = Counter()
+        for circuit in self.circuits:
+            used[circuit.path[0]] += circuit.count
+            used[circuit.path[-1]] += circuit.count
+        return used
+
+
+def plan_for(problem: Problem, choice: Ints) -> Plan:
+    """The verified plan that takes these routes, with the circuits that the problem needs."""
+    scenario, candidates = problem.scenario, problem.candidates
+    names = [node.name for node in scenario.nodes]
+    taken = [candidates.legs_of(route) for route in choice.tolist()]
+    used = {c for legs in taken for c in legs}
+    paths = {c: tuple(names[node] for node in candidates.circuit_paths[c]) for c in used}
+    counts = problem.circuits(choice).tolist()
+    plan = Plan(
+        tuple(sorted(Circuit(path, counts[c]) for c, path in paths.items() if counts[c])),
+        tuple(
+            Route(demand.source, demand.target, tuple(paths[c] for c in legs))
+            for demand, legs in zip(scenario.demands, taken, strict=True)
+        ),
+    )
+    verify(scenario, plan)
+    return plan
+
+
+def routes_taken(problem: Problem, plan: Plan) -> Ints:
+    """The plan's choice, with -1 for a demand whose route is not among the candidates."""
+    scenario, candidates = problem.scenario, problem.candidates
+    number = {path: c for c, path in enumerate(candidates.circuit_paths)}
+    legs = {
+        route[:2]: [
+            number.get(tuple(scenario.index.get(n, -1) for n in path)) for path in route.circuits
+        ]
+        for route in plan.routes
+    }
+    choice = [
+        next((t for t in range(first, last) if candidates.legs_of(t) == legs.get(demand[:2])), -1)
+        for demand, (first, last) in zip(
+            scenario.demands, pairwise(candidates.first_route.tolist()), strict=True
+        )
+    ]
+    return np.array(choice, np.int64)
+
+
+def exact_loads(scenario: Scenario, plan: Plan) -> Counter[Path]:
+    """The traffic on each circuit path, in the unit of Scenario.exact_traffic."""
+    sizes, _ = scenario.exact_traffic
+    size_of = {demand[:2]: size for demand, size in zip(scenario.demands, sizes, strict=True)}
+    load: Counter[Path] = Counter()
+    for route in plan.routes:
+        for path in route.circuits:
+            load[path] += size_of.get(route[:2], 0)
+    return load
+
+
+def faults(scenario: Scenario, plan: Plan) -> list[str]:
+    """Why the plan cannot be switched on. It knows nothing of candidates or solvers."""
+    if any(len(path) < 2 for path in _all_paths(plan)):
+        return ["a circuit path has fewer than two nodes"]
+    found = _fibre_faults(scenario, plan) + _route_faults(scenario, plan)
+    running: Counter[Path] = Counter()
+    for circuit in plan.circuits:
+        running[circuit.path] += circuit.count
+        if circuit.count < 1:
+            found.append(f"circuit {_shown(circuit.path)} has the count {circuit.count}")
+    if (most := scenario.max_circuits) is not None:
+        found += [
+            f"{_shown(path)} runs {number} circuits, more than {most}"
+            for path, number in running.items()
+            if number > most
+        ]
+    _, rate = scenario.exact_traffic
+    found += [
+        f"{_shown(path)} carries more than its {running[path]} circuits can"
+        for path, load in exact_loads(scenario, plan).items()
+        if load > rate * running[path]
+    ]
+    used = plan.transceivers_used()
+    return found + [
+        f"{node.name} needs {used[node.name]} transceivers and has {node.transceivers}"
+        for node in scenario.nodes
+        if node.transceivers is not None and used[node.name] > node.transceivers
+    ]
+
+
+def verify(scenario: Scenario, plan: Plan) -> None:
+    if found := faults(scenario, plan):
+        raise ConsistencyError(f"the plan does not fit {scenario.name}: {some(found)}")
+
+
+def _all_paths(plan: Plan) -> set[Path]:
+    return {c.path for c in plan.circuits} | {p for route in plan.routes for p in route.circuits}
+
+
+def _fibre_faults(scenario: Scenario, plan: Plan) -> list[str]:
+    lengths, reach = scenario.exact_lengths
+    length = {link[:2]: km for link, km in zip(scenario.links, lengths, strict=True)}
+    length |= {(b, a): km for (a, b), km in length.items()}
+    found = []
+    for path in sorted(_all_paths(plan)):
+        if any(hop not in length for hop in pairwise(path)):
+            found.append(f"circuit {_shown(path)} leaves the fibres")
+        elif sum(length[hop] for hop in pairwise(path)) > reach:
+            found.append(f"circuit {_shown(path)} is beyond the reach")
+    return found
+
+
+def _route_faults(scenario: Scenario, plan: Plan) -> list[str]:
+    routed = Counter(route[:2] for route in plan.routes)
+    wanted = Counter(demand[:2] for demand in scenario.demands)
+    found = [f"demand {_shown(pair)} has no route" for pair in wanted - routed]
+    found += [f"route {_shown(pair)} is one too many" for pair in routed - wanted]
+    for source, target, circuits in plan.routes:
+        if [source, *(path[-1] for path in circuits)] != [*(path[0] for path in circuits), target]:
+            found.append(f"route {_shown((source, target))} does not join its ends")
+    return found
+
+
+def _shown(path: Path) -> str:
+    return " → ".join(path)

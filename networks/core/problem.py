@@ -1,0 +1,163 @@
+"""The allocation problem: a scenario, its candidates, and demands as integers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from experimentdb.core.arrays import Ints
+from experimentdb.core.errors import InputError
+from networks.core import limits
+from networks.core.candidates import Candidates, published_candidates
+from networks.core.program import Block, IntegerProgram
+from networks.core.scenario import Scenario, ceil_div
+
+UNLIMITED = 2**30
+ROW_KINDS = ("demands", "capacity", "transceivers")
+"""The paper's constraints (2), (3) and (4)."""
+
+_FINEST_STEPS = 2**38
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What every solver and encoding works on. A `choice` gives each demand a route's number."""
+
+    scenario: Scenario
+    candidates: Candidates
+    accuracy: int | None = None
+    """a: demands are rounded up to steps of 1/2^a circuits. None leaves them as they are."""
+
+    def __post_init__(self) -> None:
+        limits.check_accuracy(self.accuracy)
+        sizes, rate = self.scenario.exact_traffic
+        if sum(sizes) > limits.CIRCUITS * rate:
+            raise InputError(
+                f"the demands add up to more than {limits.CIRCUITS:,} circuits; "
+                "say what they mean with --unit, --scale or --mean",
+                self.scenario.name,
+            )
+
+    @cached_property
+    def exact_traffic(self) -> tuple[list[int], int]:
+        """The demands at this accuracy, and the circuit rate, in one unit."""
+        sizes, rate = self.scenario.exact_traffic
+        if self.accuracy is None:
+            return sizes, rate
+        return [ceil_div(size << self.accuracy, rate) for size in sizes], 1 << self.accuracy
+
+    @property
+    def capacity(self) -> int:
+        """One circuit, in the unit of `sizes`."""
+        return min(self.exact_traffic[1], _FINEST_STEPS)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """The demands in 64 bits: exact, or with more than 11 digits rounded up."""
+        sizes, rate = self.exact_traffic
+        capacity = self.capacity
+        return np.array([ceil_div(size * capacity, rate) for size in sizes], np.int64)
+
+    @property
+    def max_circuits(self) -> int:
+        limit = self.scenario.max_circuits
+        return UNLIMITED if limit is None else min(limit, UNLIMITED)
+
+    @cached_property
+    def transceivers(self) -> Ints:
+        installed = (node.transceivers for node in self.scenario.nodes)
+        return np.array(
+            [UNLIMITED if n is None else min(n, UNLIMITED) for n in installed], np.int64
+        )
+
+    @cached_property
+    def users(self) -> sparse.csr_array:
+        """Circuit paths by demands: 1 where some route of the demand takes the path."""
+        candidates = self.candidates
+        demand = candidates.route_demand[candidates.leg_route]
+        shape = (len(candidates.circuit_paths), len(self.sizes))
+        uses = sparse.csr_array((np.ones_like(demand), (candidates.legs, demand)), shape=shape)
+        return uses.sign()
+
+    @cached_property
+    def most_circuits(self) -> Ints:
+        """What each circuit path needs if every demand that can take it does."""
+        return -(-(self.users @ self.sizes) // self.capacity)
+
+    def circuits(self, choice: Ints) -> Ints:
+        """ω: the circuits that each path needs for these routes, in exact arithmetic."""
+        sizes, rate = self.exact_traffic
+        candidates = self.candidates
+        taken = np.isin(candidates.leg_route, choice, kind="table")
+        exact = self.sizes if rate == self.capacity else np.array(sizes, object)
+        load = np.zeros(len(candidates.circuit_paths), exact.dtype)
+        demands = candidates.route_demand[candidates.leg_route[taken]]
+        np.add.at(load, candidates.legs[taken], exact[demands])
+        return (-(-load // rate)).astype(np.int64)
+
+    def costs(self, choices: Ints) -> Ints:
+        """The circuits of many choices at once, one a row, on `sizes`."""
+        candidates = self.candidates
+        uses = sparse.csr_array(
+            (np.ones_like(candidates.legs), candidates.legs, candidates.first_leg),
+            shape=(candidates.routes, len(candidates.circuit_paths)),
+        )
+        starts = np.arange(len(choices) + 1) * len(self.sizes)
+        traffic = (np.tile(self.sizes, len(choices)), choices.ravel(), starts)
+        loads = sparse.csr_array(traffic, shape=(len(choices), candidates.routes)) @ uses
+        loads.data = -(-loads.data // self.capacity)
+        return loads.sum(axis=1)
+
+    def transceivers_used(self, circuits: Ints) -> Ints:
+        used = np.zeros(len(self.scenario.nodes), np.int64)
+        np.add.at(used, self.candidates.ends, circuits[:, None])
+        return used
+
+    def fits(self, circuits: Ints) -> bool:
+        within = (self.transceivers_used(circuits) <= self.transceivers).all()
+        return bool(within and (circuits <= self.max_circuits).all())
+
+    @cached_property
+    def program(self) -> IntegerProgram:
+        """The paper's equations (2) to (5) over x = (g, ω). A node without a limit has no row."""
+        candidates = self.candidates
+        demands, routes, paths = len(self.sizes), candidates.routes, len(candidates.circuit_paths)
+        limited = np.flatnonzero(self.transceivers < UNLIMITED)
+
+        def entries(values: Ints, row: Ints, column: Ints, *shape: int) -> sparse.csr_array:
+            return sparse.csr_array((values, (row, column)), shape=shape, dtype=np.int64)
+
+        owner, leg_route = candidates.route_demand, candidates.leg_route
+        ends = candidates.ends.ravel()
+        g = entries(np.ones_like(owner), owner, np.arange(routes), demands, routes)
+        h = entries(self.sizes[owner[leg_route]], candidates.legs, leg_route, paths, routes)
+        phi = entries(
+            np.ones_like(ends), ends, np.arange(paths).repeat(2), len(self.transceivers), paths
+        )
+        omega = -self.capacity * sparse.eye_array(paths, dtype=np.int64)
+        matrix = sparse.block_array([[g, None], [h, omega], [None, phi[limited]]], format="csr")
+        matrix.eliminate_zeros()
+        unlimited = self.max_circuits == UNLIMITED
+        most = self.most_circuits if unlimited else np.full(paths, self.max_circuits)
+        rows = [demands, paths, len(limited)]
+        return IntegerProgram(
+            cost=np.repeat([0.0, 1.0], [routes, paths]),
+            lower=np.zeros(routes + paths, np.int64),
+            upper=np.concatenate([np.ones(routes, np.int64), most]),
+            matrix=matrix,
+            rhs=np.concatenate([np.repeat([1, 0], rows[:2]), self.transceivers[limited]]),
+            equal=np.repeat([True, False, False], rows),
+            unit=np.repeat([1.0, 1 / self.capacity, 1.0], rows),
+            row_blocks=tuple(map(Block, ROW_KINDS, rows)),
+            variable_blocks=(Block("routes", routes), Block("circuits", paths)),
+        )
+
+
+def build_problem(scenario: Scenario, accuracy: int | None = None) -> Problem:
+    if not scenario.demands:
+        raise InputError(
+            "there are no demands; give them with --demands FILE, or --traffic normal|gravity",
+            scenario.name,
+        )
+    return Problem(scenario, published_candidates(scenario), accuracy)

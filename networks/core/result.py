@@ -1,0 +1,36 @@
+"""What a solver or a sampler concludes."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from networks.core.plan import Plan
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    """Proven, within the candidates."""
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Result:
+    """A verified plan, or the reasons why there is none."""
+
+    plan: Plan | None
+    lower_bound: int | None
+    """No plan on the same candidates and demands costs less. None where no plan exists."""
+    seconds: float
+    solver: str
+    accuracy: int | None = None
+    """Where set, the plan's circuits and the bound are for demands rounded to this accuracy."""
+    true_cost: int | None = None
+    """With an accuracy: the cost of the same routes on the true demands."""
+    reasons: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> Status:
+        if self.plan is None:
+            return Status.INFEASIBLE if self.lower_bound is None else Status.UNKNOWN
+        return Status.OPTIMAL if self.plan.cost == self.lower_bound else Status.FEASIBLE

@@ -1,0 +1,1 @@
+"""Classical solvers of the allocation problem."""

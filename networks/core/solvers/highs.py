@@ -1,0 +1,135 @@
+"""The exact reference: HiGHS on the integer program."""
+
+import math
+from dataclasses import dataclass, replace
+from time import perf_counter
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from experimentdb.core.arrays import Ints
+from experimentdb.core.errors import QnetError, count
+from networks.core.problem import Problem
+from networks.core.program import IntegerProgram, block_slices
+
+_INFEASIBLE = (
+    highspy.HighsModelStatus.kInfeasible,
+    highspy.HighsModelStatus.kUnboundedOrInfeasible,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The best choice of routes found, if any, and a bound that is None where none exists."""
+
+    choice: Ints | None
+    lower_bound: int | None
+
+
+def load(program: IntegerProgram) -> highspy.Highs:
+    """A silent solver that holds the program and runs until the gap is closed."""
+    matrix, rhs = program.scaled()
+    lp = highspy.HighsLp()
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.col_cost_, lp.col_lower_, lp.col_upper_ = program.cost, program.lower, program.upper
+    lp.row_lower_, lp.row_upper_ = np.where(program.equal, rhs, -np.inf), rhs
+    lp.integrality_ = [highspy.HighsVarType.kInteger] * matrix.shape[1]
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
+    lp.a_matrix_.value_ = matrix.data
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("mip_rel_gap", 0.0)
+    if solver.passModel(lp) == highspy.HighsStatus.kError:
+        raise QnetError("HiGHS refused the integer program")
+    return solver
+
+
+def run(solver: highspy.Highs, deadline: float) -> Ints | None:
+    """The best solution that HiGHS finds before the deadline."""
+    solver.setOptionValue("time_limit", max(deadline - perf_counter(), 0.01))
+    solver.run()
+    if solver.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+        return None
+    return np.rint(solver.getSolution().col_value).astype(np.int64)
+
+
+def solve_exactly(problem: Problem, deadline: float, start: Ints | None = None) -> Outcome:
+    """Solve, from a choice that fits if one is known.
+
+    HiGHS takes an overload within its tolerance for none. Where exact arithmetic needs another
+    circuit, a row that says so is added and HiGHS runs again.
+    """
+    routes = problem.candidates.routes
+    solver = load(problem.program)
+    best, bound = start, 0
+    while True:
+        if best is not None:
+            x = np.concatenate([np.isin(np.arange(routes), best), problem.circuits(best)])
+            solver.setSolution(len(x), np.arange(len(x), dtype=np.int32), x.astype(float))
+        found = run(solver, deadline)
+        if solver.getModelStatus() in _INFEASIBLE and best is None:
+            return Outcome(None, None)
+        if math.isfinite(proven := solver.getInfo().mip_dual_bound):
+            bound = max(bound, math.ceil(proven - 1e-5))
+        if found is None:
+            return Outcome(best, bound)
+        choice = np.flatnonzero(found[:routes])
+        needed = problem.circuits(choice)
+        if problem.fits(needed) and (best is None or needed.sum() < problem.circuits(best).sum()):
+            best = choice
+        short = np.flatnonzero(needed > found[routes:])
+        if not len(short) or perf_counter() > deadline:
+            return Outcome(best, bound)
+        for path in short.tolist():
+            _forbid_overload(solver, problem, choice, path, int(needed[path]))
+
+
+def _forbid_overload(
+    solver: highspy.Highs, problem: Problem, choice: Ints, path: int, needed: int
+) -> None:
+    """Add: while all the demands now on this path stay on it, it runs `needed` circuits."""
+    candidates = problem.candidates
+    through = candidates.leg_route[candidates.legs == path]
+    demands = candidates.route_demand[np.intersect1d(through, choice)]
+    columns = through[np.isin(candidates.route_demand[through], demands)]
+    solver.addRow(
+        -np.inf,
+        needed * (len(demands) - 1),
+        len(columns) + 1,
+        np.append(columns, candidates.routes + path).astype(np.int32),
+        np.append(np.full(len(columns), needed), -1.0),
+    )
+
+
+def missing_transceivers(problem: Problem, deadline: float) -> str:
+    """For an infeasible problem: where more transceivers would make it feasible."""
+    program = problem.program
+    rows = block_slices(program.row_blocks)["transceivers"]
+    nodes = [node for node in problem.scenario.nodes if node.transceivers is not None]
+    spare = -sparse.eye_array(len(program.rhs), dtype=np.int64, format="csc")[:, rows]
+    added = spare.shape[1]
+    elastic = replace(
+        program,
+        cost=np.repeat([0.0, 1.0], [len(program.cost), added]),
+        lower=np.append(program.lower, np.zeros(added, np.int64)),
+        upper=np.append(program.upper, np.full(added, problem.most_circuits.sum())),
+        matrix=sparse.hstack([program.matrix, spare], format="csr"),
+        variable_blocks=(),
+    )
+    solver = load(elastic)
+    found = run(solver, deadline)
+    if solver.getModelStatus() in _INFEASIBLE:
+        return f"the demands do not fit on max_circuits = {problem.max_circuits} circuits a path"
+    if found is not None:
+        used = problem.transceivers_used(
+            problem.circuits(np.flatnonzero(found[: problem.candidates.routes]))
+        )
+        if short := [
+            f"{count(int(lack), 'more transceiver')} at {node.name}"
+            for node in nodes
+            if (lack := used[problem.scenario.index[node.name]] - (node.transceivers or 0)) > 0
+        ]:
+            return f"nodes are short of transceivers: a plan exists with {', '.join(short)}"
+    return "no choice of routes keeps within the limits on transceivers and circuits"

@@ -1,0 +1,187 @@
+"""Networks, their traffic, and verified plans."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from django.db import models
+from django.urls import reverse
+
+from experimentdb.core.errors import ConsistencyError
+from experimentdb.models import Addressed
+from networks.core import scenario as plain
+from networks.core.formats.draft import Draft
+from networks.core.formats.plan_file import plan_from_document
+from networks.core.plan import verify
+from networks.core.result import Result, Status
+
+
+class Topology(Addressed):
+    """Nodes with their transceivers, and the fibre links between them."""
+
+    identity = ("nodes", "links", "coordinates")
+
+    name = models.CharField(max_length=200, help_text="The name under which it was first stored.")
+    nodes = models.JSONField(help_text="[name, position or null, transceivers or null] each.")
+    links = models.JSONField(help_text="[node, node, km] each; a fibre runs in both directions.")
+    coordinates = models.CharField(
+        max_length=8,
+        default=plain.Coordinates.DEGREES.value,
+        help_text="What positions are: pos (degrees), xy_km, or xy (only for drawing).",
+    )
+    node_count = models.PositiveIntegerField(editable=False, help_text="The number of nodes.")
+    link_count = models.PositiveIntegerField(editable=False, help_text="The number of links.")
+    total_km = models.FloatField(editable=False, help_text="The length of all links.")
+
+    class Meta:
+        verbose_name_plural = "topologies"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def prepare(self) -> None:
+        super().prepare()
+        network = self.without_traffic()
+        self.node_count, self.link_count = len(network.nodes), len(network.links)
+        self.total_km = plain.exact_sum(link.km for link in network.links)
+
+    def without_traffic(self) -> plain.Scenario:
+        nodes = tuple(plain.Node(name, at and tuple(at), n) for name, at, n in self.nodes)
+        coordinates = plain.Coordinates(self.coordinates)
+        return plain.Scenario(self.name, nodes, self.links, (), coordinates=coordinates)
+
+
+class TrafficMatrix(Addressed):
+    """Directed demands between named nodes."""
+
+    identity = ("demands",)
+
+    demands = models.JSONField(help_text="[source, target, Gbit/s] each.")
+    demand_count = models.PositiveIntegerField(editable=False, help_text="The number of demands.")
+    total_gbps = models.FloatField(editable=False, help_text="Their sum in Gbit/s.")
+
+    class Meta:
+        verbose_name_plural = "traffic matrices"
+
+    def __str__(self) -> str:
+        return f"{self.demand_count} demands, {self.total_gbps:g} Gbit/s"
+
+    def prepare(self) -> None:
+        super().prepare()
+        if not all(gbps >= 0 for _, _, gbps in self.demands):
+            raise ConsistencyError("a demand is negative or no number")
+        self.demand_count = len(self.demands)
+        self.total_gbps = plain.exact_sum(gbps for _, _, gbps in self.demands)
+
+
+class Scenario(Addressed):
+    """A topology, its traffic and its equipment: all that a plan must satisfy."""
+
+    identity = ("topology", "traffic", "circuit_gbps", "reach_km", "max_circuits")
+
+    name = models.CharField(max_length=200, help_text="The name under which it was first stored.")
+    topology = models.ForeignKey(
+        Topology, models.PROTECT, related_name="scenarios", help_text="The network."
+    )
+    traffic = models.ForeignKey(
+        TrafficMatrix, models.PROTECT, related_name="scenarios", help_text="Its demands."
+    )
+    circuit_gbps = models.FloatField(
+        default=100, help_text="ξ: what one circuit carries, in Gbit/s."
+    )
+    reach_km = models.FloatField(default=1000, help_text="The longest circuit, in km.")
+    max_circuits = models.PositiveBigIntegerField(
+        null=True, blank=True, help_text="ω_max: parallel circuits on one path; empty for no limit."
+    )
+    warnings = models.JSONField(
+        default=list, blank=True, help_text="What was assumed, merged or dropped on reading."
+    )
+
+    def __str__(self) -> str:
+        return self.name
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.__dict__.pop("core", None)
+        _ = self.core  # Building it checks the demands against the nodes.
+
+    @cached_property
+    def core(self) -> plain.Scenario:
+        return replace(
+            self.topology.without_traffic(),
+            name=self.name,
+            demands=self.traffic.demands,
+            circuit_gbps=self.circuit_gbps,
+            reach_km=self.reach_km,
+            max_circuits=self.max_circuits,
+            warnings=tuple(self.warnings),
+        )
+
+
+class Plan(Addressed):
+    """Circuits and routes, verified against the scenario in exact arithmetic; or why there are none."""
+
+    identity = ("scenario", "solver", "accuracy", "lower_bound", "allocation", "reasons")
+
+    scenario = models.ForeignKey(
+        Scenario, models.PROTECT, related_name="plans", help_text="What it serves."
+    )
+    solver = models.CharField(max_length=40, help_text="The solver or sampler that found it.")
+    accuracy = models.PositiveSmallIntegerField(
+        null=True, blank=True, help_text="a, where circuits and bound are for rounded demands."
+    )
+    status = models.CharField(
+        max_length=10,
+        choices=[(status.value, status.value) for status in Status],
+        editable=False,
+        help_text="Optimal and infeasible are proven, within the candidates.",
+    )
+    cost = models.PositiveIntegerField(
+        null=True, editable=False, help_text="The number of circuits."
+    )
+    lower_bound = models.PositiveIntegerField(
+        null=True,
+        blank=True,
+        help_text="No plan on the same candidates costs less; empty if none exists.",
+    )
+    true_cost = models.PositiveIntegerField(
+        null=True,
+        blank=True,
+        help_text="With an accuracy: the same routes' cost on the true demands.",
+    )
+    seconds = models.FloatField(help_text="From the read scenario to the plan.")
+    allocation = models.JSONField(
+        null=True, blank=True, help_text="The circuits and routes, as in a plan file."
+    )
+    reasons = models.JSONField(default=list, blank=True, help_text="Why there is no plan.")
+
+    def __str__(self) -> str:
+        return f"plan {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("plan", args=[self.pk])
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.__dict__.pop("result", None)
+        result = self.result
+        if result.plan:
+            verify(self.scenario.core, result.plan)
+            if self.lower_bound is None or self.lower_bound > result.plan.cost:
+                raise ConsistencyError("the plan's lower bound is missing or above its cost")
+        self.status, self.cost = result.status, result.plan.cost if result.plan else None
+
+    @cached_property
+    def result(self) -> Result:
+        plan = (
+            None if self.allocation is None else plan_from_document(self.allocation, Draft("plan"))
+        )
+        reasons = tuple(self.reasons)
+        return Result(
+            plan,
+            self.lower_bound,
+            self.seconds,
+            self.solver,
+            self.accuracy,
+            self.true_cost,
+            reasons,
+        )
