@@ -1,0 +1,1 @@
+"""Integer programs as QUBOs, and their embeddings on D-Wave graphs."""

@@ -1,0 +1,1 @@
+"""QUBOs and embeddings as a plain library."""

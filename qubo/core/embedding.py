@@ -1,0 +1,109 @@
+"""Chains of qubits for the bits of a structure: finding, checking and applying them."""
+
+from dataclasses import dataclass
+from time import perf_counter
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from experimentdb.core.arrays import Ints
+from experimentdb.core.errors import ConsistencyError, QnetError
+from qubo.core.chip import Chip
+from qubo.core.qubo import Ising, Structure
+
+Chains = list[list[int]]
+"""The qubits of each bit."""
+
+
+class NoEmbedding(QnetError):
+    """The message is the reason."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A verified embedding. Its qubits are numbered from 0, chain after chain."""
+
+    qubits: Ints
+    """Their numbers on the chip."""
+    first: Ints
+    """Bit i owns the qubits first[i] up to first[i + 1]."""
+    couplers: Ints
+    """The couplers in use."""
+    carries: Ints
+    """For each of those, its row in the structure's pairs; -1 inside a chain."""
+
+    @classmethod
+    def of(cls, structure: Structure, chains: Chains, chip: Chip) -> "Layout":
+        """Raises ConsistencyError unless the chains embed the structure in the chip."""
+        if len(chains) != structure.size or not all(chains):
+            raise ConsistencyError("the embedding does not give every bit a chain")
+        qubits = np.array([qubit for chain in chains for qubit in chain], np.int64)
+        if not np.isin(qubits, chip.qubits).all():
+            raise ConsistencyError(f"the embedding uses a qubit that {chip.name} lacks")
+        if len(np.unique(qubits)) < len(qubits):
+            raise ConsistencyError("the embedding uses a qubit twice")
+        lengths = np.array([len(chain) for chain in chains], np.int64)
+        owner = np.repeat(np.arange(structure.size), lengths)
+        local = np.full(chip.qubits[-1] + 1, -1)
+        local[qubits] = np.arange(len(qubits))
+        couplers = local[chip.couplers]
+        couplers = np.sort(couplers[(couplers >= 0).all(axis=1)], axis=1)
+
+        a, b = owner[couplers].T
+        within = sparse.coo_array((np.ones((a == b).sum()), couplers[a == b].T), (len(qubits),) * 2)
+        if connected_components(within, directed=False, return_labels=False) != structure.size:
+            raise ConsistencyError("a chain of the embedding is not connected")
+        wanted, offered = structure.pairs @ [structure.size, 1], a * structure.size + b
+        if not np.isin(wanted, offered).all():
+            raise ConsistencyError("two coupled bits have no coupler between their chains")
+        used = (a == b) | np.isin(offered, wanted)
+        carries = np.where(a == b, -1, np.searchsorted(wanted, offered))
+        return cls(qubits, np.append(0, np.cumsum(lengths)), couplers[used], carries[used])
+
+    @property
+    def lengths(self) -> Ints:
+        return np.diff(self.first)
+
+    def embed(self, logical: Ising, chain_strength: float) -> Ising:
+        """Spread each field over its chain and each coupling over its couplers.
+
+        Where no chain is broken, the energy is the logical one.
+        """
+        between = self.carries >= 0
+        carried = self.carries[between]
+        j = np.full(len(self.carries), -float(chain_strength))
+        j[between] = logical.j[carried] / np.bincount(carried)[carried]
+        h = np.repeat(logical.h / self.lengths, self.lengths)
+        return Ising(h, self.couplers, j, logical.offset + chain_strength * (~between).sum())
+
+
+def fewest_qubits(structure: Structure, chip: Chip) -> int:
+    """A proven lower bound: a chain of n qubits touches at most n·(degree - 2) + 2 others."""
+    degree = np.bincount(chip.couplers.ravel()).max()
+    neighbours = np.bincount(structure.pairs.ravel(), minlength=structure.size)
+    return int(np.maximum(-(-(neighbours - 2) // max(degree - 2, 1)), 1).sum())
+
+
+def find_chains(structure: Structure, chip: Chip, seed: int, timeout: float) -> Chains:
+    """Embed with minorminer, which holds the GIL until it returns."""
+    import minorminer
+
+    if (needed := fewest_qubits(structure, chip)) > len(chip.qubits):
+        raise NoEmbedding(
+            f"{structure.size:,} bits need at least {needed:,} qubits, "
+            f"and {chip.name} has {len(chip.qubits):,}"
+        )
+    if len(structure.pairs) > len(chip.couplers):
+        raise NoEmbedding(
+            f"{len(structure.pairs):,} couplings are more than "
+            f"the {len(chip.couplers):,} couplers of {chip.name}"
+        )
+    source = nx.empty_graph(structure.size)
+    source.add_edges_from(structure.pairs.tolist())
+    began = perf_counter()
+    found = minorminer.find_embedding(source, chip.graph, random_seed=seed, timeout=timeout)
+    if len(found) < structure.size:
+        raise NoEmbedding(f"minorminer found none on {chip.name} in {perf_counter() - began:.0f} s")
+    return [sorted(found[bit]) for bit in range(structure.size)]
