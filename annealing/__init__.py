@@ -1,0 +1,1 @@
+"""Schedules, samplers, samples and their statistics."""

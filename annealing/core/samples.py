@@ -1,0 +1,107 @@
+"""Decoding and checking all reads at once, and their summary."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from experimentdb.core.arrays import Bits, Floats, Ints, Mask
+from networks.core.problem import ROW_KINDS, Problem
+from qubo.core.encoding import Encoding
+from qubo.core.histogram import Histogram, histogram
+from qubo.core.qubo import in_slices
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """The distinct reads: feasible ones first by cost, then the others, each by energy."""
+
+    packed: Bits
+    """Eight bits a byte, the first bit highest."""
+    occurrences: Ints
+    energy: Floats
+    cost: Ints
+    broken: Ints
+    chain_breaks: Floats
+    """The mean over a sample's occurrences."""
+    distance: Ints
+    """The route bits in which a sample differs from the reference."""
+    best: Ints | None
+    """The cheapest choice of routes among the feasible samples."""
+
+    @property
+    def feasible(self) -> Mask:
+        return self.broken == 0
+
+
+@dataclass(frozen=True)
+class Summary:
+    """All that pages and statistics need of the samples. Counts are reads."""
+
+    reads: int
+    distinct_samples: int
+    feasible_reads: int
+    best_raw_cost: int | None
+    lowest_energy: float | None
+    chain_break_fraction: float
+    reads_by_cost: dict[str, int]
+    reads_by_broken: dict[str, int]
+    reads_by_distance: dict[str, int]
+    energies: Histogram
+
+
+def check(encoding: Encoding, bits: Bits, chain_breaks: Floats, reference: Ints | None) -> Samples:
+    """`reference` is the choice of routes that distances are measured from."""
+    packed = np.packbits(np.pad(bits, ((0, 0), (0, 0 if bits.shape[1] else 1))), axis=1)
+    keys = np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel()
+    _, first, group, occurrences = np.unique(keys, True, True, True)
+    bits, packed = bits[first], packed[first]
+    breaks = np.bincount(group, chain_breaks, len(first)) / occurrences
+
+    problem = encoding.problem
+    aim = np.isin(np.arange(problem.candidates.routes), [] if reference is None else reference)
+    cost, broken, distance = np.zeros((3, len(bits)), np.int64)
+    finalists = []
+    for rows in in_slices(len(bits), max(bits.shape[1], len(aim))):
+        selected, cost[rows], broken[rows] = encoding.decode(bits[rows])
+        distance[rows] = (selected != aim).sum(axis=1)
+        if len(feasible := selected[broken[rows] == 0]):
+            finalists.append(cheapest(problem, feasible.nonzero()[1].reshape(len(feasible), -1)))
+    best = cheapest(problem, np.array(finalists)) if finalists else None
+
+    energy = encoding.qubo.energies(bits)
+    order = np.lexsort((energy, np.where(broken == 0, cost, 0), broken != 0))
+    columns = (packed, occurrences, energy, cost, broken, breaks, distance)
+    return Samples(*(column[order] for column in columns), best)  # type: ignore[call-arg,arg-type]
+
+
+def cheapest(problem: Problem, choices: Ints) -> Ints:
+    """The choice that costs least in the model, and among those on the true demands."""
+    costs = problem.costs(choices)
+    tied = choices[costs == costs.min()]
+    return tied[replace(problem, accuracy=None).costs(tied).argmin()]
+
+
+def tally(values: Ints, weights: Ints) -> dict[str, int]:
+    distinct, group = np.unique(values, return_inverse=True)
+    totals = np.bincount(group, weights, len(distinct)).astype(int)
+    return dict(zip(map(str, distinct.tolist()), totals.tolist(), strict=True))
+
+
+def summarise(samples: Samples, with_reference: bool) -> Summary:
+    weights, feasible = samples.occurrences, samples.feasible
+    reads = int(weights.sum())
+    return Summary(
+        reads=reads,
+        distinct_samples=len(weights),
+        feasible_reads=int(weights[feasible].sum()),
+        best_raw_cost=int(samples.cost[feasible].min()) if feasible.any() else None,
+        lowest_energy=float(samples.energy.min()) if reads else None,
+        chain_break_fraction=float(samples.chain_breaks @ weights / max(reads, 1)),
+        reads_by_cost=tally(samples.cost[feasible], weights[feasible]),
+        reads_by_broken={
+            kind: int(weights[samples.broken >> k & 1 > 0].sum())
+            for k, kind in enumerate(ROW_KINDS)
+        },
+        reads_by_distance=tally(samples.distance, weights) if with_reference else {},
+        energies=histogram(samples.energy, weights),
+    )

@@ -1,0 +1,290 @@
+import django.db.models.deletion
+from django.conf import settings
+from django.db import migrations, models
+
+import experimentdb.core.machine
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        ("experimentdb", "0001_initial"),
+        ("networks", "0001_initial"),
+        ("qubo", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="Submission",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "created",
+                    models.DateTimeField(auto_now_add=True, help_text="When the row was stored."),
+                ),
+                (
+                    "modified",
+                    models.DateTimeField(auto_now=True, help_text="When it was last annotated."),
+                ),
+                ("note", models.TextField(blank=True, help_text="A curator's note.")),
+                (
+                    "code_version",
+                    models.CharField(
+                        default=experimentdb.core.machine.code_version,
+                        help_text="The version of qnet that stored it.",
+                        max_length=80,
+                    ),
+                ),
+                (
+                    "content_hash",
+                    models.CharField(
+                        editable=False,
+                        help_text="SHA-256 of what identifies the row.",
+                        max_length=64,
+                        unique=True,
+                    ),
+                ),
+                (
+                    "sampler",
+                    models.CharField(
+                        choices=[("emulator", "emulator"), ("sa", "sa"), ("random", "random")],
+                        help_text="What drew the samples.",
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "quantum",
+                    models.BooleanField(
+                        editable=False,
+                        help_text="Whether a QPU drew them. The emulator is classical.",
+                    ),
+                ),
+                (
+                    "schedule",
+                    models.CharField(
+                        help_text="In the paper's notation, as in 100@0.35+20.", max_length=80
+                    ),
+                ),
+                (
+                    "duration_us",
+                    models.FloatField(
+                        editable=False, help_text="t_eff: one anneal with its pause, in µs."
+                    ),
+                ),
+                (
+                    "requested_reads",
+                    models.PositiveIntegerField(help_text="The reads that were asked for."),
+                ),
+                (
+                    "seed",
+                    models.PositiveIntegerField(
+                        help_text="The seed of everything random on our side."
+                    ),
+                ),
+                (
+                    "chain_rule",
+                    models.CharField(
+                        blank=True,
+                        help_text="The chain strength as it was asked for.",
+                        max_length=40,
+                    ),
+                ),
+                (
+                    "chain_strength",
+                    models.FloatField(
+                        blank=True, help_text="As used: chains have Ising J = -strength.", null=True
+                    ),
+                ),
+                (
+                    "libraries",
+                    models.JSONField(
+                        default=experimentdb.core.machine.library_versions,
+                        help_text="The versions of Python and the libraries.",
+                    ),
+                ),
+                ("seconds", models.FloatField(help_text="The measured time of sampling.")),
+                (
+                    "model_cost",
+                    models.PositiveIntegerField(
+                        blank=True,
+                        help_text="Those routes' cost on the rounded demands.",
+                        null=True,
+                    ),
+                ),
+                ("reads", models.PositiveIntegerField(help_text="The reads that are stored.")),
+                (
+                    "distinct_samples",
+                    models.PositiveIntegerField(help_text="The different bit strings among them."),
+                ),
+                (
+                    "feasible_reads",
+                    models.PositiveIntegerField(
+                        help_text="The reads that meet every constraint as they came."
+                    ),
+                ),
+                (
+                    "best_raw_cost",
+                    models.PositiveIntegerField(
+                        blank=True, help_text="The lowest cost among those.", null=True
+                    ),
+                ),
+                (
+                    "lowest_energy",
+                    models.FloatField(
+                        blank=True, help_text="The lowest energy, feasible or not.", null=True
+                    ),
+                ),
+                (
+                    "chain_break_fraction",
+                    models.FloatField(help_text="The mean fraction of broken chains."),
+                ),
+                (
+                    "reads_by_cost",
+                    models.JSONField(blank=True, help_text="Feasible reads by their cost."),
+                ),
+                (
+                    "reads_by_broken",
+                    models.JSONField(help_text="Reads by each kind of constraint that they break."),
+                ),
+                (
+                    "reads_by_distance",
+                    models.JSONField(
+                        blank=True,
+                        help_text="Reads by the route bits in which they differ from the reference.",
+                    ),
+                ),
+                (
+                    "energies",
+                    models.JSONField(
+                        help_text="Reads by energy: bin k starts at 2^(k/6), counted from `first`."
+                    ),
+                ),
+                (
+                    "embedding",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Its chains; empty where the logical problem was sampled.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="submissions",
+                        to="qubo.embedding",
+                    ),
+                ),
+                (
+                    "owner",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Who stored it; empty for the command line, or once that user is deleted.",
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "plan",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="The best sample's routes, with the circuits that the true demands need.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="submissions",
+                        to="networks.plan",
+                    ),
+                ),
+                (
+                    "qubo",
+                    models.ForeignKey(
+                        help_text="What was sampled.",
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="submissions",
+                        to="qubo.qubo",
+                    ),
+                ),
+                (
+                    "reference",
+                    models.ForeignKey(
+                        help_text="The classical plan on the same rounded demands.",
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="networks.plan",
+                    ),
+                ),
+                (
+                    "tags",
+                    models.ManyToManyField(
+                        blank=True,
+                        help_text="Curators' tags.",
+                        related_name="+",
+                        to="experimentdb.tag",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Sample",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "bits",
+                    models.BinaryField(
+                        help_text="The logical bits, eight a byte, the first one highest."
+                    ),
+                ),
+                (
+                    "occurrences",
+                    models.PositiveIntegerField(
+                        help_text="The reads that gave it. Weigh statistics by this."
+                    ),
+                ),
+                ("energy", models.FloatField(help_text="The QUBO's value, with its offset.")),
+                (
+                    "cost",
+                    models.PositiveIntegerField(help_text="The circuits that it switches on."),
+                ),
+                (
+                    "feasible",
+                    models.BooleanField(
+                        help_text="Whether it meets every constraint, in exact arithmetic."
+                    ),
+                ),
+                (
+                    "broken",
+                    models.PositiveSmallIntegerField(
+                        help_text="What it breaks, added up: 1 one route a demand, 2 capacity, 4 transceivers."
+                    ),
+                ),
+                (
+                    "chain_break_fraction",
+                    models.FloatField(help_text="The fraction of its chains that were broken."),
+                ),
+                (
+                    "submission",
+                    models.ForeignKey(
+                        help_text="Where it was drawn.",
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="samples",
+                        to="annealing.submission",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+    ]

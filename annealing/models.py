@@ -1,0 +1,180 @@
+"""Submissions and their samples."""
+
+import numpy as np
+from django.db import models
+from django.urls import reverse
+
+from annealing.core.schedule import Schedule
+from annealing.core.settings import SamplerName
+from experimentdb.core.arrays import Bits
+from experimentdb.core.errors import ConsistencyError
+from experimentdb.core.machine import library_versions
+from experimentdb.models import Addressed, Checked
+from networks.models import Plan
+from qubo.models import Embedding, Qubo
+
+
+class Submission(Addressed):
+    """One QUBO sampled with one set of parameters, and the summary of its samples.
+
+    The row, its summary and its samples are written in one transaction.
+    """
+
+    identity = ("qubo", "embedding", "sampler", "schedule", "requested_reads", "seed", "chain_rule")
+
+    qubo = models.ForeignKey(
+        Qubo, models.PROTECT, related_name="submissions", help_text="What was sampled."
+    )
+    embedding = models.ForeignKey(
+        Embedding,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="submissions",
+        help_text="Its chains; empty where the logical problem was sampled.",
+    )
+    sampler = models.CharField(
+        max_length=20, choices=SamplerName.choices(), help_text="What drew the samples."
+    )
+    quantum = models.BooleanField(
+        editable=False, help_text="Whether a QPU drew them. The emulator is classical."
+    )
+    schedule = models.CharField(
+        max_length=80, help_text="In the paper's notation, as in 100@0.35+20."
+    )
+    duration_us = models.FloatField(
+        editable=False, help_text="t_eff: one anneal with its pause, in µs."
+    )
+    requested_reads = models.PositiveIntegerField(help_text="The reads that were asked for.")
+    seed = models.PositiveIntegerField(help_text="The seed of everything random on our side.")
+    chain_rule = models.CharField(
+        max_length=40, blank=True, help_text="The chain strength as it was asked for."
+    )
+    chain_strength = models.FloatField(
+        null=True, blank=True, help_text="As used: chains have Ising J = -strength."
+    )
+    libraries = models.JSONField(
+        default=library_versions, help_text="The versions of Python and the libraries."
+    )
+    seconds = models.FloatField(help_text="The measured time of sampling.")
+
+    reference = models.ForeignKey(
+        Plan,
+        models.PROTECT,
+        related_name="+",
+        help_text="The classical plan on the same rounded demands.",
+    )
+    plan = models.ForeignKey(
+        Plan,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="submissions",
+        help_text="The best sample's routes, with the circuits that the true demands need.",
+    )
+    model_cost = models.PositiveIntegerField(
+        null=True, blank=True, help_text="Those routes' cost on the rounded demands."
+    )
+
+    reads = models.PositiveIntegerField(help_text="The reads that are stored.")
+    distinct_samples = models.PositiveIntegerField(
+        help_text="The different bit strings among them."
+    )
+    feasible_reads = models.PositiveIntegerField(
+        help_text="The reads that meet every constraint as they came."
+    )
+    best_raw_cost = models.PositiveIntegerField(
+        null=True, blank=True, help_text="The lowest cost among those."
+    )
+    lowest_energy = models.FloatField(
+        null=True, blank=True, help_text="The lowest energy, feasible or not."
+    )
+    chain_break_fraction = models.FloatField(help_text="The mean fraction of broken chains.")
+    reads_by_cost = models.JSONField(blank=True, help_text="Feasible reads by their cost.")
+    reads_by_broken = models.JSONField(
+        help_text="Reads by each kind of constraint that they break."
+    )
+    reads_by_distance = models.JSONField(
+        blank=True, help_text="Reads by the route bits in which they differ from the reference."
+    )
+    energies = models.JSONField(
+        help_text="Reads by energy: bin k starts at 2^(k/6), counted from `first`."
+    )
+
+    def __str__(self) -> str:
+        return f"submission {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("submission", args=[self.pk])
+
+    def prepare(self) -> None:
+        super().prepare()
+        sampler = SamplerName.parse(self.sampler)
+        self.quantum, self.duration_us = sampler.quantum, Schedule.parse(self.schedule).duration_us
+        scenario, embedding = self.qubo.scenario_id, self.embedding
+        rules = {
+            "only embedded samplers have an embedding": sampler.embedded == bool(embedding),
+            "the embedding is of the QUBO's structure": not embedding
+            or (
+                not embedding.reason and embedding.structure_id == self.qubo.qubo_class.structure_id
+            ),
+            "the plans are of the QUBO's scenario": self.reference.scenario_id == scenario
+            and (not self.plan or self.plan.scenario_id == scenario),
+            "the counts add up": sum(self.energies["counts"]) == self.reads
+            and sum(self.reads_by_cost.values()) == self.feasible_reads <= self.reads,
+        }
+        for rule, holds in rules.items():
+            if not holds:
+                raise ConsistencyError(f"the submission breaks the rule that {rule}")
+
+    @property
+    def sampler_label(self) -> str:
+        return SamplerName(self.sampler).label
+
+
+class Sample(Checked):
+    """One distinct bit string of a submission, decoded and checked.
+
+    Within a submission ids ascend from the cheapest feasible sample to the highest energy.
+    """
+
+    submission = models.ForeignKey(
+        Submission, models.PROTECT, related_name="samples", help_text="Where it was drawn."
+    )
+    bits = models.BinaryField(help_text="The logical bits, eight a byte, the first one highest.")
+    occurrences = models.PositiveIntegerField(
+        help_text="The reads that gave it. Weigh statistics by this."
+    )
+    energy = models.FloatField(help_text="The QUBO's value, with its offset.")
+    cost = models.PositiveIntegerField(help_text="The circuits that it switches on.")
+    feasible = models.BooleanField(
+        help_text="Whether it meets every constraint, in exact arithmetic."
+    )
+    broken = models.PositiveSmallIntegerField(
+        help_text="What it breaks, added up: 1 one route a demand, 2 capacity, 4 transceivers."
+    )
+    chain_break_fraction = models.FloatField(
+        help_text="The fraction of its chains that were broken."
+    )
+
+    def __str__(self) -> str:
+        return f"sample {self.pk}"
+
+    def prepare(self) -> None:
+        encoded = self.submission.qubo.encoded
+        bits = self.unpacked(encoded.qubo.size)
+        _, cost, broken = encoded.decode(bits)
+        claimed = (self.cost, self.broken, self.feasible)
+        if claimed != (cost[0], broken[0], not broken[0]) or not np.isclose(
+            self.energy, encoded.qubo.energies(bits)[0]
+        ):
+            raise ConsistencyError(
+                "the sample's cost, feasibility or energy is not that of its bits"
+            )
+        stored = self.submission.samples.aggregate(reads=models.Sum("occurrences"))["reads"] or 0
+        if stored + self.occurrences > self.submission.reads:
+            raise ConsistencyError("the submission already has all its reads")
+
+    def unpacked(self, size: int) -> Bits:
+        """The bits, as one row."""
+        return np.unpackbits(np.frombuffer(self.bits, np.uint8), count=size)[None]

@@ -1,0 +1,57 @@
+"""A submission in the words and fields that users read."""
+
+from typing import Any
+
+from annealing.core.settings import SamplerName
+from annealing.models import Submission
+from networks.core.result import Result
+from networks.models import Plan
+
+
+def result_of(submission: Submission, true_reference: Plan) -> Result:
+    """The submission's plan, or why it has none."""
+    if submission.plan:
+        return submission.plan.result
+    bound = true_reference.lower_bound
+    reasons = true_reference.reasons if bound is None else advice(submission)
+    return Result(None, bound, submission.seconds, submission.sampler_label, reasons=tuple(reasons))
+
+
+def advice(submission: Submission) -> list[str]:
+    """What to try where no read was feasible."""
+    if submission.feasible_reads:
+        return []
+    said = [f"none of the {submission.reads:,} reads is feasible; all are stored"]
+    if submission.reference.lower_bound is None:
+        return [*said, "no plan exists on the rounded demands; try a higher --accuracy"]
+    if submission.sampler == SamplerName.RANDOM:
+        return [*said, "that is expected of random guessing, which is only a baseline"]
+    if submission.embedding_id:
+        return [
+            *said,
+            "the published QUBO is very hard once embedded, as it was on hardware; try --sampler sa, "
+            "more --reads, a longer --schedule, or another --penalty or --chain-strength",
+        ]
+    return [*said, "try more --reads, a longer --schedule or a higher --penalty"]
+
+
+def experiment_document(submission: Submission) -> dict[str, Any]:
+    qubo, embedding = submission.qubo, submission.embedding
+    return {
+        "submission": submission.pk,
+        "sampler": submission.sampler,
+        "quantum": submission.quantum,
+        "encoding": qubo.encoding,
+        "accuracy": qubo.accuracy,
+        "penalty": qubo.qubo_class.penalty,
+        "schedule": submission.schedule,
+        "logical_qubits": qubo.qubo_class.structure.size,
+        "physical_qubits": embedding.physical_qubits if embedding else None,
+        "chain_strength": submission.chain_strength,
+        "chain_break_fraction": submission.chain_break_fraction,
+        "reads": submission.reads,
+        "feasible_reads": submission.feasible_reads,
+        "best_raw_cost": submission.best_raw_cost,
+        "model_cost": submission.model_cost,
+        "reference_cost": submission.reference.cost,
+    }

@@ -1,0 +1,36 @@
+"""The `qnet` command. Each command imports what it needs when it runs, so that all start fast."""
+
+import sys
+
+import typer
+
+from experimentdb.core.errors import InputError, QnetError
+from qnet_site.cli import anneal, describe, serve, solve
+from qnet_site.cli.output import say
+
+app = typer.Typer(
+    help="Allocate optical circuits by quantum annealing, or classically, and keep the experiments.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for command in (solve.solve, anneal.anneal, describe.inspect, describe.export, serve.serve):
+    app.command()(command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit status: 0 done; 1 no plan; 2 bad input or usage."""
+    try:
+        app(arguments, prog_name="qnet")
+    except QnetError as error:
+        say(f"error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        say(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+        sys.exit(2)
+    except Exception as error:
+        database = sys.modules.get("django.db")
+        if database is None or not isinstance(error, database.DatabaseError):
+            raise
+        say(f"error: the database cannot be used (see DATABASE_URL and QNET_HOME): {error}")
+        sys.exit(2)

@@ -1,0 +1,85 @@
+"""Results go to standard output; progress and warnings to standard error."""
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from experimentdb.core.errors import InputError, count
+
+if TYPE_CHECKING:
+    from networks.core.result import Result
+    from networks.core.scenario import Scenario
+
+_MOST_ROWS = 20
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"warning: {warning}")
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, allow_nan=False), flush=True)
+
+
+def print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for k, column in enumerate(columns):
+        text = any(isinstance(row[k], str) for row in rows)
+        table.add_column(column, justify="left" if text else "right", overflow="fold")
+    for row in rows:
+        table.add_row(
+            *("" if v is None else f"{v:g}" if isinstance(v, float) else str(v) for v in row)
+        )
+    width = None if sys.stdout.isatty() else 160
+    Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+
+
+def print_result(scenario: "Scenario", result: "Result") -> None:
+    from networks.core.tables import circuits_table
+
+    if result.plan is None:
+        verdict = "infeasible" if result.lower_bound is None else "no plan found"
+        print(f"{scenario.name}: {verdict}", *(f"  {r}" for r in result.reasons), sep="\n")
+        return
+    print(
+        f"{scenario.name}: verified plan of {count(result.plan.cost, 'circuit')} for "
+        f"{count(len(scenario.demands), 'demand')} ({result.status}, lower bound "
+        f"{result.lower_bound}; {result.solver}, {result.seconds:.2f} s)"
+    )
+    if result.accuracy is not None:
+        print(
+            f"Demands are rounded to a = {result.accuracy}; the true ones need {result.true_cost} on these routes."
+        )
+    columns, rows = circuits_table(scenario, result.plan)
+    print_table(columns[2:], [row[2:] for row in rows[:_MOST_ROWS]])
+    if len(rows) > _MOST_ROWS:
+        print(f"… and {count(len(rows) - _MOST_ROWS, 'more path')}; --json gives the whole plan.")
+
+
+def write_file(path: Path, data: bytes) -> None:
+    """Write all of it or nothing."""
+    try:
+        if path.exists() and not path.is_file():  # A pipe or device cannot be replaced.
+            path.write_bytes(data)
+            return
+        path = path.resolve()
+        partial = path.with_name(f".{path.name}.{os.getpid()}")
+        try:
+            partial.write_bytes(data)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be written: {str(error.strerror).lower()}", str(path)) from None

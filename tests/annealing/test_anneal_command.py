@@ -1,0 +1,78 @@
+import pytest
+from django.db.models import Sum
+
+from annealing import services
+from annealing.models import Sample, Submission
+from networks.core.formats.nodelink import scenario_document
+from tests.support import heavy_triangle, line, outside_faults
+
+pytestmark = pytest.mark.django_db
+PUBLISHED = ("--encoding", "published", "--accuracy", 1, "--penalty", 4)
+
+
+@pytest.fixture
+def triangle(write):
+    return write(scenario_document(heavy_triangle()))
+
+
+def test_logical_annealing_finds_the_optimum_and_stores_every_read(qnet, triangle, client):
+    run = qnet("anneal", triangle, *PUBLISHED, "--sampler", "sa", "--json")
+    plan, experiment = run.json, run.json["experiment"]
+    assert (run.status, plan["status"], plan["cost"], experiment["model_cost"]) == (
+        0,
+        "optimal",
+        7,
+        7,
+    )
+    assert (experiment["quantum"], experiment["logical_qubits"]) == (False, 66)
+    assert Sample.objects.aggregate(n=Sum("occurrences"))["n"] == experiment["reads"] == 1000
+    feasible = Sample.objects.filter(feasible=True).aggregate(n=Sum("occurrences"))["n"]
+    assert feasible == experiment["feasible_reads"] > 300
+    assert outside_faults(heavy_triangle(), plan) == []
+
+
+def test_the_embedded_published_qubo_gives_almost_nothing_and_says_what_to_try(qnet, triangle):
+    run = qnet("anneal", triangle, *PUBLISHED, "--sampler", "emulator", "--reads", 100)
+    assert run.status == 1
+    assert "classical emulator" in run.err
+    assert "--sampler sa" in run.out
+    row = Submission.objects.get()
+    assert (row.reads, row.feasible_reads, row.quantum) == (100, 0, False)
+    assert row.embedding.physical_qubits > 66
+
+
+def test_the_same_command_twice_stores_one_submission(qnet):
+    for seed in (1, 1, 2):
+        qnet("anneal", "grid:3", "--sampler", "random", "--reads", 20, "--seed", seed)
+    assert Submission.objects.count() == 2
+
+
+def test_a_failure_while_storing_leaves_no_submission(qnet, monkeypatch):
+    def full_disk(*_):
+        raise OSError("no space left")
+
+    monkeypatch.setattr(services, "insert_rows", full_disk)
+    assert qnet("anneal", "grid:3", "--sampler", "random").status == 2
+    assert not Submission.objects.exists()
+
+
+def test_an_infeasible_scenario_is_reported_as_such(qnet, write):
+    path = write(scenario_document(line(("A", "B", 250), transceivers=2)))
+    run = qnet("anneal", path, "--sampler", "sa", "--reads", 10, "--json")
+    assert (run.status, run.json["status"]) == (1, "infeasible")
+    assert "A is short of transceivers" in run.json["reasons"][0]
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "cause"),
+    [
+        ("--schedule", "100@2+5", "between 0 and 1"),
+        ("--reads", 0, "reads"),
+        ("--penalty", -1, "penalty"),
+        ("--accuracy", 99, "accuracy"),
+        ("--chain-strength", "nan", "chain strength"),
+    ],
+)
+def test_a_bad_option_stores_nothing(qnet, option, value, cause):
+    run = qnet("anneal", "grid:3", option, value)
+    assert (run.status, cause in run.err, Submission.objects.count()) == (2, True, 0)

@@ -1,0 +1,98 @@
+from dataclasses import replace
+
+import pytest
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import ProtectedError
+
+from annealing.core.settings import Sampling
+from annealing.models import Sample
+from annealing.services import submit
+from experimentdb.core.errors import ConsistencyError, InputError
+from networks.core.grid import grid
+from networks.core.solve import solve
+from networks.models import Plan, Scenario, Topology, TrafficMatrix
+from networks.services import store_plan, store_scenario
+from qubo.core.choices import Formulation
+from qubo.services import store_qubo
+
+pytestmark = pytest.mark.django_db
+
+
+def test_the_same_content_is_one_row_and_comes_back_whole():
+    first = store_scenario(grid(4))
+    assert store_scenario(replace(grid(4), name="again")) == first
+    assert Scenario.objects.get().core == grid(4)
+    assert store_scenario(grid(4, seed=2)).topology == first.topology
+    assert (Topology.objects.count(), TrafficMatrix.objects.count()) == (1, 2)
+
+
+def test_nested_parameters_store_everything_or_nothing():
+    network = {"name": "pair", "nodes": [["A", None, 2], ["B", None, 2]], "links": [["A", "B", 5]]}
+    create = Scenario.objects.get_or_create_from_parameters
+    with pytest.raises(InputError, match="unknown node"):
+        create(name="x", topology=network, traffic={"demands": [["A", "Z", 1]]})
+    assert not Topology.objects.exists()
+    row, new = create(name="x", topology=network, traffic={"demands": [["A", "B", 1]]})
+    assert new
+    assert create(name="y", topology=network, traffic={"demands": [["A", "B", 1.0]]}) == (
+        row,
+        False,
+    )
+
+
+def test_what_a_result_rests_on_cannot_change_or_go():
+    scenario = store_scenario(grid(3))
+    store_plan(scenario, solve(grid(3)))
+    stored = Scenario.objects.get()
+    stored.note = "looked at"
+    stored.save()
+    stored.reach_km = 1
+    for change in (
+        stored.save,
+        lambda: Scenario.objects.update(reach_km=1),
+        lambda: Scenario.objects.bulk_update([stored], ["reach_km"]),
+    ):
+        with pytest.raises(ConsistencyError, match="reach_km"), transaction.atomic():
+            change()
+    with pytest.raises(ProtectedError):
+        scenario.delete()
+    assert Scenario.objects.values_list("note", "reach_km").get() == ("looked at", 1000)
+
+
+def test_deleting_a_user_deletes_no_data():
+    user = User.objects.create_user("someone")
+    assert store_scenario(grid(3), user).topology.owner == user
+    user.delete()
+    assert Scenario.objects.get().owner is None
+
+
+def test_a_false_plan_is_refused_on_every_way_in():
+    scenario = store_scenario(grid(3))
+    good = store_plan(scenario, solve(grid(3)))
+    short = good.allocation | {"circuits": good.allocation["circuits"][1:]}
+    values = {
+        "scenario": scenario,
+        "solver": "x",
+        "seconds": 0,
+        "lower_bound": 0,
+        "allocation": short,
+    }
+    for store in (
+        lambda: Plan.objects.create(**values),
+        lambda: Plan.objects.bulk_create([Plan(**values)]),
+        lambda: scenario.plans.create(**values),
+    ):
+        with pytest.raises(ConsistencyError, match="carries more"):
+            store()
+
+
+def test_a_sample_cannot_claim_to_be_feasible():
+    qubo = store_qubo(store_scenario(grid(3)), Formulation("published", 1, 4))
+    submit(qubo, None, Sampling("random", reads=5))
+    sample = Sample.objects.first()
+    sample.pk, sample.feasible, sample.broken = None, True, 0
+    with pytest.raises(ConsistencyError, match="not that of its bits"):
+        Sample.objects.bulk_create([sample])
+    with pytest.raises(ConsistencyError):
+        Sample.objects.update(feasible=True)

@@ -1,0 +1,82 @@
+from itertools import combinations, pairwise, permutations
+
+import networkx as nx
+import pytest
+
+from experimentdb.core.errors import InputError
+from networks.core.candidates import patterns, published_candidates
+from networks.core.paths import Fibres
+from networks.core.reading import read_scenario
+from networks.core.scenario import Demand, Link, Node, Scenario
+from tests.support import line, random_scenario, shared
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_shortest_paths_are_the_first_of_all_simple_paths_sorted(seed):
+    scenario = random_scenario(seed, nodes=7)
+    graph = nx.Graph(
+        (scenario.index[a], scenario.index[b], {"km": km}) for a, b, km in scenario.links
+    )
+    fibres = Fibres(scenario)
+    for a, b in permutations(graph, 2):
+        every = map(tuple, nx.all_simple_paths(graph, a, b))
+        ranked = sorted(every, key=lambda p: (nx.path_weight(graph, p, "km"), len(p), p))
+        assert fibres.shortest(a, b, 5) == ranked[:5]
+
+
+@pytest.mark.parametrize("reach", [100, 200, 300, 450, 1000])
+def test_patterns_run_hop_by_hop_then_by_fewest_circuits_and_earliest_cut(reach):
+    names = "ABCDEFG"
+    links = tuple(Link(a, b, 100) for a, b in pairwise(names))
+    fibres = Fibres(Scenario("chain", tuple(map(Node, names)), links, (), reach_km=reach))
+    path = tuple(range(7))
+    cuts = [(0, *inner, 6) for n in range(6) for inner in combinations(range(1, 6), n)]
+    allowed = [c for c in cuts if all(100 * (b - a) <= reach for a, b in pairwise(c))]
+    expected = [[path[a : b + 1] for a, b in pairwise(c)] for c in [allowed[-1], *allowed[:-1]]]
+    assert list(patterns(path, fibres)) == expected
+
+
+def test_the_reach_is_compared_exactly():
+    links = (Link("A", "B", 0.1), Link("B", "C", 0.2))
+    scenario = Scenario("x", tuple(map(Node, "ABC")), links, (Demand("A", "C", 1),), reach_km=0.3)
+    assert (0, 1, 2) in published_candidates(scenario).circuit_paths
+
+
+def test_a_leaf_on_a_dense_network_has_its_one_path_found_without_trying_all():
+    names = [f"n{i:02}" for i in range(30)]
+    links = (*(Link(a, b, 1) for a, b in combinations(names, 2)), Link("n00", "z", 1))
+    fibres = Fibres(Scenario("x", tuple(map(Node, [*names, "z"])), links, ()))
+    assert fibres.shortest(0, 30, 2) == [(0, 30)]
+
+
+@pytest.mark.parametrize(
+    ("name", "routes", "paths"),
+    [
+        ("grid-3", 18, 12),
+        ("grid-12", 578, 202),
+        ("grid-16", 1118, 320),
+        ("polska", 644, 265),
+        ("germany50", 7202, 3073),
+    ],
+)
+def test_the_benchmark_scenarios_have_their_published_counts(name, routes, paths):
+    found = published_candidates(read_scenario(shared(f"scenarios/{name}.json")))
+    assert (found.routes, len(found.circuit_paths)) == (routes, paths)
+
+
+def test_a_demand_cut_off_by_the_reach_names_the_smallest_reach_that_works():
+    links = (
+        Link("A", "B", 1200.125),
+        Link("B", "C", 1100),
+        Link("A", "C", 1500),
+        Link("C", "D", 9000),
+    )
+    scenario = Scenario("far", tuple(map(Node, "ABCD")), links, (Demand("A", "C", 1),))
+    with pytest.raises(InputError, match=r"from 'A' to 'C'.*--reach 1200\.125,"):
+        published_candidates(scenario)
+
+
+def test_a_disconnected_demand_is_named():
+    base = line(("A", "D", 1))
+    with pytest.raises(InputError, match="no chain of links carries the demand from 'A' to 'D'"):
+        published_candidates(Scenario("x", base.nodes, base.links[:2], base.demands))
