@@ -4,6 +4,7 @@ from experimentdb.core.errors import InputError
 
 FILE_BYTES = 64 * 2**20
 UNPACKED_BYTES = 256 * 2**20
+CELLS = 8_000_000
 NESTING = 32
 NAME_LENGTH = 200
 NODES = 5_000

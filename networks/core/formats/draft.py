@@ -55,19 +55,24 @@ class Draft:
     links: list[Pair] = field(default_factory=list)
     demands: list[Pair] = field(default_factory=list)
     aliases: dict[str, str] = field(default_factory=dict)
-    """Other names under which demands may refer to a site's key."""
+    """For a name that this file or another may use, the name that it stands for."""
     unit: str | None = None
     """Of the demands, where the file states it."""
     coordinates: Coordinates | None = None
     """None where the file does not say what its positions are."""
     settings: dict[str, float] = field(default_factory=dict)
     """circuit_gbps, reach_km and max_circuits, where given."""
+    one_way_links: bool = False
+    """Whether the format lists each link once for each direction."""
     unlabelled: int = 0
     """The size of a demand matrix whose rows are only numbered, from 0."""
     warnings: list[str] = field(default_factory=list)
 
     def error(self, cause: str, place: str = "") -> InputError:
         return InputError(cause, f"{self.file}, {place}" if place else self.file)
+
+    def too_deep(self, place: str = "") -> InputError:
+        return self.error(f"is nested deeper than the limit of {limits.NESTING} levels", place)
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:

@@ -20,14 +20,13 @@ def parse_json(text: str, draft: Draft) -> Any:
                 seen.add(key)
         return found
 
-    too_deep = draft.error(f"is nested deeper than the limit of {limits.NESTING} levels")
     try:
         document = json.loads(text, object_pairs_hook=without_repeats, parse_int=_integer)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise draft.error(f"is not valid JSON: {error.msg.lower()}", place) from None
     except RecursionError:
-        raise too_deep from None
+        raise draft.too_deep() from None
     level = [document]
     for _ in range(limits.NESTING):
         level = [
@@ -37,7 +36,7 @@ def parse_json(text: str, draft: Draft) -> Any:
             if isinstance(child, dict | list)
         ]
     if level:
-        raise too_deep
+        raise draft.too_deep()
     return document
 
 

@@ -29,15 +29,16 @@ class Names:
                 raise draft.error(f"the node {quoted(name)} is listed twice", site.place)
             self.sites[name] = site
             self._by_key[site.key] = name
-        aliases = {alias: self._by_key[key] for alias, key in draft.aliases.items()}
+        aliases = {a: self._by_key[key] for a, key in draft.aliases.items() if key in self._by_key}
         self._by_any = aliases | self._by_key | {name: name for name in self.sites}
         self._draft = draft
 
     def find(self, reference: str, draft: Draft, place: str) -> str:
         """The node that a record means. Its own file uses keys; another may also use names."""
         known = self._by_key if draft is self._draft else self._by_any
-        if name := known.get(reference) or self._by_any.get(reference):
-            return name
+        for word in (draft.aliases.get(reference, ""), reference):
+            if name := known.get(word) or self._by_any.get(word):
+                return name
         hint = did_you_mean(reference, self._by_any)
         raise draft.error(f"unknown node {quoted(reference)}{hint}", place)
 

@@ -37,13 +37,14 @@ def decode(file: Upload, charset: str | None = None) -> tuple[str, list[str]]:
     data, warnings = file.data, []
     charset = _marked(data) or charset
     if charset is None:
+        charset = "utf-8"
         try:
-            data.decode(charset := "utf-8")
+            data.decode()
         except UnicodeDecodeError:
             declared = _DECLARED.match(data)
             if declared and declared[1].lower() != b"utf-8":
                 charset = declared[1].decode()
-            else:
+            elif not _mostly_utf8(data):
                 charset, word = _code_page(data)
                 warnings = [
                     f"{Path(file.name).name} is not UTF-8 and was read as {charset}, "
@@ -72,6 +73,13 @@ def _marked(data: bytes) -> str | None:
         if zeros.count(0) > len(zeros) / 2 and 0 not in others:
             return charset
     return None
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """Whether this is UTF-8 with some damage, which a code page would garble throughout."""
+    text = data.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - damaged >= damaged
 
 
 def _code_page(data: bytes) -> tuple[str, str]:

@@ -68,7 +68,7 @@ def _merged_links(draft: Draft, names: Names) -> Lengths:
             parallel.append(f"{a}–{b}")
         if len(set(given)) > 1:
             uneven.append(f"{a}–{b}")
-    if one_way and both_ways:
+    if one_way and both_ways and not draft.one_way_links:
         draft.warn("every link is listed in both directions and counts once")
     if parallel:
         draft.warn(f"parallel or repeated links are merged into the shortest: {some(parallel)}")
