@@ -1,5 +1,6 @@
 """The `qnet` command. Each command imports what it needs when it runs, so that all start fast."""
 
+import io
 import sys
 
 import typer
@@ -20,6 +21,8 @@ for command in (solve.solve, anneal.anneal, describe.inspect, describe.export, s
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit status: 0 done; 1 no plan; 2 bad input or usage."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # For names that the terminal lacks.
     try:
         app(arguments, prog_name="qnet")
     except QnetError as error:

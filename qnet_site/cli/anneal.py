@@ -8,8 +8,17 @@ import typer
 
 from annealing.core.schedule import Schedule
 from annealing.core.settings import SamplerName, Sampling
-from qnet_site.cli.options import Accuracy, Encoding, Json, Network, Penalty, option, takes_network
-from qnet_site.cli.output import print_json, print_result, say
+from qnet_site.cli.options import (
+    Accuracy,
+    Encoding,
+    Json,
+    Network,
+    Penalty,
+    Tables,
+    option,
+    takes_network,
+)
+from qnet_site.cli.output import print_json, print_result, say, write_tables
 from qnet_site.startup import setup
 from qubo.core.choices import EMBEDDING_SECONDS, EncodingName, Family, Formulation
 
@@ -25,6 +34,7 @@ def anneal(
     schedule: Annotated[str, option("µs, or with a pause 100@0.35+20.")] = "100",
     chain_strength: Annotated[float | None, option("By default torque compensation.")] = None,
     reads: Annotated[int, option("How many samples to draw.", metavar="N")] = Sampling.reads,
+    tables: Tables = None,
     as_json: Json = False,
 ) -> None:
     """Build the QUBO, embed it, sample it, and store every sample."""
@@ -55,6 +65,8 @@ def anneal(
     say(
         f"{sampler.label}: {row.feasible_reads:,} of {row.reads:,} reads feasible; page {row.get_absolute_url()}"
     )
+    if tables:
+        write_tables(tables, scenario, result)
     if as_json:
         print_json(result_document(result) | {"experiment": experiment_document(row)})
     else:

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
@@ -28,6 +29,19 @@ def _reading(text: str, metavar: str | None = None, *names: str) -> Any:
 
 
 Json = Annotated[bool, option("Print one JSON object.", "--json")]
+
+
+def _made(folder: Path | None) -> Path | None:
+    """Before the work is done, so that a bad path wastes none of it."""
+    if folder:
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+Tables = Annotated[
+    Path | None,
+    typer.Option("--csv", metavar="FOLDER", callback=_made, help="Write the plan as CSV tables."),
+]
 Encoding = Annotated[EncodingName, option("How the problem is written in bits.")]
 Accuracy = Annotated[int, option("Round demands up to 1/2^A of a circuit.", metavar="A")]
 Penalty = Annotated[float, option("The weight of the constraints.", metavar="P")]

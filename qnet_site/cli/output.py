@@ -65,7 +65,18 @@ def print_result(scenario: "Scenario", result: "Result") -> None:
     columns, rows = circuits_table(scenario, result.plan)
     print_table(columns[2:], [row[2:] for row in rows[:_MOST_ROWS]])
     if len(rows) > _MOST_ROWS:
-        print(f"… and {count(len(rows) - _MOST_ROWS, 'more path')}; --json gives the whole plan.")
+        print(
+            f"… and {count(len(rows) - _MOST_ROWS, 'more path')}; --json or --csv gives the whole plan."
+        )
+
+
+def write_tables(folder: Path, scenario: "Scenario", result: "Result") -> None:
+    from experimentdb.core.spreadsheet import csv_file
+    from networks.core.tables import PLAN_TABLES
+
+    if result.plan:
+        for name, table in PLAN_TABLES.items():
+            write_file(folder / f"{name}.csv", csv_file(*table(scenario, result.plan)))
 
 
 def write_file(path: Path, data: bytes) -> None:

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from networks.core.choices import Solver
-from qnet_site.cli.options import Json, Network, option, takes_network
-from qnet_site.cli.output import print_json, print_result, say
+from qnet_site.cli.options import Json, Network, Tables, option, takes_network
+from qnet_site.cli.output import print_json, print_result, say, write_tables
 from qnet_site.startup import setup
 
 
@@ -21,6 +21,7 @@ def solve(
         int | None, option("Round demands up to 1/2^A of a circuit.", metavar="A")
     ] = None,
     save: Annotated[bool, option("Store the scenario and plan in the database.", "--save")] = False,
+    tables: Tables = None,
     as_json: Json = False,
 ) -> None:
     """Find a verified plan classically. Needs no database."""
@@ -39,6 +40,8 @@ def solve(
         say(
             f"Stored; `qnet serve` shows it at {store_plan(store_scenario(scenario), result).get_absolute_url()}"
         )
+    if tables:
+        write_tables(tables, scenario, result)
     if as_json:
         print_json(result_document(result))
     else:

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+
+from experimentdb.core.errors import InputError
+from networks.core.reading import read_scenario
+
+LINKS = "source,target,km\nA,B,100\nB,C,200\n"
+
+
+@pytest.mark.parametrize(
+    ("options", "sizes", "warning"),
+    [
+        ({}, [0.1, 0.2, 0.6], "Gbit/s is assumed"),
+        ({}, [0.1, 0.2, 0.6], "--mirror adds the other"),
+        ({"unit": "Tbps"}, [100, 200, 600], "--mirror"),
+        ({"scale": 3}, [0.3, 0.6, 1.8], "scaled by 3"),
+        ({"mean": 30}, [10, 20, 60], "mean of 30"),
+        ({"mirror": True}, [0.1, 0.2, 0.1, 0.6, 0.2, 0.6], "added 3 demands"),
+    ],
+)
+def test_options_shape_the_demands_and_say_so(write, options, sizes, warning):
+    scenario = read_scenario(
+        write(LINKS), demands=write("A B 0.1\nA C 0.2\nB C 0.6\n", "d"), **options
+    )
+    assert [demand.gbps for demand in scenario.demands] == sizes
+    assert any(warning in text for text in scenario.warnings)
+
+
+@pytest.mark.parametrize("kind", ["normal", "gravity"])
+def test_generated_traffic_is_seeded_and_has_the_papers_mean(kind):
+    def demands(**options):
+        return read_scenario("topohub:gabriel/25/0", traffic=kind, **options).demands
+
+    assert demands(seed=2) == demands(seed=2) != demands(seed=3)
+    assert (len(demands()), len(demands(pairs=40))) == (600, 40)
+    assert np.mean([demand.gbps for demand in demands()]) == pytest.approx(75, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"scale": 0},
+        {"mean": 1, "scale": 2},
+        {"unit": "MB/s"},
+        {"unit": "Mbit/s"},
+        {"transceivers": "-1"},
+        {"transceivers": "2.5"},
+        {"pairs": 3},
+        {"traffic": "heavy"},
+        {"seed": -1},
+        {"reach": float("nan")},
+    ],
+)
+def test_options_that_make_no_sense_are_refused(options):
+    with pytest.raises(InputError):
+        read_scenario("grid:3", **options)

@@ -1,0 +1,297 @@
+"""A small file for each trap of SNDlib, the Topology Zoo, GNPy and node-link JSON."""
+
+import json
+import re
+from contextlib import suppress
+from itertools import pairwise
+
+import networkx as nx
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from experimentdb.core.errors import InputError
+from networks.core.formats.options import Upload
+from networks.core.reading import read_scenario
+
+NATIVE = """?SNDlib native format; type: network; version: 1.0
+# <node_id> [(<longitude>, <latitude>)]
+META (
+  unit = MBITPERSEC
+  origin = somewhere (free text
+)
+NODES (
+  a1.at ( 10.5 0.0 17 23 )
+  Bö ( 11.5 0.0 )\tBORDERNODE
+)
+LINKS (
+  L1 ( a1.at Bö ) 0.00 0.00 0.00 156.00 ( 155.00 156.00 )
+  L2 ( Bö a1.at ) 0.00 0.00 0.00 156.00 ( )
+)
+DEMANDS (
+  D1 ( a1.at Bö ) 1 195.00 UNLIMITED
+)
+ADMISSIBLE_PATHS (
+  D1 (
+    P_0 ( L1 )
+  )
+)
+"""
+XML = """<?xml version="1.0" encoding="ISO-8859-1"?>
+<network xmlns="http://sndlib.zib.de/network"><meta><unit>MBITPERSEC</unit></meta>
+<networkStructure><nodes coordinatesType="geographical">
+<node id="a1.at"><coordinates><x>10.5</x><y>0</y></coordinates></node>
+<node id="Bö"><coordinates><x>11.5</x><y>0</y></coordinates></node></nodes>
+<links><link id="L"><source>Bö</source><target>a1.at</target></link></links></networkStructure>
+<demands><demand id="D"><source>a1.at</source><target>Bö</target><demandValue> 195 </demandValue></demand></demands>
+</network>"""
+GML = """graph [
+  label "C&NL [map]"
+  node [ id 0 label "Troy" Longitude 0 Latitude 0 ]
+  node [ id 1 label "Troy" Longitude 2 Latitude 0 ]
+  node [ id 2 label "None" hyperedge 1 ]
+  node [ id 3 label "AT&T K&#246;ln" Longitude 2 Latitude 0 Internal 0 ]
+  node [ id 4 label "Alone" Longitude 9 Latitude 9 ]
+  edge [ source 0 target 2 id "e1" LinkSpeed "10" ]
+  edge [ source 2 target 0 id "e2" ]
+  edge [ source 2 target 1 ]
+  edge [ source 1 target 3 ]
+  edge [ source 3 target 3 ]
+]"""
+GRAPHML = """<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<key id="d7" for="node" attr.name="Latitude"><default>0</default></key>
+<key id="d1" for="node" attr.name="Longitude"/><key id="d2" for="node" attr.name="label"/>
+<graph edgedefault="undirected">
+<node id="0"><data key="d1">179.5</data><data key="d2">East</data></node>
+<node id="1"><data key="d1">-179.5</data><data key="d2">West</data></node>
+<edge source="0" target="1"/></graph></graphml>"""
+DEGREE_KM = 111.195
+
+
+def gnpy(number=float):
+    def fibre(uid, length, unit="km", kind="Fiber"):
+        return {
+            "uid": uid,
+            "type": kind,
+            "params": {"length": number(length), "length_units": unit},
+        }
+
+    place = {"location": {"latitude": number(1), "longitude": number(2), "city": [None]}}
+    elements = [
+        *(
+            {"uid": f"roadm {site}", "type": "Roadm", "metadata": place}
+            for site in ("Malmö", "Lund")
+        ),
+        *({"uid": uid, "type": "Transceiver"} for uid in ("trx Malmö", "box 7")),
+        {"uid": "amp", "type": "Edfa"},
+        {"uid": "splice", "type": "Fused"},
+        fibre("f → 1", 20),
+        fibre("f → 2", 30500, "m", "RamanFiber"),
+        fibre("back", 50),
+    ]
+    chains = [
+        ["trx Malmö", "roadm Malmö", "f → 1", "amp", "splice", "f → 2", "roadm Lund", "box 7"],
+        ["roadm Lund", "back", "roadm Malmö"],
+    ]
+    steps = [{"from_node": a, "to_node": b} for chain in chains for a, b in pairwise(chain)]
+    return {"elements": elements, "connections": steps}
+
+
+def said(scenario, words):
+    return sum(words in warning for warning in scenario.warnings) == 1
+
+
+def test_sndlib_native_and_xml_agree_whatever_the_file_is_called(write):
+    scenario = read_scenario(write(NATIVE, "a.xml"))
+    assert scenario == read_scenario(write(XML.encode("latin-1"), "b.csv"))
+    assert scenario.links == (("Bö", "a1.at", DEGREE_KM),)
+    assert scenario.demands == (("a1.at", "Bö", 0.195),)
+    assert said(scenario, "both directions")
+
+
+@pytest.mark.parametrize(
+    "pixels",
+    [
+        NATIVE.replace("10.5 0.0", "10.5 300"),
+        NATIVE.replace(".5 0.0", " 0.0"),
+        XML.replace("geographical", "pixel"),
+    ],
+)
+def test_pixels_are_not_degrees_but_are_counted(write, qnet, pixels):
+    path = write(pixels)
+    with pytest.raises(InputError, match=r"pixels.*--km-per-unit"):
+        read_scenario(path)
+    facts = qnet("inspect", path, "--json").json
+    assert (facts["nodes"], facts["links"], facts["total_km"], "routes" in facts) == (
+        2,
+        1,
+        None,
+        False,
+    )
+    assert read_scenario(path, km_per_unit=2).links[0].km in (2, 600.003)
+
+
+def test_topohubs_lengths_on_pixels_are_dropped_and_those_on_a_plane_kept():
+    with pytest.raises(InputError, match="pixels"):
+        read_scenario("topohub:sndlib/atlanta")
+    assert (
+        max(link.km for link in read_scenario("topohub:sndlib/atlanta", km_per_unit=1).links) < 400
+    )
+    assert read_scenario("topohub:gabriel/25/0").coordinates == "xy_km"
+
+
+def test_degrees_and_minutes_are_pointed_out(write):
+    nodes = "".join(f"n{i} ( {i}.{5 * i + 3:02} 50.{5 * i + 1:02} )\n" for i in range(10))
+    assert said(
+        read_scenario(write(f"NODES (\n{nodes})\nLINKS (\nl ( n0 n1 )\n)")), "degrees.minutes"
+    )
+
+
+def test_an_empty_dynamic_matrix_is_no_network_and_no_demands(write):
+    empty = write(re.sub("<links>.*</links>|<demands>.*</demands>", "", XML), "matrix")
+    with pytest.raises(InputError, match="holds no network"):
+        read_scenario(empty)
+    with pytest.raises(InputError, match="matrix: holds no demands"):
+        read_scenario(write(NATIVE), demands=empty)
+
+
+def test_the_zoos_oddities_are_each_said_once(write):
+    scenario = read_scenario(write(GML), traffic="gravity")
+    assert scenario.links == (
+        ("AT&T Köln", "Troy (1)", 0),
+        ("Troy (0)", "junction 2", DEGREE_KM),
+        ("Troy (1)", "junction 2", DEGREE_KM),
+    )
+    for words in (
+        "share a label",
+        "parallel",
+        "self-loop",
+        "between their neighbours",
+        "isolated",
+        "0 km",
+        "outside",
+    ):
+        assert said(scenario, words), words
+    assert {demand.source for demand in scenario.demands} == {"AT&T Köln", "Troy (0)", "Troy (1)"}
+
+
+def test_graphml_keys_are_found_by_name_and_the_date_line_is_crossed(write):
+    assert read_scenario(write(GRAPHML)).links == (("East", "West", DEGREE_KM),)
+
+
+def test_gml_graphics_are_pixels(write):
+    path = write(
+        "graph [ node [ id 1 graphics [ x 1.5 y 2 ] ] node [ id 2 graphics [ x 3 y 2 ] ] edge [ source 1 target 2 ] ]"
+    )
+    with pytest.raises(InputError, match="pixels"):
+        read_scenario(path)
+    assert read_scenario(path, link_km=80).links[0].km == 80
+
+
+def test_what_networkx_writes_is_read_in_all_three_formats(write):
+    graph = nx.Graph([("Ulm", "Köln", {"distance": 12.5})])
+    texts = (
+        "\n".join(nx.generate_gml(graph)),
+        "\n".join(nx.generate_graphml(graph)),
+        nx.node_link_data(graph, edges="links"),
+    )
+    assert {read_scenario(write(text)).links for text in texts} == {(("Köln", "Ulm", 12.5),)}
+
+
+def test_gnpy_chains_are_added_up_and_services_find_their_sites(write):
+    def request(source, target, bits, both):
+        size = {"te-bandwidth": {"path_bandwidth": bits}}
+        return {
+            "source": source,
+            "destination": target,
+            "bidirectional": both,
+            "path-constraints": size,
+        }
+
+    services = {
+        "path-request": [
+            request("trx Malmö", "box 7", 1e11, True),
+            request("trx Malmö", "box 7", 6e10, False),
+        ]
+    }
+    scenario = read_scenario(write(gnpy()), demands=write(services, "services"))
+    assert scenario.links == (("Lund", "Malmö", 50.5),)
+    assert scenario.demands == (("Lund", "Malmö", 100), ("Malmö", "Lund", 160))
+    assert said(scenario, "the longer counts")
+    assert {node.transceivers for node in scenario.nodes} == {None}
+    assert (
+        read_scenario(write({"gnpy-network-topology:topology": gnpy(str)})).links == scenario.links
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (NATIVE[: NATIVE.index("  D1")], "line 15: the section DEMANDS is never closed"),
+        (NATIVE.replace(" 1 195.00 UNLIMITED", " 195"), "line 16: .* is not of the form"),
+        (NATIVE.replace("L2 ( Bö", "L2 ( Bo"), "line 13: unknown node 'Bo'"),
+        (NATIVE.replace("MBITPERSEC", "ERLANG"), "the unit 'ERLANG' is unknown"),
+        (XML.replace(" 195 ", "much"), "line 7: the demand is not a number"),
+        (XML[:-10], "line 8: is not valid XML"),
+        (XML.replace("<x>10.5", "<x>410.5"), "line 4: .* no longitude and latitude"),
+        (
+            '<!DOCTYPE n [<!ENTITY a "aaaa">]><network>&a;</network>',
+            "entities, which are never expanded",
+        ),
+        ("<network>" + "<a>" * 50, "nested deeper"),
+        ("<html><body>Not found</body></html>", "neither SNDlib nor GraphML"),
+        (GML[:-1], "line 1: the list 'graph' is never closed"),
+        (GML.replace("target 3 ]", "target 8 ]"), "line 11: unknown node '8'"),
+        ("graph [" + "a [" * 50, "nested deeper"),
+        ({"elements": gnpy()["elements"][2:]}, "no Roadm"),
+        (
+            gnpy()
+            | {"connections": [*gnpy()["connections"], {"from_node": "splice", "to_node": "amp"}]},
+            "forks or joins",
+        ),
+    ],
+    ids=range(15),
+)
+def test_a_broken_file_is_refused_with_its_place(write, content, message):
+    with pytest.raises(InputError, match=message):
+        read_scenario(write(content))
+
+
+SAMPLES = [
+    NATIVE,
+    XML,
+    GML,
+    GRAPHML,
+    json.dumps(gnpy()),
+    "from;to;km\nA;B;1,5\nB;C;2\n",
+    ",A,B\nA,0,1\nB,1,0\n",
+]
+SCRAPS = [
+    "",
+    '"',
+    "[",
+    "]",
+    "(",
+    ")",
+    "\n",
+    ",",
+    "-",
+    "1e999",
+    "null",
+    "[]",
+    "{}",
+    "<",
+    "²",
+    " ",
+    "#",
+]
+
+
+@settings(max_examples=1500)
+@given(st.sampled_from(SAMPLES), st.integers(0, 10**6), st.integers(0, 12), st.sampled_from(SCRAPS))
+def test_a_damaged_file_is_read_or_refused_but_never_crashes(sample, at, length, scrap):
+    at %= len(sample)
+    with suppress(InputError):
+        assert read_scenario(
+            Upload("x", (sample[:at] + scrap + sample[at + length :]).encode())
+        ).links
