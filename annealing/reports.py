@@ -21,7 +21,9 @@ def advice(submission: Submission) -> list[str]:
     """What to try where no read was feasible."""
     if submission.feasible_reads:
         return []
-    said = [f"none of the {submission.reads:,} reads is feasible; all are stored"]
+    lost = submission.requested_reads - submission.reads
+    stored = f"{lost:,} had broken chains and were discarded" if lost else "all are stored"
+    said = [f"none of the {submission.requested_reads:,} reads is feasible; {stored}"]
     if submission.reference.lower_bound is None:
         return [*said, "no plan exists on the rounded demands; try a higher --accuracy"]
     if submission.sampler == SamplerName.RANDOM:
@@ -54,4 +56,9 @@ def experiment_document(submission: Submission) -> dict[str, Any]:
         "best_raw_cost": submission.best_raw_cost,
         "model_cost": submission.model_cost,
         "reference_cost": submission.reference.cost,
+        "qpu_problems": list(
+            submission.qpu_problems.order_by("pk").values(
+                "problem_id", "solver", "graph_id", "reads", "timing"
+            )
+        ),
     }

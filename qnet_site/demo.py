@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from annealing.core.settings import SamplerName, Sampling
-from annealing.services import submit
+from annealing.services.submissions import Request, submit
 from networks.core.reading import read_scenario
 from networks.core.solve import solve
 from networks.services import store_plan, store_scenario
@@ -19,7 +19,7 @@ def run_demo() -> Iterator[str]:
         qubo.qubo_class.structure, store_hardware(ideal_chip(Family.PEGASUS)), timeout=10
     )
     for sampler in (SamplerName.RANDOM, SamplerName.EMULATOR, SamplerName.SA):
-        row, _ = submit(qubo, chains if sampler.embedded else None, Sampling(sampler))
+        row = submit(Request(qubo, Sampling(sampler)), chains if sampler.embedded else None)
         outcome = f"verified plan of {row.plan.cost} circuits" if row.plan else "no plan"
         yield (
             f"grid:3, {sampler.label}: {row.feasible_reads:,} of {row.reads:,} reads feasible, "

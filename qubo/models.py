@@ -167,6 +167,14 @@ class Embedding(Addressed):
         null=True, blank=True, help_text="The qubits of each bit; empty if none was found."
     )
     reason = models.TextField(blank=True, help_text="Why none was found.")
+    origin = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="The embedding on an earlier working graph that it was taken over or repaired from.",
+    )
     physical_qubits = models.PositiveIntegerField(
         null=True, editable=False, help_text="The qubits in all chains."
     )

@@ -1,13 +1,19 @@
 """Everything that writes QUBOs, hardware graphs and embeddings."""
 
+from collections.abc import Callable
+from functools import lru_cache, partial
 from time import perf_counter
 from typing import Any
 
 from experimentdb.core.arrays import pack_arrays
+from experimentdb.core.errors import ConsistencyError
 from networks.models import Scenario
+from qubo.core import qubo as plain
+from qubo.core.apart import find_chains_apart
+from qubo.core.chain_search import find_chains
 from qubo.core.chip import Chip
 from qubo.core.choices import EMBEDDING_SECONDS, Formulation
-from qubo.core.embedding import NoEmbedding, find_chains
+from qubo.core.embedding import Chains, Layout, NoEmbedding
 from qubo.core.encode import encode
 from qubo.models import Embedding, Hardware, Qubo, Structure
 
@@ -18,7 +24,7 @@ def store_qubo(scenario: Scenario, formulation: Formulation, owner: Any = None) 
     row, _ = Qubo.objects.get_or_create_from_parameters(
         scenario=scenario,
         qubo_class={
-            "structure": {"size": qubo.size, "pairs": pack_arrays(pairs=qubo.structure.pairs)},
+            "structure": _structure_columns(qubo.structure),
             "penalty": formulation.penalty,
         },
         encoding=formulation.encoding.value,
@@ -31,14 +37,32 @@ def store_qubo(scenario: Scenario, formulation: Formulation, owner: Any = None) 
     return row
 
 
+def _hardware_columns(chip: Chip) -> dict[str, Any]:
+    graph = pack_arrays(qubits=chip.qubits, couplers=chip.couplers)
+    return {"name": chip.name, "family": chip.family, "shape": list(chip.shape), "graph": graph}
+
+
+def _structure_columns(structure: plain.Structure) -> dict[str, Any]:
+    return {"size": structure.size, "pairs": pack_arrays(pairs=structure.pairs)}
+
+
+@lru_cache(8)
+def _hardware_hash(chip: Chip) -> str:
+    return Hardware(**_hardware_columns(chip)).address()
+
+
 def store_hardware(chip: Chip) -> Hardware:
-    row, _ = Hardware.objects.get_or_create_from_parameters(
-        name=chip.name,
-        family=chip.family,
-        shape=list(chip.shape),
-        graph=pack_arrays(qubits=chip.qubits, couplers=chip.couplers),
-    )
+    row, _ = Hardware.objects.get_or_create_from_parameters(**_hardware_columns(chip))
     return row
+
+
+def find_embedding(
+    structure: plain.Structure, chip: Chip, number: int, timeout: float
+) -> Embedding | None:
+    """As stored_embedding, for a structure and a chip that may not be stored."""
+    row = Structure.objects.find(**_structure_columns(structure))
+    hardware = Hardware.objects.filter(content_hash=_hardware_hash(chip)).first()
+    return stored_embedding(row, hardware, number, timeout) if row and hardware else None
 
 
 def stored_embedding(
@@ -55,13 +79,27 @@ def embed(
     number: int = 1,
     timeout: float = EMBEDDING_SECONDS,
     owner: Any = None,
+    tick: Callable[[], None] | None = None,
 ) -> Embedding:
-    """The structure's embedding of this number, searched for only if none is stored."""
+    """The structure's embedding of this number, searched for only if none is stored.
+
+    One from another working graph of the same chip is taken over, and repaired if it is broken.
+    With `tick` the search runs in a process of its own, and ends if `tick` raises.
+    """
     if stored := stored_embedding(structure, hardware, number, timeout):
         return stored
     began, chains, reason = perf_counter(), None, ""
+    relatives = structure.embeddings.filter(
+        number=number, reason="", hardware__family=hardware.family, hardware__shape=hardware.shape
+    )
+    origin = relatives.filter(hardware__name=hardware.name).last() or relatives.first()
+    old = origin.chains if origin else None
     try:
-        chains = find_chains(structure.core, hardware.chip, number, timeout)
+        if old and _still_works(old, structure, hardware):
+            chains = old
+        else:
+            search = partial(find_chains_apart, tick=tick) if tick else find_chains
+            chains = search(structure.core, hardware.chip, number, timeout, old)
     except NoEmbedding as failure:
         reason = str(failure)
     row, _ = Embedding.objects.get_or_create_from_parameters(
@@ -70,9 +108,18 @@ def embed(
         number=number,
         chains=chains,
         reason=reason,
+        origin=origin,
         timeout=timeout,
         seconds=perf_counter() - began,
         owner=owner,
     )
     # Of two that searched at once, both go on with the first one's result.
     return stored_embedding(structure, hardware, number, timeout) or row
+
+
+def _still_works(chains: Chains, structure: Structure, hardware: Hardware) -> bool:
+    try:
+        Layout.of(structure.core, chains, hardware.chip)
+    except ConsistencyError:
+        return False
+    return True

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from qnet_site.cli import main
+from tests.stand_in import StandIn
 
 settings.register_profile(
     "seeded",
@@ -53,3 +54,16 @@ def write(tmp_path):
         return path
 
     return to_file
+
+
+@pytest.fixture
+def dwave(request, monkeypatch):
+    """The stand-in, with Ocean's environment pointing at it and our waits cut short."""
+    server = StandIn(getattr(request, "param", "pegasus"))
+    for name, value in server.environment.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setattr("annealing.core.samplers.solver_api.BACKOFF_SECONDS", (0.01,) * 3)
+    monkeypatch.setattr("annealing.core.samplers.qpu.SETTLE_SECONDS", 0.3)
+    yield server
+    server.shutdown()
+    server.server_close()

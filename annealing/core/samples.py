@@ -42,7 +42,6 @@ class Summary:
     feasible_reads: int
     best_raw_cost: int | None
     lowest_energy: float | None
-    chain_break_fraction: float
     reads_by_cost: dict[str, int]
     reads_by_broken: dict[str, int]
     reads_by_distance: dict[str, int]
@@ -96,7 +95,6 @@ def summarise(samples: Samples, with_reference: bool) -> Summary:
         feasible_reads=int(weights[feasible].sum()),
         best_raw_cost=int(samples.cost[feasible].min()) if feasible.any() else None,
         lowest_energy=float(samples.energy.min()) if reads else None,
-        chain_break_fraction=float(samples.chain_breaks @ weights / max(reads, 1)),
         reads_by_cost=tally(samples.cost[feasible], weights[feasible]),
         reads_by_broken={
             kind: int(weights[samples.broken >> k & 1 > 0].sum())

@@ -6,11 +6,17 @@ from dataclasses import dataclass
 from experimentdb.core.errors import InputError, quoted
 
 LONGEST_US = 100_000.0
+SWEEPS_PER_US = 10
+"""How classical samplers read a schedule. It is a convention, and no model of a QPU."""
 
 _NUMBER = r"(\d+\.?\d*|\.\d+)"
 _NOTATION = re.compile(rf"(reverse:)?{_NUMBER}(?:@{_NUMBER}(?:\+{_NUMBER})?(?:/{_NUMBER})?)?")
 _DECORATION = re.compile(r"(?<=\d)\s*[µμu]s|\s+(?=[@+/])|(?<=[@+/:])\s+")
 _FORMS = "100 (µs), 100@0.35+20 (pause), 100@0.5/1 (quench) or reverse:100@0.4+20"
+
+
+def sweeps_in(duration_us: float) -> int:
+    return max(1, round(duration_us * SWEEPS_PER_US))
 
 
 @dataclass(frozen=True)

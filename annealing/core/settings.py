@@ -1,26 +1,31 @@
 """How a QUBO is sampled. Importing this loads nothing heavy."""
 
+import math
 from dataclasses import dataclass, field
 
 from annealing.core.schedule import Schedule
 from experimentdb.core.choice import Choice
-from experimentdb.core.errors import InputError
+from experimentdb.core.errors import InputError, quoted
 
 MOST_READS = 10_000_000
+QPU_BUDGET_SECONDS = 10.0
+QPU_WAIT_SECONDS = 600.0
 
 
 class SamplerName(Choice):
     EMULATOR = "emulator"
+    QPU = "qpu"
     SA = "sa"
+    PATH_INTEGRAL = "path-integral"
     RANDOM = "random"
 
     @property
     def embedded(self) -> bool:
-        return self is SamplerName.EMULATOR
+        return self in (SamplerName.EMULATOR, SamplerName.QPU)
 
     @property
     def quantum(self) -> bool:
-        return False
+        return self is SamplerName.QPU
 
     @property
     def label(self) -> str:
@@ -30,23 +35,72 @@ class SamplerName(Choice):
 
 _LABELS = {
     SamplerName.EMULATOR: "classical emulator",
+    SamplerName.QPU: "quantum annealer",
     SamplerName.SA: "classical simulated annealing",
+    SamplerName.PATH_INTEGRAL: "classical path-integral annealing",
     SamplerName.RANDOM: "random guessing",
 }
 
 
+class ChainRule(Choice):
+    TORQUE = "torque"
+    SCALED = "scaled"
+
+
+class ChainBreaks(Choice):
+    MAJORITY = "majority"
+    DISCARD = "discard"
+    WEIGHTED_RANDOM = "weighted-random"
+    MINIMIZE_ENERGY = "minimize-energy"
+
+
+def parse_chain_strength(value: object) -> float | ChainRule:
+    if value in list(ChainRule):
+        return ChainRule(str(value))
+    try:
+        number = float(str(value))
+    except ValueError:
+        number = math.nan
+    if not 0 < number < 1e15:
+        rules = ", ".join(ChainRule)
+        raise InputError(
+            f"the chain strength must be a number above 0 or one of {rules}, not {quoted(value)}"
+        )
+    return number
+
+
 @dataclass(frozen=True)
 class Sampling:
+    """Settings that a sampler has no use for go back to their defaults, so equal work is equal."""
+
     sampler: SamplerName = SamplerName.EMULATOR
     schedule: Schedule = field(default_factory=lambda: Schedule(100.0))
     reads: int = 1000
     seed: int = 1
-    chain_strength: float | None = None
+    chain_strength: float | ChainRule = ChainRule.TORQUE
+    chain_breaks: ChainBreaks = ChainBreaks.MAJORITY
+    spin_reversals: int = 0
+    """The transforms that share the reads."""
+    noise: float = 0.0
+    """The emulator's control error, in the chip's units."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "sampler", SamplerName.parse(self.sampler))
-        object.__setattr__(self, "schedule", Schedule.parse(self.schedule))
         if not 1 <= self.reads <= MOST_READS:
             raise InputError(f"the reads must be 1 to {MOST_READS:,}, not {self.reads}")
-        if self.chain_strength is not None and not 0 < self.chain_strength < 1e15:
-            raise InputError(f"the chain strength must be above 0, not {self.chain_strength}")
+        if not 0 <= self.spin_reversals <= min(self.reads, 1000):
+            raise InputError("the spin reversals must be 0 to 1,000, and no more than the reads")
+        if not 0 <= self.noise <= 1:
+            raise InputError(f"the noise must be 0 to 1, not {self.noise}")
+        sampler = SamplerName.parse(self.sampler)
+        canonical = {
+            "sampler": sampler,
+            "schedule": Schedule.parse(self.schedule),
+            "chain_strength": parse_chain_strength(self.chain_strength),
+            "chain_breaks": ChainBreaks.parse(self.chain_breaks),
+            "noise": float(self.noise) if sampler is SamplerName.EMULATOR else 0.0,
+        }
+        if not sampler.embedded:
+            unused = ("chain_strength", "chain_breaks", "spin_reversals")
+            canonical |= {name: getattr(Sampling, name) for name in unused}
+        for name, value in canonical.items():
+            object.__setattr__(self, name, value)

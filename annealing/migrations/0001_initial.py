@@ -2,6 +2,7 @@ import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
+import annealing.core.samplers.ticket
 import experimentdb.core.machine
 
 
@@ -54,7 +55,13 @@ class Migration(migrations.Migration):
                 (
                     "sampler",
                     models.CharField(
-                        choices=[("emulator", "emulator"), ("sa", "sa"), ("random", "random")],
+                        choices=[
+                            ("emulator", "emulator"),
+                            ("qpu", "qpu"),
+                            ("sa", "sa"),
+                            ("path-integral", "path-integral"),
+                            ("random", "random"),
+                        ],
                         help_text="What drew the samples.",
                         max_length=20,
                     ),
@@ -91,8 +98,7 @@ class Migration(migrations.Migration):
                 (
                     "chain_rule",
                     models.CharField(
-                        blank=True,
-                        help_text="The chain strength as it was asked for.",
+                        help_text="The chain strength as it was asked for: a number or a rule.",
                         max_length=40,
                     ),
                 ),
@@ -103,13 +109,50 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "chain_breaks",
+                    models.CharField(
+                        choices=[
+                            ("majority", "majority"),
+                            ("discard", "discard"),
+                            ("weighted-random", "weighted-random"),
+                            ("minimize-energy", "minimize-energy"),
+                        ],
+                        help_text="What a broken chain counts as.",
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "spin_reversals",
+                    models.PositiveIntegerField(
+                        help_text="The spin-reversal transforms that share the reads."
+                    ),
+                ),
+                (
+                    "noise",
+                    models.FloatField(
+                        help_text="The deviation of the emulator's error on scaled h and J."
+                    ),
+                ),
+                (
+                    "initial_state",
+                    models.TextField(
+                        blank=True,
+                        help_text="The bits that a reverse anneal starts from, as 0 and 1.",
+                    ),
+                ),
+                (
                     "libraries",
                     models.JSONField(
                         default=experimentdb.core.machine.library_versions,
                         help_text="The versions of Python and the libraries.",
                     ),
                 ),
-                ("seconds", models.FloatField(help_text="The measured time of sampling.")),
+                (
+                    "seconds",
+                    models.FloatField(
+                        help_text="The measured time of sampling; on a QPU, its access time."
+                    ),
+                ),
                 (
                     "model_cost",
                     models.PositiveIntegerField(
@@ -118,7 +161,12 @@ class Migration(migrations.Migration):
                         null=True,
                     ),
                 ),
-                ("reads", models.PositiveIntegerField(help_text="The reads that are stored.")),
+                (
+                    "reads",
+                    models.PositiveIntegerField(
+                        help_text="The reads that are stored: all, unless broken chains are discarded."
+                    ),
+                ),
                 (
                     "distinct_samples",
                     models.PositiveIntegerField(help_text="The different bit strings among them."),
@@ -285,6 +333,184 @@ class Migration(migrations.Migration):
             ],
             options={
                 "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="QpuProblem",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "created",
+                    models.DateTimeField(auto_now_add=True, help_text="When the row was stored."),
+                ),
+                (
+                    "modified",
+                    models.DateTimeField(auto_now=True, help_text="When it was last annotated."),
+                ),
+                ("note", models.TextField(blank=True, help_text="A curator's note.")),
+                (
+                    "code_version",
+                    models.CharField(
+                        default=experimentdb.core.machine.code_version,
+                        help_text="The version of qnet that stored it.",
+                        max_length=80,
+                    ),
+                ),
+                (
+                    "request",
+                    models.CharField(
+                        db_index=True,
+                        help_text="The hash of the request that it is part of.",
+                        max_length=64,
+                    ),
+                ),
+                (
+                    "part",
+                    models.PositiveIntegerField(help_text="Its place in that request, from 0."),
+                ),
+                (
+                    "account",
+                    models.CharField(
+                        db_index=True, help_text="The budget that it counts against.", max_length=80
+                    ),
+                ),
+                (
+                    "label",
+                    models.CharField(
+                        default=annealing.core.samplers.ticket.new_label,
+                        help_text="Its name at D-Wave.",
+                        max_length=60,
+                        unique=True,
+                    ),
+                ),
+                (
+                    "transform",
+                    models.PositiveIntegerField(
+                        help_text="Its spin-reversal transform; 0 for none."
+                    ),
+                ),
+                ("reads", models.PositiveIntegerField(help_text="The reads that it asks for.")),
+                (
+                    "estimated_us",
+                    models.FloatField(help_text="The QPU access time expected, in µs."),
+                ),
+                (
+                    "sent_at",
+                    models.DateTimeField(blank=True, help_text="When it was last sent.", null=True),
+                ),
+                (
+                    "attempts",
+                    models.PositiveIntegerField(
+                        default=0, help_text="Tries to send it; at most one is accepted."
+                    ),
+                ),
+                (
+                    "solver",
+                    models.CharField(blank=True, help_text="The solver's name.", max_length=200),
+                ),
+                (
+                    "graph_id",
+                    models.CharField(
+                        blank=True,
+                        help_text="The solver's working graph at that time.",
+                        max_length=200,
+                    ),
+                ),
+                (
+                    "scale",
+                    models.FloatField(
+                        blank=True,
+                        help_text="What h and J were divided by to fit its ranges.",
+                        null=True,
+                    ),
+                ),
+                (
+                    "parameters",
+                    models.JSONField(
+                        blank=True, default=dict, help_text="The solver parameters, as sent."
+                    ),
+                ),
+                (
+                    "problem_id",
+                    models.CharField(
+                        blank=True, help_text="D-Wave's id, once it is known.", max_length=200
+                    ),
+                ),
+                (
+                    "timing",
+                    models.JSONField(
+                        blank=True, default=dict, help_text="All of the solver's timings, in µs."
+                    ),
+                ),
+                (
+                    "access_us",
+                    models.FloatField(
+                        blank=True, help_text="The QPU access time charged, in µs.", null=True
+                    ),
+                ),
+                (
+                    "answer",
+                    models.BinaryField(
+                        help_text="An .npz file of the physical reads: `qubits` and packed `bits`.",
+                        null=True,
+                    ),
+                ),
+                ("error", models.TextField(blank=True, help_text="Why the solver failed it.")),
+                (
+                    "embedding",
+                    models.ForeignKey(
+                        help_text="The chains that it was sent on.",
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="qubo.embedding",
+                    ),
+                ),
+                (
+                    "owner",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Who stored it; empty for the command line, or once that user is deleted.",
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "tags",
+                    models.ManyToManyField(
+                        blank=True,
+                        help_text="Curators' tags.",
+                        related_name="+",
+                        to="experimentdb.tag",
+                    ),
+                ),
+                (
+                    "submission",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Where its samples are, once all parts are answered.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="qpu_problems",
+                        to="annealing.submission",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "QPU problem",
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("error", "")),
+                        fields=("request", "part"),
+                        name="one_live_problem_a_part",
+                    )
+                ],
             },
         ),
     ]

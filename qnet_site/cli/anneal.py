@@ -6,8 +6,7 @@ from typing import Annotated
 
 import typer
 
-from annealing.core.schedule import Schedule
-from annealing.core.settings import SamplerName, Sampling
+from annealing.core.settings import SamplerName
 from qnet_site.cli.options import (
     Accuracy,
     Encoding,
@@ -18,47 +17,54 @@ from qnet_site.cli.options import (
     option,
     takes_network,
 )
-from qnet_site.cli.output import print_json, print_result, say, write_tables
+from qnet_site.cli.output import print_facts, print_json, print_result, say, write_tables
+from qnet_site.cli.sampling_options import Annealer, takes_annealer
 from qnet_site.startup import setup
-from qubo.core.choices import EMBEDDING_SECONDS, EncodingName, Family, Formulation
+from qubo.core.choices import EncodingName, Formulation
 
 
 @takes_network
+@takes_annealer
 def anneal(
     network: Network,
-    sampler: Annotated[SamplerName, option("All are classical.")] = SamplerName.EMULATOR,
-    hardware: Annotated[Family, option("The emulator's graph.")] = Family.PEGASUS,
+    annealer: Annealer,
+    sampler: Annotated[SamplerName, option("All but qpu are classical.")] = SamplerName.EMULATOR,
     encoding: Encoding = EncodingName.PUBLISHED,
     accuracy: Accuracy = Formulation.accuracy,
     penalty: Penalty = Formulation.penalty,
-    schedule: Annotated[str, option("µs, or with a pause 100@0.35+20.")] = "100",
-    chain_strength: Annotated[float | None, option("By default torque compensation.")] = None,
-    reads: Annotated[int, option("How many samples to draw.", metavar="N")] = Sampling.reads,
+    initial_sample: Annotated[
+        int | None, option("The stored sample that a reverse anneal starts from.", metavar="ID")
+    ] = None,
+    dry_run: Annotated[
+        bool, option("Estimate the QPU time; send and store nothing.", "--dry-run")
+    ] = False,
     tables: Tables = None,
     as_json: Json = False,
 ) -> None:
     """Build the QUBO, embed it, sample it, and store every sample."""
     formulation = Formulation(encoding, accuracy, penalty)
-    sampling = Sampling(
-        sampler, Schedule.parse(schedule), reads, network.options.seed, chain_strength
-    )
+    sampling = annealer.settings(sampler, network.options.seed)
     scenario = network.scenario()
     setup()
+    from annealing.core.sampling import check_size
     from annealing.reports import experiment_document, result_of
-    from annealing.services import submit
+    from annealing.services.submissions import Request, initial_state
     from networks.core.formats.plan_file import result_document
     from networks.services import reference_plan, store_scenario
-    from qubo.core.chip import ideal_chip
     from qubo.core.encode import encode
-    from qubo.services import embed, store_hardware, store_qubo
+    from qubo.services import store_qubo
 
     began = perf_counter()
-    encode(scenario, formulation)
-    qubo, embedding = store_qubo(store_scenario(scenario), formulation), None
-    if sampler.embedded:
-        say(f"Embedding, for up to {EMBEDDING_SECONDS:g} s unless one is stored …")
-        embedding = embed(qubo.qubo_class.structure, store_hardware(ideal_chip(hardware)))
-    row, _ = submit(qubo, embedding, sampling)
+    encoded = encode(scenario, formulation)
+    check_size(encoded.qubo.size, sampling.reads)
+    start = None if initial_sample is None else initial_state(initial_sample, encoded, sampling)
+    with annealer.bench(sampler) as bench:
+        estimate = bench.estimate(encoded.qubo, sampling)
+        if dry_run:
+            (print_json if as_json else print_facts)(estimate)
+            return
+        qubo = store_qubo(store_scenario(scenario), formulation)
+        row = bench.run(Request(qubo, sampling, start))
     result = replace(
         result_of(row, reference_plan(qubo.scenario, None)), seconds=perf_counter() - began
     )

@@ -8,14 +8,8 @@ from typing import Annotated, Any
 from experimentdb.core.errors import InputError
 from networks.core.choices import ExportFormat
 from qnet_site.cli.options import Accuracy, Encoding, Json, Network, Penalty, option, takes_network
-from qnet_site.cli.output import print_json, warn, write_file
+from qnet_site.cli.output import print_facts, print_json, warn, write_file
 from qubo.core.choices import EncodingName, Formulation
-
-_LABELS = {
-    "total_km": "total length (km)",
-    "total_gbps": "total demand (Gbit/s)",
-    "nonzeros": "non-zeros",
-}
 
 
 @takes_network
@@ -49,10 +43,8 @@ def inspect(
         }
     if as_json:
         print_json(facts | {"warnings": warnings})
-        return
-    for key, value in facts.items():
-        shown = "unknown" if value is None else value if isinstance(value, str) else f"{value:,}"
-        print(f"{_LABELS.get(key, key.replace('_', ' ')):<23}{shown}")
+    else:
+        print_facts(facts)
 
 
 @takes_network

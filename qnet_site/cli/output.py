@@ -14,6 +14,14 @@ if TYPE_CHECKING:
     from networks.core.scenario import Scenario
 
 _MOST_ROWS = 20
+_LABELS = {
+    "total_km": "total length (km)",
+    "total_gbps": "total demand (Gbit/s)",
+    "nonzeros": "non-zeros",
+    "qpu_problems": "QPU problems",
+    "qpu_seconds": "QPU time (s)",
+    "budget_seconds": "QPU budget (s)",
+}
 
 
 def say(text: str) -> None:
@@ -27,6 +35,14 @@ def warn(warnings: Iterable[str]) -> None:
 
 def print_json(document: Any) -> None:
     print(json.dumps(document, allow_nan=False), flush=True)
+
+
+def print_facts(facts: dict[str, Any]) -> None:
+    for key, value in facts.items():
+        if isinstance(value, bool):
+            value = "yes" if value else "no"
+        shown = "unknown" if value is None else value if isinstance(value, str) else f"{value:,}"
+        print(f"{_LABELS.get(key, key.replace('_', ' ')):<23}{shown}")
 
 
 def print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

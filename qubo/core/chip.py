@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import Any
 
 import networkx as nx
 import numpy as np
+from numpy.typing import NDArray
 
-from experimentdb.core.arrays import Ints
+from experimentdb.core.arrays import Floats, Ints
 from qubo.core.choices import Family
 
 
@@ -33,6 +35,30 @@ class Chip:
         graph.add_edges_from(self.couplers.tolist())
         return graph
 
+    @cached_property
+    def positions(self) -> Floats:
+        """Where each of `qubits` lies on the chip, in a unit square."""
+        from dwave import graphs
+
+        whole = getattr(graphs, f"{self.family}_graph")(*self.shape)
+        at = getattr(graphs, f"{self.family}_layout")(whole)
+        points = np.array([at[qubit] for qubit in self.qubits.tolist()])
+        return (points - points.min(axis=0)) / np.ptp(points, axis=0)
+
+    def offers(self, qubits: NDArray[Any], couplers: NDArray[Any]) -> bool:
+        """Whether all of these work."""
+        if not len(qubits):
+            return True
+        if qubits.dtype.kind not in "iu" or not np.isin(qubits, self.qubits).all():
+            return False
+        keys = [self.qubits[-1] + 1, 1]
+        return bool(np.isin(np.sort(couplers, axis=1) @ keys, self.couplers @ keys).all())
+
+    def only(self, kept: Ints, name: str) -> "Chip":
+        """The chip without its other qubits."""
+        couplers = self.couplers[np.isin(self.couplers, kept).all(axis=1)]
+        return Chip(name, self.family, self.shape, np.sort(kept), couplers)
+
 
 @cache
 def ideal_chip(family: Family) -> Chip:
@@ -42,3 +68,13 @@ def ideal_chip(family: Family) -> Chip:
     if Family.parse(family) is Family.PEGASUS:
         return Chip.of("Pegasus P16", "pegasus", (16,), graphs.pegasus_graph(16))
     return Chip.of("Zephyr Z12", "zephyr", (12, 4), graphs.zephyr_graph(12))
+
+
+@cache
+def emulated_chip(family: Family, dead_qubits: int = 0) -> Chip:
+    """The same qubits die in the same order, so that a number names one working graph."""
+    chip = ideal_chip(family)
+    if not dead_qubits:
+        return chip
+    alive = np.random.RandomState(0).permutation(chip.qubits)[dead_qubits:]
+    return chip.only(alive, f"{chip.name}, {dead_qubits} dead")

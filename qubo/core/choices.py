@@ -34,3 +34,24 @@ class Formulation:
         if not 1e-6 <= self.penalty <= 1e9:
             raise InputError(f"the penalty must be from 1e-6 to 1e9, not {self.penalty:g}")
         object.__setattr__(self, "penalty", float(self.penalty))
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Which embedding to use. The family and dead qubits are the emulator's; a QPU has its own."""
+
+    family: Family = Family.PEGASUS
+    dead_qubits: int = 0
+    number: int = 1
+    timeout: float = EMBEDDING_SECONDS
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "family", Family.parse(self.family))
+        if not 0 <= self.dead_qubits <= 2000:
+            raise InputError(f"the dead qubits must be 0 to 2,000, not {self.dead_qubits}")
+        if not 1 <= self.number <= 10_000:
+            raise InputError(f"embeddings are numbered from 1 to 10,000, not {self.number}")
+        if not 0 < self.timeout <= 86_400:
+            raise InputError(
+                f"the embedding's time-out must be above 0 s and at most a day, not {self.timeout}"
+            )

@@ -1,9 +1,7 @@
-"""Chains of qubits for the bits of a structure: finding, checking and applying them."""
+"""Chains of qubits for the bits of a structure: checking and applying them."""
 
 from dataclasses import dataclass
-from time import perf_counter
 
-import networkx as nx
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -25,6 +23,7 @@ class NoEmbedding(QnetError):
 class Layout:
     """A verified embedding. Its qubits are numbered from 0, chain after chain."""
 
+    chip: Chip
     qubits: Ints
     """Their numbers on the chip."""
     first: Ints
@@ -60,7 +59,7 @@ class Layout:
             raise ConsistencyError("two coupled bits have no coupler between their chains")
         used = (a == b) | np.isin(offered, wanted)
         carries = np.where(a == b, -1, np.searchsorted(wanted, offered))
-        return cls(qubits, np.append(0, np.cumsum(lengths)), couplers[used], carries[used])
+        return cls(chip, qubits, np.append(0, np.cumsum(lengths)), couplers[used], carries[used])
 
     @property
     def lengths(self) -> Ints:
@@ -77,33 +76,3 @@ class Layout:
         j[between] = logical.j[carried] / np.bincount(carried)[carried]
         h = np.repeat(logical.h / self.lengths, self.lengths)
         return Ising(h, self.couplers, j, logical.offset + chain_strength * (~between).sum())
-
-
-def fewest_qubits(structure: Structure, chip: Chip) -> int:
-    """A proven lower bound: a chain of n qubits touches at most n·(degree - 2) + 2 others."""
-    degree = np.bincount(chip.couplers.ravel()).max()
-    neighbours = np.bincount(structure.pairs.ravel(), minlength=structure.size)
-    return int(np.maximum(-(-(neighbours - 2) // max(degree - 2, 1)), 1).sum())
-
-
-def find_chains(structure: Structure, chip: Chip, seed: int, timeout: float) -> Chains:
-    """Embed with minorminer, which holds the GIL until it returns."""
-    import minorminer
-
-    if (needed := fewest_qubits(structure, chip)) > len(chip.qubits):
-        raise NoEmbedding(
-            f"{structure.size:,} bits need at least {needed:,} qubits, "
-            f"and {chip.name} has {len(chip.qubits):,}"
-        )
-    if len(structure.pairs) > len(chip.couplers):
-        raise NoEmbedding(
-            f"{len(structure.pairs):,} couplings are more than "
-            f"the {len(chip.couplers):,} couplers of {chip.name}"
-        )
-    source = nx.empty_graph(structure.size)
-    source.add_edges_from(structure.pairs.tolist())
-    began = perf_counter()
-    found = minorminer.find_embedding(source, chip.graph, random_seed=seed, timeout=timeout)
-    if len(found) < structure.size:
-        raise NoEmbedding(f"minorminer found none on {chip.name} in {perf_counter() - began:.0f} s")
-    return [sorted(found[bit]) for bit in range(structure.size)]

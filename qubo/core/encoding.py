@@ -25,3 +25,6 @@ class Encoding(Protocol):
     def qubo(self) -> Qubo: ...
 
     def decode(self, bits: Bits) -> Decoded: ...
+
+    def bits_of(self, choice: Ints) -> Bits:
+        """One row of bits that takes these routes, as far as the encoding has them."""

@@ -27,6 +27,18 @@ def binary_code(bounds: Ints) -> sparse.csr_array:
     return sparse.csr_array((weights, np.arange(len(owner)), first), (len(bounds), len(owner)))
 
 
+def coded(code: sparse.csr_array, values: Ints) -> Bits:
+    """The bits that binary_code turns into these values, or into the nearest that it has."""
+    bits, left = np.zeros(code.shape[1], np.uint8), np.maximum(values, 0)
+    lengths = np.diff(code.indptr)
+    for place in reversed(range(lengths.max(initial=0))):
+        rows = np.flatnonzero(lengths > place)
+        at = code.indptr[rows] + place
+        bits[at] = left[rows] >= 1 << place
+        left[rows] -= bits[at] * code.data[at]
+    return bits
+
+
 @dataclass(frozen=True, eq=False)
 class Mapping:
     """E(q) = cost·x + Σ p·(A·x + b + s)². The bits of x come first, then those of the slack s."""
@@ -42,6 +54,12 @@ class Mapping:
     def slacks(self, bits: Bits) -> Ints:
         """In steps of each row's unit."""
         return bits[:, self.variable_code.shape[1] :] @ self.slack_code.T
+
+    def bits(self, x: Ints) -> Bits:
+        """One row of bits for x, with the slack that goes with it."""
+        own = coded(self.variable_code, x - self.program.lower)
+        slack = self.program.rhs - self.program.matrix @ self.variables(own[None])[0]
+        return np.concatenate([own, coded(self.slack_code, slack)])
 
 
 def to_qubo(program: IntegerProgram, penalty: float | Floats, slack: Ints | None = None) -> Mapping:

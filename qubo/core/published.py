@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from experimentdb.core.arrays import Bits
+from experimentdb.core.arrays import Bits, Ints
 from networks.core.problem import Problem
 from networks.core.program import block_slices
 from qubo.core.encoding import Decoded
@@ -27,3 +27,7 @@ class PublishedEncoding:
             broken |= rows[:, run].any(axis=1) << k
         routes = self.problem.candidates.routes
         return Decoded(x[:, :routes] > 0, x[:, routes:].sum(axis=1), broken)
+
+    def bits_of(self, choice: Ints) -> Bits:
+        taken = np.isin(np.arange(self.problem.candidates.routes), choice)
+        return self.mapping.bits(np.concatenate([taken, self.problem.circuits(choice)]))

@@ -427,6 +427,17 @@ class Migration(migrations.Migration):
                 ),
                 ("seconds", models.FloatField(help_text="The seconds that it took.")),
                 (
+                    "origin",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="The embedding on an earlier working graph that it was taken over or repaired from.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="qubo.embedding",
+                    ),
+                ),
+                (
                     "owner",
                     models.ForeignKey(
                         blank=True,

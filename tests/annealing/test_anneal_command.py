@@ -1,8 +1,8 @@
 import pytest
 from django.db.models import Sum
 
-from annealing import services
 from annealing.models import Sample, Submission
+from annealing.services import submissions
 from networks.core.formats.nodelink import scenario_document
 from tests.support import heavy_triangle, line, outside_faults
 
@@ -51,7 +51,7 @@ def test_a_failure_while_storing_leaves_no_submission(qnet, monkeypatch):
     def full_disk(*_):
         raise OSError("no space left")
 
-    monkeypatch.setattr(services, "insert_rows", full_disk)
+    monkeypatch.setattr(submissions, "insert_rows", full_disk)
     assert qnet("anneal", "grid:3", "--sampler", "random").status == 2
     assert not Submission.objects.exists()
 

@@ -6,9 +6,10 @@ from dwave.embedding import embed_bqm, verify_embedding
 from experimentdb.core.errors import ConsistencyError
 from networks.core.grid import grid
 from networks.services import store_scenario
+from qubo.core.chain_search import find_chains
 from qubo.core.chip import ideal_chip
 from qubo.core.choices import Formulation
-from qubo.core.embedding import Layout, NoEmbedding, find_chains
+from qubo.core.embedding import Layout, NoEmbedding
 from qubo.core.encode import encode
 from qubo.core.qubo import Structure
 from qubo.models import Embedding, QuboClass

@@ -5,7 +5,7 @@ from django.db import models
 from django.urls import reverse
 
 from annealing.core.schedule import Schedule
-from annealing.core.settings import SamplerName
+from annealing.core.settings import ChainBreaks, SamplerName, Sampling, parse_chain_strength
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.core.machine import library_versions
@@ -20,7 +20,10 @@ class Submission(Addressed):
     The row, its summary and its samples are written in one transaction.
     """
 
-    identity = ("qubo", "embedding", "sampler", "schedule", "requested_reads", "seed", "chain_rule")
+    identity = (
+        *("qubo", "embedding", "sampler", "schedule", "requested_reads", "seed"),
+        *("chain_rule", "chain_breaks", "spin_reversals", "noise", "initial_state"),
+    )
 
     qubo = models.ForeignKey(
         Qubo, models.PROTECT, related_name="submissions", help_text="What was sampled."
@@ -48,15 +51,27 @@ class Submission(Addressed):
     requested_reads = models.PositiveIntegerField(help_text="The reads that were asked for.")
     seed = models.PositiveIntegerField(help_text="The seed of everything random on our side.")
     chain_rule = models.CharField(
-        max_length=40, blank=True, help_text="The chain strength as it was asked for."
+        max_length=40, help_text="The chain strength as it was asked for: a number or a rule."
     )
     chain_strength = models.FloatField(
         null=True, blank=True, help_text="As used: chains have Ising J = -strength."
     )
+    chain_breaks = models.CharField(
+        max_length=20, choices=ChainBreaks.choices(), help_text="What a broken chain counts as."
+    )
+    spin_reversals = models.PositiveIntegerField(
+        help_text="The spin-reversal transforms that share the reads."
+    )
+    noise = models.FloatField(help_text="The deviation of the emulator's error on scaled h and J.")
+    initial_state = models.TextField(
+        blank=True, help_text="The bits that a reverse anneal starts from, as 0 and 1."
+    )
     libraries = models.JSONField(
         default=library_versions, help_text="The versions of Python and the libraries."
     )
-    seconds = models.FloatField(help_text="The measured time of sampling.")
+    seconds = models.FloatField(
+        help_text="The measured time of sampling; on a QPU, its access time."
+    )
 
     reference = models.ForeignKey(
         Plan,
@@ -76,7 +91,9 @@ class Submission(Addressed):
         null=True, blank=True, help_text="Those routes' cost on the rounded demands."
     )
 
-    reads = models.PositiveIntegerField(help_text="The reads that are stored.")
+    reads = models.PositiveIntegerField(
+        help_text="The reads that are stored: all, unless broken chains are discarded."
+    )
     distinct_samples = models.PositiveIntegerField(
         help_text="The different bit strings among them."
     )
@@ -126,6 +143,19 @@ class Submission(Addressed):
         for rule, holds in rules.items():
             if not holds:
                 raise ConsistencyError(f"the submission breaks the rule that {rule}")
+
+    @property
+    def sampling(self) -> Sampling:
+        return Sampling(
+            SamplerName(self.sampler),
+            Schedule.parse(self.schedule),
+            self.requested_reads,
+            self.seed,
+            parse_chain_strength(self.chain_rule),
+            ChainBreaks(self.chain_breaks),
+            self.spin_reversals,
+            self.noise,
+        )
 
     @property
     def sampler_label(self) -> str:

@@ -1,0 +1,71 @@
+"""Two classical samplers to compare with, which need no embedding."""
+
+from typing import Any
+
+import dimod
+import numpy as np
+
+from annealing.core.samplers.base import (
+    DEFAULT_POINTS,
+    Points,
+    Sampler,
+    State,
+    cooling,
+    fractions,
+    ising_of,
+    sample_set,
+    spins_in,
+    spins_of,
+)
+from annealing.core.samplers.fast import default_beta_range
+
+_TRANSVERSE = 3.0
+"""β·Γ at s = 0. It falls to nothing in proportion to s."""
+
+
+class PathIntegralSampler(Sampler):
+    """dwave-samplers' path-integral annealing, with both fields following the schedule."""
+
+    def sample(
+        self,
+        bqm: dimod.BinaryQuadraticModel,
+        *,
+        num_reads: int = 1,
+        anneal_schedule: Points = DEFAULT_POINTS,
+        initial_state: State | None = None,
+        seed: int | None = None,
+        **unknown: Any,
+    ) -> dimod.SampleSet:
+        from dwave.samplers import PathIntegralAnnealingSampler
+
+        self.remove_unknown_kwargs(**unknown)
+        model, s, start = ising_of(bqm), fractions(anneal_schedule), spins_of(initial_state, bqm)
+        numbers = range(len(model.h))
+        if not numbers:
+            return sample_set(bqm, np.empty((num_reads, 0), np.int8))
+        answer = PathIntegralAnnealingSampler().sample(
+            model.to_bqm(),
+            num_reads=num_reads,
+            seed=seed,
+            beta_schedule_type="custom",
+            Hp_field=cooling(s, *default_beta_range(model)),
+            Hd_field=_TRANSVERSE * (1 - s),
+            initial_states=None if start is None else (np.tile(start, (num_reads, 1)), numbers),
+        )
+        return sample_set(bqm, spins_in(answer, numbers))
+
+
+class UniformSampler(Sampler):
+    """The paper's baseline: every bit is a coin toss, whatever the schedule."""
+
+    def sample(
+        self,
+        bqm: dimod.BinaryQuadraticModel,
+        *,
+        num_reads: int = 1,
+        seed: int | None = None,
+        **ignored: Any,
+    ) -> dimod.SampleSet:
+        self.remove_unknown_kwargs(**ignored)
+        bits = np.random.default_rng(seed).integers(0, 2, (num_reads, len(bqm.variables)), np.int8)
+        return sample_set(bqm, 2 * bits - 1)

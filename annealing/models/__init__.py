@@ -1,0 +1,6 @@
+"""Studies, submissions, their samples, and what was sent to a QPU."""
+
+from annealing.models.qpu import QpuProblem
+from annealing.models.submission import Sample, Submission
+
+__all__ = ["QpuProblem", "Sample", "Submission"]

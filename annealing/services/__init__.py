@@ -1,0 +1,1 @@
+"""Everything that writes studies, submissions and samples."""

@@ -1,0 +1,116 @@
+import dimod
+import numpy as np
+import pytest
+from dwave.embedding import chain_breaks as ocean
+from dwave.embedding.chain_strength import scaled, uniform_torque_compensation
+
+from annealing.core.chains import chain_strength, resolve_chains
+from annealing.core.samplers import EmulatorSampler
+from annealing.core.samplers.base import fractions
+from annealing.core.sampling import Posed, draw
+from annealing.core.schedule import Schedule
+from annealing.core.settings import ChainBreaks, ChainRule, Sampling
+from qubo.core.chain_search import find_chains
+from qubo.core.chip import ideal_chip
+from qubo.core.choices import Formulation
+from qubo.core.embedding import Layout
+from qubo.core.encode import encode
+from tests.support import line
+
+ENCODED = encode(line(("A", "C", 60), ("B", "C", 30)), Formulation("published", 1, 4))
+QUBO = ENCODED.qubo
+
+
+@pytest.fixture(scope="module")
+def layout():
+    chip = ideal_chip("pegasus")
+    chains = find_chains(QUBO.structure, chip, 1, 10)
+    taken = {qubit for chain in chains for qubit in chain}
+    for chain in chains:  # Longer than they need be, so that they can break.
+        for _ in range(2):
+            chain.append(next(q for own in chain for q in chip.graph[own] if q not in taken))
+            taken.add(chain[-1])
+    return Layout.of(QUBO.structure, chains, chip)
+
+
+def test_a_pause_is_a_run_of_sweeps_at_one_temperature():
+    s = fractions(Schedule.parse("100@0.35+20").points())
+    assert (len(s), s[-1], np.isclose(s, 0.35).sum()) == (1200, 1, 201)
+
+
+def test_auto_scaling_makes_the_size_of_a_model_irrelevant_and_drowns_small_biases():
+    def share_down(h):
+        return (
+            EmulatorSampler().sample_ising(h, {}, num_reads=2000, seed=1).record.sample[:, 0] < 0
+        ).mean()
+
+    assert share_down({30: 1e-4}) == 1
+    assert share_down({30: 1e-4, 31: 1}) < 0.6
+
+
+def test_control_noise_can_overturn_a_small_bias():
+    def downs(noise):
+        answers = (
+            EmulatorSampler(noise=noise).sample_ising({30: 0.2, 31: 4}, {}, seed=seed)
+            for seed in range(30)
+        )
+        return sum(answer.first.sample[30] < 0 for answer in answers)
+
+    assert downs(0) == 30 > downs(0.5)
+
+
+def test_chain_rules_are_oceans():
+    model = QUBO.ising()
+    assert chain_strength(model, ChainRule.TORQUE) == pytest.approx(
+        uniform_torque_compensation(model.to_bqm())
+    )
+    assert chain_strength(model, ChainRule.SCALED) == pytest.approx(scaled(model.to_bqm()))
+
+
+def test_weak_chains_break_and_can_be_discarded(layout):
+    weak, strong = (draw(QUBO, layout, Sampling(chain_strength=c, reads=200)) for c in (0.02, 20))
+    assert weak.chain_breaks.mean() > 0.05 > strong.chain_breaks.mean()
+    assert len(weak.kept(ChainBreaks.DISCARD).bits) == (weak.chain_breaks == 0).sum() < 200
+
+
+def test_broken_chains_are_resolved_by_each_method(layout):
+    spins = np.random.default_rng(1).choice(np.int8([-1, 1]), (4000, len(layout.qubits)))
+    chains = np.split(np.arange(len(layout.qubits)), layout.first[1:-1])
+    by = {method: resolve_chains(spins, layout, QUBO.ising(), method, 1) for method in ChainBreaks}
+    bits, breaks = by[ChainBreaks.MAJORITY]
+    assert (bits == (ocean.majority_vote((spins, range(spins.shape[1])), chains)[0] > 0)).all()
+    assert breaks == pytest.approx(
+        ocean.broken_chains((spins, range(spins.shape[1])), chains).mean(axis=1)
+    )
+    share = (spins[:, chains[0]] > 0).mean(axis=1)
+    some = share == np.unique(share)[1]
+    assert by[ChainBreaks.WEIGHTED_RANDOM][0][some, 0].mean() == pytest.approx(
+        share[some][0], abs=0.05
+    )
+    assert (
+        QUBO.energies(by[ChainBreaks.MINIMIZE_ENERGY][0]).mean() < QUBO.energies(bits).mean() / 1.5
+    )
+
+
+def test_a_spin_reversal_changes_the_problem_and_not_its_energies(layout):
+    bits = np.random.default_rng(1).integers(0, 2, QUBO.size, np.uint8)
+    plain, flipped = (Posed(QUBO, layout, Sampling(), k, bits) for k in (0, 1))
+    assert plain.bqm != flipped.bqm
+    assert flipped.bqm.energy(flipped.start) == pytest.approx(QUBO.energies(bits[None])[0])
+    assert (flipped.reads(dimod.as_samples(flipped.start)[0], 1).bits == bits).all()
+
+
+def test_a_shallow_reverse_anneal_keeps_its_start_and_a_deep_one_forgets_it(layout):
+    start = ENCODED.bits_of(ENCODED.problem.candidates.first_route[:-1])
+    assert QUBO.energies(start[None])[0] == ENCODED.decode(start[None]).cost[0] == 3
+
+    def kept(depth):
+        reads = draw(
+            QUBO,
+            layout,
+            Sampling(schedule=f"reverse:10@{depth}+5", reads=100, spin_reversals=3),
+            start,
+        )
+        return (reads.bits == start).all(axis=1).mean()
+
+    assert kept(0.95) > 0.9 > 0.5 > kept(0.05)

@@ -1,0 +1,87 @@
+"""qnet as processes of its own, with a database and servers that belong to one test."""
+
+import json
+import os
+import signal
+import socket
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, closing, suppress
+
+import psycopg
+
+from tests.support import ROOT
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def eventually(look, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (seen := look()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.05)
+    return seen
+
+
+class Site(ExitStack):
+    def __init__(self, folder, **environment):
+        super().__init__()
+        self.folder, self.log = folder, folder / "log"
+        self.environment = {**os.environ, "QNET_HOME": str(folder / "home"), **environment}
+        del self.environment["DJANGO_SETTINGS_MODULE"]
+
+    def spawn(self, *command, **environment):
+        log = self.enter_context(self.log.open("a"))
+        process = subprocess.Popen(
+            list(map(str, command)),
+            env=self.environment | environment,
+            cwd=ROOT,
+            text=True,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            start_new_session=True,
+        )
+        self.callback(self.kill, process)
+        return process
+
+    def kill(self, process):
+        """With its children."""
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+        process.stdout.close()
+
+    def start(self, *arguments, **environment):
+        return self.spawn(sys.executable, "-m", "qnet_site", *arguments, **environment)
+
+    def finish(self, process):
+        out, _ = process.communicate(timeout=180)
+        assert out, self.log.read_text()
+        assert "Traceback" not in self.log.read_text(), self.log.read_text()
+        return json.loads(out)
+
+    def run(self, *arguments):
+        return self.finish(self.start(*arguments))
+
+    def rows(self, query):
+        url = self.environment.get("DATABASE_URL")
+        path = self.folder / "home" / "qnet.sqlite3"
+        with closing(
+            psycopg.connect(url) if url else sqlite3.connect(f"file:{path}?mode=rw", 30, uri=True)
+        ) as database:
+            return database.execute(query).fetchall()
+
+    def value(self, query):
+        return self.rows(query)[0][0]
+
+    def until(self, query):
+        def look():
+            with suppress(sqlite3.OperationalError, psycopg.errors.UndefinedTable):
+                return self.value(query)
+
+        return eventually(look)
