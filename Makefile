@@ -15,7 +15,7 @@ run: setup
 	$(BIN)/qnet serve --demo $(ARGS)
 
 test: setup
-	$(BIN)/pytest --numprocesses 2 $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: setup
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[lint]'

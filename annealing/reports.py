@@ -3,8 +3,13 @@
 from typing import Any
 
 from annealing.core.settings import SamplerName
-from annealing.models import Submission
+from annealing.core.statistics import grouped
+from annealing.models import Study, Submission
+from annealing.statistics import PARAMETERS, summaries, varying
+from experimentdb.jobs.services import progress
+from experimentdb.models import Job
 from networks.core.result import Result
+from networks.core.tables import Table
 from networks.models import Plan
 
 
@@ -62,3 +67,58 @@ def experiment_document(submission: Submission) -> dict[str, Any]:
             )
         ),
     }
+
+
+def unembedded(study: Study) -> list[str]:
+    """Why some of its cells have no samples."""
+    results = Job.objects.of(study).filter(kind="embed").values_list("result", flat=True)
+    return sorted({result["reason"] for result in results if result.get("reason")})
+
+
+def study_document(study: Study) -> dict[str, Any]:
+    """Its totals are those of its samplers added up; rates belong to each sampler alone."""
+    groups = grouped(summaries(study.submissions, ()))
+    now = progress(study)
+    return {
+        "id": study.pk,
+        "name": study.name,
+        "state": now.state,
+        "jobs": now.jobs,
+        "no_embedding": unembedded(study),
+        "samplers": [
+            {**g.key, "quantum": g.quantum, "reads": g.reads, "feasible_reads": g.feasible_reads}
+            for g in groups
+        ],
+        "submissions": sum(len(group.rows) for group in groups),
+        "reads": sum(group.reads for group in groups),
+        "feasible_reads": sum(group.feasible_reads for group in groups),
+    }
+
+
+def study_table(study: Study) -> Table:
+    """One row for each setting that was swept, over all its embeddings."""
+    rows = summaries(study.submissions, ())
+    by = [name for name in varying(rows) if name != "embedding"]
+    return Table(
+        (
+            "Sampler",
+            *(PARAMETERS[name].label for name in by),
+            "Reads",
+            "Feasible",
+            "Per million (95 %)",
+            "Best cost",
+            "Reference",
+        ),
+        [
+            (
+                SamplerName(group.key["sampler"]).label,
+                *(group.key[name] for name in by),
+                group.reads,
+                group.feasible_reads,
+                str(group.feasible_per_million),
+                group.best_raw_cost,
+                group.lowest("reference_cost"),
+            )
+            for group in grouped(rows, by)
+        ],
+    )

@@ -1,11 +1,17 @@
 """What the benchmarks share."""
 
+import getpass
+import os
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any, TypeVar
+from urllib.parse import urlsplit
+
+import psycopg
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -43,3 +49,28 @@ def qnet(*arguments: object) -> tuple[float, str]:
     if done.returncode > 1 or "Traceback" in done.stderr:
         raise SystemExit(done.stderr)
     return seconds, done.stdout
+
+
+def databases() -> Iterator[tuple[str, dict[str, str]]]:
+    """The environment of an empty SQLite database, then of a PostgreSQL one; both are removed."""
+    with TemporaryDirectory() as home:
+        yield "SQLite", {**os.environ, "QNET_HOME": home, "DATABASE_URL": "", "REDIS_URL": ""}
+    url = os.environ.get(
+        "QNET_TEST_POSTGRESQL_URL", f"postgresql://{getpass.getuser()}@127.0.0.1:5432/postgres"
+    )
+    try:
+        server = psycopg.connect(url, autocommit=True)
+    except psycopg.OperationalError:
+        row("PostgreSQL", "skipped: set QNET_TEST_POSTGRESQL_URL")
+        return
+    name = f"qnet_benchmark_{os.getpid()}"
+    with server, TemporaryDirectory() as home:
+        server.execute(f"CREATE DATABASE {name}")
+        try:
+            own = urlsplit(url)._replace(path=name).geturl()
+            yield (
+                "PostgreSQL",
+                {**os.environ, "QNET_HOME": home, "DATABASE_URL": own, "REDIS_URL": ""},
+            )
+        finally:
+            server.execute(f"DROP DATABASE {name} WITH (FORCE)")

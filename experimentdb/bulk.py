@@ -1,21 +1,53 @@
 """Writing very many narrow rows, which the ORM does ten times slower."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from django.db import connection, models
+from numpy.typing import NDArray
+
+_WIRE = {
+    "bigint": ">i8",
+    "integer": ">i4",
+    "smallint": ">i2",
+    "double precision": ">f8",
+    "boolean": "?",
+}
+_HEADER, _TRAILER = b"PGCOPY\n\xff\r\n\0" + bytes(8), b"\xff\xff"
+_ROWS_AT_ONCE = 50_000
 
 
-def insert_rows(model: type[models.Model], fields: Sequence[str], rows: Iterable[Any]) -> None:
-    """Insert tuples of plain values, in order. The caller checks them and holds the transaction."""
+def insert_columns(model: type[models.Model], columns: Mapping[str, NDArray[Any]]) -> None:
+    """Insert rows, in order, from one array a field; a binary field's has a row of bytes each.
+
+    The caller checks the values and holds the transaction.
+    """
     quote = connection.ops.quote_name
-    column = {field.name: str(field.column) for field in model._meta.concrete_fields}
-    into = f"{quote(model._meta.db_table)} ({', '.join(quote(column[name]) for name in fields)})"
+    fields = {field.name: field for field in model._meta.concrete_fields}
+    into = f"{quote(model._meta.db_table)} ({', '.join(quote(str(fields[name].column)) for name in columns)})"
+    flat = [
+        np.ascontiguousarray(a).view(f"V{a.shape[1]}").ravel() if a.ndim == 2 else a
+        for a in columns.values()
+    ]
     with connection.cursor() as cursor, connection.wrap_database_errors:
-        if connection.vendor == "postgresql":
-            with cursor.cursor.copy(f"COPY {into} FROM STDIN") as copy:
-                for row in rows:
-                    copy.write_row(row)
-        else:
-            marks = ", ".join(["%s"] * len(fields))
-            cursor.cursor.executemany(f"INSERT INTO {into} VALUES ({marks})", rows)
+        for start in range(0, len(flat[0]), _ROWS_AT_ONCE):
+            part = [array[start : start + _ROWS_AT_ONCE] for array in flat]
+            if connection.vendor == "postgresql":
+                kinds = [str(fields[name].db_type(connection)) for name in columns]
+                with cursor.cursor.copy(f"COPY {into} FROM STDIN (FORMAT BINARY)") as copy:
+                    copy.write(_HEADER + _tuples(part, kinds) + _TRAILER)
+            else:
+                rows = zip(*(array.tolist() for array in part), strict=True)
+                cursor.cursor.executemany(
+                    f"INSERT INTO {into} VALUES ({', '.join(['%s'] * len(part))})", rows
+                )
+
+
+def _tuples(arrays: list[NDArray[Any]], kinds: list[str]) -> bytes:
+    """PostgreSQL's binary rows: the number of fields, then each one's length and value."""
+    parts = [np.full(len(arrays[0]), len(arrays), ">i2")]
+    for array, kind in zip(arrays, kinds, strict=True):
+        values = array if kind == "bytea" else array.astype(_WIRE[kind])
+        parts += [np.full(len(array), values.itemsize, ">i4"), values]
+    return np.hstack([part.view(np.uint8).reshape(len(part), -1) for part in parts]).tobytes()

@@ -92,6 +92,11 @@ class Scenario(Addressed):
     max_circuits = models.PositiveBigIntegerField(
         null=True, blank=True, help_text="ω_max: parallel circuits on one path; empty for no limit."
     )
+    traffic_seed = models.PositiveIntegerField(
+        null=True,
+        blank=True,
+        help_text="The seed that it was first read with, which generated demands follow.",
+    )
     warnings = models.JSONField(
         default=list, blank=True, help_text="What was assumed, merged or dropped on reading."
     )
@@ -103,6 +108,11 @@ class Scenario(Addressed):
         super().prepare()
         self.__dict__.pop("core", None)
         _ = self.core  # Building it checks the demands against the nodes.
+
+    @cached_property
+    def references(self) -> dict[int | None, "Plan"]:
+        """The reference plans that this instance has looked up."""
+        return {}
 
     @cached_property
     def core(self) -> plain.Scenario:

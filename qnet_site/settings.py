@@ -37,6 +37,36 @@ def _database(url: str) -> dict[str, Any]:
 DATABASES = {"default": _database(env.str("DATABASE_URL", ""))}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
+REDIS_URL = env.str("REDIS_URL", "")
+if REDIS_URL and not REDIS_URL.startswith(("redis://", "rediss://")):
+    raise InputError("must start with redis:// or rediss://", "REDIS_URL")
+QNET_REDIS_PREFIX = env.str("QNET_REDIS_PREFIX", "qnet:")
+
+
+def _positive(name: str, default: int) -> int:
+    value = env.str(name, "") or str(default)
+    if not (value.isdecimal() and 0 < int(value) < 10**9):
+        raise InputError(f"must be a whole number above 0, not {value!r}", name)
+    return int(value)
+
+
+QNET_WORKER_SILENCE = _positive("QNET_WORKER_SILENCE", 20)
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        # Celery reports a lost broker with a traceback; qnet says it in one line.
+        "celery.worker.consumer": {"level": 100},
+        "celery.worker.loops": {"level": "CRITICAL"},
+        "django.request": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+    },
+}
+
 INSTALLED_APPS = [
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -46,6 +76,7 @@ INSTALLED_APPS = [
     "networks",
     "qubo",
     "annealing",
+    "qnet_site",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

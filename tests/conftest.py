@@ -1,4 +1,5 @@
 import json
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 
 import pytest
@@ -67,3 +68,34 @@ def dwave(request, monkeypatch):
     yield server
     server.shutdown()
     server.server_close()
+
+
+@pytest.fixture
+def drain():
+    """Runs every job that can run, in this process."""
+    from experimentdb.jobs import dispatch, running
+    from experimentdb.models import Job
+    from qnet_site.celery import app
+
+    app.loader.import_default_modules()
+
+    def run():
+        dispatch.dispatch()
+        while job := Job.objects.filter(state="queued").order_by("pk").first():
+            running.run(job.pk)
+
+    return run
+
+
+@pytest.fixture
+def inline_workers(drain, monkeypatch):
+    """Commands run their jobs here, so that they see the test's database."""
+
+    @contextmanager
+    def workers(_):
+        drain()
+        yield lambda: None
+
+    monkeypatch.setattr("qnet_site.workers.workers", workers)
+    # A heartbeat's own connection cannot see into the test's transaction.
+    monkeypatch.setattr("experimentdb.jobs.running._heartbeat", lambda _: nullcontext(None))

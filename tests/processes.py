@@ -56,11 +56,15 @@ class Site(ExitStack):
         process.wait()
         process.stdout.close()
 
+    def kill_descendant(self, pid):
+        """A worker's process, whose id is in this site's own database."""
+        os.kill(pid, signal.SIGKILL)
+
     def start(self, *arguments, **environment):
         return self.spawn(sys.executable, "-m", "qnet_site", *arguments, **environment)
 
     def finish(self, process):
-        out, _ = process.communicate(timeout=180)
+        out, _ = process.communicate(timeout=90)
         assert out, self.log.read_text()
         assert "Traceback" not in self.log.read_text(), self.log.read_text()
         return json.loads(out)

@@ -75,6 +75,8 @@ def check(encoding: Encoding, bits: Bits, chain_breaks: Floats, reference: Ints 
 
 def cheapest(problem: Problem, choices: Ints) -> Ints:
     """The choice that costs least in the model, and among those on the true demands."""
+    if len(choices) == 1:
+        return choices[0]
     costs = problem.costs(choices)
     tied = choices[costs == costs.min()]
     return tied[replace(problem, accuracy=None).costs(tied).argmin()]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 from annealing.core.schedule import Schedule
 from experimentdb.core.choice import Choice
@@ -104,3 +105,7 @@ class Sampling:
             canonical |= {name: getattr(Sampling, name) for name in unused}
         for name, value in canonical.items():
             object.__setattr__(self, name, value)
+
+    def document(self) -> dict[str, Any]:
+        """As JSON, from which Sampling(**document) comes back."""
+        return vars(self) | {"schedule": str(self.schedule)}

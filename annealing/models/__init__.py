@@ -1,6 +1,7 @@
 """Studies, submissions, their samples, and what was sent to a QPU."""
 
 from annealing.models.qpu import QpuProblem
+from annealing.models.study import Study
 from annealing.models.submission import Sample, Submission
 
-__all__ = ["QpuProblem", "Sample", "Submission"]
+__all__ = ["QpuProblem", "Sample", "Study", "Submission"]

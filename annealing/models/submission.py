@@ -25,6 +25,8 @@ class Submission(Addressed):
         *("chain_rule", "chain_breaks", "spin_reversals", "noise", "initial_state"),
     )
 
+    mutable = Addressed.mutable | {"excluded"}
+
     qubo = models.ForeignKey(
         Qubo, models.PROTECT, related_name="submissions", help_text="What was sampled."
     )
@@ -100,6 +102,9 @@ class Submission(Addressed):
     feasible_reads = models.PositiveIntegerField(
         help_text="The reads that meet every constraint as they came."
     )
+    optimal_reads = models.PositiveIntegerField(
+        editable=False, help_text="The feasible reads that cost no more than the reference."
+    )
     best_raw_cost = models.PositiveIntegerField(
         null=True, blank=True, help_text="The lowest cost among those."
     )
@@ -118,6 +123,11 @@ class Submission(Addressed):
         help_text="Reads by energy: bin k starts at 2^(k/6), counted from `first`."
     )
 
+    excluded = models.TextField(
+        blank=True,
+        help_text="A curator's reason to leave it out of the statistics. Nothing is deleted.",
+    )
+
     def __str__(self) -> str:
         return f"submission {self.pk}"
 
@@ -128,6 +138,10 @@ class Submission(Addressed):
         super().prepare()
         sampler = SamplerName.parse(self.sampler)
         self.quantum, self.duration_us = sampler.quantum, Schedule.parse(self.schedule).duration_us
+        aim = self.reference.cost
+        self.optimal_reads = sum(
+            n for cost, n in self.reads_by_cost.items() if aim is not None and int(cost) <= aim
+        )
         scenario, embedding = self.qubo.scenario_id, self.embedding
         rules = {
             "only embedded samplers have an embedding": sampler.embedded == bool(embedding),
@@ -168,8 +182,13 @@ class Sample(Checked):
     Within a submission ids ascend from the cheapest feasible sample to the highest energy.
     """
 
+    # PostgreSQL would check the key row by row, which takes longer than writing the rows.
     submission = models.ForeignKey(
-        Submission, models.PROTECT, related_name="samples", help_text="Where it was drawn."
+        Submission,
+        models.PROTECT,
+        db_constraint=False,
+        related_name="samples",
+        help_text="Where it was drawn.",
     )
     bits = models.BinaryField(help_text="The logical bits, eight a byte, the first one highest.")
     occurrences = models.PositiveIntegerField(
@@ -204,6 +223,10 @@ class Sample(Checked):
         stored = self.submission.samples.aggregate(reads=models.Sum("occurrences"))["reads"] or 0
         if stored + self.occurrences > self.submission.reads:
             raise ConsistencyError("the submission already has all its reads")
+
+    @classmethod
+    def refuse_deletion(cls) -> None:
+        raise ConsistencyError("samples are never deleted: exclude their submission instead")
 
     def unpacked(self, size: int) -> Bits:
         """The bits, as one row."""

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from functools import cache, cached_property
-from itertools import repeat
 from operator import attrgetter
 from typing import Any
 
+import numpy as np
 from django.db import transaction
 
 from annealing.core.samplers import QpuSampler
@@ -15,7 +15,7 @@ from annealing.core.sampling import Reads, draw
 from annealing.core.settings import Sampling
 from annealing.models import QpuProblem, Sample, Submission
 from annealing.services.qpu import Budget, draw_on_qpu
-from experimentdb.bulk import insert_rows
+from experimentdb.bulk import insert_columns
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import InputError
 from experimentdb.core.hashing import content_hash
@@ -144,19 +144,39 @@ def store_reads(request: Request, embedding: Embedding | None, drawn: Reads) -> 
             owner=owner,
         )
         if new:
-            _insert_samples(submission, samples)
+            insert_samples(submission, samples)
     return submission
 
 
-def _insert_samples(submission: Submission, samples: Samples) -> None:
+def insert_samples(submission: Submission, samples: Samples) -> None:
     columns = {
-        "submission": repeat(submission.pk, len(samples.packed)),
-        "bits": samples.packed.view(f"V{samples.packed.shape[1]}").ravel().tolist(),
-        "occurrences": samples.occurrences.tolist(),
-        "energy": samples.energy.tolist(),
-        "cost": samples.cost.tolist(),
-        "feasible": samples.feasible.tolist(),
-        "broken": samples.broken.tolist(),
-        "chain_break_fraction": samples.chain_breaks.tolist(),
+        "submission": np.full(len(samples.packed), submission.pk),
+        "bits": samples.packed,
+        "occurrences": samples.occurrences,
+        "energy": samples.energy,
+        "cost": samples.cost,
+        "feasible": samples.feasible,
+        "broken": samples.broken,
+        "chain_break_fraction": samples.chain_breaks,
     }
-    insert_rows(Sample, list(columns), zip(*columns.values(), strict=True))
+    insert_columns(Sample, columns)
+
+
+def repeats(submission: Submission) -> bool:
+    """Whether its seed gives the stored samples again."""
+    if submission.quantum:
+        raise InputError(f"{submission} came from a QPU, which has no seed")
+    sampling, encoded, embedding = (
+        submission.sampling,
+        submission.qubo.encoded,
+        submission.embedding,
+    )
+    start = (
+        np.array(list(submission.initial_state), np.uint8) if sampling.schedule.reverse else None
+    )
+    reads = draw(encoded.qubo, embedding.layout if embedding else None, sampling, start).kept(
+        sampling.chain_breaks
+    )
+    again = check(encoded, reads.bits, reads.chain_breaks, None)
+    stored = {bytes(bits): n for bits, n in submission.samples.values_list("bits", "occurrences")}
+    return stored == dict(zip(map(bytes, again.packed), again.occurrences.tolist(), strict=True))

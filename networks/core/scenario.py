@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from experimentdb.core.errors import InputError, quoted
+from experimentdb.core.hashing import content_hash
 
 Path = tuple[str, ...]
 """Node names in the order of travel."""
@@ -104,6 +105,18 @@ class Scenario:
     @cached_property
     def index(self) -> dict[str, int]:
         return {node.name: i for i, node in enumerate(self.nodes)}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """The same for equal scenarios, in every installation."""
+        return content_hash(
+            self.nodes,
+            self.links,
+            self.demands,
+            self.circuit_gbps,
+            self.reach_km,
+            self.max_circuits,
+        )
 
     @cached_property
     def exact_traffic(self) -> tuple[list[int], int]:

@@ -74,6 +74,14 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "traffic_seed",
+                    models.PositiveIntegerField(
+                        blank=True,
+                        help_text="The seed that it was first read with, which generated demands follow.",
+                        null=True,
+                    ),
+                ),
+                (
                     "warnings",
                     models.JSONField(
                         blank=True,

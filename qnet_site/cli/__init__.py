@@ -6,7 +6,7 @@ import sys
 import typer
 
 from experimentdb.core.errors import InputError, QnetError
-from qnet_site.cli import anneal, describe, serve, solve
+from qnet_site.cli import anneal, describe, serve, solve, study, worker
 from qnet_site.cli.output import say
 
 app = typer.Typer(
@@ -15,7 +15,16 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (solve.solve, anneal.anneal, describe.inspect, describe.export, serve.serve):
+for command in (
+    solve.solve,
+    anneal.anneal,
+    describe.inspect,
+    describe.export,
+    study.study,
+    study.rerun,
+    serve.serve,
+    worker.worker,
+):
     app.command()(command)
 
 

@@ -63,7 +63,7 @@ def anneal(
         if dry_run:
             (print_json if as_json else print_facts)(estimate)
             return
-        qubo = store_qubo(store_scenario(scenario), formulation)
+        qubo = store_qubo(store_scenario(scenario, traffic_seed=network.options.seed), formulation)
         row = bench.run(Request(qubo, sampling, start))
     result = replace(
         result_of(row, reference_plan(qubo.scenario, None)), seconds=perf_counter() - began

@@ -1,5 +1,6 @@
 """qnet serve."""
 
+import signal
 from typing import Annotated
 
 import typer
@@ -21,6 +22,7 @@ def serve(
 
     from networks.models import Plan
     from qnet_site.demo import run_demo
+    from qnet_site.workers import local_queues, workers
 
     try:
         server = waitress.create_server(get_wsgi_application(), host=host, port=port)
@@ -30,4 +32,6 @@ def serve(
         for line in run_demo():
             print(line, flush=True)
     print(f"qnet is at http://{host}:{server.effective_port}/", flush=True)
-    server.run()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with workers(local_queues()):
+        server.run()

@@ -37,9 +37,8 @@ def solve(
     if save:
         from networks.services import store_plan, store_scenario
 
-        say(
-            f"Stored; `qnet serve` shows it at {store_plan(store_scenario(scenario), result).get_absolute_url()}"
-        )
+        row = store_plan(store_scenario(scenario, None, network.options.seed), result)
+        say(f"Stored; `qnet serve` shows it at {row.get_absolute_url()}")
     if tables:
         write_tables(tables, scenario, result)
     if as_json:

@@ -51,7 +51,7 @@ def test_a_failure_while_storing_leaves_no_submission(qnet, monkeypatch):
     def full_disk(*_):
         raise OSError("no space left")
 
-    monkeypatch.setattr(submissions, "insert_rows", full_disk)
+    monkeypatch.setattr(submissions, "insert_columns", full_disk)
     assert qnet("anneal", "grid:3", "--sampler", "random").status == 2
     assert not Submission.objects.exists()
 

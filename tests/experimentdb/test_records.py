@@ -7,7 +7,7 @@ from django.db.models import ProtectedError
 
 from annealing.core.settings import Sampling
 from annealing.models import Sample
-from annealing.services import submit
+from annealing.services.submissions import Request, submit
 from experimentdb.core.errors import ConsistencyError, InputError
 from networks.core.grid import grid
 from networks.core.solve import solve
@@ -89,10 +89,21 @@ def test_a_false_plan_is_refused_on_every_way_in():
 
 def test_a_sample_cannot_claim_to_be_feasible():
     qubo = store_qubo(store_scenario(grid(3)), Formulation("published", 1, 4))
-    submit(qubo, None, Sampling("random", reads=5))
+    submit(Request(qubo, Sampling("random", reads=5)), None)
     sample = Sample.objects.first()
     sample.pk, sample.feasible, sample.broken = None, True, 0
     with pytest.raises(ConsistencyError, match="not that of its bits"):
         Sample.objects.bulk_create([sample])
     with pytest.raises(ConsistencyError):
         Sample.objects.update(feasible=True)
+    for delete in (Sample.objects.all().delete, Sample.objects.first().delete):
+        with pytest.raises(ConsistencyError, match="never deleted"):
+            delete()
+
+
+def test_a_query_set_becomes_a_dataframe():
+    for seed in (1, 2):
+        store_scenario(grid(3, seed), traffic_seed=seed)
+    frame = Scenario.objects.order_by("pk").to_dataframe("traffic_seed", "topology__node_count")
+    assert frame.to_dict("list") == {"traffic_seed": [1, 2], "topology__node_count": [3, 3]}
+    assert "reach_km" in Scenario.objects.none().to_dataframe()

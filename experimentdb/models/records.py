@@ -10,12 +10,13 @@ from experimentdb.core.arrays import unpack_arrays
 from experimentdb.core.errors import ConsistencyError, some
 from experimentdb.core.hashing import content_hash
 from experimentdb.core.machine import code_version
+from experimentdb.models.frames import FrameQuerySet
 
 Row = TypeVar("Row", bound="Checked")
 AddressedRow = TypeVar("AddressedRow", bound="Addressed")
 
 
-class CheckedQuerySet(models.QuerySet[Row]):
+class CheckedQuerySet(FrameQuerySet[Row]):
     """Holds bulk writes to the rules of single ones."""
 
     def bulk_create(self, objs: Iterable[Row], *args: Any, **kwargs: Any) -> list[Row]:
@@ -28,6 +29,10 @@ class CheckedQuerySet(models.QuerySet[Row]):
     def update(self, **values: Any) -> int:
         self.model.refuse_changes(values)
         return super().update(**values)
+
+    def delete(self) -> tuple[int, dict[str, int]]:
+        self.model.refuse_deletion()
+        return super().delete()
 
 
 class Checked(models.Model):
@@ -53,6 +58,14 @@ class Checked(models.Model):
             )
         super().save(**options)
 
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        self.refuse_deletion()
+        return super().delete(*args, **kwargs)
+
+    @classmethod
+    def refuse_deletion(cls) -> None:
+        """Raise, in a table whose rows others rest on without pointing to them."""
+
     def prepare(self) -> None:
         """Fill in derived columns, and raise if the new row contradicts what it rests on."""
 
@@ -68,6 +81,8 @@ class Tag(models.Model):
     """A word by which curators group records."""
 
     name = models.CharField(max_length=60, unique=True, help_text="The word itself.")
+
+    objects = FrameQuerySet.as_manager()
 
     class Meta:
         ordering = ["name"]

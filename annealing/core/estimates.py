@@ -1,0 +1,55 @@
+"""Rough times of jobs, from rates measured on one core of a current processor."""
+
+from annealing.core.schedule import sweeps_in
+from annealing.core.settings import SamplerName, Sampling
+from annealing.core.statistics import paper_seconds_per_read
+from experimentdb.core.machine import cores
+from qubo.core.qubo import Qubo
+
+_SPIN_SECONDS, _COUPLING_SECONDS = 0.4e-9, 0.09e-9
+_PATH_INTEGRAL_FACTOR = 60
+_READ_SECONDS, _BIT_SECONDS, _JOB_SECONDS = 6e-6, 0.06e-6, 0.05
+
+
+def likely_qubits(qubo: Qubo) -> float:
+    return qubo.size + len(qubo.couplings) / 2.5
+
+
+def embedding_seconds(qubo: Qubo, timeout: float) -> float:
+    return min(1 + (likely_qubits(qubo) / 200) ** 2, timeout)
+
+
+def qpu_seconds(sampling: Sampling) -> float:
+    """By the paper's formula. Before sending, the solver's own estimate is used."""
+    return (
+        sampling.sampler.quantum
+        * sampling.reads
+        * paper_seconds_per_read(sampling.schedule.duration_us)
+    )
+
+
+def sampling_seconds(qubo: Qubo, sampling: Sampling) -> float:
+    spins, couplings = float(qubo.size), float(len(qubo.couplings))
+    if sampling.sampler.embedded:
+        spins = likely_qubits(qubo)
+        couplings += spins
+    sweep = spins * _SPIN_SECONDS + couplings * _COUPLING_SECONDS
+    factor = {
+        SamplerName.RANDOM: 0,
+        SamplerName.QPU: 0,
+        SamplerName.PATH_INTEGRAL: _PATH_INTEGRAL_FACTOR,
+    }
+    annealing = (
+        sweep * sweeps_in(sampling.schedule.duration_us) * factor.get(sampling.sampler, 1 / cores())
+    )
+    return (
+        _JOB_SECONDS
+        + qpu_seconds(sampling)
+        + sampling.reads * (annealing + _READ_SECONDS + spins * _BIT_SECONDS)
+    )
+
+
+def in_words(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:,.1f} h"

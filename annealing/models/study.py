@@ -1,0 +1,40 @@
+"""Studies."""
+
+from django.db import models
+from django.urls import reverse
+
+from annealing.core.settings import QPU_BUDGET_SECONDS
+from annealing.models.submission import Submission
+from experimentdb.models import Record
+
+
+class Study(Record):
+    """A named sweep over parameters. Extending it adds submissions and changes none."""
+
+    mutable = Record.mutable | {"description", "designs", "qpu_budget"}
+
+    name = models.CharField(
+        max_length=200, unique=True, help_text="A file of the same name extends this study."
+    )
+    description = models.TextField(blank=True, help_text="What it is for.")
+    designs = models.JSONField(
+        default=list, help_text="Each document that it was started or extended with."
+    )
+    qpu_budget = models.FloatField(
+        default=QPU_BUDGET_SECONDS, help_text="The QPU seconds that all of it may take."
+    )
+    submissions = models.ManyToManyField(
+        Submission,
+        blank=True,
+        related_name="studies",
+        help_text="Its results. Studies that ask for the same one share it.",
+    )
+
+    class Meta:
+        verbose_name_plural = "studies"
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("study", args=[self.pk])

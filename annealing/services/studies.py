@@ -1,0 +1,209 @@
+"""From a design to the jobs that its study still lacks."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from annealing.core import estimates
+from annealing.core.design import Cell, Design, Source
+from annealing.core.sampling import check_size
+from annealing.core.settings import Sampling
+from annealing.models import Study
+from experimentdb.core.errors import count
+from experimentdb.core.hashing import content_hash, derived_seed
+from experimentdb.jobs.services import Work, add_jobs
+from experimentdb.locks import in_turn
+from experimentdb.models import Job, Queue
+from networks.core import limits
+from networks.core.scenario import Scenario
+from networks.services import REFERENCE_SECONDS, store_scenario
+from qubo.core.encode import encode
+from qubo.core.qubo import Qubo as Matrix
+from qubo.models import Qubo
+from qubo.services import store_qubo
+
+MOST_QUBOS = 500
+MOST_SUBMISSIONS = 100_000
+
+
+class Size(NamedTuple):
+    """What is still to do. Times are rough, and for one worker on this machine."""
+
+    submissions: int
+    reads: int
+    qubos: int
+    embeddings: int
+    seconds: float
+    qpu_seconds: float
+
+    def __str__(self) -> str:
+        if not self.submissions:
+            return "nothing to add"
+        qpu = f", with about {self.qpu_seconds:.3g} s of QPU time" if self.qpu_seconds else ""
+        return (
+            f"{count(self.reads, 'read')} in {count(self.submissions, 'submission')}, on "
+            f"{count(self.qubos, 'QUBO')} and {count(self.embeddings, 'embedding')}; "
+            f"about {estimates.in_words(self.seconds)}{qpu}"
+        )
+
+
+class _Batch(NamedTuple):
+    key: str
+    cell: Cell
+    sampling: Sampling
+
+
+class Proposal:
+    """A design, checked and measured against its study so far. Only `launch` writes."""
+
+    def __init__(
+        self, design: Design, read: Callable[[Source], Scenario], study: Study | None
+    ) -> None:
+        self.design, self._study = design, study
+        pairs = list(dict.fromkeys((cell.source, cell.formulation) for cell in design.cells))
+        limits.at_most(len(pairs), MOST_QUBOS, "QUBOs", design.name)
+        needed = sum(
+            -(-cell.sampling.reads // design.reads_per_submission) for cell in design.cells
+        )
+        limits.at_most(needed, MOST_SUBMISSIONS, "submissions", design.name)
+        self._scenarios = {
+            source: read(source) for source in dict.fromkeys(source for source, _ in pairs)
+        }
+        self._matrices = {
+            (source, f): encode(self._scenarios[source], f).qubo for source, f in pairs
+        }
+
+    @property
+    def quantum(self) -> bool:
+        return any(cell.sampling.sampler.quantum for cell in self.design.cells)
+
+    @property
+    def warnings(self) -> list[str]:
+        said = [text for scenario in self._scenarios.values() for text in scenario.warnings]
+        if (needed := self.estimate.qpu_seconds) > self.design.qpu_budget:
+            said.append(
+                f"it may need {needed:.3g} s of QPU time, "
+                f"and stops at its budget of {self.design.qpu_budget:g} s"
+            )
+        return list(dict.fromkeys(said))
+
+    @cached_property
+    def estimate(self) -> Size:
+        batches = list(self._missing())
+        shape = {
+            pair: content_hash(m.size, m.structure.pairs) for pair, m in self._matrices.items()
+        }
+        embeddings = {
+            (shape[cell[:2]], cell.placement, sampling.sampler): estimates.embedding_seconds(
+                self._matrix(cell), cell.placement.timeout
+            )
+            for _, cell, sampling in batches
+            if sampling.sampler.embedded
+        }
+        sampling = sum(
+            estimates.sampling_seconds(self._matrix(b.cell), b.sampling) for b in batches
+        )
+        return Size(
+            len(batches),
+            sum(batch.sampling.reads for batch in batches),
+            len({batch.cell[:2] for batch in batches}),
+            len(embeddings),
+            round(sampling + sum(embeddings.values()) + REFERENCE_SECONDS * bool(batches), 1),
+            round(sum(estimates.qpu_seconds(batch.sampling) for batch in batches), 3),
+        )
+
+    def launch(self, owner: Any = None) -> Study:
+        design = self.design
+        _ = self.estimate  # It checks every batch, before anything is stored.
+        rows = {
+            source: store_scenario(scenario, owner, source.traffic_seed)
+            for source, scenario in self._scenarios.items()
+        }
+        qubos = {(source, f): store_qubo(rows[source], f, owner) for source, f in self._matrices}
+        with in_turn("study", design.name):
+            study = self._study = Study.objects.get_or_create(
+                name=design.name, defaults={"owner": owner}
+            )[0]
+            study.description, study.qpu_budget = (
+                design.description or study.description,
+                design.qpu_budget,
+            )
+            if design.document not in study.designs:
+                study.designs.append(design.document)
+            study.save()
+            add_jobs(
+                study,
+                (self._work(batch, qubos[batch.cell[:2]]) for batch in self._missing()),
+                owner,
+            )
+        return study
+
+    def _matrix(self, cell: Cell) -> Matrix:
+        return self._matrices[cell.source, cell.formulation]
+
+    def _missing(self) -> Iterator[_Batch]:
+        """Each batch has a seed of its own, from its cell and its place there: no id enters it."""
+        have: Counter[str] = Counter()
+        if self._study:
+            for arguments in (
+                Job.objects.of(self._study)
+                .filter(kind="sample")
+                .values_list("arguments", flat=True)
+            ):
+                have[arguments["cell"]] += arguments["sampling"]["reads"]
+        content = {source: scenario.fingerprint for source, scenario in self._scenarios.items()}
+        for cell in self.design.cells:
+            settings = cell.sampling.document() | {"reads": cell.series}
+            placement = asdict(cell.placement) | {"timeout": None}
+            key = content_hash(content[cell.source], asdict(cell.formulation), placement, settings)
+            while (left := cell.sampling.reads - have[key]) > 0:
+                reads = min(left, self.design.reads_per_submission)
+                check_size(self._matrix(cell).size, reads)
+                reversals = min(cell.sampling.spin_reversals, reads)
+                seed = derived_seed(key, have[key], reads)
+                yield _Batch(
+                    key,
+                    cell,
+                    replace(cell.sampling, reads=reads, seed=seed, spin_reversals=reversals),
+                )
+                have[key] += reads
+
+    def _work(self, batch: _Batch, qubo: Qubo) -> Work:
+        key, cell, sampling = batch
+        name, matrix, placement = qubo.scenario.name, self._matrix(cell), asdict(cell.placement)
+        needs = [
+            Work(
+                "reference",
+                Queue.SOLVING,
+                f"Reference for {name}",
+                {"scenario": qubo.scenario_id, "accuracy": a},
+                0.5,
+            )
+            for a in (None, qubo.accuracy)
+        ]
+        if sampling.sampler.embedded:
+            arguments = {
+                "structure": qubo.qubo_class.structure_id,
+                "placement": placement,
+                "quantum": sampling.sampler.quantum,
+            }
+            seconds = estimates.embedding_seconds(matrix, cell.placement.timeout)
+            needs.append(
+                Work(
+                    "embed",
+                    Queue.EMBEDDING,
+                    f"Embedding {cell.placement.number} of {matrix.size:,} bits",
+                    arguments,
+                    seconds,
+                )
+            )
+        return Work(
+            "sample",
+            Queue.SAMPLING,
+            f"{count(sampling.reads, 'read')} of {name} at {sampling.schedule} µs, {sampling.sampler.label}",
+            {"cell": key, "qubo": qubo.pk, "placement": placement, "sampling": sampling.document()},
+            estimates.sampling_seconds(matrix, sampling),
+            tuple(needs),
+        )

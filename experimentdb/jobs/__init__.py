@@ -1,0 +1,1 @@
+"""Jobs: asking for them, handing them out, and running them."""

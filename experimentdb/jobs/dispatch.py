@@ -1,0 +1,97 @@
+"""Handing jobs to the broker. It may lose or repeat any message: the database is the truth."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+from celery import current_app
+from django.conf import settings
+from django.db.models import Count, F
+from django.db.models.functions import Now
+from kombu.exceptions import ChannelError, KombuError
+from redis import RedisError
+
+from experimentdb.jobs.endings import end
+from experimentdb.locks import in_turn
+from experimentdb.models import Job, Queue, State
+
+TASK = "qnet.run_job"
+MOST_DEATHS = 5
+_WINDOW = 64
+"""Messages in one queue. A short queue stays quick, and is soon refilled if it is lost."""
+_RESEND_AFTER = timedelta(seconds=3)
+
+logger = logging.getLogger(__name__)
+
+
+def dispatch() -> None:
+    """Queue the jobs that are ready, as far as there is room."""
+    due = []
+    with in_turn("jobs"):
+        queued = dict(
+            Job.objects.filter(state=State.QUEUED).values_list("queue").annotate(Count("id"))
+        )
+        for queue in Queue:
+            if (room := _WINDOW - queued.get(queue, 0)) > _WINDOW // 2:
+                due += (
+                    Job.objects.ready()
+                    .filter(queue=queue)
+                    .order_by("pk")
+                    .values_list("pk", "queue")[:room]
+                )
+        Job.objects.filter(pk__in=[pk for pk, _ in due]).update(state=State.QUEUED, heartbeat=Now())
+    _send(due)
+
+
+def recover() -> None:
+    """Take jobs back from silent workers, and send again what the broker has lost."""
+    silence = timedelta(seconds=settings.QNET_WORKER_SILENCE)
+    silent = Job.objects.filter(state=State.RUNNING, heartbeat__lt=Now() - silence)
+    for job in silent.filter(deaths__gte=MOST_DEATHS - 1):
+        end(
+            job, error=f"its worker died {MOST_DEATHS} times; it may need more memory than there is"
+        )
+    silent.update(state=State.WAITING, deaths=F("deaths") + 1)
+    dispatch()
+    overdue = Job.objects.filter(state=State.QUEUED, heartbeat__lt=Now() - _RESEND_AFTER)
+    for queue in set(overdue.values_list("queue", flat=True)):
+        if _is_empty(queue):
+            lost = list(overdue.filter(queue=queue).order_by("pk").values_list("pk", "queue"))
+            overdue.filter(queue=queue).update(heartbeat=Now())
+            _send(lost)
+
+
+@contextmanager
+def _broker() -> Iterator[Any]:
+    """While the broker is away jobs stay queued, and `recover` sends them once it is back."""
+    try:
+        with current_app.connection_for_write(transport_options={"max_retries": 0}) as connection:
+            yield connection
+    except (KombuError, RedisError, OSError) as error:
+        logger.warning("the broker is out of reach, so jobs wait: %s", error)
+
+
+def _send(jobs: list[tuple[int, str]]) -> None:
+    if jobs:
+        with _broker() as connection:
+            for pk, queue in jobs:
+                current_app.send_task(
+                    TASK, [pk], queue=queue, connection=connection, retry=False, ignore_result=True
+                )
+
+
+def _is_empty(queue: str) -> bool:
+    with _broker() as connection:
+        try:
+            return not connection.default_channel.queue_declare(queue, passive=True).message_count
+        except ChannelError:  # Redis forgets an empty list.
+            return True
+    return False
+
+
+def broker_answers() -> bool:
+    with _broker() as connection:
+        return bool(connection.default_channel)
+    return False

@@ -1,0 +1,35 @@
+"""Kombu's filesystem transport, with messages that appear and are taken in one step.
+
+As it stands, a reader can take a file that is still empty, and dies of it.
+"""
+
+import time
+import uuid
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty
+from typing import Any
+
+from kombu.transport import filesystem
+from kombu.utils.json import dumps, loads
+
+
+class Channel(filesystem.Channel):
+    def _put(self, queue: str, message: Any, **_: Any) -> None:  # type: ignore[override]
+        partial = Path(self.data_folder_out) / f"{time.time_ns()}_{uuid.uuid4().hex}"
+        partial.write_text(dumps(message))
+        partial.rename(f"{partial}.{queue}.msg")
+
+    def _get(self, queue: str, timeout: Any = None) -> Any:
+        for path in sorted(Path(self.data_folder_in).glob(f"*.{queue}.msg")):
+            with suppress(
+                FileNotFoundError, ValueError
+            ):  # Taken by another, or cut short by a crash.
+                data = path.read_bytes()
+                path.unlink()
+                return loads(data)
+        raise Empty
+
+
+class Transport(filesystem.Transport):
+    Channel = Channel

@@ -1,0 +1,122 @@
+"""Adding, following, cancelling and retrying the jobs of one subject, such as a study."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib.contenttypes.models import ContentType
+from django.db import transaction
+from django.db.models import Count, Model, Sum
+from django.db.models.functions import Now
+
+from experimentdb.core.errors import count
+from experimentdb.core.hashing import content_hash
+from experimentdb.jobs.dispatch import dispatch
+from experimentdb.locks import in_turn
+from experimentdb.models import Job, Queue, State
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    """A job that is not stored yet."""
+
+    kind: str
+    queue: Queue
+    title: str
+    arguments: dict[str, Any]
+    estimated_seconds: float
+    needs: tuple["Work", ...] = ()
+
+
+def add_jobs(
+    subject: Model, works: Iterable[Work], owner: Any = None, urgent: bool = False
+) -> list[Job]:
+    """Store those that the subject lacks, with all they need, and hand out what is ready."""
+    kind, works = ContentType.objects.get_for_model(subject), list(works)
+    keys = {
+        work: content_hash(kind.natural_key(), subject.pk, work.kind, work.arguments)
+        for work in (*(need for work in works for need in work.needs), *works)
+    }
+    with in_turn("jobs"):
+        known = set(Job.objects.of(subject).values_list("key", flat=True))
+        new = {key: work for work, key in keys.items() if key not in known}
+        Job.objects.bulk_create(
+            Job(
+                key=key,
+                kind=work.kind,
+                queue=work.queue,
+                title=work.title[:300],
+                arguments=work.arguments,
+                estimated_seconds=work.estimated_seconds,
+                subject_type=kind,
+                subject_id=subject.pk,
+                owner=owner,
+                urgent=urgent,
+            )
+            for key, work in new.items()
+        )
+        jobs = {job.key: job for job in Job.objects.of(subject).only("key")}
+        Job.needs.through.objects.bulk_create(
+            Job.needs.through(from_job=jobs[key], to_job=jobs[needed])
+            for key, work in new.items()
+            for needed in {keys[need] for need in work.needs}
+        )
+        transaction.on_commit(dispatch)
+    return [jobs[keys[work]] for work in works]
+
+
+def cancel(jobs: Any) -> int:
+    """What is stored stays. A running job stops at its next heartbeat."""
+    with in_turn("jobs"):
+        live = jobs.filter(state__in=[State.WAITING, State.QUEUED, State.RUNNING])
+        transaction.on_commit(dispatch)
+        return live.update(state=State.CANCELLED, ended=Now())
+
+
+def resume(jobs: Any) -> int:
+    """Run the failed and cancelled ones again."""
+    with in_turn("jobs"):
+        stopped = jobs.filter(state__in=[State.FAILED, State.CANCELLED])
+        transaction.on_commit(dispatch)
+        return stopped.update(state=State.WAITING, error="", ended=None, deaths=0)
+
+
+@dataclass(frozen=True)
+class Progress:
+    jobs: dict[str, int]
+    """By state."""
+    percent: float
+    """Of the estimated time."""
+    under_way: bool
+
+    @property
+    def state(self) -> str:
+        if self.under_way:
+            return (
+                State.RUNNING.value
+                if self.jobs[State.RUNNING] or self.jobs[State.DONE]
+                else State.WAITING.value
+            )
+        return next(
+            (s.value for s in (State.FAILED, State.CANCELLED) if self.jobs[s]), State.DONE.value
+        )
+
+    def __str__(self) -> str:
+        rest = (
+            f", {self.jobs[s]:,} {s}"
+            for s in (State.RUNNING, State.FAILED, State.CANCELLED)
+            if self.jobs[s]
+        )
+        return f"{self.jobs[State.DONE]:,} of {count(sum(self.jobs.values()), 'job')} done{''.join(rest)}"
+
+
+def progress(subject: Model) -> Progress:
+    jobs = Job.objects.of(subject)
+    under_way = jobs.under_way()
+    rows = list(jobs.values_list("state").annotate(Count("id"), Sum("estimated_seconds")))
+    seconds = {state: total for state, _, total in rows}
+    return Progress(
+        dict.fromkeys(State.values, 0) | {state: number for state, number, _ in rows},
+        100 * seconds.get(State.DONE, 0) / (sum(seconds.values()) or 1),
+        under_way,
+    )

@@ -1,0 +1,24 @@
+"""Query sets as DataFrames."""
+
+from typing import TYPE_CHECKING, TypeVar
+
+from django.db import models
+
+if TYPE_CHECKING:
+    import pandas
+
+Row = TypeVar("Row", bound=models.Model)
+
+
+class FrameQuerySet(models.QuerySet[Row]):
+    def to_dataframe(self, *fields: str) -> "pandas.DataFrame":
+        """One row a record, indexed by id. Fields may follow relations, as in `qubo__accuracy`.
+
+        By default it has every column of the table, and the query set's annotations.
+        """
+        import pandas
+
+        every = [field.attname for field in self.model._meta.concrete_fields]
+        columns = list(dict.fromkeys(["id", *(fields or (*every, *self.query.annotation_select))]))
+        rows = self.values_list(*columns).iterator(10_000)
+        return pandas.DataFrame.from_records(rows, columns=columns).set_index("id")

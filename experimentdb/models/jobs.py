@@ -1,0 +1,136 @@
+"""Work for the workers, and what users are told about it."""
+
+from typing import Any, ClassVar
+
+from django.conf import settings
+from django.contrib.contenttypes.fields import GenericForeignKey
+from django.contrib.contenttypes.models import ContentType
+from django.db import models
+
+from experimentdb.models.frames import FrameQuerySet
+
+
+class Queue(models.TextChoices):
+    EMBEDDING = "embedding"
+    SAMPLING = "sampling"
+    SOLVING = "solving"
+
+
+class State(models.TextChoices):
+    WAITING = "waiting"
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+class JobQuerySet(FrameQuerySet["Job"]):
+    def of(self, subject: models.Model) -> "JobQuerySet":
+        return self.filter(
+            subject_type=ContentType.objects.get_for_model(subject), subject_id=subject.pk
+        )
+
+    def ready(self) -> "JobQuerySet":
+        """Waiting, with nothing left to wait for."""
+        needs = Job.needs.through.objects.filter(from_job=models.OuterRef("pk"))
+        return self.filter(
+            ~models.Exists(needs.exclude(to_job__state=State.DONE)), state=State.WAITING
+        )
+
+    def under_way(self) -> bool:
+        """Whether any can still move without a retry. One query, so that no hand-over is missed."""
+        moving = self.filter(state__in=[State.QUEUED, State.RUNNING]) | self.ready()
+        return moving.exists()
+
+
+class Job(models.Model):
+    """One piece of work for a worker. Its state lives here; the broker carries only its id.
+
+    A worker claims it by a conditional update, and only the holder of the latest attempt can end it.
+    """
+
+    key = models.CharField(
+        max_length=64, unique=True, help_text="The hash of its subject, kind and arguments."
+    )
+    kind = models.CharField(max_length=40, help_text="What is to be done.")
+    queue = models.CharField(max_length=12, choices=Queue.choices, help_text="Which workers do it.")
+    title = models.CharField(max_length=300, help_text="The work, in words.")
+    arguments = models.JSONField(help_text="Ids and parameters.")
+    subject_type = models.ForeignKey(
+        ContentType, models.PROTECT, help_text="The table of what it belongs to, such as a study."
+    )
+    subject_id = models.PositiveBigIntegerField(help_text="The row in that table.")
+    subject = GenericForeignKey("subject_type", "subject_id")
+    needs = models.ManyToManyField(
+        "self",
+        symmetrical=False,
+        blank=True,
+        related_name="+",
+        help_text="The jobs that must be done first.",
+    )
+    estimated_seconds = models.FloatField(help_text="Its expected time, which weighs the progress.")
+    urgent = models.BooleanField(
+        default=False, help_text="Someone waits for it, so it passes the backlog."
+    )
+    owner = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Who asked for it.",
+    )
+
+    state = models.CharField(
+        max_length=10, choices=State.choices, default=State.WAITING, help_text="Where it stands."
+    )
+    attempt = models.PositiveIntegerField(default=0, help_text="How often it was claimed.")
+    deaths = models.PositiveIntegerField(default=0, help_text="How often its worker fell silent.")
+    worker = models.CharField(
+        max_length=200, blank=True, help_text="The host and process that last claimed it."
+    )
+    created = models.DateTimeField(auto_now_add=True, help_text="When it was asked for.")
+    started = models.DateTimeField(null=True, blank=True, help_text="When it was last claimed.")
+    heartbeat = models.DateTimeField(
+        null=True, blank=True, help_text="When it was queued, or its worker last showed life."
+    )
+    ended = models.DateTimeField(null=True, blank=True, help_text="When it ended.")
+    result = models.JSONField(default=dict, blank=True, help_text="The ids of what it stored.")
+    error = models.TextField(blank=True, help_text="Why it failed.")
+
+    objects: ClassVar[Any] = JobQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["state", "queue", "id"]),
+            models.Index(fields=["subject_type", "subject_id", "state"]),
+        ]
+
+    def __str__(self) -> str:
+        return self.title
+
+
+class Notification(models.Model):
+    """A message that a study has ended or a job has failed."""
+
+    created = models.DateTimeField(auto_now_add=True, help_text="When it happened.")
+    owner = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Whom it is for; empty for everyone who is logged in.",
+    )
+    text = models.TextField(help_text="What happened.")
+    link = models.CharField(max_length=200, help_text="The page that shows it.")
+    failure = models.BooleanField(help_text="Whether something went wrong.")
+    read_by = models.ManyToManyField(
+        settings.AUTH_USER_MODEL, blank=True, related_name="+", help_text="Who has dismissed it."
+    )
+
+    objects = FrameQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return self.text
