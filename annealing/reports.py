@@ -5,7 +5,7 @@ from typing import Any
 from annealing.core.settings import SamplerName
 from annealing.core.statistics import grouped
 from annealing.models import Study, Submission
-from annealing.statistics import PARAMETERS, summaries, varying
+from annealing.statistics import PARAMETERS, summaries, varying, word_for
 from experimentdb.jobs.services import progress
 from experimentdb.models import Job
 from networks.core.result import Result
@@ -50,7 +50,7 @@ def experiment_document(submission: Submission) -> dict[str, Any]:
         "quantum": submission.quantum,
         "encoding": qubo.encoding,
         "accuracy": qubo.accuracy,
-        "penalty": qubo.qubo_class.penalty,
+        "penalty": qubo.qubo_class.penalty or "auto",
         "schedule": submission.schedule,
         "logical_qubits": qubo.qubo_class.structure.size,
         "physical_qubits": embedding.physical_qubits if embedding else None,
@@ -61,12 +61,13 @@ def experiment_document(submission: Submission) -> dict[str, Any]:
         "best_raw_cost": submission.best_raw_cost,
         "model_cost": submission.model_cost,
         "reference_cost": submission.reference.cost,
-        "qpu_problems": list(
-            submission.qpu_problems.order_by("pk").values(
-                "problem_id", "solver", "graph_id", "reads", "timing"
-            )
-        ),
+        "qpu_problems": qpu_problems(submission),
     }
+
+
+def qpu_problems(submission: Submission) -> list[Any]:
+    columns = ("problem_id", "solver", "graph_id", "reads", "scale", "parameters", "timing")
+    return list(submission.qpu_problems.filter(error="").order_by("pk").values(*columns))
 
 
 def unembedded(study: Study) -> list[str]:
@@ -112,7 +113,7 @@ def study_table(study: Study) -> Table:
         [
             (
                 SamplerName(group.key["sampler"]).label,
-                *(group.key[name] for name in by),
+                *(word_for(name, group.key[name]) for name in by),
                 group.reads,
                 group.feasible_reads,
                 str(group.feasible_per_million),

@@ -41,14 +41,17 @@ _COUNTS = {
 HISTOGRAMS = ("reads_by_cost", "reads_by_broken", "reads_by_distance", "energies")
 
 
-def summaries(submissions: Any, histograms: Sequence[str] = HISTOGRAMS) -> list[dict[str, Any]]:
-    """One dictionary a submission, as Group reads them. Excluded submissions are left out."""
+def summaries(
+    submissions: Any, histograms: Sequence[str] = HISTOGRAMS, excluded_too: bool = False
+) -> list[dict[str, Any]]:
+    """One dictionary a submission, as Group reads them."""
     columns = (
         {name: p.path for name, p in PARAMETERS.items()}
         | _COUNTS
         | {name: name for name in histograms}
     )
-    values = submissions.filter(excluded="").order_by().values_list(*columns.values())
+    counted = submissions.all() if excluded_too else submissions.filter(excluded="")
+    values = counted.order_by().values_list(*columns.values())
     rows = [dict(zip(columns, row, strict=True)) for row in values]
     if "energies" in histograms:
         guessed = dict(
@@ -77,3 +80,27 @@ def varying(rows: Sequence[dict[str, Any]]) -> list[str]:
     return [
         name for name in PARAMETERS if len({(row["sampler"], row[name]) for row in rows}) > samplers
     ]
+
+
+def word_for(name: str, value: Any) -> str:
+    """A parameter's value, as a filter takes it."""
+    if value is None:
+        return "auto" if name == "penalty" else "none"
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def setting(group: Group) -> str:
+    """Its parameters apart from the sampler, in few words."""
+    forms = {
+        "penalty": "p = {}",
+        "accuracy": "a = {}",
+        "schedule": "{} µs",
+        "encoding": "{}",
+        "hardware": "{}",
+    }
+    named = {name: value for name, value in group.key.items() if name != "sampler"}
+    return ", ".join(
+        forms.get(name, f"{PARAMETERS[name].label.lower()} {{}}").format(word_for(name, value))
+        for name, value in named.items()
+        if value is not None or name == "penalty"
+    )

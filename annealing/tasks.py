@@ -7,6 +7,7 @@ from annealing.models import Study
 from annealing.services.experiments import bench_for
 from annealing.services.qpu import Budget
 from annealing.services.submissions import Request
+from experimentdb.core.hashing import content_hash
 from experimentdb.jobs.running import Tick, handles
 from experimentdb.models import Job
 from qubo.core.choices import Placement
@@ -19,7 +20,11 @@ def embed(job: Job, tick: Tick) -> dict[str, Any]:
     given = job.arguments
     with bench_for(given["quantum"], placement=Placement(**given["placement"]), tick=tick) as bench:
         embedding = bench.embedding(Structure.objects.get(pk=given["structure"]), job.owner)
-    return {"embedding": embedding.pk, "reason": embedding.reason}
+    return {
+        "embedding": embedding.pk,
+        "reason": embedding.reason,
+        "url": embedding.get_absolute_url(),
+    }
 
 
 @handles("sample")
@@ -28,7 +33,7 @@ def sample(job: Job, tick: Tick) -> dict[str, Any]:
     request = Request(
         Qubo.objects.get(pk=given["qubo"]), Sampling(**given["sampling"]), owner=job.owner
     )
-    budget = Budget(study.qpu_budget, f"study {study.pk}")
+    budget = Budget(study.qpu_budget, content_hash("study", study.name))
     with bench_for(
         request.sampling.sampler.quantum,
         placement=Placement(**given["placement"]),
@@ -40,4 +45,4 @@ def sample(job: Job, tick: Tick) -> dict[str, Any]:
         except NoEmbedding as result:
             return {"reason": str(result)}
     study.submissions.add(submission)
-    return {"submission": submission.pk}
+    return {"submission": submission.pk, "url": submission.get_absolute_url()}

@@ -28,6 +28,13 @@ class Figure:
     layout: dict[str, Any] = field(default_factory=dict)
     empty: str = ""
     """Shown in place of the drawing when there are no rows."""
+    links: Sequence[str] = ()
+    """Where each row leads."""
+    wide: bool = False
+
+    @property
+    def has_rows(self) -> bool:
+        return len(self.rows) > 0
 
     @property
     def drawing(self) -> dict[str, Any]:

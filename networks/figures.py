@@ -1,15 +1,15 @@
 """Figures of networks and plans."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from experimentdb.figures import BLUE, GREY, ORANGE, Figure, Trace, plain
+from experimentdb.figures import BLUE, GREEN, GREY, ORANGE, SEQUENTIAL, Figure, Trace, axis, plain
 from networks.core.drawing import arc, flat_positions
 from networks.core.formats.geometry import Point
-from networks.core.plan import Plan
+from networks.core.plan import Plan, Route
 from networks.core.scenario import Scenario
-from networks.core.tables import circuit_loads, circuits_table
+from networks.core.tables import circuit_loads, circuits_table, transceivers_table
 
 _MOST_LABELS = 60
 
@@ -64,7 +64,122 @@ def _fibres(scenario: Scenario, at: dict[str, Point], width: float, opacity: flo
     return lines(curves, name="fibre", line={"color": GREY, "width": width}, opacity=opacity)
 
 
-def plan_map(scenario: Scenario, plan: Plan) -> Figure:
+def network_map(scenario: Scenario) -> Figure:
+    at = flat_positions(scenario)
+    middles = [
+        (
+            ((at[a][0] + at[b][0]) / 2, (at[a][1] + at[b][1]) / 2),
+            f"{plain(a)} – {plain(b)}: {km:g} km",
+        )
+        for a, b, km in scenario.links
+    ]
+    unused = [(at[a], at[b]) for a, b, km in scenario.links if km > scenario.reach_km]
+    beyond = lines(
+        unused, name="beyond the reach", line={"color": ORANGE, "width": 1.5, "dash": "dot"}
+    )
+    return Figure(
+        "map",
+        "Fibres",
+        "Point at the middle of a link for its length.",
+        ("source", "target", "length (km)"),
+        scenario.links,
+        [_fibres(scenario, at, 2, 1), *[beyond] * bool(unused), _hover_points(middles), _nodes(at)],
+        flat_layout(480),
+    )
+
+
+def traffic_figure(scenario: Scenario) -> Figure:
+    busy: Any = Counter()
+    for a, b, gbps in scenario.demands:
+        busy.update({a: gbps, b: gbps})
+    names = sorted(name for name, _ in busy.most_common(_MOST_LABELS))
+    size = {demand[:2]: demand.gbps for demand in scenario.demands}
+    labels = [plain(name) for name in names]
+    heat = {
+        **{"type": "heatmap", "x": labels, "y": labels, "xgap": 1, "ygap": 1, "hoverongaps": False},
+        "z": [[size.get((a, b)) for b in names] for a in names],
+        "colorscale": SEQUENTIAL,
+        "colorbar": {
+            "title": {"text": "Gbit/s", "side": "right"},
+            "thickness": 10,
+            "outlinewidth": 0,
+        },
+        "hovertemplate": "%{y} → %{x}: %{z} Gbit/s<extra></extra>",
+    }
+    words = {"type": "category", "showgrid": False}
+    return Figure(
+        "traffic",
+        "Traffic matrix",
+        f"The {len(names)} busiest nodes; the CSV file has all."
+        if len(busy) > len(names)
+        else "Demands are directed.",
+        ("source", "target", "demand (Gbit/s)"),
+        scenario.demands,
+        [heat],
+        {
+            "height": 480,
+            "xaxis": axis("Target", **words),
+            "yaxis": axis("Source", **words, autorange="reversed"),
+        },
+        empty="There are no demands.",
+    )
+
+
+def load_figure(scenario: Scenario, plan: Plan) -> Figure:
+    tenths = Counter[int]()
+    for circuit in circuit_loads(scenario, plan):
+        tenths[min(int(circuit.percent // 10), 9)] += circuit.circuits
+    rows = [(10 * k, 10 * k + 10, tenths[k]) for k in range(10)]
+    bars = {
+        "type": "bar",
+        "x": [r[0] + 5 for r in rows],
+        "y": [r[2] for r in rows],
+        "marker": {"color": BLUE},
+    }
+    return Figure(
+        "loads",
+        "Load of the circuits",
+        "Parallel circuits share their path's load evenly.",
+        ("load from (%)", "load to (%)", "circuits"),
+        rows,
+        [bars],
+        {"xaxis": axis("Load (%)", dtick=10), "yaxis": axis("Circuits")},
+    )
+
+
+def transceiver_figure(scenario: Scenario, plan: Plan) -> Figure:
+    columns, rows = transceivers_table(scenario, plan)
+    busiest = sorted(rows, key=lambda row: -row[1])[:_MOST_LABELS]
+    names, used, installed = ([row[k] for row in busiest] for k in range(3))
+    labels = [plain(name) for name in names]
+    traces: list[Trace] = [
+        {"type": "bar", "name": "used", "x": labels, "y": used, "marker": {"color": BLUE}}
+    ]
+    if limited := any(number is not None for number in installed):
+        mark = {"symbol": "line-ew", "size": 16, "line": {"color": ORANGE, "width": 3}}
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "name": "installed",
+                "x": labels,
+                "y": installed,
+                "marker": mark,
+            }
+        )
+    return Figure(
+        "transceivers",
+        "Transceivers",
+        "The busiest nodes first." + ("" if limited else " None of them has a limit."),
+        columns,
+        rows,
+        traces,
+        {"xaxis": axis("Node", type="category"), "yaxis": axis("Transceivers")},
+    )
+
+
+def plan_map(scenario: Scenario, plan: Plan, route: Route | None = None) -> Figure:
+    """`route` is drawn on top."""
     at, loads = flat_positions(scenario), circuit_loads(scenario, plan)
     thin = 1.8 if len(loads) < 60 else 1.1 if len(loads) < 300 else 0.6
     curves, labels = defaultdict(list), []
@@ -81,12 +196,23 @@ def plan_map(scenario: Scenario, plan: Plan) -> Figure:
         line = {"color": ORANGE if bypass else BLUE, "width": thin * width}
         first = all(trace["name"] != name for trace in traces)
         traces.append(lines(group, name=name, line=line, legendgroup=name, showlegend=first))
+    if route:
+        legs = (arc(at[path[0]], at[path[-1]], 17) for path in route.circuits)
+        traces.append(
+            lines(
+                legs,
+                name=plain(f"{route.source} → {route.target}"),
+                line={"color": GREEN, "width": 6},
+            )
+        )
     return Figure(
-        "circuits",
+        "map",
         "Circuits",
         "Each arc joins a circuit's two ends and bows to its right; thicker arcs are parallel "
         "circuits. Point at the middle of one for its path and load.",
         *circuits_table(scenario, plan),
         traces=[*traces, _hover_points(labels), _nodes(at)],
-        layout=flat_layout(),
+        layout=flat_layout(600),
+        wide=True,
+        empty="No circuit is needed.",
     )

@@ -104,6 +104,9 @@ class Scenario(Addressed):
     def __str__(self) -> str:
         return self.name
 
+    def get_absolute_url(self) -> str:
+        return reverse("network", args=[self.pk])
+
     def prepare(self) -> None:
         super().prepare()
         self.__dict__.pop("core", None)

@@ -3,9 +3,15 @@
 from dataclasses import replace
 from typing import Any
 
+from experimentdb.core.errors import InputError, quoted
+from experimentdb.jobs.services import Work, add_jobs, resume
 from experimentdb.locks import in_turn
+from experimentdb.models import Job, Queue
 from networks.core import scenario as plain
+from networks.core.formats.catalogue import is_catalogued
+from networks.core.formats.options import ReadOptions
 from networks.core.formats.plan_file import plan_document
+from networks.core.reading import read_network
 from networks.core.result import Result
 from networks.core.solve import solve
 from networks.models import Plan, Scenario
@@ -65,3 +71,30 @@ def _reference(scenario: Scenario, accuracy: int | None, owner: Any) -> Plan:
     result = solve(scenario.core, accuracy=accuracy, time_limit=REFERENCE_SECONDS)
     with in_turn("reference", scenario.pk):
         return stored.first() or store_plan(scenario, replace(result, solver=REFERENCE), owner)
+
+
+def request_plan(scenario: Scenario, options: dict[str, Any], owner: Any) -> Job:
+    """A job that solves with these keywords. The same request twice is one job."""
+    title = f"Solve {scenario.name} ({options['solver']}, {options['time_limit']:g} s)"
+    work = Work("solve", Queue.SOLVING, title, options, options["time_limit"])
+    jobs = Job.objects.filter(pk=add_jobs(scenario, [work], owner, urgent=True)[0].pk)
+    resume(jobs)
+    return jobs.get()
+
+
+def stored_or_catalogued(name: str, options: ReadOptions, seed: int) -> plain.Scenario:
+    """A network that someone names from outside. It is never a file of the server's."""
+    if isinstance(options.demands, str) or isinstance(options.transceivers, str):
+        raise InputError("files cannot be named here: upload the network with them first")
+    if is_catalogued(name):
+        return read_network(name, replace(options, seed=seed)).scenario()
+    number = name.removeprefix("scenario:")
+    if (
+        number == name
+        or not number.isdecimal()
+        or not (row := Scenario.objects.filter(pk=int(number[:18])).first())
+    ):
+        raise InputError(f"{quoted(name)} is none of grid:N, topohub:NAME and a stored scenario:ID")
+    if options != ReadOptions():
+        raise InputError("options for reading do not apply to a stored scenario", name)
+    return row.core

@@ -3,6 +3,7 @@
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import environ
 
@@ -14,7 +15,27 @@ env = environ.Env()
 QNET_HOME = data_folder()
 SECRET_KEY = env.str("QNET_SECRET_KEY", "") or secret_key(QNET_HOME)
 DEBUG = False
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
+
+QNET_URL = env.str("QNET_URL", "").rstrip("/")
+_PUBLIC = urlsplit(QNET_URL)
+if QNET_URL and (_PUBLIC.scheme not in ("http", "https") or not _PUBLIC.hostname or _PUBLIC.path):
+    raise InputError("must be like https://qnet.example.org, without a path", "QNET_URL")
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *filter(None, [_PUBLIC.hostname])]
+CSRF_TRUSTED_ORIGINS = [QNET_URL] if QNET_URL else []
+# qnet speaks no TLS itself, so an https address means a proxy in front of it.
+BEHIND_PROXY = _PUBLIC.scheme == "https"
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = BEHIND_PROXY
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = BEHIND_PROXY
+SECURE_HSTS_SECONDS = 30 * 86_400 * BEHIND_PROXY
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "qnet_session", "qnet_csrf"
+
+LOGIN_URL, LOGIN_REDIRECT_URL, LOGOUT_REDIRECT_URL = "login", "home", "home"
+PASSWORD_RESET_TIMEOUT = 86_400  # It also ends one-time links.
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("MinimumLength", "CommonPassword")
+]
 
 
 def _database(url: str) -> dict[str, Any]:
@@ -51,6 +72,14 @@ def _positive(name: str, default: int) -> int:
 
 
 QNET_WORKER_SILENCE = _positive("QNET_WORKER_SILENCE", 20)
+QNET_RATE_LIMIT = _positive("QNET_RATE_LIMIT", 1200)
+QNET_UPLOAD_MB = _positive("QNET_UPLOAD_MB", 130)
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "OPTIONS": {"MAX_ENTRIES": 50_000},
+    }
+}
 
 LOGGING = {
     "version": 1,
@@ -63,15 +92,24 @@ LOGGING = {
         "celery.worker.consumer": {"level": 100},
         "celery.worker.loops": {"level": "CRITICAL"},
         "django.request": {"level": "ERROR"},
+        "django.security.DisallowedHost": {"level": 100},
         "waitress.queue": {"level": "ERROR"},
     },
 }
 
 INSTALLED_APPS = [
+    "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "django_filters",
+    "django_htmx",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "rest_framework.authtoken",
     "experimentdb",
     "networks",
     "qubo",
@@ -81,10 +119,18 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "experimentdb.middleware.headers",
+    "experimentdb.middleware.rate_limits",
+    "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 ROOT_URLCONF = "qnet_site.urls"
 TIME_ZONE = "UTC"
+USE_I18N = False
 
 # A wheel carries these folders inside the package; a checkout has them beside it.
 _PACKAGE = Path(__file__).parent
@@ -96,9 +142,42 @@ TEMPLATES = [
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": [_ASSETS / "templates"],
         "APP_DIRS": True,
-        "OPTIONS": {"builtins": ["django.contrib.humanize.templatetags.humanize"]},
+        "OPTIONS": {
+            "builtins": [
+                "django.contrib.humanize.templatetags.humanize",
+                "experimentdb.templatetags.qnet",
+            ],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+        },
     }
 ]
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_ASSETS / "static", ("plotly", _PLOTLY)]
 WHITENOISE_USE_FINDERS = True
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "rest_framework.authentication.TokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticatedOrReadOnly"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "experimentdb.api.paging.KeysetPages",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "experimentdb.api.base.errors_as_replies",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "qnet",
+    "DESCRIPTION": "Networks, plans and annealing samples. What is published needs no token.",
+    "VERSION": "1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SCHEMA_PATH_PREFIX": "/api/v1/",
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": f"{STATIC_URL}qnet/icon.svg",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
+}

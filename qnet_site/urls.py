@@ -1,15 +1,47 @@
 """Every route."""
 
-from django.urls import path
+from django.contrib import admin
+from django.urls import include, path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from rest_framework.routers import DefaultRouter
 
-from annealing import views as annealing
-from networks import views as networks
+from annealing.api import samples, studies, submissions
+from experimentdb.api.jobs import JobViewSet
+from networks import api as networks
 from qnet_site.health import healthz
+from qubo import api as qubo
 
+router = DefaultRouter()
+router.include_format_suffixes = False
+for prefix, viewset in {
+    "topologies": networks.TopologyViewSet,
+    "scenarios": networks.ScenarioViewSet,
+    "plans": networks.PlanViewSet,
+    "qubo-classes": qubo.QuboClassViewSet,
+    "qubos": qubo.QuboViewSet,
+    "embeddings": qubo.EmbeddingViewSet,
+    "studies": studies.StudyViewSet,
+    "submissions": submissions.SubmissionViewSet,
+    "samples": samples.SampleViewSet,
+    "jobs": JobViewSet,
+}.items():
+    router.register(prefix, viewset, viewset.serializer_class.Meta.model._meta.model_name)
+
+api = [
+    *router.urls,
+    path("samples.csv", samples.SampleViewSet.as_view({"get": "csv"}), name="samples-csv"),
+    path(
+        "samples.parquet", samples.SampleViewSet.as_view({"get": "parquet"}), name="samples-parquet"
+    ),
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+]
 urlpatterns = [
+    *(
+        path("", include(f"{app}.urls"))
+        for app in ("annealing", "qubo", "networks", "experimentdb")
+    ),
+    path("api/v1/", include((api, "api"))),
+    path("admin/", admin.site.urls),
     path("healthz", healthz),
-    path("studies/<int:pk>/", annealing.home, name="study"),
-    path("", annealing.home, name="home"),
-    path("plans/<int:pk>/", networks.plan, name="plan"),
-    path("submissions/<int:pk>/", annealing.submission, name="submission"),
 ]

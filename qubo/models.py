@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 from django.db import models
+from django.urls import reverse
 from scipy import sparse
 
 from experimentdb.core.arrays import unpack_arrays
@@ -50,7 +51,11 @@ class QuboClass(Addressed):
     structure = models.ForeignKey(
         Structure, models.PROTECT, related_name="classes", help_text="Its shape and structure."
     )
-    penalty = models.FloatField(help_text="p: the weight of the constraints.")
+    penalty = models.FloatField(
+        null=True,
+        blank=True,
+        help_text="p: the weight of the constraints; empty where each kind of row gets its own.",
+    )
 
     class Meta:
         verbose_name = "QUBO class"
@@ -91,6 +96,9 @@ class Qubo(Addressed):
 
     def __str__(self) -> str:
         return f"QUBO {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("qubo", args=[self.pk])
 
     def prepare(self) -> None:
         super().prepare()
@@ -186,6 +194,9 @@ class Embedding(Addressed):
 
     def __str__(self) -> str:
         return f"embedding {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("embedding", args=[self.pk])
 
     def prepare(self) -> None:
         super().prepare()

@@ -34,3 +34,4 @@ if os.environ.pop("DATABASE_URL", None):
 else:
     DATABASES["default"]["TEST"] = {"NAME": os.path.join(_home, "test.sqlite3")}  # noqa: PTH118
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+QNET_RATE_LIMIT = 10**8

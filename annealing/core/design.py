@@ -20,7 +20,7 @@ from networks.core import limits
 from networks.core.formats.draft import Draft
 from networks.core.formats.json_text import mapping, records
 from networks.core.formats.options import ReadOptions
-from qubo.core.choices import EncodingName, Family, Formulation, Placement
+from qubo.core.choices import EncodingName, Family, Formulation, Placement, parse_penalty
 
 MOST_CELLS = 20_000
 READS_PER_SUBMISSION = 10_000
@@ -86,7 +86,7 @@ Parser = Callable[[Any], Any]
 _FORMULATION: dict[str, Parser] = {
     "encoding": _word(EncodingName),
     "accuracy": _whole,
-    "penalty": _number,
+    "penalty": parse_penalty,
 }
 _SAMPLING: dict[str, Parser] = {
     "sampler": _word(SamplerName),

@@ -32,6 +32,22 @@ class Samples:
     def feasible(self) -> Mask:
         return self.broken == 0
 
+    def are_of(self, encoding: Encoding) -> bool:
+        """Whether their bits decode to their costs, faults and energies."""
+        for rows in in_slices(
+            len(self.packed), encoding.problem.candidates.routes + encoding.qubo.size
+        ):
+            bits = np.unpackbits(self.packed[rows], axis=1, count=encoding.qubo.size)
+            _, cost, broken = encoding.decode(bits)
+            same = (
+                (cost == self.cost[rows])
+                & (broken == self.broken[rows])
+                & (self.occurrences[rows] > 0)
+            )
+            if not (same.all() and np.allclose(encoding.qubo.energies(bits), self.energy[rows])):
+                return False
+        return True
+
 
 @dataclass(frozen=True)
 class Summary:

@@ -37,6 +37,26 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
+                (
                     "request",
                     models.CharField(
                         db_index=True,
@@ -139,6 +159,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 "verbose_name": "QPU problem",
+                "permissions": [("use_qpu", "Can spend QPU time")],
             },
         ),
         migrations.CreateModel(
@@ -184,9 +205,6 @@ class Migration(migrations.Migration):
                     models.FloatField(help_text="The fraction of its chains that were broken."),
                 ),
             ],
-            options={
-                "abstract": False,
-            },
         ),
         migrations.CreateModel(
             name="Study",
@@ -214,6 +232,26 @@ class Migration(migrations.Migration):
                         max_length=80,
                     ),
                 ),
+                (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
                 (
                     "name",
                     models.CharField(
@@ -267,6 +305,26 @@ class Migration(migrations.Migration):
                         max_length=80,
                     ),
                 ),
+                (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
                 (
                     "content_hash",
                     models.CharField(

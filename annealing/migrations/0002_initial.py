@@ -141,6 +141,7 @@ class Migration(migrations.Migration):
             name="submission",
             field=models.ForeignKey(
                 db_constraint=False,
+                db_index=False,
                 help_text="Where it was drawn.",
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="samples",
@@ -157,6 +158,18 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="qpu_problems",
                 to="annealing.submission",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="sample",
+            index=models.Index(fields=["submission", "id"], name="samples_in_order"),
+        ),
+        migrations.AddIndex(
+            model_name="sample",
+            index=models.Index(
+                condition=models.Q(("feasible", True)),
+                fields=["submission", "id"],
+                name="feasible_samples",
             ),
         ),
         migrations.AddConstraint(

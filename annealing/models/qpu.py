@@ -79,6 +79,7 @@ class QpuProblem(Record):
 
     class Meta:
         verbose_name = "QPU problem"
+        permissions = [("use_qpu", "Can spend QPU time")]
         constraints = [
             models.UniqueConstraint(
                 fields=["request", "part"],

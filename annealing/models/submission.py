@@ -1,5 +1,7 @@
 """Submissions and their samples."""
 
+from typing import Any
+
 import numpy as np
 from django.db import models
 from django.urls import reverse
@@ -10,6 +12,7 @@ from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.core.machine import library_versions
 from experimentdb.models import Addressed, Checked
+from networks.core.problem import ROW_KINDS
 from networks.models import Plan
 from qubo.models import Embedding, Qubo
 
@@ -187,6 +190,7 @@ class Sample(Checked):
         Submission,
         models.PROTECT,
         db_constraint=False,
+        db_index=False,
         related_name="samples",
         help_text="Where it was drawn.",
     )
@@ -206,8 +210,29 @@ class Sample(Checked):
         help_text="The fraction of its chains that were broken."
     )
 
+    class Meta:
+        indexes = [
+            models.Index(fields=["submission", "id"], name="samples_in_order"),
+            models.Index(
+                fields=["submission", "id"],
+                name="feasible_samples",
+                condition=models.Q(feasible=True),
+            ),
+        ]
+
     def __str__(self) -> str:
         return f"sample {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("sample", args=[self.pk])
+
+    @classmethod
+    def public_rows(cls) -> Any:
+        return cls.objects.filter(submission__published=True)
+
+    @property
+    def broken_kinds(self) -> list[str]:
+        return [kind for k, kind in enumerate(ROW_KINDS) if self.broken >> k & 1]
 
     def prepare(self) -> None:
         encoded = self.submission.qubo.encoded

@@ -206,4 +206,5 @@ class Proposal:
             {"cell": key, "qubo": qubo.pk, "placement": placement, "sampling": sampling.document()},
             estimates.sampling_seconds(matrix, sampling),
             tuple(needs),
+            sampling.sampler.quantum,
         )

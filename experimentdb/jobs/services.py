@@ -26,6 +26,7 @@ class Work:
     arguments: dict[str, Any]
     estimated_seconds: float
     needs: tuple["Work", ...] = ()
+    quantum: bool = False
 
 
 def add_jobs(
@@ -52,6 +53,7 @@ def add_jobs(
                 subject_id=subject.pk,
                 owner=owner,
                 urgent=urgent,
+                quantum=work.quantum,
             )
             for key, work in new.items()
         )
@@ -120,3 +122,20 @@ def progress(subject: Model) -> Progress:
         100 * seconds.get(State.DONE, 0) / (sum(seconds.values()) or 1),
         under_way,
     )
+
+
+def states(model: type[Model], ids: list[int]) -> dict[int, str]:
+    """The state of many subjects in one query, for lists. One without jobs is left out."""
+    jobs = Job.objects.filter(
+        subject_type=ContentType.objects.get_for_model(model), subject_id__in=ids
+    )
+    found = set(jobs.values_list("subject_id", "state").distinct())
+    weakest_first = (
+        State.DONE,
+        State.WAITING,
+        State.CANCELLED,
+        State.FAILED,
+        State.QUEUED,
+        State.RUNNING,
+    )
+    return {pk: state.value for state in weakest_first for pk in ids if (pk, state) in found}

@@ -103,6 +103,10 @@ class Migration(migrations.Migration):
                     models.FloatField(help_text="Its expected time, which weighs the progress."),
                 ),
                 (
+                    "quantum",
+                    models.BooleanField(default=False, help_text="Whether it can spend QPU time."),
+                ),
+                (
                     "urgent",
                     models.BooleanField(
                         default=False, help_text="Someone waits for it, so it passes the backlog."
@@ -164,7 +168,9 @@ class Migration(migrations.Migration):
                 (
                     "result",
                     models.JSONField(
-                        blank=True, default=dict, help_text="The ids of what it stored."
+                        blank=True,
+                        default=dict,
+                        help_text="The ids of what it stored, and the `url` of its page.",
                     ),
                 ),
                 ("error", models.TextField(blank=True, help_text="Why it failed.")),

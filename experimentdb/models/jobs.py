@@ -6,6 +6,7 @@ from django.conf import settings
 from django.contrib.contenttypes.fields import GenericForeignKey
 from django.contrib.contenttypes.models import ContentType
 from django.db import models
+from django.urls import reverse
 
 from experimentdb.models.frames import FrameQuerySet
 
@@ -70,6 +71,7 @@ class Job(models.Model):
         help_text="The jobs that must be done first.",
     )
     estimated_seconds = models.FloatField(help_text="Its expected time, which weighs the progress.")
+    quantum = models.BooleanField(default=False, help_text="Whether it can spend QPU time.")
     urgent = models.BooleanField(
         default=False, help_text="Someone waits for it, so it passes the backlog."
     )
@@ -96,7 +98,9 @@ class Job(models.Model):
         null=True, blank=True, help_text="When it was queued, or its worker last showed life."
     )
     ended = models.DateTimeField(null=True, blank=True, help_text="When it ended.")
-    result = models.JSONField(default=dict, blank=True, help_text="The ids of what it stored.")
+    result = models.JSONField(
+        default=dict, blank=True, help_text="The ids of what it stored, and the `url` of its page."
+    )
     error = models.TextField(blank=True, help_text="Why it failed.")
 
     objects: ClassVar[Any] = JobQuerySet.as_manager()
@@ -109,6 +113,9 @@ class Job(models.Model):
 
     def __str__(self) -> str:
         return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("job", args=[self.pk])
 
 
 class Notification(models.Model):

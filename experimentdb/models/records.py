@@ -94,7 +94,9 @@ class Tag(models.Model):
 class Record(Checked):
     """A row with provenance, which people can tag and annotate."""
 
-    mutable = frozenset({"modified", "owner", "note"})
+    mutable = frozenset(
+        {"modified", "owner", "note", "published", "published_itself", "licence", "citation"}
+    )
 
     created = models.DateTimeField(auto_now_add=True, help_text="When the row was stored.")
     modified = models.DateTimeField(auto_now=True, help_text="When it was last annotated.")
@@ -111,9 +113,22 @@ class Record(Checked):
     code_version = models.CharField(
         max_length=80, default=code_version, help_text="The version of qnet that stored it."
     )
+    published = models.BooleanField(default=False, help_text="Whether anyone may read it.")
+    published_itself = models.BooleanField(
+        default=False,
+        help_text="Whether a curator chose it, rather than something that rests on it.",
+    )
+    licence = models.CharField(
+        max_length=100, blank=True, help_text="The licence that it is published under."
+    )
+    citation = models.TextField(blank=True, help_text="How to cite it.")
 
     class Meta:
         abstract = True
+
+    @classmethod
+    def public_rows(cls) -> Any:
+        return cls._default_manager.filter(published=True)
 
 
 class AddressedQuerySet(CheckedQuerySet[AddressedRow]):

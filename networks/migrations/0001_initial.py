@@ -41,6 +41,26 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
+                (
                     "content_hash",
                     models.CharField(
                         editable=False,
@@ -140,6 +160,26 @@ class Migration(migrations.Migration):
                         max_length=80,
                     ),
                 ),
+                (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
                 (
                     "content_hash",
                     models.CharField(
@@ -273,6 +313,26 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
+                (
                     "content_hash",
                     models.CharField(
                         editable=False,
@@ -380,6 +440,26 @@ class Migration(migrations.Migration):
                         max_length=80,
                     ),
                 ),
+                (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
                 (
                     "content_hash",
                     models.CharField(

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from experimentdb.core.errors import InputError, QnetError
-from qnet_site.cli import anneal, describe, serve, solve, study, worker
+from qnet_site.cli import anneal, archive, describe, serve, solve, study, worker
 from qnet_site.cli.output import say
 
 app = typer.Typer(
@@ -24,8 +24,11 @@ for command in (
     study.rerun,
     serve.serve,
     worker.worker,
+    serve.user,
+    archive.archive,
 ):
     app.command()(command)
+app.command("import")(archive.import_)
 
 
 def main(arguments: list[str] | None = None) -> None:

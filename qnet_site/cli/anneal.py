@@ -20,7 +20,7 @@ from qnet_site.cli.options import (
 from qnet_site.cli.output import print_facts, print_json, print_result, say, write_tables
 from qnet_site.cli.sampling_options import Annealer, takes_annealer
 from qnet_site.startup import setup
-from qubo.core.choices import EncodingName, Formulation
+from qubo.core.choices import EncodingName, Formulation, parse_penalty
 
 
 @takes_network
@@ -31,7 +31,7 @@ def anneal(
     sampler: Annotated[SamplerName, option("All but qpu are classical.")] = SamplerName.EMULATOR,
     encoding: Encoding = EncodingName.PUBLISHED,
     accuracy: Accuracy = Formulation.accuracy,
-    penalty: Penalty = Formulation.penalty,
+    penalty: Penalty = "4",
     initial_sample: Annotated[
         int | None, option("The stored sample that a reverse anneal starts from.", metavar="ID")
     ] = None,
@@ -42,7 +42,7 @@ def anneal(
     as_json: Json = False,
 ) -> None:
     """Build the QUBO, embed it, sample it, and store every sample."""
-    formulation = Formulation(encoding, accuracy, penalty)
+    formulation = Formulation(encoding, accuracy, parse_penalty(penalty))
     sampling = annealer.settings(sampler, network.options.seed)
     scenario = network.scenario()
     setup()

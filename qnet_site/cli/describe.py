@@ -9,7 +9,7 @@ from experimentdb.core.errors import InputError
 from networks.core.choices import ExportFormat
 from qnet_site.cli.options import Accuracy, Encoding, Json, Network, Penalty, option, takes_network
 from qnet_site.cli.output import print_facts, print_json, warn, write_file
-from qubo.core.choices import EncodingName, Formulation
+from qubo.core.choices import EncodingName, Formulation, parse_penalty
 
 
 @takes_network
@@ -60,7 +60,7 @@ def export(
     accuracy: Annotated[
         int | None, option("Round demands; bqm does, to 1 unless set.", metavar="A")
     ] = None,
-    penalty: Penalty = Formulation.penalty,
+    penalty: Penalty = "4",
     as_json: Json = False,
 ) -> None:
     """Write the scenario, its integer program or its QUBO for other tools."""
@@ -80,7 +80,7 @@ def export(
         )
     elif kind is ExportFormat.BQM:
         formulation = Formulation(
-            encoding, Formulation.accuracy if accuracy is None else accuracy, penalty
+            encoding, Formulation.accuracy if accuracy is None else accuracy, parse_penalty(penalty)
         )
         with encode(scenario, formulation).qubo.to_bqm().to_file() as stream:
             data = stream.read()

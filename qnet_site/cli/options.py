@@ -44,7 +44,9 @@ Tables = Annotated[
 ]
 Encoding = Annotated[EncodingName, option("How the problem is written in bits.")]
 Accuracy = Annotated[int, option("Round demands up to 1/2^A of a circuit.", metavar="A")]
-Penalty = Annotated[float, option("The weight of the constraints.", metavar="P")]
+Penalty = Annotated[
+    str, option("The weight of the constraints; auto is proven to hold them.", metavar="P|auto")
+]
 
 
 class Network(NamedTuple):

@@ -3,9 +3,10 @@
 import json
 import os
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from experimentdb.core.errors import InputError, count
 
@@ -96,15 +97,23 @@ def write_tables(folder: Path, scenario: "Scenario", result: "Result") -> None:
 
 
 def write_file(path: Path, data: bytes) -> None:
-    """Write all of it or nothing."""
+    with replacing(path) as file:
+        file.write(data)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """Write all of a file or nothing."""
     try:
         if path.exists() and not path.is_file():  # A pipe or device cannot be replaced.
-            path.write_bytes(data)
+            with path.open("wb") as file:
+                yield file
             return
         path = path.resolve()
         partial = path.with_name(f".{path.name}.{os.getpid()}")
         try:
-            partial.write_bytes(data)
+            with partial.open("wb") as file:
+                yield file
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)

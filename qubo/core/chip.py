@@ -38,10 +38,7 @@ class Chip:
     @cached_property
     def positions(self) -> Floats:
         """Where each of `qubits` lies on the chip, in a unit square."""
-        from dwave import graphs
-
-        whole = getattr(graphs, f"{self.family}_graph")(*self.shape)
-        at = getattr(graphs, f"{self.family}_layout")(whole)
+        at = _drawn(self.family, self.shape)
         points = np.array([at[qubit] for qubit in self.qubits.tolist()])
         return (points - points.min(axis=0)) / np.ptp(points, axis=0)
 
@@ -58,6 +55,13 @@ class Chip:
         """The chip without its other qubits."""
         couplers = self.couplers[np.isin(self.couplers, kept).all(axis=1)]
         return Chip(name, self.family, self.shape, np.sort(kept), couplers)
+
+
+@cache
+def _drawn(family: str, shape: tuple[int, ...]) -> dict[int, Any]:
+    from dwave import graphs
+
+    return getattr(graphs, f"{family}_layout")(getattr(graphs, f"{family}_graph")(*shape))
 
 
 @cache

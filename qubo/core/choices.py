@@ -1,9 +1,10 @@
 """The words that select an encoding and a chip. Importing them loads nothing heavy."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from experimentdb.core.choice import Choice
-from experimentdb.core.errors import InputError
+from experimentdb.core.errors import InputError, quoted
 from networks.core import limits
 
 EMBEDDING_SECONDS = 60.0
@@ -18,6 +19,15 @@ class Family(Choice):
     ZEPHYR = "zephyr"
 
 
+def parse_penalty(value: object) -> float | None:
+    if value is None or str(value).strip().lower() == "auto":
+        return None
+    with suppress(ValueError):
+        if 1e-6 <= (number := float(str(value))) <= 1e9:
+            return number
+    raise InputError(f"the penalty must be auto or a number from 1e-6 to 1e9, not {quoted(value)}")
+
+
 @dataclass(frozen=True)
 class Formulation:
     """How a scenario becomes a QUBO."""
@@ -25,15 +35,13 @@ class Formulation:
     encoding: EncodingName = EncodingName.PUBLISHED
     accuracy: int = 1
     """a."""
-    penalty: float = 4.0
-    """p."""
+    penalty: float | None = 4.0
+    """p. None gives each kind of row a weight that is proven to hold it."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "encoding", EncodingName.parse(self.encoding))
         limits.check_accuracy(self.accuracy)
-        if not 1e-6 <= self.penalty <= 1e9:
-            raise InputError(f"the penalty must be from 1e-6 to 1e9, not {self.penalty:g}")
-        object.__setattr__(self, "penalty", float(self.penalty))
+        object.__setattr__(self, "penalty", parse_penalty(self.penalty))
 
 
 @dataclass(frozen=True)

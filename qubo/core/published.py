@@ -5,28 +5,31 @@ import numpy as np
 from experimentdb.core.arrays import Bits, Ints
 from networks.core.problem import Problem
 from networks.core.program import block_slices
-from qubo.core.encoding import Decoded
+from qubo.core.encoding import Decoded, decoded
 from qubo.core.mapping import to_qubo
+from qubo.core.penalties import chosen, published_thresholds
 
 
 class PublishedEncoding:
-    def __init__(self, problem: Problem, penalty: float) -> None:
+    reuse = "They serve every penalty, and all traffic on these nodes with the same limits and accuracy."
+
+    def __init__(self, problem: Problem, penalty: float | None) -> None:
         self.problem = problem
         program = problem.program
-        self._rows = block_slices(program.row_blocks)
         slack = np.where(program.equal, 0, program.rhs)
-        slack[self._rows["capacity"]] = problem.capacity - 1
-        self.mapping = to_qubo(program, penalty, slack)
+        slack[block_slices(program.row_blocks)["capacity"]] = problem.capacity - 1
+        thresholds = published_thresholds(problem)
+        self.thresholds = {kind: thresholds[kind] for kind, size in program.row_blocks if size}
+        self.weights = chosen(self.thresholds, penalty)
+        by_row = [self.weights[kind] for kind, size in program.row_blocks for _ in range(size)]
+        self.mapping = to_qubo(program, np.array(by_row), slack)
         self.qubo = self.mapping.qubo
 
+    def variables(self, bits: Bits) -> Ints:
+        return self.mapping.variables(bits)
+
     def decode(self, bits: Bits) -> Decoded:
-        x = self.mapping.variables(bits)
-        rows = self.problem.program.broken_rows(x)
-        broken = np.zeros(len(bits), np.int64)
-        for k, run in enumerate(self._rows.values()):
-            broken |= rows[:, run].any(axis=1) << k
-        routes = self.problem.candidates.routes
-        return Decoded(x[:, :routes] > 0, x[:, routes:].sum(axis=1), broken)
+        return decoded(self.problem, self.variables(bits))
 
     def bits_of(self, choice: Ints) -> Bits:
         taken = np.isin(np.arange(self.problem.candidates.routes), choice)

@@ -42,6 +42,26 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
+                (
                     "content_hash",
                     models.CharField(
                         editable=False,
@@ -136,6 +156,26 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
+                (
                     "content_hash",
                     models.CharField(
                         editable=False,
@@ -144,7 +184,14 @@ class Migration(migrations.Migration):
                         unique=True,
                     ),
                 ),
-                ("penalty", models.FloatField(help_text="p: the weight of the constraints.")),
+                (
+                    "penalty",
+                    models.FloatField(
+                        blank=True,
+                        help_text="p: the weight of the constraints; empty where each kind of row gets its own.",
+                        null=True,
+                    ),
+                ),
                 (
                     "owner",
                     models.ForeignKey(
@@ -197,6 +244,26 @@ class Migration(migrations.Migration):
                         max_length=80,
                     ),
                 ),
+                (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
                 (
                     "content_hash",
                     models.CharField(
@@ -302,6 +369,26 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
+                (
                     "content_hash",
                     models.CharField(
                         editable=False,
@@ -385,6 +472,26 @@ class Migration(migrations.Migration):
                         max_length=80,
                     ),
                 ),
+                (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
                 (
                     "content_hash",
                     models.CharField(

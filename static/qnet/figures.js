@@ -10,6 +10,7 @@ function themed(layout) {
   };
   return {
     height: 340,
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
     ...layout,
     template: { layout: {
       font: { family: colour("--font"), color: colour("--text"), size: 12 },
@@ -37,4 +38,10 @@ function drawAll() {
 }
 
 drawAll();
-matchMedia("(prefers-color-scheme: dark)").addEventListener("change", drawAll);
+document.addEventListener("themed", drawAll);
+document.addEventListener("click", ({ target }) => {
+  if (!target.dataset.svg) return;
+  const plot = target.closest("figure").querySelector(".plot");
+  const size = { width: plot.clientWidth, height: plot.clientHeight };
+  Plotly.downloadImage(plot, { format: "svg", filename: target.dataset.svg, ...size });
+});

@@ -1,0 +1,101 @@
+"""Studies, submissions and samples in the admin."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db import transaction
+from django.http import HttpRequest
+
+from annealing.models import QpuProblem, Sample, Study, Submission
+from experimentdb.admin import RecordAdmin, TableAdmin
+from experimentdb.curation import log
+
+
+class ExclusionForm(forms.Form):
+    reason = forms.CharField(
+        max_length=2000, help_text="They leave the statistics. Nothing is deleted."
+    )
+
+
+@admin.register(Study)
+class StudyAdmin(RecordAdmin):
+    editable = ("description", *RecordAdmin.editable)
+    list_display = ["name", "owner"]
+    list_select_related = ["owner"]
+    search_fields = ["name", "description"]
+
+
+@admin.register(Submission)
+class SubmissionAdmin(RecordAdmin):
+    editable = ("excluded", *RecordAdmin.editable)
+    list_display = [
+        "sampler_label",
+        "schedule",
+        "reads",
+        "feasible_reads",
+        "best_raw_cost",
+        "excluded",
+    ]
+    list_filter = [
+        "sampler",
+        "quantum",
+        "studies",
+        "schedule",
+        "qubo__encoding",
+        ("excluded", admin.EmptyFieldListFilter),
+    ]
+    search_fields = ["qubo__scenario__name", "excluded"]
+    actions = [*RecordAdmin.actions, "exclude_rows", "include_rows"]
+
+    def _set_reason(self, request: HttpRequest, rows: Any, reason: str) -> None:
+        with transaction.atomic():
+            log(request.user, rows, f"Excluded: {reason}" if reason else "Included again.")
+            rows.update(excluded=reason)
+
+    @admin.action(description="Exclude from the statistics, with a reason")
+    def exclude_rows(self, request: HttpRequest, rows: Any) -> Any:
+        return self.ask(
+            request,
+            rows,
+            ExclusionForm,
+            "Exclude",
+            lambda reason: self._set_reason(request, rows, reason),
+        )
+
+    @admin.action(description="Include in the statistics again")
+    def include_rows(self, request: HttpRequest, rows: Any) -> None:
+        self._set_reason(request, rows, "")
+
+
+@admin.register(Sample)
+class SampleAdmin(TableAdmin):
+    list_display = [
+        "id",
+        "submission",
+        "feasible",
+        "cost",
+        "energy",
+        "occurrences",
+        "chain_break_fraction",
+    ]
+    list_filter = ["feasible", "submission__sampler"]
+    list_select_related = ["submission"]
+    search_fields = ["id"]
+    search_help_text = "The id of a sample or of a submission."
+    searched_ids = ("pk", "submission")
+    ordering = ["-submission", "-pk"]
+    sortable_by = ()
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+        term = search_term.strip()
+        if term and not (term.isdecimal() and len(term) < 19):
+            return queryset.none(), False
+        return super().get_search_results(request, queryset, term)
+
+
+@admin.register(QpuProblem)
+class QpuProblemAdmin(RecordAdmin):
+    list_display = ["label", "solver", "problem_id", "reads", "access_us", "error"]
+    list_filter = ["solver"]
+    search_fields = ["label", "problem_id", "error"]

@@ -1,0 +1,131 @@
+"""/api/v1/submissions/."""
+
+from typing import Any
+
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.response import Response
+
+from annealing.exports import sample_set
+from annealing.filters import SubmissionFilter
+from annealing.models import Submission
+from annealing.reports import qpu_problems
+from annealing.statistics import HISTOGRAMS, PARAMETERS, statistics
+from experimentdb.api.base import RECORD_FIELDS, RecordSerializer, TableViewSet
+
+
+class SubmissionSerializer(RecordSerializer):
+    sampler_label = serializers.CharField()
+    scenario = serializers.IntegerField(source="qubo.scenario_id")
+    encoding = serializers.CharField(source="qubo.encoding")
+    accuracy = serializers.IntegerField(source="qubo.accuracy")
+    penalty = serializers.FloatField(
+        source="qubo.qubo_class.penalty", allow_null=True, help_text="Null for auto."
+    )
+
+    class Meta:
+        model = Submission
+        fields = [
+            *(
+                *RECORD_FIELDS,
+                "content_hash",
+                "excluded",
+                "sampler",
+                "sampler_label",
+                "quantum",
+                "scenario",
+                "qubo",
+            ),
+            *(
+                "encoding",
+                "accuracy",
+                "penalty",
+                "embedding",
+                "schedule",
+                "duration_us",
+                "seed",
+                "chain_rule",
+            ),
+            *(
+                "chain_strength",
+                "chain_breaks",
+                "spin_reversals",
+                "noise",
+                "seconds",
+                "reference",
+                "plan",
+                "model_cost",
+            ),
+            *(
+                "requested_reads",
+                "reads",
+                "distinct_samples",
+                "feasible_reads",
+                "optimal_reads",
+                "best_raw_cost",
+            ),
+            *("lowest_energy", "chain_break_fraction"),
+        ]
+
+
+class SubmissionDetailSerializer(SubmissionSerializer):
+    qpu_problems = serializers.SerializerMethodField()
+
+    class Meta(SubmissionSerializer.Meta):
+        fields = [
+            *SubmissionSerializer.Meta.fields,
+            *HISTOGRAMS,
+            "initial_state",
+            "libraries",
+            "qpu_problems",
+        ]
+
+    def get_qpu_problems(self, row: Submission) -> list[dict[str, Any]]:
+        return qpu_problems(row)
+
+
+class SubmissionViewSet(TableViewSet):
+    """One QUBO sampled with one set of parameters. `quantum` is false for the emulator."""
+
+    serializer_class, detail_serializer, filterset_class = (
+        SubmissionSerializer,
+        SubmissionDetailSerializer,
+        SubmissionFilter,
+    )
+    orderings = ("id", "created", "feasible_reads", "best_raw_cost", "lowest_energy", "duration_us")
+    related = ("qubo__qubo_class",)
+    bulky = (*HISTOGRAMS, "libraries", "qubo__matrix", "qubo__random_energies")
+
+    @extend_schema(responses=dict)
+    @action(["GET"], detail=True)
+    def sampleset(self, request: Any, pk: str) -> Response:
+        """For dimod.SampleSet.from_serializable."""
+        return Response(sample_set(self.get_object()).to_serializable())
+
+    @extend_schema(
+        filters=True,
+        responses=dict,
+        parameters=[
+            OpenApiParameter(
+                "by", str, description=f"Any of {', '.join(PARAMETERS)}, with commas between."
+            )
+        ],
+    )
+    @action(["GET"], detail=False)
+    def statistics(self, request: Any) -> Response:
+        """Rates, histograms and times, grouped by sampler and by the parameters in `by`."""
+        by = [
+            name
+            for words in request.query_params.getlist("by")
+            for name in words.split(",")
+            if name
+        ]
+        return Response(
+            {
+                "results": [
+                    group.document()
+                    for group in statistics(self.filter_queryset(self.get_queryset()), by)
+                ]
+            }
+        )

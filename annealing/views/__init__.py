@@ -1,0 +1,1 @@
+"""The pages of studies, results, submissions and samples."""

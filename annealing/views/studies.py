@@ -1,0 +1,157 @@
+"""The home page, and starting and following studies."""
+
+from itertools import count
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import PermissionDenied
+from django.db.models import Count, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from annealing.forms import StudyForm, network_choices, paper_design, propose
+from annealing.models import Study, Submission
+from annealing.reports import unembedded
+from annealing.views.results import analysis
+from annealing.views.submissions import listed_submissions, submission_listing
+from experimentdb.access import find, may_steer, require_steering, visible
+from experimentdb.jobs.services import progress, states
+from experimentdb.models import Job, State
+from experimentdb.pages import Badge, Listing, link, page, paged
+from experimentdb.views import job_listing, steer, unread
+from networks.views import listed_plans, plan_listing
+
+
+def _study_listing(title: str, request: HttpRequest, studies: Any, **more: Any) -> Listing:
+    ids, private = [study.pk for study in studies], request.user.is_authenticated
+    sizes = (
+        visible(Submission, request.user)
+        .filter(studies__in=ids)
+        .values_list("studies")
+        .annotate(Count("pk"), Sum("requested_reads"))
+    )
+    size, state = {pk: rest for pk, *rest in sizes}, states(Study, ids) if private else {}
+    rows = [
+        (
+            link(s),
+            Badge(state.get(s.pk, "done") if private else "published"),
+            *size.get(s.pk, (0, 0)),
+            s.created,
+        )
+        for s in studies
+    ]
+    return Listing(title, ("Study", "State", "Submissions", "Reads", "Started"), rows, **more)
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    user = request.user
+    active = (
+        visible(Job, user)
+        .filter(state__in=[State.RUNNING, State.QUEUED])
+        .order_by("-state", "pk")[:5]
+    )
+    running = job_listing("Running now", active, empty="Nothing is running.")
+    if request.headers.get("HX-Request"):
+        return render(request, "parts/table.html", {"listing": running})
+    listings = [
+        _study_listing("Latest studies", request, visible(Study, user).order_by("-pk")[:5]),
+        submission_listing("Latest submissions", listed_submissions(visible(Submission, user))[:6]),
+        plan_listing("Latest plans", listed_plans(user).exclude(solver="reference")[:5]),
+    ]
+    notifications = unread(user)[:5] if user.is_authenticated else ()
+    return page(
+        request,
+        "home.html",
+        running=running,
+        listings=[one for one in listings if one.rows],
+        notifications=notifications,
+    )
+
+
+def studies(request: HttpRequest) -> HttpResponse:
+    shown = paged(request, visible(Study, request.user).order_by("-pk"))
+    listing = _study_listing(
+        "",
+        request,
+        shown,
+        page=shown,
+        empty="No studies yet. A study sweeps parameters and keeps every sample.",
+    )
+    return page(request, "annealing/studies.html", listing=listing)
+
+
+@login_required
+def new_study(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """With an id it extends that study. Only the launch button stores anything."""
+    study = find(Study, request, pk) if pk else None
+    if study:
+        require_steering(request.user, study)
+    taken = set(Study.objects.filter(name__startswith="Study ").values_list("name", flat=True))
+    name = next(f"Study {k}" for k in count(1) if f"Study {k}" not in taken)
+    form = StudyForm(
+        request.POST or None,
+        request.user,
+        study,
+        name=name,
+        network=request.GET.get("network", "grid:3"),
+    )
+    try:
+        valid = form.is_valid()
+    except PermissionDenied as refusal:
+        form.add_error(None, str(refusal))
+        valid = False
+    if valid and "launch" in request.POST:
+        return redirect(form.proposal.launch(request.user))
+    template = "estimate" if request.headers.get("HX-Request") else "new"
+    return page(
+        request,
+        f"annealing/{template}.html",
+        form=form,
+        study=study,
+        proposal=valid and form.proposal,
+        networks=network_choices(),
+    )
+
+
+@login_required
+@require_POST
+def start_paper(request: HttpRequest) -> HttpResponse:
+    design = paper_design(1 if "whole" in request.POST else 0.01)
+    return redirect(propose(design, request.user, extend=True).launch(request.user))
+
+
+def study(request: HttpRequest, pk: int) -> HttpResponse:
+    row = find(Study, request, pk)
+    context: dict[str, Any] = {}
+    if request.user.is_authenticated:
+        now, failed = (
+            progress(row),
+            Job.objects.of(row).filter(state=State.FAILED).order_by("pk")[:10],
+        )
+        context = {
+            "progress": now,
+            "steers": may_steer(request.user, row),
+            "failed": job_listing("Failed jobs", failed),
+        }
+        if request.headers.get("HX-Request"):
+            return (
+                render(request, "annealing/progress.html", context | {"study": row})
+                if now.under_way
+                else HttpResponseClientRefresh()
+            )
+        context["unembedded"] = unembedded(row)
+    return page(
+        request, "annealing/study.html", study=row, **context, **analysis(request, study=pk)
+    )
+
+
+@login_required
+@require_POST
+def steer_study(request: HttpRequest, pk: int, action: str) -> HttpResponse:
+    row = find(Study, request, pk)
+    number = steer(request.user, row, Job.objects.of(row), action)
+    messages.info(request, f"{'Cancelled' if action == 'cancel' else 'Resumed'} {number:,} jobs.")
+    return redirect(row)

@@ -1,0 +1,37 @@
+"""Who may see and do what. Strangers read what is published; users read all; staff curate."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Model
+from django.shortcuts import get_object_or_404
+
+
+def visible(model: type[Model], user: Any) -> Any:
+    """Every page, plot, count and export starts from this query set."""
+    rows = model._default_manager.all()
+    if user.is_authenticated:
+        return rows
+    public = getattr(model, "public_rows", None)
+    return public() if public else rows.none()
+
+
+def find(model: type[Model], request: Any, pk: int, *related: str) -> Any:
+    """What is hidden is missing, so that an id tells nothing."""
+    rows = visible(model, request.user)
+    return get_object_or_404(rows.select_related(*related) if related else rows, pk=pk)
+
+
+def may_steer(user: Any, row: Any) -> bool:
+    """Whether the user may cancel, retry or extend it."""
+    return user.is_authenticated and (user.is_staff or row.owner_id == user.pk)
+
+
+def require_steering(user: Any, row: Any) -> None:
+    if not may_steer(user, row):
+        raise PermissionDenied("Only its owner or a curator can do that.")
+
+
+def require_qpu(user: Any) -> None:
+    if not user.has_perm("annealing.use_qpu"):
+        raise PermissionDenied("QPU time needs its own permission. Ask an administrator.")

@@ -1,0 +1,61 @@
+"""/api/v1/jobs/."""
+
+from typing import Any
+
+import django_filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.response import Response
+
+from experimentdb.api.base import IdFilter, TableViewSet
+from experimentdb.models import Job
+from experimentdb.views import steer
+
+
+class JobSerializer(serializers.ModelSerializer):
+    url = serializers.HyperlinkedIdentityField("api:job-detail")
+    subject_type = serializers.CharField(
+        source="subject_type.model", help_text="Such as study or scenario."
+    )
+
+    class Meta:
+        model = Job
+        fields = [
+            *("id", "url", "kind", "queue", "title", "state", "subject_type", "subject_id"),
+            *("attempt", "created", "started", "ended", "result", "error"),
+        ]
+
+
+class JobFilter(django_filters.FilterSet):
+    study = IdFilter(method="of_study")
+
+    class Meta:
+        model = Job
+        fields = ["state", "queue", "kind"]
+
+    def of_study(self, rows: Any, _: str, pk: int) -> Any:
+        return rows.filter(subject_type__model="study", subject_id=pk)
+
+
+class JobViewSet(TableViewSet):
+    """Work for the workers. Jobs are never public."""
+
+    serializer_class, filterset_class = JobSerializer, JobFilter
+    related = ("subject_type",)
+
+    def _steered(self, how: str) -> Response:
+        job = self.get_object()
+        steer(self.request.user, job, Job.objects.filter(pk=job.pk), how)
+        return Response(self.get_serializer(self.get_object()).data)
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    def cancel(self, request: Any, pk: str) -> Response:
+        return self._steered("cancel")
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    def resume(self, request: Any, pk: str) -> Response:
+        """Run a failed or cancelled job again."""
+        return self._steered("resume")

@@ -1,0 +1,103 @@
+"""How values look on a page."""
+
+from datetime import datetime
+from typing import Any
+
+from django import template
+from django.contrib.humanize.templatetags.humanize import naturaltime
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
+
+from experimentdb.curation import PublishForm
+from experimentdb.figures import Figure
+from experimentdb.pages import Badge, Link, Listing, with_query
+
+register = template.Library()
+
+_TONES = {
+    **dict.fromkeys(("done", "optimal", "feasible", "published", "verified", "proven"), "good"),
+    **dict.fromkeys(("failed", "infeasible", "too small", "no embedding"), "bad"),
+    **dict.fromkeys(("running", "quantum"), "live"),
+    **dict.fromkeys(("excluded", "cancelled", "unknown", "not proven"), "warn"),
+}
+_NUMBERS_SHOWN = 40
+
+
+@register.filter
+def shown(value: Any) -> str:
+    if isinstance(value, Link):
+        return format_html('<a href="{}">{}</a>', value.url, shown(value.text))
+    if isinstance(value, Badge):
+        return badge(value.word)
+    if isinstance(value, datetime):
+        return format_html(
+            '<time datetime="{0}" title="{0}">{1}</time>',
+            value.isoformat(timespec="seconds"),
+            naturaltime(value),
+        )
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return f"{value:,.0f}" if value == round(value) or abs(value) >= 1000 else f"{value:.4g}"
+    return "–" if value is None else str(value)
+
+
+@register.filter
+def badge(word: str) -> str:
+    return format_html('<span class="badge {}">{}</span>', _TONES.get(word, ""), word)
+
+
+@register.filter
+def cells(row: Any, numeric: list[bool]) -> str:
+    pairs = (
+        ("number" if right else "", shown(value)) for value, right in zip(row, numeric, strict=True)
+    )
+    return format_html_join("", '<td class="{}">{}</td>', pairs)
+
+
+@register.inclusion_tag("parts/navigation.html", takes_context=True)
+def navigation(context: Any) -> dict[str, Any]:
+    user, path = context["user"], context["request"].path
+    pages = {"Networks": "networks", "Studies": "studies", "Results": "results", "Data": "schema"}
+    pages |= {"Jobs": "jobs"} if user.is_authenticated else {}
+    pages |= {"Admin": "admin:index"} if user.is_staff else {}
+    return {
+        "entries": [
+            (text, reverse(name), path.startswith(reverse(name))) for text, name in pages.items()
+        ]
+    }
+
+
+@register.filter
+def beside(cells: Any, others: Any) -> Any:
+    return zip(cells, others, strict=True)
+
+
+@register.filter
+def numbers(figure: Figure) -> Listing:
+    """A figure as a table, for keyboards and screen readers."""
+    rows = [list(row) for row in figure.rows[:_NUMBERS_SHOWN]]
+    for row, url in zip(rows, figure.links, strict=False):
+        row[0] = Link(row[0], url)
+    more = len(figure.rows) - len(rows)
+    return Listing(
+        "", figure.columns, rows, note=f"The CSV file has {more:,} more rows." if more else ""
+    )
+
+
+@register.simple_tag(takes_context=True)
+def here(context: Any, key: str, value: Any) -> str:
+    return with_query(context["request"], **{key: value})
+
+
+@register.inclusion_tag("parts/record.html", takes_context=True)
+def provenance(context: Any, record: Any) -> dict[str, Any]:
+    meta = record._meta
+    table = {"app": meta.app_label, "model": meta.model_name}
+    return {
+        "record": record,
+        "table": table,
+        "admin": f"admin:{meta.app_label}_{meta.model_name}_change",
+        "user": context["user"],
+        "form": PublishForm(),
+    }

@@ -1,0 +1,124 @@
+"""The pages of jobs, and what curators and users do from any page."""
+
+from typing import Any
+
+from django.apps import apps
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import PermissionDenied
+from django.db.models import Q
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from experimentdb import curation
+from experimentdb.access import find, may_steer, require_qpu, require_steering
+from experimentdb.jobs import services
+from experimentdb.models import Job, Notification, Record, State
+from experimentdb.pages import Badge, Listing, link, page, paged
+
+
+def job_listing(title: str, jobs: Any, **more: Any) -> Listing:
+    rows = [
+        (link(job), Badge(job.state), job.queue, job.started or job.created, job.error)
+        for job in jobs
+    ]
+    return Listing(title, ("Job", "State", "Queue", "Since", "Cause of failure"), rows, **more)
+
+
+def unread(user: Any) -> Any:
+    return (
+        Notification.objects.filter(Q(owner=user) | Q(owner=None))
+        .exclude(read_by=user)
+        .order_by("-pk")
+    )
+
+
+def steer(user: Any, owned: Any, jobs: Any, action: str) -> int:
+    """Cancel or resume jobs that belong to `owned`."""
+    require_steering(user, owned)
+    if action == "cancel":
+        return services.cancel(jobs)
+    if jobs.filter(quantum=True, state__in=[State.FAILED, State.CANCELLED]).exists():
+        require_qpu(user)
+    return services.resume(jobs)
+
+
+@login_required
+def jobs(request: HttpRequest) -> HttpResponse:
+    state = request.GET.get("state")
+    rows = Job.objects.order_by("-pk")
+    shown = paged(request, rows.filter(state=state) if state in State.values else rows)
+    listing = job_listing(
+        "", shown, page=shown, empty="No jobs. Solving a network or starting a study makes some."
+    )
+    return page(
+        request, "experimentdb/jobs.html", listing=listing, states=State.values, state=state
+    )
+
+
+@login_required
+def job(request: HttpRequest, pk: int) -> HttpResponse:
+    """It waits for the job, and then leads to its result."""
+    row = find(Job, request, pk)
+    if request.headers.get("HX-Request"):
+        return (
+            HttpResponse(status=204)
+            if request.GET.get("state") == row.state
+            else HttpResponseClientRefresh()
+        )
+    if row.state == State.DONE and "url" in row.result:
+        return redirect(row.result["url"])
+    live = row.state in (State.WAITING, State.QUEUED, State.RUNNING)
+    needs = job_listing("It needs", row.needs.order_by("pk"))
+    return page(
+        request,
+        "experimentdb/job.html",
+        job=row,
+        live=live,
+        needs=needs,
+        steers=may_steer(request.user, row),
+    )
+
+
+@login_required
+@require_POST
+def steer_job(request: HttpRequest, pk: int, action: str) -> HttpResponse:
+    row = find(Job, request, pk)
+    steer(request.user, row, Job.objects.filter(pk=pk), action)
+    return redirect(row)
+
+
+@login_required
+@require_POST
+def dismiss(request: HttpRequest) -> HttpResponse:
+    for notification in unread(request.user):
+        notification.read_by.add(request.user)
+    return redirect("home")
+
+
+@login_required
+@require_POST
+def publish(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse:
+    if not request.user.is_staff:
+        raise PermissionDenied("Only a curator can publish.")
+    pages = (
+        m for m in apps.get_models() if issubclass(m, Record) and hasattr(m, "get_absolute_url")
+    )
+    if not (table := {m._meta.label_lower: m for m in pages}.get(f"{app}.{model}")):
+        raise Http404
+    record, form = find(table, request, pk), curation.PublishForm(request.POST)
+    rows = table.objects.filter(pk=pk)
+    if "withdraw" in request.POST:
+        stays = curation.withdraw(rows, request.user)
+        messages.info(
+            request,
+            "It stays public while a published result rests on it." if stays else "Withdrawn.",
+        )
+    elif form.is_valid():
+        curation.publish(rows, **form.cleaned_data, user=request.user)
+        messages.success(request, "Published, with everything that it rests on.")
+    else:
+        messages.error(request, "Nothing was published: name a licence, in at most 100 characters.")
+    return redirect(record)

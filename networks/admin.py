@@ -1,0 +1,32 @@
+"""Networks and plans in the admin."""
+
+from django.contrib import admin
+
+from experimentdb.admin import RecordAdmin
+from networks.models import Plan, Scenario, Topology, TrafficMatrix
+
+
+@admin.register(Topology)
+class TopologyAdmin(RecordAdmin):
+    list_display = ["name", "node_count", "link_count", "total_km"]
+    search_fields = ["name"]
+
+
+@admin.register(TrafficMatrix)
+class TrafficMatrixAdmin(RecordAdmin):
+    list_display = ["demand_count", "total_gbps"]
+    search_fields = ["scenarios__name"]
+
+
+@admin.register(Scenario)
+class ScenarioAdmin(RecordAdmin):
+    list_display = ["name", "circuit_gbps", "reach_km", "max_circuits"]
+    search_fields = ["name"]
+
+
+@admin.register(Plan)
+class PlanAdmin(RecordAdmin):
+    list_display = ["scenario", "solver", "status", "cost", "lower_bound"]
+    list_filter = ["status", "solver"]
+    list_select_related = ["scenario"]
+    search_fields = ["scenario__name", "solver"]

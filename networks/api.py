@@ -1,0 +1,168 @@
+"""/api/v1/topologies/, scenarios/ and plans/."""
+
+import json
+from typing import Any
+
+import django_filters
+from django import forms
+from django.core.files.uploadedfile import SimpleUploadedFile
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.response import Response
+
+from experimentdb.api.base import (
+    RECORD_FIELDS,
+    IdFilter,
+    RecordFilter,
+    RecordSerializer,
+    TableViewSet,
+    body,
+    valid,
+)
+from experimentdb.api.forms import request_schema
+from experimentdb.api.jobs import JobSerializer
+from networks.core.formats.nodelink import scenario_document
+from networks.forms import NetworkForm, SolveForm
+from networks.models import Plan, Scenario, Topology
+from networks.services import request_plan, store_scenario
+
+
+class TopologySerializer(RecordSerializer):
+    class Meta:
+        model = Topology
+        fields = [*RECORD_FIELDS, "content_hash", "name", "node_count", "link_count", "total_km"]
+
+
+class TopologyDetailSerializer(TopologySerializer):
+    class Meta(TopologySerializer.Meta):
+        fields = [*TopologySerializer.Meta.fields, "coordinates", "nodes", "links"]
+
+
+class TopologyFilter(RecordFilter):
+    name = django_filters.CharFilter(lookup_expr="icontains")
+    node_count = IdFilter()
+
+
+class TopologyViewSet(TableViewSet):
+    """Nodes and fibre links."""
+
+    serializer_class, detail_serializer, filterset_class = (
+        TopologySerializer,
+        TopologyDetailSerializer,
+        TopologyFilter,
+    )
+    orderings = ("id", "created", "name", "node_count")
+    bulky = ("nodes", "links")
+
+
+class ScenarioSerializer(RecordSerializer):
+    demand_count = serializers.IntegerField(source="traffic.demand_count")
+    total_gbps = serializers.FloatField(source="traffic.total_gbps")
+
+    class Meta:
+        model = Scenario
+        fields = [
+            *(*RECORD_FIELDS, "content_hash", "name", "topology", "demand_count", "total_gbps"),
+            *("circuit_gbps", "reach_km", "max_circuits", "traffic_seed", "warnings"),
+        ]
+
+
+class ScenarioDetailSerializer(ScenarioSerializer):
+    document = serializers.SerializerMethodField(help_text="The scenario file.")
+
+    class Meta(ScenarioSerializer.Meta):
+        fields = [*ScenarioSerializer.Meta.fields, "document"]
+
+    def get_document(self, row: Scenario) -> dict[str, Any]:
+        return scenario_document(row.core)
+
+
+class ScenarioFilter(RecordFilter):
+    name = django_filters.CharFilter(lookup_expr="icontains")
+    topology = IdFilter()
+
+
+class ScenarioViewSet(TableViewSet):
+    """A topology with its traffic and equipment."""
+
+    serializer_class, detail_serializer, filterset_class = (
+        ScenarioSerializer,
+        ScenarioDetailSerializer,
+        ScenarioFilter,
+    )
+    orderings = ("id", "created", "name")
+    related, bulky = ("traffic",), ("traffic__demands",)
+
+    @extend_schema(request=request_schema(NetworkForm), responses={201: ScenarioDetailSerializer})
+    def create(self, request: Any) -> Response:
+        """Upload a `file`, name a `network` of the catalogue, or send a scenario file as the body."""
+        if isinstance(request.data, dict) and "nodes" in request.data and not request.FILES:
+            file: Any = {
+                "file": SimpleUploadedFile("scenario.json", json.dumps(request.data).encode())
+            }
+            form = NetworkForm({"seed": 1}, file)
+        else:
+            form = NetworkForm(body(request, NetworkForm), request.FILES)
+        row = store_scenario(valid(form).scenario, request.user, form.cleaned_data["seed"])
+        return Response(self.get_serializer(row).data, 201)
+
+
+class PlanSerializer(RecordSerializer):
+    class Meta:
+        model = Plan
+        fields = [
+            *(
+                *RECORD_FIELDS,
+                "content_hash",
+                "scenario",
+                "solver",
+                "status",
+                "cost",
+                "lower_bound",
+            ),
+            *("accuracy", "true_cost", "seconds", "reasons"),
+        ]
+
+
+class PlanDetailSerializer(PlanSerializer):
+    circuits = serializers.JSONField(
+        source="allocation.circuits", default=list, help_text="As in a plan file."
+    )
+    routes = serializers.JSONField(
+        source="allocation.routes", default=list, help_text="As in a plan file."
+    )
+
+    class Meta(PlanSerializer.Meta):
+        fields = [*PlanSerializer.Meta.fields, "circuits", "routes"]
+
+
+class PlanFilter(RecordFilter):
+    scenario = IdFilter()
+
+    class Meta:
+        model = Plan
+        fields = ["status", "solver"]
+
+
+class PlanRequestForm(SolveForm):
+    scenario = forms.ModelChoiceField(Scenario.objects.all())
+
+
+class PlanViewSet(TableViewSet):
+    """Verified allocations."""
+
+    serializer_class, detail_serializer, filterset_class = (
+        PlanSerializer,
+        PlanDetailSerializer,
+        PlanFilter,
+    )
+    orderings = ("id", "created", "cost", "seconds")
+    bulky = ("allocation",)
+
+    @extend_schema(request=request_schema(PlanRequestForm), responses={202: JobSerializer})
+    def create(self, request: Any) -> Response:
+        """Ask for a plan. Once the job is done, its `result` holds the plan's id."""
+        options = dict(valid(PlanRequestForm(body(request, PlanRequestForm))).cleaned_data)
+        job = request_plan(options.pop("scenario"), options, request.user)
+        data = JobSerializer(job, context={"request": request}).data
+        return Response(data, 202, headers={"Location": data["url"]})

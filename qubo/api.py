@@ -1,0 +1,122 @@
+"""/api/v1/qubo-classes/, qubos/ and embeddings/."""
+
+from typing import Any
+
+import django_filters
+from rest_framework import serializers
+
+from experimentdb.api.base import (
+    RECORD_FIELDS,
+    IdFilter,
+    RecordFilter,
+    RecordSerializer,
+    TableViewSet,
+)
+from qubo.models import Embedding, Qubo, QuboClass
+
+
+class QuboClassSerializer(RecordSerializer):
+    logical_qubits = serializers.IntegerField(source="structure.size")
+    couplings = serializers.IntegerField(source="structure.couplings")
+
+    class Meta:
+        model = QuboClass
+        fields = [
+            *RECORD_FIELDS,
+            "content_hash",
+            "structure",
+            "penalty",
+            "logical_qubits",
+            "couplings",
+        ]
+
+
+class QuboClassFilter(RecordFilter):
+    structure = IdFilter()
+    penalty = django_filters.NumberFilter()
+
+
+class QuboClassViewSet(TableViewSet):
+    """All QUBOs of one penalty and structure."""
+
+    serializer_class, filterset_class = QuboClassSerializer, QuboClassFilter
+    orderings = ("id", "created", "penalty")
+    related, bulky = ("structure",), ("structure__pairs",)
+
+
+class QuboSerializer(RecordSerializer):
+    class Meta:
+        model = Qubo
+        fields = [*RECORD_FIELDS, "content_hash", "scenario", "qubo_class", "encoding", "accuracy"]
+
+
+class QuboDetailSerializer(QuboSerializer):
+    bqm = serializers.SerializerMethodField(
+        help_text="For dimod.BinaryQuadraticModel.from_serializable."
+    )
+
+    class Meta(QuboSerializer.Meta):
+        fields = [*QuboSerializer.Meta.fields, "bqm"]
+
+    def get_bqm(self, row: Qubo) -> dict[str, Any]:
+        return row.encoded.qubo.to_bqm().to_serializable()
+
+
+class QuboFilter(RecordFilter):
+    scenario = IdFilter()
+    qubo_class = IdFilter()
+    accuracy = IdFilter()
+    encoding = django_filters.CharFilter()
+
+
+class QuboViewSet(TableViewSet):
+    """Scenarios as quadratic functions of bits."""
+
+    serializer_class, detail_serializer, filterset_class = (
+        QuboSerializer,
+        QuboDetailSerializer,
+        QuboFilter,
+    )
+    bulky = ("matrix", "random_energies")
+
+
+class EmbeddingSerializer(RecordSerializer):
+    hardware = serializers.CharField(source="hardware.name")
+
+    class Meta:
+        model = Embedding
+        fields = [
+            *(
+                *RECORD_FIELDS,
+                "content_hash",
+                "structure",
+                "hardware",
+                "number",
+                "reason",
+                "origin",
+            ),
+            *("physical_qubits", "longest_chain", "timeout", "seconds"),
+        ]
+
+
+class EmbeddingDetailSerializer(EmbeddingSerializer):
+    class Meta(EmbeddingSerializer.Meta):
+        fields = [*EmbeddingSerializer.Meta.fields, "chains"]
+
+
+class EmbeddingFilter(RecordFilter):
+    structure = IdFilter()
+    hardware = django_filters.CharFilter("hardware__name")
+    family = django_filters.CharFilter("hardware__family")
+
+
+class EmbeddingViewSet(TableViewSet):
+    """Chains of qubits, or the reason why none were found."""
+
+    serializer_class, detail_serializer, filterset_class = (
+        EmbeddingSerializer,
+        EmbeddingDetailSerializer,
+        EmbeddingFilter,
+    )
+    orderings = ("id", "created", "physical_qubits", "longest_chain")
+    related, bulky = ("hardware",), ("chains", "hardware__graph")
