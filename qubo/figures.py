@@ -58,10 +58,11 @@ def matrix_figure(qubo: Qubo) -> Figure:
         np.column_stack([entries.row.astype(object), entries.col, entries.data]),  # type: ignore[arg-type]
         [heat, lines(borders, line={"color": GREY, "width": 0.7}, showlegend=False)],
         {
-            "height": 520,
+            "height": 640,
             "xaxis": axis("Bit", **ticks, range=whole),
             "yaxis": axis("Bit", **ticks, range=whole[::-1], scaleanchor="x"),
         },
+        wide=True,
         empty="Every demand has one best route, so this QUBO needs no bits.",
     )
 
