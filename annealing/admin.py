@@ -7,7 +7,7 @@ from django.contrib import admin
 from django.db import transaction
 from django.http import HttpRequest
 
-from annealing.models import QpuProblem, Sample, Study, Submission
+from annealing.models import Decomposition, QpuProblem, Round, Sample, Study, Submission
 from experimentdb.admin import RecordAdmin, TableAdmin
 from experimentdb.curation import log
 
@@ -99,3 +99,20 @@ class QpuProblemAdmin(RecordAdmin):
     list_display = ["label", "solver", "problem_id", "reads", "access_us", "error"]
     list_filter = ["solver"]
     search_fields = ["label", "problem_id", "error"]
+
+
+@admin.register(Decomposition)
+class DecompositionAdmin(RecordAdmin):
+    list_display = ["scenario", "sampler_label", "rounds_run", "start_cost", "control_cost"]
+    list_filter = ["sampler"]
+    list_select_related = ["scenario"]
+    search_fields = ["scenario__name"]
+
+
+@admin.register(Round)
+class RoundAdmin(TableAdmin):
+    list_display = ["id", "decomposition", "number", "taken", "cost", "control_cost"]
+    list_filter = ["decomposition__sampler"]
+    list_select_related = ["decomposition"]
+    search_fields = ["decomposition__scenario__name"]
+    searched_ids = ("pk", "decomposition")

@@ -19,6 +19,7 @@ COLUMNS = (
     "feasible",
     "broken",
     "chain_break_fraction",
+    "repaired_cost",
 )
 _PORTION = 20_000
 
@@ -40,7 +41,7 @@ def csv_stream(samples: Any) -> Iterator[str]:
     yield ",".join([*COLUMNS, "sampler", "quantum"]) + "\n"
     for rows in portions(samples):
         yield "".join(
-            f"{pk},{owner},0x{bits.hex()},{','.join(map(str, rest))}\n"
+            f"{pk},{owner},0x{bits.hex()},{','.join(map(str, rest)).replace('None', '')}\n"
             for pk, owner, bits, *rest in rows
         )
 
@@ -77,6 +78,7 @@ def parquet_stream(samples: Any) -> Iterator[bytes]:
         "bool",
         "int16",
         "float64",
+        "int32",
         "string",
         "bool",
     )
@@ -92,7 +94,7 @@ def sample_set(submission: Submission) -> Any:
     """A dimod.SampleSet over the QUBO's bits, numbered from 0."""
     import dimod
 
-    names, size = COLUMNS[2:], submission.qubo.qubo_class.structure.size
+    names, size = COLUMNS[2:-1], submission.qubo.qubo_class.structure.size
     rows = list(submission.samples.order_by("pk").values_list(*names))
     vectors = {name: [row[k] for row in rows] for k, name in enumerate(names)}
     packed = np.frombuffer(b"".join(vectors.pop("bits")), np.uint8).reshape(

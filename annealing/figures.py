@@ -1,5 +1,6 @@
 """The paper's figures, from the summaries of submissions. Samplers are never pooled."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import cycle
 from typing import Any
@@ -128,6 +129,44 @@ def cost_figure(sampler: Group, address: Address) -> Figure:
     )
 
 
+def repair_figure(samplers: Sequence[Group], address: Address) -> Figure:
+    control: Counter[int] = Counter()
+    for group in samplers:
+        control.update(group.counts("random_repaired_by_cost"))
+    shares = {
+        cost: 100 * control[cost] / sum(group.reads for group in samplers)
+        for cost in sorted(control)
+    }
+    rows = [(cost, "random bits, repaired", share) for cost, share in shares.items()]
+    traces: list[Trace] = [
+        {
+            "type": "bar",
+            "name": "random bits, repaired",
+            "x": list(shares),
+            "y": list(shares.values()),
+            "marker": {"color": GREY},
+        }
+    ]
+    for group in samplers:
+        shares = {
+            cost: 100 * n / group.reads for cost, n in group.counts("repaired_by_cost").items()
+        }
+        rows += [(cost, f"{label(group)}, repaired", share) for cost, share in shares.items()]
+        traces.append(
+            _bars(group, list(shares), list(shares.values()), [address(**group.key)] * len(shares))
+        )
+    return Figure(
+        "repaired",
+        "After repair, against repaired random bits",
+        "Repair is classical. A sampler earns only its lead over the grey bars.",
+        ("cost (circuits)", "samples", "reads (%)"),
+        rows,
+        traces,
+        {"xaxis": axis("Cost after repair (circuits)"), "yaxis": axis("Reads (%)")},
+        empty="Repair could not meet the limits for any read.",
+    )
+
+
 def broken_figure(samplers: Sequence[Group], address: Address) -> Figure:
     rows, links, traces = [], [], []
     for group in samplers:
@@ -227,5 +266,5 @@ def time_figure(best: Sequence[Group], address: Address) -> Figure:
         },
         empty="No setting gave a feasible read, so only lower bounds are known.",
         links=links * 2,
-        wide=True,
+        wide=len({group.key["sampler"] for group in best}) % 2 == 0,
     )

@@ -10,7 +10,7 @@ from annealing.core.settings import parse_chain_strength
 from annealing.models import Study, Submission
 from annealing.statistics import PARAMETERS
 from experimentdb.access import visible
-from experimentdb.api.base import IdFilter, RecordFilter
+from experimentdb.api.base import FlagFilter, IdFilter, RecordFilter
 from experimentdb.core.errors import InputError
 from networks.core.problem import ROW_KINDS
 
@@ -42,8 +42,14 @@ class ParameterFilter(django_filters.CharFilter):
         return super().filter(rows, value)
 
 
+def _small(text: str) -> int:
+    return max(min(int(text), 2**62), -1)
+
+
 _PARSERS: dict[str, Any] = {
-    **dict.fromkeys(("scenario", "traffic_seed", "accuracy", "embedding", "spin_reversals"), int),
+    **dict.fromkeys(
+        ("scenario", "traffic_seed", "accuracy", "embedding", "spin_reversals"), _small
+    ),
     **dict.fromkeys(("penalty", "noise"), float),
     "schedule": lambda text: str(
         Schedule.parse(text.replace(" ", "+") if "+" not in text else text)
@@ -55,8 +61,8 @@ _PARSERS: dict[str, Any] = {
 class SubmissionFilter(RecordFilter):
     study = IdFilter(method="in_study")
     qubo = IdFilter()
-    quantum = django_filters.BooleanFilter()
-    excluded = django_filters.BooleanFilter(method="is_excluded")
+    quantum = FlagFilter()
+    excluded = FlagFilter(method="is_excluded")
     cost = IdFilter(method="has_cost", help_text="Has a feasible sample of this cost.")
     breaks = django_filters.ChoiceFilter(
         choices=[(kind, kind) for kind in ROW_KINDS], method="has_broken"

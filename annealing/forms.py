@@ -1,5 +1,6 @@
 """The form that starts or extends a study, and what both it and the API check."""
 
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -28,6 +29,8 @@ _LISTS = (
     "seed",
     "noise",
     "spin_reversals",
+    "reads",
+    "embeddings",
 )
 
 
@@ -64,7 +67,11 @@ def _values(label: str, initial: object, help_text: str = "") -> forms.CharField
 
 def _words(label: str, choices: Any, initial: str) -> forms.MultipleChoiceField:
     return forms.MultipleChoiceField(
-        label=label, choices=choices, initial=[initial], widget=forms.CheckboxSelectMultiple
+        label=label,
+        choices=choices,
+        initial=[initial],
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
     )
 
 
@@ -73,7 +80,7 @@ class StudyForm(forms.Form):
 
     name = forms.CharField(max_length=200)
     network = forms.CharField(
-        initial="grid:3",
+        initial="grid:6",
         max_length=1000,
         widget=forms.TextInput({"list": "networks"}),
         help_text="grid:N, or a stored network as scenario:ID.",
@@ -82,20 +89,16 @@ class StudyForm(forms.Form):
         "Sampler", [(name.value, name.label) for name in SamplerName], SamplerName.EMULATOR
     )
     encoding = _words("Encoding", EncodingName.choices(), Formulation.encoding)
-    accuracy = _values(
-        "Accuracy a", Formulation.accuracy, "Demands are rounded up to 1/2^a of a circuit."
-    )
+    accuracy = _values("Accuracy a", 3, "Demands are rounded up to 1/2^a of a circuit.")
     penalty = _values("Penalty p", "1, 4, auto", "auto is proven to hold the constraints.")
     schedule = _values(
         "Schedule (µs)", "20, 100, 100@0.35+20", "100@0.35+20 pauses for 20 µs at s = 0.35."
     )
-    reads = forms.IntegerField(
-        initial=Sampling.reads, min_value=1, help_text="For each setting on each embedding."
-    )
-    embeddings = forms.IntegerField(initial=1, min_value=1)
+    reads = _values("Reads", Sampling.reads, "For each setting on each embedding.")
+    embeddings = _values("Embeddings", 1)
 
     description = _values("Description", "")
-    chain_strength = _values("Chain strength", Sampling.chain_strength, "Numbers or rules.")
+    chain_strength = _values("Chain strength", "", "Numbers, or local, torque or scaled.")
     traffic_seed = _values("Traffic seed", "", "For generated networks.")
     seed = _values("Seed", Sampling.seed)
     noise = _values("Control noise", 0, "Of the emulator, such as 0.01.")
@@ -108,9 +111,9 @@ class StudyForm(forms.Form):
     proposal: Proposal
 
     def __init__(self, data: Any, user: Any, study: Study | None, **initial: Any) -> None:
-        if study:
-            last = (study.designs or [{}])[-1]
-            initial = {key: self._shown(key, last[key]) for key in self.base_fields if key in last}
+        self._base = dict(study.designs[-1]) if study and study.designs else {}
+        if study:  # What the last design left out stays blank, and what the form lacks is kept.
+            initial = {key: self._shown(key, self._base.get(key, [])) for key in self.base_fields}
             initial |= {"name": study.name, "qpu_budget": study.qpu_budget}
         super().__init__(data, initial=initial)
         self._user, self._study = user, study
@@ -127,30 +130,27 @@ class StudyForm(forms.Form):
     def clean(self) -> None:
         if self.errors:
             return
-        document = {key: value for key, value in self.cleaned_data.items() if value != ""}
+        document = {key: value for key, value in self._base.items() if key not in self.fields}
         document |= {
-            key: [_plain(word) for word in document[key].split(",") if word.strip()]
-            for key in _LISTS
-            if key in document
+            key: value for key, value in self.cleaned_data.items() if value not in ("", [])
         }
+        for key in document.keys() & set(_LISTS):
+            values = [_plain(word) for word in document[key].split(",") if word.strip()]
+            document[key] = values[0] if len(values) == 1 else values
+        scale = document.pop("reads_scaled_by", 1)
         try:
-            self.proposal = propose(
-                design_of(document, Draft("the study")), self._user, bool(self._study)
-            )
+            design = design_of(document, Draft("the study"), scale)
+            self.proposal = propose(design, self._user, bool(self._study))
             _ = self.proposal.estimate
         except InputError as error:
             raise forms.ValidationError(str(error)) from None
 
 
 def _plain(word: str) -> Any:
-    word = word.strip()
-    return (
-        word
-        if not word.replace(".", "", 1).isdecimal()
-        else float(word)
-        if "." in word or len(word) > 15
-        else int(word)
-    )
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(word)
+    return word.strip()
 
 
 def network_choices() -> list[tuple[str, str]]:

@@ -1,31 +1,73 @@
 """A submission in the words and fields that users read."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from annealing.core.settings import SamplerName
 from annealing.core.statistics import grouped
-from annealing.models import Study, Submission
+from annealing.models import Decomposition, Study, Submission
 from annealing.statistics import PARAMETERS, summaries, varying, word_for
+from experimentdb.core.errors import count
 from experimentdb.jobs.services import progress
 from experimentdb.models import Job
 from networks.core.result import Result
 from networks.core.tables import Table
-from networks.models import Plan
+from networks.services import reference_plan
+from qubo.core.choices import EncodingName, Formulation
 
 
-def result_of(submission: Submission, true_reference: Plan) -> Result:
+def method(formulation: Formulation, bits: int, repair: bool) -> str:
+    penalty = (
+        "automatic penalty" if formulation.penalty is None else f"penalty {formulation.penalty:g}"
+    )
+    return (
+        f"The {formulation.encoding} encoding at a = {formulation.accuracy}, {penalty}, "
+        f"{'with' if repair else 'without'} repair: {count(bits, 'bit')}."
+    )
+
+
+def best_of(submissions: Sequence[Submission], repair: bool) -> Submission:
+    """The one with the cheapest plan in the model; else the last."""
+    costs = [row.best_repaired_cost if repair else row.model_cost for row in submissions]
+    return submissions[min(reversed(range(len(costs))), key=lambda k: (costs[k] is None, costs[k]))]
+
+
+def account_of(submission: Submission, repair: bool) -> list[str]:
+    said = [
+        f"{submission.sampler_label}: {submission.feasible_reads:,} of {submission.requested_reads:,} raw reads "
+        f"feasible, the best costs {submission.best_raw_cost or '–'} (reference {submission.reference.cost or '–'}); "
+        f"page {submission.get_absolute_url()}"
+    ]
+    if repair:
+        said.append(
+            f"after repair the best costs {submission.best_repaired_cost or '–'}; "
+            f"the same repair makes {submission.best_random_repaired_cost or '–'} of random bits"
+        )
+    return said + (
+        advice(submission) if (submission.repaired_plan if repair else submission.plan) else []
+    )
+
+
+def result_of(submission: Submission, repair: bool) -> Result:
     """The submission's plan, or why it has none."""
-    if submission.plan:
-        return submission.plan.result
-    bound = true_reference.lower_bound
-    reasons = true_reference.reasons if bound is None else advice(submission)
-    return Result(None, bound, submission.seconds, submission.sampler_label, reasons=tuple(reasons))
+    if plan := submission.repaired_plan if repair else submission.plan:
+        return plan.result
+    reference = reference_plan(submission.qubo.scenario, None)
+    reasons = reference.reasons if reference.lower_bound is None else advice(submission)
+    return Result(
+        None,
+        reference.lower_bound,
+        submission.seconds,
+        submission.sampler_label,
+        reasons=tuple(reasons),
+    )
 
 
 def advice(submission: Submission) -> list[str]:
     """What to try where no read was feasible."""
     if submission.feasible_reads:
-        return []
+        idle = "every demand has one best route, so the QUBO has no bits: the credit is not the sampler's"
+        return [] if submission.qubo.qubo_class.structure.size else [idle]
     lost = submission.requested_reads - submission.reads
     stored = f"{lost:,} had broken chains and were discarded" if lost else "all are stored"
     said = [f"none of the {submission.requested_reads:,} reads is feasible; {stored}"]
@@ -33,16 +75,46 @@ def advice(submission: Submission) -> list[str]:
         return [*said, "no plan exists on the rounded demands; try a higher --accuracy"]
     if submission.sampler == SamplerName.RANDOM:
         return [*said, "that is expected of random guessing, which is only a baseline"]
+    if submission.qubo.encoding == EncodingName.COMPACT:
+        return [*said, "try a lower --accuracy, a longer --schedule, --sampler sa or --decompose"]
     if submission.embedding_id:
         return [
             *said,
-            "the published QUBO is very hard once embedded, as it was on hardware; try --sampler sa, "
+            "the published QUBO is very hard once embedded, as it was on hardware; try --encoding compact, "
+            "--repair, --sampler sa, "
             "more --reads, a longer --schedule, or another --penalty or --chain-strength",
         ]
     return [*said, "try more --reads, a longer --schedule or a higher --penalty"]
 
 
-def experiment_document(submission: Submission) -> dict[str, Any]:
+def no_samples(sampler: SamplerName, bits: int) -> dict[str, Any]:
+    """The fields that every experiment's document has."""
+    counts = {"logical_qubits": bits, "physical_qubits": None, "reads": 0, "feasible_reads": 0}
+    return {
+        "sampler": sampler.value,
+        "quantum": sampler.quantum,
+        **counts,
+        "best_raw_cost": None,
+        "model_cost": None,
+    }
+
+
+def decomposition_document(row: Decomposition) -> dict[str, Any]:
+    """A round's reads are moves and not plans, so none has a raw cost."""
+    return no_samples(SamplerName(row.sampler), row.bits) | {
+        "decomposition": row.pk,
+        "physical_qubits": row.embedding.physical_qubits if row.embedding else None,
+        "reads": row.rounds_run * row.sampling["reads"],
+        "feasible_reads": None,
+        "model_cost": row.plan.cost if row.plan else None,
+        "rounds": row.rounds_run,
+        "stopped": row.stopped,
+        "start_cost": row.start_cost,
+        "control_cost": row.control_cost,
+    }
+
+
+def experiment_document(submission: Submission, repair: bool) -> dict[str, Any]:
     qubo, embedding = submission.qubo, submission.embedding
     return {
         "submission": submission.pk,
@@ -59,7 +131,10 @@ def experiment_document(submission: Submission) -> dict[str, Any]:
         "reads": submission.reads,
         "feasible_reads": submission.feasible_reads,
         "best_raw_cost": submission.best_raw_cost,
-        "model_cost": submission.model_cost,
+        "repair": repair,
+        "model_cost": submission.best_repaired_cost if repair else submission.model_cost,
+        "best_repaired_cost": submission.best_repaired_cost,
+        "control_cost": submission.best_random_repaired_cost,
         "reference_cost": submission.reference.cost,
         "qpu_problems": qpu_problems(submission),
     }
@@ -107,7 +182,8 @@ def study_table(study: Study) -> Table:
             "Reads",
             "Feasible",
             "Per million (95 %)",
-            "Best cost",
+            "Best raw",
+            "Repaired",
             "Reference",
         ),
         [
@@ -118,6 +194,7 @@ def study_table(study: Study) -> Table:
                 group.feasible_reads,
                 str(group.feasible_per_million),
                 group.best_raw_cost,
+                group.lowest("best_repaired_cost"),
                 group.lowest("reference_cost"),
             )
             for group in grouped(rows, by)

@@ -36,9 +36,17 @@ _COUNTS = {
     for name in (
         *("qubo", "quantum", "duration_us", "seconds", "requested_reads", "reads"),
         *("feasible_reads", "optimal_reads", "best_raw_cost", "chain_break_fraction"),
+        *("best_repaired_cost", "best_random_repaired_cost"),
     )
 } | {"reference_cost": "reference__cost"}
-HISTOGRAMS = ("reads_by_cost", "reads_by_broken", "reads_by_distance", "energies")
+HISTOGRAMS = (
+    "reads_by_cost",
+    "reads_by_broken",
+    "reads_by_distance",
+    "energies",
+    "repaired_by_cost",
+    "random_repaired_by_cost",
+)
 
 
 def summaries(

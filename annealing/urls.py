@@ -2,7 +2,9 @@
 
 from django.urls import path
 
-from annealing.views import results, studies, submissions
+from annealing.models import Study
+from annealing.views import decompositions, results, studies, submissions
+from experimentdb.urls import steering_urls
 
 urlpatterns = [
     path("", studies.home, name="home"),
@@ -12,12 +14,8 @@ urlpatterns = [
     path("studies/compare/", results.compare, name="compare"),
     path("studies/<int:pk>/", studies.study, name="study"),
     path("studies/<int:pk>/extend/", studies.new_study, name="extend-study"),
-    path(
-        "studies/<int:pk>/cancel/", studies.steer_study, {"action": "cancel"}, name="cancel-study"
-    ),
-    path(
-        "studies/<int:pk>/resume/", studies.steer_study, {"action": "resume"}, name="resume-study"
-    ),
+    *steering_urls("studies", "study", Study),
+    path("decompositions/<int:pk>/", decompositions.decomposition, name="decomposition"),
     path("results/", results.results, name="results"),
     path("submissions/", submissions.submissions, name="submissions"),
     path("submissions/<int:pk>/", submissions.submission, name="submission"),

@@ -21,7 +21,7 @@ _ROWS_AT_ONCE = 50_000
 def insert_columns(model: type[models.Model], columns: Mapping[str, NDArray[Any]]) -> None:
     """Insert rows, in order, from one array a field; a binary field's has a row of bytes each.
 
-    The caller checks the values and holds the transaction.
+    Masked values are null. The caller checks the values and holds the transaction.
     """
     quote = connection.ops.quote_name
     fields = {field.name: field for field in model._meta.concrete_fields}
@@ -46,8 +46,16 @@ def insert_columns(model: type[models.Model], columns: Mapping[str, NDArray[Any]
 
 def _tuples(arrays: list[NDArray[Any]], kinds: list[str]) -> bytes:
     """PostgreSQL's binary rows: the number of fields, then each one's length and value."""
-    parts = [np.full(len(arrays[0]), len(arrays), ">i2")]
+    rows = len(arrays[0])
+    parts, absent = [np.full(rows, len(arrays), ">i2")], {}
     for array, kind in zip(arrays, kinds, strict=True):
-        values = array if kind == "bytea" else array.astype(_WIRE[kind])
-        parts += [np.full(len(array), values.itemsize, ">i4"), values]
-    return np.hstack([part.view(np.uint8).reshape(len(part), -1) for part in parts]).tobytes()
+        values = array if kind == "bytea" else np.asarray(array).astype(_WIRE[kind])
+        parts += [np.full(rows, values.itemsize, ">i4"), values]
+        if np.ma.is_masked(array):
+            parts[-2][null := np.ma.getmaskarray(array)] = -1
+            absent[sum(part.itemsize for part in parts[:-1]), values.itemsize] = null
+    data = np.hstack([part.view(np.uint8).reshape(rows, -1) for part in parts])
+    sent = np.ones(data.shape, bool)
+    for (start, size), null in absent.items():
+        sent[null, start : start + size] = False
+    return data[sent].tobytes()

@@ -1,9 +1,25 @@
 """Accounts, jobs, curation and the schema pages."""
 
+from typing import Any
+
 from django.contrib.auth.views import LoginView, LogoutView
-from django.urls import path
+from django.urls import URLPattern, path
 
 from experimentdb import accounts, schema, views
+from experimentdb.models import Job
+
+
+def steering_urls(folder: str, name: str, table: Any) -> list[URLPattern]:
+    return [
+        path(
+            f"{folder}/<int:pk>/{action}/",
+            views.steer_jobs,
+            {"table": table, "action": action},
+            name=f"{action}-{name}",
+        )
+        for action in ("cancel", "resume")
+    ]
+
 
 urlpatterns = [
     path("login/", LoginView.as_view(template_name="experimentdb/login.html"), name="login"),
@@ -13,8 +29,7 @@ urlpatterns = [
     path("notifications/dismiss/", views.dismiss, name="dismiss"),
     path("jobs/", views.jobs, name="jobs"),
     path("jobs/<int:pk>/", views.job, name="job"),
-    path("jobs/<int:pk>/cancel/", views.steer_job, {"action": "cancel"}, name="cancel-job"),
-    path("jobs/<int:pk>/resume/", views.steer_job, {"action": "resume"}, name="resume-job"),
+    *steering_urls("jobs", "job", Job),
     path("publish/<slug:app>/<slug:model>/<int:pk>/", views.publish, name="publish"),
     path("schema/", schema.index, name="schema"),
     path("schema/<slug:name>/", schema.table, name="table"),

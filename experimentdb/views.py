@@ -14,6 +14,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from experimentdb import curation
 from experimentdb.access import find, may_steer, require_qpu, require_steering
+from experimentdb.core.errors import count
 from experimentdb.jobs import services
 from experimentdb.models import Job, Notification, Record, State
 from experimentdb.pages import Badge, Listing, link, page, paged
@@ -82,11 +83,40 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+def progress_context(request: HttpRequest, subject: Any) -> dict[str, Any]:
+    """For parts/progress.html. Strangers see no jobs."""
+    if not request.user.is_authenticated:
+        return {}
+    failed = Job.objects.of(subject).filter(state=State.FAILED).order_by("pk")[:10]
+    return {
+        "subject": subject,
+        "progress": services.progress(subject),
+        "steers": may_steer(request.user, subject),
+        "failed": job_listing("Failed jobs", failed),
+    }
+
+
+def progress_reply(request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
+    """The answer to that part's polling: itself again, or once the jobs have ended a new page."""
+    if context and context["progress"].under_way:
+        return page(request, "parts/progress.html", **context)
+    return HttpResponseClientRefresh()
+
+
 @login_required
 @require_POST
-def steer_job(request: HttpRequest, pk: int, action: str) -> HttpResponse:
-    row = find(Job, request, pk)
-    steer(request.user, row, Job.objects.filter(pk=pk), action)
+def steer_jobs(request: HttpRequest, pk: int, table: Any, action: str) -> HttpResponse:
+    """Of a subject, or one job by itself."""
+    row = find(table, request, pk)
+    number = steer(
+        request.user,
+        row,
+        Job.objects.filter(pk=pk) if table is Job else Job.objects.of(row),
+        action,
+    )
+    messages.info(
+        request, f"{'Cancelled' if action == 'cancel' else 'Resumed'} {count(number, 'job')}."
+    )
     return redirect(row)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from annealing.core.settings import SamplerName, Sampling
+from annealing.core.settings import SamplerName, Sampling, usual_chain_rule
 from annealing.models import Study
 from annealing.services.experiments import Bench
 from annealing.services.submissions import Request
@@ -11,33 +11,47 @@ from networks.core.reading import read_scenario
 from networks.core.solve import solve
 from networks.models import Plan
 from networks.services import store_plan, store_scenario
-from qubo.core.choices import EncodingName, Formulation, Placement
+from qubo.core.choices import EncodingName, Formulation, Placement, usual_penalty
 from qubo.services import store_qubo
 
+_RANDOM, _EMULATOR, _SA = SamplerName.RANDOM, SamplerName.EMULATOR, SamplerName.SA
+_PUBLISHED, _COMPACT = EncodingName.PUBLISHED, EncodingName.COMPACT
+_STUDIES = {
+    "Demo: the paper's three nodes": (
+        "grid:3",
+        1,
+        {_PUBLISHED: [_RANDOM, _EMULATOR, _SA], _COMPACT: [_EMULATOR]},
+    ),
+    "Demo: the paper's limit, six nodes": (
+        "grid:6",
+        3,
+        {_PUBLISHED: [_SA], _COMPACT: [_RANDOM, _EMULATOR, _SA]},
+    ),
+}
 _PAPER = "After Witt, Körber, Kirstädter and Luu, arXiv:2212.07854. All samples are classical."
 _SNDLIB = "Network and demands: SNDlib (Orlowski et al., Networks 55, 2010), by way of TopoHub."
 
 
 def run_demo() -> Iterator[str]:
     """Run and publish it, giving one line a result."""
-    scenario, bench = (
-        store_scenario(read_scenario("grid:3"), traffic_seed=1),
-        Bench(Placement(timeout=10)),
-    )
-    study = Study.objects.create(
-        name="Demo: three nodes",
-        description="The paper's experiment: sampled at random, embedded and logically.",
-    )
-    qubo = store_qubo(scenario, Formulation(EncodingName.PUBLISHED, 1, 4))
-    for sampler in (SamplerName.RANDOM, SamplerName.EMULATOR, SamplerName.SA):
-        row = bench.run(Request(qubo, Sampling(sampler)))
-        study.submissions.add(row)
-        outcome = f"verified plan of {row.plan.cost} circuits" if row.plan else "no plan"
-        yield (
-            f"grid:3, {qubo.encoding} encoding, {sampler.label}: {row.feasible_reads:,} of {row.reads:,} "
-            f"reads feasible, {outcome} (reference {row.reference.cost})"
+    bench = Bench(Placement(timeout=3))
+    for name, (network, accuracy, samplers) in _STUDIES.items():
+        scenario = store_scenario(read_scenario(network), traffic_seed=1)
+        study = Study.objects.create(
+            name=name, description=f"Both encodings of {network} at a = {accuracy}, side by side."
         )
-    publish(Study.objects.filter(pk=study.pk), "CC0-1.0", _PAPER)
+        for encoding, sampler in ((e, s) for e in samplers for s in samplers[e]):
+            qubo = store_qubo(scenario, Formulation(encoding, accuracy, usual_penalty(encoding)))
+            row = bench.run(
+                Request(qubo, Sampling(sampler, chain_strength=usual_chain_rule(encoding)))
+            )
+            study.submissions.add(row)
+            outcome = f"verified plan of {row.plan.cost} circuits" if row.plan else "no raw plan"
+            yield (
+                f"{network}, {encoding} encoding ({qubo.qubo_class.structure.size} bits), {sampler.label}: "
+                f"{row.feasible_reads:,} of {row.reads:,} reads feasible, {outcome} (reference {row.reference.cost})"
+            )
+    publish(Study.objects.filter(name__in=_STUDIES), "CC0-1.0", _PAPER)
     real = read_scenario("topohub:sndlib/nobel-germany", mirror=True, mean=30)
     plan = store_plan(store_scenario(real), solve(real))
     publish(Plan.objects.filter(pk=plan.pk), "SNDlib's terms (ZIB Academic License)", _SNDLIB)

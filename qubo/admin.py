@@ -3,7 +3,7 @@
 from django.contrib import admin
 
 from experimentdb.admin import RecordAdmin
-from qubo.models import Embedding, Hardware, Qubo, QuboClass, Structure
+from qubo.models import Embedding, Hardware, Qubo, QuboClass, ScalingPoint, ScalingStudy, Structure
 
 
 @admin.register(Structure)
@@ -39,3 +39,14 @@ class EmbeddingAdmin(RecordAdmin):
     list_filter = ["hardware__name"]
     list_select_related = ["structure", "hardware"]
     search_fields = ["hardware__name", "reason"]
+
+
+@admin.register(ScalingStudy)
+class ScalingStudyAdmin(RecordAdmin):
+    list_display = ["seed", "timeout"]
+
+
+@admin.register(ScalingPoint)
+class ScalingPointAdmin(RecordAdmin):
+    list_display = ["nodes", "accuracy", "encoding", "family", "logical_qubits", "couplings"]
+    list_filter = ["encoding", "family", "accuracy", "nodes"]

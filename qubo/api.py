@@ -47,7 +47,15 @@ class QuboClassViewSet(TableViewSet):
 class QuboSerializer(RecordSerializer):
     class Meta:
         model = Qubo
-        fields = [*RECORD_FIELDS, "content_hash", "scenario", "qubo_class", "encoding", "accuracy"]
+        fields = [
+            *RECORD_FIELDS,
+            "content_hash",
+            "scenario",
+            "qubo_class",
+            "encoding",
+            "accuracy",
+            "limits",
+        ]
 
 
 class QuboDetailSerializer(QuboSerializer):

@@ -29,6 +29,7 @@ def store_qubo(scenario: Scenario, formulation: Formulation, owner: Any = None) 
         },
         encoding=formulation.encoding.value,
         accuracy=formulation.accuracy,
+        limits=None if formulation.limits is None else list(formulation.limits),
         matrix=pack_arrays(
             data=matrix.data, indices=matrix.indices, indptr=matrix.indptr, offset=qubo.offset
         ),
@@ -49,6 +50,11 @@ def _structure_columns(structure: plain.Structure) -> dict[str, Any]:
 @lru_cache(8)
 def _hardware_hash(chip: Chip) -> str:
     return Hardware(**_hardware_columns(chip)).address()
+
+
+def store_structure(structure: plain.Structure) -> Structure:
+    row, _ = Structure.objects.get_or_create_from_parameters(**_structure_columns(structure))
+    return row
 
 
 def store_hardware(chip: Chip) -> Hardware:

@@ -3,12 +3,20 @@
 from typing import Any
 
 import numpy as np
+from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
 
 from experimentdb.access import find, visible
+from experimentdb.jobs.services import resume
+from experimentdb.models import Job
 from experimentdb.pages import Badge, Listing, Tile, link, page, paged
+from experimentdb.views import progress_context, progress_reply
 from qubo.figures import chip_figure, length_figure, matrix_figure
-from qubo.models import Embedding, Qubo
+from qubo.models import Embedding, Qubo, ScalingStudy
+from qubo.scaling import fits_table, series_of, start_scaling
+from qubo.scaling_figures import scaling_figures
 
 
 def embedding_listing(embeddings: Any, **more: Any) -> Listing:
@@ -105,3 +113,43 @@ def embedding(request: HttpRequest, pk: int) -> HttpResponse:
         embedding=row,
         tiles=tiles,
     )
+
+
+def scaling(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """Without an id, the latest."""
+    studies = visible(ScalingStudy, request.user).order_by("-pk")
+    if not (study := find(ScalingStudy, request, pk) if pk else studies.first()):
+        return page(request, "qubo/scaling.html")
+    context = progress_context(request, study)
+    if request.headers.get("HX-Request"):
+        return progress_reply(request, context)
+    series = series_of(study, public=not request.user.is_authenticated)
+    accuracies = sorted({one.accuracy for one in series})
+    accuracy = {str(a): a for a in accuracies}.get(
+        request.GET.get("accuracy", ""), max(accuracies, default=0)
+    )
+    shown = [one for one in series if one.accuracy == accuracy]
+    fits = Listing(
+        "Fits",
+        *fits_table(shown),
+        note="N is the number of nodes. Errors and ranges are 95 % intervals of the fit.",
+    )
+    return page(
+        request,
+        "qubo/scaling.html",
+        scaling_figures(shown),
+        study=study,
+        fits=fits,
+        accuracy=accuracy,
+        accuracies=accuracies,
+        others=studies.exclude(pk=study.pk)[:8],
+        **context,
+    )
+
+
+@login_required
+@require_POST
+def start(request: HttpRequest) -> HttpResponse:
+    study = start_scaling(owner=request.user)
+    resume(Job.objects.of(study))
+    return redirect(study)

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.optimize import LinearConstraint, milp
 
 from networks.core.formats.nodelink import scenario_document
 from networks.core.formats.plan_file import result_document
@@ -87,3 +89,24 @@ def brute_force(problem):
 
 def all_bits(size):
     return (np.arange(2**size)[:, None] >> np.arange(size) & 1).astype(np.uint8)
+
+
+def ground_state(qubo):
+    """One row of bits: by enumeration, or by HiGHS on the products' linearisation."""
+    if qubo.size <= 14:
+        bits = all_bits(qubo.size)
+        return bits[[qubo.energies(bits).argmin()]]
+    size, (a, b), j = qubo.size, qubo.structure.pairs.T, qubo.couplings
+    unit = sparse.eye_array(size + len(j), format="csr")
+    rows = sparse.vstack(
+        [unit[size:] - unit[a], unit[size:] - unit[b], unit[a] + unit[b] - unit[size:]]
+    )
+    found = milp(
+        np.append(qubo.triangular.diagonal(), j),
+        constraints=LinearConstraint(rows, ub=np.repeat([0, 0, 1], len(j))),
+        integrality=np.repeat([1, 0], [size, len(j)]),
+        bounds=(0, 1),
+        options={"mip_rel_gap": 0, "time_limit": 20},
+    )
+    assert found.status == 0
+    return found.x[None, :size].round().astype(np.uint8)

@@ -14,7 +14,7 @@ from annealing import exports
 from annealing.filters import SubmissionFilter
 from annealing.models import Sample, Submission
 from experimentdb.access import visible
-from experimentdb.api.base import IdFilter, TableViewSet
+from experimentdb.api.base import FlagFilter, IdFilter, TableViewSet
 
 
 class SampleSerializer(serializers.ModelSerializer):
@@ -34,7 +34,7 @@ class SampleFilter(SubmissionFilter):
     """Every filter of submissions, and those of the samples themselves."""
 
     submission = IdFilter("pk")
-    feasible = django_filters.BooleanFilter()
+    feasible = FlagFilter()
     cost = IdFilter(help_text="Feasible samples of this cost.")
     max_energy = django_filters.NumberFilter("energy", "lte")
 
@@ -94,12 +94,17 @@ class SampleViewSet(TableViewSet):
             row.submission = owners[row.submission_id]
         return rows
 
+    def _exported(self) -> Any:
+        for key in self.request.query_params.keys() & {"limit", "cursor", "ordering"}:
+            raise ValidationError(
+                {key: "A download holds all that the filters select, in stored order."}
+            )
+        return self.filter_queryset(self.get_queryset())
+
     @extend_schema(operation_id="samples_csv", filters=True, responses={(200, "text/csv"): str})
     def csv(self, request: Any) -> StreamingHttpResponse:
         """All that the filters select, streamed."""
-        return _download(
-            exports.csv_stream(self.filter_queryset(self.get_queryset())), "samples.csv", "text/csv"
-        )
+        return _download(exports.csv_stream(self._exported()), "samples.csv", "text/csv")
 
     @extend_schema(
         operation_id="samples_parquet",
@@ -108,5 +113,5 @@ class SampleViewSet(TableViewSet):
     )
     def parquet(self, request: Any) -> StreamingHttpResponse:
         """All that the filters select, streamed."""
-        stream = exports.parquet_stream(self.filter_queryset(self.get_queryset()))
+        stream = exports.parquet_stream(self._exported())
         return _download(stream, "samples.parquet", "application/vnd.apache.parquet")

@@ -66,6 +66,7 @@ class SubmissionSerializer(RecordSerializer):
                 "best_raw_cost",
             ),
             *("lowest_energy", "chain_break_fraction"),
+            *("repaired_plan", "best_repaired_cost", "best_random_repaired_cost"),
         ]
 
 

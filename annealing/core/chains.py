@@ -9,11 +9,17 @@ from experimentdb.core.arrays import Bits, Floats, Mask
 from qubo.core.embedding import Layout
 from qubo.core.qubo import Ising
 
+_LOCAL = 0.8
+"""Times the root of the summed squares of a bit's couplings: the pull that its chain must stand."""
 
-def chain_strength(model: Ising, wanted: float | ChainRule) -> float:
-    """Ocean's rules, on the spin form as its composites apply them."""
+
+def chain_strength(model: Ising, wanted: float | ChainRule) -> float | Floats:
+    """Ocean's rules, on the spin form as its composites apply them; or ours, one strength a chain."""
     if not isinstance(wanted, ChainRule):
         return wanted
+    if wanted is ChainRule.LOCAL:
+        pull = np.sqrt(np.bincount(model.pairs.ravel(), model.j.repeat(2) ** 2, len(model.h)))
+        return _LOCAL * np.where(pull > 0, pull, np.abs(model.h))
     if wanted is ChainRule.SCALED:
         strength = np.abs(np.concatenate([model.h, model.j])).max(initial=0)
     else:
@@ -25,6 +31,8 @@ def resolve_chains(
     spins: Spins, layout: Layout, model: Ising, method: ChainBreaks, seed: int
 ) -> tuple[Bits, Floats]:
     """The logical bits of each read, and the fraction of its chains that are broken."""
+    if not len(layout.qubits):
+        return np.zeros((len(spins), 0), np.uint8), np.zeros(len(spins))
     up = np.add.reduceat(spins > 0, layout.first[:-1], axis=1, dtype=np.int32)
     broken = (up > 0) & (up < layout.lengths)
     if method is ChainBreaks.WEIGHTED_RANDOM:

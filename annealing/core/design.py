@@ -1,6 +1,7 @@
 """A study's design: the cells of its sweep, from a document such as a TOML file holds."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
@@ -14,13 +15,21 @@ from annealing.core.settings import (
     SamplerName,
     Sampling,
     parse_chain_strength,
+    usual_chain_rule,
 )
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core import limits
 from networks.core.formats.draft import Draft
 from networks.core.formats.json_text import mapping, records
 from networks.core.formats.options import ReadOptions
-from qubo.core.choices import EncodingName, Family, Formulation, Placement, parse_penalty
+from qubo.core.choices import (
+    EncodingName,
+    Family,
+    Formulation,
+    Placement,
+    parse_penalty,
+    usual_penalty,
+)
 
 MOST_CELLS = 20_000
 READS_PER_SUBMISSION = 10_000
@@ -38,8 +47,6 @@ class Cell(NamedTuple):
     formulation: Formulation
     placement: Placement
     sampling: Sampling
-    series: int
-    """Tells apart cells that differ only in their reads."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +73,7 @@ def _whole(value: object) -> int:
 
 
 def _text(value: object) -> str:
-    if not isinstance(value, str) or "\0" in value:
+    if not isinstance(value, str) or re.search("[\0\ud800-\udfff]", value):
         raise InputError(f"must be text in quotes, not {quoted(value)}")
     return value.strip()
 
@@ -81,12 +88,19 @@ def _word(choice: Any) -> Callable[[object], Any]:
     return lambda value: choice.parse(_text(value).lower())
 
 
+def _limits(value: object) -> tuple[()] | None:
+    if value not in ("checked", "all"):
+        raise InputError(f"must be checked or all, not {quoted(value)}")
+    return None if value == "all" else ()
+
+
 Parser = Callable[[Any], Any]
 
 _FORMULATION: dict[str, Parser] = {
     "encoding": _word(EncodingName),
     "accuracy": _whole,
     "penalty": parse_penalty,
+    "limits": _limits,
 }
 _SAMPLING: dict[str, Parser] = {
     "sampler": _word(SamplerName),
@@ -148,9 +162,9 @@ def design_of(document: object, draft: Draft, scale: float = 1.0) -> Design:
         single.get("reads_per_submission", READS_PER_SUBMISSION),
         single.get("qpu_budget", QPU_BUDGET_SECONDS),
     )
-    if not 1 <= batch <= MOST_READS or budget < 0:
+    if not 1 <= batch <= MOST_READS or not 0 <= budget < 1e6:
         raise draft.error(
-            f"reads_per_submission must be 1 to {MOST_READS:,}, and qpu_budget at least 0"
+            f"reads_per_submission must be 1 to {MOST_READS:,}, and qpu_budget 0 to a million"
         )
     return Design(
         draft.text(single.get("name", draft.name), "the name", "name"),
@@ -206,6 +220,11 @@ def _axes(given: dict[str, Any], draft: Draft, prefix: str) -> dict[str, list[An
 def _cells(axes: dict[str, list[Any]], timeout: float, scale: float) -> Iterator[Cell]:
     for values in product(*axes.values()):
         point = dict(zip(axes, values, strict=True))
+        encoding = point.get("encoding", Formulation.encoding)
+        point = {
+            "penalty": usual_penalty(encoding),
+            "chain_strength": usual_chain_rule(encoding),
+        } | point
         sampling = Sampling(**{key: point[key] for key in _SAMPLING if key in point})
         placement = Placement(
             point.get("hardware", Family.PEGASUS),
@@ -221,5 +240,4 @@ def _cells(axes: dict[str, list[Any]], timeout: float, scale: float) -> Iterator
             Formulation(**{key: point[key] for key in _FORMULATION if key in point}),
             placement,
             replace(sampling, reads=max(round(sampling.reads * scale), sampling.spin_reversals, 1)),
-            axes["reads"].index(point["reads"]) if "reads" in point else 0,
         )

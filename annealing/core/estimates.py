@@ -4,6 +4,7 @@ from annealing.core.schedule import sweeps_in
 from annealing.core.settings import SamplerName, Sampling
 from annealing.core.statistics import paper_seconds_per_read
 from experimentdb.core.machine import cores
+from qubo.core.fit import likely_qubits, likely_seconds
 from qubo.core.qubo import Qubo
 
 _SPIN_SECONDS, _COUPLING_SECONDS = 0.4e-9, 0.09e-9
@@ -11,12 +12,9 @@ _PATH_INTEGRAL_FACTOR = 60
 _READ_SECONDS, _BIT_SECONDS, _JOB_SECONDS = 6e-6, 0.06e-6, 0.05
 
 
-def likely_qubits(qubo: Qubo) -> float:
-    return qubo.size + len(qubo.couplings) / 2.5
-
-
 def embedding_seconds(qubo: Qubo, timeout: float) -> float:
-    return min(1 + (likely_qubits(qubo) / 200) ** 2, timeout)
+    """It goes on shortening chains after it has found some."""
+    return min(4 * likely_seconds(qubo.structure), timeout)
 
 
 def qpu_seconds(sampling: Sampling) -> float:
@@ -31,7 +29,7 @@ def qpu_seconds(sampling: Sampling) -> float:
 def sampling_seconds(qubo: Qubo, sampling: Sampling) -> float:
     spins, couplings = float(qubo.size), float(len(qubo.couplings))
     if sampling.sampler.embedded:
-        spins = likely_qubits(qubo)
+        spins = likely_qubits(qubo.structure)
         couplings += spins
     sweep = spins * _SPIN_SECONDS + couplings * _COUPLING_SECONDS
     factor = {

@@ -1,14 +1,17 @@
 """Decoding and checking all reads at once, and their summary."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from experimentdb.core.arrays import Bits, Floats, Ints, Mask
 from networks.core.problem import ROW_KINDS, Problem
+from networks.core.repair import repair
 from qubo.core.encoding import Encoding
 from qubo.core.histogram import Histogram, histogram
 from qubo.core.qubo import in_slices
+
+NO_REPAIR = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,9 @@ class Samples:
     """The route bits in which a sample differs from the reference."""
     best: Ints | None
     """The cheapest choice of routes among the feasible samples."""
+    repaired_cost: Ints
+    """NO_REPAIR where the repair cannot meet the limits."""
+    best_repaired: Ints | None
 
     @property
     def feasible(self) -> Mask:
@@ -62,6 +68,8 @@ class Summary:
     reads_by_broken: dict[str, int]
     reads_by_distance: dict[str, int]
     energies: Histogram
+    best_repaired_cost: int | None
+    repaired_by_cost: dict[str, int]
 
 
 def check(encoding: Encoding, bits: Bits, chain_breaks: Floats, reference: Ints | None) -> Samples:
@@ -74,19 +82,26 @@ def check(encoding: Encoding, bits: Bits, chain_breaks: Floats, reference: Ints 
 
     problem = encoding.problem
     aim = np.isin(np.arange(problem.candidates.routes), [] if reference is None else reference)
-    cost, broken, distance = np.zeros((3, len(bits)), np.int64)
-    finalists = []
+    cost, broken, distance, mended = np.zeros((4, len(bits)), np.int64)
+    finalists, repairs = [], []
     for rows in in_slices(len(bits), max(bits.shape[1], len(aim))):
         selected, cost[rows], broken[rows] = encoding.decode(bits[rows])
         distance[rows] = (selected != aim).sum(axis=1)
         if len(feasible := selected[broken[rows] == 0]):
             finalists.append(cheapest(problem, feasible.nonzero()[1].reshape(len(feasible), -1)))
-    best = cheapest(problem, np.array(finalists)) if finalists else None
+        repaired = repair(problem, selected)
+        mended[rows] = np.where(repaired.fits, repaired.cost, NO_REPAIR)
+        if repaired.fits.any():
+            least = repaired.fits & (repaired.cost == repaired.cost[repaired.fits].min())
+            repairs.append(_truly_cheapest(problem, repaired.choices[least]))
+    best, best_repaired = (
+        cheapest(problem, np.array(some)) if some else None for some in (finalists, repairs)
+    )
 
     energy = encoding.qubo.energies(bits)
     order = np.lexsort((energy, np.where(broken == 0, cost, 0), broken != 0))
     columns = (packed, occurrences, energy, cost, broken, breaks, distance)
-    return Samples(*(column[order] for column in columns), best)  # type: ignore[call-arg,arg-type]
+    return Samples(*(column[order] for column in columns), best, mended[order], best_repaired)  # type: ignore[call-arg,arg-type]
 
 
 def cheapest(problem: Problem, choices: Ints) -> Ints:
@@ -94,8 +109,11 @@ def cheapest(problem: Problem, choices: Ints) -> Ints:
     if len(choices) == 1:
         return choices[0]
     costs = problem.costs(choices)
-    tied = choices[costs == costs.min()]
-    return tied[replace(problem, accuracy=None).costs(tied).argmin()]
+    return _truly_cheapest(problem, choices[costs == costs.min()])
+
+
+def _truly_cheapest(problem: Problem, tied: Ints) -> Ints:
+    return tied[problem.unrounded.costs(tied).argmin()]
 
 
 def tally(values: Ints, weights: Ints) -> dict[str, int]:
@@ -106,7 +124,7 @@ def tally(values: Ints, weights: Ints) -> dict[str, int]:
 
 def summarise(samples: Samples, with_reference: bool) -> Summary:
     weights, feasible = samples.occurrences, samples.feasible
-    reads = int(weights.sum())
+    reads, mended = int(weights.sum()), samples.repaired_cost != NO_REPAIR
     return Summary(
         reads=reads,
         distinct_samples=len(weights),
@@ -120,4 +138,19 @@ def summarise(samples: Samples, with_reference: bool) -> Summary:
         },
         reads_by_distance=tally(samples.distance, weights) if with_reference else {},
         energies=histogram(samples.energy, weights),
+        best_repaired_cost=int(samples.repaired_cost[mended].min()) if mended.any() else None,
+        repaired_by_cost=tally(samples.repaired_cost[mended], weights[mended]),
     )
+
+
+def random_repairs(encoding: Encoding, reads: int, seed: int) -> dict[str, int]:
+    """The control: what the same repair makes of as many random bit strings, by cost."""
+    random, size, costs = np.random.default_rng(seed), encoding.qubo.size, []
+    for rows in in_slices(reads, size + encoding.problem.candidates.routes):
+        bits = random.integers(0, 2, (len(range(reads)[rows]), size), np.uint8)
+        repaired = repair(
+            encoding.problem, encoding.variables(bits)[:, : encoding.problem.candidates.routes] > 0
+        )
+        costs.append(repaired.cost[repaired.fits])
+    found = np.concatenate(costs)
+    return tally(found, np.ones_like(found))

@@ -74,8 +74,9 @@ class Posed:
         self._logical = model = qubo.ising()
         self.strength, self.labels = None, list(range(qubo.size))
         if layout:
-            self.strength = chain_strength(model, sampling.chain_strength)
-            model, self.labels = layout.embed(model, self.strength), layout.qubits.tolist()
+            strength = chain_strength(model, sampling.chain_strength)
+            self.strength = float(np.max(strength, initial=0))
+            model, self.labels = layout.embed(model, strength), layout.qubits.tolist()
         random = np.random.default_rng([sampling.seed, transform])
         self._signs = 1 - 2 * random.integers(0, 2 if transform else 1, len(model.h), np.int8)
         flipped = model._replace(

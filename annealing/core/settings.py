@@ -7,10 +7,14 @@ from typing import Any
 from annealing.core.schedule import Schedule
 from experimentdb.core.choice import Choice
 from experimentdb.core.errors import InputError, quoted
+from qubo.core.choices import EncodingName
 
 MOST_READS = 10_000_000
 QPU_BUDGET_SECONDS = 10.0
 QPU_WAIT_SECONDS = 600.0
+ROUNDS = 1500
+ROUND_DEFAULTS = {"reads": 128, "schedule": "20"}
+"""A decomposition's small QUBOs need less than a whole problem."""
 
 
 class SamplerName(Choice):
@@ -44,6 +48,7 @@ _LABELS = {
 
 
 class ChainRule(Choice):
+    LOCAL = "local"
     TORQUE = "torque"
     SCALED = "scaled"
 
@@ -53,6 +58,11 @@ class ChainBreaks(Choice):
     DISCARD = "discard"
     WEIGHTED_RANDOM = "weighted-random"
     MINIMIZE_ENERGY = "minimize-energy"
+
+
+def usual_chain_rule(encoding: EncodingName) -> ChainRule:
+    """The published encoding keeps Ocean's default, to stay comparable with the paper."""
+    return ChainRule.TORQUE if encoding is EncodingName.PUBLISHED else ChainRule.LOCAL
 
 
 def parse_chain_strength(value: object) -> float | ChainRule:
@@ -78,7 +88,7 @@ class Sampling:
     schedule: Schedule = field(default_factory=lambda: Schedule(100.0))
     reads: int = 1000
     seed: int = 1
-    chain_strength: float | ChainRule = ChainRule.TORQUE
+    chain_strength: float | ChainRule = ChainRule.LOCAL
     chain_breaks: ChainBreaks = ChainBreaks.MAJORITY
     spin_reversals: int = 0
     """The transforms that share the reads."""

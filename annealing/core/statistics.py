@@ -166,6 +166,8 @@ class Group:
                 cost: per_million(n, self.reads)._asdict()
                 for cost, n in self.counts("reads_by_cost").items()
             },
+            "repaired_by_cost": self.counts("repaired_by_cost"),
+            "random_repaired_by_cost": self.counts("random_repaired_by_cost"),
             "reads_by_broken": self.counts("reads_by_broken"),
             "reads_by_distance": self.counts("reads_by_distance"),
             "energies": self.energies(),

@@ -11,6 +11,117 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Decomposition",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "created",
+                    models.DateTimeField(auto_now_add=True, help_text="When the row was stored."),
+                ),
+                (
+                    "modified",
+                    models.DateTimeField(auto_now=True, help_text="When it was last annotated."),
+                ),
+                ("note", models.TextField(blank=True, help_text="A curator's note.")),
+                (
+                    "code_version",
+                    models.CharField(
+                        default=experimentdb.core.machine.code_version,
+                        help_text="The version of qnet that stored it.",
+                        max_length=80,
+                    ),
+                ),
+                (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
+                (
+                    "sampler",
+                    models.CharField(
+                        choices=[
+                            ("emulator", "emulator"),
+                            ("qpu", "qpu"),
+                            ("sa", "sa"),
+                            ("path-integral", "path-integral"),
+                            ("random", "random"),
+                        ],
+                        help_text="What drew the samples.",
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "quantum",
+                    models.BooleanField(
+                        help_text="Whether a QPU drew them. The emulator is classical."
+                    ),
+                ),
+                (
+                    "sampling",
+                    models.JSONField(
+                        help_text="The reads, schedule, seed and chain settings of each round."
+                    ),
+                ),
+                (
+                    "libraries",
+                    models.JSONField(
+                        default=experimentdb.core.machine.library_versions,
+                        help_text="The versions of Python and the libraries.",
+                    ),
+                ),
+                ("bits", models.PositiveIntegerField(help_text="The moves offered in each round.")),
+                (
+                    "account",
+                    models.CharField(help_text="The account of its QPU problems.", max_length=80),
+                ),
+                ("rounds_run", models.PositiveIntegerField(help_text="The rounds that were run.")),
+                ("stopped", models.TextField(blank=True, help_text="Why it ended early.")),
+                (
+                    "seconds",
+                    models.FloatField(help_text="The time of the rounds, without the control."),
+                ),
+                (
+                    "start_cost",
+                    models.PositiveIntegerField(
+                        blank=True,
+                        help_text="Before the first round; empty if that broke a limit.",
+                        null=True,
+                    ),
+                ),
+                (
+                    "control_cost",
+                    models.PositiveIntegerField(
+                        blank=True,
+                        help_text="The best that random bits reached in as many rounds.",
+                        null=True,
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="QpuProblem",
             fields=[
                 (
@@ -163,6 +274,48 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Round",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("number", models.PositiveIntegerField(help_text="From 1.")),
+                (
+                    "routes",
+                    models.JSONField(
+                        help_text="The candidate route that each bit offers, by its number."
+                    ),
+                ),
+                (
+                    "reads",
+                    models.BinaryField(
+                        help_text="One read after the other, each packed into whole bytes, the first bit highest."
+                    ),
+                ),
+                ("taken", models.PositiveSmallIntegerField(help_text="The moves that were made.")),
+                (
+                    "cost",
+                    models.PositiveIntegerField(
+                        blank=True,
+                        help_text="The circuits after it; empty until the limits are met.",
+                        null=True,
+                    ),
+                ),
+                (
+                    "control_cost",
+                    models.PositiveIntegerField(
+                        blank=True, help_text="The same for the loop on random bits.", null=True
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="Sample",
             fields=[
                 (
@@ -197,12 +350,20 @@ class Migration(migrations.Migration):
                 (
                     "broken",
                     models.PositiveSmallIntegerField(
-                        help_text="What it breaks, added up: 1 one route a demand, 2 capacity, 4 transceivers."
+                        help_text="What it breaks, added up: 1 one route a demand, 2 capacity or ω_max, 4 transceivers."
                     ),
                 ),
                 (
                     "chain_break_fraction",
                     models.FloatField(help_text="The fraction of its chains that were broken."),
+                ),
+                (
+                    "repaired_cost",
+                    models.PositiveIntegerField(
+                        blank=True,
+                        help_text="Its cost after repair; empty if that cannot meet the limits.",
+                        null=True,
+                    ),
                 ),
             ],
         ),
@@ -266,6 +427,14 @@ class Migration(migrations.Migration):
                     models.JSONField(
                         default=list,
                         help_text="Each document that it was started or extended with.",
+                    ),
+                ),
+                (
+                    "imported_reads",
+                    models.JSONField(
+                        blank=True,
+                        default=dict,
+                        help_text="The reads of each cell that came in an archive, and so have no jobs here.",
                     ),
                 ),
                 (
@@ -387,7 +556,9 @@ class Migration(migrations.Migration):
                 (
                     "chain_strength",
                     models.FloatField(
-                        blank=True, help_text="As used: chains have Ising J = -strength.", null=True
+                        blank=True,
+                        help_text="As used: chains have Ising J = -strength. For the rule local, the largest.",
+                        null=True,
                     ),
                 ),
                 (
@@ -501,6 +672,31 @@ class Migration(migrations.Migration):
                     "energies",
                     models.JSONField(
                         help_text="Reads by energy: bin k starts at 2^(k/6), counted from `first`."
+                    ),
+                ),
+                (
+                    "best_repaired_cost",
+                    models.PositiveIntegerField(
+                        blank=True,
+                        help_text="Those routes' cost on the rounded demands.",
+                        null=True,
+                    ),
+                ),
+                (
+                    "repaired_by_cost",
+                    models.JSONField(blank=True, help_text="Reads by their cost after repair."),
+                ),
+                (
+                    "random_repaired_by_cost",
+                    models.JSONField(
+                        blank=True,
+                        help_text="The control: the same for as many random bit strings.",
+                    ),
+                ),
+                (
+                    "best_random_repaired_cost",
+                    models.PositiveIntegerField(
+                        editable=False, help_text="The lowest cost in that control.", null=True
                     ),
                 ),
                 (

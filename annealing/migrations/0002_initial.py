@@ -16,6 +16,59 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.AddField(
+            model_name="decomposition",
+            name="embedding",
+            field=models.ForeignKey(
+                blank=True,
+                help_text="The one that all rounds share.",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="qubo.embedding",
+            ),
+        ),
+        migrations.AddField(
+            model_name="decomposition",
+            name="owner",
+            field=models.ForeignKey(
+                blank=True,
+                help_text="Who stored it; empty for the command line, or once that user is deleted.",
+                null=True,
+                on_delete=django.db.models.deletion.SET_NULL,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="decomposition",
+            name="plan",
+            field=models.ForeignKey(
+                blank=True,
+                help_text="The best plan of any round.",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="networks.plan",
+            ),
+        ),
+        migrations.AddField(
+            model_name="decomposition",
+            name="scenario",
+            field=models.ForeignKey(
+                help_text="What was solved, on its true demands.",
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="networks.scenario",
+            ),
+        ),
+        migrations.AddField(
+            model_name="decomposition",
+            name="tags",
+            field=models.ManyToManyField(
+                blank=True, help_text="Curators' tags.", related_name="+", to="experimentdb.tag"
+            ),
+        ),
+        migrations.AddField(
             model_name="qpuproblem",
             name="embedding",
             field=models.ForeignKey(
@@ -42,6 +95,16 @@ class Migration(migrations.Migration):
             name="tags",
             field=models.ManyToManyField(
                 blank=True, help_text="Curators' tags.", related_name="+", to="experimentdb.tag"
+            ),
+        ),
+        migrations.AddField(
+            model_name="round",
+            name="decomposition",
+            field=models.ForeignKey(
+                help_text="What it belongs to.",
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="rounds",
+                to="annealing.decomposition",
             ),
         ),
         migrations.AddField(
@@ -114,6 +177,18 @@ class Migration(migrations.Migration):
             name="reference",
             field=models.ForeignKey(
                 help_text="The classical plan on the same rounded demands.",
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="networks.plan",
+            ),
+        ),
+        migrations.AddField(
+            model_name="submission",
+            name="repaired_plan",
+            field=models.ForeignKey(
+                blank=True,
+                help_text="The best repaired sample's routes, with the circuits that the true demands need.",
+                null=True,
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="+",
                 to="networks.plan",

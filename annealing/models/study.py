@@ -20,6 +20,11 @@ class Study(Record):
     designs = models.JSONField(
         default=list, help_text="Each document that it was started or extended with."
     )
+    imported_reads = models.JSONField(
+        default=dict,
+        blank=True,
+        help_text="The reads of each cell that came in an archive, and so have no jobs here.",
+    )
     qpu_budget = models.FloatField(
         default=QPU_BUDGET_SECONDS, help_text="The QPU seconds that all of it may take."
     )

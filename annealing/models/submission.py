@@ -59,7 +59,9 @@ class Submission(Addressed):
         max_length=40, help_text="The chain strength as it was asked for: a number or a rule."
     )
     chain_strength = models.FloatField(
-        null=True, blank=True, help_text="As used: chains have Ising J = -strength."
+        null=True,
+        blank=True,
+        help_text="As used: chains have Ising J = -strength. For the rule local, the largest.",
     )
     chain_breaks = models.CharField(
         max_length=20, choices=ChainBreaks.choices(), help_text="What a broken chain counts as."
@@ -126,6 +128,25 @@ class Submission(Addressed):
         help_text="Reads by energy: bin k starts at 2^(k/6), counted from `first`."
     )
 
+    repaired_plan = models.ForeignKey(
+        Plan,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="The best repaired sample's routes, with the circuits that the true demands need.",
+    )
+    best_repaired_cost = models.PositiveIntegerField(
+        null=True, blank=True, help_text="Those routes' cost on the rounded demands."
+    )
+    repaired_by_cost = models.JSONField(blank=True, help_text="Reads by their cost after repair.")
+    random_repaired_by_cost = models.JSONField(
+        blank=True, help_text="The control: the same for as many random bit strings."
+    )
+    best_random_repaired_cost = models.PositiveIntegerField(
+        null=True, editable=False, help_text="The lowest cost in that control."
+    )
+
     excluded = models.TextField(
         blank=True,
         help_text="A curator's reason to leave it out of the statistics. Nothing is deleted.",
@@ -141,6 +162,7 @@ class Submission(Addressed):
         super().prepare()
         sampler = SamplerName.parse(self.sampler)
         self.quantum, self.duration_us = sampler.quantum, Schedule.parse(self.schedule).duration_us
+        self.best_random_repaired_cost = min(map(int, self.random_repaired_by_cost), default=None)
         aim = self.reference.cost
         self.optimal_reads = sum(
             n for cost, n in self.reads_by_cost.items() if aim is not None and int(cost) <= aim
@@ -153,7 +175,20 @@ class Submission(Addressed):
                 not embedding.reason and embedding.structure_id == self.qubo.qubo_class.structure_id
             ),
             "the plans are of the QUBO's scenario": self.reference.scenario_id == scenario
-            and (not self.plan or self.plan.scenario_id == scenario),
+            and all(
+                plan.scenario_id == scenario for plan in (self.plan, self.repaired_plan) if plan
+            ),
+            "the histograms count reads": all(
+                isinstance(counts, dict)
+                and all(map(str.isdecimal, counts))
+                and all(type(n) is int for n in counts.values())
+                for counts in (
+                    self.reads_by_distance,
+                    self.repaired_by_cost,
+                    self.random_repaired_by_cost,
+                )
+            )
+            and type(self.energies["first"]) is int,
             "the counts add up": sum(self.energies["counts"]) == self.reads
             and sum(self.reads_by_cost.values()) == self.feasible_reads <= self.reads,
         }
@@ -204,10 +239,16 @@ class Sample(Checked):
         help_text="Whether it meets every constraint, in exact arithmetic."
     )
     broken = models.PositiveSmallIntegerField(
-        help_text="What it breaks, added up: 1 one route a demand, 2 capacity, 4 transceivers."
+        help_text="What it breaks, added up: 1 one route a demand, 2 capacity or ω_max, 4 transceivers."
     )
     chain_break_fraction = models.FloatField(
         help_text="The fraction of its chains that were broken."
+    )
+
+    repaired_cost = models.PositiveIntegerField(
+        null=True,
+        blank=True,
+        help_text="Its cost after repair; empty if that cannot meet the limits.",
     )
 
     class Meta:

@@ -6,6 +6,7 @@ import io
 import json
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import datetime
@@ -16,11 +17,11 @@ import numpy as np
 from django.core.exceptions import ValidationError
 from django.db import DataError, IntegrityError, models, transaction
 
-from annealing.core.samples import Samples, summarise
+from annealing.core.samples import NO_REPAIR, Samples, summarise
 from annealing.models import QpuProblem, Sample, Study, Submission
 from annealing.services.submissions import insert_samples
 from experimentdb.core.errors import ConsistencyError, InputError, quoted
-from experimentdb.models import Addressed, Tag
+from experimentdb.models import Addressed, Job, Tag
 from networks.core import limits
 from networks.models import Plan, Scenario, Topology, TrafficMatrix
 from qubo.models import Embedding, Hardware, Qubo, QuboClass, Structure
@@ -42,7 +43,15 @@ TABLES: tuple[Any, ...] = (
 )
 """Each rests only on those before it."""
 _LOCAL = ("owner", "published", "published_itself")
-_SAMPLE_COLUMNS = ("bits", "occurrences", "energy", "cost", "broken", "chain_break_fraction")
+_SAMPLE_COLUMNS = (
+    "bits",
+    "occurrences",
+    "energy",
+    "cost",
+    "broken",
+    "chain_break_fraction",
+    "repaired_cost",
+)
 _LARGEST_MEMBER = 2**31
 _DAMAGE = (
     *(
@@ -84,8 +93,12 @@ def write_archive(study: Study, file: IO[bytes], public: bool = False) -> None:
         )
         for table in TABLES:
             rows = table.objects.filter(pk__in=ids[table]).order_by("pk").prefetch_related("tags")
-            hidden: dict[str, Any] = {"designs": []} if public and table is Study else {}
-            lines = (json.dumps(_document(row) | hidden) + "\n" for row in rows.iterator(200))
+            replaced: dict[str, Any] = {}
+            if table is Study:
+                replaced = {"imported_reads": _reads_by_cell(study, ids[Submission])} | (
+                    {"designs": []} if public else {}
+                )
+            lines = (json.dumps(_document(row) | replaced) + "\n" for row in rows.iterator(200))
             archive.writestr(f"tables/{table._meta.model_name}.jsonl", "".join(lines))
         for pk in sorted(ids[Submission]):
             with (
@@ -102,6 +115,17 @@ def write_archive(study: Study, file: IO[bytes], public: bool = False) -> None:
                 writer.writerows(
                     (f"0x{bits.hex()}", *rest) for bits, *rest in rows.iterator(10_000)
                 )
+
+
+def _reads_by_cell(study: Study, submissions: set[int]) -> dict[str, int]:
+    """With these the study's file, run where it is imported, draws nothing twice."""
+    reads = Counter(study.imported_reads)
+    for arguments, result in (
+        Job.objects.of(study).filter(kind="sample").values_list("arguments", "result")
+    ):
+        if result.get("submission") in submissions:
+            reads[arguments["cell"]] += arguments["sampling"]["reads"]
+    return dict(reads)
 
 
 def _rows_beneath(ids: dict[Any, set[int]]) -> dict[Any, set[int]]:
@@ -163,6 +187,10 @@ class _Reader:
             for line in self._lines(f"tables/{table._meta.model_name}.jsonl"):
                 document = json.loads(line)
                 self._stored[table][document["id"]] = self._store(table, document)
+        if len(self._stored[Submission]) != sum(
+            name.startswith("samples/") and name.endswith(".csv") for name in archive.namelist()
+        ):
+            raise InputError("the archive holds samples of a submission that it lacks")
         [study] = self._stored[Study].values()
         study.submissions.add(*self._stored[Submission].values())
         return study
@@ -214,15 +242,20 @@ class _Reader:
             len(rows), max(-(-encoded.qubo.size // 8), 1)
         )
         column = {
-            name: np.array([row[name] for row in rows], float) for name in _SAMPLE_COLUMNS[1:]
+            name: np.array([row[name] or NO_REPAIR for row in rows], float)
+            for name in _SAMPLE_COLUMNS[1:]
         }
-        whole = {name: column[name].astype(np.int64) for name in ("occurrences", "cost", "broken")}
+        whole = {
+            name: column[name].astype(np.int64)
+            for name in ("occurrences", "cost", "broken", "repaired_cost")
+        }
         samples = Samples(
             packed=packed,
             energy=column["energy"],
             chain_breaks=column["chain_break_fraction"],
             distance=whole["cost"],
             best=None,
+            best_repaired=None,
             **whole,
         )
         if not new:
@@ -240,6 +273,9 @@ class _Reader:
             "best_raw_cost",
             "reads_by_cost",
             "reads_by_broken",
+            "repaired_by_cost",
+            "lowest_energy",
+            "best_repaired_cost",
         )
         if not samples.are_of(encoded) or any(
             summary[name] != getattr(submission, name) for name in counted

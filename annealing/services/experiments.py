@@ -10,10 +10,11 @@ from annealing.core.settings import QPU_WAIT_SECONDS, Sampling
 from annealing.models import Submission
 from annealing.services.qpu import Budget, parts_of
 from annealing.services.submissions import Request, submit, submit_to_qpu
+from experimentdb.core.errors import InputError
+from qubo.core import qubo as plain
 from qubo.core.chain_search import require_room
 from qubo.core.chip import Chip, emulated_chip
 from qubo.core.choices import Placement
-from qubo.core.qubo import Qubo
 from qubo.models import Embedding, Structure
 from qubo.services import embed, find_embedding, store_hardware
 
@@ -52,28 +53,37 @@ class Bench:
             return self.embedding(request.qubo.qubo_class.structure, request.owner)
 
         if request.sampling.sampler.quantum:
+            if not request.qubo.qubo_class.structure.size:
+                raise InputError(
+                    "every demand has one best route here, so the compact QUBO has no bits and nothing "
+                    "is sent to the QPU; try --encoding published, a higher --accuracy or a larger network"
+                )
             assert self.qpu is not None
             return submit_to_qpu(request, self.qpu, self.placement.number, chains, self.budget)
         embedding = chains() if request.sampling.sampler.embedded else None
         return submit(request, embedding, self.tick or (lambda: None))
 
-    def estimate(self, qubo: Qubo, sampling: Sampling) -> dict[str, Any]:
+    def estimate(self, structure: plain.Structure, sampling: Sampling) -> dict[str, Any]:
         """What a request would take. Nothing is sent or stored.
 
         Without a stored embedding the time is that of reading out the whole chip: an upper bound.
         """
         qubits, parts = None, []
         if sampling.sampler.embedded:
-            require_room(qubo.structure, self.chip)
-            stored = find_embedding(qubo.structure, self.chip, self.placement.number, 0)
+            require_room(structure, self.chip)
+            stored = find_embedding(structure, self.chip, self.placement.number, 0)
             qubits = stored.physical_qubits if stored else None
         if self.qpu:
-            parts = parts_of(self.qpu, qubits or len(self.chip.qubits), sampling)
+            parts = (
+                parts_of(self.qpu, qubits or len(self.chip.qubits), sampling)
+                if structure.size
+                else []
+            )
         return {
             "sampler": sampling.sampler.value,
             "quantum": sampling.sampler.quantum,
             "solver": self.qpu.name if self.qpu else None,
-            "logical_qubits": qubo.size,
+            "logical_qubits": structure.size,
             "physical_qubits": qubits,
             "reads": sampling.reads,
             "qpu_problems": len(parts),

@@ -143,22 +143,33 @@ class Proposal:
     def _matrix(self, cell: Cell) -> Matrix:
         return self._matrices[cell.source, cell.formulation]
 
+    def _reads_so_far(self) -> Counter[str]:
+        """Drawn or due, by cell. A cell that found no embedding is tried again with more time."""
+        if not self._study:
+            return Counter()
+        have, timeout = Counter(self._study.imported_reads), self.design.cells[0].placement.timeout
+        for arguments, result in (
+            Job.objects.of(self._study).filter(kind="sample").values_list("arguments", "result")
+        ):
+            if "reason" not in result or arguments["placement"]["timeout"] >= timeout:
+                have[arguments["cell"]] += arguments["sampling"]["reads"]
+        return have
+
     def _missing(self) -> Iterator[_Batch]:
         """Each batch has a seed of its own, from its cell and its place there: no id enters it."""
-        have: Counter[str] = Counter()
-        if self._study:
-            for arguments in (
-                Job.objects.of(self._study)
-                .filter(kind="sample")
-                .values_list("arguments", flat=True)
-            ):
-                have[arguments["cell"]] += arguments["sampling"]["reads"]
+        have, wanted, seen = self._reads_so_far(), Counter[str](), set()
         content = {source: scenario.fingerprint for source, scenario in self._scenarios.items()}
         for cell in self.design.cells:
-            settings = cell.sampling.document() | {"reads": cell.series}
+            settings = cell.sampling.document() | {"reads": None}
             placement = asdict(cell.placement) | {"timeout": None}
             key = content_hash(content[cell.source], asdict(cell.formulation), placement, settings)
-            while (left := cell.sampling.reads - have[key]) > 0:
+            if (
+                key,
+                cell.sampling.reads,
+            ) not in seen:  # Cells that differ only in their reads add up.
+                seen.add((key, cell.sampling.reads))
+                wanted[key] += cell.sampling.reads
+            while (left := wanted[key] - have[key]) > 0:
                 reads = min(left, self.design.reads_per_submission)
                 check_size(self._matrix(cell).size, reads)
                 reversals = min(cell.sampling.spin_reversals, reads)

@@ -1,7 +1,7 @@
 """Everything that writes submissions and samples."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import cache, cached_property
 from operator import attrgetter
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from django.db import transaction
 
 from annealing.core.samplers import QpuSampler
-from annealing.core.samples import Samples, check, summarise
+from annealing.core.samples import NO_REPAIR, Samples, check, random_repairs, summarise
 from annealing.core.sampling import Reads, draw
 from annealing.core.settings import Sampling
 from annealing.models import QpuProblem, Sample, Submission
@@ -124,12 +124,19 @@ def store_reads(request: Request, embedding: Embedding | None, drawn: Reads) -> 
     reference = reference_plan(scenario, qubo.accuracy, owner)
     aim = routes_taken(encoded.problem, reference.result.plan) if reference.result.plan else None
     samples = check(encoded, reads.bits, reads.chain_breaks, aim)
-    result = model_cost = None
-    if samples.best is not None:
-        plan = plan_for(replace(encoded.problem, accuracy=None), samples.best)
-        bound = reference_plan(scenario, None, owner).lower_bound
-        result = Result(plan, bound, reads.seconds, sampling.sampler.label)
-        model_cost = int(encoded.problem.circuits(samples.best).sum())
+    best = {
+        sampling.sampler.label: samples.best,
+        f"{sampling.sampler.label}, repaired": samples.best_repaired,
+    }
+    bound = reference_plan(scenario, None, owner).lower_bound
+    raw, repaired = (
+        None
+        if choice is None
+        else Result(plan_for(encoded.problem.unrounded, choice), bound, reads.seconds, label)
+        for label, choice in best.items()
+    )
+    model_cost = None if samples.best is None else int(encoded.problem.circuits(samples.best).sum())
+    control = random_repairs(encoded, sampling.reads, sampling.seed + 1)
     summary = asdict(summarise(samples, with_reference=aim is not None))
     summary["chain_break_fraction"] = float(drawn.chain_breaks.mean())
     with transaction.atomic():
@@ -139,7 +146,9 @@ def store_reads(request: Request, embedding: Embedding | None, drawn: Reads) -> 
             chain_strength=reads.chain_strength,
             seconds=reads.seconds,
             reference=reference,
-            plan=result and store_plan(scenario, result, owner),
+            plan=raw and store_plan(scenario, raw, owner),
+            repaired_plan=repaired and store_plan(scenario, repaired, owner),
+            random_repaired_by_cost=control,
             model_cost=model_cost,
             owner=owner,
         )
@@ -158,6 +167,7 @@ def insert_samples(submission: Submission, samples: Samples) -> None:
         "feasible": samples.feasible,
         "broken": samples.broken,
         "chain_break_fraction": samples.chain_breaks,
+        "repaired_cost": np.ma.masked_equal(samples.repaired_cost, NO_REPAIR),
     }
     insert_columns(Sample, columns)
 

@@ -59,6 +59,7 @@ def analysis(request: HttpRequest, **fixed: Any) -> dict[str, Any]:
         "figures": [
             figures.energy_figure(samplers),
             *(figures.cost_figure(group, address) for group in samplers),
+            figures.repair_figure(samplers, address),
             figures.broken_figure(samplers, address),
             figures.distance_figure(samplers, address),
             figures.time_figure(best, address),
@@ -152,6 +153,7 @@ def _settings(best: list[Group], address: figures.Address) -> Listing:
             group.reads,
             str(group.feasible_per_million),
             group.best_raw_cost,
+            group.lowest("best_repaired_cost"),
             group.lowest("reference_cost"),
             round(100 * group.chain_break_fraction, 2),
         )
@@ -165,6 +167,7 @@ def _settings(best: list[Group], address: figures.Address) -> Listing:
             "Reads",
             "Feasible per million (95 %)",
             "Best raw cost",
+            "After repair",
             "Reference",
             "Broken chains (%)",
         ),

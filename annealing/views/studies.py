@@ -3,25 +3,23 @@
 from itertools import count
 from typing import Any
 
-from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
-from django.db.models import Count, Sum
+from django.db.models import Count, F, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
-from django_htmx.http import HttpResponseClientRefresh
 
 from annealing.forms import StudyForm, network_choices, paper_design, propose
-from annealing.models import Study, Submission
+from annealing.models import Decomposition, Study, Submission
 from annealing.reports import unembedded
 from annealing.views.results import analysis
 from annealing.views.submissions import listed_submissions, submission_listing
-from experimentdb.access import find, may_steer, require_steering, visible
-from experimentdb.jobs.services import progress, states
+from experimentdb.access import find, require_steering, visible
+from experimentdb.jobs.services import states
 from experimentdb.models import Job, State
 from experimentdb.pages import Badge, Listing, link, page, paged
-from experimentdb.views import job_listing, steer, unread
+from experimentdb.views import job_listing, progress_context, progress_reply, unread
 from networks.views import listed_plans, plan_listing
 
 
@@ -59,6 +57,22 @@ def home(request: HttpRequest) -> HttpResponse:
     listings = [
         _study_listing("Latest studies", request, visible(Study, user).order_by("-pk")[:5]),
         submission_listing("Latest submissions", listed_submissions(visible(Submission, user))[:6]),
+        Listing(
+            "Latest decompositions",
+            ("Decomposition", "Network", "Sampler", "Circuits", "With random bits"),
+            [
+                (
+                    link(d, f"Decomposition {d.pk}"),
+                    d.network,
+                    d.sampler_label,
+                    d.cost,
+                    d.control_cost,
+                )
+                for d in visible(Decomposition, user)
+                .annotate(network=F("scenario__name"), cost=F("plan__cost"))
+                .order_by("-pk")[:3]
+            ],
+        ),
         plan_listing("Latest plans", listed_plans(user).exclude(solver="reference")[:5]),
     ]
     notifications = unread(user)[:5] if user.is_authenticated else ()
@@ -96,7 +110,7 @@ def new_study(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         request.user,
         study,
         name=name,
-        network=request.GET.get("network", "grid:3"),
+        network=request.GET.get("network", "grid:6"),
     )
     try:
         valid = form.is_valid()
@@ -125,33 +139,15 @@ def start_paper(request: HttpRequest) -> HttpResponse:
 
 def study(request: HttpRequest, pk: int) -> HttpResponse:
     row = find(Study, request, pk)
-    context: dict[str, Any] = {}
-    if request.user.is_authenticated:
-        now, failed = (
-            progress(row),
-            Job.objects.of(row).filter(state=State.FAILED).order_by("pk")[:10],
-        )
-        context = {
-            "progress": now,
-            "steers": may_steer(request.user, row),
-            "failed": job_listing("Failed jobs", failed),
-        }
-        if request.headers.get("HX-Request"):
-            return (
-                render(request, "annealing/progress.html", context | {"study": row})
-                if now.under_way
-                else HttpResponseClientRefresh()
-            )
-        context["unembedded"] = unembedded(row)
+    context = progress_context(request, row)
+    if request.headers.get("HX-Request"):
+        return progress_reply(request, context)
+    reasons = unembedded(row) if context else []
     return page(
-        request, "annealing/study.html", study=row, **context, **analysis(request, study=pk)
+        request,
+        "annealing/study.html",
+        study=row,
+        unembedded=reasons,
+        **context,
+        **analysis(request, study=pk),
     )
-
-
-@login_required
-@require_POST
-def steer_study(request: HttpRequest, pk: int, action: str) -> HttpResponse:
-    row = find(Study, request, pk)
-    number = steer(request.user, row, Job.objects.of(row), action)
-    messages.info(request, f"{'Cancelled' if action == 'cancel' else 'Resumed'} {number:,} jobs.")
-    return redirect(row)

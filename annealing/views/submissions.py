@@ -156,14 +156,17 @@ def submission(request: HttpRequest, pk: int) -> HttpResponse:
     drawn = [
         figures.energy_figure(groups),
         figures.cost_figure(groups[0], address),
+        figures.repair_figure(groups, address),
         figures.broken_figure(groups, address),
         figures.distance_figure(groups, address),
     ]
-    if row.plan and row.plan.result.plan:
+    best = row.plan or row.repaired_plan
+    if best and best.result.plan:
         drawn.append(
             replace(
-                plan_map(row.qubo.scenario.core, row.plan.result.plan),
-                title="The best plan, on the true demands",
+                plan_map(row.qubo.scenario.core, best.result.plan),
+                wide=False,
+                title=f"The best {'raw' if row.plan else 'repaired'} plan, on the true demands",
             )
         )
     qubo, embedding = row.qubo, row.embedding
@@ -179,10 +182,11 @@ def submission(request: HttpRequest, pk: int) -> HttpResponse:
             link(row.reference, f"reference {row.reference.cost or 'none'} at a = {qubo.accuracy}"),
         ),
         Tile(
-            "Verified plan (circuits)",
-            row.plan and link(row.plan, row.plan.cost),
-            "on the true demands",
+            "Best after repair",
+            row.repaired_plan and link(row.repaired_plan, row.best_repaired_cost),
+            f"random bits, repaired: {row.best_random_repaired_cost or 'none'}",
         ),
+        Tile("Verified plan (circuits)", best and link(best, best.cost), "on the true demands"),
         Tile(
             "Bits",
             link(qubo, qubo.qubo_class.structure.size),
@@ -244,6 +248,7 @@ def sample(request: HttpRequest, pk: int) -> HttpResponse:
         Tile(
             "Circuits switched on", row.cost, f"demands rounded to a = {encoded.problem.accuracy}"
         ),
+        Tile("After repair", row.repaired_cost),
         Tile("Energy", row.energy),
         Tile("Reads that gave it", row.occurrences),
         Tile("Broken chains", f"{100 * row.chain_break_fraction:.1f} %"),

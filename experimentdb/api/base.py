@@ -58,8 +58,23 @@ class IdFilter(django_filters.Filter):
     field_class = forms.IntegerField
 
 
+class _FlagField(forms.Field):
+    def to_python(self, value: Any) -> bool | None:
+        words = {"": None, "true": True, "1": True, "false": False, "0": False}
+        if (word := str(value or "").lower()) not in words:
+            raise forms.ValidationError("Give true or false.")
+        return words[word]
+
+
+@extend_schema_field(bool)
+class FlagFilter(django_filters.Filter):
+    """django-filter's own takes a word that it does not know for no filter."""
+
+    field_class = _FlagField
+
+
 class RecordFilter(django_filters.FilterSet):
-    published = django_filters.BooleanFilter()
+    published = FlagFilter()
     tag = django_filters.CharFilter("tags__name")
 
 
@@ -91,7 +106,9 @@ class TableViewSet(viewsets.ReadOnlyModelViewSet):
     def filter_queryset(self, queryset: Any) -> Any:
         """A misspelt filter would silently give every row."""
         known = [*self.filterset_class.base_filters, *_NOT_FILTERS]
-        for key in self.request.query_params:
+        for key, values in self.request.query_params.lists():
+            if len(values) > 1 and key != "by":
+                raise ValidationError({key: "Give it once."})
             if key not in known:
                 raise ValidationError({key: f"There is no such filter{did_you_mean(key, known)}"})
         return super().filter_queryset(queryset)

@@ -59,11 +59,12 @@ def add_jobs(
         )
         jobs = {job.key: job for job in Job.objects.of(subject).only("key")}
         Job.needs.through.objects.bulk_create(
-            Job.needs.through(from_job=jobs[key], to_job=jobs[needed])
+            Job.needs.through(from_job=jobs[key], to_job=jobs[other])
             for key, work in new.items()
-            for needed in {keys[need] for need in work.needs}
+            for other in {keys[need] for need in work.needs}
         )
-        transaction.on_commit(dispatch)
+        needed = {keys[need] for work in new.values() for need in work.needs}
+        resume(Job.objects.filter(key__in=needed))
     return [jobs[keys[work]] for work in works]
 
 

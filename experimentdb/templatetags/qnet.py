@@ -58,7 +58,13 @@ def cells(row: Any, numeric: list[bool]) -> str:
 @register.inclusion_tag("parts/navigation.html", takes_context=True)
 def navigation(context: Any) -> dict[str, Any]:
     user, path = context["user"], context["request"].path
-    pages = {"Networks": "networks", "Studies": "studies", "Results": "results", "Data": "schema"}
+    pages = {
+        "Networks": "networks",
+        "Studies": "studies",
+        "Results": "results",
+        "Scaling": "latest-scaling",
+        "Data": "schema",
+    }
     pages |= {"Jobs": "jobs"} if user.is_authenticated else {}
     pages |= {"Admin": "admin:index"} if user.is_staff else {}
     return {

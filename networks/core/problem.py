@@ -1,6 +1,6 @@
 """The allocation problem: a scenario, its candidates, and demands as integers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,6 +38,10 @@ class Problem:
                 "say what they mean with --unit, --scale or --mean",
                 self.scenario.name,
             )
+
+    @cached_property
+    def unrounded(self) -> "Problem":
+        return replace(self, accuracy=None)
 
     @cached_property
     def exact_traffic(self) -> tuple[list[int], int]:
@@ -96,16 +100,20 @@ class Problem:
         np.add.at(load, candidates.legs[taken], exact[demands])
         return (-(-load // rate)).astype(np.int64)
 
+    @cached_property
+    def route_loads(self) -> sparse.csr_array:
+        """Routes by circuit paths: the traffic that taking the route puts there."""
+        c = self.candidates
+        entries = (self.sizes[c.route_demand[c.leg_route]], c.legs.copy(), c.first_leg.copy())
+        return sparse.csr_array(entries, shape=(c.routes, len(c.circuit_paths)))
+
     def costs(self, choices: Ints) -> Ints:
         """The circuits of many choices at once, one a row, on `sizes`."""
-        candidates = self.candidates
-        uses = sparse.csr_array(
-            (np.ones_like(candidates.legs), candidates.legs, candidates.first_leg),
-            shape=(candidates.routes, len(candidates.circuit_paths)),
-        )
         starts = np.arange(len(choices) + 1) * len(self.sizes)
-        traffic = (np.tile(self.sizes, len(choices)), choices.ravel(), starts)
-        loads = sparse.csr_array(traffic, shape=(len(choices), candidates.routes)) @ uses
+        taken = (np.ones(choices.size, np.int64), choices.ravel(), starts)
+        loads = (
+            sparse.csr_array(taken, shape=(len(choices), self.candidates.routes)) @ self.route_loads
+        )
         loads.data = -(-loads.data // self.capacity)
         return loads.sum(axis=1)
 
@@ -114,9 +122,13 @@ class Problem:
         np.add.at(used, self.candidates.ends, circuits[:, None])
         return used
 
+    def broken_limits(self, circuits: Ints) -> list[int]:
+        """The numbers of nodes short of transceivers; then of paths above ω_max, counted on from the nodes."""
+        over = [self.transceivers_used(circuits) > self.transceivers, circuits > self.max_circuits]
+        return np.flatnonzero(np.concatenate(over)).tolist()
+
     def fits(self, circuits: Ints) -> bool:
-        within = (self.transceivers_used(circuits) <= self.transceivers).all()
-        return bool(within and (circuits <= self.max_circuits).all())
+        return not self.broken_limits(circuits)
 
     @cached_property
     def program(self) -> IntegerProgram:

@@ -192,7 +192,7 @@ class Migration(migrations.Migration):
                 (
                     "solver",
                     models.CharField(
-                        help_text="The solver or sampler that found it.", max_length=40
+                        help_text="The solver or sampler that found it.", max_length=60
                     ),
                 ),
                 (

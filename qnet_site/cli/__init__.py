@@ -6,7 +6,7 @@ import sys
 import typer
 
 from experimentdb.core.errors import InputError, QnetError
-from qnet_site.cli import anneal, archive, describe, serve, solve, study, worker
+from qnet_site.cli import anneal, archive, describe, scaling, serve, solve, study, worker
 from qnet_site.cli.output import say
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ for command in (
     describe.export,
     study.study,
     study.rerun,
+    scaling.scaling,
     serve.serve,
     worker.worker,
     serve.user,

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 from time import perf_counter
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from annealing.core.settings import SamplerName
+from annealing.core.settings import ROUND_DEFAULTS, ROUNDS, SamplerName, Sampling, usual_chain_rule
+from experimentdb.core.errors import InputError
 from qnet_site.cli.options import (
     Accuracy,
     Encoding,
@@ -14,13 +15,21 @@ from qnet_site.cli.options import (
     Network,
     Penalty,
     Tables,
+    formulation_of,
     option,
     takes_network,
 )
-from qnet_site.cli.output import print_facts, print_json, print_result, say, write_tables
+from qnet_site.cli.output import print_facts, print_json, print_result, say, warn, write_tables
 from qnet_site.cli.sampling_options import Annealer, takes_annealer
 from qnet_site.startup import setup
-from qubo.core.choices import EncodingName, Formulation, parse_penalty
+from qubo.core.choices import EMBEDDING_SECONDS, EncodingName, Formulation
+
+if TYPE_CHECKING:
+    from annealing.services.experiments import Bench
+    from networks.core.result import Result
+    from networks.core.scenario import Scenario
+
+Outcome = tuple["Result", dict[str, Any]]
 
 
 @takes_network
@@ -29,9 +38,20 @@ def anneal(
     network: Network,
     annealer: Annealer,
     sampler: Annotated[SamplerName, option("All but qpu are classical.")] = SamplerName.EMULATOR,
-    encoding: Encoding = EncodingName.PUBLISHED,
+    encoding: Encoding = EncodingName.COMPACT,
     accuracy: Accuracy = Formulation.accuracy,
-    penalty: Penalty = "4",
+    penalty: Penalty = None,
+    repair: Annotated[
+        bool | None,
+        option("Mend samples into plans; on for the compact encoding.", "--repair/--no-repair"),
+    ] = None,
+    decompose: Annotated[
+        bool, option("Any size, on the true demands, in rounds of small QUBOs.", "--decompose")
+    ] = False,
+    rounds: Annotated[
+        int, typer.Option(min=1, max=100_000, metavar="N", help="Of --decompose.")
+    ] = ROUNDS,
+    time_limit: Annotated[float, typer.Option(min=0, metavar="S", help="For those rounds.")] = 90.0,
     initial_sample: Annotated[
         int | None, option("The stored sample that a reverse anneal starts from.", metavar="ID")
     ] = None,
@@ -42,39 +62,137 @@ def anneal(
     as_json: Json = False,
 ) -> None:
     """Build the QUBO, embed it, sample it, and store every sample."""
-    formulation = Formulation(encoding, accuracy, parse_penalty(penalty))
-    sampling = annealer.settings(sampler, network.options.seed)
+    formulation, seed = formulation_of(encoding, accuracy, penalty), network.options.seed
+    usual = ROUND_DEFAULTS if decompose else {"chain_strength": usual_chain_rule(encoding)}
+    sampling = annealer.settings(sampler, seed, usual)
+    if decompose and initial_sample is not None:
+        raise InputError("give --decompose or --initial-sample, not both")
     scenario = network.scenario()
     setup()
-    from annealing.core.sampling import check_size
-    from annealing.reports import experiment_document, result_of
-    from annealing.services.submissions import Request, initial_state
     from networks.core.formats.plan_file import result_document
-    from networks.services import reference_plan, store_scenario
-    from qubo.core.encode import encode
-    from qubo.services import store_qubo
 
     began = perf_counter()
-    encoded = encode(scenario, formulation)
-    check_size(encoded.qubo.size, sampling.reads)
-    start = None if initial_sample is None else initial_state(initial_sample, encoded, sampling)
     with annealer.bench(sampler) as bench:
-        estimate = bench.estimate(encoded.qubo, sampling)
-        if dry_run:
-            (print_json if as_json else print_facts)(estimate)
-            return
-        qubo = store_qubo(store_scenario(scenario, traffic_seed=network.options.seed), formulation)
-        row = bench.run(Request(qubo, sampling, start))
-    result = replace(
-        result_of(row, reference_plan(qubo.scenario, None)), seconds=perf_counter() - began
-    )
-    say(
-        f"{sampler.label}: {row.feasible_reads:,} of {row.reads:,} reads feasible; page {row.get_absolute_url()}"
-    )
+        if decompose:
+            outcome = _in_rounds(scenario, sampling, bench, rounds, time_limit, dry_run)
+        else:
+            mend = encoding is EncodingName.COMPACT if repair is None else repair
+            outcome = _whole(scenario, formulation, sampling, bench, mend, initial_sample, dry_run)
+    if isinstance(outcome, dict):
+        (print_json if as_json else print_facts)(outcome)
+        return
+    result = replace(outcome[0], seconds=perf_counter() - began)
     if tables:
         write_tables(tables, scenario, result)
     if as_json:
-        print_json(result_document(result) | {"experiment": experiment_document(row)})
+        print_json(result_document(result) | {"experiment": outcome[1]})
     else:
         print_result(scenario, result)
     raise typer.Exit(0 if result.plan else 1)
+
+
+def _whole(
+    scenario: "Scenario",
+    formulation: Formulation,
+    sampling: Sampling,
+    bench: "Bench",
+    repair: bool,
+    initial_sample: int | None,
+    dry_run: bool,
+) -> Outcome | dict[str, Any]:
+    from annealing import reports
+    from annealing.core.sampling import check_size
+    from annealing.services.limits import run_with_limits
+    from annealing.services.submissions import Request, initial_state
+    from experimentdb.core.hashing import content_hash
+    from networks.core.result import Result
+    from networks.services import store_scenario
+    from qubo.core.embedding import NoEmbedding
+    from qubo.core.encode import encode
+    from qubo.core.fit import require_chance, what_would_fit
+    from qubo.core.penalties import unproven
+    from qubo.services import find_embedding, store_qubo
+
+    encoded = encode(scenario, formulation)
+    say(reports.method(formulation, encoded.qubo.size, repair))
+    warn(unproven(encoded.weights, encoded.thresholds))
+    check_size(encoded.qubo.size, sampling.reads)
+    start = None if initial_sample is None else initial_state(initial_sample, encoded, sampling)
+    structure, placement = encoded.qubo.structure, bench.placement
+    try:
+        stored = sampling.sampler.embedded and find_embedding(
+            structure, bench.chip, placement.number, 0
+        )
+        if sampling.sampler.embedded and not stored and placement.timeout <= EMBEDDING_SECONDS:
+            require_chance(structure, bench.chip)
+        estimate = bench.estimate(structure, sampling)
+        if dry_run:
+            return estimate
+        qubo = store_qubo(store_scenario(scenario, traffic_seed=sampling.seed), formulation)
+        account = content_hash(qubo.content_hash, sampling.document(), placement.number)
+        rows = list(
+            run_with_limits(
+                replace(bench, budget=replace(bench.budget, account=account)),
+                Request(qubo, sampling, start),
+            )
+        )
+    except NoEmbedding as failure:
+        reasons = str(failure), what_would_fit(scenario, formulation, bench.chip)
+        say(f"It does not fit the chip: {'; '.join(reasons)}.")
+        nothing = reports.no_samples(sampling.sampler, encoded.qubo.size)
+        return Result(None, 0, 0, sampling.sampler.label, reasons=reasons), nothing
+    row = reports.best_of(rows, repair)
+    for line in reports.account_of(row, repair):
+        say(line)
+    return reports.result_of(row, repair), reports.experiment_document(row, repair)
+
+
+def _in_rounds(
+    scenario: "Scenario",
+    sampling: Sampling,
+    bench: "Bench",
+    rounds: int,
+    time_limit: float,
+    dry_run: bool,
+) -> Outcome | dict[str, Any]:
+    from annealing import reports
+    from annealing.core.decomposition import Decomposer, complete
+    from annealing.services.decomposition import decompose
+    from networks.core.problem import build_problem
+    from networks.core.result import Result
+    from networks.core.solvers.bounds import counting_bound, obstacles
+    from networks.services import store_scenario
+
+    problem, label = build_problem(scenario), sampling.sampler.label
+    estimate = bench.estimate(complete(Decomposer(problem, 0).bits), sampling)
+    if dry_run:
+        return estimate | {
+            key: round(estimate[key] * rounds, 6)
+            for key in ("reads", "qpu_problems", "qpu_seconds")
+        }
+    if proof := obstacles(problem):
+        return Result(None, None, 0, label, reasons=tuple(proof)), reports.no_samples(
+            sampling.sampler, 0
+        )
+    row = decompose(
+        store_scenario(scenario, traffic_seed=sampling.seed),
+        problem,
+        sampling,
+        bench,
+        rounds,
+        time_limit,
+    )
+    warn([f"it ended early: {row.stopped}"] if row.stopped else [])
+    say(
+        f"{label}: from {row.start_cost or 'no plan'} to {row.plan.cost if row.plan else 'no plan'} "
+        f"in {row.rounds_run:,} rounds; "
+        f"random bits in the same loop reach {row.control_cost or 'no plan'}; page {row.get_absolute_url()}"
+    )
+    none = Result(
+        None,
+        counting_bound(problem),
+        0,
+        label,
+        reasons=("no round met the limits; try more --rounds",),
+    )
+    return row.plan.result if row.plan else none, reports.decomposition_document(row)

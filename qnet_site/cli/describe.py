@@ -7,9 +7,18 @@ from typing import Annotated, Any
 
 from experimentdb.core.errors import InputError
 from networks.core.choices import ExportFormat
-from qnet_site.cli.options import Accuracy, Encoding, Json, Network, Penalty, option, takes_network
+from qnet_site.cli.options import (
+    Accuracy,
+    Encoding,
+    Json,
+    Network,
+    Penalty,
+    formulation_of,
+    option,
+    takes_network,
+)
 from qnet_site.cli.output import print_facts, print_json, warn, write_file
-from qubo.core.choices import EncodingName, Formulation, parse_penalty
+from qubo.core.choices import EncodingName, Formulation
 
 
 @takes_network
@@ -22,7 +31,7 @@ def inspect(
     """Say what was read and how large the model is."""
     from qubo.core.encode import encode
 
-    formulation = Formulation(encoding, accuracy)
+    formulation = formulation_of(encoding, accuracy, None)
     reading = network.read()
     counts = ("name", "nodes", "links", "total_km", "demands", "total_gbps")
     facts: dict[str, Any] = {key: getattr(reading, key) for key in counts}
@@ -60,7 +69,7 @@ def export(
     accuracy: Annotated[
         int | None, option("Round demands; bqm does, to 1 unless set.", metavar="A")
     ] = None,
-    penalty: Penalty = "4",
+    penalty: Penalty = None,
     as_json: Json = False,
 ) -> None:
     """Write the scenario, its integer program or its QUBO for other tools."""
@@ -79,8 +88,8 @@ def export(
             json.dumps(scenario_document(scenario), ensure_ascii=False, indent=1).encode() + b"\n"
         )
     elif kind is ExportFormat.BQM:
-        formulation = Formulation(
-            encoding, Formulation.accuracy if accuracy is None else accuracy, parse_penalty(penalty)
+        formulation = formulation_of(
+            encoding, Formulation.accuracy if accuracy is None else accuracy, penalty
         )
         with encode(scenario, formulation).qubo.to_bqm().to_file() as stream:
             data = stream.read()

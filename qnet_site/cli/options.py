@@ -11,7 +11,7 @@ import typer
 from networks.core.choices import DecimalMark, Traffic
 from networks.core.formats.options import ReadOptions
 from qnet_site.cli.output import warn
-from qubo.core.choices import EncodingName
+from qubo.core.choices import EncodingName, Formulation, parse_penalty, usual_penalty
 
 if TYPE_CHECKING:
     from networks.core.reading import Reading
@@ -45,8 +45,15 @@ Tables = Annotated[
 Encoding = Annotated[EncodingName, option("How the problem is written in bits.")]
 Accuracy = Annotated[int, option("Round demands up to 1/2^A of a circuit.", metavar="A")]
 Penalty = Annotated[
-    str, option("The weight of the constraints; auto is proven to hold them.", metavar="P|auto")
+    str | None,
+    option("The constraints' weight: auto, or for the published encoding 4.", metavar="P|auto"),
 ]
+
+
+def formulation_of(encoding: EncodingName, accuracy: int, penalty: str | None) -> Formulation:
+    return Formulation(
+        encoding, accuracy, usual_penalty(encoding) if penalty is None else parse_penalty(penalty)
+    )
 
 
 class Network(NamedTuple):

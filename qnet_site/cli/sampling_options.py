@@ -4,14 +4,12 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from annealing.core.schedule import Schedule
 from annealing.core.settings import (
     QPU_BUDGET_SECONDS,
     QPU_WAIT_SECONDS,
     ChainBreaks,
     SamplerName,
     Sampling,
-    parse_chain_strength,
 )
 from qnet_site.cli.options import expanding, option
 from qubo.core.choices import EMBEDDING_SECONDS, Family, Placement
@@ -32,8 +30,9 @@ class Annealer(NamedTuple):
     budget: float
     wait: float
 
-    def settings(self, sampler: SamplerName, seed: int) -> Sampling:
-        return Sampling(sampler, seed=seed, **self.sampling)
+    def settings(self, sampler: SamplerName, seed: int, usual: dict[str, Any]) -> Sampling:
+        given = {key: value for key, value in self.sampling.items() if value is not None}
+        return Sampling(sampler, seed=seed, **usual | given)
 
     def bench(self, sampler: SamplerName, account: str = "") -> Any:
         from annealing.services import qpu
@@ -47,16 +46,19 @@ class Annealer(NamedTuple):
 
 
 def _annealer(
-    reads: Annotated[int, _sampling("How many samples to draw.", "N")] = Sampling.reads,
+    reads: Annotated[
+        int | None, _sampling("How many samples to draw: 1000, or 128 a round.", "N")
+    ] = None,
     schedule: Annotated[
-        str,
+        str | None,
         _sampling(
-            "µs; 100@0.35+20 pauses, 100@0.5/1 quenches, reverse:100@0.4+20 reverses.", "TEXT"
+            "In µs: 100, or 20 a round. 100@0.35+20 pauses; docs/samplers.md has more.", "TEXT"
         ),
-    ] = "100",
+    ] = None,
     chain_strength: Annotated[
-        str, _sampling("A number, or the rule torque or scaled.", "X|RULE")
-    ] = str(Sampling.chain_strength),
+        str | None,
+        _sampling("A number; or local, torque (for the published encoding) or scaled.", "X|RULE"),
+    ] = None,
     chain_breaks: Annotated[
         ChainBreaks, _sampling("What a broken chain counts as.")
     ] = Sampling.chain_breaks,
@@ -83,8 +85,8 @@ def _annealer(
 ) -> Annealer:
     sampling = {
         "reads": reads,
-        "schedule": Schedule.parse(schedule),
-        "chain_strength": parse_chain_strength(chain_strength),
+        "schedule": schedule,
+        "chain_strength": chain_strength,
         "chain_breaks": chain_breaks,
         "spin_reversals": spin_reversals,
         "noise": noise,

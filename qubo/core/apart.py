@@ -30,6 +30,8 @@ def find_chains_apart(
 ) -> Chains:
     """As find_chains. `tick` is called twice a second; what it raises ends the search."""
     require_room(structure, chip)
+    if not structure.size:
+        return []
     task = {
         "size": structure.size,
         "pairs": structure.pairs.tolist(),

@@ -39,11 +39,14 @@ def find_chains(
     import minorminer
 
     require_room(structure, chip)
+    if not structure.size:
+        return []
     source = nx.empty_graph(structure.size)
     source.add_edges_from(structure.pairs.tolist())
     began = perf_counter()
     for target, options in _repairs(source, chip, old) if old else _fresh_tries(structure, chip):
-        left = max(began + timeout - perf_counter(), 0.01)
+        if (left := began + timeout - perf_counter()) <= 0:
+            break
         found = minorminer.find_embedding(
             source, target.graph, random_seed=seed, timeout=left, **options
         )

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 from experimentdb.core.choice import Choice
 from experimentdb.core.errors import InputError, quoted
-from networks.core import limits
+from networks.core.limits import check_accuracy
 
 EMBEDDING_SECONDS = 60.0
 
 
 class EncodingName(Choice):
+    COMPACT = "compact"
     PUBLISHED = "published"
 
 
@@ -28,19 +29,28 @@ def parse_penalty(value: object) -> float | None:
     raise InputError(f"the penalty must be auto or a number from 1e-6 to 1e9, not {quoted(value)}")
 
 
+def usual_penalty(encoding: EncodingName) -> float | None:
+    """The published encoding keeps the paper's best."""
+    return 4.0 if encoding is EncodingName.PUBLISHED else None
+
+
 @dataclass(frozen=True)
 class Formulation:
     """How a scenario becomes a QUBO."""
 
-    encoding: EncodingName = EncodingName.PUBLISHED
+    encoding: EncodingName = EncodingName.COMPACT
     accuracy: int = 1
     """a."""
-    penalty: float | None = 4.0
+    penalty: float | None = None
     """p. None gives each kind of row a weight that is proven to hold it."""
+    limits: tuple[int, ...] | None = ()
+    """Those that the compact QUBO holds, as Problem.broken_limits numbers them; None for all."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "encoding", EncodingName.parse(self.encoding))
-        limits.check_accuracy(self.accuracy)
+        check_accuracy(self.accuracy)
+        held = self.limits if self.encoding is EncodingName.COMPACT else ()
+        object.__setattr__(self, "limits", None if held is None else tuple(sorted(set(held))))
         object.__setattr__(self, "penalty", parse_penalty(self.penalty))
 
 

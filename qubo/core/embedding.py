@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from experimentdb.core.arrays import Ints
+from experimentdb.core.arrays import Floats, Ints
 from experimentdb.core.errors import ConsistencyError, QnetError
 from qubo.core.chip import Chip
 from qubo.core.qubo import Ising, Structure
@@ -65,14 +65,14 @@ class Layout:
     def lengths(self) -> Ints:
         return np.diff(self.first)
 
-    def embed(self, logical: Ising, chain_strength: float) -> Ising:
+    def embed(self, logical: Ising, chain_strength: float | Floats) -> Ising:
         """Spread each field over its chain and each coupling over its couplers.
 
         Where no chain is broken, the energy is the logical one.
         """
         between = self.carries >= 0
         carried = self.carries[between]
-        j = np.full(len(self.carries), -float(chain_strength))
+        j = -np.repeat(np.ones(len(logical.h)) * chain_strength, self.lengths)[self.couplers[:, 0]]
         j[between] = logical.j[carried] / np.bincount(carried)[carried]
         h = np.repeat(logical.h / self.lengths, self.lengths)
-        return Ising(h, self.couplers, j, logical.offset + chain_strength * (~between).sum())
+        return Ising(h, self.couplers, j, logical.offset - j[~between].sum())

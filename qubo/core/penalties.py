@@ -18,8 +18,8 @@ from networks.core.solvers.bounds import counting_bound
 Weights = dict[str, float]
 """By kind of row. A capacity row's residual is in circuits."""
 
-MARGIN = 1.25
-"""Any factor above 1 is enough. This one leaves a gap that a sampler can feel."""
+MARGIN = 0.25
+"""In circuits. Anything above 0 is enough. This one leaves a gap that a sampler can feel."""
 
 
 def alone_costs(problem: Problem) -> Ints:
@@ -56,12 +56,9 @@ def published_thresholds(problem: Problem) -> Weights:
     )
 
 
-def chosen(thresholds: Weights, penalty: float | None) -> Weights:
-    """One penalty for every kind of row, or for None the least that is proven, with a margin."""
-    return {
-        kind: max(MARGIN * least, 0.25) if penalty is None else penalty
-        for kind, least in thresholds.items()
-    }
+def weight_for(threshold: float, penalty: float | None) -> float:
+    """The penalty, or for None the least that is proven, with a margin."""
+    return threshold + MARGIN if penalty is None else penalty
 
 
 def unproven(weights: Weights, thresholds: Weights) -> Iterable[str]:

@@ -7,7 +7,7 @@ from networks.core.problem import Problem
 from networks.core.program import block_slices
 from qubo.core.encoding import Decoded, decoded
 from qubo.core.mapping import to_qubo
-from qubo.core.penalties import chosen, published_thresholds
+from qubo.core.penalties import published_thresholds, weight_for
 
 
 class PublishedEncoding:
@@ -20,7 +20,7 @@ class PublishedEncoding:
         slack[block_slices(program.row_blocks)["capacity"]] = problem.capacity - 1
         thresholds = published_thresholds(problem)
         self.thresholds = {kind: thresholds[kind] for kind, size in program.row_blocks if size}
-        self.weights = chosen(self.thresholds, penalty)
+        self.weights = {kind: weight_for(least, penalty) for kind, least in self.thresholds.items()}
         by_row = [self.weights[kind] for kind, size in program.row_blocks for _ in range(size)]
         self.mapping = to_qubo(program, np.array(by_row), slack)
         self.qubo = self.mapping.qubo

@@ -45,7 +45,7 @@ class Qubo:
     """E(q) = qᵀ·triangular·q + offset: the paper's equation (12)."""
 
     triangular: sparse.csr_array
-    """Upper triangle and diagonal, sorted and without stored zeros."""
+    """Upper triangle and diagonal, sorted. Its stored entries are its structure."""
     offset: float
     blocks: tuple[Block, ...]
 

@@ -7,6 +7,7 @@ import threading
 import pytest
 from django.core import serializers
 
+from annealing.core.samplers import QpuSampler
 from annealing.models import QpuProblem, Submission
 from networks.core.formats.nodelink import scenario_document
 from qubo.models import Embedding
@@ -245,3 +246,12 @@ def test_a_process_killed_between_submission_and_answer_pays_and_stores_once(
         assert site.value("SELECT sum(occurrences) FROM annealing_sample") == 50
     assert len(dwave.problems) == 1
     assert TOKEN not in "".join(sqlite3.connect(tmp_path / "home" / "qnet.sqlite3").iterdump())
+
+
+def test_nothing_is_sent_once_the_work_is_withdrawn(dwave):
+    def withdrawn():
+        raise InterruptedError
+
+    with QpuSampler(tick=withdrawn) as qpu, pytest.raises(InterruptedError):
+        qpu.sample_ising({60: 1}, {})
+    assert dwave.problems == []

@@ -76,7 +76,7 @@ def test_no_embedding_is_a_stored_result(study):
 
 
 def test_a_qpu_study_stops_at_its_budget_and_resumes_with_a_larger_one(study, dwave):
-    text = 'network = "line.json"\nsampler = "qpu"\nreads = 10\nseed = [1, 2, 3]\nqpu_budget = '
+    text = 'network = "line.json"\nencoding = "published"\nsampler = "qpu"\nreads = 10\nseed = [1, 2, 3]\nqpu_budget = '
     run = study(text + "0.04")
     assert (run.status, run.json["state"], len(dwave.problems), "budget is 0.04" in run.err) == (
         1,
@@ -136,3 +136,25 @@ def test_a_bad_study_names_the_file_and_the_cause_and_stores_nothing(study, text
     run = study(text)
     assert (run.status, Study.objects.count()) == (2, 0)
     assert re.search(f"study.toml.*{cause}", run.err)
+
+
+def test_reads_that_differ_add_up_whenever_they_are_added(study):
+    text = 'network = "line.json"\nsampler = "random"\n'
+    assert study(text + "reads = 60").json["reads"] == 60
+    assert study(text + "reads = [10, 60]").json["reads"] == 70
+    assert study(text + "cells = [{reads = 30}, {reads = 50}]").json["reads"] == 80
+
+
+def test_a_failed_embedding_is_tried_again_with_more_time(study):
+    text = 'network = "grid:3"\nencoding = "published"\nreads = 5\nembedding_timeout = '
+    assert study(text + "1e-9").json["reads"] == 0
+    assert study(text + "2").json["reads"] == 5
+
+
+def test_the_form_extends_a_study_by_nothing_unless_it_is_changed(study, client, admin_user):
+    pk = study(
+        'network = "grid:3"\nsampler = "random"\nmean = 20\ncells = [{reads = 70}]', "--scale", 0.1
+    ).json["id"]
+    client.force_login(admin_user)
+    form = client.get(f"/studies/{pk}/extend/").context["form"]
+    assert b"nothing to add" in client.post(f"/studies/{pk}/extend/", form.initial).content

@@ -4,11 +4,16 @@ import pytest
 from django.contrib.auth.models import User
 
 from annealing.core.design import design_of
+from annealing.core.settings import Sampling
 from annealing.models import Sample
+from annealing.services.decomposition import decompose
+from annealing.services.experiments import Bench
 from annealing.services.studies import Proposal
 from experimentdb.models import Job, Tag
 from networks.core.formats.draft import Draft
+from networks.core.problem import build_problem
 from networks.core.scenario import Demand, Link, Node, Scenario
+from qubo.scaling import start_scaling
 
 
 @pytest.fixture
@@ -56,8 +61,22 @@ def make_study(people, inline_workers, drain):
         )
         samples = Sample.objects.filter(submission__in=study.submissions.all())
         qubo = submission.qubo
+        scaling = start_scaling(
+            gbps,
+            nodes=[3, 4],
+            accuracies=[1],
+            encodings=["compact"],
+            families=["pegasus"],
+            owner=people.user,
+        )
+        drain()
+        rounds = decompose(
+            qubo.scenario, build_problem(scenario), Sampling("sa", 1, 4), Bench(), 3, 9
+        )
         return SimpleNamespace(
-            roots=[study],
+            roots=[study, scaling, rounds],
+            scaling=scaling,
+            decomposition=rounds,
             study=study,
             submission=submission,
             qubo=qubo,

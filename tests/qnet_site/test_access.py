@@ -32,7 +32,16 @@ PRIVATE = {
     "new-loop",
     "api:job-detail",
 }
-STEERING = {"cancel-job", "resume-job", "cancel-study", "resume-study", "step-loop", "stop-loop"}
+STEERING = {
+    "cancel-job",
+    "resume-job",
+    "cancel-study",
+    "resume-study",
+    "cancel-scaling",
+    "resume-scaling",
+    "step-loop",
+    "stop-loop",
+}
 WRITING = STEERING | {"dismiss", "publish", "start-paper", "logout", "start-scaling"}
 
 

@@ -87,6 +87,8 @@ def test_a_bad_request_says_why(api, route, body, cause):
         "schedule=x",
         "penalti=1",
         "sampler=%00",
+        "quantum=yes",
+        "penalty=1&penalty=2",
     ],
 )
 def test_a_bad_query_is_refused(api, query):
@@ -203,7 +205,7 @@ def test_an_archive_moves_a_study_unchanged_and_a_doctored_one_stores_nothing(
         """All but the ids, which belong to an installation."""
         found = members(path)
         keys = {"id", "topology", "traffic", "scenario", "structure", "qubo_class", "hardware"}
-        keys |= {"qubo", "embedding", "reference", "plan"}
+        keys |= {"qubo", "embedding", "reference", "plan", "repaired_plan"}
         rows = [
             json.loads(row)
             for name in found
@@ -226,3 +228,6 @@ def test_an_archive_moves_a_study_unchanged_and_a_doctored_one_stores_nothing(
             assert elsewhere.run("import", original, "--json")["reads"] == 320
         assert elsewhere.start("archive", "ours", "-o", tmp_path / "again.zip").wait() == 0
     assert essence(tmp_path / "again.zip") == essence(original)
+    assert (
+        sum(json.loads(members(original)["tables/study.jsonl"])["imported_reads"].values()) == 320
+    )

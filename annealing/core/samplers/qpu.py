@@ -33,7 +33,7 @@ class QpuSampler(Sampler, dimod.Structured):
     """DWaveSampler, with checks before sending and re-attachment after. Use it in a `with` block.
 
     Keywords go to DWaveSampler. `wait` is the seconds to wait for one answer, and `tick` is
-    called while waiting: what it raises ends the wait.
+    called before sending and while waiting: what it raises ends the work.
     """
 
     quantum = True
@@ -148,6 +148,7 @@ class QpuSampler(Sampler, dimod.Structured):
         }
         waits, settle = iter(solver_api.BACKOFF_SECONDS), None
         while True:
+            self._tick()
             if ticket.claim(sent):
                 try:
                     pending = self._dwave.sample(model, label=ticket.label, **parameters)

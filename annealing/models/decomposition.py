@@ -1,0 +1,97 @@
+"""Decompositions and their rounds."""
+
+from typing import Any
+
+from django.db import models
+from django.urls import reverse
+
+from annealing.core.settings import SamplerName
+from experimentdb.core.machine import library_versions
+from experimentdb.models import Checked, Record
+from networks.models import Plan, Scenario
+from qubo.models import Embedding
+
+
+class Decomposition(Record):
+    """A scenario improved round by round through a sampler, beside the same loop on random bits."""
+
+    scenario = models.ForeignKey(
+        Scenario,
+        models.PROTECT,
+        related_name="+",
+        help_text="What was solved, on its true demands.",
+    )
+    sampler = models.CharField(
+        max_length=20, choices=SamplerName.choices(), help_text="What drew the samples."
+    )
+    quantum = models.BooleanField(help_text="Whether a QPU drew them. The emulator is classical.")
+    sampling = models.JSONField(
+        help_text="The reads, schedule, seed and chain settings of each round."
+    )
+    libraries = models.JSONField(
+        default=library_versions, help_text="The versions of Python and the libraries."
+    )
+    bits = models.PositiveIntegerField(help_text="The moves offered in each round.")
+    embedding = models.ForeignKey(
+        Embedding,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="The one that all rounds share.",
+    )
+    account = models.CharField(max_length=80, help_text="The account of its QPU problems.")
+    rounds_run = models.PositiveIntegerField(help_text="The rounds that were run.")
+    stopped = models.TextField(blank=True, help_text="Why it ended early.")
+    seconds = models.FloatField(help_text="The time of the rounds, without the control.")
+    start_cost = models.PositiveIntegerField(
+        null=True, blank=True, help_text="Before the first round; empty if that broke a limit."
+    )
+    control_cost = models.PositiveIntegerField(
+        null=True, blank=True, help_text="The best that random bits reached in as many rounds."
+    )
+    plan = models.ForeignKey(
+        Plan,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="The best plan of any round.",
+    )
+
+    def __str__(self) -> str:
+        return f"decomposition {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("decomposition", args=[self.pk])
+
+    @property
+    def sampler_label(self) -> str:
+        return SamplerName(self.sampler).label
+
+
+class Round(Checked):
+    """One small QUBO of a decomposition, and its reads."""
+
+    decomposition = models.ForeignKey(
+        Decomposition, models.PROTECT, related_name="rounds", help_text="What it belongs to."
+    )
+    number = models.PositiveIntegerField(help_text="From 1.")
+    routes = models.JSONField(help_text="The candidate route that each bit offers, by its number.")
+    reads = models.BinaryField(
+        help_text="One read after the other, each packed into whole bytes, the first bit highest."
+    )
+    taken = models.PositiveSmallIntegerField(help_text="The moves that were made.")
+    cost = models.PositiveIntegerField(
+        null=True, blank=True, help_text="The circuits after it; empty until the limits are met."
+    )
+    control_cost = models.PositiveIntegerField(
+        null=True, blank=True, help_text="The same for the loop on random bits."
+    )
+
+    def __str__(self) -> str:
+        return f"round {self.number}"
+
+    @classmethod
+    def public_rows(cls) -> Any:
+        return cls.objects.filter(decomposition__published=True)

@@ -1,0 +1,126 @@
+"""Running a decomposition on a bench, and storing its rounds."""
+
+from dataclasses import replace
+from itertools import islice
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+
+from annealing.core import decomposition as core
+from annealing.core.sampling import draw
+from annealing.core.settings import Sampling
+from annealing.models import Decomposition, Round
+from annealing.services.experiments import Bench
+from annealing.services.qpu import Budget, OverBudget, draw_on_qpu
+from experimentdb.core.arrays import Bits
+from experimentdb.core.hashing import content_hash, derived_seed
+from networks.core.plan import plan_for
+from networks.core.problem import Problem
+from networks.core.result import Result
+from networks.core.solvers.bounds import counting_bound
+from networks.models import Scenario
+from networks.services import store_plan
+from qubo.core.qubo import Qubo
+from qubo.services import store_structure
+
+
+def decompose(
+    scenario: Scenario,
+    problem: Problem,
+    sampling: Sampling,
+    bench: Bench,
+    rounds: int,
+    time_limit: float,
+    owner: Any = None,
+) -> Decomposition:
+    """On a QPU the same request replays its paid rounds from the journal, and goes on from there."""
+    loop = core.Decomposer(problem, sampling.seed)
+    embedding = (
+        bench.embedding(store_structure(core.complete(loop.bits)), owner)
+        if sampling.sampler.embedded
+        else None
+    )
+    layout = embedding.layout if embedding else None
+    account = content_hash(
+        scenario.content_hash,
+        problem.candidates.legs,
+        sampling.document(),
+        rounds,
+        bench.qpu and bench.qpu.name,
+    )
+
+    def sample(qubo: Qubo, number: int) -> Bits:
+        own = replace(sampling, seed=derived_seed(sampling.seed, number))
+        start = np.zeros(qubo.size, np.uint8) if sampling.schedule.reverse else None
+        if bench.qpu and embedding:
+            request = content_hash(account, number, qubo.triangular.data)
+            budget = Budget(bench.budget.seconds, account)
+            reads, _ = draw_on_qpu(
+                bench.qpu, request, qubo, lambda: embedding, own, start, budget, owner
+            )
+        else:
+            reads = draw(qubo, layout, own, start)
+        return reads.kept(sampling.chain_breaks).bits
+
+    began, done, stopped = perf_counter(), [], ""
+    try:
+        for one in loop.rounds(sample, rounds):
+            done.append(one._replace(reads=np.packbits(one.reads, axis=1)))
+            if len(done) % 250 == 0:
+                bench.say(f"round {len(done):,} of {rounds:,}: {one.cost or 'no plan yet'}")
+            if perf_counter() - began > time_limit:
+                stopped = f"it reached the time limit of {time_limit:g} s"
+                break
+    except OverBudget:
+        stopped = f"it reached the QPU budget of {bench.budget.seconds:g} s"
+    except KeyboardInterrupt:
+        stopped = "it was interrupted"
+    seconds = perf_counter() - began
+
+    control = core.Decomposer(problem, sampling.seed)
+    guessed = [
+        one.cost
+        for one in islice(
+            control.rounds(core.random_bits(sampling.reads, sampling.seed), rounds), len(done)
+        )
+    ]
+    result = None
+    if loop.best is not None:
+        result = Result(
+            plan_for(problem, loop.best),
+            counting_bound(problem),
+            seconds,
+            f"{sampling.sampler.label}, decomposed",
+        )
+    with transaction.atomic():
+        row = Decomposition.objects.create(
+            scenario=scenario,
+            sampler=sampling.sampler.value,
+            quantum=sampling.sampler.quantum,
+            sampling=sampling.document(),
+            bits=loop.bits,
+            embedding=embedding,
+            account=account,
+            rounds_run=len(done),
+            stopped=stopped,
+            seconds=seconds,
+            start_cost=loop.start_cost,
+            control_cost=control.lowest_cost,
+            plan=store_plan(scenario, result, owner) if result else None,
+            owner=owner,
+        )
+        Round.objects.bulk_create(
+            Round(
+                decomposition=row,
+                number=k,
+                routes=one.routes.tolist(),
+                reads=one.reads.tobytes(),
+                taken=one.taken,
+                cost=one.cost,
+                control_cost=other,
+            )
+            for k, (one, other) in enumerate(zip(done, guessed, strict=True), 1)
+        )
+    return row

@@ -1,0 +1,70 @@
+"""Building a quadratic function of bits from linear forms."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import sparse
+
+from networks.core.program import Block
+from qubo.core.mapping import binary_code
+from qubo.core.qubo import Qubo
+
+ONE = -1
+Form = dict[int, int]
+"""A coefficient for each bit; the constant stands under ONE."""
+
+
+def combined(terms: Iterable[tuple[int, Form]], constant: int = 0) -> Form:
+    total: Form = defaultdict(int, {ONE: constant})
+    for factor, form in terms:
+        for bit, coefficient in form.items():
+            total[bit] += factor * coefficient
+    return {bit: coefficient for bit, coefficient in total.items() if coefficient}
+
+
+def span(form: Form) -> tuple[int, int]:
+    """Its least and greatest value over all bit strings."""
+    own, constant = [c for bit, c in form.items() if bit != ONE], form.get(ONE, 0)
+    return constant + sum(c for c in own if c < 0), constant + sum(c for c in own if c > 0)
+
+
+class Builder:
+    def __init__(self) -> None:
+        self.size = 0
+        self._blocks: dict[str, int] = defaultdict(int)
+        self._terms: dict[tuple[int, int], float] = defaultdict(float)
+
+    def bit(self, block: str) -> int:
+        """The bits of one block must be made one after the other."""
+        self._blocks[block] += 1
+        self.size += 1
+        return self.size - 1
+
+    def integer(self, block: str, low: int, high: int) -> Form:
+        weights = binary_code(np.array([high - low])).data.tolist()
+        return {ONE: low} | {self.bit(block): weight for weight in weights}
+
+    def add(self, weight: float, one: Form, other: Form | None = None) -> None:
+        for a, x in one.items():
+            for b, y in ({ONE: 1} if other is None else other).items():
+                low, high = sorted((a, b))
+                self._terms[high if low == ONE else low, high] += weight * x * y
+
+    def add_excess(self, weight: float, excess: Form) -> None:
+        """weight·e(e + 1)/2, which is 0 at e = 0 and at e = −1: slack can go in steps of two."""
+        self.add(weight / 2, excess, combined([(1, excess)], 1))
+
+    def qubo(self) -> Qubo:
+        terms = {
+            pair: value
+            for pair, value in self._terms.items()
+            if pair[0] != ONE and abs(value) > 1e-12
+        }
+        places = np.array(list(terms), np.int64).reshape(-1, 2).T
+        matrix = sparse.coo_array(
+            (list(terms.values()), places), (self.size, self.size), dtype=float
+        )
+        return Qubo.of(
+            matrix, self._terms[ONE, ONE], tuple(map(Block, self._blocks, self._blocks.values()))
+        )

@@ -1,0 +1,190 @@
+"""The circuits of one path, ⌈(fixed + Σ size·y) / capacity⌉, as a quadratic function.
+
+Each y says whether a demand takes the path. Helper bits may be added: over them the least energy is
+exactly the circuits, so they constrain nothing, and a wrong one only raises the energy.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import combinations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from experimentdb.core.arrays import Ints
+from networks.core.scenario import ceil_div
+from qubo.core.compact.algebra import Builder, Form, combined, span
+
+HELPERS = "helpers"
+_MOST_ENUMERATED = 10
+_FINEST_SCALE = 32
+
+Slope = tuple[int, int]
+"""The least and the most that one more of a y can add, over all bit strings."""
+
+
+class Staircase(NamedTuple):
+    """⌈(offset + Σ weight·y) / step⌉."""
+
+    weights: tuple[int, ...]
+    offset: int
+    step: int
+
+    def loads(self) -> set[int]:
+        found = {self.offset}
+        for weight in self.weights:
+            found |= {load + weight for load in found}
+        return found
+
+
+def add_cost(
+    builder: Builder, fixed: int, sizes: Sequence[int], takes: Sequence[Form], capacity: int
+) -> list[Slope]:
+    whole, stairs = _split(fixed, sizes, capacity)
+    builder.add(1, combined(zip(whole, takes, strict=True)))
+    terms = _polynomial(stairs)
+    if (
+        terms is not None
+        and sum(len(term) > 2 for term in terms) <= 1
+        and max(map(len, terms), default=0) <= 3
+    ):
+        slopes = _add_polynomial(builder, terms, takes)
+    else:
+        stairs = _coarsest(stairs)
+        builder.add(1, _add_counter(builder, stairs, takes, 1.0, exact=False))
+        slopes = _stair_slopes(stairs)
+    return [(w + low, w + high) for w, (low, high) in zip(whole, slopes, strict=True)]
+
+
+def add_counted_cost(
+    builder: Builder,
+    fixed: int,
+    sizes: Sequence[int],
+    takes: Sequence[Form],
+    capacity: int,
+    weight: float,
+) -> tuple[list[Slope], Form]:
+    """For a path under a limit. It also gives a linear form, which `weight` holds above the circuits."""
+    whole, stairs = _split(fixed, sizes, capacity)
+    stairs = _coarsest(stairs)
+    circuits = combined(
+        [
+            *zip(whole, takes, strict=True),
+            (1, _add_counter(builder, stairs, takes, weight, exact=True)),
+        ]
+    )
+    builder.add(1, circuits)
+    return [
+        (w + low, w + high) for w, (low, high) in zip(whole, _stair_slopes(stairs), strict=True)
+    ], circuits
+
+
+def _split(fixed: int, sizes: Sequence[int], capacity: int) -> tuple[list[int], Staircase]:
+    """The nearest whole circuits of each demand are linear. What is left may be negative."""
+    whole = [(size + (capacity - 1) // 2) // capacity for size in sizes]
+    return whole, Staircase(
+        tuple(size - w * capacity for size, w in zip(sizes, whole, strict=True)), fixed, capacity
+    )
+
+
+def _choices(users: int) -> Ints:
+    return np.arange(2**users)[:, None] >> np.arange(users) & 1
+
+
+def _levels(stairs: Staircase) -> Ints:
+    return -(
+        -(stairs.offset + _choices(len(stairs.weights)) @ np.array(stairs.weights, np.int64))
+        // stairs.step
+    )
+
+
+def _polynomial(stairs: Staircase) -> dict[tuple[int, ...], int] | None:
+    """Its terms in the y, by Möbius inversion."""
+    users = len(stairs.weights)
+    if users > _MOST_ENUMERATED:
+        return None
+    values = _levels(stairs)
+    for k in range(users):
+        halves = values.reshape(-1, 2, 2**k)
+        halves[:, 1] -= halves[:, 0]
+    return {
+        tuple(k for k in range(users) if subset >> k & 1): int(values[subset])
+        for subset in np.flatnonzero(values)
+    }
+
+
+def _add_polynomial(
+    builder: Builder, terms: dict[tuple[int, ...], int], takes: Sequence[Form]
+) -> list[Slope]:
+    """A cubic term takes one helper w: −abc = min w(2 − a − b − c), and abc = min w(1 − a − b − c) + ab + ac + bc."""
+    forms, terms = list(takes), dict(terms)
+    for cubic in [term for term in terms if len(term) == 3]:
+        value, helper = terms.pop(cubic), len(forms)
+        forms.append({builder.bit(HELPERS): 1})
+        terms[helper,] = abs(value) * (1 if value > 0 else 2)
+        terms |= {(k, helper): -abs(value) for k in cubic}
+        terms |= {pair: terms.get(pair, 0) + max(value, 0) for pair in combinations(cubic, 2)}
+    low, high = [0] * len(forms), [0] * len(forms)
+    for term, value in terms.items():
+        builder.add(value, *(forms[k] for k in term)) if term else builder.add(
+            value, combined([], 1)
+        )
+        for k in term:
+            ends = [value * end for other in term if other != k for end in span(forms[other])] or [
+                value
+            ]
+            low[k], high[k] = low[k] + min(ends), high[k] + max(ends)
+    return list(zip(low, high, strict=True))[: len(takes)]
+
+
+@lru_cache(4096)
+def _coarsest(stairs: Staircase) -> Staircase:
+    """The same function in smaller integers, which need fewer helpers and smaller coefficients."""
+    unit = int(np.gcd.reduce([stairs.step, *stairs.weights]))
+    stairs = Staircase(
+        tuple(w // unit for w in stairs.weights), ceil_div(stairs.offset, unit), stairs.step // unit
+    )
+    if len(stairs.weights) > _MOST_ENUMERATED or stairs.step <= 2:
+        return stairs
+    levels, choices = _levels(stairs), _choices(len(stairs.weights))
+    weights, tried = np.array(stairs.weights, np.int64), set()
+    for quarters, lean in product(range(2, 4 * min(stairs.step, _FINEST_SCALE)), (2, 1, 3)):
+        scaled = tuple(((quarters * weights + lean * stairs.step) // (4 * stairs.step)).tolist())
+        if scaled in tried:
+            continue
+        tried.add(scaled)
+        steps = np.arange(1, stairs.step if stairs.step <= _FINEST_SCALE else _FINEST_SCALE)[
+            :, None
+        ]
+        room = steps * levels - choices @ np.array(scaled, np.int64)
+        # The offset must lift every load into its own stair: room − step < offset ≤ room.
+        if len(fitting := np.flatnonzero(np.ptp(room, axis=1) < steps[:, 0])):
+            return Staircase(scaled, int(room[fitting[0]].min()), int(steps[fitting[0], 0]))
+    return stairs
+
+
+def _add_counter(
+    builder: Builder, stairs: Staircase, takes: Sequence[Form], weight: float, exact: bool
+) -> Form:
+    """A counter ω and a slack t, under weight·e(e + 1)/2 with e = load + 2t − step·ω.
+
+    At a weight of 1, e = 1 costs just the circuit that it lacks. Unless ω must be `exact`, that
+    spares values of ω and t.
+    """
+    step, loads = stairs.step, stairs.loads()
+    load = combined(zip(stairs.weights, takes, strict=True), stairs.offset)
+    if step == 1:
+        return load
+    options = []
+    for spared in [False] if exact else [False, True]:
+        counts = {one: ceil_div(one - spared, step) for one in loads}
+        slacks = [max(step * count - one, 0) // 2 for one, count in counts.items()]
+        ranges = (min(counts.values()), max(counts.values())), (min(slacks), max(slacks))
+        options.append((sum((high - low).bit_length() for low, high in ranges), ranges))
+    counter, slack = (builder.integer(HELPERS, *ends) for ends in min(options)[1])
+    builder.add_excess(weight, combined([(1, load), (2, slack), (-step, counter)]))
+    return counter
+
+
+def _stair_slopes(stairs: Staircase) -> list[Slope]:
+    return [(weight // stairs.step, ceil_div(weight, stairs.step)) for weight in stairs.weights]

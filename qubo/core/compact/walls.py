@@ -1,0 +1,47 @@
+"""A demand's n routes in n − 1 bits: ones and then zeros, with the wall between them at its route."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise, permutations
+
+import numpy as np
+
+from qubo.core.compact.algebra import ONE, Builder, Form, combined
+from qubo.core.compact.path_cost import Slope
+
+_MOST_ORDERED, _MOST_ENUMERATED = 6, 10
+
+
+def in_order(legs: Mapping[int, frozenset[int]]) -> list[int]:
+    """The routes, with similar ones side by side: a bit is coupled through the paths where its two differ."""
+    if len(legs) > _MOST_ORDERED:
+        return list(legs)
+    apart = {(a, b): len(legs[a] ^ legs[b]) for a in legs for b in legs}
+    return list(
+        min(permutations(legs), key=lambda order: sum(map(apart.__getitem__, pairwise(order))))
+    )
+
+
+def route_forms(bits: Sequence[int]) -> list[Form]:
+    """1 for the route that is taken, and 0 for the others. A second wall makes one of them −1."""
+    steps: list[Form] = [{ONE: 1}, *({bit: 1} for bit in bits), {}]
+    return [combined([(1, before), (-1, after)]) for before, after in pairwise(steps)]
+
+
+def add_one_wall(builder: Builder, bits: Sequence[int], weight: float) -> None:
+    """The weight for every 0 that a 1 follows."""
+    for before, after in pairwise(bits):
+        builder.add(weight, {ONE: 1, before: -1}, {after: 1})
+
+
+def threshold(legs: Sequence[frozenset[int]], slopes: Mapping[int, Slope]) -> float:
+    """The most that a surplus wall can save, against the best of the demand's routes."""
+    uses = np.array([[path in own for path in slopes] for own in legs], np.int64)
+    low, high = np.array(list(slopes.values()), np.int64).reshape(-1, 2).T
+    if len(legs) > _MOST_ENUMERATED:
+        return 2.0 * (uses @ np.maximum(abs(low), abs(high))).max()
+    strings = np.arange(2 ** (len(legs) - 1))[:, None] >> np.arange(len(legs) - 1) & 1
+    taken = -np.diff(strings, prepend=1, append=0)
+    walls = (taken < 0).sum(axis=1)
+    change = uses[None] - (taken[walls > 0] @ uses)[:, None]
+    mending = np.maximum(change * low, change * high).sum(axis=2).min(axis=1)
+    return float((mending / walls[walls > 0]).max(initial=0))

@@ -1,0 +1,14 @@
+"""The jobs of the scaling study."""
+
+from typing import Any
+
+from experimentdb.jobs.running import Tick, handles
+from experimentdb.models import Job
+from qubo.models import ScalingStudy
+from qubo.scaling import measure
+
+
+@handles("scaling")
+def scaling_point(job: Job, tick: Tick) -> dict[str, Any]:
+    study = ScalingStudy.objects.get(pk=job.subject_id)
+    return {"point": measure(study, job.arguments, tick).pk, "url": study.get_absolute_url()}
