@@ -154,7 +154,7 @@ def _plain(word: str) -> Any:
 
 
 def network_choices() -> list[tuple[str, str]]:
-    stored = Scenario.objects.order_by("-pk").values_list("pk", "name")[:200]
+    stored = Scenario.objects.filter(derived=False).order_by("-pk").values_list("pk", "name")[:200]
     return [
         *((f"scenario:{pk}", name) for pk, name in stored),
         *((f"grid:{n}", f"{n} nodes") for n in range(3, 17)),

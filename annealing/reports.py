@@ -52,7 +52,7 @@ def result_of(submission: Submission, repair: bool) -> Result:
     """The submission's plan, or why it has none."""
     if plan := submission.repaired_plan if repair else submission.plan:
         return plan.result
-    reference = reference_plan(submission.qubo.scenario, None)
+    reference = reference_plan(submission.qubo.scenario, None, submission.qubo.candidates)
     reasons = reference.reasons if reference.lower_bound is None else advice(submission)
     return Result(
         None,

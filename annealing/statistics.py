@@ -21,6 +21,7 @@ PARAMETERS = {
     "scenario": Parameter("Scenario", "qubo__scenario"),
     "traffic_seed": Parameter("Traffic seed", "qubo__scenario__traffic_seed"),
     "encoding": Parameter("Encoding", "qubo__encoding"),
+    "candidates": Parameter("Candidates", "qubo__candidates"),
     "accuracy": Parameter("Accuracy a", "qubo__accuracy"),
     "penalty": Parameter("Penalty p", "qubo__qubo_class__penalty"),
     "schedule": Parameter("Schedule (µs)", "schedule"),

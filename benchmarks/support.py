@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
@@ -12,6 +13,9 @@ from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
 import psycopg
+
+from networks.core.reading import read_scenario
+from networks.core.scenario import Scenario
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -42,10 +46,13 @@ def row(*cells: Any) -> None:
     print(f"| {' | '.join(shown)} |", flush=True)
 
 
-def qnet(*arguments: object) -> tuple[float, str]:
+def qnet(*arguments: object, home: str = "") -> tuple[float, str]:
     """Run the command as a process of its own: its wall time and standard output."""
     command: Sequence[str] = [sys.executable, "-m", "qnet_site", *map(str, arguments)]
-    seconds, done = timed(lambda: subprocess.run(command, capture_output=True, text=True))
+    own = {"QNET_HOME": home, "DATABASE_URL": "", "REDIS_URL": ""} if home else {}
+    seconds, done = timed(
+        lambda: subprocess.run(command, env={**os.environ, **own}, capture_output=True, text=True)
+    )
     if done.returncode > 1 or "Traceback" in done.stderr:
         raise SystemExit(done.stderr)
     return seconds, done.stdout
@@ -74,3 +81,19 @@ def databases() -> Iterator[tuple[str, dict[str, str]]]:
             )
         finally:
             server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@cache
+def scenario(name: str) -> Scenario:
+    """The file in ../shared where that is present; else the same kind of network, made here."""
+    if (file := SHARED / "scenarios" / f"{name}.json").exists():
+        return read_scenario(file)
+    if name.startswith("grid-"):
+        return read_scenario(
+            f"grid:{name.split('-')[1]}", mean=90 if name.endswith("heavy") else None
+        )
+    options = {
+        "mean": 20 if name == "germany50" else 30,
+        "transceivers": 14 if name.endswith("-tight") else None,
+    }
+    return read_scenario(f"topohub:sndlib/{name.removesuffix('-tight')}", mirror=True, **options)

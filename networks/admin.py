@@ -3,7 +3,7 @@
 from django.contrib import admin
 
 from experimentdb.admin import RecordAdmin
-from networks.models import Plan, Scenario, Topology, TrafficMatrix
+from networks.models import ControlLoop, ControlStep, Plan, Scenario, Topology, TrafficMatrix
 
 
 @admin.register(Topology)
@@ -30,3 +30,17 @@ class PlanAdmin(RecordAdmin):
     list_filter = ["status", "solver"]
     list_select_related = ["scenario"]
     search_fields = ["scenario__name", "solver"]
+
+
+@admin.register(ControlLoop)
+class ControlLoopAdmin(RecordAdmin):
+    list_display = ["name", "solver", "candidates", "move_cost"]
+    list_filter = ["solver"]
+    search_fields = ["name"]
+
+
+@admin.register(ControlStep)
+class ControlStepAdmin(RecordAdmin):
+    list_display = ["number", "label", "set_up", "moved", "torn_down", "seconds"]
+    list_filter = ["replaced"]
+    search_fields = ["label", "loops__name"]

@@ -120,7 +120,7 @@ class PlanSerializer(RecordSerializer):
                 "cost",
                 "lower_bound",
             ),
-            *("accuracy", "true_cost", "seconds", "reasons"),
+            *("candidates", "accuracy", "true_cost", "seconds", "reasons"),
         ]
 
 

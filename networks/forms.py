@@ -7,7 +7,7 @@ from django import forms
 
 from experimentdb.core.errors import InputError
 from networks.core import limits
-from networks.core.choices import DecimalMark, Solver, Traffic
+from networks.core.choices import CandidateSet, DecimalMark, Solver, Traffic
 from networks.core.connectivity import require_connected
 from networks.core.formats.catalogue import is_catalogued
 from networks.core.formats.options import SEEDS, ReadOptions, Upload
@@ -133,6 +133,9 @@ class NetworkForm(forms.Form):
 
 class SolveForm(forms.Form):
     solver = forms.ChoiceField(choices=Solver.choices(), initial=Solver.AUTO.value)
+    candidates = forms.ChoiceField(
+        choices=CandidateSet.choices(), initial=CandidateSet.PUBLISHED.value
+    )
     time_limit = forms.FloatField(
         label="Time limit (s)", initial=1, min_value=0.01, max_value=LONGEST_SOLVE_SECONDS
     )

@@ -21,7 +21,10 @@ REFERENCE_SECONDS = 2.0
 
 
 def store_scenario(
-    scenario: plain.Scenario, owner: Any = None, traffic_seed: int | None = None
+    scenario: plain.Scenario,
+    owner: Any = None,
+    traffic_seed: int | None = None,
+    derived: bool = False,
 ) -> Scenario:
     row, _ = Scenario.objects.get_or_create_from_parameters(
         name=scenario.name,
@@ -36,9 +39,12 @@ def store_scenario(
         reach_km=scenario.reach_km,
         max_circuits=scenario.max_circuits,
         traffic_seed=traffic_seed,
+        derived=derived,
         warnings=list(scenario.warnings),
         owner=owner,
     )
+    if row.derived and not derived:
+        Scenario.objects.filter(pk=row.pk).update(derived=False)
     return row
 
 
@@ -47,6 +53,7 @@ def store_plan(scenario: Scenario, result: Result, owner: Any = None) -> Plan:
         scenario=scenario,
         solver=str(result.solver),
         accuracy=result.accuracy,
+        candidates=result.candidates,
         lower_bound=result.lower_bound,
         true_cost=result.true_cost,
         seconds=result.seconds,
@@ -57,20 +64,22 @@ def store_plan(scenario: Scenario, result: Result, owner: Any = None) -> Plan:
     return row
 
 
-def reference_plan(scenario: Scenario, accuracy: int | None, owner: Any = None) -> Plan:
+def reference_plan(
+    scenario: Scenario, accuracy: int | None, candidates: str, owner: Any = None
+) -> Plan:
     """The classical plan that samples are compared with. It is solved for once."""
-    if accuracy not in scenario.references:
-        scenario.references[accuracy] = _reference(scenario, accuracy, owner)
-    return scenario.references[accuracy]
-
-
-def _reference(scenario: Scenario, accuracy: int | None, owner: Any) -> Plan:
-    stored = scenario.plans.filter(solver=REFERENCE, accuracy=accuracy).order_by("pk")
-    if found := stored.first():
-        return found
-    result = solve(scenario.core, accuracy=accuracy, time_limit=REFERENCE_SECONDS)
-    with in_turn("reference", scenario.pk):
-        return stored.first() or store_plan(scenario, replace(result, solver=REFERENCE), owner)
+    key = accuracy, candidates
+    stored = scenario.plans.filter(
+        solver=REFERENCE, accuracy=accuracy, candidates=candidates
+    ).order_by("pk")
+    if not (found := scenario.references.get(key) or stored.first()):
+        result = solve(
+            scenario.core, accuracy=accuracy, candidates=candidates, time_limit=REFERENCE_SECONDS
+        )
+        with in_turn("reference", scenario.pk):
+            found = stored.first() or store_plan(scenario, replace(result, solver=REFERENCE), owner)
+    scenario.references[key] = found
+    return found
 
 
 def request_plan(scenario: Scenario, options: dict[str, Any], owner: Any) -> Job:

@@ -4,15 +4,20 @@ from typing import Any
 
 from experimentdb.jobs.running import Tick, handles
 from experimentdb.models import Job
+from networks.control.services import take_step
+from networks.core.replay import Matrix
+from networks.core.restoration import Failures
 from networks.core.solve import solve
-from networks.models import Plan, Scenario
+from networks.models import ControlLoop, Plan, Scenario, TrafficMatrix
 from networks.services import reference_plan, store_plan
 
 
 @handles("reference")
 def reference(job: Job, _: Tick) -> dict[str, Any]:
     scenario = Scenario.objects.get(pk=job.arguments["scenario"])
-    return _result(reference_plan(scenario, job.arguments["accuracy"], job.owner))
+    return _result(
+        reference_plan(scenario, job.arguments["accuracy"], job.arguments["candidates"], job.owner)
+    )
 
 
 @handles("solve")
@@ -21,6 +26,19 @@ def solve_scenario(job: Job, tick: Tick) -> dict[str, Any]:
     result = solve(scenario.core, **job.arguments)
     tick()
     return _result(store_plan(scenario, result, job.owner))
+
+
+@handles("control")
+def control(job: Job, tick: Tick) -> dict[str, Any]:
+    loop, given, taken = ControlLoop.objects.get(pk=job.subject_id), job.arguments, []
+    down = given["failures"] and Failures(
+        tuple(map(tuple, given["failures"]["cuts"])), tuple(given["failures"]["nodes"])
+    )
+    for k, step in enumerate(given["steps"]):
+        tick()
+        matrix = step and Matrix(step[0], TrafficMatrix.objects.get(pk=step[1]).demands, step[2])
+        taken.append(take_step(loop, matrix, down, f"{given['request']}:{k}").pk)
+    return {"steps": taken, "url": loop.get_absolute_url()}
 
 
 def _result(plan: Plan) -> dict[str, Any]:

@@ -69,10 +69,11 @@ def listed_plans(user: Any) -> Any:
 
 
 def networks(request: HttpRequest) -> HttpResponse:
+    """Those that someone read in, without the ones that a control loop derives at each step."""
     words = request.GET.get("q", "").replace("\0", "")
     found = (
         visible(Scenario, request.user)
-        .filter(name__icontains=words)
+        .filter(name__icontains=words, derived=False)
         .select_related("topology", "traffic")
     )
     shown = paged(
@@ -188,7 +189,7 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
         Tile(
             "Gap to the bound",
             f"{100 * (row.cost - row.lower_bound) / max(row.cost, 1):.1f} %",
-            f"no plan on these candidates has under {row.lower_bound:,}",
+            f"no plan on the {row.candidates.split(':')[0]} candidates has under {row.lower_bound:,}",
         ),
         Tile("Transceivers used", 2 * row.cost),
         Tile("Mean route (km)", round(sum(km) / len(km)), f"the longest has {max(km):,.0f} km"),

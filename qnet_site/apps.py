@@ -1,4 +1,4 @@
-"""Makes qnet's Celery app the one that jobs are sent through."""
+"""Wires in the Celery app, and the samplers as solvers of control loops."""
 
 from django.apps import AppConfig
 
@@ -7,6 +7,8 @@ class SiteConfig(AppConfig):
     name = "qnet_site"
 
     def ready(self) -> None:
+        from annealing.services.control import register
         from qnet_site.celery import app
 
         app.set_default()
+        register()

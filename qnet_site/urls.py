@@ -8,6 +8,7 @@ from rest_framework.routers import DefaultRouter
 from annealing.api import samples, studies, submissions
 from experimentdb.api.jobs import JobViewSet
 from networks import api as networks
+from networks.control import api as control
 from qnet_site.health import healthz
 from qubo import api as qubo
 
@@ -17,6 +18,8 @@ for prefix, viewset in {
     "topologies": networks.TopologyViewSet,
     "scenarios": networks.ScenarioViewSet,
     "plans": networks.PlanViewSet,
+    "loops": control.LoopViewSet,
+    "steps": control.StepViewSet,
     "qubo-classes": qubo.QuboClassViewSet,
     "qubos": qubo.QuboViewSet,
     "embeddings": qubo.EmbeddingViewSet,

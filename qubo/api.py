@@ -54,6 +54,7 @@ class QuboSerializer(RecordSerializer):
             "qubo_class",
             "encoding",
             "accuracy",
+            "candidates",
             "limits",
         ]
 

@@ -29,6 +29,7 @@ def store_qubo(scenario: Scenario, formulation: Formulation, owner: Any = None) 
         },
         encoding=formulation.encoding.value,
         accuracy=formulation.accuracy,
+        candidates=formulation.candidates,
         limits=None if formulation.limits is None else list(formulation.limits),
         matrix=pack_arrays(
             data=matrix.data, indices=matrix.indices, indptr=matrix.indptr, offset=qubo.offset

@@ -43,7 +43,8 @@ def complete(bits: int) -> Structure:
 
 
 class Decomposer:
-    def __init__(self, problem: Problem, seed: int) -> None:
+    def __init__(self, problem: Problem, seed: int, current: Ints | None = None) -> None:
+        """`current` are the routes in force, with -1 for a demand that has none."""
         self.problem, self._random = problem, np.random.default_rng(seed)
         c = problem.candidates
         self._movable = np.diff(c.first_route) > 1
@@ -52,7 +53,11 @@ class Decomposer:
         fewest_circuits = np.lexsort((np.diff(c.first_leg), c.route_demand))[c.first_route[:-1]]
         starts = [
             (choice, problem.route_loads[choice].sum(axis=0))
-            for choice in (c.first_route[:-1].copy(), fewest_circuits)
+            for choice in (
+                [c.first_route[:-1].copy(), fewest_circuits]
+                if current is None
+                else [np.where(current < 0, fewest_circuits, current)]
+            )
         ]
         self._choice, self._load = min(
             starts, key=lambda start: (self._excess(start[1]), self._circuits(start[1]).sum())

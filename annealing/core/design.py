@@ -19,6 +19,7 @@ from annealing.core.settings import (
 )
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core import limits
+from networks.core.choices import parse_candidates
 from networks.core.formats.draft import Draft
 from networks.core.formats.json_text import mapping, records
 from networks.core.formats.options import ReadOptions
@@ -101,6 +102,7 @@ _FORMULATION: dict[str, Parser] = {
     "accuracy": _whole,
     "penalty": parse_penalty,
     "limits": _limits,
+    "candidates": parse_candidates,
 }
 _SAMPLING: dict[str, Parser] = {
     "sampler": _word(SamplerName),

@@ -14,7 +14,7 @@ from annealing.core.settings import Sampling
 from annealing.models import Decomposition, Round
 from annealing.services.experiments import Bench
 from annealing.services.qpu import Budget, OverBudget, draw_on_qpu
-from experimentdb.core.arrays import Bits
+from experimentdb.core.arrays import Bits, Ints
 from experimentdb.core.hashing import content_hash, derived_seed
 from networks.core.plan import plan_for
 from networks.core.problem import Problem
@@ -34,9 +34,10 @@ def decompose(
     rounds: int,
     time_limit: float,
     owner: Any = None,
+    start: Ints | None = None,
 ) -> Decomposition:
     """On a QPU the same request replays its paid rounds from the journal, and goes on from there."""
-    loop = core.Decomposer(problem, sampling.seed)
+    loop = core.Decomposer(problem, sampling.seed, start)
     embedding = (
         bench.embedding(store_structure(core.complete(loop.bits)), owner)
         if sampling.sampler.embedded
@@ -53,15 +54,15 @@ def decompose(
 
     def sample(qubo: Qubo, number: int) -> Bits:
         own = replace(sampling, seed=derived_seed(sampling.seed, number))
-        start = np.zeros(qubo.size, np.uint8) if sampling.schedule.reverse else None
+        still = np.zeros(qubo.size, np.uint8) if sampling.schedule.reverse else None
         if bench.qpu and embedding:
             request = content_hash(account, number, qubo.triangular.data)
-            budget = Budget(bench.budget.seconds, account)
+            budget = Budget(bench.budget.seconds, bench.budget.account or account)
             reads, _ = draw_on_qpu(
-                bench.qpu, request, qubo, lambda: embedding, own, start, budget, owner
+                bench.qpu, request, qubo, lambda: embedding, own, still, budget, owner
             )
         else:
-            reads = draw(qubo, layout, own, start)
+            reads = draw(qubo, layout, own, still)
         return reads.kept(sampling.chain_breaks).bits
 
     began, done, stopped = perf_counter(), [], ""
@@ -79,7 +80,7 @@ def decompose(
         stopped = "it was interrupted"
     seconds = perf_counter() - began
 
-    control = core.Decomposer(problem, sampling.seed)
+    control = core.Decomposer(problem, sampling.seed, start)
     guessed = [
         one.cost
         for one in islice(
@@ -93,6 +94,7 @@ def decompose(
             counting_bound(problem),
             seconds,
             f"{sampling.sampler.label}, decomposed",
+            candidates=problem.candidate_set,
         )
     with transaction.atomic():
         row = Decomposition.objects.create(
@@ -102,7 +104,7 @@ def decompose(
             sampling=sampling.document(),
             bits=loop.bits,
             embedding=embedding,
-            account=account,
+            account=bench.budget.account or account,
             rounds_run=len(done),
             stopped=stopped,
             seconds=seconds,

@@ -189,7 +189,7 @@ class Proposal:
                 "reference",
                 Queue.SOLVING,
                 f"Reference for {name}",
-                {"scenario": qubo.scenario_id, "accuracy": a},
+                {"scenario": qubo.scenario_id, "accuracy": a, "candidates": qubo.candidates},
                 0.5,
             )
             for a in (None, qubo.accuracy)

@@ -121,18 +121,24 @@ def store_reads(request: Request, embedding: Embedding | None, drawn: Reads) -> 
     qubo, sampling, owner = request.qubo, request.sampling, request.owner
     reads = drawn.kept(sampling.chain_breaks)
     encoded, scenario = qubo.encoded, qubo.scenario
-    reference = reference_plan(scenario, qubo.accuracy, owner)
+    reference = reference_plan(scenario, qubo.accuracy, qubo.candidates, owner)
     aim = routes_taken(encoded.problem, reference.result.plan) if reference.result.plan else None
     samples = check(encoded, reads.bits, reads.chain_breaks, aim)
     best = {
         sampling.sampler.label: samples.best,
         f"{sampling.sampler.label}, repaired": samples.best_repaired,
     }
-    bound = reference_plan(scenario, None, owner).lower_bound
+    bound = reference_plan(scenario, None, qubo.candidates, owner).lower_bound
     raw, repaired = (
         None
         if choice is None
-        else Result(plan_for(encoded.problem.unrounded, choice), bound, reads.seconds, label)
+        else Result(
+            plan_for(encoded.problem.unrounded, choice),
+            bound,
+            reads.seconds,
+            label,
+            candidates=qubo.candidates,
+        )
         for label, choice in best.items()
     )
     model_cost = None if samples.best is None else int(encoded.problem.circuits(samples.best).sum())

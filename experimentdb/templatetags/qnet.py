@@ -63,6 +63,7 @@ def navigation(context: Any) -> dict[str, Any]:
         "Studies": "studies",
         "Results": "results",
         "Scaling": "latest-scaling",
+        "Control": "loops",
         "Data": "schema",
     }
     pages |= {"Jobs": "jobs"} if user.is_authenticated else {}

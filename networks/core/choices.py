@@ -1,12 +1,17 @@
 """The words that select a method. Importing them loads nothing heavy."""
 
+import re
+from dataclasses import dataclass
+
 from experimentdb.core.choice import Choice
+from experimentdb.core.errors import InputError
 
 
 class Solver(Choice):
     AUTO = "auto"
     SEARCH = "search"
     HIGHS = "highs"
+    CPLEX = "cplex"
 
 
 class ExportFormat(Choice):
@@ -24,3 +29,39 @@ class Traffic(Choice):
 class DecimalMark(Choice):
     POINT = "point"
     COMMA = "comma"
+
+
+class CandidateSet(Choice):
+    PUBLISHED = "published"
+    WIDE = "wide"
+
+
+@dataclass(frozen=True)
+class Wide:
+    """The limits of the wide candidates."""
+
+    detour: float = 2.5
+    """A route's length, over that of its demand's shortest path."""
+    circuits: int = 3
+    """On one route, unless the reach needs more."""
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.detour <= 100:
+            raise InputError(f"must be a factor from 1 to 100, not {self.detour}", "--max-detour")
+        if not 1 <= self.circuits <= 8:
+            raise InputError(f"must be 1 to 8, not {self.circuits}", "--max-route-circuits")
+        object.__setattr__(self, "detour", float(self.detour))
+
+    def __str__(self) -> str:
+        return f"wide:{self.detour!r}:{self.circuits}"
+
+
+def parse_candidates(text: object) -> str:
+    """In its stored form: `published`, or `wide:DETOUR:CIRCUITS`."""
+    return str(wide_limits(text) or CandidateSet.PUBLISHED)
+
+
+def wide_limits(text: object) -> Wide | None:
+    if limits := re.fullmatch(r"wide:(\d{1,3}(?:\.\d+)?):(\d{1,3})", str(text)):
+        return Wide(float(limits[1]), int(limits[2]))
+    return Wide() if CandidateSet.parse(text) is CandidateSet.WIDE else None

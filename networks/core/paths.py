@@ -24,7 +24,7 @@ class Fibres:
         self._weight = [{b: km * size + 1 for b, km in row.items()} for row in self.length]
         self._trees: dict[int, tuple[dict[int, int], dict[int, NodePath]]] = {}
 
-    def _tree(self, target: int) -> tuple[dict[int, int], dict[int, NodePath]]:
+    def tree(self, target: int) -> tuple[dict[int, int], dict[int, NodePath]]:
         """Every node's distance and best path to the target (Dijkstra)."""
         if target not in self._trees:
             distance: dict[int, int] = {}
@@ -47,7 +47,7 @@ class Fibres:
         Yen's method, done lazily: a deviation waits in the heap under its lower bound, which the
         target's tree gives, and needs a search of its own only if the tree leads back into it.
         """
-        distance, onward = self._tree(target)
+        distance, onward = self.tree(target)
         if source not in distance:
             return []
         found: list[NodePath] = []
@@ -80,7 +80,7 @@ class Fibres:
         self, source: int, target: int, banned: Collection[int]
     ) -> tuple[int, NodePath] | None:
         """The best path that keeps off some nodes (A*, guided by the target's tree)."""
-        distance, _ = self._tree(target)
+        distance, _ = self.tree(target)
         closed = set(banned)
         heap: list[tuple[int, NodePath]] = [(distance[source], (source,))]
         while heap:

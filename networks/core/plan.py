@@ -43,9 +43,16 @@ class Plan:
         return used
 
 
-def plan_for(problem: Problem, choice: Ints) -> Plan:
-    """The verified plan that takes these routes, with the circuits that the problem needs."""
-    scenario, candidates = problem.scenario, problem.candidates
+def plan_for(problem: Problem, choice: Ints, served: Scenario | None = None) -> Plan:
+    """The verified plan that takes these routes, with the circuits that the problem needs.
+
+    A demand whose route is -1 is left out, and `served` is then the scenario without it.
+    """
+    scenario, candidates, choice = (
+        served or problem.scenario,
+        problem.candidates,
+        choice[choice >= 0],
+    )
     names = [node.name for node in scenario.nodes]
     taken = [candidates.legs_of(route) for route in choice.tolist()]
     used = {c for legs in taken for c in legs}

@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
-from experimentdb.core.arrays import Ints
+from experimentdb.core.arrays import Floats, Ints
 from experimentdb.core.errors import InputError
 from networks.core import limits
 from networks.core.candidates import Candidates, published_candidates
+from networks.core.choices import wide_limits
 from networks.core.program import Block, IntegerProgram
 from networks.core.scenario import Scenario, ceil_div
+from networks.core.wide import wide_candidates
 
 UNLIMITED = 2**30
 ROW_KINDS = ("demands", "capacity", "transceivers")
@@ -28,6 +31,7 @@ class Problem:
     candidates: Candidates
     accuracy: int | None = None
     """a: demands are rounded up to steps of 1/2^a circuits. None leaves them as they are."""
+    candidate_set: str = "published"
 
     def __post_init__(self) -> None:
         limits.check_accuracy(self.accuracy)
@@ -88,6 +92,15 @@ class Problem:
     def most_circuits(self) -> Ints:
         """What each circuit path needs if every demand that can take it does."""
         return -(-(self.users @ self.sizes) // self.capacity)
+
+    @cached_property
+    def route_km(self) -> Floats:
+        index, c = self.scenario.index, self.candidates
+        km = {(index[a], index[b]): length for a, b, length in self.scenario.links}
+        paths = np.array(
+            [sum(km[min(hop), max(hop)] for hop in pairwise(path)) for path in c.circuit_paths]
+        )
+        return np.add.reduceat(paths[c.legs], c.first_leg[:-1]).round(6)
 
     def circuits(self, choice: Ints) -> Ints:
         """ω: the circuits that each path needs for these routes, in exact arithmetic."""
@@ -166,10 +179,18 @@ class Problem:
         )
 
 
-def build_problem(scenario: Scenario, accuracy: int | None = None) -> Problem:
+def build_problem(
+    scenario: Scenario, accuracy: int | None = None, candidates: str = "published"
+) -> Problem:
     if not scenario.demands:
         raise InputError(
             "there are no demands; give them with --demands FILE, or --traffic normal|gravity",
             scenario.name,
         )
-    return Problem(scenario, published_candidates(scenario), accuracy)
+    wide = wide_limits(candidates)
+    return Problem(
+        scenario,
+        wide_candidates(scenario, wide) if wide else published_candidates(scenario),
+        accuracy,
+        str(wide or "published"),
+    )

@@ -28,6 +28,8 @@ class Result:
     true_cost: int | None = None
     """With an accuracy: the cost of the same routes on the true demands."""
     reasons: tuple[str, ...] = ()
+    candidates: str = "published"
+    """The set that the bound and the status speak of."""
 
     @property
     def status(self) -> Status:

@@ -1,8 +1,10 @@
 """A plan as tables for people: circuits, routes and transceivers."""
 
 from itertools import pairwise
+from statistics import fmean
 from typing import Any, NamedTuple
 
+from networks.core.paths import Fibres
 from networks.core.plan import Plan, exact_loads
 from networks.core.scenario import Path, Scenario
 
@@ -44,6 +46,27 @@ def circuit_loads(scenario: Scenario, plan: Plan) -> list[CircuitLoad]:
 def route_lengths(scenario: Scenario, plan: Plan) -> list[float]:
     km = path_lengths(scenario, {path for route in plan.routes for path in route.circuits})
     return [round(sum(km[path] for path in route.circuits), 3) for route in plan.routes]
+
+
+def length_summary(scenario: Scenario, plan: Plan) -> dict[str, float]:
+    """What the routes cost in length, in km and as a factor over each demand's shortest path."""
+    fibres, index, km = Fibres(scenario), scenario.index, route_lengths(scenario, plan) or [0.0]
+    shortest = [
+        fibres.tree(index[r.target])[0][index[r.source]]
+        // len(index)
+        / fibres.reach
+        * scenario.reach_km
+        for r in plan.routes
+    ]
+    detours = [own / least if least else 1.0 for own, least in zip(km, shortest, strict=False)] or [
+        1.0
+    ]
+    return {
+        "mean": round(fmean(km), 1),
+        "longest": max(km),
+        "mean_detour": round(fmean(detours), 3),
+        "largest_detour": round(max(detours), 3),
+    }
 
 
 def circuits_table(scenario: Scenario, plan: Plan) -> Table:

@@ -15,6 +15,293 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="Plan",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "created",
+                    models.DateTimeField(auto_now_add=True, help_text="When the row was stored."),
+                ),
+                (
+                    "modified",
+                    models.DateTimeField(auto_now=True, help_text="When it was last annotated."),
+                ),
+                ("note", models.TextField(blank=True, help_text="A curator's note.")),
+                (
+                    "code_version",
+                    models.CharField(
+                        default=experimentdb.core.machine.code_version,
+                        help_text="The version of qnet that stored it.",
+                        max_length=80,
+                    ),
+                ),
+                (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
+                (
+                    "content_hash",
+                    models.CharField(
+                        editable=False,
+                        help_text="SHA-256 of what identifies the row.",
+                        max_length=64,
+                        unique=True,
+                    ),
+                ),
+                (
+                    "solver",
+                    models.CharField(
+                        help_text="The solver or sampler that found it.", max_length=60
+                    ),
+                ),
+                (
+                    "accuracy",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        help_text="a, where circuits and bound are for rounded demands.",
+                        null=True,
+                    ),
+                ),
+                (
+                    "candidates",
+                    models.CharField(
+                        default="published",
+                        help_text="The routes that its bound and status speak of.",
+                        max_length=40,
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("optimal", "optimal"),
+                            ("feasible", "feasible"),
+                            ("infeasible", "infeasible"),
+                            ("unknown", "unknown"),
+                        ],
+                        editable=False,
+                        help_text="Optimal and infeasible are proven, within the candidates.",
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "cost",
+                    models.PositiveIntegerField(
+                        editable=False, help_text="The number of circuits.", null=True
+                    ),
+                ),
+                (
+                    "lower_bound",
+                    models.PositiveIntegerField(
+                        blank=True,
+                        help_text="No plan on the same candidates costs less; empty if none exists.",
+                        null=True,
+                    ),
+                ),
+                (
+                    "true_cost",
+                    models.PositiveIntegerField(
+                        blank=True,
+                        help_text="With an accuracy: the same routes' cost on the true demands.",
+                        null=True,
+                    ),
+                ),
+                ("seconds", models.FloatField(help_text="From the read scenario to the plan.")),
+                (
+                    "allocation",
+                    models.JSONField(
+                        blank=True,
+                        help_text="The circuits and routes, as in a plan file.",
+                        null=True,
+                    ),
+                ),
+                (
+                    "reasons",
+                    models.JSONField(blank=True, default=list, help_text="Why there is no plan."),
+                ),
+                (
+                    "owner",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Who stored it; empty for the command line, or once that user is deleted.",
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "tags",
+                    models.ManyToManyField(
+                        blank=True,
+                        help_text="Curators' tags.",
+                        related_name="+",
+                        to="experimentdb.tag",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="ControlStep",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "created",
+                    models.DateTimeField(auto_now_add=True, help_text="When the row was stored."),
+                ),
+                (
+                    "modified",
+                    models.DateTimeField(auto_now=True, help_text="When it was last annotated."),
+                ),
+                ("note", models.TextField(blank=True, help_text="A curator's note.")),
+                (
+                    "code_version",
+                    models.CharField(
+                        default=experimentdb.core.machine.code_version,
+                        help_text="The version of qnet that stored it.",
+                        max_length=80,
+                    ),
+                ),
+                (
+                    "published",
+                    models.BooleanField(default=False, help_text="Whether anyone may read it."),
+                ),
+                (
+                    "published_itself",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a curator chose it, rather than something that rests on it.",
+                    ),
+                ),
+                (
+                    "licence",
+                    models.CharField(
+                        blank=True,
+                        help_text="The licence that it is published under.",
+                        max_length=100,
+                    ),
+                ),
+                ("citation", models.TextField(blank=True, help_text="How to cite it.")),
+                ("number", models.PositiveIntegerField(help_text="Its place in its loop, from 1.")),
+                (
+                    "request",
+                    models.CharField(
+                        blank=True,
+                        db_index=True,
+                        help_text="Keeps a job that runs twice from stepping twice.",
+                        max_length=64,
+                    ),
+                ),
+                (
+                    "label",
+                    models.CharField(
+                        blank=True, help_text="The matrix's name or time.", max_length=60
+                    ),
+                ),
+                ("hours", models.FloatField(help_text="How long the matrix holds.")),
+                (
+                    "cuts",
+                    models.JSONField(
+                        blank=True,
+                        default=list,
+                        help_text="The links that are down, as pairs of nodes.",
+                    ),
+                ),
+                (
+                    "failed_nodes",
+                    models.JSONField(
+                        blank=True, default=list, help_text="The nodes that are down."
+                    ),
+                ),
+                (
+                    "replaced",
+                    models.BooleanField(help_text="Whether it differs from the plan before."),
+                ),
+                (
+                    "unserved",
+                    models.JSONField(
+                        blank=True,
+                        default=list,
+                        help_text="The demands that cannot be carried, with the reason.",
+                    ),
+                ),
+                (
+                    "changes",
+                    models.JSONField(
+                        help_text="Circuits to set up, demands to move and circuits to tear down."
+                    ),
+                ),
+                ("set_up", models.PositiveIntegerField(help_text="The circuits to set up.")),
+                (
+                    "moved",
+                    models.PositiveIntegerField(help_text="The demands that change their route."),
+                ),
+                ("torn_down", models.PositiveIntegerField(help_text="The circuits to tear down.")),
+                ("seconds", models.FloatField(help_text="From the matrix to the verified plan.")),
+                (
+                    "owner",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Who stored it; empty for the command line, or once that user is deleted.",
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "tags",
+                    models.ManyToManyField(
+                        blank=True,
+                        help_text="Curators' tags.",
+                        related_name="+",
+                        to="experimentdb.tag",
+                    ),
+                ),
+                (
+                    "plan",
+                    models.ForeignKey(
+                        help_text="Verified against the working fibres and the served demands.",
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="networks.plan",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="Scenario",
             fields=[
                 (
@@ -94,6 +381,13 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "derived",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Whether a control loop made it for one step. Lists leave those out.",
+                    ),
+                ),
+                (
                     "traffic_seed",
                     models.PositiveIntegerField(
                         blank=True,
@@ -134,8 +428,18 @@ class Migration(migrations.Migration):
                 "abstract": False,
             },
         ),
+        migrations.AddField(
+            model_name="plan",
+            name="scenario",
+            field=models.ForeignKey(
+                help_text="What it serves.",
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="plans",
+                to="networks.scenario",
+            ),
+        ),
         migrations.CreateModel(
-            name="Plan",
+            name="ControlLoop",
             fields=[
                 (
                     "id",
@@ -180,77 +484,35 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("citation", models.TextField(blank=True, help_text="How to cite it.")),
-                (
-                    "content_hash",
-                    models.CharField(
-                        editable=False,
-                        help_text="SHA-256 of what identifies the row.",
-                        max_length=64,
-                        unique=True,
-                    ),
-                ),
+                ("name", models.CharField(help_text="What it is called.", max_length=200)),
                 (
                     "solver",
+                    models.CharField(help_text="A classical solver, or a sampler.", max_length=20),
+                ),
+                (
+                    "candidates",
                     models.CharField(
-                        help_text="The solver or sampler that found it.", max_length=60
+                        help_text="published, or wide with its limits.", max_length=40
                     ),
                 ),
+                ("time_limit", models.FloatField(help_text="The seconds of one step.")),
                 (
-                    "accuracy",
-                    models.PositiveSmallIntegerField(
-                        blank=True,
-                        help_text="a, where circuits and bound are for rounded demands.",
-                        null=True,
-                    ),
+                    "move_cost",
+                    models.FloatField(help_text="The circuits that moving one demand must save."),
                 ),
                 (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("optimal", "optimal"),
-                            ("feasible", "feasible"),
-                            ("infeasible", "infeasible"),
-                            ("unknown", "unknown"),
-                        ],
-                        editable=False,
-                        help_text="Optimal and infeasible are proven, within the candidates.",
-                        max_length=10,
-                    ),
-                ),
-                (
-                    "cost",
+                    "seed",
                     models.PositiveIntegerField(
-                        editable=False, help_text="The number of circuits.", null=True
+                        help_text="The seed of the solver, and of a generated day."
                     ),
                 ),
                 (
-                    "lower_bound",
-                    models.PositiveIntegerField(
-                        blank=True,
-                        help_text="No plan on the same candidates costs less; empty if none exists.",
-                        null=True,
-                    ),
-                ),
-                (
-                    "true_cost",
-                    models.PositiveIntegerField(
-                        blank=True,
-                        help_text="With an accuracy: the same routes' cost on the true demands.",
-                        null=True,
-                    ),
-                ),
-                ("seconds", models.FloatField(help_text="From the read scenario to the plan.")),
-                (
-                    "allocation",
+                    "annealing",
                     models.JSONField(
                         blank=True,
-                        help_text="The circuits and routes, as in a plan file.",
-                        null=True,
+                        default=dict,
+                        help_text="For a sampler: its encoding, sampling and budget.",
                     ),
-                ),
-                (
-                    "reasons",
-                    models.JSONField(blank=True, default=list, help_text="Why there is no plan."),
                 ),
                 (
                     "owner",
@@ -273,11 +535,20 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "steps",
+                    models.ManyToManyField(
+                        blank=True,
+                        help_text="Its steps, which are published with it.",
+                        related_name="loops",
+                        to="networks.controlstep",
+                    ),
+                ),
+                (
                     "scenario",
                     models.ForeignKey(
-                        help_text="What it serves.",
+                        help_text="The intact network, and its first traffic.",
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="plans",
+                        related_name="+",
                         to="networks.scenario",
                     ),
                 ),
@@ -507,6 +778,16 @@ class Migration(migrations.Migration):
                 help_text="Its demands.",
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="scenarios",
+                to="networks.trafficmatrix",
+            ),
+        ),
+        migrations.AddField(
+            model_name="controlstep",
+            name="traffic",
+            field=models.ForeignKey(
+                help_text="All that was asked for.",
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
                 to="networks.trafficmatrix",
             ),
         ),

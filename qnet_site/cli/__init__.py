@@ -6,7 +6,7 @@ import sys
 import typer
 
 from experimentdb.core.errors import InputError, QnetError
-from qnet_site.cli import anneal, archive, describe, scaling, serve, solve, study, worker
+from qnet_site.cli import anneal, archive, control, describe, scaling, serve, solve, study, worker
 from qnet_site.cli.output import say
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ for command in (
     study.study,
     study.rerun,
     scaling.scaling,
+    control.control,
     serve.serve,
     worker.worker,
     serve.user,

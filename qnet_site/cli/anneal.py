@@ -62,7 +62,10 @@ def anneal(
     as_json: Json = False,
 ) -> None:
     """Build the QUBO, embed it, sample it, and store every sample."""
-    formulation, seed = formulation_of(encoding, accuracy, penalty), network.options.seed
+    formulation, seed = (
+        formulation_of(encoding, accuracy, penalty, network.candidates),
+        network.options.seed,
+    )
     usual = ROUND_DEFAULTS if decompose else {"chain_strength": usual_chain_rule(encoding)}
     sampling = annealer.settings(sampler, seed, usual)
     if decompose and initial_sample is not None:
@@ -74,7 +77,9 @@ def anneal(
     began = perf_counter()
     with annealer.bench(sampler) as bench:
         if decompose:
-            outcome = _in_rounds(scenario, sampling, bench, rounds, time_limit, dry_run)
+            outcome = _in_rounds(
+                scenario, network.candidates, sampling, bench, rounds, time_limit, dry_run
+            )
         else:
             mend = encoding is EncodingName.COMPACT if repair is None else repair
             outcome = _whole(scenario, formulation, sampling, bench, mend, initial_sample, dry_run)
@@ -149,6 +154,7 @@ def _whole(
 
 def _in_rounds(
     scenario: "Scenario",
+    candidates: str,
     sampling: Sampling,
     bench: "Bench",
     rounds: int,
@@ -163,7 +169,7 @@ def _in_rounds(
     from networks.core.solvers.bounds import counting_bound, obstacles
     from networks.services import store_scenario
 
-    problem, label = build_problem(scenario), sampling.sampler.label
+    problem, label = build_problem(scenario, None, candidates), sampling.sampler.label
     estimate = bench.estimate(complete(Decomposer(problem, 0).bits), sampling)
     if dry_run:
         return estimate | {

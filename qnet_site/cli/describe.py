@@ -31,7 +31,7 @@ def inspect(
     """Say what was read and how large the model is."""
     from qubo.core.encode import encode
 
-    formulation = formulation_of(encoding, accuracy, None)
+    formulation = formulation_of(encoding, accuracy, None, network.candidates)
     reading = network.read()
     counts = ("name", "nodes", "links", "total_km", "demands", "total_gbps")
     facts: dict[str, Any] = {key: getattr(reading, key) for key in counts}
@@ -89,12 +89,15 @@ def export(
         )
     elif kind is ExportFormat.BQM:
         formulation = formulation_of(
-            encoding, Formulation.accuracy if accuracy is None else accuracy, penalty
+            encoding,
+            Formulation.accuracy if accuracy is None else accuracy,
+            penalty,
+            network.candidates,
         )
         with encode(scenario, formulation).qubo.to_bqm().to_file() as stream:
             data = stream.read()
     else:
-        data = program_file(build_problem(scenario, accuracy).program, kind)
+        data = program_file(build_problem(scenario, accuracy, network.candidates).program, kind)
     if output is None:
         sys.stdout.buffer.write(data)
         return

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from networks.core.choices import DecimalMark, Traffic
+from networks.core.choices import CandidateSet, DecimalMark, Traffic, Wide
 from networks.core.formats.options import ReadOptions
 from qnet_site.cli.output import warn
 from qubo.core.choices import EncodingName, Formulation, parse_penalty, usual_penalty
@@ -50,9 +50,19 @@ Penalty = Annotated[
 ]
 
 
-def formulation_of(encoding: EncodingName, accuracy: int, penalty: str | None) -> Formulation:
+MoveCost = Annotated[float, option("The circuits that moving one demand must save.", metavar="X")]
+Fail = Annotated[tuple[str, str] | None, option("Cut the fibre between two nodes.", metavar="A B")]
+FailNodes = Annotated[list[str] | None, option("Fail a node; can be repeated.", metavar="A")]
+
+
+def formulation_of(
+    encoding: EncodingName, accuracy: int, penalty: str | None, candidates: str
+) -> Formulation:
     return Formulation(
-        encoding, accuracy, usual_penalty(encoding) if penalty is None else parse_penalty(penalty)
+        encoding,
+        accuracy,
+        usual_penalty(encoding) if penalty is None else parse_penalty(penalty),
+        candidates=candidates,
     )
 
 
@@ -61,6 +71,7 @@ class Network(NamedTuple):
 
     source: str
     options: ReadOptions
+    candidates: str
 
     def read(self) -> "Reading":
         from networks.core.reading import read_network
@@ -109,12 +120,21 @@ def _network(
         str | None, _reading("The files' character set, such as cp1250.", "NAME")
     ] = None,
     decimal: Annotated[DecimalMark | None, _reading("The decimal mark in tables.")] = None,
+    candidates: Annotated[
+        CandidateSet, option("The paper's few routes, or any short chain of circuits.")
+    ] = CandidateSet.PUBLISHED,
+    max_detour: Annotated[
+        float, option("Of wide routes, over the shortest path.", metavar="FACTOR")
+    ] = Wide.detour,
+    max_route_circuits: Annotated[int, option("On one wide route.", metavar="N")] = Wide.circuits,
     seed: Annotated[
         int, option("The seed of generated demands, searches and samplers.", metavar="N")
     ] = 1,
 ) -> Network:
     given = dict(locals())
-    return Network(given.pop("network"), ReadOptions(**given))
+    wide = Wide(given.pop("max_detour"), given.pop("max_route_circuits"))
+    chosen = wide if given.pop("candidates") is CandidateSet.WIDE else CandidateSet.PUBLISHED
+    return Network(given.pop("network"), ReadOptions(**given), str(chosen))
 
 
 def expanding(name: str, build: Callable[..., Any]) -> Callable[[Command], Command]:

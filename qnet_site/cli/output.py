@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from experimentdb.core.errors import InputError, count
+from experimentdb.core.errors import InputError, count, some
 
 if TYPE_CHECKING:
     from networks.core.result import Result
@@ -87,13 +87,55 @@ def print_result(scenario: "Scenario", result: "Result") -> None:
         )
 
 
-def write_tables(folder: Path, scenario: "Scenario", result: "Result") -> None:
+def print_additions(document: dict[str, Any], quiet: bool) -> None:
+    """What a plan's document says beyond the plan. `quiet` leaves only the warnings."""
+    lines, lost = [], document.get("unserved", [])
+    if km := document.get("route_km"):
+        lines.append(
+            f"Routes are {km['mean']:,.0f} km on average, {km['mean_detour']:.2f} times the shortest path "
+            f"(at most {km['largest_detour']:.2f}); candidates: {document['candidates']}."
+        )
+    if changes := document.get("changes"):
+        up, down = (sum(c["count"] for c in changes[key]) for key in ("set_up", "tear_down"))
+        lines.append(
+            f"Changes: set up {count(up, 'circuit')}, "
+            f"move {count(len(changes['move']), 'demand')}, tear down {down:,}."
+        )
+    if spectrum := document.get("wavelengths"):
+        lines.append(
+            f"Wavelengths: {count(spectrum['used'], 'channel')}; the busiest fibre carries {spectrum['busiest_load']:,}."
+        )
+        if spectrum["exhausted"]:
+            warn(
+                [
+                    f"the band of {count(spectrum['band'], 'channel')} "
+                    f"runs out on {some(map(' → '.join, spectrum['exhausted']), 6)}"
+                ]
+            )
+    warn(
+        f"the demand from {one['source']} to {one['target']} is not carried: {one['reason']}"
+        for one in lost
+    )
+    if lines and not quiet:
+        print(*lines, sep="\n")
+
+
+def write_tables(
+    folder: Path, scenario: "Scenario", result: "Result", document: Any = None
+) -> None:
+    """Channels come from the plan's `document`."""
     from experimentdb.core.spreadsheet import csv_file
     from networks.core.tables import PLAN_TABLES
 
-    if result.plan:
-        for name, table in PLAN_TABLES.items():
-            write_file(folder / f"{name}.csv", csv_file(*table(scenario, result.plan)))
+    for name, table in PLAN_TABLES.items() if result.plan else ():
+        columns, rows = table(scenario, result.plan)  # type: ignore[arg-type]
+        if name == "circuits" and "wavelengths" in (document or ()):
+            columns = (*columns, "channels")
+            rows = [
+                (*row, " ".join(map(str, c["channels"])))
+                for row, c in zip(rows, document["circuits"], strict=True)
+            ]
+        write_file(folder / f"{name}.csv", csv_file(columns, rows))
 
 
 def write_file(path: Path, data: bytes) -> None:

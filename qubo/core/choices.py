@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from experimentdb.core.choice import Choice
 from experimentdb.core.errors import InputError, quoted
+from networks.core.choices import parse_candidates
 from networks.core.limits import check_accuracy
 
 EMBEDDING_SECONDS = 60.0
@@ -45,10 +46,12 @@ class Formulation:
     """p. None gives each kind of row a weight that is proven to hold it."""
     limits: tuple[int, ...] | None = ()
     """Those that the compact QUBO holds, as Problem.broken_limits numbers them; None for all."""
+    candidates: str = "published"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "encoding", EncodingName.parse(self.encoding))
         check_accuracy(self.accuracy)
+        object.__setattr__(self, "candidates", parse_candidates(self.candidates))
         held = self.limits if self.encoding is EncodingName.COMPACT else ()
         object.__setattr__(self, "limits", None if held is None else tuple(sorted(set(held))))
         object.__setattr__(self, "penalty", parse_penalty(self.penalty))

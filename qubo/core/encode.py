@@ -9,7 +9,7 @@ from qubo.core.published import PublishedEncoding
 
 
 def encode(scenario: Scenario, formulation: Formulation) -> Encoding:
-    problem = build_problem(scenario, formulation.accuracy)
+    problem = build_problem(scenario, formulation.accuracy, formulation.candidates)
     if formulation.encoding is EncodingName.PUBLISHED:
         return PublishedEncoding(problem, formulation.penalty)
     return CompactEncoding(problem, formulation.penalty, formulation.limits)

@@ -420,6 +420,14 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "candidates",
+                    models.CharField(
+                        default="published",
+                        help_text="The routes: published, or wide with its limits.",
+                        max_length=40,
+                    ),
+                ),
+                (
                     "limits",
                     models.JSONField(
                         blank=True,

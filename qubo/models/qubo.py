@@ -66,7 +66,7 @@ class QuboClass(Addressed):
 class Qubo(Addressed):
     """One scenario as a quadratic function of bits, whose lowest values should be its best plans."""
 
-    identity = ("scenario", "encoding", "accuracy", "limits", "qubo_class", "matrix")
+    identity = ("scenario", "encoding", "accuracy", "candidates", "limits", "qubo_class", "matrix")
 
     scenario = models.ForeignKey(
         Scenario, models.PROTECT, related_name="qubos", help_text="What it encodes."
@@ -81,6 +81,11 @@ class Qubo(Addressed):
     )
     accuracy = models.PositiveSmallIntegerField(
         help_text="a: demands are rounded up to steps of 1/2^a circuits."
+    )
+    candidates = models.CharField(
+        max_length=40,
+        default="published",
+        help_text="The routes: published, or wide with its limits.",
     )
     limits = models.JSONField(
         null=True,
@@ -114,7 +119,11 @@ class Qubo(Addressed):
     def formulation(self) -> Formulation:
         limits = None if self.limits is None else tuple(self.limits)
         return Formulation(
-            EncodingName(self.encoding), self.accuracy, self.qubo_class.penalty, limits
+            EncodingName(self.encoding),
+            self.accuracy,
+            self.qubo_class.penalty,
+            limits,
+            self.candidates,
         )
 
     @cached_property

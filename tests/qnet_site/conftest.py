@@ -10,6 +10,8 @@ from annealing.services.decomposition import decompose
 from annealing.services.experiments import Bench
 from annealing.services.studies import Proposal
 from experimentdb.models import Job, Tag
+from networks.control.services import set_up, take_step
+from networks.core.control import Policy
 from networks.core.formats.draft import Draft
 from networks.core.problem import build_problem
 from networks.core.scenario import Demand, Link, Node, Scenario
@@ -70,11 +72,16 @@ def make_study(people, inline_workers, drain):
             owner=people.user,
         )
         drain()
+        loop = set_up(qubo.scenario, Policy(), owner=people.user)
+        step = take_step(loop, None, None)
         rounds = decompose(
             qubo.scenario, build_problem(scenario), Sampling("sa", 1, 4), Bench(), 3, 9
         )
         return SimpleNamespace(
-            roots=[study, scaling, rounds],
+            roots=[study, scaling, rounds, loop],
+            loop=loop,
+            controlloop=loop,
+            controlstep=step,
             scaling=scaling,
             decomposition=rounds,
             study=study,

@@ -29,7 +29,6 @@ PRIVATE = {
     "new-network",
     "new-study",
     "extend-study",
-    "new-loop",
     "api:job-detail",
 }
 STEERING = {
@@ -40,7 +39,8 @@ STEERING = {
     "cancel-scaling",
     "resume-scaling",
     "step-loop",
-    "stop-loop",
+    "cancel-loop",
+    "resume-loop",
 }
 WRITING = STEERING | {"dismiss", "publish", "start-paper", "logout", "start-scaling"}
 

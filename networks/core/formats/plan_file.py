@@ -3,10 +3,13 @@
 from typing import Any
 
 from networks.core.formats.draft import Draft
-from networks.core.formats.json_text import mapping, records
+from networks.core.formats.json_text import mapping, parse_json, records
+from networks.core.formats.options import File
+from networks.core.formats.text import decode, load
 from networks.core.plan import Circuit, Plan, Route
 from networks.core.result import Result
 from networks.core.scenario import Path
+from networks.core.wavelengths import Spectrum
 
 
 def plan_document(plan: Plan | None) -> dict[str, Any]:
@@ -29,12 +32,41 @@ def result_document(result: Result) -> dict[str, Any]:
         "lower_bound": result.lower_bound,
         "seconds": round(result.seconds, 4),
         "solver": str(result.solver),
+        "candidates": result.candidates,
     }
     if result.accuracy is not None:
         document |= {"accuracy": result.accuracy, "true_cost": result.true_cost}
     if result.reasons:
         document["reasons"] = list(result.reasons)
     return document | plan_document(result.plan)
+
+
+def with_spectrum(document: dict[str, Any], spectrum: Spectrum) -> dict[str, Any]:
+    circuits = [
+        c | {"channels": list(own)}
+        for c, own in zip(document["circuits"], spectrum.channels, strict=True)
+    ]
+    about = {key: value for key, value in vars(spectrum).items() if key != "channels"}
+    return document | {"circuits": circuits, "wavelengths": about}
+
+
+def read_plan(file: File) -> Plan:
+    """It need not fit any scenario: a plan to start from was made for other traffic."""
+    upload = load(file)
+    draft, text = Draft(upload.name), decode(upload)[0]
+    if not text.lstrip().startswith("{"):
+        raise draft.error("is no plan; `qnet solve --json` writes one")
+    if not (plan := plan_from_document(parse_json(text, draft), draft)).routes:
+        raise draft.error("holds no routes; `qnet solve --json` writes a plan")
+    if any(
+        len(path) < 2
+        for path in (
+            *(c.path for c in plan.circuits),
+            *(p for r in plan.routes for p in r.circuits),
+        )
+    ):
+        raise draft.error("has a circuit path of one node")
+    return plan
 
 
 def plan_from_document(document: object, draft: Draft) -> Plan:
@@ -59,6 +91,6 @@ def plan_from_document(document: object, draft: Draft) -> Plan:
                 *draft.ends(r.get("source"), r.get("target"), at),
                 tuple(path(leg, at) for leg in items(r.get("circuits"), f"{at}.circuits")),
             )
-            for r, at in records(items(top.get("routes"), "routes"), draft, "routes")
+            for r, at in records(top.get("routes"), draft, "routes")
         ),
     )

@@ -1,8 +1,10 @@
 """The exact reference: HiGHS on the integer program."""
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from time import perf_counter
+from typing import Any
 
 import highspy
 import numpy as np
@@ -12,7 +14,9 @@ from experimentdb.core.arrays import Ints
 from experimentdb.core.errors import QnetError, count
 from networks.core.problem import Problem
 from networks.core.program import IntegerProgram, block_slices
+from networks.core.solvers.cuts import Separator
 
+_MOST_ROUNDS = 40
 _INFEASIBLE = (
     highspy.HighsModelStatus.kInfeasible,
     highspy.HighsModelStatus.kUnboundedOrInfeasible,
@@ -27,7 +31,7 @@ class Outcome:
     lower_bound: int | None
 
 
-def load(program: IntegerProgram) -> highspy.Highs:
+def load(program: IntegerProgram, seed: int = 0) -> highspy.Highs:
     """A silent solver that holds the program and runs until the gap is closed."""
     matrix, rhs = program.scaled()
     lp = highspy.HighsLp()
@@ -41,6 +45,7 @@ def load(program: IntegerProgram) -> highspy.Highs:
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("mip_rel_gap", 0.0)
+    solver.setOptionValue("random_seed", seed)
     if solver.passModel(lp) == highspy.HighsStatus.kError:
         raise QnetError("HiGHS refused the integer program")
     return solver
@@ -55,14 +60,62 @@ def run(solver: highspy.Highs, deadline: float) -> Ints | None:
     return np.rint(solver.getSolution().col_value).astype(np.int64)
 
 
-def solve_exactly(problem: Problem, deadline: float, start: Ints | None = None) -> Outcome:
-    """Solve, from a choice that fits if one is known.
+def tighten(solver: highspy.Highs, separator: Separator, deadline: float) -> Iterator[int]:
+    """Add rounds of cuts to the relaxation, giving its bound after each. Those that bind are kept."""
+    own_rows, idle = solver.getNumRow(), np.zeros(0, np.int32)
+    solver.setOptionValue("solve_relaxation", True)
+    for _ in range(_MOST_ROUNDS):
+        # For a relaxation HiGHS holds the limit against the time of all its runs together.
+        solver.setOptionValue(
+            "time_limit", solver.getRunTime() + max(deadline - perf_counter(), 0.001)
+        )
+        solver.run()
+        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            break
+        solution = solver.getSolution()
+        idle = own_rows + np.flatnonzero(np.abs(solution.row_dual[own_rows:]) < 1e-9).astype(
+            np.int32
+        )
+        yield math.ceil(solver.getInfo().objective_function_value - 1e-4)
+        rows, least = separator.violated(np.array(solution.col_value))
+        if not len(least) or perf_counter() > deadline:
+            break
+        solver.addRows(
+            len(least),
+            least,
+            np.full(len(least), np.inf),
+            rows.nnz,
+            rows.indptr[:-1].astype(np.int32),
+            rows.indices.astype(np.int32),
+            rows.data.astype(float),
+        )
+    solver.deleteRows(len(idle), idle)
+    solver.clearSolver()
+    solver.setOptionValue("solve_relaxation", False)
+
+
+def solve_exactly(
+    problem: Problem,
+    deadline: float,
+    start: Ints | None = None,
+    solver: highspy.Highs | None = None,
+    settled: Callable[[int], bool] | None = None,
+) -> Outcome:
+    """Solve, from a choice that fits if one is known. `settled` hears each bound, and can end the run.
 
     HiGHS takes an overload within its tolerance for none. Where exact arithmetic needs another
     circuit, a row that says so is added and HiGHS runs again.
     """
     routes = problem.candidates.routes
-    solver = load(problem.program)
+    solver = solver or load(problem.program)
+    if settled:
+
+        def look(event: Any) -> None:
+            proven = event.data_out.mip_dual_bound
+            if settled(math.ceil(proven - 1e-5) if math.isfinite(proven) else 0):
+                event.interrupt()
+
+        solver.cbMipInterrupt.subscribe(look)
     best, bound = start, 0
     while True:
         if best is not None:

@@ -1,81 +1,136 @@
-"""Simulated annealing over routes, one walker a core."""
+"""Simulated annealing over routes."""
 
-from concurrent.futures import ThreadPoolExecutor
-from threading import Event
+import math
+from dataclasses import dataclass
+from threading import Event, Lock
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
 from experimentdb.core.arrays import Ints
-from experimentdb.core.machine import cores
 from networks.core.grid import grid
 from networks.core.problem import Problem, build_problem
-from networks.core.solvers.search_kernel import BEST, EXCESS, State, Tables, sweep
+from networks.core.solvers import search_kernel as kernel
 
-_HOT, _COLD = 0.15, 0.03
-_NO_PLAN = 2**62
-_LEGS_BETWEEN_CLOCKS = 200_000
-
-
-def tables(problem: Problem) -> Tables:
-    candidates = problem.candidates
-    whole, rest = np.divmod(problem.sizes, problem.capacity)
-    return Tables(
-        first_route=candidates.first_route,
-        first_leg=candidates.first_leg,
-        legs=candidates.legs,
-        ends=candidates.ends,
-        whole=whole,
-        rest=rest,
-        transceivers=problem.transceivers,
-        capacity=problem.capacity,
-        max_circuits=problem.max_circuits,
-        limited=not problem.fits(problem.most_circuits),
-    )
+HOT, COLD, WARM = 0.16, 0.04, 0.07
+_STEER = 0.2
+_FEW_ROUTES, _MANY_ROUTES = (0.1, 0.0), (0.3, 0.3)
+"""The share of circuits to try closing in a sweep, and Tables.lean, by a demand's choice of routes."""
+_SECONDS_BETWEEN_CLOCKS = 0.001
 
 
-def _empty(t: Tables, seed: np.random.SeedSequence) -> State:
-    paths = len(t.ends)
-    return State(
-        choice=np.full(len(t.whole), -1),
-        best=np.full(len(t.whole), -1),
-        circuits=np.zeros(paths, np.int64),
-        fill=np.full(paths, t.capacity),
-        root=np.ones(paths),
-        used=np.zeros_like(t.transceivers),
-        totals=np.array([0, 0, _NO_PLAN]),
-        random=seed.generate_state(1, np.uint64) | np.uint64(1),
-        scratch=np.empty(np.diff(t.first_route).max()),
-    )
+@dataclass(frozen=True, eq=False)
+class Current:
+    """The plan in force. Moving a demand off its route counts as `move_cost` circuits."""
+
+    routes: Ints
+    """-1 for a demand that has none among the candidates."""
+    move_cost: float = 0.0
+
+
+class Incumbent:
+    """The best plan and bound so far, shared by all threads. `done` is set once they meet."""
+
+    def __init__(self, bound: int) -> None:
+        self.choice: Ints | None = None
+        self.value, self.bound = math.inf, float(bound)
+        self.done, self._lock = Event(), Lock()
+
+    def offer(self, choice: Ints, value: float) -> None:
+        with self._lock:
+            if value < self.value:
+                self.choice, self.value = choice.copy(), value
+        self.prove(0)
+
+    def prove(self, bound: float) -> None:
+        """An infinite bound says that no plan exists."""
+        with self._lock:
+            self.bound = max(self.bound, bound)
+            if self.value <= self.bound:
+                self.done.set()
+
+
+class Search:
+    def __init__(self, problem: Problem, current: Current | None = None) -> None:
+        self.problem, c = problem, problem.candidates
+        whole, rest = np.divmod(problem.sizes, problem.capacity)
+        starts = np.flatnonzero(
+            np.diff(c.legs[c.first_leg[:-1]], prepend=-1) | np.diff(c.route_demand, prepend=-1)
+        )
+        skip = np.append(starts[1:], c.routes).repeat(np.diff(starts, append=c.routes))
+        indices = (
+            c.first_route,
+            c.first_leg,
+            c.legs,
+            skip,
+            c.ends,
+            problem.users.indptr,
+            problem.users.indices,
+        )
+        self._closing, lean = _MANY_ROUTES if c.routes > 10 * len(whole) else _FEW_ROUTES
+        narrow: list[Any] = [array.astype(np.uint32) for array in indices]
+        self.tables = kernel.Tables._make(
+            (
+                *narrow,
+                whole,
+                rest,
+                current.routes if current else np.full(len(whole), -1),
+                float(current.move_cost if current else 0),
+                problem.transceivers,
+                problem.capacity,
+                problem.max_circuits,
+                not problem.fits(problem.most_circuits),
+                lean,
+                _STEER,
+            )
+        )
+
+    def _state(self, choice: Ints, seed: Any = 0) -> kernel.State:
+        t, paths = self.tables, len(self.tables.ends)
+        state = kernel.State(
+            choice=choice.copy(),
+            best=choice.copy(),
+            record=np.array([1e300]),
+            circuits=np.zeros(paths, np.int64),
+            fill=np.full(paths, t.capacity),
+            root=np.full(paths, t.steer),
+            used=np.zeros_like(t.transceivers),
+            toll=np.full(len(t.transceivers) + 1, 0.3),
+            # Padded, so that no two walkers write to one cache line.
+            totals=np.zeros(32, np.int64),
+            random=np.random.SeedSequence(seed).generate_state(16, np.uint64) | np.uint64(1),
+            displaced=np.empty((kernel.MOST_DISPLACED, 2), np.int64),
+        )
+        kernel.place(t, state)
+        return state
+
+    def walk(
+        self, found: Incumbent, deadline: float, seed: tuple[int, ...], hot: float | None = None
+    ) -> None:
+        """One cooling, from the current plan if there is one, that ends at the deadline."""
+        state, began, sweeps = self._state(self.tables.home, seed), perf_counter(), 1
+        hot = hot or HOT
+        while True:
+            if state.record[0] < min(found.value, 1e299):
+                found.offer(state.best, float(state.record[0]))
+            if (now := perf_counter()) >= deadline or found.done.is_set():
+                return
+            progress = (now - began) / (deadline - began)
+            kernel.sweep(self.tables, state, sweeps, hot * (COLD / hot) ** progress, self._closing)
+            sweeps += 1 + sweeps // 2 if perf_counter() - now < _SECONDS_BETWEEN_CLOCKS else 0
+
+    def shortened(self, choice: Ints) -> Ints:
+        """The same circuits or fewer, without needless detours and moves."""
+        state = self._state(choice)
+        kernel.shorten(self.tables, state, self.problem.route_km)
+        return state.choice
 
 
 def compile_search() -> None:
     """Compile the kernel or load it from the cache, so that no time limit pays for that."""
-    if not sweep.signatures:  # type: ignore[attr-defined]
-        t = tables(build_problem(grid(3)))
-        sweep(t, _empty(t, np.random.SeedSequence(0)), 1, _COLD, 1.0)
-
-
-def search(problem: Problem, deadline: float, seed: int, bound: int) -> Ints | None:
-    """The best choice within the limits found by the deadline, or as soon as one meets `bound`."""
-    t = tables(problem)
-    done = Event()
-    chunk = max(1, _LEGS_BETWEEN_CLOCKS // len(t.legs))
-
-    def walk(state: State) -> State:
-        began, penalty = perf_counter(), 0.5
-        while not done.is_set():
-            progress = min((perf_counter() - began) / max(deadline - began, 1e-9), 1.0)
-            sweep(t, state, chunk, _HOT * (_COLD / _HOT) ** progress, penalty)
-            penalty = min(penalty * 1.1, 20.0) if state.totals[EXCESS] else max(penalty / 1.1, 0.05)
-            if progress == 1 or state.totals[BEST] <= bound:
-                done.set()
-        return state
-
-    starts = [_empty(t, child) for child in np.random.SeedSequence(seed).spawn(cores())]
-    with ThreadPoolExecutor(len(starts)) as pool:
-        try:
-            best = min(pool.map(walk, starts), key=lambda state: state.totals[BEST])
-        finally:
-            done.set()
-    return best.best if best.totals[BEST] < _NO_PLAN else None
+    if not kernel.shorten.signatures:  # type: ignore[attr-defined]
+        search = Search(build_problem(grid(3)))
+        state = search._state(search.tables.home)
+        kernel.sweep(search.tables, state, 1, COLD, 1.0)
+        search.shortened(state.choice)

@@ -77,6 +77,7 @@ class Scenario(Addressed):
     """A topology, its traffic and its equipment: all that a plan must satisfy."""
 
     identity = ("topology", "traffic", "circuit_gbps", "reach_km", "max_circuits")
+    mutable = Addressed.mutable | {"derived"}
 
     name = models.CharField(max_length=200, help_text="The name under which it was first stored.")
     topology = models.ForeignKey(
@@ -91,6 +92,10 @@ class Scenario(Addressed):
     reach_km = models.FloatField(default=1000, help_text="The longest circuit, in km.")
     max_circuits = models.PositiveBigIntegerField(
         null=True, blank=True, help_text="ω_max: parallel circuits on one path; empty for no limit."
+    )
+    derived = models.BooleanField(
+        default=False,
+        help_text="Whether a control loop made it for one step. Lists leave those out.",
     )
     traffic_seed = models.PositiveIntegerField(
         null=True,
@@ -113,7 +118,7 @@ class Scenario(Addressed):
         _ = self.core  # Building it checks the demands against the nodes.
 
     @cached_property
-    def references(self) -> dict[int | None, "Plan"]:
+    def references(self) -> dict[tuple[int | None, str], "Plan"]:
         """The reference plans that this instance has looked up."""
         return {}
 
@@ -133,7 +138,15 @@ class Scenario(Addressed):
 class Plan(Addressed):
     """Circuits and routes, verified against the scenario in exact arithmetic; or why there are none."""
 
-    identity = ("scenario", "solver", "accuracy", "lower_bound", "allocation", "reasons")
+    identity = (
+        "scenario",
+        "solver",
+        "accuracy",
+        "candidates",
+        "lower_bound",
+        "allocation",
+        "reasons",
+    )
 
     scenario = models.ForeignKey(
         Scenario, models.PROTECT, related_name="plans", help_text="What it serves."
@@ -141,6 +154,11 @@ class Plan(Addressed):
     solver = models.CharField(max_length=60, help_text="The solver or sampler that found it.")
     accuracy = models.PositiveSmallIntegerField(
         null=True, blank=True, help_text="a, where circuits and bound are for rounded demands."
+    )
+    candidates = models.CharField(
+        max_length=40,
+        default="published",
+        help_text="The routes that its bound and status speak of.",
     )
     status = models.CharField(
         max_length=10,
@@ -197,4 +215,5 @@ class Plan(Addressed):
             self.accuracy,
             self.true_cost,
             reasons,
+            self.candidates,
         )

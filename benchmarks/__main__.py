@@ -1,0 +1,12 @@
+"""`make bench` prints every figure of docs/benchmarks.md; `make bench ARGS=kernel` one part."""
+
+import sys
+from importlib import import_module
+
+PARTS = ("solvers", "control", "reading", "kernel", "encodings", "paper", "campaign", "pages")
+
+for part in sys.argv[1:] or PARTS:
+    module, _, function = part.partition(".")
+    if module not in PARTS:
+        sys.exit(f"choose from {', '.join(PARTS)}")
+    getattr(import_module(f"benchmarks.{module}"), function or "main")()

@@ -1,0 +1,50 @@
+"""The paper's campaign on the emulator, and its scaling study, as whole commands."""
+
+import sqlite3
+from contextlib import closing
+from tempfile import TemporaryDirectory
+
+from benchmarks.support import heading, qnet, row
+
+_FEASIBLE_IN_THE_PAPER = {
+    ("1", 1),
+    ("100", 4),
+    ("100@0.35+20", 4),
+    ("100@0.5+20", 4),
+    ("100@0.5+20", 16),
+}
+_CELLS = """SELECT schedule, penalty, sum(requested_reads), sum(feasible_reads), min(best_raw_cost)
+FROM annealing_submission s JOIN qubo_qubo q ON q.id = qubo_id JOIN qubo_quboclass c ON c.id = qubo_class_id
+GROUP BY duration_us, schedule, penalty"""
+
+
+def table_one() -> None:
+    with TemporaryDirectory() as home:
+        seconds, _ = qnet("study", "paper", home=home)
+        title = f"Table I on the classical emulator, in {seconds:.0f} s"
+        heading(
+            title,
+            "Schedule (µs)",
+            "p",
+            "Reads",
+            "Feasible on the paper's QPU",
+            "Emulated: feasible reads",
+            "Best cost",
+        )
+        with closing(sqlite3.connect(f"{home}/qnet.sqlite3")) as database:
+            for schedule, p, reads, feasible, best in database.execute(_CELLS):
+                row(
+                    schedule,
+                    p,
+                    reads,
+                    "yes" if (schedule, p) in _FEASIBLE_IN_THE_PAPER else "no",
+                    feasible,
+                    best or "–",
+                )
+
+
+def main() -> None:
+    table_one()
+    with TemporaryDirectory() as home:
+        seconds, out = qnet("scaling", home=home)
+        print(f"\n### The scaling study, in {seconds:.0f} s\n\n{out}")

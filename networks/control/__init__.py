@@ -1,0 +1,1 @@
+"""The control loop: its steps, its page and its API."""

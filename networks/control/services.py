@@ -1,0 +1,151 @@
+"""Setting a loop up and stepping it."""
+
+import uuid
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from experimentdb.jobs.services import Work, add_jobs
+from experimentdb.locks import in_turn
+from experimentdb.models import Job, Queue
+from networks.core import control
+from networks.core.changes import NO_PLAN, moved
+from networks.core.choices import Solver
+from networks.core.replay import Matrix
+from networks.core.restoration import Failures
+from networks.models import ControlLoop, ControlStep, Scenario, TrafficMatrix
+from networks.services import store_plan, store_scenario
+
+ANNEALERS: dict[str, Callable[[ControlLoop], control.Proposer]] = {}
+"""By the sampler's name. The annealing app fills it in."""
+
+
+def solver_names() -> list[str]:
+    return [*Solver, *ANNEALERS]
+
+
+def set_up(
+    scenario: Scenario,
+    policy: control.Policy,
+    name: str = "",
+    annealing: Any = None,
+    owner: Any = None,
+) -> ControlLoop:
+    return ControlLoop.objects.create(
+        name=name or scenario.name,
+        scenario=scenario,
+        **vars(policy),
+        annealing=annealing or {},
+        owner=owner,
+    )
+
+
+def latest(loop: ControlLoop) -> ControlStep | None:
+    return loop.steps.select_related("plan", "traffic").order_by("-number").first()
+
+
+def take_step(
+    loop: ControlLoop, matrix: Matrix | None, failures: Failures | None, request: str = ""
+) -> ControlStep:
+    """What is not given stays as it was. If another step gets in first, this one starts again from it."""
+    policy = control.Policy(
+        loop.solver, loop.candidates, loop.time_limit, loop.move_cost, loop.seed
+    )
+    while not (done := loop.steps.filter(request=request).first() if request else None):
+        last = latest(loop)
+        demands = matrix.demands if matrix else (last or loop.scenario).traffic.demands
+        down = failures or (
+            Failures(tuple(map(tuple, last.cuts)), tuple(last.failed_nodes)) if last else Failures()
+        )
+        scenario, current = (
+            replace(loop.scenario.core, demands=demands, warnings=()),
+            last.plan.result.plan if last else None,
+        )
+        annealer = ANNEALERS[loop.solver](loop) if loop.solver in ANNEALERS else None
+        step = control.step(scenario, current, down, policy, annealer)
+        with in_turn("loop", loop.pk):
+            if loop.steps.count() != (number := last.number if last else 0):
+                continue
+            row = ControlStep.objects.create(
+                number=number + 1,
+                request=request,
+                label=matrix.label if matrix else "",
+                hours=matrix.hours if matrix else 0,
+                traffic=_traffic(scenario.demands, loop),
+                cuts=down.cuts,
+                failed_nodes=down.nodes,
+                plan=store_plan(
+                    store_scenario(step.scenario, loop.owner, derived=True), step.result, loop.owner
+                ),
+                replaced=step.replaced,
+                unserved=[one._asdict() for one in step.unserved],
+                changes=step.changes,
+                set_up=sum(c["count"] for c in step.changes["set_up"]),
+                torn_down=sum(c["count"] for c in step.changes["tear_down"]),
+                moved=moved(current or NO_PLAN, step.result.plan or NO_PLAN),
+                seconds=step.result.seconds,
+                owner=loop.owner,
+            )
+            loop.steps.add(row)
+            return row
+    return done
+
+
+def _traffic(demands: Any, loop: ControlLoop) -> TrafficMatrix:
+    return TrafficMatrix.objects.get_or_create_from_parameters(demands=demands, owner=loop.owner)[0]
+
+
+def request_steps(
+    loop: ControlLoop, matrices: Sequence[Matrix | None], failures: Failures | None, owner: Any
+) -> Job:
+    """One job, which takes them in order."""
+    if failures:
+        failures.applied(loop.scenario.core)
+    steps = [m and [m.label, _traffic(m.demands, loop).pk, m.hours] for m in matrices]
+    arguments = {
+        "steps": steps,
+        "failures": failures and vars(failures),
+        "request": uuid.uuid4().hex,
+    }
+    work = Work(
+        "control",
+        Queue.SOLVING,
+        f"Step {loop.name}",
+        arguments,
+        len(steps) * loop.time_limit,
+        quantum=loop.solver == "qpu",
+    )
+    return Job.objects.get(pk=add_jobs(loop, [work], owner, urgent=True)[0].pk)
+
+
+def step_document(step: ControlStep) -> dict[str, Any]:
+    """What an SDN controller needs."""
+    return {
+        "step": step.number,
+        "label": step.label,
+        "plan": step.plan_id,
+        "cost": step.plan.cost,
+        "solver": step.plan.solver,
+        "replaced": step.replaced,
+        "seconds": round(step.seconds, 4),
+        **{
+            key: step.changes[key]
+            for key in ("set_up", "move", "tear_down", "short_of_transceivers")
+        },
+        "unserved": step.unserved,
+        "cuts": step.cuts,
+        "failed_nodes": step.failed_nodes,
+    }
+
+
+def savings(steps: Any) -> dict[str, Any]:
+    """Against leaving the busiest step's circuits lit. One fixed plan for all steps could only need more."""
+    rows = list(steps.values_list("plan__cost", "hours"))
+    peak, hours = max((cost for cost, _ in rows), default=0), sum(hours for _, hours in rows)
+    saved = sum(2 * (peak - cost) * hours for cost, hours in rows)
+    return {
+        "peak_circuits": peak,
+        "hours": round(hours, 3),
+        "transceiver_hours_saved": round(saved, 1),
+        "percent_saved": round(50 * saved / (peak * hours or 1), 1),
+    }

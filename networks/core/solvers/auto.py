@@ -1,0 +1,102 @@
+"""The search on every core, while HiGHS takes one of them to prove a bound."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from time import perf_counter
+
+from experimentdb.core.machine import cores
+from networks.core.problem import Problem
+from networks.core.solvers import highs
+from networks.core.solvers.bounds import counting_bound
+from networks.core.solvers.cuts import Separator
+from networks.core.solvers.search import WARM, Current, Incumbent, Search
+
+_RELAXED_LEGS_PER_SECOND = 6_000
+"""Below this the relaxation gives a bound in a third of the time."""
+_BRANCHED_ROUTES_PER_SECOND = 250
+_LONGEST_COOLING = 0.0004
+"""In seconds for each route. Several coolings beat a longer one."""
+
+
+def search_and_prove(
+    problem: Problem, deadline: float, seed: int, current: Current | None, prove: bool
+) -> highs.Outcome:
+    """Until the deadline, or until the best plan meets the bound."""
+    search, found = Search(problem, current), Incumbent(counting_bound(problem))
+    candidates, seconds = problem.candidates, deadline - perf_counter()
+    cooling = max(_LONGEST_COOLING * candidates.routes, 0.02)
+
+    def walk(number: int, until: float) -> None:
+        coolings = max(int((until - (began := perf_counter())) / cooling), 1)
+        for k in range(coolings):
+            warm = current is not None and (number + k) % 2 == 0
+            search.walk(
+                found,
+                began + (until - began) * (k + 1) / coolings,
+                (seed, number, k),
+                WARM if warm else None,
+            )
+            if found.done.is_set():
+                return
+
+    def prover() -> None:
+        walk(0, perf_counter() + min(cooling, seconds / (20 if cores() > 1 else 2)))
+        branch = candidates.routes <= _BRANCHED_ROUTES_PER_SECOND * seconds
+        if not found.done.is_set():
+            _prove(
+                problem,
+                found,
+                deadline if branch else perf_counter() + seconds / 3,
+                seed,
+                branch,
+                current,
+            )
+        walk(cores(), deadline)
+
+    proving = prove and len(candidates.legs) <= _RELAXED_LEGS_PER_SECOND * seconds
+    with ThreadPoolExecutor(cores()) as pool:
+        tasks = [
+            pool.submit(prover) if proving and k == 0 else pool.submit(walk, k, deadline)
+            for k in range(cores())
+        ]
+        try:
+            for task in tasks:
+                task.result()
+        finally:
+            found.done.set()
+    if found.choice is None:
+        return highs.Outcome(None, None if found.bound == math.inf else int(found.bound))
+    return highs.Outcome(search.shortened(found.choice), int(found.bound))
+
+
+def _prove(
+    problem: Problem,
+    found: Incumbent,
+    deadline: float,
+    seed: int,
+    branch: bool,
+    current: Current | None,
+) -> None:
+    solver = highs.load(problem.program, seed)
+    cuts_until = deadline if not branch else (4 * perf_counter() + deadline) / 5
+    for bound in highs.tighten(solver, Separator(problem, seed), cuts_until):
+        found.prove(bound)
+        if found.done.is_set():
+            return
+    if not branch:
+        return
+
+    def settled(bound: int) -> bool:
+        found.prove(bound)
+        return found.done.is_set()
+
+    exact = highs.solve_exactly(problem, deadline, found.choice, solver, settled)
+    if exact.choice is not None:
+        moves = (
+            current.move_cost * ((exact.choice != current.routes) & (current.routes >= 0)).sum()
+            if current
+            else 0
+        )
+        found.offer(exact.choice, problem.circuits(exact.choice).sum() + moves)
+    if exact.lower_bound is not None or found.choice is None:
+        found.prove(math.inf if exact.lower_bound is None else exact.lower_bound)

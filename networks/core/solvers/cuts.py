@@ -1,0 +1,127 @@
+"""Inequalities that every plan meets and the relaxation does not, for a better bound."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from experimentdb.core.arrays import Floats, Ints, Mask
+from networks.core.problem import Problem
+
+_ENUMERATED_NODES = 13
+_VIOLATION = 0.02
+_MOST_SETS = 60
+
+
+class Rows(NamedTuple):
+    """matrix · (g, ω) ≥ least."""
+
+    matrix: sparse.csr_array
+    least: Floats
+
+
+class Separator:
+    def __init__(self, problem: Problem, seed: int) -> None:
+        self._problem, self._random = problem, np.random.default_rng(seed)
+        c, index = problem.candidates, problem.scenario.index
+        self._columns = c.routes + len(c.ends)
+        self._uses = problem.route_loads.sign()
+        self._pairs = np.array(
+            [(index[d.source], index[d.target]) for d in problem.scenario.demands]
+        )
+        # One entry for each demand on each path that it can take.
+        keys, entry = np.unique(
+            c.legs * len(problem.sizes) + c.route_demand[c.leg_route], return_inverse=True
+        )
+        self._path, demand = np.divmod(keys, len(problem.sizes))
+        self._size = problem.sizes[demand]
+        self._takes = sparse.csr_array(
+            (np.ones(len(entry)), (entry, c.leg_route)), (len(keys), c.routes)
+        )
+
+    def violated(self, x: Floats) -> Rows:
+        g, circuits = np.split(x, [self._problem.candidates.routes])
+        found = [self._opening(g, circuits), self._rounding(g, circuits), self._cut_sets(circuits)]
+        return Rows(
+            sparse.vstack([rows.matrix for rows in found], format="csr"),
+            np.concatenate([rows.least for rows in found]),
+        )
+
+    def _on_paths(self, entries: sparse.csr_array, paths: Ints, least: NDArray[Any]) -> Rows:
+        """ω[path] − entries · (whether each demand takes it) ≥ least."""
+        own = sparse.csr_array(
+            (np.ones(len(paths)), (np.arange(len(paths)), paths)),
+            (len(paths), len(self._problem.candidates.ends)),
+        )
+        return Rows(sparse.hstack([-entries @ self._takes, own], format="csr"), least)
+
+    def _opening(self, g: Floats, circuits: Floats) -> Rows:
+        """A demand on a path needs its own circuits there, rounded up."""
+        needs = -(-self._size // self._problem.capacity)
+        chosen = np.flatnonzero(needs * (self._takes @ g) > circuits[self._path] + _VIOLATION)
+        entries = sparse.csr_array(
+            (needs[chosen], (np.arange(len(chosen)), chosen)), (len(chosen), len(needs))
+        )
+        return self._on_paths(entries, self._path[chosen], np.zeros(len(chosen)))
+
+    def _rounding(self, g: Floats, circuits: Floats) -> Rows:
+        """Residual capacity: demands of total size k + r, with r in (0, 1], need k + 1 circuits,
+        less size / r for each that stays away (Magnanti, Mirchandani and Vachani, 1993).
+        """
+        capacity, takes, paths = self._problem.capacity, self._takes @ g, len(circuits)
+        member = takes > (circuits % 1)[self._path]
+        total = np.zeros(paths, np.int64)
+        np.add.at(total, self._path[member], self._size[member])
+        needed = -(-total // capacity)
+        rest = total - (needed - 1) * capacity
+        weight = np.where(member, self._size / rest[self._path], 0)
+        weight = np.minimum(weight, np.maximum(-(-self._size // capacity), 1) * 1.0)
+        least = needed - np.bincount(self._path, weight, paths)
+        chosen = np.flatnonzero(
+            least + np.bincount(self._path, weight * takes, paths) > circuits + _VIOLATION
+        )
+        entries = sparse.csr_array(
+            (weight, (self._path, np.arange(len(weight)))), (paths, len(weight))
+        )
+        return self._on_paths(entries[chosen], chosen, least[chosen])
+
+    def _cut_sets(self, circuits: Floats) -> Rows:
+        """The circuits that leave a set of nodes carry all that must cross them, in whole circuits."""
+        problem, ends = self._problem, self._problem.candidates.ends
+        inside = self._node_sets(circuits)
+        leaving = inside[:, ends[:, 0]] & ~inside[:, ends[:, 1]]
+        crossings = np.minimum.reduceat(
+            self._uses @ leaving.T.astype(np.int64), problem.candidates.first_route[:-1]
+        )
+        least = -(-(problem.sizes @ crossings) // problem.capacity)
+        chosen = np.flatnonzero(least > leaving @ circuits + _VIOLATION)
+        routes = sparse.csr_array((len(chosen), problem.candidates.routes))
+        return Rows(
+            sparse.hstack([routes, sparse.csr_array(leaving[chosen].astype(float))], format="csr"),
+            least[chosen].astype(float),
+        )
+
+    def _node_sets(self, circuits: Floats) -> Mask:
+        """The most promising: of all sets in a small network, else of those that a descent passes."""
+        problem, nodes = self._problem, len(self._problem.transceivers)
+        built, traffic = np.zeros((2, nodes, nodes))
+        np.add.at(built, tuple(problem.candidates.ends.T), circuits)
+        traffic[tuple(self._pairs.T)] = problem.sizes / problem.capacity
+
+        def surplus(sets: Mask) -> Floats:
+            crossing = [((sets @ matrix) * ~sets).sum(axis=-1) for matrix in (built, traffic)]
+            return np.where(crossing[1] > 0, crossing[0] - np.ceil(crossing[1] - 1e-9), 9)
+
+        if nodes <= _ENUMERATED_NODES:
+            sets = np.arange(1, 2**nodes - 1)[:, None] >> np.arange(nodes) & 1 > 0
+        else:
+            single = np.eye(nodes, dtype=bool)
+            walkers = single[self._random.permutation(nodes)[:30]]
+            seen, walkers = [single, ~single], np.vstack([walkers, ~walkers])
+            for _ in range(min(nodes, 20) if nodes <= 100 else 0):
+                steps = walkers[:, None] ^ single
+                best = (surplus(steps) + 0.5 * self._random.random(steps.shape[:2])).argmin(axis=1)
+                seen.append(walkers := steps[np.arange(len(steps)), best])
+            sets = np.unique(np.vstack(seen), axis=0)
+        return sets[np.argsort(surplus(sets), kind="stable")[: max(_MOST_SETS, 2 * nodes)]]

@@ -1,0 +1,80 @@
+"""Control loops and their steps."""
+
+from django.db import models
+from django.urls import reverse
+
+from experimentdb.models import Record
+from networks.models.scenario import Plan, Scenario, TrafficMatrix
+
+
+class ControlStep(Record):
+    """One traffic matrix and set of failures, and the plan that was in force after it."""
+
+    number = models.PositiveIntegerField(help_text="Its place in its loop, from 1.")
+    request = models.CharField(
+        max_length=64,
+        blank=True,
+        db_index=True,
+        help_text="Keeps a job that runs twice from stepping twice.",
+    )
+    label = models.CharField(max_length=60, blank=True, help_text="The matrix's name or time.")
+    hours = models.FloatField(help_text="How long the matrix holds.")
+    traffic = models.ForeignKey(
+        TrafficMatrix, models.PROTECT, related_name="+", help_text="All that was asked for."
+    )
+    cuts = models.JSONField(
+        default=list, blank=True, help_text="The links that are down, as pairs of nodes."
+    )
+    failed_nodes = models.JSONField(default=list, blank=True, help_text="The nodes that are down.")
+    plan = models.ForeignKey(
+        Plan,
+        models.PROTECT,
+        related_name="+",
+        help_text="Verified against the working fibres and the served demands.",
+    )
+    replaced = models.BooleanField(help_text="Whether it differs from the plan before.")
+    unserved = models.JSONField(
+        default=list, blank=True, help_text="The demands that cannot be carried, with the reason."
+    )
+    changes = models.JSONField(
+        help_text="Circuits to set up, demands to move and circuits to tear down."
+    )
+    set_up = models.PositiveIntegerField(help_text="The circuits to set up.")
+    moved = models.PositiveIntegerField(help_text="The demands that change their route.")
+    torn_down = models.PositiveIntegerField(help_text="The circuits to tear down.")
+    seconds = models.FloatField(help_text="From the matrix to the verified plan.")
+
+    def __str__(self) -> str:
+        return f"step {self.number}"
+
+
+class ControlLoop(Record):
+    """A network that is planned anew, from its current plan, for each traffic matrix or failure."""
+
+    name = models.CharField(max_length=200, help_text="What it is called.")
+    scenario = models.ForeignKey(
+        Scenario,
+        models.PROTECT,
+        related_name="+",
+        help_text="The intact network, and its first traffic.",
+    )
+    solver = models.CharField(max_length=20, help_text="A classical solver, or a sampler.")
+    candidates = models.CharField(max_length=40, help_text="published, or wide with its limits.")
+    time_limit = models.FloatField(help_text="The seconds of one step.")
+    move_cost = models.FloatField(help_text="The circuits that moving one demand must save.")
+    seed = models.PositiveIntegerField(help_text="The seed of the solver, and of a generated day.")
+    annealing = models.JSONField(
+        default=dict, blank=True, help_text="For a sampler: its encoding, sampling and budget."
+    )
+    steps = models.ManyToManyField(
+        ControlStep,
+        blank=True,
+        related_name="loops",
+        help_text="Its steps, which are published with it.",
+    )
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("loop", args=[self.pk])

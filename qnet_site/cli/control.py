@@ -1,0 +1,163 @@
+"""qnet control."""
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import asdict
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from annealing.core.settings import ROUND_DEFAULTS, SamplerName, usual_chain_rule
+from experimentdb.core.errors import InputError, did_you_mean, quoted
+from qnet_site.cli.options import (
+    Accuracy,
+    Fail,
+    FailNodes,
+    Json,
+    MoveCost,
+    Network,
+    Penalty,
+    formulation_of,
+    option,
+    takes_network,
+)
+from qnet_site.cli.output import print_json, say, warn
+from qnet_site.cli.sampling_options import Annealer, takes_annealer
+from qnet_site.startup import setup
+from qubo.core.choices import EncodingName
+
+if TYPE_CHECKING:
+    from networks.core.replay import Matrix
+
+
+@takes_network
+@takes_annealer
+def control(
+    network: Network,
+    annealer: Annealer,
+    replay: Annotated[
+        Path | None, option("Traffic matrices, in the order of their names.", metavar="FOLDER")
+    ] = None,
+    watch: Annotated[
+        bool, option("Then wait for new files there, until Ctrl-C.", "--watch")
+    ] = False,
+    steps: Annotated[
+        int,
+        typer.Option(min=1, max=10_000, metavar="N", help="Of the day generated without --replay."),
+    ] = 24,
+    interval: Annotated[
+        float, typer.Option(min=0, max=1e6, metavar="S", help="The time from step to step.")
+    ] = 0.0,
+    solver: Annotated[
+        str, option("One of `solve`, or a sampler of `anneal`.", metavar="NAME")
+    ] = "auto",
+    time_limit: Annotated[
+        float | None, option("Seconds for a classical step: 0.07.", metavar="S")
+    ] = None,
+    move_cost: MoveCost = 0.02,
+    fail: Fail = None,
+    fail_node: FailNodes = None,
+    fail_at: Annotated[
+        int, typer.Option(min=1, metavar="STEP", help="When those failures happen.")
+    ] = 2,
+    encoding: Annotated[
+        EncodingName | None, option("A sampler takes the whole QUBO, and does not decompose.")
+    ] = None,
+    accuracy: Accuracy = 1,
+    penalty: Penalty = None,
+    as_json: Json = False,
+) -> None:
+    """Plan anew for each traffic matrix, from the plan in force, and list the changes."""
+    setup()
+    from networks.control import services
+    from networks.core.control import WARM_SECONDS, Policy
+    from networks.core.problem import build_problem
+    from networks.core.replay import generated_day, matrix_files, read_matrices
+    from networks.core.restoration import Failures
+    from networks.services import store_scenario
+
+    seed, names = network.options.seed, services.solver_names()
+    if solver not in names:
+        raise InputError(
+            f"{quoted(solver)} is none of {', '.join(names)}{did_you_mean(solver, names)}",
+            "--solver",
+        )
+    if watch and (not replay or network.options.mean):
+        raise InputError("needs --replay FOLDER, and --scale rather than --mean", "--watch")
+    policy = Policy(
+        solver,
+        network.candidates,
+        WARM_SECONDS if time_limit is None else time_limit,
+        move_cost,
+        seed,
+    )
+    files = matrix_files(replay) if replay else []
+    if replay:
+        scenario, matrices = read_matrices(network.source, files, network.options)
+        warn(scenario.warnings)
+    else:
+        matrices = generated_day(scenario := network.scenario(), steps, seed)
+    build_problem(scenario)  # Before anything is stored, it says why there is no model.
+    failures = Failures((fail,) if fail else (), tuple(fail_node or ()))
+    failures.applied(scenario)
+    annealing: dict[str, Any] = {}
+    if solver in services.ANNEALERS:
+        usual = {"chain_strength": usual_chain_rule(encoding)} if encoding else ROUND_DEFAULTS
+        annealing = {
+            "sampling": annealer.settings(SamplerName(solver), seed, usual).document(),
+            "placement": asdict(annealer.placement),
+            "budget": annealer.budget,
+        }
+        if encoding:
+            annealing["formulation"] = asdict(
+                formulation_of(encoding, accuracy, penalty, network.candidates)
+            )
+
+    loop, done = (
+        services.set_up(store_scenario(scenario, None, seed), policy, annealing=annealing),
+        [],
+    )
+    later = _arriving(network, replay, set(files), interval) if replay and watch else ()
+    with suppress(KeyboardInterrupt):
+        due = time.monotonic()
+        for number, matrix in enumerate(chain(matrices, later), 1):
+            time.sleep(max(due - time.monotonic(), 0))
+            due = time.monotonic() + interval
+            step = services.take_step(loop, matrix, failures if number == fail_at else None)
+            done.append(services.step_document(step))
+            lost = f", {len(step.unserved)} not carried" if step.unserved else ""
+            (say if as_json else print)(
+                f"{step.label}: {step.plan.cost} circuits ({step.plan.solver}); "
+                f"{step.set_up} set up, {step.moved} moved, "
+                f"{step.torn_down} torn down{lost}; {1000 * step.seconds:.0f} ms"
+            )
+    saved = services.savings(loop.steps)
+    say(
+        f"{saved['transceiver_hours_saved']:,} transceiver hours saved "
+        f"({saved['percent_saved']} %); page {loop.get_absolute_url()}"
+    )
+    if as_json:
+        print_json({"id": loop.pk, **saved, "steps": done})
+
+
+def _arriving(
+    network: Network, folder: Path, seen: set[Path], interval: float
+) -> Iterator["Matrix"]:
+    """A file is taken once it has not changed for a second. A bad one is reported and passed over."""
+    from networks.core.replay import matrix_files, read_matrices
+
+    while True:
+        for path in matrix_files(folder):
+            with suppress(FileNotFoundError):
+                if path not in seen and time.time() - path.stat().st_mtime > 1:
+                    seen.add(path)
+                    try:
+                        [matrix] = read_matrices(network.source, [path], network.options)[1]
+                    except InputError as error:
+                        warn([str(error)])
+                    else:
+                        yield matrix._replace(hours=interval / 3600 or 1.0)
+        time.sleep(0.2)
