@@ -9,6 +9,7 @@ from time import perf_counter
 
 import numpy as np
 
+from benchmarks.pages import measure_apart, print_pages
 from benchmarks.support import databases, heading, row
 
 SAMPLES, SUBMISSIONS = 5_100_000, 3_300
@@ -71,9 +72,13 @@ def main() -> None:
     heading(
         "Storing a campaign", "Database", "Samples", "Seconds", "Peak memory (MB)", "Bytes a sample"
     )
+    pages = {}
     for share in (0.1, 1):
-        for name, _, measured in filled(share):
+        for name, environment, measured in filled(share):
             row(name, *measured.values())
+            if share == 1:
+                pages[name] = measure_apart(environment)
+    print_pages(pages)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import json
 import resource
 import statistics
 from dataclasses import replace
+from functools import partial
 
 from benchmarks.support import heading, qnet, row, scenario, timed
 from networks.core.changes import moved
@@ -18,17 +19,15 @@ def main() -> None:
     current, times, excess, moves = None, [], [], []
     for matrix in generated_day(network, 24, 1):
         now = replace(network, demands=matrix.demands)
-        seconds, taken = timed(lambda: step(now, current, Failures(), policy))  # noqa: B023
+        seconds, taken = timed(partial(step, now, current, Failures(), policy))
         if current and taken.result.plan and (cold := solve(now).plan):
             times.append(1000 * seconds)
             excess.append(100 * (taken.result.plan.cost / cold.cost - 1))
             moves.append(moved(current, taken.result.plan))
         current = taken.result.plan
     peak = solve(network).plan
-    restored = [
-        1000 * timed(lambda: step(network, peak, Failures((link[:2],)), policy))[0]
-        for link in network.links
-    ]
+    cuts = (Failures((link[:2],)) for link in network.links)
+    restored = [1000 * timed(partial(step, network, peak, cut, policy))[0] for cut in cuts]
     heading("The control loop on 16 nodes", "Measure", "Mean", "Worst")
     measures = {
         "Warm step (ms)": times,

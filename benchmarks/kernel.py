@@ -68,7 +68,7 @@ def main() -> None:
         qubo = encode(grid(nodes), Formulation(EncodingName.PUBLISHED, accuracy, 4)).qubo
         model = qubo.ising()
         compare(f"{nodes} nodes, logical", model.to_bqm(), reads)
-        layout = Layout.of(qubo.structure, find_chains(qubo.structure, chip, 1, 180), chip)
+        layout = Layout.of(qubo.structure, find_chains(qubo.structure, chip, 1, 120), chip)
         physical = layout.embed(model, chain_strength(model, ChainRule.TORQUE))
         compare(f"{nodes} nodes, embedded", physical.to_bqm(), reads)
 

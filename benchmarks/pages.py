@@ -4,8 +4,8 @@ import json
 import statistics
 import subprocess
 import sys
+from typing import Any
 
-from benchmarks.campaign import filled
 from benchmarks.support import heading, row, timed
 
 _ROUTES = (
@@ -88,7 +88,14 @@ def measure() -> dict[str, tuple[float, int]]:
     return measured
 
 
-def main() -> None:
+def measure_apart(environment: dict[str, str]) -> Any:
+    command = [sys.executable, "-m", "benchmarks.pages"]
+    return json.loads(
+        subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout
+    )
+
+
+def print_pages(by_database: dict[str, Any]) -> None:
     heading(
         "Pages over 5.1 million samples",
         "Database",
@@ -99,14 +106,7 @@ def main() -> None:
         "Which",
         "Most queries",
     )
-    for name, environment, _ in filled(1):
-        done = subprocess.run(
-            [sys.executable, "-m", "benchmarks.pages", "-"],
-            env=environment,
-            stdout=subprocess.PIPE,
-            check=True,
-        )
-        measured = json.loads(done.stdout)
+    for name, measured in by_database.items():
         kind_of = {url: {"/adm": "admin", "/api": "API"}.get(url[:4], "pages") for url in measured}
         for kind in dict.fromkeys(kind_of.values()):
             own = {url: found for url, found in measured.items() if kind_of[url] == kind}
@@ -126,4 +126,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    print(json.dumps(measure())) if sys.argv[1:] else main()
+    print(json.dumps(measure()))

@@ -25,7 +25,8 @@ from qubo.models import Qubo
 from qubo.services import store_qubo
 
 MOST_QUBOS = 500
-MOST_SUBMISSIONS = 100_000
+MOST_SUBMISSIONS = 30_000
+"""Their ids must fit the 32,766 parameters that SQLite allows a statement by default."""
 
 
 class Size(NamedTuple):

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from experimentdb.core.choice import Choice
 from experimentdb.core.errors import InputError
 
+MOVE_COST = 0.01
+"""The circuits that moving a demand off the plan in force must save."""
+
 
 class Solver(Choice):
     AUTO = "auto"

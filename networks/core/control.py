@@ -6,12 +6,13 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from networks.core.changes import NO_PLAN, changes, moved
+from networks.core.choices import MOVE_COST
 from networks.core.plan import Plan, faults
 from networks.core.problem import build_problem
 from networks.core.restoration import Failures, Unserved, shed, without
 from networks.core.result import Result
 from networks.core.scenario import Scenario
-from networks.core.solve import MOVE_COST, check_settings, solve
+from networks.core.solve import check_settings, solve
 from networks.core.solvers.search import compile_search
 
 WARM_SECONDS = 0.07

@@ -4,7 +4,7 @@ import math
 from time import perf_counter
 
 from experimentdb.core.errors import InputError
-from networks.core.choices import Solver, parse_candidates
+from networks.core.choices import MOVE_COST, Solver, parse_candidates
 from networks.core.plan import Plan, plan_for, routes_taken
 from networks.core.problem import Problem, build_problem
 from networks.core.result import Result
@@ -16,8 +16,6 @@ from networks.core.solvers.highs import Outcome, load, missing_transceivers, sol
 from networks.core.solvers.search import Current, compile_search
 
 __all__ = ["solve"]
-
-MOVE_COST = 0.02
 
 
 def solve(

@@ -12,6 +12,7 @@ import typer
 
 from annealing.core.settings import ROUND_DEFAULTS, SamplerName, usual_chain_rule
 from experimentdb.core.errors import InputError, did_you_mean, quoted
+from networks.core.choices import MOVE_COST
 from qnet_site.cli.options import (
     Accuracy,
     Fail,
@@ -57,7 +58,7 @@ def control(
     time_limit: Annotated[
         float | None, option("Seconds for a classical step: 0.07.", metavar="S")
     ] = None,
-    move_cost: MoveCost = 0.02,
+    move_cost: MoveCost = MOVE_COST,
     fail: Fail = None,
     fail_node: FailNodes = None,
     fail_at: Annotated[

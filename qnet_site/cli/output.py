@@ -103,7 +103,8 @@ def print_additions(document: dict[str, Any], quiet: bool) -> None:
         )
     if spectrum := document.get("wavelengths"):
         lines.append(
-            f"Wavelengths: {count(spectrum['used'], 'channel')}; the busiest fibre carries {spectrum['busiest_load']:,}."
+            f"Wavelengths: {count(spectrum['used'], 'channel')}; "
+            f"the busiest fibre carries {spectrum['busiest_load']:,}."
         )
         if spectrum["exhausted"]:
             warn(

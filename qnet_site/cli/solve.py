@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from networks.core.choices import Solver
+from networks.core.choices import MOVE_COST, Solver
 from qnet_site.cli.options import (
     Fail,
     FailNodes,
@@ -33,7 +33,7 @@ def solve(
     start: Annotated[
         Path | None, option("Start from this plan, and list the changes.", "--from", metavar="PLAN")
     ] = None,
-    move_cost: MoveCost = 0.02,
+    move_cost: MoveCost = MOVE_COST,
     fail: Fail = None,
     fail_node: FailNodes = None,
     wavelengths: Annotated[bool, option("Give each circuit a channel.", "--wavelengths")] = False,
