@@ -7,7 +7,7 @@ from annealing.core.statistics import Group, grouped
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from qubo.models import Qubo
 
-__all__ = ["PARAMETERS", "statistics"]
+__all__ = ["statistics"]
 
 
 class Parameter(NamedTuple):

@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+__all__ = ["setup"]
+
 _MIGRATION_LOCK = 0x716E6574
 
 

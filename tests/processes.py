@@ -33,7 +33,7 @@ class Site(ExitStack):
         super().__init__()
         self.folder, self.log = folder, folder / "log"
         self.environment = {**os.environ, "QNET_HOME": str(folder / "home"), **environment}
-        del self.environment["DJANGO_SETTINGS_MODULE"]
+        self.environment.pop("DJANGO_SETTINGS_MODULE", None)
 
     def spawn(self, *command, **environment):
         log = self.enter_context(self.log.open("a"))

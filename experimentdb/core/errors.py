@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+__all__ = ["ConsistencyError", "InputError", "QnetError"]
+
 
 class QnetError(Exception):
     """Anything that is reported by its message alone."""

@@ -12,6 +12,8 @@ from experimentdb.core.errors import ConsistencyError, some
 from networks.core.problem import Problem
 from networks.core.scenario import Path, Scenario
 
+__all__ = ["Circuit", "Plan", "Route"]
+
 
 class Circuit(NamedTuple):
     """`count` parallel circuits on one circuit path."""

@@ -15,6 +15,8 @@ from networks.core.formats.recognise import read_file
 from networks.core.formats.topology import assemble_topology
 from networks.core.scenario import Link, Node, Scenario, exact_sum
 
+__all__ = ["read_scenario"]
+
 _BEYOND = "beyond the reach"
 
 

@@ -5,6 +5,8 @@ from enum import StrEnum
 
 from networks.core.plan import Plan
 
+__all__ = ["Result", "Status"]
+
 
 class Status(StrEnum):
     OPTIMAL = "optimal"

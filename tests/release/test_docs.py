@@ -1,0 +1,61 @@
+"""The docs' `sh` and `python` blocks run, and their `toml` blocks are studies.
+
+`console` blocks need more than a test has.
+"""
+
+import re
+import shlex
+
+import pytest
+import typer
+
+from qnet_site.cli import app
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.M | re.S)
+
+
+@pytest.mark.django_db(transaction=True)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
+)
+def test_a_page_runs(page, qnet, inline_workers, tmp_path, monkeypatch, request):
+    monkeypatch.chdir(tmp_path)
+    text = page.read_text()
+    for name, content in re.findall(r"`([\w.]+)`:\n\n```\w*\n(.*?)^```", text, re.M | re.S):
+        (tmp_path / name).write_text(content)
+    for kind, block in BLOCK.findall(text):
+        if kind == "python":
+            if "127.0.0.1:8000" in block:
+                block = block.replace(
+                    "http://127.0.0.1:8000", request.getfixturevalue("live_server").url
+                )
+            exec(block, {})
+        elif kind == "toml":
+            (tmp_path / "block.toml").write_text(block)
+            assert qnet("study", "block.toml", "--dry-run").status == 0
+        for line in (
+            line for line in block.splitlines() if kind == "sh" and line.startswith("qnet ")
+        ):
+            command, _, output = line.partition(" > ")
+            run = qnet(*shlex.split(command, comments=True)[1:])
+            assert run.status == 0, (line, run.err)
+            if output:
+                (tmp_path / output.split()[0]).write_text(run.out)
+
+
+def test_links_lead_somewhere_and_every_command_and_option_is_documented():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), (page.name, target)
+    text = "".join(page.read_text() for page in PAGES)
+    commands = typer.main.get_command(app).commands
+    flags = {
+        max(option.opts, key=len)
+        for command in commands.values()
+        for option in command.params
+        if option.opts[0][0] == "-"
+    }
+    assert {name for name in commands if f"qnet {name}" not in text} == set()
+    assert {flag for flag in flags if flag not in text} == set()

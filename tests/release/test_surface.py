@@ -1,0 +1,91 @@
+"""What a released program may rest on. Things can be added, and never removed.
+
+`QNET_TEST_RECORD=1` adds today's surface to surface.txt.
+"""
+
+import inspect
+import os
+from importlib import import_module
+from pathlib import Path
+
+import typer
+from drf_spectacular.generators import SchemaGenerator
+
+from experimentdb.schema import tables
+from qnet_site.cli import app
+
+RECORD = Path(__file__).with_name("surface.txt")
+MODULES = (
+    *("networks.core.reading", "networks.core.solve", "networks.core.result", "networks.core.plan"),
+    *(
+        "experimentdb.core.errors",
+        "annealing.core.samplers",
+        "annealing.statistics",
+        "qnet_site.startup",
+    ),
+)
+
+
+def surface():
+    """For each command, route, reply, function and table: the names in it."""
+    for name, command in typer.main.get_command(app).commands.items():
+        words = {
+            word for option in command.params for word in (*option.opts, *option.secondary_opts)
+        }
+        choices = {
+            f"{o.opts[0]}={getattr(c, 'value', c)}"
+            for o in command.params
+            for c in getattr(o.type, "choices", ())
+        }
+        yield f"command {name}", words | choices
+    schema = SchemaGenerator().get_schema(public=True)
+    for path, methods in schema["paths"].items():
+        for method, operation in methods.items():
+            sent = (
+                operation.get("requestBody", {})
+                .get("content", {})
+                .get("application/json", {})
+                .get("schema", {})
+            )
+            yield (
+                f"route {method} {path}",
+                {p["name"] for p in operation.get("parameters", ())}
+                | set(sent.get("properties", ())),
+            )
+    for name, component in schema["components"]["schemas"].items():
+        yield (
+            f"schema {name}",
+            set(component.get("properties", ())) | set(map(str, component.get("enum", ()))),
+        )
+    for module in map(import_module, MODULES):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            called = getattr(thing, "sample", thing)
+            known = inspect.isfunction(called)
+            yield (
+                f"python {module.__name__}.{name}",
+                set(
+                    inspect.signature(called).parameters
+                    if known
+                    else getattr(thing, "__annotations__", ())
+                ),
+            )
+    for name, model in tables().items():
+        yield f"table {name}", {field.name for field in model._meta.concrete_fields}
+
+
+def test_nothing_that_was_released_is_removed():
+    now = dict(surface())
+    lines = (line.partition(": ") for line in RECORD.read_text().splitlines())
+    released = {key.removesuffix(":"): set(names.split()) for key, _, names in lines}
+    assert {
+        key: names - now.get(key, set())
+        for key, names in released.items()
+        if key not in now or names - now[key]
+    } == {}
+    if os.environ.get("QNET_TEST_RECORD"):
+        RECORD.write_text(
+            "".join(f"{key}: {' '.join(sorted(now[key]))}".rstrip() + "\n" for key in sorted(now))
+        )
+    else:
+        assert released
