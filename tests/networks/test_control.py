@@ -102,9 +102,7 @@ def test_demands_that_cannot_be_carried_are_named_and_the_rest_served(qnet, writ
 
 def test_the_abilene_matrices_replay(qnet):
     first = next(shared("files").rglob("demandMatrix-abilene*"))
-    network = next(
-        path for path in shared("files").rglob("abilene.txt")
-    )
+    network = next(path for path in shared("files").rglob("abilene.txt"))
     run = qnet(
         "control",
         network,

@@ -5,6 +5,7 @@
 
 import inspect
 import os
+from enum import EnumType
 from importlib import import_module
 from pathlib import Path
 
@@ -32,10 +33,12 @@ def surface():
         words = {
             word for option in command.params for word in (*option.opts, *option.secondary_opts)
         }
+        kinds = {o.opts[0]: o.type_descriptor.annotation for o in command.params}
         choices = {
-            f"{o.opts[0]}={getattr(c, 'value', c)}"
-            for o in command.params
-            for c in getattr(o.type, "choices", ())
+            f"{flag}={word}"
+            for flag, kind in kinds.items()
+            if isinstance(kind, EnumType)
+            for word in kind
         }
         yield f"command {name}", words | choices
     schema = SchemaGenerator().get_schema(public=True)

@@ -86,6 +86,9 @@ def _prove(
     if not branch:
         return
 
+    if found.choice is not None:
+        highs.leave_plans_to_others(solver)
+
     def settled(bound: int) -> bool:
         found.prove(bound)
         return found.done.is_set()

@@ -1,5 +1,8 @@
 """Inequalities that every plan meets and the relaxation does not, for a better bound."""
 
+from collections import defaultdict
+from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +14,9 @@ from networks.core.problem import Problem
 
 _ENUMERATED_NODES = 13
 _VIOLATION = 0.02
-_MOST_SETS = 60
+_MOST_SETS, _MOST_ENTRIES = 60, 2_000_000
+_FEW_CUTS = 80
+"""Cut sets take longest to find, and wait until the others are this few."""
 
 
 class Rows(NamedTuple):
@@ -25,7 +30,6 @@ class Separator:
     def __init__(self, problem: Problem, seed: int) -> None:
         self._problem, self._random = problem, np.random.default_rng(seed)
         c, index = problem.candidates, problem.scenario.index
-        self._columns = c.routes + len(c.ends)
         self._uses = problem.route_loads.sign()
         self._pairs = np.array(
             [(index[d.source], index[d.target]) for d in problem.scenario.demands]
@@ -42,7 +46,9 @@ class Separator:
 
     def violated(self, x: Floats) -> Rows:
         g, circuits = np.split(x, [self._problem.candidates.routes])
-        found = [self._opening(g, circuits), self._rounding(g, circuits), self._cut_sets(circuits)]
+        found = [self._opening(g, circuits), self._rounding(g, circuits)]
+        if sum(len(rows.least) for rows in found) < _FEW_CUTS:
+            found.append(self._cut_sets(g, circuits))
         return Rows(
             sparse.vstack([rows.matrix for rows in found], format="csr"),
             np.concatenate([rows.least for rows in found]),
@@ -86,21 +92,69 @@ class Separator:
         )
         return self._on_paths(entries[chosen], chosen, least[chosen])
 
-    def _cut_sets(self, circuits: Floats) -> Rows:
-        """The circuits that leave a set of nodes carry all that must cross them, in whole circuits."""
-        problem, ends = self._problem, self._problem.candidates.ends
+    def _cut_sets(self, g: Floats, circuits: Floats) -> Rows:
+        """The circuits on a set of paths carry all that crosses it, in whole circuits.
+
+        Each demand is assumed to cross a number of times, and mixed-integer rounding accounts for
+        the routes that do otherwise. The sets are those that leave a set of nodes, use one fibre,
+        or are one path or two.
+        """
+        problem, c, capacity = self._problem, self._problem.candidates, self._problem.capacity
+        sets = self._path_sets(g, circuits)
+        crossings, starts = self._uses @ sets.T.astype(np.int64), c.first_route[:-1]
+        expected, size = (
+            np.add.reduceat(crossings * g[:, None], starts),
+            problem.sizes[c.route_demand, None],
+        )
+        best, weights, least = (
+            np.full(len(sets), _VIOLATION),
+            np.zeros(crossings.shape),
+            np.zeros(len(sets)),
+        )
+        for assumed in (
+            np.minimum.reduceat(crossings, starts),
+            *((expected + lean).astype(np.int64) for lean in (0.05, 0.3, 0.5, 0.7)),
+        ):
+            total = problem.sizes @ assumed
+            spare = -total % capacity
+            whole, rest = np.divmod(size * (crossings - assumed[c.route_demand]), capacity)
+            weight = whole + np.maximum(rest - spare, 0) / (capacity - spare)
+            violation = (total + spare) // capacity + g @ weight - sets @ circuits
+            better = violation > best
+            best[better], weights[:, better], least[better] = (
+                violation[better],
+                weight[:, better],
+                ((total + spare) // capacity)[better],
+            )
+        chosen = np.flatnonzero(best > _VIOLATION)
+        return Rows(sparse.csr_array(np.hstack([-weights.T[chosen], sets[chosen]])), least[chosen])
+
+    def _path_sets(self, g: Floats, circuits: Floats) -> Mask:
+        c, random = self._problem.candidates, self._random
+        most, partial = max(_MOST_ENTRIES // c.routes, 8), circuits % 1 > 0.01
+        single = random.permutation(np.flatnonzero(partial))[: min(3 * _MOST_SETS, most)]
+        ones = single[:, None] == np.arange(len(circuits))
+        # Each is paired with a path over which its demands are split as well.
+        share = np.add.reduceat(g[:, None] * (self._uses @ ones.T), c.first_route[:-1])
+        together = (self._uses.T @ (g[:, None] * share[c.route_demand])).T * ~ones * partial
+        twos = ones | (
+            (together * random.random(ones.shape)).argmax(axis=1)[:, None]
+            == np.arange(len(circuits))
+        )
         inside = self._node_sets(circuits)
-        leaving = inside[:, ends[:, 0]] & ~inside[:, ends[:, 1]]
-        crossings = np.minimum.reduceat(
-            self._uses @ leaving.T.astype(np.int64), problem.candidates.first_route[:-1]
+        sets = np.vstack(
+            [inside[:, c.ends[:, 0]] & ~inside[:, c.ends[:, 1]], self._on_fibres, ones, twos]
         )
-        least = -(-(problem.sizes @ crossings) // problem.capacity)
-        chosen = np.flatnonzero(least > leaving @ circuits + _VIOLATION)
-        routes = sparse.csr_array((len(chosen), problem.candidates.routes))
-        return Rows(
-            sparse.hstack([routes, sparse.csr_array(leaving[chosen].astype(float))], format="csr"),
-            least[chosen].astype(float),
-        )
+        return sets[random.permutation(len(sets))[:most]]
+
+    @cached_property
+    def _on_fibres(self) -> Mask:
+        paths = self._problem.candidates.circuit_paths
+        on: dict[tuple[int, int], Mask] = defaultdict(lambda: np.zeros(len(paths), bool))
+        for number, path in enumerate(paths):
+            for fibre in pairwise(path):
+                on[fibre][number] = True
+        return np.array(list(on.values()))
 
     def _node_sets(self, circuits: Floats) -> Mask:
         """The most promising: of all sets in a small network, else of those that a descent passes."""

@@ -94,6 +94,13 @@ def tighten(solver: highspy.Highs, separator: Separator, deadline: float) -> Ite
     solver.setOptionValue("solve_relaxation", False)
 
 
+def leave_plans_to_others(solver: highspy.Highs) -> None:
+    """All its time then goes into the bound."""
+    solver.setOptionValue("mip_heuristic_effort", 0.0)
+    for heuristic in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
+        solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
+
+
 def solve_exactly(
     problem: Problem,
     deadline: float,
