@@ -8,24 +8,50 @@ from typing import Any
 from annealing.core.settings import SamplerName
 from annealing.core.statistics import Group, grouped, per_million
 from annealing.statistics import setting
-from experimentdb.figures import BLUE, COLOURS, GREY, ORANGE, Figure, Trace, axis, marked, plain
+from experimentdb.figures import (
+    BLUE,
+    COLOURS,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    SKY,
+    YELLOW,
+    Figure,
+    Trace,
+    axis,
+    marked,
+    plain,
+)
 from networks.core.problem import ROW_KINDS
+from qubo.core.choices import EncodingName
 from qubo.core.histogram import edge
 
 Address = Callable[..., str]
 """From filters to the page of what lies behind a bar."""
 
 _SAMPLER_COLOURS = dict(zip(SamplerName, (ORANGE, *COLOURS[2:4], COLOURS[5], BLUE), strict=True))
+_SECOND_COLOURS = dict(zip(SamplerName, (RED, YELLOW, SKY, GREEN, GREY), strict=True))
 _BROKEN = dict(zip(ROW_KINDS, ("one route a demand", "capacity", "transceivers"), strict=True))
 _MOST_SETTINGS = 10
 
 
 def label(group: Group) -> str:
+    """For a group of one sampler, and of one encoding where there are two."""
+    return ", ".join([sampler_label(group), *filter(None, [group.key.get("encoding")])])
+
+
+def sampler_label(group: Group) -> str:
     return SamplerName(group.key["sampler"]).label
 
 
+def _colour(group: Group) -> str:
+    compact = group.key.get("encoding") == EncodingName.COMPACT
+    return (_SECOND_COLOURS if compact else _SAMPLER_COLOURS)[group.key["sampler"]]
+
+
 def _bars(group: Group, x: Sequence[Any], y: Sequence[Any], links: Sequence[str]) -> Trace:
-    colour = _SAMPLER_COLOURS[group.key["sampler"]]
+    colour = _colour(group)
     return {
         "type": "bar",
         "name": label(group),
@@ -40,7 +66,7 @@ def _bars(group: Group, x: Sequence[Any], y: Sequence[Any], links: Sequence[str]
 def energy_figure(samplers: Sequence[Group]) -> Figure:
     baseline = Group({}, [row | {"quantum": False} for group in samplers for row in group.rows])  # type: ignore[operator]
     series = [("random bits on the same QUBOs", GREY, baseline.random_energies())]
-    series += [(label(g), _SAMPLER_COLOURS[g.key["sampler"]], g.energies()) for g in samplers]
+    series += [(label(g), _colour(g), g.energies()) for g in samplers]
     traces = []
     for name, colour, shares in series:
         bins = range(min(shares) - 1, max(shares) + 2) if shares else range(0)
@@ -76,9 +102,9 @@ def cost_figure(sampler: Group, address: Address) -> Figure:
     rows, links, traces = [], [], []
     for group, colour in zip(grouped(sampler.rows, ["schedule"]), cycle(COLOURS)):
         schedule, reads = group.key["schedule"], group.counts("reads_by_cost")
-        own = [address(**group.key, cost=cost) for cost in reads]
+        own = [address(**sampler.key | group.key, cost=cost) for cost in reads]
         rows += [
-            (cost, label(group), schedule, n, *per_million(n, sampler.reads))
+            (cost, label(sampler), schedule, n, *per_million(n, sampler.reads))
             for cost, n in reads.items()
         ]
         links += own
@@ -88,9 +114,10 @@ def cost_figure(sampler: Group, address: Address) -> Figure:
         ] * bool(reads)
     references = {row["reference_cost"] for row in sampler.rows} - {None}
     costs = [row[0] for row in rows] + list(references)
+    tallest = max(sampler.counts("reads_by_cost").values(), default=1)
     low, high = min(costs, default=0), max(costs, default=0)
     return Figure(
-        f"costs-{sampler.key['sampler']}",
+        "-".join(["costs", *sampler.key.values()]),
         f"Feasible samples by cost: {label(sampler)}",
         "Stacked by schedule, per million of all the reads shown. "
         + (
@@ -116,7 +143,9 @@ def cost_figure(sampler: Group, address: Address) -> Figure:
                 range=[low - 1, high + 1],
                 **({"dtick": 1} if high - low < 20 else {}),
             ),
-            "yaxis": axis("Feasible reads per million"),
+            "yaxis": axis(
+                "Feasible reads per million", range=[0, 1.15e6 * tallest / sampler.reads]
+            ),
             **(
                 marked(min(references), f"reference {min(references)}")
                 if len(references) == 1
@@ -214,7 +243,7 @@ def time_figure(best: Sequence[Group], address: Address) -> Figure:
     """`best` are the settings, the best first."""
     shown = [group for group in best if group.feasible_reads][:_MOST_SETTINGS]
     names, links = (
-        [f"{label(g)}: {setting(g)}" if setting(g) else label(g) for g in shown],
+        [f"{sampler_label(g)}: {setting(g)}".rstrip(": ") for g in shown],
         [address(**g.key) for g in shown],
     )
     rows, traces = [], []

@@ -25,7 +25,7 @@ _STUDIES = {
     "Demo: the paper's limit, six nodes": (
         "grid:6",
         3,
-        {_PUBLISHED: [_SA], _COMPACT: [_RANDOM, _EMULATOR, _SA]},
+        {_PUBLISHED: [_SA], _COMPACT: [_EMULATOR, _SA]},
     ),
 }
 _PAPER = "After Witt, Körber, Kirstädter and Luu, arXiv:2212.07854. All samples are classical."

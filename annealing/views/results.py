@@ -47,7 +47,8 @@ def analysis(request: HttpRequest, **fixed: Any) -> dict[str, Any]:
             request, reverse("submissions"), **words, **fixed, by=None, a=None, b=None
         )
 
-    samplers, varied = grouped(rows), varying(rows)
+    varied = varying(rows)
+    samplers = grouped(rows, ["encoding"] if len({row["encoding"] for row in rows}) > 1 else [])
     by = [name for name in request.GET.getlist("by") if name in PARAMETERS] or [
         n for n in varied if n != "embedding"
     ]
@@ -133,7 +134,9 @@ def _grid(sampler: Group, address: figures.Address) -> dict[str, Any]:
         [g.key[name] for g in grouped(sampler.rows, [name])] for name in ("penalty", "schedule")
     )
     cells = {
-        (g.key["schedule"], g.key["penalty"]): Marked(g.reads, g.feasible_reads, address(**g.key))
+        (g.key["schedule"], g.key["penalty"]): Marked(
+            g.reads, g.feasible_reads, address(**sampler.key | g.key)
+        )
         for g in grouped(sampler.rows, ["schedule", "penalty"])
     }
     return {
@@ -149,7 +152,7 @@ def _settings(best: list[Group], address: figures.Address) -> Listing:
     rows = [
         (
             Link(setting(group) or "all", address(**group.key)),
-            figures.label(group),
+            figures.sampler_label(group),
             group.reads,
             str(group.feasible_per_million),
             group.best_raw_cost,

@@ -73,7 +73,10 @@ def home(request: HttpRequest) -> HttpResponse:
                 .order_by("-pk")[:3]
             ],
         ),
-        plan_listing("Latest plans", listed_plans(user).exclude(solver="reference")[:5]),
+        plan_listing(
+            "Latest plans",
+            listed_plans(user).filter(scenario__derived=False).exclude(solver="reference")[:5],
+        ),
     ]
     notifications = unread(user)[:5] if user.is_authenticated else ()
     return page(

@@ -10,7 +10,6 @@ from annealing.core.settings import ROUND_DEFAULTS, ROUNDS, SamplerName, Samplin
 from experimentdb.core.errors import InputError
 from qnet_site.cli.options import (
     Accuracy,
-    Encoding,
     Json,
     Network,
     Penalty,
@@ -38,7 +37,9 @@ def anneal(
     network: Network,
     annealer: Annealer,
     sampler: Annotated[SamplerName, option("All but qpu are classical.")] = SamplerName.EMULATOR,
-    encoding: Encoding = EncodingName.COMPACT,
+    encoding: Annotated[
+        EncodingName | None, option("How the problem is written in bits: compact.")
+    ] = None,
     accuracy: Accuracy = Formulation.accuracy,
     penalty: Penalty = None,
     repair: Annotated[
@@ -62,15 +63,20 @@ def anneal(
     as_json: Json = False,
 ) -> None:
     """Build the QUBO, embed it, sample it, and store every sample."""
-    formulation, seed = (
-        formulation_of(encoding, accuracy, penalty, network.candidates),
-        network.options.seed,
+    scenario, seed = network.scenario(), network.options.seed
+    mend = encoding is not EncodingName.PUBLISHED if repair is None else repair
+    formulation = formulation_of(
+        encoding or EncodingName.COMPACT, accuracy, penalty, network.candidates
     )
-    usual = ROUND_DEFAULTS if decompose else {"chain_strength": usual_chain_rule(encoding)}
+    if sampler.quantum and not (encoding or decompose) and _needs_no_bits(scenario, formulation):
+        say("The compact QUBO of this network has no bits, so the QPU gets the published one.")
+        formulation = formulation_of(EncodingName.PUBLISHED, accuracy, penalty, network.candidates)
+    usual = (
+        ROUND_DEFAULTS if decompose else {"chain_strength": usual_chain_rule(formulation.encoding)}
+    )
     sampling = annealer.settings(sampler, seed, usual)
     if decompose and initial_sample is not None:
         raise InputError("give --decompose or --initial-sample, not both")
-    scenario = network.scenario()
     setup()
     from networks.core.formats.plan_file import result_document
 
@@ -81,7 +87,6 @@ def anneal(
                 scenario, network.candidates, sampling, bench, rounds, time_limit, dry_run
             )
         else:
-            mend = encoding is EncodingName.COMPACT if repair is None else repair
             outcome = _whole(scenario, formulation, sampling, bench, mend, initial_sample, dry_run)
     if isinstance(outcome, dict):
         (print_json if as_json else print_facts)(outcome)
@@ -94,6 +99,12 @@ def anneal(
     else:
         print_result(scenario, result)
     raise typer.Exit(0 if result.plan else 1)
+
+
+def _needs_no_bits(scenario: "Scenario", formulation: Formulation) -> bool:
+    from qubo.core.encode import encode
+
+    return not encode(scenario, formulation).qubo.size
 
 
 def _whole(

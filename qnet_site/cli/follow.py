@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from experimentdb.core.errors import count
+from experimentdb.core.machine import cores
 from qnet_site.cli.output import say
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ def follow(subject: Any) -> "Progress":
 
     from experimentdb.jobs.running import DATABASE_AWAY
     from experimentdb.jobs.services import progress
-    from experimentdb.models import Job, State
+    from experimentdb.models import Job, Queue, State
     from qnet_site.workers import local_queues, workers
 
     now = progress(subject)
@@ -33,6 +34,8 @@ def follow(subject: Any) -> "Progress":
         Job.objects.of(subject).exclude(state=State.DONE).values_list("queue", flat=True)
     )
     queues = [queue for queue in local_queues() if now.under_way and queue in open_queues]
+    if open_queues == {Queue.EMBEDDING}:  # A search uses one core.
+        queues *= cores()
     if now.under_way and not queues:
         say("REDIS_URL is set, so the jobs wait for `qnet worker`.")
     columns = BarColumn(), TextColumn("{task.description}"), TimeElapsedColumn()

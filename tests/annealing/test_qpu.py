@@ -255,3 +255,20 @@ def test_nothing_is_sent_once_the_work_is_withdrawn(dwave):
     with QpuSampler(tick=withdrawn) as qpu, pytest.raises(InterruptedError):
         qpu.sample_ising({60: 1}, {})
     assert dwave.problems == []
+
+
+def test_a_qubo_without_bits_is_never_sent(qnet, write, dwave):
+    command = (
+        "anneal",
+        write(scenario_document(line(("A", "C", 60)))),
+        "--sampler",
+        "qpu",
+        "--reads",
+        9,
+    )
+    assert ("has no bits" in qnet(*command, "--encoding", "compact").err, dwave.problems) == (
+        True,
+        [],
+    )
+    run = qnet(*command)
+    assert (run.status, "gets the published one" in run.err, len(dwave.problems)) == (0, True, 1)
