@@ -47,18 +47,20 @@ def start_scaling(
 
 
 def measure(study: ScalingStudy, point: dict[str, Any], tick: Callable[[], None]) -> ScalingPoint:
-    """A search that would outlast the time-out is not begun."""
+    """A search that would outlast the time-out is not begun, unless a fit needs its point."""
     structure = encode(
         grid(point["nodes"], study.seed), Formulation(point["encoding"], point["accuracy"])
     ).qubo.structure
     embedding = None
-    if likely_seconds(structure) <= study.timeout:
+    quick = likely_seconds(structure) <= study.timeout / 1.5
+    if quick or point["nodes"] in SIZES[:3]:
+        timeout = min(study.timeout * (1 if quick else 4), 86_400)
         hardware = store_hardware(ideal_chip(Family(point["family"])))
         embedding = embed(
             store_structure(structure),
             hardware,
             1,
-            study.timeout,
+            timeout,
             study.owner,
             tick if structure.size > 60 else None,
         )
