@@ -6,7 +6,7 @@ from itertools import cycle
 from typing import Any
 
 from annealing.core.settings import SamplerName
-from annealing.core.statistics import Group, grouped, per_million
+from annealing.core.statistics import Group, grouped, per_million, random_energies
 from annealing.statistics import setting
 from experimentdb.figures import (
     BLUE,
@@ -64,8 +64,13 @@ def _bars(group: Group, x: Sequence[Any], y: Sequence[Any], links: Sequence[str]
 
 
 def energy_figure(samplers: Sequence[Group]) -> Figure:
-    baseline = Group({}, [row | {"quantum": False} for group in samplers for row in group.rows])  # type: ignore[operator]
-    series = [("random bits on the same QUBOs", GREY, baseline.random_energies())]
+    series = [
+        (
+            "random bits on the same QUBOs",
+            GREY,
+            random_energies([row for g in samplers for row in g.rows]),
+        )
+    ]
     series += [(label(g), _colour(g), g.energies()) for g in samplers]
     traces = []
     for name, colour, shares in series:

@@ -32,16 +32,21 @@ def best_of(submissions: Sequence[Submission], repair: bool) -> Submission:
     return submissions[min(reversed(range(len(costs))), key=lambda k: (costs[k] is None, costs[k]))]
 
 
+def cost_word(cost: int | None) -> str:
+    return "none" if cost is None else f"{cost:,}"
+
+
 def account_of(submission: Submission, repair: bool) -> list[str]:
     said = [
         f"{submission.sampler_label}: {submission.feasible_reads:,} of {submission.requested_reads:,} raw reads "
-        f"feasible, the best costs {submission.best_raw_cost or '–'} (reference {submission.reference.cost or '–'}); "
+        f"feasible, the best costs {cost_word(submission.best_raw_cost)} "
+        f"(reference {cost_word(submission.reference.cost)}); "
         f"page {submission.get_absolute_url()}"
     ]
     if repair:
         said.append(
-            f"after repair the best costs {submission.best_repaired_cost or '–'}; "
-            f"the same repair makes {submission.best_random_repaired_cost or '–'} of random bits"
+            f"after repair the best costs {cost_word(submission.best_repaired_cost)}; "
+            f"the same repair makes {cost_word(submission.best_random_repaired_cost)} of random bits"
         )
     return said + (
         advice(submission) if (submission.repaired_plan if repair else submission.plan) else []
@@ -60,6 +65,7 @@ def result_of(submission: Submission, repair: bool) -> Result:
         submission.seconds,
         submission.sampler_label,
         reasons=tuple(reasons),
+        candidates=submission.qubo.candidates,
     )
 
 

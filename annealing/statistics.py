@@ -3,6 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import orjson
+from django.db.models import TextField
+from django.db.models.functions import Cast
+
 from annealing.core.statistics import Group, grouped
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from qubo.models import Qubo
@@ -54,14 +58,17 @@ def summaries(
     submissions: Any, histograms: Sequence[str] = HISTOGRAMS, excluded_too: bool = False
 ) -> list[dict[str, Any]]:
     """One dictionary a submission, as Group reads them."""
-    columns = (
-        {name: p.path for name, p in PARAMETERS.items()}
-        | _COUNTS
-        | {name: name for name in histograms}
-    )
+    columns = {name: p.path for name, p in PARAMETERS.items()} | _COUNTS
     counted = submissions.all() if excluded_too else submissions.filter(excluded="")
-    values = counted.order_by().values_list(*columns.values())
-    rows = [dict(zip(columns, row, strict=True)) for row in values]
+    # Parsing is most of a page's time, and orjson takes a quarter of what the JSON field does.
+    values = counted.order_by().values_list(
+        *columns.values(), *(Cast(name, TextField()) for name in histograms)
+    )
+    names, plain = [*columns, *histograms], len(columns)
+    rows = [
+        dict(zip(names, (*row[:plain], *map(orjson.loads, row[plain:])), strict=True))
+        for row in values
+    ]
     if "energies" in histograms:
         guessed = dict(
             Qubo.objects.filter(pk__in={row["qubo"] for row in rows}).values_list(

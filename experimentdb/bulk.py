@@ -1,6 +1,6 @@
 """Writing very many narrow rows, which the ORM does ten times slower."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -38,10 +38,17 @@ def insert_columns(model: type[models.Model], columns: Mapping[str, NDArray[Any]
                 with cursor.cursor.copy(f"COPY {into} FROM STDIN (FORMAT BINARY)") as copy:
                     copy.write(_HEADER + _tuples(part, kinds) + _TRAILER)
             else:
-                rows = zip(*(array.tolist() for array in part), strict=True)
+                rows = zip(*map(_bound, part), strict=True)
                 cursor.cursor.executemany(
                     f"INSERT INTO {into} VALUES ({', '.join(['%s'] * len(part))})", rows
                 )
+
+
+def _bound(array: NDArray[Any]) -> Iterable[Any]:
+    """sqlite3 binds these types at once; for bytes and bool it first looks for an adapter."""
+    if array.dtype.kind == "V":
+        return map(bytearray, array.tolist())
+    return (array.view(np.uint8) if array.dtype.kind == "b" else array).tolist()
 
 
 def _tuples(arrays: list[NDArray[Any]], kinds: list[str]) -> bytes:

@@ -1,11 +1,12 @@
 """Statistics over the summaries of submissions. All counts are reads, so occurrences weigh in."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from scipy.special import betaincinv
@@ -80,11 +81,11 @@ class Group:
             raise ConsistencyError("quantum and classical samples are never pooled")
 
     def total(self, column: str) -> Any:
-        return sum(row[column] for row in self.rows)
+        return sum(map(itemgetter(column), self.rows))
 
     def counts(self, column: str) -> dict[Any, int]:
         """One of the columns that count reads by something, added up."""
-        added: Counter[str] = Counter()
+        added: dict[str, int] = defaultdict(int)
         for row in self.rows:
             for key, reads in row[column].items():
                 added[key] += reads
@@ -128,14 +129,6 @@ class Group:
     def energies(self) -> dict[int, float]:
         return pooled((row["energies"], row["reads"]) for row in self.rows)
 
-    def random_energies(self) -> dict[int, float]:
-        """Random guessing on the same QUBOs, in the same proportions."""
-        reads: Counter[int] = Counter()
-        for row in self.rows:
-            reads[row["qubo"]] += row["reads"]
-        guessed = {row["qubo"]: row["random_energies"] for row in self.rows}
-        return pooled((guessed[qubo], number) for qubo, number in reads.items())
-
     def seconds_to(self, hits: int) -> dict[str, Estimate]:
         """By the paper's formula, by measured time, and by measured time at 99 % confidence."""
         share, measured = rate(hits, self.reads), self.total("seconds") / self.reads
@@ -171,7 +164,7 @@ class Group:
             "reads_by_broken": self.counts("reads_by_broken"),
             "reads_by_distance": self.counts("reads_by_distance"),
             "energies": self.energies(),
-            "random_energies": self.random_energies(),
+            "random_energies": random_energies(self.rows),
             "seconds_to_feasible": times(self.feasible_reads),
             "seconds_to_optimal": times(self.optimal_reads),
         }
@@ -182,7 +175,7 @@ def grouped(rows: Iterable[Mapping[str, Any]], by: Sequence[str] = ()) -> list[G
     names = list(dict.fromkeys(["sampler", *by]))
     members: dict[tuple[Any, ...], list[Mapping[str, Any]]] = {}
     for row in rows:
-        members.setdefault(tuple(row[name] for name in names), []).append(row)
+        members.setdefault(tuple(map(row.__getitem__, names)), []).append(row)
 
     def order(key: tuple[Any, ...]) -> list[tuple[Any, ...]]:
         return [
@@ -203,3 +196,12 @@ def natural(name: str, value: Any, row: Mapping[str, Any]) -> tuple[Any, ...]:
         return (float(value), "")
     except (TypeError, ValueError):
         return (math.inf, str(value))
+
+
+def random_energies(rows: Sequence[Mapping[str, Any]]) -> dict[int, float]:
+    """Random guessing on the same QUBOs, in the same proportions."""
+    reads: Counter[int] = Counter()
+    for row in rows:
+        reads[row["qubo"]] += row["reads"]
+    guessed = {row["qubo"]: row["random_energies"] for row in rows}
+    return pooled((guessed[qubo], number) for qubo, number in reads.items())

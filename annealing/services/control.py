@@ -2,7 +2,7 @@
 
 from annealing.core.settings import QPU_BUDGET_SECONDS, ROUND_DEFAULTS, SamplerName, Sampling
 from annealing.reports import result_of
-from annealing.services.decomposition import decompose
+from annealing.services.decomposition import INTERRUPTED, decompose
 from annealing.services.experiments import bench_for
 from annealing.services.qpu import Budget
 from annealing.services.submissions import Request
@@ -39,7 +39,10 @@ def proposer(loop: ControlLoop) -> Proposer:
                 return result_of(bench.run(Request(qubo, sampling, owner=loop.owner)), repair=True)
             problem = build_problem(scenario, None, loop.candidates)
             start = routes_taken(problem, current) if current else None
-            plan = decompose(row, problem, sampling, bench, STEP_ROUNDS, 60, loop.owner, start).plan
+            done = decompose(row, problem, sampling, bench, STEP_ROUNDS, 60, loop.owner, start)
+        if done.stopped == INTERRUPTED:
+            raise KeyboardInterrupt
+        plan = done.plan
         return plan.result if plan else Result(None, 0, 0, sampling.sampler.label)
 
     return propose

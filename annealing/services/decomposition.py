@@ -25,6 +25,8 @@ from networks.services import store_plan
 from qubo.core.qubo import Qubo
 from qubo.services import store_structure
 
+INTERRUPTED = "it was interrupted"
+
 
 def decompose(
     scenario: Scenario,
@@ -77,7 +79,7 @@ def decompose(
     except OverBudget:
         stopped = f"it reached the QPU budget of {bench.budget.seconds:g} s"
     except KeyboardInterrupt:
-        stopped = "it was interrupted"
+        stopped = INTERRUPTED
     seconds = perf_counter() - began
 
     control = core.Decomposer(problem, sampling.seed, start)

@@ -1,6 +1,7 @@
 """What every table shares."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from typing import Any, ClassVar, TypeVar
 
 from django.conf import settings
@@ -142,7 +143,11 @@ class AddressedQuerySet(CheckedQuerySet[AddressedRow]):
         A related row may be given as a dictionary of its own parameters, to any depth. Either all
         the missing rows are stored, or none.
         """
-        with transaction.atomic():
+        nesting = any(
+            isinstance(v, Mapping) and self.model._meta.get_field(n).is_relation
+            for n, v in values.items()
+        )
+        with transaction.atomic() if nesting else nullcontext():
             for name, value in values.items():
                 related: Any = self.model._meta.get_field(name).related_model
                 if related and isinstance(value, Mapping):
@@ -150,7 +155,7 @@ class AddressedQuerySet(CheckedQuerySet[AddressedRow]):
                     values[name], _ = related.objects.get_or_create_from_parameters(**nested)
             row = self.model(**values)
             same = self.filter(content_hash=row.address())
-            if found := same.first():
+            for found in same.all():
                 return found, False
             try:
                 with transaction.atomic():

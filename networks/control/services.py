@@ -139,8 +139,15 @@ def step_document(step: ControlStep) -> dict[str, Any]:
 
 
 def savings(steps: Any) -> dict[str, Any]:
-    """Against leaving the busiest step's circuits lit. One fixed plan for all steps could only need more."""
-    rows = list(steps.values_list("plan__cost", "hours"))
+    """Against leaving the busiest step's circuits lit. One fixed plan for all steps could only need more.
+
+    A step that leaves demands unserved saves nothing, and is left out.
+    """
+    rows = [
+        (cost, hours)
+        for cost, hours, lost in steps.values_list("plan__cost", "hours", "unserved")
+        if not lost
+    ]
     peak, hours = max((cost for cost, _ in rows), default=0), sum(hours for _, hours in rows)
     saved = sum(2 * (peak - cost) * hours for cost, hours in rows)
     return {

@@ -15,7 +15,7 @@ def changes(scenario: Scenario, old: Plan, new: Plan) -> dict[str, Any]:
     That takes the old and the new circuits at once; `short_of_transceivers` names the nodes that
     cannot. A demand that is new has no route `from`, and one that has gone none `to`.
     """
-    before, after = (Counter({c.path: c.count for c in plan.circuits}) for plan in (old, new))
+    before, after = _running(old), _running(new)
     was, now = (
         {route[:2]: [list(path) for path in route.circuits] for route in plan.routes}
         for plan in (old, new)
@@ -47,3 +47,10 @@ def moved(old: Plan, new: Plan) -> int:
     """The demands of both plans that change their route."""
     was = {route[:2]: route for route in old.routes}
     return sum(was.get(route[:2], route) != route for route in new.routes)
+
+
+def _running(plan: Plan) -> Counter[Path]:
+    circuits: Counter[Path] = Counter()
+    for path, count in plan.circuits:
+        circuits[path] += count
+    return circuits

@@ -6,7 +6,7 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from networks.core.changes import NO_PLAN, changes, moved
-from networks.core.choices import MOVE_COST
+from networks.core.choices import MOVE_COST, Solver
 from networks.core.plan import Plan, faults
 from networks.core.problem import build_problem
 from networks.core.restoration import Failures, Unserved, shed, without
@@ -64,14 +64,14 @@ def step(
     if left.demands:
         result = (propose or policy.solve)(left, current)
     new = result.plan if result.plan and not faults(left, result.plan) else None
-    if (
-        current
-        and not faults(left, current)
-        and not (new and new.cost + policy.move_cost * moved(old, new) < old.cost)
-    ):
-        result = replace(
-            result, plan=current, lower_bound=min(result.lower_bound or 0, current.cost), reasons=()
-        )
+    # A plan for the true demands cannot stand in for one that was asked for on rounded demands.
+    fits = current and result.accuracy is None and not faults(left, current)
+    if not (new or fits) and policy.solver not in list(Solver):
+        result = replace(policy, solver=Solver.AUTO).solve(left, current)
+        new = result.plan
+    if fits and not (new and new.cost + policy.move_cost * moved(old, new) < old.cost):
+        bound = min(result.lower_bound or 0, old.cost)
+        result = Result(old, bound, 0.0, "kept from before", candidates=policy.candidates)
     elif not new:
         plan, dropped = shed(build_problem(left, None, policy.candidates), old)
         left, unserved = without(left, dropped), unserved + dropped

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from experimentdb.core.arrays import Ints, Mask
-from experimentdb.core.compiled import compiled
+from experimentdb.core.compiled import compiled, inlined
 from networks.core.problem import Problem
 
 _OVER_A_LIMIT = 1000
@@ -23,6 +23,7 @@ def repair(problem: Problem, selected: Mask) -> Repaired:
     """A demand with one route keeps it. The others, in turn, take the route that adds least, among
     their selected ones if they have any. Where a limit is then broken, demands move to mend it.
     """
+    assert problem.accuracy is not None, "the kernel divides by shifting"
     c, rows = problem.candidates, len(selected)
     result = Repaired(
         np.empty((rows, len(problem.sizes)), np.int64),
@@ -36,7 +37,7 @@ def repair(problem: Problem, selected: Mask) -> Repaired:
         c.ends,
         problem.sizes,
         problem.transceivers,
-        problem.capacity,
+        problem.accuracy,
         problem.max_circuits,
     )
     load, used = np.empty(len(c.ends), np.int64), np.empty_like(problem.transceivers)
@@ -44,16 +45,16 @@ def repair(problem: Problem, selected: Mask) -> Repaired:
     return result
 
 
-@compiled
+@inlined
 def _shift(given: Any, load: Ints, used: Ints, route: int, size: int) -> tuple[int, int]:
     """Add traffic to a route. Gives the change in circuits, and in units over a limit."""
-    _, first_leg, legs, ends, _, transceivers, capacity, most = given
+    _, first_leg, legs, ends, _, transceivers, accuracy, most = given
     circuits = excess = 0
     for leg in range(first_leg[route], first_leg[route + 1]):
         path = legs[leg]
-        before = (load[path] + capacity - 1) // capacity
+        before = -(-load[path] >> accuracy)
         load[path] += size
-        change = (load[path] + capacity - 1) // capacity - before
+        change = -(-load[path] >> accuracy) - before
         circuits += change
         excess += max(before + change - most, 0) - max(before - most, 0)
         for end in range(2):

@@ -90,4 +90,8 @@ def _run(
     )
     if exact.lower_bound is None:
         return exact
-    return Outcome(exact.choice, max(exact.lower_bound, counting_bound(problem)))
+    choice = exact.choice
+    if current and start is not None and choice is not None:
+        saved = problem.circuits(start).sum() - problem.circuits(choice).sum()
+        choice = choice if saved > current.move_cost * (choice != start).sum() else start
+    return Outcome(choice, max(exact.lower_bound, counting_bound(problem)))

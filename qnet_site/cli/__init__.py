@@ -7,6 +7,7 @@ import typer
 
 from experimentdb.core.errors import InputError, QnetError
 from qnet_site.cli import anneal, archive, control, describe, scaling, serve, solve, study, worker
+from qnet_site.cli.options import with_pairs_joined
 from qnet_site.cli.output import say
 
 app = typer.Typer(
@@ -38,7 +39,7 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # For names that the terminal lacks.
     try:
-        app(arguments, prog_name="qnet")
+        app(with_pairs_joined(sys.argv[1:] if arguments is None else arguments), prog_name="qnet")
     except QnetError as error:
         say(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)

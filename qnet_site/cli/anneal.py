@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from annealing.core.settings import ROUND_DEFAULTS, ROUNDS, SamplerName, Sampling, usual_chain_rule
-from experimentdb.core.errors import InputError
 from qnet_site.cli.options import (
     Accuracy,
     Json,
@@ -75,8 +74,16 @@ def anneal(
         ROUND_DEFAULTS if decompose else {"chain_strength": usual_chain_rule(formulation.encoding)}
     )
     sampling = annealer.settings(sampler, seed, usual)
-    if decompose and initial_sample is not None:
-        raise InputError("give --decompose or --initial-sample, not both")
+    if decompose and (encoding, accuracy, penalty, repair, initial_sample) != (
+        None,
+        1,
+        None,
+        None,
+        None,
+    ):
+        warn(
+            ["--decompose has no use for an encoding, accuracy, penalty, repair or initial sample"]
+        )
     setup()
     from networks.core.formats.plan_file import result_document
 
@@ -91,7 +98,7 @@ def anneal(
     if isinstance(outcome, dict):
         (print_json if as_json else print_facts)(outcome)
         return
-    result = replace(outcome[0], seconds=perf_counter() - began)
+    result = replace(outcome[0], seconds=perf_counter() - began, candidates=network.candidates)
     if tables:
         write_tables(tables, scenario, result)
     if as_json:
@@ -122,6 +129,7 @@ def _whole(
     from annealing.services.submissions import Request, initial_state
     from experimentdb.core.hashing import content_hash
     from networks.core.result import Result
+    from networks.core.solvers.bounds import obstacles
     from networks.services import store_scenario
     from qubo.core.embedding import NoEmbedding
     from qubo.core.encode import encode
@@ -130,6 +138,9 @@ def _whole(
     from qubo.services import find_embedding, store_qubo
 
     encoded = encode(scenario, formulation)
+    if proof := obstacles(encoded.problem.unrounded):
+        impossible = Result(None, None, 0, sampling.sampler.label, reasons=tuple(proof))
+        return impossible, reports.no_samples(sampling.sampler, encoded.qubo.size)
     say(reports.method(formulation, encoded.qubo.size, repair))
     warn(unproven(encoded.weights, encoded.thresholds))
     check_size(encoded.qubo.size, sampling.reads)
@@ -201,9 +212,9 @@ def _in_rounds(
     )
     warn([f"it ended early: {row.stopped}"] if row.stopped else [])
     say(
-        f"{label}: from {row.start_cost or 'no plan'} to {row.plan.cost if row.plan else 'no plan'} "
+        f"{label}: from {reports.cost_word(row.start_cost)} to {row.plan.cost if row.plan else 'no plan'} "
         f"in {row.rounds_run:,} rounds; "
-        f"random bits in the same loop reach {row.control_cost or 'no plan'}; page {row.get_absolute_url()}"
+        f"random bits in the same loop reach {reports.cost_word(row.control_cost)}; page {row.get_absolute_url()}"
     )
     none = Result(
         None,

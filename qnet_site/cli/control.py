@@ -21,6 +21,7 @@ from qnet_site.cli.options import (
     MoveCost,
     Network,
     Penalty,
+    failures_of,
     formulation_of,
     option,
     takes_network,
@@ -77,7 +78,6 @@ def control(
     from networks.core.control import WARM_SECONDS, Policy
     from networks.core.problem import build_problem
     from networks.core.replay import generated_day, matrix_files, read_matrices
-    from networks.core.restoration import Failures
     from networks.services import store_scenario
 
     seed, names = network.options.seed, services.solver_names()
@@ -102,8 +102,10 @@ def control(
     else:
         matrices = generated_day(scenario := network.scenario(), steps, seed)
     build_problem(scenario)  # Before anything is stored, it says why there is no model.
-    failures = Failures((fail,) if fail else (), tuple(fail_node or ()))
+    failures = failures_of(fail, fail_node)
     failures.applied(scenario)
+    if (fail or fail_node) and fail_at > len(matrices) and not watch:
+        raise InputError(f"there are only {len(matrices):,} steps", "--fail-at")
     annealing: dict[str, Any] = {}
     if solver in services.ANNEALERS:
         usual = {"chain_strength": usual_chain_rule(encoding)} if encoding else ROUND_DEFAULTS

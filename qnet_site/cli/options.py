@@ -3,11 +3,13 @@
 import inspect
 from collections.abc import Callable
 from functools import wraps
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
+from experimentdb.core.errors import InputError
 from networks.core.choices import CandidateSet, DecimalMark, Traffic, Wide
 from networks.core.formats.options import ReadOptions
 from qnet_site.cli.output import warn
@@ -15,6 +17,7 @@ from qubo.core.choices import EncodingName, Formulation, parse_penalty, usual_pe
 
 if TYPE_CHECKING:
     from networks.core.reading import Reading
+    from networks.core.restoration import Failures
     from networks.core.scenario import Scenario
 
 Command = Callable[..., None]
@@ -51,8 +54,27 @@ Penalty = Annotated[
 
 
 MoveCost = Annotated[float, option("The circuits that moving one demand must save.", metavar="X")]
-Fail = Annotated[tuple[str, str] | None, option("Cut the fibre between two nodes.", metavar="A B")]
+Fail = Annotated[
+    list[str] | None, option("Cut the fibre between two nodes; can be repeated.", metavar="A B")
+]
 FailNodes = Annotated[list[str] | None, option("Fail a node; can be repeated.", metavar="A")]
+
+
+def with_pairs_joined(arguments: list[str]) -> list[str]:
+    """Typer cannot repeat an option of two words, so each `--fail A B` gets its two as one."""
+    joined, words = [], iter(arguments)
+    for word in words:
+        joined += [word, "\0".join(islice(words, 2))] if word == "--fail" else [word]
+    return joined
+
+
+def failures_of(cuts: list[str] | None, nodes: list[str] | None) -> "Failures":
+    from networks.core.restoration import Failures
+
+    pairs = [cut.partition("\0") for cut in cuts or ()]
+    if not all(other for _, _, other in pairs):
+        raise InputError("needs two nodes, as in --fail A B", "--fail")
+    return Failures(tuple((a, b) for a, _, b in pairs), tuple(nodes or ()))
 
 
 def formulation_of(

@@ -13,6 +13,7 @@ from qnet_site.cli.options import (
     MoveCost,
     Network,
     Tables,
+    failures_of,
     option,
     takes_network,
 )
@@ -47,7 +48,6 @@ def solve(
     from networks.core import solve as core
     from networks.core.changes import changes
     from networks.core.formats.plan_file import read_plan, result_document, with_spectrum
-    from networks.core.restoration import Failures
     from networks.core.tables import length_summary
     from networks.core.wavelengths import assign_wavelengths
 
@@ -66,7 +66,7 @@ def solve(
 
     more: dict[str, Any] = {}
     if fail or fail_node:
-        failures = Failures((fail,) if fail else (), tuple(fail_node or ()))
+        failures = failures_of(fail, fail_node)
         scenario, result, _, unserved, _ = control.step(
             scenario, current, failures, control.Policy(**settings), propose
         )
@@ -91,4 +91,4 @@ def solve(
     else:
         print_result(scenario, result)
     print_additions(document, quiet=as_json)
-    raise typer.Exit(0 if result.plan else 1)
+    raise typer.Exit(0 if result.plan and result.plan.routes else 1)

@@ -1,7 +1,7 @@
 """Energy histograms on one fixed scale, so that any two can be added."""
 
-from collections import Counter
 from collections.abc import Iterable
+from itertools import chain
 from typing import TypedDict
 
 import numpy as np
@@ -32,13 +32,22 @@ def histogram(energies: Floats, weights: Ints | None = None) -> Histogram:
 
 def pooled(histograms: Iterable[tuple[Histogram, float]]) -> dict[int, float]:
     """The share of each bin, where each histogram as a whole has the weight beside it."""
-    total: dict[int, float] = Counter()  # type: ignore[assignment]
-    for one, weight in histograms:
-        scale = weight / max(sum(one["counts"]), 1)
-        for k, number in enumerate(one["counts"], one["first"]):
-            total[k] += number * scale
-    whole = sum(total.values())
-    return {k: total[k] / whole for k in sorted(total) if total[k]}
+    given = [(one, weight) for one, weight in histograms if one["counts"]]
+    if not given:
+        return {}
+    lengths = np.array([len(one["counts"]) for one, _ in given])
+    counts = np.fromiter(
+        chain.from_iterable(one["counts"] for one, _ in given), float, lengths.sum()
+    )
+    starts = lengths.cumsum() - lengths
+    bins = np.arange(len(counts)) + (np.array([one["first"] for one, _ in given]) - starts).repeat(
+        lengths
+    )
+    scales = np.array([weight for _, weight in given]) / np.maximum(
+        np.add.reduceat(counts, starts), 1
+    )
+    total = np.bincount(bins, counts * scales.repeat(lengths))
+    return {int(k): float(total[k] / total.sum()) for k in np.flatnonzero(total)}
 
 
 def random_guessing(qubo: Qubo) -> Histogram:

@@ -73,7 +73,11 @@ def test_only_a_verified_and_better_result_replaces_a_plan_that_fits():
         taken = step(
             grid(4), current, Failures(), Policy(), lambda *_, plan=offered: Result(plan, 0, 0, "x")
         )
-        assert (taken.replaced, taken.result.plan, taken.changes["move"]) == (False, current, [])
+        assert (taken.replaced, taken.result.plan, taken.result.solver) == (
+            False,
+            current,
+            "kept from before",
+        )
 
 
 def test_demands_that_cannot_be_carried_are_named_and_the_rest_served(qnet, write):
@@ -89,6 +93,14 @@ def test_demands_that_cannot_be_carried_are_named_and_the_rest_served(qnet, writ
         -1
     ].items()
     assert qnet("solve", file, "--fail-node", "A", "--fail-node", "C", "--json").json["cost"] == 0
+    assert (
+        len(qnet("solve", file, "--fail", "A", "B", "--fail", "B", "C", "--json").json["unserved"])
+        == 2
+    )
+    assert (
+        qnet("solve", file, "--fail", "A").status,
+        qnet("solve", file, "--fail-node", "A", "--fail-node", "C").status,
+    ) == (2, 1)
     assert "no link between 'A' and 'C'" in qnet("solve", file, "--fail", "A", "C").err
     assert qnet("solve", file, "--from", file).status == 2
     crowded = step(
@@ -163,3 +175,19 @@ def test_the_api_and_the_page_step_a_loop(admin_client, inline_workers, drain):
     admin_client.post(f"/loops/{pk}/step/", {"fail": "", "what": '["N2"]'})
     drain()
     assert b"its node has failed" in admin_client.get(f"/loops/{pk}/").content
+
+
+def test_a_sampler_without_a_plan_gives_way_to_the_classical_solver():
+    taken = step(grid(4), None, Failures(), Policy("sa"), lambda *_: Result(None, 0, 0, "sa"))
+    assert (taken.unserved, taken.result.solver) == ([], "auto")
+
+
+def test_an_exact_solver_counts_its_moves_too():
+    current = solve(grid(4)).plan
+    assert (
+        moved(
+            current,
+            solve(scaled(grid(4), 0.5), solver="highs", current=current, move_cost=100).plan,
+        )
+        == 0
+    )
