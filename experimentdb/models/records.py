@@ -155,8 +155,8 @@ class AddressedQuerySet(CheckedQuerySet[AddressedRow]):
                     values[name], _ = related.objects.get_or_create_from_parameters(**nested)
             row = self.model(**values)
             same = self.filter(content_hash=row.address())
-            for found in same.all():
-                return found, False
+            for stored in same.all():
+                return stored, False
             try:
                 with transaction.atomic():
                     row.save()
