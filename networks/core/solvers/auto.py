@@ -12,7 +12,7 @@ from networks.core.solvers.cuts import Separator
 from networks.core.solvers.search import WARM, Current, Incumbent, Search
 
 _RELAXED_LEGS_PER_SECOND = 6_000
-"""Below this the relaxation gives a bound in a third of the time."""
+"""Below this the relaxation gives a bound in a quarter of the time."""
 _BRANCHED_ROUTES_PER_SECOND = 250
 _LONGEST_COOLING = 0.0004
 """In seconds for each route. Several coolings beat a longer one."""
@@ -46,7 +46,7 @@ def search_and_prove(
             _prove(
                 problem,
                 found,
-                deadline if branch else perf_counter() + seconds / 3,
+                deadline if branch else perf_counter() + seconds / 4,
                 seed,
                 branch,
                 current,

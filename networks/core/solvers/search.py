@@ -14,7 +14,8 @@ from networks.core.problem import Problem, build_problem
 from networks.core.solvers import search_kernel as kernel
 
 HOT, COLD, WARM = 0.16, 0.04, 0.07
-_STEER = 0.2
+_STEER, _GENTLE_STEER = 0.2, 0.11
+"""Neither suits every network, so coolings take them in turn."""
 _FEW_ROUTES, _MANY_ROUTES = (0.1, 0.0), (0.3, 0.3)
 """The share of circuits to try closing in a sweep, and Tables.lean, by a demand's choice of routes."""
 _SECONDS_BETWEEN_CLOCKS = 0.001
@@ -86,8 +87,8 @@ class Search:
             )
         )
 
-    def _state(self, choice: Ints, seed: Any = 0) -> kernel.State:
-        t, paths = self.tables, len(self.tables.ends)
+    def _state(self, t: kernel.Tables, choice: Ints, seed: Any = 0) -> kernel.State:
+        paths = len(t.ends)
         state = kernel.State(
             choice=choice.copy(),
             best=choice.copy(),
@@ -109,7 +110,9 @@ class Search:
         self, found: Incumbent, deadline: float, seed: tuple[int, ...], hot: float | None = None
     ) -> None:
         """One cooling, from the current plan if there is one, that ends at the deadline."""
-        state, began, sweeps = self._state(self.tables.home, seed), perf_counter(), 1
+        gentle = sum(seed[1:]) % 2 and not self.tables.lean
+        t = self.tables._replace(steer=_GENTLE_STEER) if gentle else self.tables
+        state, began, sweeps = self._state(t, t.home, seed), perf_counter(), 1
         hot = hot or HOT
         while True:
             if state.record[0] < min(found.value, 1e299):
@@ -117,12 +120,12 @@ class Search:
             if (now := perf_counter()) >= deadline or found.done.is_set():
                 return
             progress = (now - began) / (deadline - began)
-            kernel.sweep(self.tables, state, sweeps, hot * (COLD / hot) ** progress, self._closing)
+            kernel.sweep(t, state, sweeps, hot * (COLD / hot) ** progress, self._closing)
             sweeps += 1 + sweeps // 2 if perf_counter() - now < _SECONDS_BETWEEN_CLOCKS else 0
 
     def shortened(self, choice: Ints) -> Ints:
         """The same circuits or fewer, without needless detours and moves."""
-        state = self._state(choice)
+        state = self._state(self.tables, choice)
         kernel.shorten(self.tables, state, self.problem.route_km)
         return state.choice
 
@@ -131,6 +134,6 @@ def compile_search() -> None:
     """Compile the kernel or load it from the cache, so that no time limit pays for that."""
     if not kernel.shorten.signatures:  # type: ignore[attr-defined]
         search = Search(build_problem(grid(3)))
-        state = search._state(search.tables.home)
+        state = search._state(search.tables, search.tables.home)
         kernel.sweep(search.tables, state, 1, COLD, 1.0)
         search.shortened(state.choice)
