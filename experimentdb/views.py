@@ -36,9 +36,10 @@ def unread(user: Any) -> Any:
     )
 
 
-def steer(user: Any, owned: Any, jobs: Any, action: str) -> int:
-    """Cancel or resume jobs that belong to `owned`."""
-    require_steering(user, owned)
+def steer(user: Any, row: Any, action: str) -> int:
+    """Cancel or resume a subject's jobs, or one job by itself."""
+    require_steering(user, row)
+    jobs = Job.objects.filter(pk=row.pk) if isinstance(row, Job) else Job.objects.of(row)
     if action == "cancel":
         return services.cancel(jobs)
     if jobs.filter(quantum=True, state__in=[State.FAILED, State.CANCELLED]).exists():
@@ -106,14 +107,8 @@ def progress_reply(request: HttpRequest, context: dict[str, Any]) -> HttpRespons
 @login_required
 @require_POST
 def steer_jobs(request: HttpRequest, pk: int, table: Any, action: str) -> HttpResponse:
-    """Of a subject, or one job by itself."""
     row = find(table, request, pk)
-    number = steer(
-        request.user,
-        row,
-        Job.objects.filter(pk=pk) if table is Job else Job.objects.of(row),
-        action,
-    )
+    number = steer(request.user, row, action)
     messages.info(
         request, f"{'Cancelled' if action == 'cancel' else 'Resumed'} {count(number, 'job')}."
     )

@@ -31,9 +31,7 @@ def solve_scenario(job: Job, tick: Tick) -> dict[str, Any]:
 @handles("control")
 def control(job: Job, tick: Tick) -> dict[str, Any]:
     loop, given, taken = ControlLoop.objects.get(pk=job.subject_id), job.arguments, []
-    down = given["failures"] and Failures(
-        tuple(map(tuple, given["failures"]["cuts"])), tuple(given["failures"]["nodes"])
-    )
+    down = given["failures"] and Failures.of(**given["failures"])
     for k, step in enumerate(given["steps"]):
         tick()
         matrix = step and Matrix(step[0], TrafficMatrix.objects.get(pk=step[1]).demands, step[2])

@@ -14,10 +14,9 @@ from annealing.core.design import design_of
 from annealing.forms import propose
 from annealing.models import Study
 from annealing.services.archive import write_archive
-from experimentdb.api.base import RECORD_FIELDS, RecordFilter, RecordSerializer, TableViewSet
+from experimentdb.api.base import RECORD_FIELDS, RecordFilter, RecordSerializer
+from experimentdb.api.jobs import SteeredViewSet
 from experimentdb.jobs.services import progress
-from experimentdb.models import Job
-from experimentdb.views import steer
 from networks.core.formats.draft import Draft
 
 
@@ -46,7 +45,7 @@ class StudyFilter(RecordFilter):
     name = django_filters.CharFilter(lookup_expr="icontains")
 
 
-class StudyViewSet(TableViewSet):
+class StudyViewSet(SteeredViewSet):
     """Named sweeps over parameters."""
 
     serializer_class, detail_serializer, filterset_class = (
@@ -76,22 +75,6 @@ class StudyViewSet(TableViewSet):
     def estimate(self, request: Any) -> Response:
         """The size and rough time of a study. Nothing is stored."""
         return Response(self._proposal().estimate._asdict())
-
-    def _steered(self, how: str) -> Response:
-        study = self.get_object()
-        steer(self.request.user, study, Job.objects.of(study), how)
-        return Response(self.get_serializer(study).data)
-
-    @extend_schema(request=None)
-    @action(["POST"], detail=True)
-    def cancel(self, request: Any, pk: str) -> Response:
-        return self._steered("cancel")
-
-    @extend_schema(request=None)
-    @action(["POST"], detail=True)
-    def resume(self, request: Any, pk: str) -> Response:
-        """Run its failed and cancelled jobs again."""
-        return self._steered("resume")
 
     @extend_schema(responses={(200, "application/zip"): bytes})
     @action(["GET"], detail=True)

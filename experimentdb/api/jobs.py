@@ -38,15 +38,9 @@ class JobFilter(django_filters.FilterSet):
         return rows.filter(subject_type__model="study", subject_id=pk)
 
 
-class JobViewSet(TableViewSet):
-    """Work for the workers. Jobs are never public."""
-
-    serializer_class, filterset_class = JobSerializer, JobFilter
-    related = ("subject_type",)
-
+class SteeredViewSet(TableViewSet):
     def _steered(self, how: str) -> Response:
-        job = self.get_object()
-        steer(self.request.user, job, Job.objects.filter(pk=job.pk), how)
+        steer(self.request.user, self.get_object(), how)
         return Response(self.get_serializer(self.get_object()).data)
 
     @extend_schema(request=None)
@@ -57,5 +51,12 @@ class JobViewSet(TableViewSet):
     @extend_schema(request=None)
     @action(["POST"], detail=True)
     def resume(self, request: Any, pk: str) -> Response:
-        """Run a failed or cancelled job again."""
+        """Run what has failed or was cancelled again."""
         return self._steered("resume")
+
+
+class JobViewSet(SteeredViewSet):
+    """Work for the workers. Jobs are never public."""
+
+    serializer_class, filterset_class = JobSerializer, JobFilter
+    related = ("subject_type",)

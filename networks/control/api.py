@@ -95,9 +95,7 @@ class LoopViewSet(TableViewSet):
             )
             matrix = Matrix(given["label"], checked.demands, given["hours"])
         if given.keys() & {"cuts", "failed_nodes"}:
-            failures = Failures(
-                tuple(map(tuple, given.get("cuts", ()))), tuple(given.get("failed_nodes", ()))
-            )
+            failures = Failures.of(given.get("cuts", ()), given.get("failed_nodes", ()))
         if loop.solver in services.ANNEALERS:
             job = services.request_steps(loop, [matrix], failures, request.user)
             return Response(JobSerializer(job, context={"request": request}).data, 202)

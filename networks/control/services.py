@@ -54,9 +54,7 @@ def take_step(
     while not (done := loop.steps.filter(request=request).first() if request else None):
         last = latest(loop)
         demands = matrix.demands if matrix else (last or loop.scenario).traffic.demands
-        down = failures or (
-            Failures(tuple(map(tuple, last.cuts)), tuple(last.failed_nodes)) if last else Failures()
-        )
+        down = failures or (Failures.of(last.cuts, last.failed_nodes) if last else Failures())
         scenario, current = (
             replace(loop.scenario.core, demands=demands, warnings=()),
             last.plan.result.plan if last else None,

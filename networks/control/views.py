@@ -218,4 +218,4 @@ def _with_failure(row: ControlLoop, what: str) -> Failures:
         for n in topology.nodes
         if json.dumps(n[:1]) == what or (last and n[0] in last.failed_nodes)
     ]
-    return Failures(tuple(map(tuple, cuts)), tuple(nodes))
+    return Failures.of(cuts, nodes)

@@ -1,5 +1,6 @@
 """A network after failures, and what of its traffic can still be carried."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -23,6 +24,11 @@ class Unserved(NamedTuple):
 class Failures:
     cuts: tuple[tuple[str, str], ...] = ()
     nodes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, cuts: Iterable[Sequence[str]], nodes: Iterable[str]) -> "Failures":
+        """From lists, as JSON gives them."""
+        return cls(tuple((a, b) for a, b in cuts), tuple(nodes))
 
     def applied(self, scenario: Scenario) -> tuple[Scenario, list[Unserved]]:
         """What is left, and the demands that no fibre can carry."""
