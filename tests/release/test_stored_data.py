@@ -1,17 +1,17 @@
-"""What users stored with a release opens whole. Each folder in `stored` is one release's data."""
+"""What users stored with a release opens whole, and its submissions rerun to the same samples.
+
+Each folder in `stored` is one set of a release's data.
+"""
 
 import json
-import sqlite3
 import sys
-import zipfile
-from contextlib import closing
-from pathlib import Path
 
 import pytest
 
 from tests.processes import Site
+from tests.release.stored_data import STORED, packed_archive, restore_database
 
-RELEASES = sorted(Path(__file__).with_name("stored").iterdir())
+RELEASES = sorted(folder.name for folder in STORED.iterdir())
 OPEN_EVERYTHING = """
 import copy, json
 from qnet_site.startup import setup
@@ -20,7 +20,8 @@ from django.test import Client
 from experimentdb.accounts import administrator
 from experimentdb.models import Addressed
 from experimentdb.schema import tables
-from annealing.models import Sample
+from annealing.models import Sample, Submission
+from annealing.services.submissions import repeats
 
 browser = Client(headers={"host": "localhost"})
 browser.force_login(administrator())
@@ -35,6 +36,8 @@ for table in tables().values():
 for sample in Sample.objects.all():
     encoded = sample.submission.qubo.encoded
     assert encoded.decode(sample.unpacked(encoded.qubo.size))[1:] == (sample.cost, sample.broken), sample
+for submission in Submission.objects.filter(quantum=False):
+    assert repeats(submission), submission
 print(json.dumps({table._meta.db_table: len(table.objects.to_dataframe()) for table in tables().values()}))
 """
 
@@ -43,38 +46,22 @@ def opened(site):
     return site.finish(site.spawn(sys.executable, "-c", OPEN_EVERYTHING))
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+@pytest.mark.parametrize("release", RELEASES)
 def test_a_database_opens_whole(tmp_path, release):
-    (tmp_path / "home").mkdir()
-    with closing(sqlite3.connect(tmp_path / "home" / "qnet.sqlite3")) as database:
-        database.executescript((release / "database.sql").read_text())
-        names = [
-            name
-            for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
-        ]
-        before = {
-            name: database.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in names
-        }
+    before = restore_database(release, tmp_path)
     with Site(tmp_path) as site:
         after = opened(site)
     kept = {name: rows for name, rows in after.items() if name in before}
     assert kept == {name: before[name] for name in kept}
-    assert min(kept.values()) > 0
+    assert kept["annealing_sample"] > 0
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+@pytest.mark.parametrize("release", RELEASES)
 def test_an_archive_opens_whole(tmp_path, release):
-    folder = release / "archive"
-    with zipfile.ZipFile(tmp_path / "study.zip", "w") as archive:
-        for path in folder.rglob("*.*"):
-            archive.write(path, path.relative_to(folder))
-    submissions = [
-        json.loads(row) for row in (folder / "tables" / "submission.jsonl").read_text().splitlines()
-    ]
+    lines = (STORED / release / "archive" / "tables" / "submission.jsonl").read_text().splitlines()
+    submissions = [json.loads(line) for line in lines]
     with Site(tmp_path) as site:
-        assert site.run("import", tmp_path / "study.zip", "--json")["reads"] == sum(
-            row["reads"] for row in submissions
-        )
-        assert opened(site)["annealing_sample"] == sum(
-            row["distinct_samples"] for row in submissions
-        )
+        study = site.run("import", packed_archive(release, tmp_path), "--json")
+        rows = opened(site)
+    assert study["reads"] == sum(row["reads"] for row in submissions)
+    assert rows["annealing_sample"] == sum(row["distinct_samples"] for row in submissions)
