@@ -99,9 +99,13 @@ class Decomposer:
         return int(np.maximum(over, 0).sum())
 
     def _note(self) -> int | None:
-        if self._excess(self._load):
+        """Keep the plan if it is the best so far, and give its exact cost; None if it breaks a limit."""
+        problem = self.problem
+        exact = problem.sizes_are_exact
+        circuits = self._circuits(self._load) if exact else problem.circuits(self._choice)
+        if not problem.fits(circuits):
             return None
-        cost = int(self._circuits(self._load).sum())
+        cost = int(circuits.sum())
         if self.lowest_cost is None or cost < self.lowest_cost:
             self.best, self.lowest_cost = self._choice.copy(), cost
         return cost

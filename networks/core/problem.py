@@ -14,6 +14,7 @@ from networks.core.candidates import Candidates, published_candidates
 from networks.core.choices import wide_limits
 from networks.core.program import Block, IntegerProgram
 from networks.core.scenario import Scenario, ceil_div
+from networks.core.steps import Steps, rounded_down, rounded_up
 from networks.core.wide import wide_candidates
 
 UNLIMITED = 2**30
@@ -21,6 +22,9 @@ ROW_KINDS = ("demands", "capacity", "transceivers")
 """The paper's constraints (2), (3) and (4)."""
 
 _FINEST_STEPS = 2**38
+"""Per circuit. With limits.CIRCUITS it keeps every load within 64 bits."""
+_BOUNDING_STEPS = 10**5
+"""Per circuit. With steps as fine as its tolerance of 1e-6, HiGHS proves bounds that are false."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,17 +59,30 @@ class Problem:
             return sizes, rate
         return [ceil_div(size << self.accuracy, rate) for size in sizes], 1 << self.accuracy
 
+    @cached_property
+    def for_plans(self) -> Steps:
+        """The demands as an array: exact, or with more than 11 digits rounded up."""
+        return rounded_up(*self.exact_traffic, _FINEST_STEPS)
+
+    @cached_property
+    def for_bounds(self) -> Steps:
+        """The demands as an array: exact, or with more than 5 digits rounded down."""
+        return rounded_down(*self.exact_traffic, _BOUNDING_STEPS)
+
+    @property
+    def sizes(self) -> Ints:
+        """The demands of `for_plans`. No bound may rest on them."""
+        return self.for_plans.sizes
+
     @property
     def capacity(self) -> int:
         """One circuit, in the unit of `sizes`."""
-        return min(self.exact_traffic[1], _FINEST_STEPS)
+        return self.for_plans.capacity
 
-    @cached_property
-    def sizes(self) -> Ints:
-        """The demands in 64 bits: exact, or with more than 11 digits rounded up."""
-        sizes, rate = self.exact_traffic
-        capacity = self.capacity
-        return np.array([ceil_div(size * capacity, rate) for size in sizes], np.int64)
+    @property
+    def sizes_are_exact(self) -> bool:
+        _, rate = self.exact_traffic
+        return rate == self.capacity
 
     @property
     def max_circuits(self) -> int:
@@ -90,7 +107,7 @@ class Problem:
 
     @cached_property
     def most_circuits(self) -> Ints:
-        """What each circuit path needs if every demand that can take it does."""
+        """At least what each circuit path needs if every demand that can take it does."""
         return -(-(self.users @ self.sizes) // self.capacity)
 
     @cached_property
@@ -107,7 +124,7 @@ class Problem:
         sizes, rate = self.exact_traffic
         candidates = self.candidates
         taken = np.isin(candidates.leg_route, choice, kind="table")
-        exact = self.sizes if rate == self.capacity else np.array(sizes, object)
+        exact = self.sizes if self.sizes_are_exact else np.array(sizes, object)
         load = np.zeros(len(candidates.circuit_paths), exact.dtype)
         demands = candidates.route_demand[candidates.leg_route[taken]]
         np.add.at(load, candidates.legs[taken], exact[demands])
@@ -121,14 +138,24 @@ class Problem:
         return sparse.csr_array(entries, shape=(c.routes, len(c.circuit_paths)))
 
     def costs(self, choices: Ints) -> Ints:
-        """The circuits of many choices at once, one a row, on `sizes`."""
+        """The circuits of many choices at once, one per row, in exact arithmetic."""
         starts = np.arange(len(choices) + 1) * len(self.sizes)
         taken = (np.ones(choices.size, np.int64), choices.ravel(), starts)
         loads = (
             sparse.csr_array(taken, shape=(len(choices), self.candidates.routes)) @ self.route_loads
         )
+        doubtful = [] if self.sizes_are_exact else self._barely_over(loads)
         loads.data = -(-loads.data // self.capacity)
-        return loads.sum(axis=1)
+        costs = loads.sum(axis=1)
+        for row in doubtful:
+            costs[row] = self.circuits(choices[row]).sum()
+        return costs
+
+    def _barely_over(self, loads: sparse.csr_array) -> list[int]:
+        """The rows with a load whose last circuit may be due to rounding up, by a step per demand."""
+        entries = loads.tocoo()
+        in_last_circuit = (entries.data - 1) % self.capacity + 1
+        return np.unique(entries.row[in_last_circuit <= len(self.sizes)]).tolist()
 
     def transceivers_used(self, circuits: Ints) -> Ints:
         used = np.zeros(len(self.scenario.nodes), np.int64)
@@ -143,8 +170,23 @@ class Problem:
     def fits(self, circuits: Ints) -> bool:
         return not self.broken_limits(circuits)
 
+    def better_of(self, best: Ints | None, choice: Ints) -> Ints | None:
+        """The new choice if it keeps within the limits and needs fewer circuits; else `best`."""
+        needed = self.circuits(choice)
+        cheaper = best is None or needed.sum() < self.circuits(best).sum()
+        return choice if cheaper and self.fits(needed) else best
+
     @cached_property
     def program(self) -> IntegerProgram:
+        """The integer program whose every solution is a true plan."""
+        return self._program(self.for_plans)
+
+    @cached_property
+    def relaxation(self) -> IntegerProgram:
+        """The integer program that every true plan solves, so that its bounds and proofs hold."""
+        return self._program(self.for_bounds)
+
+    def _program(self, steps: Steps) -> IntegerProgram:
         """The paper's equations (2) to (5) over x = (g, ω). A node without a limit has no row."""
         candidates = self.candidates
         demands, routes, paths = len(self.sizes), candidates.routes, len(candidates.circuit_paths)
@@ -156,11 +198,11 @@ class Problem:
         owner, leg_route = candidates.route_demand, candidates.leg_route
         ends = candidates.ends.ravel()
         g = entries(np.ones_like(owner), owner, np.arange(routes), demands, routes)
-        h = entries(self.sizes[owner[leg_route]], candidates.legs, leg_route, paths, routes)
+        h = entries(steps.sizes[owner[leg_route]], candidates.legs, leg_route, paths, routes)
         phi = entries(
             np.ones_like(ends), ends, np.arange(paths).repeat(2), len(self.transceivers), paths
         )
-        omega = -self.capacity * sparse.eye_array(paths, dtype=np.int64)
+        omega = -steps.capacity * sparse.eye_array(paths, dtype=np.int64)
         matrix = sparse.block_array([[g, None], [h, omega], [None, phi[limited]]], format="csr")
         matrix.eliminate_zeros()
         unlimited = self.max_circuits == UNLIMITED
@@ -173,7 +215,7 @@ class Problem:
             matrix=matrix,
             rhs=np.concatenate([np.repeat([1, 0], rows[:2]), self.transceivers[limited]]),
             equal=np.repeat([True, False, False], rows),
-            unit=np.repeat([1.0, 1 / self.capacity, 1.0], rows),
+            unit=np.repeat([1.0, 1 / steps.capacity, 1.0], rows),
             row_blocks=tuple(map(Block, ROW_KINDS, rows)),
             variable_blocks=(Block("routes", routes), Block("circuits", paths)),
         )

@@ -10,7 +10,7 @@ from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core.connectivity import cut_off
 from networks.core.plan import Plan, plan_for, routes_taken
 from networks.core.problem import Problem
-from networks.core.scenario import Scenario
+from networks.core.scenario import Scenario, ceil_div
 
 
 class Unserved(NamedTuple):
@@ -70,17 +70,23 @@ def shed(problem: Problem, current: Plan) -> tuple[Plan, list[Unserved]]:
     Those with a route in force come first, and larger ones before smaller.
     """
     candidates, home = problem.candidates, routes_taken(problem, current)
-    load, choice = np.zeros(len(candidates.ends), np.int64), np.full(len(home), -1)
+    sizes, rate = problem.exact_traffic
+    load = [0] * len(candidates.circuit_paths)
+    circuits = np.zeros(len(load), np.int64)
+    choice = np.full(len(home), -1)
     for demand in np.lexsort((-problem.sizes, home < 0)).tolist():
-        options = []
+        fitting = {}
         for route in range(*candidates.first_route[demand : demand + 2]):
-            trial = load.copy()
-            trial[candidates.legs_of(route)] += problem.sizes[demand]
-            if problem.fits(circuits := -(-trial // problem.capacity)):
-                options.append((circuits.sum(), route != home[demand], route))
-        if options:
-            choice[demand] = min(options)[-1]
-            load[candidates.legs_of(choice[demand])] += problem.sizes[demand]
+            trial = circuits.copy()
+            for path in candidates.legs_of(route):
+                trial[path] = ceil_div(load[path] + sizes[demand], rate)
+            if problem.fits(trial):
+                fitting[route] = trial
+        if fitting:
+            taken = min(fitting, key=lambda route: (fitting[route].sum(), route != home[demand]))
+            choice[demand], circuits = taken, fitting[taken]
+            for path in candidates.legs_of(taken):
+                load[path] += sizes[demand]
     lost = [
         Unserved(*d, "no room was found within the limits")
         for d, route in zip(problem.scenario.demands, choice, strict=True)

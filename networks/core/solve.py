@@ -84,7 +84,7 @@ def _run(
         else None
     )
     exact = (
-        solve_exactly(problem, deadline, start, load(problem.program, seed))
+        solve_exactly(problem, deadline, start, load(problem.relaxation, seed))
         if solver is Solver.HIGHS
         else solve_with_cplex(problem, deadline, seed)
     )

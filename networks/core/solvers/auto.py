@@ -77,7 +77,7 @@ def _prove(
     branch: bool,
     current: Current | None,
 ) -> None:
-    solver = highs.load(problem.program, seed)
+    solver = highs.load(problem.relaxation, seed)
     cuts_until = deadline if not branch else (4 * perf_counter() + deadline) / 5
     for bound in highs.tighten(solver, Separator(problem, seed), cuts_until):
         found.prove(bound)

@@ -1,4 +1,7 @@
-"""Inequalities that every plan meets and the relaxation does not, for a better bound."""
+"""Inequalities that every plan meets and the relaxation does not, for a better bound.
+
+They are derived from demands that are rounded down, so no exactly full circuit is cut off.
+"""
 
 from collections import defaultdict
 from functools import cached_property
@@ -11,6 +14,7 @@ from scipy import sparse
 
 from experimentdb.core.arrays import Floats, Ints, Mask
 from networks.core.problem import Problem
+from networks.core.scenario import ceil_div
 
 _ENUMERATED_NODES = 13
 _VIOLATION = 0.02
@@ -39,7 +43,10 @@ class Separator:
             c.legs * len(problem.sizes) + c.route_demand[c.leg_route], return_inverse=True
         )
         self._path, demand = np.divmod(keys, len(problem.sizes))
-        self._size = problem.sizes[demand]
+        self._steps = problem.for_bounds
+        self._size = self._steps.sizes[demand]
+        exact_sizes, rate = problem.exact_traffic
+        self._circuits_alone = np.array([ceil_div(size, rate) for size in exact_sizes])[demand]
         self._takes = sparse.csr_array(
             (np.ones(len(entry)), (entry, c.leg_route)), (len(keys), c.routes)
         )
@@ -64,7 +71,7 @@ class Separator:
 
     def _opening(self, g: Floats, circuits: Floats) -> Rows:
         """A demand on a path needs its own circuits there, rounded up."""
-        needs = -(-self._size // self._problem.capacity)
+        needs = self._circuits_alone
         chosen = np.flatnonzero(needs * (self._takes @ g) > circuits[self._path] + _VIOLATION)
         entries = sparse.csr_array(
             (needs[chosen], (np.arange(len(chosen)), chosen)), (len(chosen), len(needs))
@@ -75,7 +82,7 @@ class Separator:
         """Residual capacity: demands of total size k + r, with r in (0, 1], need k + 1 circuits,
         less size / r for each that stays away (Magnanti, Mirchandani and Vachani, 1993).
         """
-        capacity, takes, paths = self._problem.capacity, self._takes @ g, len(circuits)
+        capacity, takes, paths = self._steps.capacity, self._takes @ g, len(circuits)
         member = takes > (circuits % 1)[self._path]
         total = np.zeros(paths, np.int64)
         np.add.at(total, self._path[member], self._size[member])
@@ -99,12 +106,13 @@ class Separator:
         the routes that do otherwise. The sets are those that leave a set of nodes, use one fibre,
         or are one path or two.
         """
-        problem, c, capacity = self._problem, self._problem.candidates, self._problem.capacity
+        c = self._problem.candidates
+        sizes, capacity = self._steps
         sets = self._path_sets(g, circuits)
         crossings, starts = self._uses @ sets.T.astype(np.int64), c.first_route[:-1]
         expected, size = (
             np.add.reduceat(crossings * g[:, None], starts),
-            problem.sizes[c.route_demand, None],
+            sizes[c.route_demand, None],
         )
         best, weights, least = (
             np.full(len(sets), _VIOLATION),
@@ -115,7 +123,7 @@ class Separator:
             np.minimum.reduceat(crossings, starts),
             *((expected + lean).astype(np.int64) for lean in (0.05, 0.3, 0.5, 0.7)),
         ):
-            total = problem.sizes @ assumed
+            total = sizes @ assumed
             spare = -total % capacity
             whole, rest = np.divmod(size * (crossings - assumed[c.route_demand]), capacity)
             weight = whole + np.maximum(rest - spare, 0) / (capacity - spare)
@@ -161,7 +169,7 @@ class Separator:
         problem, nodes = self._problem, len(self._problem.transceivers)
         built, traffic = np.zeros((2, nodes, nodes))
         np.add.at(built, tuple(problem.candidates.ends.T), circuits)
-        traffic[tuple(self._pairs.T)] = problem.sizes / problem.capacity
+        traffic[tuple(self._pairs.T)] = self._steps.sizes / self._steps.capacity
 
         def surplus(sets: Mask) -> Floats:
             crossing = [((sets @ matrix) * ~sets).sum(axis=-1) for matrix in (built, traffic)]

@@ -15,6 +15,7 @@ from experimentdb.core.errors import QnetError, count
 from networks.core.problem import Problem
 from networks.core.program import IntegerProgram, block_slices
 from networks.core.solvers.cuts import Separator
+from networks.core.solvers.overloads import overload_rows
 
 _MOST_ROUNDS = 40
 _INFEASIBLE = (
@@ -110,11 +111,11 @@ def solve_exactly(
 ) -> Outcome:
     """Solve, from a choice that fits if one is known. `settled` hears each bound, and can end the run.
 
-    HiGHS takes an overload within its tolerance for none. Where exact arithmetic needs another
-    circuit, a row that says so is added and HiGHS runs again.
+    A given `solver` holds the problem's relaxation. Where exact arithmetic needs another circuit
+    than HiGHS gives, a row that says so is added and HiGHS runs again.
     """
     routes = problem.candidates.routes
-    solver = solver or load(problem.program)
+    solver = solver or load(problem.relaxation)
     if settled:
 
         def look(event: Any) -> None:
@@ -136,38 +137,20 @@ def solve_exactly(
         if found is None:
             return Outcome(best, bound)
         choice = np.flatnonzero(found[:routes])
-        needed = problem.circuits(choice)
-        if problem.fits(needed) and (best is None or needed.sum() < problem.circuits(best).sum()):
-            best = choice
-        short = np.flatnonzero(needed > found[routes:])
-        if not len(short) or perf_counter() > deadline:
+        best = problem.better_of(best, choice)
+        overloads = overload_rows(problem, choice, found[routes:])
+        if not overloads or perf_counter() > deadline:
             return Outcome(best, bound)
-        for path in short.tolist():
-            _forbid_overload(solver, problem, choice, path, int(needed[path]))
-
-
-def _forbid_overload(
-    solver: highspy.Highs, problem: Problem, choice: Ints, path: int, needed: int
-) -> None:
-    """Add: while all the demands now on this path stay on it, it runs `needed` circuits."""
-    candidates = problem.candidates
-    through = candidates.leg_route[candidates.legs == path]
-    demands = candidates.route_demand[np.intersect1d(through, choice)]
-    columns = through[np.isin(candidates.route_demand[through], demands)]
-    solver.addRow(
-        -np.inf,
-        needed * (len(demands) - 1),
-        len(columns) + 1,
-        np.append(columns, candidates.routes + path).astype(np.int32),
-        np.append(np.full(len(columns), needed), -1.0),
-    )
+        for row in overloads:
+            solver.addRow(
+                -np.inf, row.most, len(row.columns), row.columns.astype(np.int32), row.values
+            )
 
 
 def missing_transceivers(problem: Problem, deadline: float) -> str:
     """For an infeasible problem: where more transceivers would make it feasible."""
-    program = problem.program
+    program = problem.relaxation
     rows = block_slices(program.row_blocks)["transceivers"]
-    nodes = [node for node in problem.scenario.nodes if node.transceivers is not None]
     spare = -sparse.eye_array(len(program.rhs), dtype=np.int64, format="csc")[:, rows]
     added = spare.shape[1]
     elastic = replace(
@@ -183,13 +166,13 @@ def missing_transceivers(problem: Problem, deadline: float) -> str:
     if solver.getModelStatus() in _INFEASIBLE:
         return f"the demands do not fit on max_circuits = {problem.max_circuits} circuits a path"
     if found is not None:
-        used = problem.transceivers_used(
-            problem.circuits(np.flatnonzero(found[: problem.candidates.routes]))
-        )
-        if short := [
+        circuits = problem.circuits(np.flatnonzero(found[: problem.candidates.routes]))
+        lacking = problem.transceivers_used(circuits) - problem.transceivers
+        short = [
             f"{count(int(lack), 'more transceiver')} at {node.name}"
-            for node in nodes
-            if (lack := used[problem.scenario.index[node.name]] - (node.transceivers or 0)) > 0
-        ]:
+            for node, lack in zip(problem.scenario.nodes, lacking, strict=True)
+            if lack > 0
+        ]
+        if short and circuits.max() <= problem.max_circuits:
             return f"nodes are short of transceivers: a plan exists with {', '.join(short)}"
     return "no choice of routes keeps within the limits on transceivers and circuits"

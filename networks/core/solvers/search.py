@@ -12,6 +12,7 @@ from experimentdb.core.arrays import Ints
 from networks.core.grid import grid
 from networks.core.problem import Problem, build_problem
 from networks.core.solvers import search_kernel as kernel
+from networks.core.steps import fine_steps
 
 HOT, COLD, WARM = 0.16, 0.04, 0.07
 _STEER, _GENTLE_STEER = 0.2, 0.11
@@ -55,7 +56,8 @@ class Incumbent:
 class Search:
     def __init__(self, problem: Problem, current: Current | None = None) -> None:
         self.problem, c = problem, problem.candidates
-        whole, rest = np.divmod(problem.sizes, problem.capacity)
+        sizes = fine_steps(*problem.exact_traffic)
+        demands = len(sizes.whole)
         starts = np.flatnonzero(
             np.diff(c.legs[c.first_leg[:-1]], prepend=-1) | np.diff(c.route_demand, prepend=-1)
         )
@@ -69,17 +71,19 @@ class Search:
             problem.users.indptr,
             problem.users.indices,
         )
-        self._closing, lean = _MANY_ROUTES if c.routes > 10 * len(whole) else _FEW_ROUTES
+        self._closing, lean = _MANY_ROUTES if c.routes > 10 * demands else _FEW_ROUTES
         narrow: list[Any] = [array.astype(np.uint32) for array in indices]
         self.tables = kernel.Tables._make(
             (
                 *narrow,
-                whole,
-                rest,
-                current.routes if current else np.full(len(whole), -1),
+                sizes.whole,
+                sizes.steps,
+                sizes.parts,
+                sizes.parts_per_step,
+                current.routes if current else np.full(demands, -1),
                 float(current.move_cost if current else 0),
                 problem.transceivers,
-                problem.capacity,
+                sizes.capacity,
                 problem.max_circuits,
                 not problem.fits(problem.most_circuits),
                 lean,
@@ -95,6 +99,7 @@ class Search:
             record=np.array([1e300]),
             circuits=np.zeros(paths, np.int64),
             fill=np.full(paths, t.capacity),
+            last_parts=np.full(paths, t.parts_per_step),
             root=np.full(paths, t.steer),
             used=np.zeros_like(t.transceivers),
             toll=np.full(len(t.transceivers) + 1, 0.3),

@@ -30,7 +30,11 @@ class Tables(NamedTuple):
     whole: Ints
     """The full circuits in each demand."""
     rest: Ints
-    """What remains of it, below the capacity."""
+    """What remains of it, in whole steps below the capacity."""
+    parts: Ints
+    """What remains of a long decimal after that, in parts of a step."""
+    parts_per_step: int
+    """1 where whole steps are exact."""
     home: Ints
     """The route that each demand has in the current plan; -1 for none."""
     move_cost: float
@@ -53,6 +57,8 @@ class State(NamedTuple):
     """The circuits and move costs of `best`."""
     circuits: Ints
     fill: Ints
+    last_parts: Ints
+    """The parts of the fill's last step that are in use, in (0, parts_per_step]."""
     root: Floats
     """steer·√(fill / capacity)."""
     used: Ints
@@ -84,6 +90,11 @@ def _shift(t: Tables, s: State, demand: int, route: int, sign: int) -> float:
     for leg in range(t.first_leg[route], t.first_leg[route + 1]):
         path = t.legs[leg]
         fill = s.fill[path] + sign * t.rest[demand]
+        if t.parts_per_step > 1:
+            parts = s.last_parts[path] + sign * t.parts[demand]
+            step = int(parts > t.parts_per_step) - int(parts <= 0)
+            s.last_parts[path] = parts - step * t.parts_per_step
+            fill += step
         carry = int(fill > t.capacity) - int(fill <= 0)
         s.fill[path] = fill = fill - carry * t.capacity
         change, root = sign * t.whole[demand] + carry, np.sqrt(fill * scale)
@@ -127,6 +138,8 @@ def _draw(
         for leg in range(first, t.first_leg[other + 1]):
             path = t.legs[leg]
             fill = s.fill[path] + rest
+            if t.parts_per_step > 1:
+                fill += int(s.last_parts[path] + t.parts[demand] > t.parts_per_step)
             carry = int(fill > t.capacity)
             opened = whole + carry
             price += burden + opened + np.sqrt((fill - carry * t.capacity) * scale) - s.root[path]

@@ -1,0 +1,69 @@
+"""Demands as whole numbers that fit 64 bits.
+
+Exact demands are multiples of one tiny unit. A single long decimal, such as a spreadsheet's 100/3,
+makes that unit so small that loads overflow an array. Whatever works on arrays must then round,
+and the direction matters:
+
+- Rounded up, whatever fits a circuit truly fits it. That is safe for plans, and proves nothing.
+- Rounded down, whatever truly fits still fits. That is safe for bounds, and verifies nothing.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from experimentdb.core.arrays import Ints
+from networks.core.scenario import ceil_div
+
+_LIMB = 2**61
+"""Two numbers of this size can be added in 64 bits."""
+
+
+class Steps(NamedTuple):
+    """Demands in steps, of which one circuit carries `capacity`."""
+
+    sizes: Ints
+    capacity: int
+
+
+class FineSteps(NamedTuple):
+    """Demands in three digits: whole circuits, steps of a circuit, and parts of a step."""
+
+    whole: Ints
+    steps: Ints
+    parts: Ints
+    capacity: int
+    """The steps in one circuit."""
+    parts_per_step: int
+
+
+def rounded_up(sizes: Sequence[int], rate: int, most_steps: int) -> Steps:
+    """Exact sizes, of which a circuit carries `rate`, in at most `most_steps` steps per circuit."""
+    capacity = _coarsened(rate, most_steps)
+    return Steps(np.array([ceil_div(size * capacity, rate) for size in sizes], np.int64), capacity)
+
+
+def rounded_down(sizes: Sequence[int], rate: int, most_steps: int) -> Steps:
+    """As rounded_up, in the other direction."""
+    capacity = _coarsened(rate, most_steps)
+    return Steps(np.array([size * capacity // rate for size in sizes], np.int64), capacity)
+
+
+def fine_steps(sizes: Sequence[int], rate: int) -> FineSteps:
+    """Exact to about 35 decimal places of a circuit, and rounded up beyond them."""
+    capacity = _coarsened(rate, _LIMB)
+    parts_per_step = _coarsened(ceil_div(rate, capacity), _LIMB)
+    digits = []
+    for size in sizes:
+        steps, parts = divmod(ceil_div(size * capacity * parts_per_step, rate), parts_per_step)
+        digits.append((*divmod(steps, capacity), parts))
+    by_digit = np.array(digits, np.int64).reshape(-1, 3).T.copy()
+    return FineSteps(by_digit[0], by_digit[1], by_digit[2], capacity, parts_per_step)
+
+
+def _coarsened(steps: int, most: int) -> int:
+    """Drop decimal places until at most `most` steps are left, so that short decimals stay exact."""
+    while steps > most:
+        steps //= next((factor for factor in (10, 5, 2) if steps % factor == 0), 10)
+    return steps
