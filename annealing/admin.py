@@ -33,13 +33,14 @@ class SubmissionAdmin(RecordAdmin):
         "sampler_label",
         "schedule",
         "reads",
-        "feasible_reads",
+        "sampled_feasible_reads",
         "best_raw_cost",
         "excluded",
     ]
     list_filter = [
         "sampler",
         "quantum",
+        "presolved",
         "studies",
         "schedule",
         "qubo__encoding",
@@ -47,6 +48,10 @@ class SubmissionAdmin(RecordAdmin):
     ]
     search_fields = ["qubo__scenario__name", "excluded"]
     actions = [*RecordAdmin.actions, "exclude_rows", "include_rows"]
+
+    @admin.display(description="Feasible reads", ordering="feasible_reads")
+    def sampled_feasible_reads(self, row: Submission) -> int | None:
+        return None if row.presolved else row.feasible_reads
 
     def _set_reason(self, request: HttpRequest, rows: Any, reason: str) -> None:
         with transaction.atomic():

@@ -21,16 +21,18 @@ COLUMNS = (
     "chain_break_fraction",
     "repaired_cost",
 )
+SUBMISSION_COLUMNS = ("sampler", "quantum", "presolved")
+"""What each sample repeats of its submission."""
 _PORTION = 20_000
 
 
 def portions(samples: Any) -> Iterator[list[tuple[Any, ...]]]:
-    """Each row has COLUMNS, then its submission's sampler and whether that is quantum."""
+    """Each row has COLUMNS, then SUBMISSION_COLUMNS."""
     after = None
     while rows := list(ordered(samples, "submission", after).values_list(*COLUMNS)[:_PORTION]):
         after = rows[-1][1], rows[-1][0]
         owners = Submission.objects.filter(pk__range=(rows[0][1], rows[-1][1])).values_list(
-            "pk", "sampler", "quantum"
+            "pk", *SUBMISSION_COLUMNS
         )
         about = {pk: tuple(rest) for pk, *rest in owners}
         yield [row + about[row[1]] for row in rows]
@@ -38,7 +40,7 @@ def portions(samples: Any) -> Iterator[list[tuple[Any, ...]]]:
 
 def csv_stream(samples: Any) -> Iterator[str]:
     """No column holds users' text. The 0x keeps readers from taking the bits for a number."""
-    yield ",".join([*COLUMNS, "sampler", "quantum"]) + "\n"
+    yield ",".join([*COLUMNS, *SUBMISSION_COLUMNS]) + "\n"
     for rows in portions(samples):
         yield "".join(
             f"{pk},{owner},0x{bits.hex()},{','.join(map(str, rest)).replace('None', '')}\n"
@@ -81,8 +83,9 @@ def parquet_stream(samples: Any) -> Iterator[bytes]:
         "int32",
         "string",
         "bool",
+        "bool",
     )
-    schema, sink = pa.schema(zip([*COLUMNS, "sampler", "quantum"], kinds, strict=True)), _Drained()
+    schema, sink = pa.schema(zip([*COLUMNS, *SUBMISSION_COLUMNS], kinds, strict=True)), _Drained()
     with ParquetWriter(sink, schema) as writer:
         for rows in portions(samples):
             writer.write_table(pa.table(list(map(list, zip(*rows, strict=True))), schema=schema))

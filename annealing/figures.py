@@ -1,13 +1,11 @@
 """The paper's figures, from the summaries of submissions. Samplers are never pooled."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import cycle
 from typing import Any
 
 from annealing.core.settings import SamplerName
 from annealing.core.statistics import Group, grouped, per_million, random_energies
-from annealing.statistics import setting
 from experimentdb.figures import (
     BLUE,
     COLOURS,
@@ -21,6 +19,7 @@ from experimentdb.figures import (
     Trace,
     axis,
     marked,
+    panels,
     plain,
 )
 from networks.core.problem import ROW_KINDS
@@ -63,42 +62,48 @@ def _bars(group: Group, x: Sequence[Any], y: Sequence[Any], links: Sequence[str]
     }
 
 
+def _control_label(control: str, group: Group, samplers: Sequence[Group]) -> str:
+    """The name of a group's own control in a figure's numbers."""
+    return f"{control} (control of {label(group)})" if len(samplers) > 1 else control
+
+
+def _in_legend(name: str, shown: bool) -> Trace:
+    return {"name": name, "legendgroup": name, "showlegend": shown}
+
+
+def _energy_curve(shares: dict[int, float], colour: str) -> Trace:
+    bins = range(min(shares) - 1, max(shares) + 2) if shares else range(0)
+    return {
+        **{"type": "scatter", "mode": "lines", "fill": "tozeroy", "fillcolor": f"{colour}44"},
+        "x": [edge(k) for k in bins],
+        "y": [100 * shares.get(k, 0) for k in bins],
+        "line": {"shape": "hv", "color": colour, "width": 1.5},
+    }
+
+
 def energy_figure(samplers: Sequence[Group]) -> Figure:
-    series = [
-        (
-            "random bits on the same QUBOs",
-            GREY,
-            random_energies([row for g in samplers for row in g.rows]),
-        )
-    ]
-    series += [(label(g), _colour(g), g.energies()) for g in samplers]
-    traces = []
-    for name, colour, shares in series:
-        bins = range(min(shares) - 1, max(shares) + 2) if shares else range(0)
-        traces.append(
-            {
-                **{"type": "scatter", "mode": "lines", "name": name, "fill": "tozeroy"},
-                "x": [edge(k) for k in bins],
-                "y": [100 * shares.get(k, 0) for k in bins],
-                "line": {"shape": "hv", "color": colour, "width": 1.5},
-                "fillcolor": f"{colour}44",
-            }
-        )
+    """Each group stands against random bits on its own QUBOs."""
+    control, rows, plots = "random bits on the same QUBOs", [], []
+    for group in samplers:
+        guessed, sampled = random_energies(group.rows), group.energies()
+        series = {_control_label(control, group, samplers): guessed, label(group): sampled}
+        rows += [
+            (name, edge(k), edge(k + 1), 100 * share)
+            for name, shares in series.items()
+            for k, share in shares.items()
+        ]
+        curves = [
+            _energy_curve(guessed, GREY) | _in_legend(control, group is samplers[0]),
+            _energy_curve(sampled, _colour(group)) | _in_legend(label(group), len(samplers) == 1),
+        ]
+        plots.append((label(group), curves))
     return Figure(
         "energies",
         "Energy against random guessing",
         "Lower is better, but a low energy does not make a sample feasible.",
         ("samples", "energy from", "energy to", "reads (%)"),
-        [
-            (name, edge(k), edge(k + 1), 100 * share)
-            for name, _, shares in series
-            for k, share in shares.items()
-        ],
-        traces,
-        {
-            "xaxis": axis("QUBO energy (circuits)", type="log"),
-            "yaxis": axis("Reads (%)", rangemode="tozero"),
-        },
+        rows,
+        *panels(plots, axis("QUBO energy (circuits)", type="log"), "Reads (%)"),
         empty="No read is stored.",
     )
 
@@ -117,19 +122,15 @@ def cost_figure(sampler: Group, address: Address) -> Figure:
         traces += [
             bars | {"name": f"{schedule} µs", "marker": {"color": colour}, "width": 0.8}
         ] * bool(reads)
-    references = {row["reference_cost"] for row in sampler.rows} - {None}
-    costs = [row[0] for row in rows] + list(references)
+    reference = sampler.reference_cost
+    costs = [row[0] for row in rows] + ([] if reference is None else [reference])
     tallest = max(sampler.counts("reads_by_cost").values(), default=1)
     low, high = min(costs, default=0), max(costs, default=0)
     return Figure(
         "-".join(["costs", *sampler.key.values()]),
         f"Feasible samples by cost: {label(sampler)}",
         "Stacked by schedule, per million of all the reads shown. "
-        + (
-            "The dashed line is the classical reference."
-            if len(references) == 1
-            else "Choose one scenario and accuracy to see its reference."
-        ),
+        + ("" if reference is None else "The dashed line is the classical reference."),
         (
             "cost (circuits)",
             "sampler",
@@ -151,11 +152,7 @@ def cost_figure(sampler: Group, address: Address) -> Figure:
             "yaxis": axis(
                 "Feasible reads per million", range=[0, 1.15e6 * tallest / sampler.reads]
             ),
-            **(
-                marked(min(references), f"reference {min(references)}")
-                if len(references) == 1
-                else {}
-            ),
+            **({} if reference is None else marked(reference, f"reference {reference}")),
         },
         empty=f"None of {sampler.reads:,} reads is feasible: {sampler.feasible_per_million} per million. "
         "Try the compact encoding, a longer schedule or more reads.",
@@ -163,40 +160,47 @@ def cost_figure(sampler: Group, address: Address) -> Figure:
     )
 
 
+def _percent_by_cost(group: Group, column: str) -> dict[int, float]:
+    return {cost: 100 * reads / group.reads for cost, reads in group.counts(column).items()}
+
+
+def _mean_cost(shares: dict[int, float]) -> str:
+    total = sum(shares.values())
+    return f"{sum(cost * share for cost, share in shares.items()) / total:.1f}" if total else "none"
+
+
 def repair_figure(samplers: Sequence[Group], address: Address) -> Figure:
-    control: Counter[int] = Counter()
+    """Each group has its own control: what repair makes of random bits depends on the encoding."""
+    control, rows, plots = "random bits, repaired", [], []
     for group in samplers:
-        control.update(group.counts("random_repaired_by_cost"))
-    shares = {
-        cost: 100 * control[cost] / sum(group.reads for group in samplers)
-        for cost in sorted(control)
-    }
-    rows = [(cost, "random bits, repaired", share) for cost, share in shares.items()]
-    traces: list[Trace] = [
-        {
+        guessed = _percent_by_cost(group, "random_repaired_by_cost")
+        sampled = _percent_by_cost(group, "repaired_by_cost")
+        name = _control_label(control, group, samplers)
+        rows += [(cost, name, share) for cost, share in guessed.items()]
+        rows += [(cost, f"{label(group)}, repaired", share) for cost, share in sampled.items()]
+        grey = {
             "type": "bar",
-            "name": "random bits, repaired",
-            "x": list(shares),
-            "y": list(shares.values()),
+            "x": list(guessed),
+            "y": list(guessed.values()),
             "marker": {"color": GREY},
         }
-    ]
-    for group in samplers:
-        shares = {
-            cost: 100 * n / group.reads for cost, n in group.counts("repaired_by_cost").items()
-        }
-        rows += [(cost, f"{label(group)}, repaired", share) for cost, share in shares.items()]
-        traces.append(
-            _bars(group, list(shares), list(shares.values()), [address(**group.key)] * len(shares))
+        own = _bars(
+            group, list(sampled), list(sampled.values()), [address(**group.key)] * len(sampled)
         )
+        bars = [
+            grey | _in_legend(control, group is samplers[0]) | {"offsetgroup": "control"},
+            own | _in_legend(label(group), len(samplers) == 1) | {"offsetgroup": "sampler"},
+        ]
+        means = f"mean {_mean_cost(sampled)} against {_mean_cost(guessed)}"
+        plots.append((f"{label(group)}: {means}", bars))
     return Figure(
         "repaired",
         "After repair, against repaired random bits",
-        "Repair is classical. A sampler earns only its lead over the grey bars.",
+        "Repair is classical. A sampler earns only its lead over the grey bars beside it, "
+        "which are random bits on its own QUBOs.",
         ("cost (circuits)", "samples", "reads (%)"),
         rows,
-        traces,
-        {"xaxis": axis("Cost after repair (circuits)"), "yaxis": axis("Reads (%)")},
+        *panels(plots, axis("Cost after repair (circuits)"), "Reads (%)"),
         empty="Repair could not meet the limits for any read.",
     )
 
@@ -248,7 +252,7 @@ def time_figure(best: Sequence[Group], address: Address) -> Figure:
     """`best` are the settings, the best first."""
     shown = [group for group in best if group.feasible_reads][:_MOST_SETTINGS]
     names, links = (
-        [f"{sampler_label(g)}: {setting(g)}".rstrip(": ") for g in shown],
+        [f"{sampler_label(g)}: {g.setting}".rstrip(": ") for g in shown],
         [address(**g.key) for g in shown],
     )
     rows, traces = [], []

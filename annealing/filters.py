@@ -4,15 +4,16 @@ from typing import Any
 
 import django_filters
 from django import forms
+from django.db.models import Q
 
-from annealing.core.schedule import Schedule
-from annealing.core.settings import parse_chain_strength
+from annealing.core.parameters import PARAMETERS
 from annealing.models import Study, Submission
-from annealing.statistics import PARAMETERS
+from annealing.statistics import COUNTED
 from experimentdb.access import visible
 from experimentdb.api.base import FlagFilter, IdFilter, RecordFilter
 from experimentdb.core.errors import InputError
 from networks.core.problem import ROW_KINDS
+from qubo.core.choices import EncodingName
 
 
 class _ParsedField(forms.CharField):
@@ -42,20 +43,25 @@ class ParameterFilter(django_filters.CharFilter):
         return super().filter(rows, value)
 
 
-def _small(text: str) -> int:
-    return max(min(int(text), 2**62), -1)
+class LimitsFilter(ParameterFilter):
+    """It takes the words of parameters.limits_word. The published encoding holds all limits."""
+
+    def filter(self, rows: Any, value: Any) -> Any:
+        holds_all = Q(qubo__limits__isnull=True) | Q(qubo__encoding=EncodingName.PUBLISHED)
+        if value == "all":
+            return rows.filter(holds_all)
+        if not value:
+            return rows
+        numbers = [int(word) for word in value.split("-") if word.isdecimal()]
+        return rows.filter(~holds_all, qubo__limits=numbers)
 
 
-_PARSERS: dict[str, Any] = {
-    **dict.fromkeys(
-        ("scenario", "traffic_seed", "accuracy", "embedding", "spin_reversals"), _small
-    ),
-    **dict.fromkeys(("penalty", "noise"), float),
-    "schedule": lambda text: str(
-        Schedule.parse(text.replace(" ", "+") if "+" not in text else text)
-    ),
-    "chain_strength": lambda text: str(parse_chain_strength(text)),
-}
+class InitialStateFilter(ParameterFilter):
+    def filter(self, rows: Any, value: Any) -> Any:
+        return rows.filter(initial_state="") if value == "none" else super().filter(rows, value)
+
+
+_SPECIAL_FILTERS = {"limits": LimitsFilter, "initial_state": InitialStateFilter}
 
 
 class SubmissionFilter(RecordFilter):
@@ -63,6 +69,8 @@ class SubmissionFilter(RecordFilter):
     qubo = IdFilter()
     quantum = FlagFilter()
     excluded = FlagFilter(method="is_excluded")
+    presolved = FlagFilter(help_text="Its QUBO has no bits, so no sampler had a part in it.")
+    counted = FlagFilter(method="is_counted", help_text="Neither excluded nor presolved.")
     cost = IdFilter(method="has_cost", help_text="Has a feasible sample of this cost.")
     breaks = django_filters.ChoiceFilter(
         choices=[(kind, kind) for kind in ROW_KINDS], method="has_broken"
@@ -71,7 +79,9 @@ class SubmissionFilter(RecordFilter):
     @classmethod
     def get_filters(cls) -> Any:
         own = {
-            name: ParameterFilter(p.path, label=p.label, parse=_PARSERS.get(name, str))
+            name: _SPECIAL_FILTERS.get(name, ParameterFilter)(
+                p.path, label=p.label, parse=p.from_address
+            )
             for name, p in PARAMETERS.items()
         }
         return super().get_filters() | own
@@ -81,6 +91,9 @@ class SubmissionFilter(RecordFilter):
 
     def is_excluded(self, rows: Any, _: str, wanted: bool) -> Any:
         return (rows.exclude if wanted else rows.filter)(excluded="")
+
+    def is_counted(self, rows: Any, _: str, wanted: bool) -> Any:
+        return (rows.filter if wanted else rows.exclude)(**COUNTED)
 
     def has_cost(self, rows: Any, _: str, cost: int) -> Any:
         return rows.filter(reads_by_cost__has_key=str(cost))

@@ -1,68 +1,53 @@
-"""The form that starts or extends a study, and what both it and the API check."""
+"""The form that starts or extends a study."""
 
-from contextlib import suppress
 from typing import Any
 
 from django import forms
+from django.utils.html import escape
 
-from annealing.core.design import Design, Source, design_of
+from annealing.core.design import MOST_CELLS, Design, design_of
 from annealing.core.design_file import BUNDLED, read_design
+from annealing.core.extension import Document, extended, shared_values, values_in_cells
+from annealing.core.schedule import LONGEST_US
 from annealing.core.settings import QPU_BUDGET_SECONDS, ChainBreaks, SamplerName, Sampling
+from annealing.core.typed_lists import Numbers, Value, typed_values
 from annealing.models import Study
-from annealing.services.studies import Proposal
-from experimentdb.access import require_qpu, require_steering
-from experimentdb.core.errors import InputError
-from networks.core import limits
+from annealing.services.studies import Proposal, propose
+from experimentdb.core.errors import InputError, some
+from networks.core.choices import CandidateSet
 from networks.core.formats.draft import Draft
+from networks.core.limits import ACCURACY
 from networks.models import Scenario
-from networks.services import stored_or_catalogued
 from qubo.core.choices import EncodingName, Family, Formulation
 
-MOST_READS = 50_000_000
-_LISTS = (
-    "network",
-    "accuracy",
-    "penalty",
-    "schedule",
-    "chain_strength",
-    "traffic_seed",
-    "seed",
-    "noise",
-    "spin_reversals",
-    "reads",
-    "embeddings",
-)
-
-
-def propose(design: Design, user: Any, extend: bool) -> Proposal:
-    """For a request from outside: within its user's rights, and without the server's files."""
-    study = Study.objects.filter(name=design.name).first()
-    if study and not extend:
-        raise InputError(
-            "a study of this name exists; choose another name, or extend it from its page"
-        )
-    if study:
-        require_steering(user, study)
-    limits.at_most(sum(cell.sampling.reads for cell in design.cells), MOST_READS, "reads")
-    if any(cell.sampling.sampler.quantum for cell in design.cells) or (
-        study and study.qpu_budget < design.qpu_budget
-    ):
-        require_qpu(user)
-
-    def read(source: Source) -> Any:
-        return stored_or_catalogued(source.network, design.reading, source.traffic_seed)
-
-    return Proposal(design, read, study)
+_SEEDS = Numbers(most=2**31)
 
 
 def paper_design(scale: float) -> Design:
     return read_design(BUNDLED / "paper.toml", scale)
 
 
-def _values(label: str, initial: object, help_text: str = "") -> forms.CharField:
-    return forms.CharField(
-        label=label, initial=initial, required=False, max_length=1000, help_text=help_text
-    )
+class AxisField(forms.CharField):
+    """One value, or a list of them. Without `numbers` they are words."""
+
+    def __init__(
+        self,
+        label: str,
+        initial: object,
+        numbers: Numbers | None,
+        help_text: str = "",
+        **options: Any,
+    ) -> None:
+        options = {"required": False, "max_length": 1000} | options
+        super().__init__(label=label, initial=initial, help_text=help_text, **options)
+        self._numbers = numbers
+
+    def clean(self, value: Any) -> Value | list[Value]:
+        try:
+            values = typed_values(super().clean(value), self._numbers)
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from None
+        return values[0] if len(values) == 1 else values
 
 
 def _words(label: str, choices: Any, initial: str) -> forms.MultipleChoiceField:
@@ -79,30 +64,67 @@ class StudyForm(forms.Form):
     """Each field is the key of its name in a study file."""
 
     name = forms.CharField(max_length=200)
-    network = forms.CharField(
-        initial="grid:6",
-        max_length=1000,
+    network = AxisField(
+        "Network",
+        "grid:6",
+        None,
+        "grid:N, or a stored network as scenario:ID.",
+        required=True,
         widget=forms.TextInput({"list": "networks"}),
-        help_text="grid:N, or a stored network as scenario:ID.",
     )
     sampler = _words(
         "Sampler", [(name.value, name.label) for name in SamplerName], SamplerName.EMULATOR
     )
     encoding = _words("Encoding", EncodingName.choices(), Formulation.encoding)
-    accuracy = _values("Accuracy a", 3, "Demands are rounded up to 1/2^a of a circuit.")
-    penalty = _values("Penalty p", "1, 4, auto", "auto is proven to hold the constraints.")
-    schedule = _values(
-        "Schedule (µs)", "20, 100, 100@0.35+20", "100@0.35+20 pauses for 20 µs at s = 0.35."
+    accuracy = AxisField(
+        "Accuracy a", 3, Numbers(ACCURACY), "Demands are rounded up to 1/2^a of a circuit."
     )
-    reads = _values("Reads", Sampling.reads, "For each setting on each embedding.")
-    embeddings = _values("Embeddings", 1)
+    penalty = AxisField(
+        "Penalty p",
+        "1, 4, auto",
+        Numbers(1e9, fractions=True),
+        "auto is proven to hold the constraints.",
+    )
+    schedule = AxisField(
+        "Schedule (µs)",
+        "20, 100, 100@0.35+20",
+        Numbers(LONGEST_US, fractions=True),
+        "100@0.35+20 pauses for 20 µs at s = 0.35.",
+    )
+    reads = AxisField(
+        "Reads",
+        Sampling.reads,
+        Numbers(1e18, usually_large=True),
+        "For each setting on each embedding.",
+    )
+    embeddings = AxisField(
+        "Embeddings", 1, Numbers(MOST_CELLS), "How many, or a list of their numbers."
+    )
 
-    description = _values("Description", "")
-    chain_strength = _values("Chain strength", "", "Numbers, or local, torque or scaled.")
-    traffic_seed = _values("Traffic seed", "", "For generated networks.")
-    seed = _values("Seed", Sampling.seed)
-    noise = _values("Control noise", 0, "Of the emulator, such as 0.01.")
-    spin_reversals = _values("Spin reversals", 0)
+    description = forms.CharField(required=False, max_length=1000)
+    chain_strength = AxisField(
+        "Chain strength", "", Numbers(1e15, fractions=True), "Numbers, or local, torque or scaled."
+    )
+    traffic_seed = AxisField("Traffic seed", "", _SEEDS, "For generated networks.")
+    seed = AxisField("Seed", Sampling.seed, _SEEDS)
+    noise = AxisField(
+        "Control noise", 0, Numbers(1, fractions=True), "Of the emulator, such as 0.01."
+    )
+    spin_reversals = AxisField("Spin reversals", 0, Numbers(1000))
+    dead_qubits = AxisField(
+        "Dead qubits", 0, Numbers(2000), "Qubits that the emulator's graph lacks."
+    )
+    candidates = AxisField(
+        "Candidates",
+        CandidateSet.PUBLISHED.value,
+        None,
+        "published, wide, or wide:DETOUR:CIRCUITS.",
+    )
+    limits = _words(
+        "Limits in the compact QUBO",
+        [("checked", "none; samples are checked"), ("all", "all")],
+        "checked",
+    )
     hardware = _words("The emulator's graph", Family.choices(), Family.PEGASUS)
     chain_breaks = _words("Broken chains", ChainBreaks.choices(), ChainBreaks.MAJORITY)
     qpu_budget = forms.FloatField(label="QPU budget (s)", initial=QPU_BUDGET_SECONDS, min_value=0)
@@ -111,46 +133,40 @@ class StudyForm(forms.Form):
     proposal: Proposal
 
     def __init__(self, data: Any, user: Any, study: Study | None, **initial: Any) -> None:
-        self._base = dict(study.designs[-1]) if study and study.designs else {}
-        if study:  # What the last design left out stays blank, and what the form lacks is kept.
-            initial = {key: self._shown(key, self._base.get(key, [])) for key in self.base_fields}
-            initial |= {"name": study.name, "qpu_budget": study.qpu_budget}
+        """With a `study` it shows that study's last design, and what is changed holds for all cells."""
         super().__init__(data, initial=initial)
         self._user, self._study = user, study
-        self.fields["name"].disabled = bool(study)
+        self._last_design: Document = study.designs[-1] if study and study.designs else {}
+        if study:
+            self._show_last_design()
+            self.initial.update(name=study.name, qpu_budget=study.qpu_budget)
+            self.fields["name"].disabled = True
 
-    def _shown(self, key: str, value: Any) -> Any:
-        values = value if isinstance(value, list) else [value]
-        return (
-            values
-            if isinstance(self.base_fields[key], forms.MultipleChoiceField)
-            else ", ".join(map(str, values))
-        )
+    def _show_last_design(self) -> None:
+        for key, field in self.fields.items():
+            values = shared_values(self._last_design, key)
+            several = isinstance(field, forms.MultipleChoiceField)
+            self.initial[key] = (
+                [str(v).lower() for v in values] if several else ", ".join(map(str, values))
+            )
+            if own := values_in_cells(self._last_design, key):
+                field.required = False
+                # The template takes help texts for markup.
+                field.help_text = escape(f"Left empty, each cell keeps its own: {some(own, 6)}.")
 
     def clean(self) -> None:
         if self.errors:
             return
-        document = {key: value for key, value in self._base.items() if key not in self.fields}
-        document |= {
-            key: value for key, value in self.cleaned_data.items() if value not in ("", [])
-        }
-        for key in document.keys() & set(_LISTS):
-            values = [_plain(word) for word in document[key].split(",") if word.strip()]
-            document[key] = values[0] if len(values) == 1 else values
-        scale = document.pop("reads_scaled_by", 1)
+        keys = (*self.changed_data, "name", "qpu_budget") if self._study else self.fields
+        entered = {key: self.cleaned_data[key] for key in keys}
+        changes = {key: None if value in ("", []) else value for key, value in entered.items()}
+        document, scale = extended(self._last_design, changes)
         try:
             design = design_of(document, Draft("the study"), scale)
-            self.proposal = propose(design, self._user, bool(self._study))
-            _ = self.proposal.estimate
+            self.proposal = propose(design, self._user, extend=bool(self._study))
+            self.proposal.check()
         except InputError as error:
             raise forms.ValidationError(str(error)) from None
-
-
-def _plain(word: str) -> Any:
-    for kind in (int, float):
-        with suppress(ValueError):
-            return kind(word)
-    return word.strip()
 
 
 def network_choices() -> list[tuple[str, str]]:

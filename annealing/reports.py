@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from annealing.core.parameters import PARAMETERS, shown_value, varying_settings
 from annealing.core.settings import SamplerName
 from annealing.core.statistics import grouped
 from annealing.models import Decomposition, Study, Submission
-from annealing.statistics import PARAMETERS, summaries, varying, word_for
+from annealing.statistics import LeftOut, left_out, summaries, uncounted_summaries
 from experimentdb.core.errors import count
 from experimentdb.jobs.services import progress
 from experimentdb.models import Job
@@ -37,6 +38,8 @@ def cost_word(cost: int | None) -> str:
 
 
 def account_of(submission: Submission, repair: bool) -> list[str]:
+    if submission.presolved:
+        return [*advice(submission), f"page {submission.get_absolute_url()}"]
     said = [
         f"{submission.sampler_label}: {submission.feasible_reads:,} of {submission.requested_reads:,} raw reads "
         f"feasible, the best costs {cost_word(submission.best_raw_cost)} "
@@ -71,9 +74,14 @@ def result_of(submission: Submission, repair: bool) -> Result:
 
 def advice(submission: Submission) -> list[str]:
     """What to try where no read was feasible."""
+    if submission.presolved:
+        return [
+            "the classical presolve leaves every demand one route, so the QUBO has no bits and no "
+            "sampler had a part in the result",
+            "for something to sample, try a higher --accuracy or --encoding published",
+        ]
     if submission.feasible_reads:
-        idle = "every demand has one best route, so the QUBO has no bits: the credit is not the sampler's"
-        return [] if submission.qubo.qubo_class.structure.size else [idle]
+        return []
     lost = submission.requested_reads - submission.reads
     stored = f"{lost:,} had broken chains and were discarded" if lost else "all are stored"
     said = [f"none of the {submission.requested_reads:,} reads is feasible; {stored}"]
@@ -122,7 +130,7 @@ def decomposition_document(row: Decomposition) -> dict[str, Any]:
 
 def experiment_document(submission: Submission, repair: bool) -> dict[str, Any]:
     qubo, embedding = submission.qubo, submission.embedding
-    return {
+    document = {
         "submission": submission.pk,
         "sampler": submission.sampler,
         "quantum": submission.quantum,
@@ -143,7 +151,9 @@ def experiment_document(submission: Submission, repair: bool) -> dict[str, Any]:
         "control_cost": submission.best_random_repaired_cost,
         "reference_cost": submission.reference.cost,
         "qpu_problems": qpu_problems(submission),
+        "presolved": submission.presolved,
     }
+    return document | ({"reads": 0, "feasible_reads": 0} if submission.presolved else {})
 
 
 def qpu_problems(submission: Submission) -> list[Any]:
@@ -157,9 +167,24 @@ def unembedded(study: Study) -> list[str]:
     return sorted({result["reason"] for result in results if result.get("reason")})
 
 
+def study_left_out(study: Study) -> list[LeftOut]:
+    return left_out(summaries(study.submissions, ()), uncounted_summaries(study.submissions))
+
+
+def left_out_in_words(study: Study) -> list[str]:
+    """One line for each setting that the study's table leaves out."""
+    lines = []
+    for one in study_left_out(study):
+        sampler = SamplerName(one.group.key["sampler"]).label
+        what = ", ".join(filter(None, [sampler, one.setting]))
+        lines.append(f"left out: {count(one.group.reads, 'read')} ({what}); {one.reason}")
+    return lines
+
+
 def study_document(study: Study) -> dict[str, Any]:
-    """Its totals are those of its samplers added up; rates belong to each sampler alone."""
-    groups = grouped(summaries(study.submissions, ()))
+    """Rates belong to each sampler alone. Of the totals, only `feasible_reads` leaves the presolve out."""
+    groups, others = grouped(summaries(study.submissions, ())), study_left_out(study)
+    presolved = [one.group for one in others if one.presolved and not one.group.key["excluded"]]
     now = progress(study)
     return {
         "id": study.pk,
@@ -171,8 +196,9 @@ def study_document(study: Study) -> dict[str, Any]:
             {**g.key, "quantum": g.quantum, "reads": g.reads, "feasible_reads": g.feasible_reads}
             for g in groups
         ],
-        "submissions": sum(len(group.rows) for group in groups),
-        "reads": sum(group.reads for group in groups),
+        "left_out": [one.document() for one in others],
+        "submissions": sum(len(group.rows) for group in (*groups, *presolved)),
+        "reads": sum(group.reads for group in (*groups, *presolved)),
         "feasible_reads": sum(group.feasible_reads for group in groups),
     }
 
@@ -180,7 +206,7 @@ def study_document(study: Study) -> dict[str, Any]:
 def study_table(study: Study) -> Table:
     """One row for each setting that was swept, over all its embeddings."""
     rows = summaries(study.submissions, ())
-    by = [name for name in varying(rows) if name != "embedding"]
+    by = varying_settings(rows)
     return Table(
         (
             "Sampler",
@@ -190,18 +216,20 @@ def study_table(study: Study) -> Table:
             "Per million (95 %)",
             "Best raw",
             "Repaired",
+            "Random, repaired",
             "Reference",
         ),
         [
             (
                 SamplerName(group.key["sampler"]).label,
-                *(word_for(name, group.key[name]) for name in by),
+                *(shown_value(name, group.rows[0]) for name in by),
                 group.reads,
                 group.feasible_reads,
                 str(group.feasible_per_million),
                 group.best_raw_cost,
                 group.lowest("best_repaired_cost"),
-                group.lowest("reference_cost"),
+                group.lowest("best_random_repaired_cost"),
+                group.reference_cost,
             )
             for group in grouped(rows, by)
         ],

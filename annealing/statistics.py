@@ -7,43 +7,31 @@ import orjson
 from django.db.models import TextField
 from django.db.models.functions import Cast
 
+from annealing.core.parameters import (
+    PARAMETERS,
+    Role,
+    Summary,
+    limits_word,
+    parameter_named,
+    setting_name,
+    varying_settings,
+)
 from annealing.core.statistics import Group, grouped
-from experimentdb.core.errors import InputError, did_you_mean, quoted
 from qubo.models import Qubo
 
 __all__ = ["statistics"]
 
-
-class Parameter(NamedTuple):
-    label: str
-    path: str
-    """From a submission."""
-
-
-PARAMETERS = {
-    "sampler": Parameter("Sampler", "sampler"),
-    "scenario": Parameter("Scenario", "qubo__scenario"),
-    "traffic_seed": Parameter("Traffic seed", "qubo__scenario__traffic_seed"),
-    "encoding": Parameter("Encoding", "qubo__encoding"),
-    "candidates": Parameter("Candidates", "qubo__candidates"),
-    "accuracy": Parameter("Accuracy a", "qubo__accuracy"),
-    "penalty": Parameter("Penalty p", "qubo__qubo_class__penalty"),
-    "schedule": Parameter("Schedule (µs)", "schedule"),
-    "hardware": Parameter("Hardware", "embedding__hardware__name"),
-    "embedding": Parameter("Embedding", "embedding"),
-    "chain_strength": Parameter("Chain strength", "chain_rule"),
-    "chain_breaks": Parameter("Chain breaks", "chain_breaks"),
-    "spin_reversals": Parameter("Spin reversals", "spin_reversals"),
-    "noise": Parameter("Noise", "noise"),
+_OWN_COLUMNS = (
+    *("qubo", "quantum", "duration_us", "seconds", "reads", "excluded", "presolved"),
+    *("feasible_reads", "optimal_reads", "best_raw_cost", "chain_break_fraction"),
+    *("best_repaired_cost", "best_random_repaired_cost"),
+)
+_COLUMNS = {
+    **{name: parameter.path for name, parameter in PARAMETERS.items()},
+    **{name: name for name in _OWN_COLUMNS},
+    "network": "qubo__scenario__name",
+    "reference_cost": "reference__cost",
 }
-_COUNTS = {
-    name: name
-    for name in (
-        *("qubo", "quantum", "duration_us", "seconds", "requested_reads", "reads"),
-        *("feasible_reads", "optimal_reads", "best_raw_cost", "chain_break_fraction"),
-        *("best_repaired_cost", "best_random_repaired_cost"),
-    )
-} | {"reference_cost": "reference__cost"}
 HISTOGRAMS = (
     "reads_by_cost",
     "reads_by_broken",
@@ -52,71 +40,103 @@ HISTOGRAMS = (
     "repaired_by_cost",
     "random_repaired_by_cost",
 )
+COUNTED = {"excluded": "", "presolved": False}
+"""The filter for the submissions that count in the statistics."""
 
 
-def summaries(
-    submissions: Any, histograms: Sequence[str] = HISTOGRAMS, excluded_too: bool = False
-) -> list[dict[str, Any]]:
-    """One dictionary a submission, as Group reads them."""
-    columns = {name: p.path for name, p in PARAMETERS.items()} | _COUNTS
-    counted = submissions.all() if excluded_too else submissions.filter(excluded="")
+def statistics(submissions: Any, by: Sequence[str] = ()) -> list[Group]:
+    """A query set of submissions, grouped by sampler and by any parameters or axes of a study.
+
+    Submissions that a curator has excluded are left out, and so are those of a QUBO without bits.
+    """
+    return grouped(summaries(submissions), [parameter_named(name) for name in by])
+
+
+def summaries(submissions: Any, histograms: Sequence[str] = HISTOGRAMS) -> list[dict[str, Any]]:
+    """One dictionary for each submission that counts in the statistics, as Group reads them."""
+    return all_summaries(submissions.filter(**COUNTED), histograms)
+
+
+def uncounted_summaries(submissions: Any) -> list[dict[str, Any]]:
+    """The submissions that `summaries` leaves out, without their histograms."""
+    return all_summaries(submissions.exclude(**COUNTED), ())
+
+
+def all_summaries(submissions: Any, histograms: Sequence[str] = HISTOGRAMS) -> list[dict[str, Any]]:
+    """As `summaries`, whether they count or not."""
     # Parsing is most of a page's time, and orjson takes a quarter of what the JSON field does.
-    values = counted.order_by().values_list(
-        *columns.values(), *(Cast(name, TextField()) for name in histograms)
-    )
-    names, plain = [*columns, *histograms], len(columns)
-    rows = [
-        dict(zip(names, (*row[:plain], *map(orjson.loads, row[plain:])), strict=True))
-        for row in values
+    as_json = {"limits", *histograms}
+    paths = _COLUMNS | {name: name for name in histograms}
+    selected = [
+        Cast(path, TextField()) if name in as_json else path for name, path in paths.items()
     ]
+    rows = [
+        dict(zip(paths, values, strict=True))
+        for values in submissions.order_by().values_list(*selected)
+    ]
+    for row in rows:
+        for name in as_json:
+            row[name] = orjson.loads(row[name] or "null")
+        row["limits"] = limits_word(row["encoding"], row["limits"])
     if "energies" in histograms:
-        guessed = dict(
-            Qubo.objects.filter(pk__in={row["qubo"] for row in rows}).values_list(
-                "pk", "random_energies"
-            )
-        )
+        qubos = Qubo.objects.filter(pk__in={row["qubo"] for row in rows})
+        guessed = dict(qubos.values_list("pk", "random_energies"))
         for row in rows:
             row["random_energies"] = guessed[row["qubo"]]
     return rows
 
 
-def statistics(submissions: Any, by: Sequence[str] = ()) -> list[Group]:
-    """A query set of submissions, grouped by sampler and by any of PARAMETERS."""
-    for name in by:
-        if name not in PARAMETERS:
-            raise InputError(
-                f"{quoted(name)} is none of {', '.join(PARAMETERS)}{did_you_mean(name, PARAMETERS)}"
-            )
-    return grouped(summaries(submissions), by)
+def distinct_settings(submissions: Any) -> list[dict[str, Any]]:
+    """Each combination of parameters that these submissions have, apart from mere repetitions."""
+    names = [name for name, one in PARAMETERS.items() if one.role is not Role.REPETITION]
+    names += ["network", "duration_us"]
+    combinations = submissions.values_list(*map(_COLUMNS.get, names)).distinct()
+    rows = [dict(zip(names, values, strict=True)) for values in combinations]
+    for row in rows:
+        row["limits"] = limits_word(row["encoding"], row["limits"])
+    return rows
 
 
-def varying(rows: Sequence[dict[str, Any]]) -> list[str]:
-    """The parameters in which submissions of one sampler differ."""
-    samplers = len({row["sampler"] for row in rows})
+class LeftOut(NamedTuple):
+    """Submissions of one setting that the statistics leave out for one reason."""
+
+    group: Group
+    setting: str
+    reason: str
+
+    @property
+    def presolved(self) -> bool:
+        return self.group.key["presolved"]
+
+    def document(self) -> dict[str, Any]:
+        counts = {"submissions": len(self.group.rows), "reads": self.group.reads}
+        return {**self.group.key, **counts, "reason": self.reason}
+
+
+def left_out(counted: Sequence[Summary], uncounted: Sequence[Summary]) -> list[LeftOut]:
+    """What is left out and why, named by the settings that tell it from what counts."""
+    if not uncounted:
+        return []
+    settings = varying_settings([*counted, *uncounted])
+    # Without bits nothing is sampled, so only what makes the QUBO matters.
+    model = [
+        "scenario",
+        "encoding",
+        "accuracy",
+        *(n for n in settings if n in ("candidates", "limits")),
+    ]
+    excluded = [row for row in uncounted if not row["presolved"]]
+    presolved = [row for row in uncounted if row["presolved"]]
     return [
-        name for name in PARAMETERS if len({(row["sampler"], row[name]) for row in rows}) > samplers
+        LeftOut(group, setting_name(group.rows[0], names), _reason(group))
+        for rows, names in ((excluded, settings), (presolved, model))
+        for group in grouped(rows, [*names, "excluded", "presolved"])
     ]
 
 
-def word_for(name: str, value: Any) -> str:
-    """A parameter's value, as a filter takes it."""
-    if value is None:
-        return "auto" if name == "penalty" else "none"
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
-
-
-def setting(group: Group) -> str:
-    """Its parameters apart from the sampler, in few words."""
-    forms = {
-        "penalty": "p = {}",
-        "accuracy": "a = {}",
-        "schedule": "{} µs",
-        "encoding": "{}",
-        "hardware": "{}",
-    }
-    named = {name: value for name, value in group.key.items() if name != "sampler"}
-    return ", ".join(
-        forms.get(name, f"{PARAMETERS[name].label.lower()} {{}}").format(word_for(name, value))
-        for name, value in named.items()
-        if value is not None or name == "penalty"
-    )
+def _reason(group: Group) -> str:
+    if not group.key["presolved"]:
+        return f"excluded by a curator: {group.key['excluded']}"
+    cost = group.best_raw_cost
+    outcome = "its routes break a limit" if cost is None else f"its routes cost {cost:,}"
+    return f"the QUBO has no bits: the classical presolve decides every demand, and {outcome}"

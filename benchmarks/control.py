@@ -9,8 +9,8 @@ from functools import partial
 from benchmarks.support import heading, qnet, row, scenario, timed
 from networks.core.changes import moved
 from networks.core.control import Policy, step
+from networks.core.outage import Failures
 from networks.core.replay import generated_day
-from networks.core.restoration import Failures
 from networks.core.solve import solve
 
 

@@ -4,10 +4,14 @@ import json
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from annealing.core.decomposition import Decomposer
 from benchmarks.support import heading, qnet, row, scenario
 from networks.core.formats.nodelink import scenario_document
+from networks.core.problem import build_problem
+from networks.core.reading import read_scenario
 from networks.core.solve import solve
 from qubo.core.choices import EncodingName, Formulation
+from qubo.core.compact.dominance import reduce_routes
 from qubo.core.encode import encode
 
 _CASES = (
@@ -20,7 +24,40 @@ _CASES = (
 )
 
 
+def credit() -> None:
+    """How much of plain `qnet anneal` on 16 nodes is the presolve, the rounding and the sampler."""
+    heading(
+        "What contributes to qnet anneal on 16 nodes",
+        *("Network", "Demands", "Left to the sampler", "Bits", "Direct routes"),
+        *("Random bits", "Emulator", "Optimum at a = 1", "Classical solver"),
+    )
+    with TemporaryDirectory() as home:
+        file = Path(home) / "grid-16.json"
+        file.write_text(json.dumps(scenario_document(scenario("grid-16"))))
+        for name, source in (("grid:16", "grid:16"), ("grid-16", file)):
+            network = read_scenario(source)
+            kept = reduce_routes(build_problem(network, 1), guarded=())
+            guessed, emulated = (
+                json.loads(qnet("anneal", source, "--sampler", sampler, "--json", home=home)[1])
+                for sampler in ("random", "emulator")
+            )
+            rounded = solve(network, solver="highs", accuracy=1)
+            classical = solve(network).plan
+            row(
+                name,
+                len(network.demands),
+                sum(len(routes) > 1 for routes in kept.routes),
+                emulated["experiment"]["logical_qubits"],
+                Decomposer(build_problem(network), seed=1).start_cost,
+                guessed["cost"],
+                emulated["cost"],
+                rounded.true_cost,
+                classical and classical.cost,
+            )
+
+
 def main() -> None:
+    credit()
     with TemporaryDirectory() as home:
 
         def anneal(name: str, *options: object) -> tuple[float, dict]:  # type: ignore[type-arg]

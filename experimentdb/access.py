@@ -1,4 +1,8 @@
-"""Who may see and do what. Strangers read what is published; users read all; staff curate."""
+"""Who may see and do what. Strangers read what is published; users read all; staff curate.
+
+The services check rights, so that every page and route gets the same answer. They take None for
+the user of the command line, who has every right.
+"""
 
 from typing import Any
 
@@ -24,7 +28,7 @@ def find(model: type[Model], request: Any, pk: int, *related: str) -> Any:
 
 def may_steer(user: Any, row: Any) -> bool:
     """Whether the user may cancel, retry or extend it."""
-    return user.is_authenticated and (user.is_staff or row.owner_id == user.pk)
+    return user is None or (user.is_authenticated and (user.is_staff or row.owner_id == user.pk))
 
 
 def require_steering(user: Any, row: Any) -> None:
@@ -32,6 +36,11 @@ def require_steering(user: Any, row: Any) -> None:
         raise PermissionDenied("Only its owner or a curator can do that.")
 
 
+def require_curator(user: Any) -> None:
+    if user is not None and not user.is_staff:
+        raise PermissionDenied("Only a curator can publish or withdraw.")
+
+
 def require_qpu(user: Any) -> None:
-    if not user.has_perm("annealing.use_qpu"):
+    if user is not None and not user.has_perm("annealing.use_qpu"):
         raise PermissionDenied("QPU time needs its own permission. Ask an administrator.")

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from django import forms
@@ -15,6 +15,7 @@ from django.template.response import TemplateResponse
 from django.utils.text import Truncator
 
 from experimentdb import curation
+from experimentdb.forms import PublishForm, kept_terms
 from experimentdb.jobs import services
 from experimentdb.models import Job, Notification, Tag
 
@@ -114,12 +115,12 @@ class TableAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
         self,
         request: HttpRequest,
         rows: Any,
-        kind: type[forms.Form],
+        make_form: Callable[[Any], forms.Form],
         title: str,
         act: Callable[..., Any],
     ) -> Any:
         """For an action that needs a form filled in first. `act` gets the form's values."""
-        form = kind(request.POST if "confirmed" in request.POST else None)
+        form = make_form(request.POST if "confirmed" in request.POST else None)
         if form.is_valid():
             act(**form.cleaned_data)
             self.message_user(request, f"{title}: done.", messages.SUCCESS)
@@ -160,13 +161,11 @@ class RecordAdmin(TableAdmin):
 
     @admin.action(description="Publish, with a licence and citation")
     def publish(self, request: HttpRequest, rows: Any) -> Any:
-        return self.ask(
-            request,
-            rows,
-            curation.PublishForm,
-            "Publish",
-            lambda **given: curation.publish(rows, **given, user=request.user),
-        )
+        def act(licence: str, citation: str) -> None:
+            if kept := curation.publish(rows, licence, citation, request.user):
+                self.message_user(request, kept_terms(kept))
+
+        return self.ask(request, rows, partial(PublishForm.for_rows, rows), "Publish", act)
 
     @admin.action(description="Withdraw from the public")
     def withdraw(self, request: HttpRequest, rows: Any) -> None:

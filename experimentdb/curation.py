@@ -1,26 +1,17 @@
 """Publishing and withdrawing records, with all that they rest on, and the log of who did."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from django import forms
 from django.apps import apps
 from django.contrib.admin.models import CHANGE, LogEntry
 from django.db.models import Model
 
+from experimentdb.access import require_curator
+from experimentdb.core.terms import Terms
 from experimentdb.locks import in_turn
 from experimentdb.models import Record
-
-
-class PublishForm(forms.Form):
-    licence = forms.CharField(
-        max_length=100,
-        initial="CC-BY-4.0",
-        help_text="Check that the network's own licence allows it.",
-    )
-    citation = forms.CharField(
-        max_length=2000, required=False, help_text="How others should cite it."
-    )
 
 
 def _foundations(model: type[Model]) -> Iterator[tuple[str, Any]]:
@@ -31,23 +22,65 @@ def _foundations(model: type[Model]) -> Iterator[tuple[str, Any]]:
             yield field.name, target
 
 
-def publish(rows: Any, licence: str, citation: str, user: Any = None) -> None:
-    """What is public already under them keeps its own licence."""
+def source_terms(rows: Any) -> set[Terms]:
+    """The terms of all known sources that these records rest on."""
+    return set().union(*_sources_by_row(rows).values())
+
+
+def _sources_by_row(rows: Any) -> dict[int, set[Terms]]:
+    found = defaultdict(set)
+    for path in rows.model.source_paths:
+        prefix = f"{path}__" if path else ""
+        columns = rows.order_by().values_list(
+            "pk", f"{prefix}source_licence", f"{prefix}source_citation"
+        )
+        for pk, licence, citation in columns.distinct():
+            if licence:
+                found[pk].add(Terms(licence, citation))
+    return found
+
+
+def credit_for(sources: Iterable[Terms], citation: str = "") -> str:
+    """The citation, followed by each source's credit that it lacks."""
+    lacking = sorted({terms.citation for terms in sources if terms.citation not in citation})
+    return " ".join([citation, *lacking]).strip()
+
+
+def publish(rows: Any, licence: str, citation: str, user: Any = None) -> set[Terms]:
+    """Publish records with all that they rest on. What is public beneath them keeps its terms.
+
+    A source's own data keeps the source's licence, and whatever rests on it gets its credit.
+    Gives the terms of the sources whose licence is not the one asked for.
+    """
+    require_curator(user)
+    asked = Terms(licence, citation)
     with in_turn("publishing"):
         rows = _fixed(rows)
-        rows.update(published=True, published_itself=True, licence=licence, citation=citation)
-        _publish_beneath(rows, licence, citation)
+        rows.update(published_itself=True)
+        _mark_published(rows, asked)
+        _publish_beneath(rows, asked)
         log(user, rows, f"Published under {licence}.")
+        return {terms for terms in source_terms(rows) if terms.licence != licence}
 
 
-def _publish_beneath(rows: Any, licence: str, citation: str) -> None:
+def _publish_beneath(rows: Any, asked: Terms) -> None:
     for name, target in _foundations(rows.model):
         beneath = target.objects.filter(pk__in=rows.values(name))
         if target is rows.model:  # A chain of rows in one table ends where none is left to publish.
             beneath = _fixed(beneath.filter(published=False))
-        beneath.filter(published=False).update(published=True, licence=licence, citation=citation)
+        _mark_published(beneath.filter(published=False), asked)
         if beneath.exists():
-            _publish_beneath(beneath, licence, citation)
+            _publish_beneath(beneath, asked)
+
+
+def _mark_published(rows: Any, asked: Terms) -> None:
+    table, by_terms = rows.model, defaultdict(list)
+    for pk, sources in _sources_by_row(rows).items():
+        licence = min(sources).licence if table.is_source_data else asked.licence
+        by_terms[Terms(licence, credit_for(sources, asked.citation))].append(pk)
+    rows.update(published=True, **asked._asdict())
+    for terms, ids in by_terms.items():
+        table.objects.filter(pk__in=ids).update(**terms._asdict())
 
 
 def withdraw(rows: Any, user: Any = None) -> int:
@@ -55,6 +88,7 @@ def withdraw(rows: Any, user: Any = None) -> int:
 
     Gives the number that stay public, because something published rests on them.
     """
+    require_curator(user)
     tables = [model for model in apps.get_models() if issubclass(model, Record)]
     with in_turn("publishing"):
         rows = _fixed(rows)

@@ -70,3 +70,28 @@ def marked(x: float, label: str) -> dict[str, Any]:
             }
         ],
     }
+
+
+def panels(
+    titled: Sequence[tuple[str, list[Trace]]], x_axis: dict[str, Any], y_title: str
+) -> tuple[list[Trace], dict[str, Any]]:
+    """The traces and layout of plots that stand one above the other, on one x axis."""
+    if len(titled) == 1:
+        [(_, only)] = titled
+        return only, {"xaxis": x_axis, "yaxis": axis(y_title, rangemode="tozero")}
+    number = len(titled)
+    traces: list[Trace] = []
+    headings: list[dict[str, Any]] = []
+    layout: dict[str, Any] = {
+        "height": 100 + 125 * number,
+        "xaxis": x_axis | {"anchor": f"y{number}"},
+        "annotations": headings,
+    }
+    for k, (title, own) in enumerate(titled, 1):
+        suffix, bottom = k if k > 1 else "", 1 - k / number
+        top = bottom + 0.76 / number
+        layout[f"yaxis{suffix}"] = axis(y_title, domain=[bottom, top], rangemode="tozero")
+        traces += [trace | {"yaxis": f"y{suffix}"} for trace in own]
+        place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "xanchor": "left"}
+        headings.append(place | {"yanchor": "bottom", "text": plain(title), "showarrow": False})
+    return traces, layout

@@ -72,7 +72,7 @@ def table(request: HttpRequest, name: str) -> HttpResponse:
         Listing("Identity and provenance", columns, common),
     ]
     about = inspect.cleandoc(model.__doc__).split("\n\n")
-    identity = getattr(model, "identity", ())
+    identity = (*getattr(model, "identity", ()), *getattr(model, "identity_if_set", ()))
     return page(
         request,
         "experimentdb/table.html",

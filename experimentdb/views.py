@@ -5,7 +5,6 @@ from typing import Any
 from django.apps import apps
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.core.exceptions import PermissionDenied
 from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -13,8 +12,9 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from experimentdb import curation
-from experimentdb.access import find, may_steer, require_qpu, require_steering
+from experimentdb.access import find, may_steer
 from experimentdb.core.errors import count
+from experimentdb.forms import PublishForm, kept_terms
 from experimentdb.jobs import services
 from experimentdb.models import Job, Notification, Record, State
 from experimentdb.pages import Badge, Listing, link, page, paged
@@ -34,17 +34,6 @@ def unread(user: Any) -> Any:
         .exclude(read_by=user)
         .order_by("-pk")
     )
-
-
-def steer(user: Any, row: Any, action: str) -> int:
-    """Cancel or resume a subject's jobs, or one job by itself."""
-    require_steering(user, row)
-    jobs = Job.objects.filter(pk=row.pk) if isinstance(row, Job) else Job.objects.of(row)
-    if action == "cancel":
-        return services.cancel(jobs)
-    if jobs.filter(quantum=True, state__in=[State.FAILED, State.CANCELLED]).exists():
-        require_qpu(user)
-    return services.resume(jobs)
 
 
 @login_required
@@ -108,10 +97,11 @@ def progress_reply(request: HttpRequest, context: dict[str, Any]) -> HttpRespons
 @require_POST
 def steer_jobs(request: HttpRequest, pk: int, table: Any, action: str) -> HttpResponse:
     row = find(table, request, pk)
-    number = steer(request.user, row, action)
-    messages.info(
-        request, f"{'Cancelled' if action == 'cancel' else 'Resumed'} {count(number, 'job')}."
-    )
+    if action == "cancel":
+        said = f"Cancelled {count(services.cancel_for(request.user, row), 'job')}."
+    else:
+        said = f"Resumed {count(services.resume_for(request.user, row), 'job')}."
+    messages.info(request, said)
     return redirect(row)
 
 
@@ -126,14 +116,12 @@ def dismiss(request: HttpRequest) -> HttpResponse:
 @login_required
 @require_POST
 def publish(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse:
-    if not request.user.is_staff:
-        raise PermissionDenied("Only a curator can publish.")
     pages = (
         m for m in apps.get_models() if issubclass(m, Record) and hasattr(m, "get_absolute_url")
     )
     if not (table := {m._meta.label_lower: m for m in pages}.get(f"{app}.{model}")):
         raise Http404
-    record, form = find(table, request, pk), curation.PublishForm(request.POST)
+    record, form = find(table, request, pk), PublishForm(request.POST)
     rows = table.objects.filter(pk=pk)
     if "withdraw" in request.POST:
         stays = curation.withdraw(rows, request.user)
@@ -142,8 +130,10 @@ def publish(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse
             "It stays public while a published result rests on it." if stays else "Withdrawn.",
         )
     elif form.is_valid():
-        curation.publish(rows, **form.cleaned_data, user=request.user)
-        messages.success(request, "Published, with everything that it rests on.")
+        kept = curation.publish(rows, **form.cleaned_data, user=request.user)
+        messages.success(
+            request, f"Published, with everything that it rests on. {kept_terms(kept)}"
+        )
     else:
         messages.error(request, "Nothing was published: name a licence, in at most 100 characters.")
     return redirect(record)

@@ -8,6 +8,7 @@ from networks.models import ControlLoop, ControlStep, Plan, Scenario, Topology, 
 
 @admin.register(Topology)
 class TopologyAdmin(RecordAdmin):
+    editable = ("source_licence", "source_citation", *RecordAdmin.editable)
     list_display = ["name", "node_count", "link_count", "total_km"]
     search_fields = ["name"]
 
@@ -26,7 +27,7 @@ class ScenarioAdmin(RecordAdmin):
 
 @admin.register(Plan)
 class PlanAdmin(RecordAdmin):
-    list_display = ["scenario", "solver", "status", "cost", "lower_bound"]
+    list_display = ["scenario", "solver", "verdict", "cost", "lower_bound"]
     list_filter = ["status", "solver"]
     list_select_related = ["scenario"]
     search_fields = ["scenario__name", "solver"]

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 
 from experimentdb.api.base import (
     RECORD_FIELDS,
+    FlagFilter,
     IdFilter,
     RecordFilter,
     RecordSerializer,
@@ -26,11 +27,23 @@ from networks.forms import NetworkForm, SolveForm
 from networks.models import Plan, Scenario, Topology
 from networks.services import request_plan, store_scenario
 
+_CUTS = "The links that are down, as pairs of nodes."
+_FAILED_NODES = "The nodes that are down."
+
 
 class TopologySerializer(RecordSerializer):
     class Meta:
         model = Topology
-        fields = [*RECORD_FIELDS, "content_hash", "name", "node_count", "link_count", "total_km"]
+        fields = [
+            *RECORD_FIELDS,
+            "content_hash",
+            "name",
+            "node_count",
+            "link_count",
+            "total_km",
+            "source_licence",
+            "source_citation",
+        ]
 
 
 class TopologyDetailSerializer(TopologySerializer):
@@ -56,6 +69,10 @@ class TopologyViewSet(TableViewSet):
 
 
 class ScenarioSerializer(RecordSerializer):
+    cuts = serializers.JSONField(source="outage.cuts", default=list, help_text=_CUTS)
+    failed_nodes = serializers.JSONField(
+        source="outage.failed_nodes", default=list, help_text=_FAILED_NODES
+    )
     demand_count = serializers.IntegerField(source="traffic.demand_count")
     total_gbps = serializers.FloatField(source="traffic.total_gbps")
 
@@ -64,6 +81,7 @@ class ScenarioSerializer(RecordSerializer):
         fields = [
             *(*RECORD_FIELDS, "content_hash", "name", "topology", "demand_count", "total_gbps"),
             *("circuit_gbps", "reach_km", "max_circuits", "traffic_seed", "warnings"),
+            *("cuts", "failed_nodes", "unserved_count"),
         ]
 
 
@@ -108,6 +126,16 @@ class ScenarioViewSet(TableViewSet):
 
 
 class PlanSerializer(RecordSerializer):
+    cuts = serializers.JSONField(source="scenario.outage.cuts", default=list, help_text=_CUTS)
+    failed_nodes = serializers.JSONField(
+        source="scenario.outage.failed_nodes", default=list, help_text=_FAILED_NODES
+    )
+    unserved = serializers.JSONField(
+        source="scenario.outage.unserved",
+        default=list,
+        help_text="The demands that it does not carry. Status, cost and bound leave them out.",
+    )
+
     class Meta:
         model = Plan
         fields = [
@@ -120,7 +148,8 @@ class PlanSerializer(RecordSerializer):
                 "cost",
                 "lower_bound",
             ),
-            *("candidates", "accuracy", "true_cost", "seconds", "reasons"),
+            *("candidates", "accuracy", "true_cost", "seconds", "reasons", "withdrawn"),
+            *("cuts", "failed_nodes", "unserved"),
         ]
 
 
@@ -138,10 +167,14 @@ class PlanDetailSerializer(PlanSerializer):
 
 class PlanFilter(RecordFilter):
     scenario = IdFilter()
+    partial = FlagFilter(method="is_partial", help_text="Whether it leaves demands out.")
 
     class Meta:
         model = Plan
         fields = ["status", "solver"]
+
+    def is_partial(self, rows: Any, _: str, wanted: bool) -> Any:
+        return (rows.exclude if wanted else rows.filter)(scenario__unserved_count=0)
 
 
 class PlanRequestForm(SolveForm):
@@ -157,6 +190,7 @@ class PlanViewSet(TableViewSet):
         PlanFilter,
     )
     orderings = ("id", "created", "cost", "seconds")
+    related = ("scenario",)
     bulky = ("allocation",)
 
     @extend_schema(request=request_schema(PlanRequestForm), responses={202: JobSerializer})

@@ -4,7 +4,18 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from experimentdb.figures import BLUE, GREEN, GREY, ORANGE, SEQUENTIAL, Figure, Trace, axis, plain
+from experimentdb.figures import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    SEQUENTIAL,
+    Figure,
+    Trace,
+    axis,
+    plain,
+)
 from networks.core.drawing import arc, flat_positions
 from networks.core.formats.geometry import Point
 from networks.core.plan import Plan, Route
@@ -64,6 +75,20 @@ def _fibres(scenario: Scenario, at: dict[str, Point], width: float, opacity: flo
     return lines(curves, name="fibre", line={"color": GREY, "width": width}, opacity=opacity)
 
 
+def _failures(scenario: Scenario, at: dict[str, Point]) -> list[Trace]:
+    failures, traces = scenario.outage.failures, []
+    if failures.cuts:
+        curves = ((at[a], at[b]) for a, b in failures.cuts)
+        traces.append(
+            lines(curves, name="cut fibre", line={"color": RED, "width": 2, "dash": "dash"})
+        )
+    if failures.nodes:
+        crosses = _hover_points([(at[name], plain(name)) for name in failures.nodes])
+        marker = {"symbol": "x", "size": 20, "color": RED}
+        traces.append(crosses | {"name": "failed node", "marker": marker, "showlegend": True})
+    return traces
+
+
 def network_map(scenario: Scenario) -> Figure:
     at = flat_positions(scenario)
     middles = [
@@ -83,7 +108,13 @@ def network_map(scenario: Scenario) -> Figure:
         "Point at the middle of a link for its length.",
         ("source", "target", "length (km)"),
         scenario.links,
-        [_fibres(scenario, at, 2, 1), *[beyond] * bool(unused), _hover_points(middles), _nodes(at)],
+        [
+            _fibres(scenario, at, 2, 1),
+            *[beyond] * bool(unused),
+            *_failures(scenario, at),
+            _hover_points(middles),
+            _nodes(at),
+        ],
         flat_layout(480),
     )
 
@@ -190,7 +221,7 @@ def plan_map(scenario: Scenario, plan: Plan, route: Route | None = None) -> Figu
         labels.append(
             (curve[len(curve) // 2], f"{text}, {circuit.gbps:g} Gbit/s ({circuit.percent:g} %)")
         )
-    traces = [_fibres(scenario, at, 7, 0.25)]
+    traces = [_fibres(scenario, at, 7, 0.25), *_failures(scenario, at)]
     for (bypass, width), group in sorted(curves.items()):
         name = "bypass circuit" if bypass else "direct circuit"
         line = {"color": ORANGE if bypass else BLUE, "width": thin * width}

@@ -4,9 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from experimentdb.core.errors import InputError, quoted
-from experimentdb.jobs.services import Work, add_jobs, resume
+from experimentdb.jobs.services import Work, add_jobs, resume_for
 from experimentdb.locks import in_turn
 from experimentdb.models import Job, Queue
+from networks.core import limits
 from networks.core import scenario as plain
 from networks.core.formats.catalogue import is_catalogued
 from networks.core.formats.options import ReadOptions
@@ -14,7 +15,7 @@ from networks.core.formats.plan_file import plan_document
 from networks.core.reading import read_network
 from networks.core.result import Result
 from networks.core.solve import solve
-from networks.models import Plan, Scenario
+from networks.models import Plan, Scenario, Topology
 
 REFERENCE = "reference"
 REFERENCE_SECONDS = 2.0
@@ -26,10 +27,13 @@ def store_scenario(
     traffic_seed: int | None = None,
     derived: bool = False,
 ) -> Scenario:
+    name, terms = _stored_name(scenario), scenario.terms
+    source = {"source_licence": terms.licence, "source_citation": terms.citation} if terms else {}
     row, _ = Scenario.objects.get_or_create_from_parameters(
-        name=scenario.name,
+        name=name,
         topology={
-            "name": scenario.name,
+            **source,
+            "name": name,
             "nodes": scenario.nodes,
             "links": scenario.links,
             "coordinates": scenario.coordinates.value,
@@ -41,11 +45,22 @@ def store_scenario(
         traffic_seed=traffic_seed,
         derived=derived,
         warnings=list(scenario.warnings),
+        outage=scenario.outage.document() if scenario.outage else {},
         owner=owner,
     )
     if row.derived and not derived:
         Scenario.objects.filter(pk=row.pk).update(derived=False)
+    if source:  # The same network may have come without its terms before.
+        Topology.objects.filter(pk=row.topology_id, source_licence="").update(**source)
     return row
+
+
+def _stored_name(scenario: plain.Scenario) -> str:
+    """What is left of a network never passes for the whole of it, in any list."""
+    ending = " (after failures)" if scenario.outage.failures else " (in part)"
+    if not scenario.outage or scenario.name.endswith(ending):
+        return scenario.name
+    return scenario.name[: limits.NAME_LENGTH - len(ending)] + ending
 
 
 def store_plan(scenario: Scenario, result: Result, owner: Any = None) -> Plan:
@@ -70,7 +85,7 @@ def reference_plan(
     """The classical plan that samples are compared with. It is solved for once."""
     key = accuracy, candidates
     stored = scenario.plans.filter(
-        solver=REFERENCE, accuracy=accuracy, candidates=candidates
+        solver=REFERENCE, accuracy=accuracy, candidates=candidates, withdrawn=""
     ).order_by("pk")
     if not (found := scenario.references.get(key) or stored.first()):
         result = solve(
@@ -83,12 +98,12 @@ def reference_plan(
 
 
 def request_plan(scenario: Scenario, options: dict[str, Any], owner: Any) -> Job:
-    """A job that solves with these keywords. The same request twice is one job."""
+    """A job that solves with these keywords. The same request from one user is one job."""
     title = f"Solve {scenario.name} ({options['solver']}, {options['time_limit']:g} s)"
-    work = Work("solve", Queue.SOLVING, title, options, options["time_limit"])
-    jobs = Job.objects.filter(pk=add_jobs(scenario, [work], owner, urgent=True)[0].pk)
-    resume(jobs)
-    return jobs.get()
+    work = Work("solve", Queue.SOLVING, title, options, options["time_limit"], personal=True)
+    [job] = add_jobs(scenario, [work], owner, urgent=True)
+    resume_for(owner, job)
+    return Job.objects.get(pk=job.pk)
 
 
 def stored_or_catalogued(name: str, options: ReadOptions, seed: int) -> plain.Scenario:

@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from django.urls import reverse
+
 from experimentdb.jobs.running import Tick, handles
 from experimentdb.models import Job
-from networks.control.services import take_step
-from networks.core.replay import Matrix
-from networks.core.restoration import Failures
+from networks.control.services import run_job
 from networks.core.solve import solve
-from networks.models import ControlLoop, Plan, Scenario, TrafficMatrix
+from networks.models import Plan, Scenario
 from networks.services import reference_plan, store_plan
 
 
@@ -30,13 +30,8 @@ def solve_scenario(job: Job, tick: Tick) -> dict[str, Any]:
 
 @handles("control")
 def control(job: Job, tick: Tick) -> dict[str, Any]:
-    loop, given, taken = ControlLoop.objects.get(pk=job.subject_id), job.arguments, []
-    down = given["failures"] and Failures.of(**given["failures"])
-    for k, step in enumerate(given["steps"]):
-        tick()
-        matrix = step and Matrix(step[0], TrafficMatrix.objects.get(pk=step[1]).demands, step[2])
-        taken.append(take_step(loop, matrix, down, f"{given['request']}:{k}").pk)
-    return {"steps": taken, "url": loop.get_absolute_url()}
+    steps = run_job(job, tick)
+    return {"steps": [step.pk for step in steps], "url": reverse("loop", args=[job.subject_id])}
 
 
 def _result(plan: Plan) -> dict[str, Any]:

@@ -22,24 +22,43 @@ from experimentdb.pages import (
     paged,
     with_query,
 )
-from networks.core.formats.catalogue import topohub_files
 from networks.core.formats.nodelink import scenario_document
 from networks.core.formats.plan_file import result_document
 from networks.core.grid import SIZES
-from networks.core.tables import PLAN_TABLES, route_lengths
+from networks.core.outage import Outage
+from networks.core.sources import topohub_files
+from networks.core.tables import OUTAGE_TABLES, PLAN_TABLES, route_lengths
 from networks.figures import load_figure, network_map, plan_map, traffic_figure, transceiver_figure
 from networks.forms import NetworkForm, SolveForm
 from networks.models import Plan, Scenario
 from networks.services import request_plan, store_scenario
 
 
+def _with_outage(scenario: Scenario) -> str:
+    outage = Outage.from_document(scenario.outage)
+    return f"{scenario.name}: {outage}" if outage else scenario.name
+
+
+def unserved_listing(request: HttpRequest, scenario: Scenario) -> Listing:
+    """The demands that no plan of this scenario carries."""
+    shown = paged(request, Outage.from_document(scenario.outage).unserved, "unserved", 12)
+    return Listing(
+        "Demands that are not carried",
+        ("Source", "Target", "Gbit/s", "Reason"),
+        list(shown),
+        page=shown,
+        page_key="unserved",
+        download=f"{scenario.get_absolute_url()}?csv=unserved",
+    )
+
+
 def plan_listing(title: str, plans: Any, **more: Any) -> Listing:
     rows = [
         (
             link(p, f"Plan {p.pk}"),
-            link(p.scenario),
+            link(p.scenario, _with_outage(p.scenario)),
             p.solver,
-            Badge(p.status),
+            Badge(p.verdict),
             p.cost,
             p.lower_bound,
             p.accuracy,
@@ -84,7 +103,7 @@ def networks(request: HttpRequest) -> HttpResponse:
     best = dict(plans.values_list("scenario").annotate(Min("cost")))
     rows = [
         (
-            link(s),
+            link(s, _with_outage(s)),
             s.topology.node_count,
             s.topology.link_count,
             s.traffic.demand_count,
@@ -138,6 +157,8 @@ def network(request: HttpRequest, pk: int) -> HttpResponse:
             f"scenario-{pk}.json",
             "application/json",
         )
+    if outage_table := OUTAGE_TABLES.get(request.GET.get("csv", "")):
+        return csv_response(request.GET["csv"], *outage_table(scenario))
     limit = (
         "no limit on a path"
         if row.max_circuits is None
@@ -161,6 +182,7 @@ def network(request: HttpRequest, pk: int) -> HttpResponse:
         tiles=tiles,
         form=form,
         plans=listing,
+        unserved=unserved_listing(request, row),
     )
 
 
@@ -168,29 +190,20 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
     row = find(Plan, request, pk, "scenario__topology", "scenario__traffic")
     scenario, found = row.scenario.core, row.result.plan
     if "json" in request.GET:
-        return attachment(
-            json.dumps(result_document(row.result)).encode(), f"plan-{pk}.json", "application/json"
-        )
-    if not found:
-        return page(request, "networks/plan.html", plan=row)
-    if (name := request.GET.get("csv", "")) in PLAN_TABLES:
+        document = result_document(row.result, scenario.outage)
+        return attachment(json.dumps(document).encode(), f"plan-{pk}.json", "application/json")
+    context = {"plan": row, "unserved": unserved_listing(request, row.scenario)}
+    if found and (name := request.GET.get("csv", "")) in PLAN_TABLES:
         return csv_response(name, *PLAN_TABLES[name](scenario, found))
+    if not (found and found.routes):
+        return page(request, "networks/plan.html", **context)
 
     km, chosen = route_lengths(scenario, found), request.GET.get("route")
     route = {str(k): route for k, route in enumerate(found.routes)}.get(chosen or "")
+    rounding = f"rounded to a = {row.accuracy}; {row.true_cost} on the true demands"
     tiles = [
-        Tile(
-            "Circuits",
-            row.cost,
-            ""
-            if row.accuracy is None
-            else f"rounded to a = {row.accuracy}; {row.true_cost} on the true demands",
-        ),
-        Tile(
-            "Gap to the bound",
-            f"{100 * (row.cost - row.lower_bound) / max(row.cost, 1):.1f} %",
-            f"no plan on the {row.candidates.split(':')[0]} candidates has under {row.lower_bound:,}",
-        ),
+        Tile("Circuits", row.cost, "" if row.accuracy is None else rounding),
+        _bound_tile(row) if row.verdict != "partial" else _carried_tile(row.scenario),
         Tile("Transceivers used", 2 * row.cost),
         Tile("Mean route (km)", round(sum(km) / len(km)), f"the longest has {max(km):,.0f} km"),
         Tile("Time (s)", round(row.seconds, 2), row.solver),
@@ -214,4 +227,18 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
         load_figure(scenario, found),
         transceiver_figure(scenario, found),
     ]
-    return page(request, "networks/plan.html", figures, plan=row, tiles=tiles, listings=listings)
+    return page(request, "networks/plan.html", figures, tiles=tiles, listings=listings, **context)
+
+
+def _bound_tile(plan: Plan) -> Tile:
+    cost, bound = plan.cost or 0, plan.lower_bound or 0
+    candidates, _, _ = plan.candidates.partition(":")
+    return Tile(
+        "Gap to the bound",
+        f"{100 * (cost - bound) / max(cost, 1):.1f} %",
+        f"no plan on the {candidates} candidates has under {bound:,}",
+    )
+
+
+def _carried_tile(scenario: Scenario) -> Tile:
+    return Tile("Demands carried", scenario.traffic.demand_count, f"of {scenario.asked_count:,}")

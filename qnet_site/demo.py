@@ -9,6 +9,7 @@ from annealing.services.submissions import Request
 from experimentdb.curation import publish
 from networks.core.reading import read_scenario
 from networks.core.solve import solve
+from networks.core.sources import SNDLIB
 from networks.models import Plan
 from networks.services import store_plan, store_scenario
 from qubo.core.choices import EncodingName, Formulation, Placement, usual_penalty
@@ -20,7 +21,7 @@ _STUDIES = {
     "Demo: the paper's three nodes": (
         "grid:3",
         1,
-        {_PUBLISHED: [_RANDOM, _EMULATOR, _SA], _COMPACT: [_EMULATOR]},
+        {_PUBLISHED: [_RANDOM, _EMULATOR, _SA]},
     ),
     "Demo: the paper's limit, six nodes": (
         "grid:6",
@@ -29,7 +30,6 @@ _STUDIES = {
     ),
 }
 _PAPER = "After Witt, Körber, Kirstädter and Luu, arXiv:2212.07854. All samples are classical."
-_SNDLIB = "Network and demands: SNDlib (Orlowski et al., Networks 55, 2010), by way of TopoHub."
 
 
 def run_demo() -> Iterator[str]:
@@ -38,7 +38,7 @@ def run_demo() -> Iterator[str]:
     for name, (network, accuracy, samplers) in _STUDIES.items():
         scenario = store_scenario(read_scenario(network), traffic_seed=1)
         study = Study.objects.create(
-            name=name, description=f"Both encodings of {network} at a = {accuracy}, side by side."
+            name=name, description=f"{network} at a = {accuracy}, with the samplers side by side."
         )
         for encoding, sampler in ((e, s) for e in samplers for s in samplers[e]):
             qubo = store_qubo(scenario, Formulation(encoding, accuracy, usual_penalty(encoding)))
@@ -54,5 +54,5 @@ def run_demo() -> Iterator[str]:
     publish(Study.objects.filter(name__in=_STUDIES), "CC0-1.0", _PAPER)
     real = read_scenario("topohub:sndlib/nobel-germany", mirror=True, mean=30)
     plan = store_plan(store_scenario(real), solve(real))
-    publish(Plan.objects.filter(pk=plan.pk), "SNDlib's terms (ZIB Academic License)", _SNDLIB)
+    publish(Plan.objects.filter(pk=plan.pk), *SNDLIB)
     yield f"{real.name}, classical solver: verified plan of {plan.cost} circuits in {plan.seconds:.1f} s"

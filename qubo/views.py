@@ -9,14 +9,14 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from experimentdb.access import find, visible
-from experimentdb.jobs.services import resume
-from experimentdb.models import Job
 from experimentdb.pages import Badge, Listing, Tile, link, page, paged
 from experimentdb.views import progress_context, progress_reply
+from qubo.core.scaling import FEWEST_POINTS, WIDEST_FACTOR
 from qubo.figures import chip_figure, length_figure, matrix_figure
 from qubo.models import Embedding, Qubo, ScalingStudy
-from qubo.scaling import fits_table, series_of, start_scaling
+from qubo.scaling import FULL_STUDY_POINTS, may_start_full_study, start_scaling
 from qubo.scaling_figures import scaling_figures
+from qubo.series import fits_table, series_of
 
 
 def embedding_listing(embeddings: Any, **more: Any) -> Listing:
@@ -118,8 +118,9 @@ def embedding(request: HttpRequest, pk: int) -> HttpResponse:
 def scaling(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     """Without an id, the latest."""
     studies = visible(ScalingStudy, request.user).order_by("-pk")
+    full_study = FULL_STUDY_POINTS if may_start_full_study(request.user) else None
     if not (study := find(ScalingStudy, request, pk) if pk else studies.first()):
-        return page(request, "qubo/scaling.html")
+        return page(request, "qubo/scaling.html", full_study=full_study)
     context = progress_context(request, study)
     if request.headers.get("HX-Request"):
         return progress_reply(request, context)
@@ -132,13 +133,16 @@ def scaling(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     fits = Listing(
         "Fits",
         *fits_table(shown),
-        note="N is the number of nodes. Errors and ranges are 95 % intervals of the fit.",
+        note="N is the number of nodes. Errors and ranges are 95 % intervals of the fit. "
+        f"A fit needs {FEWEST_POINTS} points that follow it, and is extrapolated only while its "
+        f"interval stays within a factor of {WIDEST_FACTOR:g}. A longer search gives more points.",
     )
     return page(
         request,
         "qubo/scaling.html",
         scaling_figures(shown),
         study=study,
+        full_study=full_study,
         fits=fits,
         accuracy=accuracy,
         accuracies=accuracies,
@@ -150,6 +154,4 @@ def scaling(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 @login_required
 @require_POST
 def start(request: HttpRequest) -> HttpResponse:
-    study = start_scaling(owner=request.user)
-    resume(Job.objects.of(study))
-    return redirect(study)
+    return redirect(start_scaling(owner=request.user))

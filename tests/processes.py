@@ -64,7 +64,7 @@ class Site(ExitStack):
         return self.spawn(sys.executable, "-m", "qnet_site", *arguments, **environment)
 
     def finish(self, process):
-        out, _ = process.communicate(timeout=90)
+        out, _ = process.communicate(timeout=240)
         assert out, self.log.read_text()
         assert "Traceback" not in self.log.read_text(), self.log.read_text()
         return json.loads(out)

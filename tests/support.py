@@ -1,7 +1,10 @@
 """Small scenarios, and independent answers to hold results against."""
 
+import html
+import json
 import os
 import random
+import re
 import runpy
 from itertools import combinations, permutations, product
 from pathlib import Path
@@ -38,6 +41,19 @@ def outside_faults(scenario, result):
     if not isinstance(result, dict):
         result = result_document(result)
     return runpy.run_path(str(shared("check_plan.py")))["faults"](scenario, result)
+
+
+def text_of(page):
+    """The words that a page shows, with one space between them."""
+    assert page.status_code == 200
+    markup = re.sub("<script.*?</script>", "", page.content.decode(), flags=re.S)
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", markup)).split())
+
+
+def figure_on(page, name):
+    """The traces of a figure, as the page hands them to Plotly."""
+    drawing = rf'<figure[^>]*id="{name}".*?<script type="application/json">(.*?)</script>'
+    return json.loads(re.search(drawing, page.content.decode(), re.S)[1])["data"]
 
 
 def line(*demands, km=100, transceivers=None, **settings):

@@ -21,10 +21,11 @@ class SampleSerializer(serializers.ModelSerializer):
     bits = serializers.SerializerMethodField(help_text="Hexadecimal; the first bit is the highest.")
     sampler = serializers.CharField(source="submission.sampler")
     quantum = serializers.BooleanField(source="submission.quantum")
+    presolved = serializers.BooleanField(source="submission.presolved")
 
     class Meta:
         model = Sample
-        fields = [*exports.COLUMNS, "sampler", "quantum"]
+        fields = [*exports.COLUMNS, *exports.SUBMISSION_COLUMNS]
 
     def get_bits(self, sample: Sample) -> str:
         return f"0x{bytes(sample.bits).hex()}"
@@ -87,7 +88,7 @@ class SampleViewSet(TableViewSet):
         ):
             raise ValidationError({"ordering": "That order needs the filter `submission`."})
         rows = super().paginate_queryset(samples)
-        owners = Submission.objects.only("sampler", "quantum").in_bulk(
+        owners = Submission.objects.only(*exports.SUBMISSION_COLUMNS).in_bulk(
             {row.submission_id for row in rows}
         )
         for row in rows:

@@ -11,9 +11,9 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from annealing.core.design import design_of
-from annealing.forms import propose
 from annealing.models import Study
 from annealing.services.archive import write_archive
+from annealing.services.studies import propose
 from experimentdb.api.base import RECORD_FIELDS, RecordFilter, RecordSerializer
 from experimentdb.api.jobs import SteeredViewSet
 from experimentdb.jobs.services import progress

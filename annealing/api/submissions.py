@@ -7,11 +7,12 @@ from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
 
+from annealing.core.parameters import PARAMETERS
 from annealing.exports import sample_set
 from annealing.filters import SubmissionFilter
 from annealing.models import Submission
 from annealing.reports import qpu_problems
-from annealing.statistics import HISTOGRAMS, PARAMETERS, statistics
+from annealing.statistics import HISTOGRAMS, left_out, statistics, uncounted_summaries
 from experimentdb.api.base import RECORD_FIELDS, RecordSerializer, TableViewSet
 
 
@@ -34,6 +35,7 @@ class SubmissionSerializer(RecordSerializer):
                 "sampler",
                 "sampler_label",
                 "quantum",
+                "presolved",
                 "scenario",
                 "qubo",
             ),
@@ -122,11 +124,14 @@ class SubmissionViewSet(TableViewSet):
             for name in words.split(",")
             if name
         ]
+        submissions = self.filter_queryset(self.get_queryset())
+        groups = statistics(submissions, by)
+        counted = [row for group in groups for row in group.rows]
         return Response(
             {
-                "results": [
-                    group.document()
-                    for group in statistics(self.filter_queryset(self.get_queryset()), by)
-                ]
+                "results": [group.document() for group in groups],
+                "left_out": [
+                    one.document() for one in left_out(counted, uncounted_summaries(submissions))
+                ],
             }
         )

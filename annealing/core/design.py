@@ -1,36 +1,26 @@
 """A study's design: the cells of its sweep, from a document such as a TOML file holds."""
 
 import math
-import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
 from itertools import product
 from typing import Any, NamedTuple
 
-from annealing.core.schedule import Schedule
+from annealing.core.parameters import AXES
 from annealing.core.settings import (
     MOST_READS,
     QPU_BUDGET_SECONDS,
-    ChainBreaks,
     SamplerName,
     Sampling,
-    parse_chain_strength,
     usual_chain_rule,
 )
+from annealing.core.values import Parser, flag, number, text, whole
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core import limits
-from networks.core.choices import parse_candidates
 from networks.core.formats.draft import Draft
 from networks.core.formats.json_text import mapping, records
 from networks.core.formats.options import ReadOptions
-from qubo.core.choices import (
-    EncodingName,
-    Family,
-    Formulation,
-    Placement,
-    parse_penalty,
-    usual_penalty,
-)
+from qubo.core.choices import Family, Formulation, Placement, usual_penalty
 
 MOST_CELLS = 20_000
 READS_PER_SUBMISSION = 10_000
@@ -61,81 +51,19 @@ class Design:
     document: dict[str, Any]
 
 
-def _number(value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e18:
-        raise InputError(f"must be a number, not {quoted(value)}")
-    return value
-
-
-def _whole(value: object) -> int:
-    if (number := _number(value)) != int(number) or not 0 <= number < 2**31:
-        raise InputError(f"must be a whole number from 0 to {2**31 - 1}, not {quoted(value)}")
-    return int(number)
-
-
-def _text(value: object) -> str:
-    if not isinstance(value, str) or re.search("[\0\ud800-\udfff]", value):
-        raise InputError(f"must be text in quotes, not {quoted(value)}")
-    return value.strip()
-
-
-def _flag(value: object) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"must be true or false, not {quoted(value)}")
-    return value
-
-
-def _word(choice: Any) -> Callable[[object], Any]:
-    return lambda value: choice.parse(_text(value).lower())
-
-
-def _limits(value: object) -> tuple[()] | None:
-    if value not in ("checked", "all"):
-        raise InputError(f"must be checked or all, not {quoted(value)}")
-    return None if value == "all" else ()
-
-
-Parser = Callable[[Any], Any]
-
-_FORMULATION: dict[str, Parser] = {
-    "encoding": _word(EncodingName),
-    "accuracy": _whole,
-    "penalty": parse_penalty,
-    "limits": _limits,
-    "candidates": parse_candidates,
-}
-_SAMPLING: dict[str, Parser] = {
-    "sampler": _word(SamplerName),
-    "schedule": Schedule.parse,
-    "reads": _whole,
-    "seed": _whole,
-    "chain_strength": parse_chain_strength,
-    "chain_breaks": _word(ChainBreaks),
-    "spin_reversals": _whole,
-    "noise": _number,
-}
-AXES: dict[str, Parser] = {
-    "network": _text,
-    "traffic_seed": _whole,
-    **_FORMULATION,
-    "hardware": _word(Family),
-    "dead_qubits": _whole,
-    "embeddings": _whole,
-    **_SAMPLING,
-}
 _READING: dict[str, Parser] = {
-    **dict.fromkeys(("demands", "traffic", "unit", "charset", "decimal"), _text),
-    **dict.fromkeys(("reach", "circuit_gbps", "scale", "mean", "km_per_unit", "link_km"), _number),
-    **dict.fromkeys(("max_circuits", "pairs"), _whole),
-    **dict.fromkeys(("mirror", "degrees"), _flag),
-    "transceivers": lambda value: _text(value) if isinstance(value, str) else _whole(value),
+    **dict.fromkeys(("demands", "traffic", "unit", "charset", "decimal"), text),
+    **dict.fromkeys(("reach", "circuit_gbps", "scale", "mean", "km_per_unit", "link_km"), number),
+    **dict.fromkeys(("max_circuits", "pairs"), whole),
+    **dict.fromkeys(("mirror", "degrees"), flag),
+    "transceivers": lambda value: text(value) if isinstance(value, str) else whole(value),
 }
 _SINGLE: dict[str, Parser] = {
-    "name": _text,
-    "description": _text,
-    "reads_per_submission": _whole,
-    "embedding_timeout": _number,
-    "qpu_budget": _number,
+    "name": text,
+    "description": text,
+    "reads_per_submission": whole,
+    "embedding_timeout": number,
+    "qpu_budget": number,
     **_READING,
 }
 
@@ -219,6 +147,11 @@ def _axes(given: dict[str, Any], draft: Draft, prefix: str) -> dict[str, list[An
     return axes
 
 
+def _fields_of(settings: Any, point: dict[str, Any]) -> dict[str, Any]:
+    """The values of a point that this dataclass takes."""
+    return {field.name: point[field.name] for field in fields(settings) if field.name in point}
+
+
 def _cells(axes: dict[str, list[Any]], timeout: float, scale: float) -> Iterator[Cell]:
     for values in product(*axes.values()):
         point = dict(zip(axes, values, strict=True))
@@ -227,7 +160,7 @@ def _cells(axes: dict[str, list[Any]], timeout: float, scale: float) -> Iterator
             "penalty": usual_penalty(encoding),
             "chain_strength": usual_chain_rule(encoding),
         } | point
-        sampling = Sampling(**{key: point[key] for key in _SAMPLING if key in point})
+        sampling = Sampling(**_fields_of(Sampling, point))
         placement = Placement(
             point.get("hardware", Family.PEGASUS),
             point.get("dead_qubits", 0),
@@ -239,7 +172,7 @@ def _cells(axes: dict[str, list[Any]], timeout: float, scale: float) -> Iterator
             placement = Placement(number=placement.number, timeout=timeout)
         yield Cell(
             Source(point["network"], point.get("traffic_seed", sampling.seed)),
-            Formulation(**{key: point[key] for key in _FORMULATION if key in point}),
+            Formulation(**_fields_of(Formulation, point)),
             placement,
             replace(sampling, reads=max(round(sampling.reads * scale), sampling.spin_reversals, 1)),
         )

@@ -15,6 +15,8 @@ QPU_WAIT_SECONDS = 600.0
 ROUNDS = 1500
 ROUND_DEFAULTS = {"reads": 128, "schedule": "20"}
 """A decomposition's small QUBOs need less than a whole problem."""
+PRESOLVE_LABEL = "classical presolve"
+"""Stands in place of a sampler's label where the QUBO has no bits to sample."""
 
 
 class SamplerName(Choice):

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from scipy.special import betaincinv
 
+from annealing.core.parameters import setting_name, varying_settings
 from experimentdb.core.errors import ConsistencyError
 from qubo.core.histogram import pooled
 
@@ -70,7 +71,10 @@ def time_to_hit(share: Estimate, read_seconds: float, certain: bool = False) -> 
 
 @dataclass(frozen=True)
 class Group:
-    """Submissions of one sampler that agree in some parameters."""
+    """Submissions of one sampler that agree in some parameters.
+
+    Rates can be pooled over networks, but costs cannot: a group of several networks has none.
+    """
 
     key: dict[str, Any]
     rows: Sequence[Mapping[str, Any]]
@@ -95,6 +99,21 @@ class Group:
     def quantum(self) -> bool:
         return self.rows[0]["quantum"]
 
+    @property
+    def setting(self) -> str:
+        """Its parameters apart from the sampler, in few words."""
+        return setting_name(self.rows[0], list(self.key))
+
+    @cached_property
+    def networks(self) -> int:
+        return len({row["scenario"] for row in self.rows})
+
+    @property
+    def reference_cost(self) -> int | None:
+        """That of the classical plan, if all its submissions are compared with the same cost."""
+        costs = {row["reference_cost"] for row in self.rows}
+        return costs.pop() if len(costs) == 1 and self.networks == 1 else None
+
     @cached_property
     def reads(self) -> int:
         """Those drawn, which includes any that were discarded."""
@@ -116,7 +135,10 @@ class Group:
     def best_raw_cost(self) -> int | None:
         return self.lowest("best_raw_cost")
 
-    def lowest(self, column: str) -> Any:
+    def lowest(self, column: str) -> int | None:
+        """The least value in a column of costs."""
+        if self.networks > 1:
+            return None
         return min((row[column] for row in self.rows if row[column] is not None), default=None)
 
     @property
@@ -145,8 +167,20 @@ class Group:
         def times(hits: int) -> dict[str, Any]:
             return {name: estimate._asdict() for name, estimate in self.seconds_to(hits).items()}
 
+        of_one_network = {
+            "per_million_by_cost": {
+                cost: per_million(n, self.reads)._asdict()
+                for cost, n in self.counts("reads_by_cost").items()
+            },
+            "repaired_by_cost": self.counts("repaired_by_cost"),
+            "random_repaired_by_cost": self.counts("random_repaired_by_cost"),
+            "reads_by_distance": self.counts("reads_by_distance"),
+            "energies": self.energies(),
+            "random_energies": random_energies(self.rows),
+        }
         return {
             **self.key,
+            "pooled": varying_settings(self.rows),
             "quantum": self.quantum,
             "submissions": len(self.rows),
             "reads": self.reads,
@@ -155,16 +189,8 @@ class Group:
             "best_raw_cost": self.best_raw_cost,
             "chain_break_fraction": self.chain_break_fraction,
             "feasible_per_million": self.feasible_per_million._asdict(),
-            "per_million_by_cost": {
-                cost: per_million(n, self.reads)._asdict()
-                for cost, n in self.counts("reads_by_cost").items()
-            },
-            "repaired_by_cost": self.counts("repaired_by_cost"),
-            "random_repaired_by_cost": self.counts("random_repaired_by_cost"),
             "reads_by_broken": self.counts("reads_by_broken"),
-            "reads_by_distance": self.counts("reads_by_distance"),
-            "energies": self.energies(),
-            "random_energies": random_energies(self.rows),
+            **{name: {} if self.networks > 1 else by for name, by in of_one_network.items()},
             "seconds_to_feasible": times(self.feasible_reads),
             "seconds_to_optimal": times(self.optimal_reads),
         }
@@ -178,9 +204,7 @@ def grouped(rows: Iterable[Mapping[str, Any]], by: Sequence[str] = ()) -> list[G
         members.setdefault(tuple(map(row.__getitem__, names)), []).append(row)
 
     def order(key: tuple[Any, ...]) -> list[tuple[Any, ...]]:
-        return [
-            natural(name, value, members[key][0]) for name, value in zip(names, key, strict=True)
-        ]
+        return [natural(name, members[key][0]) for name in names]
 
     return [
         Group(dict(zip(names, key, strict=True)), members[key])
@@ -188,12 +212,13 @@ def grouped(rows: Iterable[Mapping[str, Any]], by: Sequence[str] = ()) -> list[G
     ]
 
 
-def natural(name: str, value: Any, row: Mapping[str, Any]) -> tuple[Any, ...]:
+def natural(name: str, row: Mapping[str, Any]) -> tuple[Any, ...]:
     """A sort key: schedules by their time, numbers by size, then words."""
+    value = row[name]
     if name == "schedule":
         return (row["duration_us"], value)
     try:
-        return (float(value), "")
+        return (float(value), str(value))
     except (TypeError, ValueError):
         return (math.inf, str(value))
 

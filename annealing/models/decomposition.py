@@ -15,6 +15,8 @@ from qubo.models import Embedding
 class Decomposition(Record):
     """A scenario improved round by round through a sampler, beside the same loop on random bits."""
 
+    source_paths = ("scenario__topology",)
+
     scenario = models.ForeignKey(
         Scenario,
         models.PROTECT,

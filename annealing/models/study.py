@@ -12,6 +12,7 @@ class Study(Record):
     """A named sweep over parameters. Extending it adds submissions and changes none."""
 
     mutable = Record.mutable | {"description", "designs", "qpu_budget"}
+    source_paths = ("submissions__qubo__scenario__topology",)
 
     name = models.CharField(
         max_length=200, unique=True, help_text="A file of the same name extends this study."

@@ -7,7 +7,13 @@ from django.db import models
 from django.urls import reverse
 
 from annealing.core.schedule import Schedule
-from annealing.core.settings import ChainBreaks, SamplerName, Sampling, parse_chain_strength
+from annealing.core.settings import (
+    PRESOLVE_LABEL,
+    ChainBreaks,
+    SamplerName,
+    Sampling,
+    parse_chain_strength,
+)
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.core.machine import library_versions
@@ -29,6 +35,7 @@ class Submission(Addressed):
     )
 
     mutable = Addressed.mutable | {"excluded"}
+    source_paths = ("qubo__scenario__topology",)
 
     qubo = models.ForeignKey(
         Qubo, models.PROTECT, related_name="submissions", help_text="What was sampled."
@@ -46,6 +53,11 @@ class Submission(Addressed):
     )
     quantum = models.BooleanField(
         editable=False, help_text="Whether a QPU drew them. The emulator is classical."
+    )
+    presolved = models.BooleanField(
+        default=False,
+        editable=False,
+        help_text="Whether the QUBO has no bits. Its reads are then the classical presolve's, and no sampler's.",
     )
     schedule = models.CharField(
         max_length=80, help_text="In the paper's notation, as in 100@0.35+20."
@@ -162,6 +174,7 @@ class Submission(Addressed):
         super().prepare()
         sampler = SamplerName.parse(self.sampler)
         self.quantum, self.duration_us = sampler.quantum, Schedule.parse(self.schedule).duration_us
+        self.presolved = not self.qubo.qubo_class.structure.size
         self.best_random_repaired_cost = min(map(int, self.random_repaired_by_cost), default=None)
         aim = self.reference.cost
         self.optimal_reads = sum(
@@ -211,7 +224,7 @@ class Submission(Addressed):
 
     @property
     def sampler_label(self) -> str:
-        return SamplerName(self.sampler).label
+        return PRESOLVE_LABEL if self.presolved else SamplerName(self.sampler).label
 
 
 class Sample(Checked):

@@ -23,10 +23,11 @@ from annealing.services.submissions import insert_samples
 from experimentdb.core.errors import ConsistencyError, InputError, quoted
 from experimentdb.models import Addressed, Job, Tag
 from networks.core import limits
+from networks.core.released_claims import correction
 from networks.models import Plan, Scenario, Topology, TrafficMatrix
 from qubo.models import Embedding, Hardware, Qubo, QuboClass, Structure
 
-FORMAT, VERSION = "qnet study archive", 1
+FORMAT, VERSION = "qnet study archive", 2
 TABLES: tuple[Any, ...] = (
     Topology,
     TrafficMatrix,
@@ -171,6 +172,15 @@ def read_archive(path: Path, name: str | None = None) -> Study:
         raise InputError(cause, ", ".join(filter(None, [str(path), reader.place]))) from None
 
 
+def _withdraw_false_claim(plan: Plan) -> None:
+    """Correct a plan of release 0.1.0 as the migration of a database does."""
+    scenario = plan.scenario
+    claim = (scenario.traffic.demands, scenario.circuit_gbps, plan.lower_bound, plan.reasons)
+    if plan.accuracy is None and (corrected := correction(*claim)):
+        plan.lower_bound, plan.reasons, plan.withdrawn = corrected
+        plan.content_hash = plan.address()
+
+
 class _Reader:
     def __init__(self, name: str | None) -> None:
         self._name, self.place = name, ""
@@ -179,10 +189,11 @@ class _Reader:
     def read(self, archive: zipfile.ZipFile) -> Study:
         self._archive = archive
         manifest = json.loads("".join(self._lines("manifest.json")))
-        if manifest["format"] != FORMAT or manifest["version"] != VERSION:
+        if manifest["format"] != FORMAT or manifest["version"] not in range(1, VERSION + 1):
             raise InputError(
-                f"this qnet reads version {VERSION} of its archives, not {quoted(manifest['version'])}"
+                f"this qnet reads versions 1 to {VERSION} of its archives, not {quoted(manifest['version'])}"
             )
+        self._version = manifest["version"]
         for table in TABLES:
             for line in self._lines(f"tables/{table._meta.model_name}.jsonl"):
                 document = json.loads(line)
@@ -220,6 +231,8 @@ class _Reader:
         row = table(**values | ({"name": self._name} if self._name and table is Study else {}))
         if isinstance(row, Addressed) and row.address() != document["content_hash"]:
             raise InputError("the row's content does not match its hash")
+        if table is Plan and self._version == 1:
+            _withdraw_false_claim(row)
         key = {Study: "name", QpuProblem: "label"}.get(table, "content_hash")
         found = table.objects.filter(**{key: getattr(row, key)}).first()
         if found and table is Study and found.created != row.created:

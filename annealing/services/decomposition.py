@@ -10,7 +10,7 @@ from django.db import transaction
 
 from annealing.core import decomposition as core
 from annealing.core.sampling import draw
-from annealing.core.settings import Sampling
+from annealing.core.settings import PRESOLVE_LABEL, Sampling
 from annealing.models import Decomposition, Round
 from annealing.services.experiments import Bench
 from annealing.services.qpu import Budget, OverBudget, draw_on_qpu
@@ -95,7 +95,7 @@ def decompose(
             plan_for(problem, loop.best),
             counting_bound(problem),
             seconds,
-            f"{sampling.sampler.label}, decomposed",
+            f"{sampling.sampler.label}, decomposed" if loop.bits else PRESOLVE_LABEL,
             candidates=problem.candidate_set,
         )
     with transaction.atomic():

@@ -11,14 +11,15 @@ from annealing.core.design import Cell, Design, Source
 from annealing.core.sampling import check_size
 from annealing.core.settings import Sampling
 from annealing.models import Study
-from experimentdb.core.errors import count
+from experimentdb.access import require_qpu, require_steering
+from experimentdb.core.errors import InputError, count
 from experimentdb.core.hashing import content_hash, derived_seed
 from experimentdb.jobs.services import Work, add_jobs
 from experimentdb.locks import in_turn
 from experimentdb.models import Job, Queue
 from networks.core import limits
 from networks.core.scenario import Scenario
-from networks.services import REFERENCE_SECONDS, store_scenario
+from networks.services import REFERENCE_SECONDS, store_scenario, stored_or_catalogued
 from qubo.core.encode import encode
 from qubo.core.qubo import Qubo as Matrix
 from qubo.models import Qubo
@@ -27,6 +28,8 @@ from qubo.services import store_qubo
 MOST_QUBOS = 500
 MOST_SUBMISSIONS = 30_000
 """Their ids must fit the 32,766 parameters that SQLite allows a statement by default."""
+MOST_REQUESTED_READS = 50_000_000
+"""In one request to the site."""
 
 
 class Size(NamedTuple):
@@ -77,12 +80,14 @@ class Proposal:
         }
 
     @property
-    def quantum(self) -> bool:
-        return any(cell.sampling.sampler.quantum for cell in self.design.cells)
-
-    @property
     def warnings(self) -> list[str]:
         said = [text for scenario in self._scenarios.values() for text in scenario.warnings]
+        said += [
+            f"the {formulation.encoding} QUBO of {self._scenarios[source].name} at a = {formulation.accuracy} "
+            "has no bits, so the classical presolve decides it and no sampler is measured on it"
+            for (source, formulation), matrix in self._matrices.items()
+            if not matrix.size
+        ]
         if (needed := self.estimate.qpu_seconds) > self.design.qpu_budget:
             said.append(
                 f"it may need {needed:.3g} s of QPU time, "
@@ -115,18 +120,23 @@ class Proposal:
             round(sum(estimates.qpu_seconds(batch.sampling) for batch in batches), 3),
         )
 
+    def check(self) -> None:
+        """Raise if any of its submissions could not be drawn."""
+        _ = self.estimate
+
     def launch(self, owner: Any = None) -> Study:
         design = self.design
-        _ = self.estimate  # It checks every batch, before anything is stored.
+        _require_rights(owner, design, self._study)
+        self.check()
         rows = {
             source: store_scenario(scenario, owner, source.traffic_seed)
             for source, scenario in self._scenarios.items()
         }
         qubos = {(source, f): store_qubo(rows[source], f, owner) for source, f in self._matrices}
         with in_turn("study", design.name):
-            study = self._study = Study.objects.get_or_create(
-                name=design.name, defaults={"owner": owner}
-            )[0]
+            study, _ = Study.objects.get_or_create(name=design.name, defaults={"owner": owner})
+            require_steering(owner, study)  # Someone else may have taken the name meanwhile.
+            self._study = study
             study.description, study.qpu_budget = (
                 design.description or study.description,
                 design.qpu_budget,
@@ -220,3 +230,28 @@ class Proposal:
             tuple(needs),
             sampling.sampler.quantum,
         )
+
+
+def propose(design: Design, user: Any, extend: bool) -> Proposal:
+    """For a request from outside: within its user's rights, and without the server's files."""
+    study = Study.objects.filter(name=design.name).first()
+    if study and not extend:
+        raise InputError(
+            "a study of this name exists; choose another name, or extend it from its page"
+        )
+    _require_rights(user, design, study)
+    reads = sum(cell.sampling.reads for cell in design.cells)
+    limits.at_most(reads, MOST_REQUESTED_READS, "reads")
+
+    def read(source: Source) -> Scenario:
+        return stored_or_catalogued(source.network, design.reading, source.traffic_seed)
+
+    return Proposal(design, read, study)
+
+
+def _require_rights(user: Any, design: Design, study: Study | None) -> None:
+    if study:
+        require_steering(user, study)
+    raises_budget = study is not None and study.qpu_budget < design.qpu_budget
+    if raises_budget or any(cell.sampling.sampler.quantum for cell in design.cells):
+        require_qpu(user)

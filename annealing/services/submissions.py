@@ -12,7 +12,7 @@ from django.db import transaction
 from annealing.core.samplers import QpuSampler
 from annealing.core.samples import NO_REPAIR, Samples, check, random_repairs, summarise
 from annealing.core.sampling import Reads, draw
-from annealing.core.settings import Sampling
+from annealing.core.settings import PRESOLVE_LABEL, Sampling
 from annealing.models import QpuProblem, Sample, Submission
 from annealing.services.qpu import Budget, draw_on_qpu
 from experimentdb.bulk import insert_columns
@@ -124,10 +124,8 @@ def store_reads(request: Request, embedding: Embedding | None, drawn: Reads) -> 
     reference = reference_plan(scenario, qubo.accuracy, qubo.candidates, owner)
     aim = routes_taken(encoded.problem, reference.result.plan) if reference.result.plan else None
     samples = check(encoded, reads.bits, reads.chain_breaks, aim)
-    best = {
-        sampling.sampler.label: samples.best,
-        f"{sampling.sampler.label}, repaired": samples.best_repaired,
-    }
+    found_by = sampling.sampler.label if encoded.qubo.size else PRESOLVE_LABEL
+    best = {found_by: samples.best, f"{found_by}, repaired": samples.best_repaired}
     bound = reference_plan(scenario, None, qubo.candidates, owner).lower_bound
     raw, repaired = (
         None

@@ -1,21 +1,38 @@
 """The paper's views of any set of submissions, filtered by the address."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
 from annealing import figures
+from annealing.core.parameters import (
+    PARAMETERS,
+    Role,
+    Summary,
+    setting_name,
+    shown_value,
+    varying,
+    varying_settings,
+    word_for,
+)
 from annealing.core.statistics import Group, grouped, natural
 from annealing.filters import chosen_submissions
 from annealing.models import Study, Submission
-from annealing.statistics import PARAMETERS, setting, summaries, varying, word_for
+from annealing.statistics import distinct_settings, left_out, summaries, uncounted_summaries
+from annealing.views import result_tables as tables
 from experimentdb.access import visible
-from experimentdb.pages import Link, Listing, Tile, page, with_query
-from networks.models import Scenario
+from experimentdb.core.errors import count
+from experimentdb.figures import Figure
+from experimentdb.pages import Link, Tile, page, with_query
 
-_MOST_SETTINGS = 12
+_PAGE_ONLY = dict.fromkeys(("by", "costs", "a", "b"))
+"""Keys of the address that choose a view, and are no filter."""
+_COST_MODEL = ("scenario", "accuracy", "candidates")
+"""Costs can be compared only where these agree."""
 
 
 class Choice(NamedTuple):
@@ -25,159 +42,141 @@ class Choice(NamedTuple):
     value: str
 
 
-class Marked(NamedTuple):
-    """A cell of the penalty-by-schedule table."""
-
-    reads: int
-    feasible_reads: int
-    url: str
-
-
 def analysis(request: HttpRequest, **fixed: Any) -> dict[str, Any]:
-    """The context of parts/analysis.html."""
-    chosen, errors = chosen_submissions(request, **fixed)
-    rows = summaries(chosen)
-    context = {"choices": _choices(request, fixed), "errors": errors, "figures": []}
-    if not rows:
-        return context
+    """The context of parts/analysis.html. `fixed` are filters that the address cannot change."""
 
     def address(**filters: Any) -> str:
         words = {name: word_for(name, value) for name, value in filters.items()}
-        return with_query(
-            request, reverse("submissions"), **words, **fixed, by=None, a=None, b=None
-        )
+        return with_query(request, reverse("submissions"), **words | fixed | _PAGE_ONLY)
 
-    varied = varying(rows)
-    samplers = grouped(rows, ["encoding"] if len({row["encoding"] for row in rows}) > 1 else [])
-    by = [name for name in request.GET.getlist("by") if name in PARAMETERS] or [
-        n for n in varied if n != "embedding"
-    ]
-    best = sorted(
-        grouped(rows, by), key=lambda group: (-(group.feasible_per_million.low or 0), -group.reads)
-    )
+    chosen, errors = chosen_submissions(request, **fixed)
+    rows, uncounted = summaries(chosen), uncounted_summaries(chosen)
+    excluded = [row for row in uncounted if not row["presolved"]]
+    context = {
+        "choices": _choices(request, fixed),
+        "errors": errors,
+        "figures": [],
+        "left_out": tables.left_out_listing(left_out(rows, uncounted), address),
+        "grids": [tables.grid(group, address) for group in _by_sampler([*rows, *excluded])],
+    }
+    if not rows:
+        return context
+
+    def counted_address(**filters: Any) -> str:
+        return address(**filters, **({"counted": "true"} if uncounted else {}))
+
+    samplers, best = _by_sampler(rows), _ranked(request, rows)
+    models = _by_cost_model(rows)
+    shown = request.GET.get("costs", "")
+    shown = shown if shown in models else max(models, key=lambda key: len(models[key]))
     return context | {
         "tiles": [*map(_tile, samplers), *_more_tiles(samplers)],
+        "cost_models": _cost_model_choice(models, shown),
         "figures": [
-            figures.energy_figure(samplers),
-            *(figures.cost_figure(group, address) for group in samplers),
-            figures.repair_figure(samplers, address),
-            figures.broken_figure(samplers, address),
-            figures.distance_figure(samplers, address),
-            figures.time_figure(best, address),
+            *_cost_figures(models[shown], counted_address, named=len(models) > 1),
+            figures.broken_figure(samplers, counted_address),
+            figures.time_figure(best, counted_address),
         ],
-        "grids": [_grid(group, address) for group in samplers],
-        "best": _settings(best, address),
-        "groupings": [(name, PARAMETERS[name].label) for name in varied],
-        "submissions": Link(f"{len(rows):,} submissions", address()),
+        "best": tables.settings_listing(best, counted_address),
+        "groupings": [(name, PARAMETERS[name].label) for name in varying(rows)],
+        "submissions": Link(count(len(rows), "submission"), counted_address()),
         "samples_csv": with_query(
-            request, reverse("api:samples-csv"), **fixed, by=None, a=None, b=None, excluded="false"
+            request, reverse("api:samples-csv"), **fixed, **_PAGE_ONLY, counted="true"
         ),
     }
 
 
+def _by_sampler(rows: Sequence[Summary]) -> list[Group]:
+    """And by encoding, where there are several."""
+    return grouped(rows, ["encoding"] if len({row["encoding"] for row in rows}) > 1 else [])
+
+
+def _ranked(request: HttpRequest, rows: Sequence[Summary]) -> list[Group]:
+    asked = [name for name in request.GET.getlist("by") if name in PARAMETERS]
+    groups = grouped(rows, asked or varying_settings(rows))
+    return sorted(groups, key=lambda group: (-(group.feasible_per_million.low or 0), -group.reads))
+
+
+def _by_cost_model(rows: Sequence[Summary]) -> dict[str, list[Summary]]:
+    """The submissions whose costs can be compared, under the word that an address has for them."""
+    models: dict[str, list[Summary]] = {}
+    for row in sorted(rows, key=lambda row: [row[name] for name in _COST_MODEL]):
+        models.setdefault("-".join(str(row[name]) for name in _COST_MODEL), []).append(row)
+    return models
+
+
+def _cost_model_name(row: Summary) -> str:
+    usual = row["candidates"] == "published"
+    return setting_name(row, [name for name in _COST_MODEL if not (usual and name == "candidates")])
+
+
+def _cost_model_choice(models: dict[str, list[Summary]], shown: str) -> Choice | None:
+    options = [(key, _cost_model_name(rows[0])) for key, rows in models.items()]
+    return Choice("costs", "Draw the costs of", options, shown) if len(options) > 1 else None
+
+
+def _cost_figures(rows: Sequence[Summary], address: figures.Address, named: bool) -> list[Figure]:
+    """For submissions of one cost model. With `named`, the figures say which."""
+    model = {name: rows[0][name] for name in _COST_MODEL} if named else {}
+
+    def own_address(**filters: Any) -> str:
+        return address(**model | filters)
+
+    samplers = _by_sampler(rows)
+    drawn = [
+        figures.energy_figure(samplers),
+        figures.repair_figure(samplers, own_address),
+        *(figures.cost_figure(group, own_address) for group in samplers),
+        figures.distance_figure(samplers, own_address),
+    ]
+    if not named:
+        return drawn
+    return [replace(one, title=f"{one.title} · {_cost_model_name(rows[0])}") for one in drawn]
+
+
 def _choices(request: HttpRequest, fixed: dict[str, Any]) -> list[Choice]:
     """A filter for each parameter that has several values, or is set."""
-    rows = visible(Submission, request.user)
+    submissions = visible(Submission, request.user)
     if "study" in fixed:
-        rows = rows.filter(studies=fixed["study"])
-    combinations = list(
-        rows.values("duration_us", *(p.path for p in PARAMETERS.values())).distinct()
-    )
-    names = dict(
-        Scenario.objects.filter(pk__in={row["qubo__scenario"] for row in combinations}).values_list(
-            "pk", "name"
-        )
-    )
-    choices = []
-    for name, (label, path) in PARAMETERS.items():
-        order = {row[path]: natural(name, row[path], row) for row in combinations}
-        options = [
-            (
-                word_for(name, value),
-                f"{names[value]} ({value})" if name == "scenario" else word_for(name, value),
-            )
-            for value in sorted(order, key=order.__getitem__)
-        ]
+        submissions = submissions.filter(studies=fixed["study"])
+    settings, choices = distinct_settings(submissions), []
+    for name, parameter in PARAMETERS.items():
+        if parameter.role is Role.REPETITION:
+            continue
+        one_per_value = {row[name]: row for row in settings}.values()
+        ordered = sorted(one_per_value, key=partial(natural, name))
+        options = [(word_for(name, row[name]), shown_value(name, row)) for row in ordered]
         if len(options) > 1 or request.GET.get(name):
-            choices.append(Choice(name, label, options, request.GET.get(name, "")))
+            choices.append(Choice(name, parameter.label, options, request.GET.get(name, "")))
     return choices
 
 
 def _tile(group: Group) -> Tile:
-    best = "" if group.best_raw_cost is None else f"; best cost {group.best_raw_cost:,}"
-    return Tile(
-        figures.label(group).capitalize(),
-        f"{group.feasible_reads:,} feasible",
-        f"of {group.reads:,} raw reads{best}",
-    )
+    hint = f"of {group.reads:,} raw reads"
+    if group.networks > 1:
+        hint += f" on {group.networks:,} networks"
+    elif group.best_raw_cost is not None:
+        hint += f"; best cost {group.best_raw_cost:,}"
+    return Tile(figures.label(group).capitalize(), f"{group.feasible_reads:,} feasible", hint)
 
 
 def _more_tiles(samplers: list[Group]) -> list[Tile]:
     if len(samplers) > 1:
         return []
-    [group], references = samplers, {row["reference_cost"] for row in samplers[0].rows}
+    [group] = samplers
     rate, _, interval = str(group.feasible_per_million).partition(" (")
+    reference = group.reference_cost
     return [
         Tile("Feasible per million", rate, f"95 %: {interval.rstrip(')') or 'an upper bound'}"),
         Tile(
             "Optimal reads",
             group.optimal_reads,
-            f"the reference costs {references.pop()}" if len(references) == 1 else "",
+            "each against its own reference"
+            if reference is None
+            else f"the reference costs {reference}",
         ),
         Tile("Broken chains", f"{100 * group.chain_break_fraction:.1f} %"),
     ]
-
-
-def _grid(sampler: Group, address: figures.Address) -> dict[str, Any]:
-    """The paper's Table I."""
-    penalties, schedules = (
-        [g.key[name] for g in grouped(sampler.rows, [name])] for name in ("penalty", "schedule")
-    )
-    cells = {
-        (g.key["schedule"], g.key["penalty"]): Marked(
-            g.reads, g.feasible_reads, address(**sampler.key | g.key)
-        )
-        for g in grouped(sampler.rows, ["schedule", "penalty"])
-    }
-    return {
-        "label": figures.label(sampler),
-        "penalties": [word_for("penalty", p) for p in penalties],
-        "rows": [
-            (schedule, [cells.get((schedule, p)) for p in penalties]) for schedule in schedules
-        ],
-    }
-
-
-def _settings(best: list[Group], address: figures.Address) -> Listing:
-    rows = [
-        (
-            Link(setting(group) or "all", address(**group.key)),
-            figures.sampler_label(group),
-            group.reads,
-            str(group.feasible_per_million),
-            group.best_raw_cost,
-            group.lowest("best_repaired_cost"),
-            group.lowest("reference_cost"),
-            round(100 * group.chain_break_fraction, 2),
-        )
-        for group in best[:_MOST_SETTINGS]
-    ]
-    return Listing(
-        "Best settings",
-        (
-            "Setting",
-            "Sampler",
-            "Reads",
-            "Feasible per million (95 %)",
-            "Best raw cost",
-            "After repair",
-            "Reference",
-            "Broken chains (%)",
-        ),
-        rows,
-        note=f"{len(rows)} of {len(best):,}, ranked by the lower end of the interval. "
-        "Where intervals overlap, the order may be chance.",
-    )
 
 
 def results(request: HttpRequest) -> HttpResponse:

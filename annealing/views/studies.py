@@ -10,9 +10,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from annealing.forms import StudyForm, network_choices, paper_design, propose
+from annealing.forms import StudyForm, network_choices, paper_design
 from annealing.models import Decomposition, Study, Submission
 from annealing.reports import unembedded
+from annealing.services.studies import propose
 from annealing.views.results import analysis
 from annealing.views.submissions import listed_submissions, submission_listing
 from experimentdb.access import find, require_steering, visible

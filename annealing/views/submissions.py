@@ -8,11 +8,12 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
 from annealing import figures
+from annealing.core.parameters import word_for
 from annealing.core.statistics import grouped
 from annealing.filters import SubmissionFilter, chosen_submissions
 from annealing.models import Sample, Study, Submission
 from annealing.reports import advice
-from annealing.statistics import summaries, word_for
+from annealing.statistics import all_summaries
 from experimentdb.access import find, visible
 from experimentdb.pages import Badge, Link, Listing, Tile, link, page, paged, with_query
 from networks.core.plan import plan_for
@@ -30,6 +31,7 @@ def listed_submissions(rows: Any) -> Any:
         "feasible_reads",
         "best_raw_cost",
         "excluded",
+        "presolved",
         "created",
     )
     named = {
@@ -38,6 +40,12 @@ def listed_submissions(rows: Any) -> Any:
         "penalty": F("qubo__qubo_class__penalty"),
     }
     return rows.only(*own).annotate(**named).order_by("-pk")
+
+
+def _feasible_cell(submission: Submission) -> int | Badge:
+    if submission.excluded:
+        return Badge("excluded")
+    return Badge("no bits") if submission.presolved else submission.feasible_reads
 
 
 def submission_listing(title: str, submissions: Any, query: str = "", **more: Any) -> Listing:
@@ -49,8 +57,8 @@ def submission_listing(title: str, submissions: Any, query: str = "", **more: An
             s.encoding,
             word_for("penalty", s.penalty),
             s.schedule,
-            s.requested_reads,
-            Badge("excluded") if s.excluded else s.feasible_reads,
+            None if s.presolved else s.requested_reads,
+            _feasible_cell(s),
             s.best_raw_cost,
         )
         for s in submissions
@@ -71,7 +79,9 @@ def submission_listing(title: str, submissions: Any, query: str = "", **more: An
 
 def submissions(request: HttpRequest) -> HttpResponse:
     chosen, errors = chosen_submissions(request)
-    shown = paged(request, listed_submissions(chosen).order_by("-feasible_reads", "-pk"))
+    shown = paged(
+        request, listed_submissions(chosen).order_by("presolved", "-feasible_reads", "-pk")
+    )
     chips = [
         Link(f"{key}: {value}", with_query(request, **{key: None}))
         for key, value in request.GET.items()
@@ -143,7 +153,9 @@ def submission(request: HttpRequest, pk: int) -> HttpResponse:
         "reference",
         "plan",
     )
-    groups = grouped(summaries(Submission.objects.filter(pk=pk), excluded_too=True))
+    if row.presolved:
+        return _presolved(request, row)
+    groups = grouped(all_summaries(Submission.objects.filter(pk=pk)))
 
     def address(**filters: Any) -> str:
         return (
@@ -223,6 +235,25 @@ def submission(request: HttpRequest, pk: int) -> HttpResponse:
         problems=Listing(
             "QPU problems", ("Id", "Solver", "Graph", "Reads", "Access time (µs)"), list(problems)
         ),
+        studies=visible(Study, request.user).filter(submissions=row),
+    )
+
+
+def _presolved(request: HttpRequest, row: Submission) -> HttpResponse:
+    """The page of a submission without bits, which has a plan and no statistics."""
+    best, qubo = row.plan or row.repaired_plan, row.qubo
+    tiles = [
+        Tile("Verified plan (circuits)", best and link(best, best.cost), "on the true demands"),
+        Tile("Bits", link(qubo, 0), f"{qubo.encoding}, a = {qubo.accuracy}"),
+    ]
+    drawn = [plan_map(qubo.scenario.core, best.result.plan)] if best and best.result.plan else []
+    return page(
+        request,
+        "annealing/submission.html",
+        drawn,
+        submission=row,
+        tiles=tiles,
+        advice=advice(row),
         studies=visible(Study, request.user).filter(submissions=row),
     )
 

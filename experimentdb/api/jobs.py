@@ -9,8 +9,8 @@ from rest_framework.decorators import action
 from rest_framework.response import Response
 
 from experimentdb.api.base import IdFilter, TableViewSet
+from experimentdb.jobs.services import cancel_for, resume_for
 from experimentdb.models import Job
-from experimentdb.views import steer
 
 
 class JobSerializer(serializers.ModelSerializer):
@@ -39,20 +39,18 @@ class JobFilter(django_filters.FilterSet):
 
 
 class SteeredViewSet(TableViewSet):
-    def _steered(self, how: str) -> Response:
-        steer(self.request.user, self.get_object(), how)
-        return Response(self.get_serializer(self.get_object()).data)
-
     @extend_schema(request=None)
     @action(["POST"], detail=True)
     def cancel(self, request: Any, pk: str) -> Response:
-        return self._steered("cancel")
+        cancel_for(request.user, self.get_object())
+        return self.retrieve(request)
 
     @extend_schema(request=None)
     @action(["POST"], detail=True)
     def resume(self, request: Any, pk: str) -> Response:
         """Run what has failed or was cancelled again."""
-        return self._steered("resume")
+        resume_for(request.user, self.get_object())
+        return self.retrieve(request)
 
 
 class JobViewSet(SteeredViewSet):

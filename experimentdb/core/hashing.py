@@ -22,3 +22,12 @@ def content_hash(*parts: Any) -> str:
 def derived_seed(*parts: Any) -> int:
     """A seed for one named piece of work, below 2^31 as Ocean requires."""
     return int(content_hash(*parts)[:8], 16) >> 1
+
+
+def stored_form(value: Any) -> Any:
+    """The value as it is hashed for a row: with 1.0 as 1, since JSON columns do not keep them apart."""
+    if isinstance(value, list | tuple):
+        return [stored_form(item) for item in value]
+    if isinstance(value, dict):
+        return {key: stored_form(item) for key, item in value.items()}
+    return int(value) if isinstance(value, float) and value.is_integer() else value

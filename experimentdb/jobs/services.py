@@ -9,6 +9,7 @@ from django.db import transaction
 from django.db.models import Count, Model, Sum
 from django.db.models.functions import Now
 
+from experimentdb.access import require_qpu, require_steering
 from experimentdb.core.errors import count
 from experimentdb.core.hashing import content_hash
 from experimentdb.jobs.dispatch import dispatch
@@ -27,6 +28,8 @@ class Work:
     estimated_seconds: float
     needs: tuple["Work", ...] = ()
     quantum: bool = False
+    personal: bool = False
+    """Whether each user who asks for it gets a job of their own, which only they can steer."""
 
 
 def add_jobs(
@@ -34,10 +37,13 @@ def add_jobs(
 ) -> list[Job]:
     """Store those that the subject lacks, with all they need, and hand out what is ready."""
     kind, works = ContentType.objects.get_for_model(subject), list(works)
-    keys = {
-        work: content_hash(kind.natural_key(), subject.pk, work.kind, work.arguments)
-        for work in (*(need for work in works for need in work.needs), *works)
-    }
+
+    def key_of(work: Work) -> str:
+        asked_by = [owner.pk] if work.personal and owner else []
+        return content_hash(kind.natural_key(), subject.pk, work.kind, work.arguments, *asked_by)
+
+    needs = [need for work in works for need in work.needs]
+    keys = {work: key_of(work) for work in (*needs, *works)}
     with in_turn("jobs"):
         known = set(Job.objects.of(subject).values_list("key", flat=True))
         new = {key: work for work, key in keys.items() if key not in known}
@@ -82,6 +88,25 @@ def resume(jobs: Any) -> int:
         stopped = jobs.filter(state__in=[State.FAILED, State.CANCELLED])
         transaction.on_commit(dispatch)
         return stopped.update(state=State.WAITING, error="", ended=None, deaths=0)
+
+
+def cancel_for(user: Any, row: Model) -> int:
+    """Cancel one job, or all the jobs of a subject, if this user may."""
+    require_steering(user, row)
+    return cancel(_jobs_of(row))
+
+
+def resume_for(user: Any, row: Model) -> int:
+    """Resume one job, or all the jobs of a subject, if this user may."""
+    require_steering(user, row)
+    jobs = _jobs_of(row)
+    if jobs.filter(quantum=True, state__in=[State.FAILED, State.CANCELLED]).exists():
+        require_qpu(user)
+    return resume(jobs)
+
+
+def _jobs_of(row: Model) -> Any:
+    return Job.objects.filter(pk=row.pk) if isinstance(row, Job) else Job.objects.of(row)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from django.db import IntegrityError, models, transaction
 
 from experimentdb.core.arrays import unpack_arrays
 from experimentdb.core.errors import ConsistencyError, some
-from experimentdb.core.hashing import content_hash
+from experimentdb.core.hashing import content_hash, stored_form
 from experimentdb.core.machine import code_version
 from experimentdb.models.frames import FrameQuerySet
 
@@ -99,6 +99,11 @@ class Record(Checked):
         {"modified", "owner", "note", "published", "published_itself", "licence", "citation"}
     )
 
+    source_paths: ClassVar[tuple[str, ...]] = ()
+    """Lookups that lead to the rows whose `source_licence` and `source_citation` apply to this one."""
+    is_source_data: ClassVar[bool] = False
+    """Whether it holds the source's own data, and so keeps the source's licence."""
+
     created = models.DateTimeField(auto_now_add=True, help_text="When the row was stored.")
     modified = models.DateTimeField(auto_now=True, help_text="When it was last annotated.")
     owner = models.ForeignKey(
@@ -172,6 +177,8 @@ class Addressed(Record):
 
     identity: ClassVar[tuple[str, ...]]
     """The fields that make the content. Names, notes and timings are not among them."""
+    identity_if_set: ClassVar[tuple[str, ...]] = ()
+    """Fields that count only where they are not empty, so that rows without them keep their hash."""
 
     content_hash = models.CharField(
         max_length=64, unique=True, editable=False, help_text="SHA-256 of what identifies the row."
@@ -186,7 +193,9 @@ class Addressed(Record):
         self.content_hash = self.address()
 
     def address(self) -> str:
-        return content_hash(*map(self._identifying, self.identity))
+        optional = {name: self._identifying(name) for name in self.identity_if_set}
+        present = [{name: value} for name, value in optional.items() if value]
+        return content_hash(*map(self._identifying, self.identity), *present)
 
     def _identifying(self, name: str) -> Any:
         field, value = self._meta.get_field(name), getattr(self, name)
@@ -197,13 +206,4 @@ class Addressed(Record):
         if isinstance(field, models.BinaryField):
             # Compressed bytes differ between libraries; the arrays in them do not.
             return {key: content_hash(array) for key, array in unpack_arrays(value).items()}
-        return _plain(value)
-
-
-def _plain(value: Any) -> Any:
-    """The value with 1.0 as 1, since JSON columns do not keep the two apart."""
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+        return stored_form(value)

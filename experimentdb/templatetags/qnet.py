@@ -8,8 +8,9 @@ from django.contrib.humanize.templatetags.humanize import naturaltime
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
-from experimentdb.curation import PublishForm
+from experimentdb.curation import source_terms
 from experimentdb.figures import Figure
+from experimentdb.forms import PublishForm
 from experimentdb.pages import Badge, Link, Listing, with_query
 
 register = template.Library()
@@ -18,7 +19,7 @@ _TONES = {
     **dict.fromkeys(("done", "optimal", "feasible", "published", "verified", "proven"), "good"),
     **dict.fromkeys(("failed", "infeasible", "too small", "no embedding"), "bad"),
     **dict.fromkeys(("running", "quantum"), "live"),
-    **dict.fromkeys(("excluded", "cancelled", "unknown", "not proven"), "warn"),
+    **dict.fromkeys(("excluded", "cancelled", "unknown", "not proven", "partial"), "warn"),
 }
 _NUMBERS_SHOWN = 40
 
@@ -101,10 +102,12 @@ def here(context: Any, key: str, value: Any) -> str:
 def provenance(context: Any, record: Any) -> dict[str, Any]:
     meta = record._meta
     table = {"app": meta.app_label, "model": meta.model_name}
+    user, rows = context["user"], type(record).objects.filter(pk=record.pk)
     return {
         "record": record,
         "table": table,
         "admin": f"admin:{meta.app_label}_{meta.model_name}_change",
-        "user": context["user"],
-        "form": PublishForm(),
+        "user": user,
+        "sources": sorted(source_terms(rows)) if user.is_authenticated else (),
+        "form": PublishForm.for_rows(rows) if user.is_staff else None,
     }

@@ -22,9 +22,9 @@ from experimentdb.api.forms import request_schema
 from experimentdb.api.jobs import JobSerializer
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.control import services
-from networks.control.forms import LoopForm, require_stepping
+from networks.control.forms import LoopForm
+from networks.core.outage import FailureChange, Failures
 from networks.core.replay import Matrix
-from networks.core.restoration import Failures
 from networks.core.scenario import Demand
 from networks.models import ControlLoop, ControlStep
 
@@ -50,17 +50,37 @@ class DemandSerializer(serializers.Serializer):
     gbps = serializers.FloatField(min_value=0)
 
 
+def _links(help_text: str) -> serializers.ListField:
+    ends = serializers.ListField(child=serializers.CharField(), min_length=2, max_length=2)
+    return serializers.ListField(child=ends, required=False, help_text=help_text)
+
+
+def _nodes(help_text: str) -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(), required=False, help_text=help_text)
+
+
 class StepRequestSerializer(serializers.Serializer):
-    """What is left out stays as it was. Giving either kind of failure replaces both."""
+    """What is left out stays as it was. Changes apply to what is down when the step is taken."""
 
     demands = DemandSerializer(many=True, required=False)
     label = serializers.CharField(max_length=60, default="")
     hours = serializers.FloatField(min_value=0, max_value=1e6, default=1.0)
-    cuts = serializers.ListField(
-        child=serializers.ListField(child=serializers.CharField(), min_length=2, max_length=2),
-        required=False,
-    )
-    failed_nodes = serializers.ListField(child=serializers.CharField(), required=False)
+    fail_links = _links("Links that go down, beside those that are down already.")
+    fail_nodes = _nodes("Nodes that go down, beside those that are down already.")
+    mend_links = _links("Links that work again.")
+    mend_nodes = _nodes("Nodes that work again.")
+    cuts = _links("All the links that are down. By itself, an empty list mends the nodes as well.")
+    failed_nodes = _nodes("All the nodes that are down.")
+
+    def failure_change(self) -> FailureChange:
+        given = self.validated_data
+        cuts = given.get("cuts")
+        return FailureChange(
+            cuts=cuts,
+            nodes=given.get("failed_nodes", () if cuts == [] else None),
+            fail=Failures(given.get("fail_links", ()), given.get("fail_nodes", ())),
+            mend=Failures(given.get("mend_links", ()), given.get("mend_nodes", ())),
+        )
 
 
 class LoopFilter(RecordFilter):
@@ -84,32 +104,33 @@ class LoopViewSet(TableViewSet):
     def step(self, request: Any, pk: str) -> Response:
         """A classical solver replies with the changes. A sampler replies with a job."""
         loop, asked = self.get_object(), StepRequestSerializer(data=request.data)
-        require_stepping(request.user, loop)
         asked.is_valid(raise_exception=True)
         for key in request.data.keys() - asked.fields.keys():
             raise InputError(f"there is no field {quoted(key)}{did_you_mean(key, asked.fields)}")
-        given, matrix, failures = asked.validated_data, None, None
+        given, matrix, change = asked.validated_data, None, asked.failure_change()
         if "demands" in given:
             checked = replace(
                 loop.scenario.core, demands=tuple(Demand(**d) for d in given["demands"])
             )
             matrix = Matrix(given["label"], checked.demands, given["hours"])
-        if given.keys() & {"cuts", "failed_nodes"}:
-            failures = Failures.of(given.get("cuts", ()), given.get("failed_nodes", ()))
         if loop.solver in services.ANNEALERS:
-            job = services.request_steps(loop, [matrix], failures, request.user)
+            job = services.request_steps(loop, [matrix], change, request.user)
             return Response(JobSerializer(job, context={"request": request}).data, 202)
-        return Response(services.step_document(services.take_step(loop, matrix, failures)))
+        step = services.step_now(loop, matrix, change, request.user)
+        return Response(services.step_document(step))
 
 
 class StepSerializer(RecordSerializer):
     cost = serializers.IntegerField(source="plan.cost")
+    unserved_count = serializers.IntegerField(
+        source="plan.scenario.unserved_count", help_text="The demands that are not carried."
+    )
 
     class Meta:
         model = ControlStep
         fields = [
             *(*RECORD_FIELDS, "number", "label", "hours", "plan", "cost", "replaced", "seconds"),
-            *("set_up", "moved", "torn_down", "cuts", "failed_nodes"),
+            *("set_up", "moved", "torn_down", "cuts", "failed_nodes", "unserved_count"),
         ]
 
 
@@ -133,4 +154,5 @@ class StepViewSet(TableViewSet):
         StepDetailSerializer,
         StepFilter,
     )
-    related, bulky = ("plan",), ("changes", "unserved", "plan__allocation")
+    related = ("plan__scenario",)
+    bulky = ("changes", "unserved", "plan__allocation", "plan__scenario__outage")

@@ -5,7 +5,6 @@ from typing import Any
 
 from django import forms
 
-from experimentdb.access import require_qpu, require_steering
 from networks.control.services import set_up, solver_names
 from networks.core.choices import CandidateSet, parse_candidates
 from networks.core.control import Policy
@@ -37,16 +36,8 @@ class LoopForm(forms.Form):
         given = self.cleaned_data | {
             "candidates": parse_candidates(self.cleaned_data["candidates"])
         }
-        if given["solver"] == "qpu":
-            require_qpu(user)
         scenario = Scenario.objects.get(pk=given.pop("scenario").pk)
         return set_up(scenario, Policy(**given), owner=user)
-
-
-def require_stepping(user: Any, loop: ControlLoop) -> None:
-    require_steering(user, loop)
-    if loop.solver == "qpu":
-        require_qpu(user)
 
 
 def uploaded_matrices(

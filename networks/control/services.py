@@ -2,17 +2,19 @@
 
 import uuid
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
+from experimentdb.access import require_qpu, require_steering
 from experimentdb.jobs.services import Work, add_jobs
 from experimentdb.locks import in_turn
-from experimentdb.models import Job, Queue
+from experimentdb.models import Job, Queue, State
 from networks.core import control
 from networks.core.changes import NO_PLAN, moved
 from networks.core.choices import Solver
+from networks.core.outage import FailureChange, Failures, Outage
 from networks.core.replay import Matrix
-from networks.core.restoration import Failures
+from networks.core.restoration import require_known
 from networks.models import ControlLoop, ControlStep, Scenario, TrafficMatrix
 from networks.services import store_plan, store_scenario
 
@@ -31,6 +33,8 @@ def set_up(
     annealing: Any = None,
     owner: Any = None,
 ) -> ControlLoop:
+    if policy.solver == "qpu":
+        require_qpu(owner)
     return ControlLoop.objects.create(
         name=name or scenario.name,
         scenario=scenario,
@@ -44,8 +48,78 @@ def latest(loop: ControlLoop) -> ControlStep | None:
     return loop.steps.select_related("plan", "traffic").order_by("-number").first()
 
 
+def step_now(
+    loop: ControlLoop, matrix: Matrix | None, change: FailureChange | None, user: Any
+) -> ControlStep:
+    """Take a step without a worker, after those that were asked for before it."""
+    _require_stepping(user, loop, change)
+    for earlier in _unfinished_jobs(loop):
+        _take_steps_of(earlier, loop)
+    return take_step(loop, matrix, change)
+
+
+def request_steps(
+    loop: ControlLoop, matrices: Sequence[Matrix | None], change: FailureChange | None, user: Any
+) -> Job:
+    """One job, which takes a step for each matrix. The failures change at its first."""
+    _require_stepping(user, loop, change)
+    steps = [m and [m.label, _traffic(m.demands, loop).pk, m.hours] for m in matrices]
+    arguments = {
+        "steps": steps,
+        "failures": change and asdict(change),
+        "request": uuid.uuid4().hex,
+    }
+    work = Work(
+        "control",
+        Queue.SOLVING,
+        f"Step {loop.name}",
+        arguments,
+        len(steps) * loop.time_limit,
+        quantum=loop.solver == "qpu",
+    )
+    return Job.objects.get(pk=add_jobs(loop, [work], user, urgent=True)[0].pk)
+
+
+def run_job(job: Job, tick: Callable[[], None]) -> list[ControlStep]:
+    """Take a job's steps. Several workers may hold jobs of one loop, so earlier ones come first."""
+    loop = ControlLoop.objects.get(pk=job.subject_id)
+    for earlier in _unfinished_jobs(loop).filter(pk__lt=job.pk):
+        _take_steps_of(earlier, loop, tick)
+    return _take_steps_of(job, loop, tick)
+
+
+def _require_stepping(user: Any, loop: ControlLoop, change: FailureChange | None) -> None:
+    require_steering(user, loop)
+    if loop.solver == "qpu":
+        require_qpu(user)
+    if change:
+        require_known(loop.scenario.core, change.named)
+
+
+def _unfinished_jobs(loop: ControlLoop) -> Any:
+    live = [State.WAITING, State.QUEUED, State.RUNNING]
+    return Job.objects.of(loop).filter(state__in=live).order_by("pk")
+
+
+def _take_steps_of(
+    job: Job, loop: ControlLoop, tick: Callable[[], None] = lambda: None
+) -> list[ControlStep]:
+    """A step that was taken already, by whichever process, is not taken again."""
+    asked, taken = job.arguments, []
+    change = FailureChange.from_document(asked["failures"] or {})
+    for number, step in enumerate(asked["steps"]):
+        tick()
+        matrix = None
+        if step:
+            label, traffic, hours = step
+            matrix = Matrix(label, TrafficMatrix.objects.get(pk=traffic).demands, hours)
+        request = f"{asked['request']}:{number}"
+        taken.append(take_step(loop, matrix, None if number else change, request))
+    return taken
+
+
 def take_step(
-    loop: ControlLoop, matrix: Matrix | None, failures: Failures | None, request: str = ""
+    loop: ControlLoop, matrix: Matrix | None, change: FailureChange | None, request: str = ""
 ) -> ControlStep:
     """What is not given stays as it was. If another step gets in first, this one starts again from it."""
     policy = control.Policy(
@@ -54,11 +128,13 @@ def take_step(
     while not (done := loop.steps.filter(request=request).first() if request else None):
         last = latest(loop)
         demands = matrix.demands if matrix else (last or loop.scenario).traffic.demands
-        down = failures or (Failures.of(last.cuts, last.failed_nodes) if last else Failures())
-        scenario, current = (
-            replace(loop.scenario.core, demands=demands, warnings=()),
-            last.plan.result.plan if last else None,
+        before = last.failures if last else Failures()
+        down = change.applied_to(before) if change else before
+        network = loop.scenario.core
+        scenario = replace(
+            network, demands=demands, warnings=(), outage=Outage(network.outage.failures)
         )
+        current = last.plan.result.plan if last else None
         annealer = ANNEALERS[loop.solver](loop) if loop.solver in ANNEALERS else None
         step = control.step(scenario, current, down, policy, annealer)
         with in_turn("loop", loop.pk):
@@ -91,29 +167,6 @@ def take_step(
 
 def _traffic(demands: Any, loop: ControlLoop) -> TrafficMatrix:
     return TrafficMatrix.objects.get_or_create_from_parameters(demands=demands, owner=loop.owner)[0]
-
-
-def request_steps(
-    loop: ControlLoop, matrices: Sequence[Matrix | None], failures: Failures | None, owner: Any
-) -> Job:
-    """One job, which takes them in order."""
-    if failures:
-        failures.applied(loop.scenario.core)
-    steps = [m and [m.label, _traffic(m.demands, loop).pk, m.hours] for m in matrices]
-    arguments = {
-        "steps": steps,
-        "failures": failures and vars(failures),
-        "request": uuid.uuid4().hex,
-    }
-    work = Work(
-        "control",
-        Queue.SOLVING,
-        f"Step {loop.name}",
-        arguments,
-        len(steps) * loop.time_limit,
-        quantum=loop.solver == "qpu",
-    )
-    return Job.objects.get(pk=add_jobs(loop, [work], owner, urgent=True)[0].pk)
 
 
 def step_document(step: ControlStep) -> dict[str, Any]:

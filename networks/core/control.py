@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from networks.core.changes import NO_PLAN, changes, moved
 from networks.core.choices import MOVE_COST, Solver
+from networks.core.outage import Failures, Unserved
 from networks.core.plan import Plan, faults
 from networks.core.problem import build_problem
-from networks.core.restoration import Failures, Unserved, shed, without
+from networks.core.restoration import after_failures, shed, without
 from networks.core.result import Result
 from networks.core.scenario import Scenario
 from networks.core.solve import check_settings, solve
@@ -45,8 +46,11 @@ class Step(NamedTuple):
     """What the plan is verified against: the fibres that work, and the demands that are served."""
     result: Result
     replaced: bool
-    unserved: list[Unserved]
     changes: dict[str, Any]
+
+    @property
+    def unserved(self) -> list[Unserved]:
+        return list(self.scenario.outage.unserved)
 
 
 def step(
@@ -59,7 +63,7 @@ def step(
     """A result replaces the current plan only if it verifies and is better, or that has stopped fitting."""
     compile_search()
     began, old = perf_counter(), current or NO_PLAN
-    left, unserved = failures.applied(scenario)
+    left = after_failures(scenario, failures)
     result = Result(NO_PLAN, 0, 0.0, policy.solver, candidates=policy.candidates)
     if left.demands:
         result = (propose or policy.solve)(left, current)
@@ -74,13 +78,12 @@ def step(
         result = Result(old, bound, 0.0, "kept from before", candidates=policy.candidates)
     elif not new:
         plan, dropped = shed(build_problem(left, None, policy.candidates), old)
-        left, unserved = without(left, dropped), unserved + dropped
+        left = without(left, dropped)
         result = Result(plan, 0, 0.0, "first fit", candidates=policy.candidates)
     final = result.plan or NO_PLAN
     return Step(
         left,
         replace(result, seconds=perf_counter() - began),
         final != current,
-        unserved,
         changes(left, old, final),
     )

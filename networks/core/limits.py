@@ -19,9 +19,13 @@ CIRCUITS = 10_000_000
 ACCURACY = 16
 
 
+class TooLarge(InputError):
+    """An input, or what it would become, is beyond one of qnet's limits."""
+
+
 def at_most(amount: int, limit: int, what: str, place: str = "") -> None:
     if amount > limit:
-        raise InputError(f"{amount:,} {what} are more than the limit of {limit:,}", place)
+        raise TooLarge(f"{amount:,} {what} are more than the limit of {limit:,}", place)
 
 
 def check_accuracy(accuracy: int | None) -> None:

@@ -96,6 +96,7 @@ def read_network(network: File, options: ReadOptions) -> Reading:
         demands,
         coordinates=topology.coordinates,
         warnings=warnings,
+        terms=draft.terms,
         **settings,
     )
     total_km = None if topology.obstacle else exact_sum(link.km for link in links)

@@ -1,67 +1,62 @@
 """A network after failures, and what of its traffic can still be carried."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core.connectivity import cut_off
+from networks.core.outage import Failures, Unserved
 from networks.core.plan import Plan, plan_for, routes_taken
 from networks.core.problem import Problem
 from networks.core.scenario import Scenario, ceil_div
 
 
-class Unserved(NamedTuple):
-    source: str
-    target: str
-    gbps: float
-    reason: str
-
-
-@dataclass(frozen=True)
-class Failures:
-    cuts: tuple[tuple[str, str], ...] = ()
-    nodes: tuple[str, ...] = ()
-
-    @classmethod
-    def of(cls, cuts: Iterable[Sequence[str]], nodes: Iterable[str]) -> "Failures":
-        """From lists, as JSON gives them."""
-        return cls(tuple((a, b) for a, b in cuts), tuple(nodes))
-
-    def applied(self, scenario: Scenario) -> tuple[Scenario, list[Unserved]]:
-        """What is left, and the demands that no fibre can carry."""
-        for name in (*self.nodes, *(end for cut in self.cuts for end in cut)):
-            if name not in scenario.index:
-                raise InputError(
-                    f"there is no node {quoted(name)}{did_you_mean(name, scenario.index)}",
-                    scenario.name,
-                )
-        cuts = {(min(cut), max(cut)) for cut in self.cuts}
-        for a, b in sorted(cuts - {link[:2] for link in scenario.links}):
+def require_known(scenario: Scenario, failures: Failures) -> None:
+    """Raise unless the scenario has every link and node that is to fail."""
+    for name in (*failures.nodes, *(end for cut in failures.cuts for end in cut)):
+        if name not in scenario.index:
+            hint = did_you_mean(name, scenario.index)
+            raise InputError(f"there is no node {quoted(name)}{hint}", scenario.name)
+    links = {(link.source, link.target) for link in scenario.links}
+    for a, b in map(sorted, failures.cuts):
+        if (a, b) not in links:
             raise InputError(f"there is no link between {quoted(a)} and {quoted(b)}", scenario.name)
-        down = set(self.nodes)
-        if not cuts and not down:
-            return scenario, []
-        left = replace(
-            scenario,
-            links=tuple(
-                link
-                for link in scenario.links
-                if link[:2] not in cuts and down.isdisjoint(link[:2])
-            ),
+
+
+def after_failures(scenario: Scenario, failures: Failures) -> Scenario:
+    """The links that still work and the demands that they can carry. Its outage names the rest."""
+    if not failures:
+        return scenario
+    require_known(scenario, failures)
+    cuts = set(map(frozenset, failures.cuts))
+    down = set(failures.nodes)
+
+    def works(a: str, b: str) -> bool:
+        return frozenset((a, b)) not in cuts and down.isdisjoint((a, b))
+
+    left = replace(
+        scenario,
+        links=tuple(link for link in scenario.links if works(link.source, link.target)),
+        outage=replace(scenario.outage, failures=scenario.outage.failures | failures),
+    )
+    lost = [
+        Unserved(
+            a, b, gbps, "no path is left" if down.isdisjoint((a, b)) else "its node has failed"
         )
-        lost = [
-            Unserved(*d, "no path is left" if down.isdisjoint(d[:2]) else "its node has failed")
-            for d in cut_off(left, left.reach_km)
-        ]
-        return without(left, lost), lost
+        for a, b, gbps in cut_off(left, left.reach_km)
+    ]
+    return without(left, lost)
 
 
 def without(scenario: Scenario, lost: list[Unserved]) -> Scenario:
-    pairs = {one[:2] for one in lost}
-    return replace(scenario, demands=tuple(d for d in scenario.demands if d[:2] not in pairs))
+    """The scenario with these demands moved to its outage."""
+    pairs = {(demand.source, demand.target) for demand in lost}
+    return replace(
+        scenario,
+        demands=tuple(d for d in scenario.demands if (d.source, d.target) not in pairs),
+        outage=replace(scenario.outage, unserved=(*scenario.outage.unserved, *lost)),
+    )
 
 
 def shed(problem: Problem, current: Plan) -> tuple[Plan, list[Unserved]]:

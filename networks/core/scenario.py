@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 from experimentdb.core.errors import InputError, quoted
 from experimentdb.core.hashing import content_hash
+from experimentdb.core.terms import Terms
+from networks.core.outage import Outage
 
 Path = tuple[str, ...]
 """Node names in the order of travel."""
@@ -65,6 +67,10 @@ class Scenario:
     coordinates: Coordinates = Coordinates.DEGREES
     warnings: tuple[str, ...] = field(default=(), compare=False)
     """What was assumed, merged or dropped on reading."""
+    outage: Outage = field(default=Outage(), compare=False)
+    """Where it is what failures have left of another scenario: those, and the demands left out."""
+    terms: Terms | None = field(default=None, compare=False)
+    """Those of its source, where the file or the catalogue gives them."""
 
     def __post_init__(self) -> None:
         canonical = {

@@ -98,6 +98,18 @@ def transceivers_table(scenario: Scenario, plan: Plan) -> Table:
     )
 
 
+def failures_table(scenario: Scenario) -> Table:
+    failures = scenario.outage.failures
+    rows = [("fibre", a, b) for a, b in failures.cuts]
+    rows += [("node", name, "") for name in failures.nodes]
+    return Table(("down", "node", "other end"), list(rows))
+
+
+def unserved_table(scenario: Scenario) -> Table:
+    return Table(("source", "target", "demand (Gbit/s)", "reason"), list(scenario.outage.unserved))
+
+
+OUTAGE_TABLES = {"failures": failures_table, "unserved": unserved_table}
 PLAN_TABLES = {
     "circuits": circuits_table,
     "routes": routes_table,

@@ -4,11 +4,14 @@ from django.db import models
 from django.urls import reverse
 
 from experimentdb.models import Record
+from networks.core.outage import Failures
 from networks.models.scenario import Plan, Scenario, TrafficMatrix
 
 
 class ControlStep(Record):
     """One traffic matrix and set of failures, and the plan that was in force after it."""
+
+    source_paths = ("plan__scenario__topology",)
 
     number = models.PositiveIntegerField(help_text="Its place in its loop, from 1.")
     request = models.CharField(
@@ -20,7 +23,7 @@ class ControlStep(Record):
     label = models.CharField(max_length=60, blank=True, help_text="The matrix's name or time.")
     hours = models.FloatField(help_text="How long the matrix holds.")
     traffic = models.ForeignKey(
-        TrafficMatrix, models.PROTECT, related_name="+", help_text="All that was asked for."
+        TrafficMatrix, models.PROTECT, related_name="steps", help_text="All that was asked for."
     )
     cuts = models.JSONField(
         default=list, blank=True, help_text="The links that are down, as pairs of nodes."
@@ -47,9 +50,15 @@ class ControlStep(Record):
     def __str__(self) -> str:
         return f"step {self.number}"
 
+    @property
+    def failures(self) -> Failures:
+        return Failures(self.cuts, self.failed_nodes)
+
 
 class ControlLoop(Record):
     """A network that is planned anew, from its current plan, for each traffic matrix or failure."""
+
+    source_paths = ("scenario__topology",)
 
     name = models.CharField(max_length=200, help_text="What it is called.")
     scenario = models.ForeignKey(

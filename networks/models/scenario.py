@@ -2,23 +2,30 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
 
 from experimentdb.core.errors import ConsistencyError
+from experimentdb.core.terms import Terms
 from experimentdb.models import Addressed
 from networks.core import scenario as plain
 from networks.core.formats.draft import Draft
 from networks.core.formats.plan_file import plan_from_document
+from networks.core.outage import Outage
 from networks.core.plan import verify
 from networks.core.result import Result, Status
+from networks.core.sources import recognised_terms
 
 
 class Topology(Addressed):
     """Nodes with their transceivers, and the fibre links between them."""
 
     identity = ("nodes", "links", "coordinates")
+    mutable = Addressed.mutable | {"source_licence", "source_citation"}
+    source_paths = ("",)
+    is_source_data = True
 
     name = models.CharField(max_length=200, help_text="The name under which it was first stored.")
     nodes = models.JSONField(help_text="[name, position or null, transceivers or null] each.")
@@ -31,6 +38,14 @@ class Topology(Addressed):
     node_count = models.PositiveIntegerField(editable=False, help_text="The number of nodes.")
     link_count = models.PositiveIntegerField(editable=False, help_text="The number of links.")
     total_km = models.FloatField(editable=False, help_text="The length of all links.")
+    source_licence = models.CharField(
+        max_length=100,
+        blank=True,
+        help_text="The licence of its source, if known. It is published under no other.",
+    )
+    source_citation = models.TextField(
+        blank=True, help_text="The credit that it, and all that rests on it, is published with."
+    )
 
     class Meta:
         verbose_name_plural = "topologies"
@@ -43,17 +58,28 @@ class Topology(Addressed):
         network = self.without_traffic()
         self.node_count, self.link_count = len(network.nodes), len(network.links)
         self.total_km = plain.exact_sum(link.km for link in network.links)
+        link_ends = [(link.source, link.target) for link in network.links]
+        if not self.terms and (terms := recognised_terms(self.name, link_ends)):
+            self.source_licence, self.source_citation = terms
+
+    @property
+    def terms(self) -> Terms | None:
+        return Terms(self.source_licence, self.source_citation) if self.source_licence else None
 
     def without_traffic(self) -> plain.Scenario:
         nodes = tuple(plain.Node(name, at and tuple(at), n) for name, at, n in self.nodes)
         coordinates = plain.Coordinates(self.coordinates)
-        return plain.Scenario(self.name, nodes, self.links, (), coordinates=coordinates)
+        return plain.Scenario(
+            self.name, nodes, self.links, (), coordinates=coordinates, terms=self.terms
+        )
 
 
 class TrafficMatrix(Addressed):
     """Directed demands between named nodes."""
 
     identity = ("demands",)
+    source_paths = ("scenarios__topology", "steps__plan__scenario__topology")
+    is_source_data = True
 
     demands = models.JSONField(help_text="[source, target, Gbit/s] each.")
     demand_count = models.PositiveIntegerField(editable=False, help_text="The number of demands.")
@@ -77,7 +103,10 @@ class Scenario(Addressed):
     """A topology, its traffic and its equipment: all that a plan must satisfy."""
 
     identity = ("topology", "traffic", "circuit_gbps", "reach_km", "max_circuits")
+    identity_if_set = ("outage",)
     mutable = Addressed.mutable | {"derived"}
+    source_paths = ("topology",)
+    is_source_data = True
 
     name = models.CharField(max_length=200, help_text="The name under which it was first stored.")
     topology = models.ForeignKey(
@@ -105,6 +134,20 @@ class Scenario(Addressed):
     warnings = models.JSONField(
         default=list, blank=True, help_text="What was assumed, merged or dropped on reading."
     )
+    outage = models.JSONField(
+        default=dict,
+        blank=True,
+        help_text="For what failures left of a network: its `cuts`, `failed_nodes` and `unserved` demands.",
+    )
+    outage_from_steps = models.BooleanField(
+        default=False,
+        help_text="Whether an upgrade took the outage from a control step. The hash then leaves it out.",
+    )
+    unserved_count = models.PositiveIntegerField(
+        default=0,
+        editable=False,
+        help_text="The demands of the outage, which no plan of it carries.",
+    )
 
     def __str__(self) -> str:
         return self.name
@@ -115,7 +158,16 @@ class Scenario(Addressed):
     def prepare(self) -> None:
         super().prepare()
         self.__dict__.pop("core", None)
-        _ = self.core  # Building it checks the demands against the nodes.
+        # Building the core also checks the demands against the nodes.
+        self.unserved_count = len(self.core.outage.unserved)
+
+    def _identifying(self, name: str) -> Any:
+        return None if name == "outage" and self.outage_from_steps else super()._identifying(name)
+
+    @property
+    def asked_count(self) -> int:
+        """Its own demands, and those that its outage leaves out."""
+        return self.traffic.demand_count + self.unserved_count
 
     @cached_property
     def references(self) -> dict[tuple[int | None, str], "Plan"]:
@@ -132,6 +184,7 @@ class Scenario(Addressed):
             reach_km=self.reach_km,
             max_circuits=self.max_circuits,
             warnings=tuple(self.warnings),
+            outage=Outage.from_document(self.outage),
         )
 
 
@@ -147,6 +200,8 @@ class Plan(Addressed):
         "allocation",
         "reasons",
     )
+    identity_if_set = ("withdrawn",)
+    source_paths = ("scenario__topology",)
 
     scenario = models.ForeignKey(
         Scenario, models.PROTECT, related_name="plans", help_text="What it serves."
@@ -164,7 +219,7 @@ class Plan(Addressed):
         max_length=10,
         choices=[(status.value, status.value) for status in Status],
         editable=False,
-        help_text="Optimal and infeasible are proven, within the candidates.",
+        help_text="Optimal and infeasible are proven, within the candidates, for the demands of its scenario.",
     )
     cost = models.PositiveIntegerField(
         null=True, editable=False, help_text="The number of circuits."
@@ -184,12 +239,21 @@ class Plan(Addressed):
         null=True, blank=True, help_text="The circuits and routes, as in a plan file."
     )
     reasons = models.JSONField(default=list, blank=True, help_text="Why there is no plan.")
+    withdrawn = models.TextField(
+        blank=True,
+        help_text="A bound or proof that an earlier release gave, and that does not hold.",
+    )
 
     def __str__(self) -> str:
         return f"plan {self.pk}"
 
     def get_absolute_url(self) -> str:
         return reverse("plan", args=[self.pk])
+
+    @property
+    def verdict(self) -> str:
+        """Its status for people: a plan that leaves demands out is partial, however cheap it is."""
+        return "partial" if self.cost is not None and self.scenario.unserved_count else self.status
 
     def prepare(self) -> None:
         super().prepare()

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 from time import perf_counter
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
 from annealing.core.settings import ROUND_DEFAULTS, ROUNDS, SamplerName, Sampling, usual_chain_rule
+from networks.core.limits import TooLarge
 from qnet_site.cli.options import (
-    Accuracy,
     Json,
     Network,
     Penalty,
@@ -27,7 +27,14 @@ if TYPE_CHECKING:
     from networks.core.result import Result
     from networks.core.scenario import Scenario
 
-Outcome = tuple["Result", dict[str, Any]]
+
+class Outcome(NamedTuple):
+    result: "Result"
+    experiment: dict[str, Any]
+
+
+class DoesNotFit(Exception):
+    """The whole QUBO is too large to build or to embed. The message is the reason."""
 
 
 @takes_network
@@ -39,7 +46,9 @@ def anneal(
     encoding: Annotated[
         EncodingName | None, option("How the problem is written in bits: compact.")
     ] = None,
-    accuracy: Accuracy = Formulation.accuracy,
+    accuracy: Annotated[
+        int | None, option("Round demands up to 1/2^A of a circuit; 1 unless set.", metavar="A")
+    ] = None,
     penalty: Penalty = None,
     repair: Annotated[
         bool | None,
@@ -61,51 +70,85 @@ def anneal(
     tables: Tables = None,
     as_json: Json = False,
 ) -> None:
-    """Build the QUBO, embed it, sample it, and store every sample."""
+    """Build the QUBO, embed it, sample it, and store every sample.
+
+    Unless an encoding, accuracy or penalty is chosen, a network that does not fit is decomposed.
+    """
     scenario, seed = network.scenario(), network.options.seed
-    mend = encoding is not EncodingName.PUBLISHED if repair is None else repair
-    formulation = formulation_of(
-        encoding or EncodingName.COMPACT, accuracy, penalty, network.candidates
-    )
-    if sampler.quantum and not (encoding or decompose) and _needs_no_bits(scenario, formulation):
-        say("The compact QUBO of this network has no bits, so the QPU gets the published one.")
-        formulation = formulation_of(EncodingName.PUBLISHED, accuracy, penalty, network.candidates)
-    usual = (
-        ROUND_DEFAULTS if decompose else {"chain_strength": usual_chain_rule(formulation.encoding)}
-    )
-    sampling = annealer.settings(sampler, seed, usual)
-    if decompose and (encoding, accuracy, penalty, repair, initial_sample) != (
-        None,
-        1,
-        None,
-        None,
-        None,
-    ):
+    qubo_is_chosen = (encoding, accuracy, penalty, initial_sample) != (None, None, None, None)
+    if decompose and (qubo_is_chosen or repair is not None):
         warn(
             ["--decompose has no use for an encoding, accuracy, penalty, repair or initial sample"]
         )
+    mend = encoding is not EncodingName.PUBLISHED if repair is None else repair
+    round_sampling = annealer.settings(sampler, seed, ROUND_DEFAULTS)
+
+    def formulation_for(name: EncodingName) -> Formulation:
+        digits = Formulation.accuracy if accuracy is None else accuracy
+        return formulation_of(name, digits, penalty, network.candidates)
+
+    def whole(bench: "Bench") -> Outcome | dict[str, Any]:
+        formulation = chosen
+        if sampler.quantum and not encoding and _needs_no_bits(scenario, formulation):
+            say("The compact QUBO of this network has no bits, so the QPU gets the published one.")
+            formulation = formulation_for(EncodingName.PUBLISHED)
+        usual = {"chain_strength": usual_chain_rule(formulation.encoding)}
+        sampling = annealer.settings(sampler, seed, usual)
+        return _whole(
+            scenario,
+            formulation,
+            sampling,
+            bench,
+            mend,
+            initial_sample,
+            dry_run,
+            advise=qubo_is_chosen,
+        )
+
+    def in_rounds(bench: "Bench") -> Outcome | dict[str, Any]:
+        return _in_rounds(
+            scenario, network.candidates, round_sampling, bench, rounds, time_limit, dry_run
+        )
+
+    def whole_or_in_rounds(bench: "Bench") -> Outcome | dict[str, Any]:
+        try:
+            outcome = whole(bench)
+        except (DoesNotFit, TooLarge) as reason:
+            say(f"The whole QUBO does not fit: {reason}.")
+        else:
+            # A QPU that has been paid for its samples is not paid again unasked.
+            if sampler.quantum or not mend or not _found_no_plan(outcome):
+                return outcome
+            say("No sample of the whole QUBO gave a plan.")
+        say(
+            f"Going on by decomposition, on the true demands, for up to {rounds:,} rounds or {time_limit:g} s."
+        )
+        return in_rounds(bench)
+
+    chosen = formulation_for(encoding or EncodingName.COMPACT)
     setup()
     from networks.core.formats.plan_file import result_document
 
+    method = in_rounds if decompose else whole if qubo_is_chosen else whole_or_in_rounds
     began = perf_counter()
     with annealer.bench(sampler) as bench:
-        if decompose:
-            outcome = _in_rounds(
-                scenario, network.candidates, sampling, bench, rounds, time_limit, dry_run
-            )
-        else:
-            outcome = _whole(scenario, formulation, sampling, bench, mend, initial_sample, dry_run)
+        outcome = method(bench)
     if isinstance(outcome, dict):
         (print_json if as_json else print_facts)(outcome)
         return
-    result = replace(outcome[0], seconds=perf_counter() - began, candidates=network.candidates)
+    result = replace(outcome.result, seconds=perf_counter() - began, candidates=network.candidates)
     if tables:
         write_tables(tables, scenario, result)
     if as_json:
-        print_json(result_document(result) | {"experiment": outcome[1]})
+        print_json(result_document(result) | {"experiment": outcome.experiment})
     else:
         print_result(scenario, result)
     raise typer.Exit(0 if result.plan else 1)
+
+
+def _found_no_plan(outcome: Outcome | dict[str, Any]) -> bool:
+    """Although one may exist."""
+    return isinstance(outcome, Outcome) and outcome.result.status == "unknown"
 
 
 def _needs_no_bits(scenario: "Scenario", formulation: Formulation) -> bool:
@@ -122,7 +165,9 @@ def _whole(
     repair: bool,
     initial_sample: int | None,
     dry_run: bool,
+    advise: bool,
 ) -> Outcome | dict[str, Any]:
+    """Where there is no embedding: with `advise` an outcome that says what to try, else DoesNotFit."""
     from annealing import reports
     from annealing.core.sampling import check_size
     from annealing.services.limits import run_with_limits
@@ -140,7 +185,7 @@ def _whole(
     encoded = encode(scenario, formulation)
     if proof := obstacles(encoded.problem.unrounded):
         impossible = Result(None, None, 0, sampling.sampler.label, reasons=tuple(proof))
-        return impossible, reports.no_samples(sampling.sampler, encoded.qubo.size)
+        return Outcome(impossible, reports.no_samples(sampling.sampler, encoded.qubo.size))
     say(reports.method(formulation, encoded.qubo.size, repair))
     warn(unproven(encoded.weights, encoded.thresholds))
     check_size(encoded.qubo.size, sampling.reads)
@@ -164,14 +209,16 @@ def _whole(
             )
         )
     except NoEmbedding as failure:
+        if not advise:
+            raise DoesNotFit(str(failure)) from None
         reasons = str(failure), what_would_fit(scenario, formulation, bench.chip)
         say(f"It does not fit the chip: {'; '.join(reasons)}.")
         nothing = reports.no_samples(sampling.sampler, encoded.qubo.size)
-        return Result(None, 0, 0, sampling.sampler.label, reasons=reasons), nothing
+        return Outcome(Result(None, 0, 0, sampling.sampler.label, reasons=reasons), nothing)
     row = reports.best_of(rows, repair)
     for line in reports.account_of(row, repair):
         say(line)
-    return reports.result_of(row, repair), reports.experiment_document(row, repair)
+    return Outcome(reports.result_of(row, repair), reports.experiment_document(row, repair))
 
 
 def _in_rounds(
@@ -199,9 +246,8 @@ def _in_rounds(
             for key in ("reads", "qpu_problems", "qpu_seconds")
         }
     if proof := obstacles(problem):
-        return Result(None, None, 0, label, reasons=tuple(proof)), reports.no_samples(
-            sampling.sampler, 0
-        )
+        impossible = Result(None, None, 0, label, reasons=tuple(proof))
+        return Outcome(impossible, reports.no_samples(sampling.sampler, 0))
     row = decompose(
         store_scenario(scenario, traffic_seed=sampling.seed),
         problem,
@@ -223,4 +269,4 @@ def _in_rounds(
         label,
         reasons=("no round met the limits; try more --rounds",),
     )
-    return row.plan.result if row.plan else none, reports.decomposition_document(row)
+    return Outcome(row.plan.result if row.plan else none, reports.decomposition_document(row))

@@ -7,7 +7,7 @@ import typer
 
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from qnet_site.cli.options import Json, option
-from qnet_site.cli.output import print_json, print_table, replacing
+from qnet_site.cli.output import print_json, print_table, replacing, warn
 from qnet_site.startup import setup
 
 
@@ -40,11 +40,12 @@ def import_(
 ) -> None:
     """Store a study from its archive, checking every row and sample."""
     setup()
-    from annealing.reports import study_document, study_table
+    from annealing.reports import left_out_in_words, study_document, study_table
     from annealing.services.archive import read_archive
     from networks.core.formats.draft import Draft
 
     study = read_archive(file, name and Draft("--name").text(name, "the name", ""))
+    warn(left_out_in_words(study))
     if as_json:
         print_json(study_document(study))
     else:

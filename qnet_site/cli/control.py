@@ -76,8 +76,10 @@ def control(
     setup()
     from networks.control import services
     from networks.core.control import WARM_SECONDS, Policy
+    from networks.core.outage import FailureChange, Outage
     from networks.core.problem import build_problem
     from networks.core.replay import generated_day, matrix_files, read_matrices
+    from networks.core.restoration import require_known
     from networks.services import store_scenario
 
     seed, names = network.options.seed, services.solver_names()
@@ -103,7 +105,7 @@ def control(
         matrices = generated_day(scenario := network.scenario(), steps, seed)
     build_problem(scenario)  # Before anything is stored, it says why there is no model.
     failures = failures_of(fail, fail_node)
-    failures.applied(scenario)
+    require_known(scenario, failures)
     if (fail or fail_node) and fail_at > len(matrices) and not watch:
         raise InputError(f"there are only {len(matrices):,} steps", "--fail-at")
     annealing: dict[str, Any] = {}
@@ -129,9 +131,11 @@ def control(
         for number, matrix in enumerate(chain(matrices, later), 1):
             time.sleep(max(due - time.monotonic(), 0))
             due = time.monotonic() + interval
-            step = services.take_step(loop, matrix, failures if number == fail_at else None)
+            change = FailureChange(fail=failures) if number == fail_at else None
+            step = services.step_now(loop, matrix, change, user=None)
             done.append(services.step_document(step))
-            lost = f", {len(step.unserved)} not carried" if step.unserved else ""
+            outage = Outage.from_document(step.plan.scenario.outage)
+            lost = f"; {outage}" if outage else ""
             (say if as_json else print)(
                 f"{step.label}: {step.plan.cost} circuits ({step.plan.solver}); "
                 f"{step.set_up} set up, {step.moved} moved, "

@@ -16,8 +16,8 @@ from qnet_site.cli.output import warn
 from qubo.core.choices import EncodingName, Formulation, parse_penalty, usual_penalty
 
 if TYPE_CHECKING:
+    from networks.core.outage import Failures
     from networks.core.reading import Reading
-    from networks.core.restoration import Failures
     from networks.core.scenario import Scenario
 
 Command = Callable[..., None]
@@ -69,7 +69,7 @@ def with_pairs_joined(arguments: list[str]) -> list[str]:
 
 
 def failures_of(cuts: list[str] | None, nodes: list[str] | None) -> "Failures":
-    from networks.core.restoration import Failures
+    from networks.core.outage import Failures
 
     pairs = [cut.partition("\0") for cut in cuts or ()]
     if not all(other for _, _, other in pairs):

@@ -68,13 +68,22 @@ def print_result(scenario: "Scenario", result: "Result") -> None:
 
     if result.plan is None:
         verdict = "infeasible" if result.lower_bound is None else "no plan found"
+        if result.accuracy is not None:
+            verdict += f" for demands rounded up to a = {result.accuracy}"
         print(f"{scenario.name}: {verdict}", *(f"  {r}" for r in result.reasons), sep="\n")
         return
-    print(
-        f"{scenario.name}: verified plan of {count(result.plan.cost, 'circuit')} for "
-        f"{count(len(scenario.demands), 'demand')} ({result.status}, lower bound "
-        f"{result.lower_bound}; {result.solver}, {result.seconds:.2f} s)"
-    )
+    circuits, carried = count(result.plan.cost, "circuit"), len(scenario.demands)
+    found_by = f"{result.solver}, {result.seconds:.2f} s"
+    if lost := len(scenario.outage.unserved):
+        demands = f"{carried:,} of {count(carried + lost, 'demand')}"
+        print(f"{scenario.name}: partial plan of {circuits} for {demands} ({found_by})")
+    else:
+        print(
+            f"{scenario.name}: verified plan of {circuits} for {count(carried, 'demand')} "
+            f"({result.status}, lower bound {result.lower_bound}; {found_by})"
+        )
+    if failures := scenario.outage.failures:
+        print(f"Down: {', '.join(failures.names())}.")
     if result.accuracy is not None:
         print(
             f"Demands are rounded to a = {result.accuracy}; the true ones need {result.true_cost} on these routes."
@@ -126,7 +135,7 @@ def write_tables(
 ) -> None:
     """Channels come from the plan's `document`."""
     from experimentdb.core.spreadsheet import csv_file
-    from networks.core.tables import PLAN_TABLES
+    from networks.core.tables import OUTAGE_TABLES, PLAN_TABLES
 
     for name, table in PLAN_TABLES.items() if result.plan else ():
         columns, rows = table(scenario, result.plan)  # type: ignore[arg-type]
@@ -137,6 +146,12 @@ def write_tables(
                 for row, c in zip(rows, document["circuits"], strict=True)
             ]
         write_file(folder / f"{name}.csv", csv_file(columns, rows))
+    for name, outage_table in OUTAGE_TABLES.items() if result.plan else ():
+        file = folder / f"{name}.csv"
+        if (
+            scenario.outage or file.exists()
+        ):  # One of an earlier plan must not stay beside this one.
+            write_file(file, csv_file(*outage_table(scenario)))
 
 
 def write_file(path: Path, data: bytes) -> None:

@@ -39,9 +39,8 @@ def scaling(
     """Redo the paper's scaling study. Run again, it does only what is missing."""
     sizes, accuracies = _numbers(nodes, 3, 16, "--nodes"), _numbers(accuracy, 1, 16, "--accuracy")
     setup()
-    from experimentdb.jobs.services import resume
-    from experimentdb.models import Job
-    from qubo.scaling import fits_table, series_of, start_scaling
+    from qubo.scaling import start_scaling
+    from qubo.series import fits_table, series_of
 
     study = start_scaling(
         seed,
@@ -51,7 +50,6 @@ def scaling(
         [encoding] if encoding else EncodingName,
         [hardware] if hardware else Family,
     )
-    resume(Job.objects.of(study))
     state, series = follow(study).state, series_of(study)
     if as_json:
         print_json({"id": study.pk, "state": state, "series": [one.document() for one in series]})

@@ -67,10 +67,8 @@ def solve(
     more: dict[str, Any] = {}
     if fail or fail_node:
         failures = failures_of(fail, fail_node)
-        scenario, result, _, unserved, _ = control.step(
-            scenario, current, failures, control.Policy(**settings), propose
-        )
-        more["unserved"] = [one._asdict() for one in unserved]
+        step = control.step(scenario, current, failures, control.Policy(**settings), propose)
+        scenario, result = step.scenario, step.result
     else:
         result = propose(scenario, current)
     if save:
@@ -81,7 +79,7 @@ def solve(
     if result.plan:
         more |= {"changes": changes(scenario, current, result.plan)} if current else {}
         more["route_km"] = length_summary(scenario, result.plan)
-    document = result_document(result) | more
+    document = result_document(result, scenario.outage) | more
     if result.plan and wavelengths:
         document = with_spectrum(document, assign_wavelengths(result.plan, band))
     if tables:

@@ -25,10 +25,9 @@ def study(
     setup()
     from annealing.core.design_file import find_design, networks_beside, read_design
     from annealing.models import Study
-    from annealing.reports import study_document, study_table, unembedded
+    from annealing.reports import left_out_in_words, study_document, study_table, unembedded
     from annealing.services.studies import Proposal
     from experimentdb.jobs import services as jobs
-    from experimentdb.models import Job
 
     path = find_design(file)
     design = read_design(path, scale) if path else None
@@ -38,7 +37,7 @@ def study(
             f"there is no {'stored study' if cancel else 'file or study'} called {quoted(file)}"
         )
     if row and cancel:
-        say(f"Cancelled {jobs.cancel(Job.objects.of(row)):,} jobs. Run it again to resume.")
+        say(f"Cancelled {jobs.cancel_for(None, row):,} jobs. Run it again to resume.")
     elif design and path:
         proposal = Proposal(design, networks_beside(path, design), row)
         warn(proposal.warnings)
@@ -52,9 +51,10 @@ def study(
     assert row is not None
     complete = cancel
     if not cancel:
-        jobs.resume(Job.objects.of(row))
+        jobs.resume_for(None, row)
         complete = follow(row).state == "done"
     warn(f"cells without an embedding have no samples: {reason}" for reason in unembedded(row))
+    warn(left_out_in_words(row))
     if as_json:
         print_json(study_document(row))
     else:

@@ -67,6 +67,7 @@ class Qubo(Addressed):
     """One scenario as a quadratic function of bits, whose lowest values should be its best plans."""
 
     identity = ("scenario", "encoding", "accuracy", "candidates", "limits", "qubo_class", "matrix")
+    source_paths = ("scenario__topology",)
 
     scenario = models.ForeignKey(
         Scenario, models.PROTECT, related_name="qubos", help_text="What it encodes."

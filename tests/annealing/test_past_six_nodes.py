@@ -1,14 +1,18 @@
 """The compact encoding, repair and decomposition, as a user meets them."""
 
+import json
+
 import numpy as np
 import pytest
 
+from annealing.core.decomposition import Decomposer
 from annealing.models import Decomposition, Submission
 from networks.core.formats.nodelink import scenario_document
 from networks.core.grid import grid
 from networks.core.problem import build_problem
+from networks.core.reading import read_scenario
 from networks.core.repair import repair
-from tests.support import brute_force, heavy_triangle, outside_faults, random_scenario
+from tests.support import brute_force, heavy_triangle, line, outside_faults, random_scenario, shared
 
 pytestmark = pytest.mark.django_db
 
@@ -32,11 +36,12 @@ def test_sixteen_nodes_by_default_give_raw_samples_that_beat_the_control(qnet):
 
 def test_a_qubo_without_bits_says_that_the_sampler_did_nothing(qnet, write, client, admin_user):
     run = qnet("anneal", write(scenario_document(heavy_triangle())), "--accuracy", 5, "--json")
-    assert (run.json["cost"], run.json["experiment"]["feasible_reads"], "no bits" in run.err) == (
-        7,
-        1000,
-        True,
-    )
+    assert run.json["cost"] == 7
+    assert run.json["solver"].startswith("classical presolve")
+    assert run.json["experiment"]["presolved"] is True
+    assert run.json["experiment"]["feasible_reads"] == 0
+    assert "no bits" in run.err
+    assert "reads feasible" not in run.err
     client.force_login(admin_user)
     row = Submission.objects.get()
     urls = [one.get_absolute_url() for one in (row, row.qubo, row.embedding, row.samples.get())]
@@ -124,7 +129,65 @@ def test_a_decomposition_improves_within_the_limits_and_stores_its_rounds(qnet):
     row = Decomposition.objects.get()
     costs = list(row.rounds.order_by("number").values_list("cost", flat=True))
     assert (len(costs), min(costs), outside_faults(grid(8), run.json)) == (60, run.json["cost"], [])
-    assert run.json["cost"] < row.start_cost >= row.control_cost
+    assert run.json["cost"] < row.start_cost
+
+
+def test_the_control_of_a_decomposition_is_the_same_loop_on_random_bits(qnet):
+    qnet("anneal", "grid:8", "--decompose", "--rounds", 40, "--sampler", "sa", "--reads", 16)
+    loop, coins = Decomposer(build_problem(grid(8)), seed=1), np.random.default_rng(1)
+    guessed = loop.rounds(lambda qubo, _: coins.integers(0, 2, (16, qubo.size), np.uint8), 40)
+    expected = [one.cost for one in guessed]
+    row = Decomposition.objects.get()
+    rounds = list(row.rounds.order_by("number"))
+    assert [one.control_cost for one in rounds] == expected
+    assert [one.cost for one in rounds] != expected
+    assert row.control_cost == min(expected) < row.start_cost
+
+
+QUICKLY = ("--rounds", 5, "--embedding-timeout", 5, "--json")
+
+
+def test_a_network_that_does_not_fit_goes_on_by_decomposition(qnet):
+    run = qnet("anneal", "topohub:sndlib/polska", "--mirror", "--mean", 30, *QUICKLY)
+    assert run.status == 0
+    assert "does not fit" in run.err
+    assert "Going on by decomposition" in run.err
+    assert run.json["solver"] == "classical emulator, decomposed"
+    polska = read_scenario("topohub:sndlib/polska", mirror=True, mean=30)
+    assert outside_faults(polska, run.json) == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["polska", "nobel-germany", "germany50"])
+def test_plain_anneal_gives_a_verified_plan_for_real_networks(qnet, name):
+    path = shared(f"scenarios/{name}.json")
+    run = qnet("anneal", path, *QUICKLY)
+    assert run.status == 0
+    assert outside_faults(json.loads(path.read_text()), run.json) == []
+
+
+@pytest.mark.parametrize(
+    "chosen", [("--encoding", "compact"), ("--accuracy", 1), ("--penalty", "auto")]
+)
+def test_a_qubo_that_was_chosen_is_not_replaced_by_decomposition(qnet, chosen):
+    run = qnet("anneal", "topohub:sndlib/polska", "--mirror", "--mean", 30, *chosen, *QUICKLY)
+    assert run.status == 1
+    assert not Decomposition.objects.exists()
+
+
+def test_decomposition_takes_over_where_rounding_leaves_no_plan(qnet, write):
+    scenario = line(("A", "B", 55), ("A", "C", 40), km=600, max_circuits=1)
+    run = qnet("anneal", write(scenario_document(scenario)), "--sampler", "sa", *QUICKLY)
+    assert run.json["cost"] == 2
+    assert "Going on by decomposition" in run.err
+
+
+def test_a_dry_run_estimates_the_decomposition_that_would_follow(qnet, dwave):
+    run = qnet(
+        "anneal", "topohub:sndlib/polska", "--sampler", "qpu", "--mean", 30, "--dry-run", *QUICKLY
+    )
+    assert run.json["qpu_problems"] == 5
+    assert dwave.problems == []
 
 
 def test_a_decomposition_stops_at_the_qpu_budget_and_never_pays_a_round_twice(qnet, dwave):

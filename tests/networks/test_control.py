@@ -8,7 +8,7 @@ from networks.core.changes import moved
 from networks.core.control import Policy, step
 from networks.core.formats.nodelink import scenario_document
 from networks.core.grid import grid
-from networks.core.restoration import Failures
+from networks.core.outage import Failures
 from networks.core.result import Result
 from networks.core.solve import solve
 from networks.models import ControlStep

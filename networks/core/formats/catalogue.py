@@ -1,23 +1,12 @@
 """Networks that need no file: grid:N and topohub:NAME."""
 
 import json
-from functools import cache
-from importlib.resources import files
-from pathlib import Path
 
 from experimentdb.core.errors import InputError, did_you_mean
 from networks.core.formats.draft import Draft
 from networks.core.formats.nodelink import read_node_link, scenario_document
 from networks.core.grid import grid
-
-
-@cache
-def topohub_files() -> dict[str, Path]:
-    root = Path(str(files("topohub"))) / "data"
-    return {
-        path.relative_to(root).as_posix().removesuffix(".json"): path
-        for path in sorted(root.rglob("*.json"))
-    }
+from networks.core.sources import topohub_files, topohub_terms
 
 
 def is_catalogued(source: object) -> bool:
@@ -39,6 +28,7 @@ def read_catalogued(source: str, seed: int) -> Draft:
         raise InputError(f"TopoHub has no such network{hint or '; try sndlib/polska'}", source)
     read_node_link(json.loads(known[name].read_bytes()), draft)
     draft.name = name
+    draft.terms = topohub_terms(name)
     # TopoHub documents its lengths as km, and its other attributes are its own business.
     draft.warnings = [text for text in draft.warnings if "dropped" in text]
     return draft

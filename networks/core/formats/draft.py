@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from experimentdb.core.errors import InputError, quoted
+from experimentdb.core.terms import Terms
 from networks.core import limits
 from networks.core.scenario import Coordinates
 
@@ -66,6 +67,8 @@ class Draft:
     """Whether the format lists each link once for each direction."""
     unlabelled: int = 0
     """The size of a demand matrix whose rows are only numbered, from 0."""
+    terms: Terms | None = None
+    """Those of its source, where the file shows them."""
     warnings: list[str] = field(default_factory=list)
 
     def error(self, cause: str, place: str = "") -> InputError:

@@ -8,6 +8,7 @@ from experimentdb.core.errors import quoted
 from networks.core import limits
 from networks.core.formats.attributes import add_edge, add_node
 from networks.core.formats.draft import Draft
+from networks.core.sources import terms_of_creator
 
 START = re.compile(r"^[ \t]*graph[ \t]*\n?[ \t]*\[", re.I | re.M)
 
@@ -49,6 +50,8 @@ def read_gml(text: str, draft: Draft) -> None:
         else:
             value = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token.strip('"'))
             record = lists[-1][1]
+            if key == "creator" and len(lists) <= 2:
+                draft.terms = draft.terms or terms_of_creator(value)
             # NetworkX writes a pair of coordinates as its key twice.
             record[key] = [record[key], value] if key in record and len(lists) == 3 else value
             key = None

@@ -5,6 +5,7 @@ from typing import Any
 from networks.core.formats.attributes import add_edge, add_node
 from networks.core.formats.draft import Draft
 from networks.core.formats.xml_text import Element
+from networks.core.sources import terms_of_creator
 
 
 def read_graphml(root: Element, draft: Draft) -> None:
@@ -29,6 +30,9 @@ def read_graphml(root: Element, draft: Draft) -> None:
         }
         return defaults[element.tag] | data | element.attributes
 
+    for data in graphs[0].all("data"):
+        if names.get(data.attributes.get("key", "")) == "creator":
+            draft.terms = terms_of_creator(data.text)
     for node in graphs[0].all("node"):
         add_node(draft, record(node), node.place)
     for edge in graphs[0].all("edge"):

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from experimentdb.core.errors import did_you_mean, quoted, some
+from experimentdb.core.terms import LONGEST_CITATION, LONGEST_LICENCE, Terms
 from networks.core.formats import attributes
 from networks.core.formats.draft import Draft
 from networks.core.formats.geometry import great_circle_km, looks_like_degrees
@@ -12,7 +13,7 @@ from networks.core.scenario import Coordinates, Scenario
 
 _SETTINGS = ("circuit_gbps", "reach_km", "max_circuits")
 _TOP_KEYS = ("directed", "multigraph", "graph", "nodes", "edges", "links", "demands")
-_GRAPH_KEYS = ("name", "demands", "warnings", *_SETTINGS)
+_GRAPH_KEYS = ("name", "demands", "warnings", "source_terms", *_SETTINGS)
 _EDGE_KEYS = ("source", "target", "key", *attributes.LENGTH_KEYS)
 _DEMAND_KEYS = ("source", "target", "gbps")
 
@@ -104,6 +105,23 @@ def _read_settings(graph: dict[str, Any], draft: Draft) -> None:
     ):
         raise draft.error("must be a list of texts", "graph.warnings")
     draft.warnings += warnings
+    if graph.get("source_terms") is not None:
+        draft.terms = _read_terms(graph["source_terms"], draft, "graph.source_terms")
+
+
+def _read_terms(value: object, draft: Draft, place: str) -> Terms:
+    given = mapping(value, draft, place)
+    terms = Terms(given.get("licence", given.get("license", "")), given.get("citation", ""))
+    if not (terms.licence and all(isinstance(text, str) and text.isprintable() for text in terms)):
+        raise draft.error(
+            "must hold a `licence`, and may hold a `citation`, each a line of text", place
+        )
+    if len(terms.licence) > LONGEST_LICENCE or len(terms.citation) > LONGEST_CITATION:
+        raise draft.error(
+            f"a licence has at most {LONGEST_LICENCE} characters, and a citation {LONGEST_CITATION:,}",
+            place,
+        )
+    return terms
 
 
 def _question_derived_lengths(draft: Draft) -> None:
@@ -129,6 +147,9 @@ def scenario_document(scenario: Scenario) -> dict[str, Any]:
     def given(**values: Any) -> dict[str, Any]:
         return {key: value for key, value in values.items() if value is not None}
 
+    warnings = list(scenario.warnings)
+    if scenario.outage:
+        warnings.append(f"this is what is left of a network: {scenario.outage}")
     return {
         "directed": False,
         "multigraph": False,
@@ -137,7 +158,8 @@ def scenario_document(scenario: Scenario) -> dict[str, Any]:
             circuit_gbps=scenario.circuit_gbps,
             reach_km=scenario.reach_km,
             max_circuits=scenario.max_circuits,
-            warnings=list(scenario.warnings) or None,
+            warnings=warnings or None,
+            source_terms=scenario.terms and scenario.terms._asdict(),
             demands=[demand._asdict() for demand in scenario.demands],
         ),
         "nodes": [

@@ -6,6 +6,7 @@ from networks.core.formats.draft import Draft
 from networks.core.formats.json_text import mapping, parse_json, records
 from networks.core.formats.options import File
 from networks.core.formats.text import decode, load
+from networks.core.outage import Outage
 from networks.core.plan import Circuit, Plan, Route
 from networks.core.result import Result
 from networks.core.scenario import Path
@@ -25,7 +26,8 @@ def plan_document(plan: Plan | None) -> dict[str, Any]:
     }
 
 
-def result_document(result: Result) -> dict[str, Any]:
+def result_document(result: Result, outage: Outage | None = None) -> dict[str, Any]:
+    """A plan file. `outage` is that of the plan's scenario."""
     document: dict[str, Any] = {
         "status": result.status.value,
         "cost": result.plan.cost if result.plan else None,
@@ -38,6 +40,8 @@ def result_document(result: Result) -> dict[str, Any]:
         document |= {"accuracy": result.accuracy, "true_cost": result.true_cost}
     if result.reasons:
         document["reasons"] = list(result.reasons)
+    if outage:
+        document |= outage.document()
     return document | plan_document(result.plan)
 
 

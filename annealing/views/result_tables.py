@@ -1,0 +1,124 @@
+"""The tables of the results pages."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from annealing import figures
+from annealing.core.parameters import labels_of, varying_settings, word_for
+from annealing.core.statistics import Group, grouped
+from annealing.statistics import LeftOut
+from experimentdb.pages import Link, Listing
+
+_MOST_SETTINGS = 12
+_MOST_LEFT_OUT = 20
+
+
+class GridCell(NamedTuple):
+    reads: int
+    feasible_reads: int
+    excluded_reads: int
+    reasons: str
+    """Why those are excluded."""
+    url: str
+
+
+class Grid(NamedTuple):
+    """The paper's Table I, for one sampler."""
+
+    label: str
+    penalties: list[str]
+    rows: list[tuple[str, list[GridCell | None]]]
+    """Each schedule, with a cell for each penalty that was run with it."""
+    pooled: str
+    """The other parameters that differ within its cells."""
+
+
+def grid(sampler: Group, address: figures.Address) -> Grid:
+    """The group also holds the excluded submissions, so that their cells do not look empty."""
+    penalties = [group.key["penalty"] for group in grouped(sampler.rows, ["penalty"])]
+    schedules = [group.key["schedule"] for group in grouped(sampler.rows, ["schedule"])]
+    groups = grouped(sampler.rows, ["schedule", "penalty"])
+    cells = {
+        (group.key["schedule"], group.key["penalty"]): _cell(
+            group, address(**sampler.key | group.key)
+        )
+        for group in groups
+    }
+    return Grid(
+        figures.label(sampler),
+        [word_for("penalty", penalty) for penalty in penalties],
+        [(schedule, [cells.get((schedule, p)) for p in penalties]) for schedule in schedules],
+        _pooled_in(groups),
+    )
+
+
+def _cell(group: Group, url: str) -> GridCell:
+    counted = [row for row in group.rows if not row["excluded"]]
+    reads = sum(row["requested_reads"] for row in counted)
+    return GridCell(
+        reads=reads,
+        feasible_reads=sum(row["feasible_reads"] for row in counted),
+        excluded_reads=group.reads - reads,
+        reasons="; ".join(sorted({row["excluded"] for row in group.rows} - {""})),
+        url=url,
+    )
+
+
+def _pooled_in(groups: Sequence[Group]) -> str:
+    names = (name for group in groups for name in varying_settings(group.rows))
+    return labels_of(list(dict.fromkeys(names)))
+
+
+def settings_listing(best: list[Group], address: figures.Address) -> Listing:
+    shown = best[:_MOST_SETTINGS]
+    rows = [
+        (
+            Link(group.setting or "all", address(**group.key)),
+            figures.sampler_label(group),
+            group.reads,
+            str(group.feasible_per_million),
+            group.best_raw_cost,
+            group.lowest("best_repaired_cost"),
+            group.lowest("best_random_repaired_cost"),
+            group.reference_cost,
+            round(100 * group.chain_break_fraction, 2),
+        )
+        for group in shown
+    ]
+    columns = (
+        *("Setting", "Sampler", "Reads", "Feasible per million (95 %)", "Best raw cost"),
+        *("After repair", "Random bits, repaired", "Reference", "Broken chains (%)"),
+    )
+    note = (
+        f"{len(rows)} of {len(best):,}, ranked by the lower end of the interval. "
+        "Where intervals overlap, the order may be chance."
+    )
+    if pooled := _pooled_in(shown):
+        note += f" Rows pool several values of: {pooled}."
+    if any(group.networks > 1 for group in shown):
+        note += " A row of several networks has no costs."
+    return Listing("Best settings", columns, rows, note=note)
+
+
+def left_out_listing(entries: list[LeftOut], address: figures.Address) -> Listing:
+    rows = [
+        (
+            Link(entry.setting or "all", address(**_filters_for(entry))),
+            figures.sampler_label(entry.group),
+            entry.group.reads,
+            entry.reason,
+        )
+        for entry in entries[:_MOST_LEFT_OUT]
+    ]
+    more = len(entries) - len(rows)
+    return Listing(
+        "Left out of these statistics",
+        ("Setting", "Sampler asked for", "Reads", "Why"),
+        rows,
+        note=f"And {more:,} more settings." if more else "",
+    )
+
+
+def _filters_for(entry: LeftOut) -> dict[str, object]:
+    setting = {k: v for k, v in entry.group.key.items() if k not in ("excluded", "presolved")}
+    return setting | {"presolved" if entry.presolved else "excluded": "true"}

@@ -1,0 +1,45 @@
+"""The form with which curators publish."""
+
+from collections.abc import Collection
+from typing import Any
+
+from django import forms
+
+from experimentdb.core.terms import LONGEST_CITATION, LONGEST_LICENCE, Terms
+from experimentdb.curation import credit_for, source_terms
+
+_OWN_LICENCE = "CC-BY-4.0"
+
+
+class PublishForm(forms.Form):
+    licence = forms.CharField(
+        max_length=LONGEST_LICENCE,
+        initial=_OWN_LICENCE,
+        help_text="qnet knows no terms of its source. Check that they allow this licence.",
+    )
+    citation = forms.CharField(
+        max_length=LONGEST_CITATION, required=False, help_text="How others should cite it."
+    )
+
+    @classmethod
+    def for_rows(cls, rows: Any, data: Any = None) -> "PublishForm":
+        """The form, offering the terms of the sources that these rows rest on."""
+        sources = source_terms(rows)
+        if not sources:
+            return cls(data)
+        licences = {terms.licence for terms in sources}
+        offered = licences.pop() if len(licences) == 1 else ""
+        form = cls(data, initial={"licence": offered, "citation": credit_for(sources)})
+        form.fields[
+            "licence"
+        ].help_text = (
+            "The network keeps the licence of its source, which may also bind results made from it."
+        )
+        form.fields["citation"].help_text = "The source's credit is always added."
+        return form
+
+
+def kept_terms(sources: Collection[Terms]) -> str:
+    """What to tell a curator whose licence did not apply to everything."""
+    licences = sorted({terms.licence for terms in sources})
+    return f"Network data stays under: {'; '.join(licences)}." if licences else ""
