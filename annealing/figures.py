@@ -14,6 +14,7 @@ from experimentdb.figures import (
     ORANGE,
     RED,
     SKY,
+    VIOLET,
     YELLOW,
     Figure,
     Trace,
@@ -30,7 +31,7 @@ Address = Callable[..., str]
 """From filters to the page of what lies behind a bar."""
 
 _SAMPLER_COLOURS = dict(zip(SamplerName, (ORANGE, *COLOURS[2:4], COLOURS[5], BLUE), strict=True))
-_SECOND_COLOURS = dict(zip(SamplerName, (RED, YELLOW, SKY, GREEN, GREY), strict=True))
+_SECOND_COLOURS = dict(zip(SamplerName, (RED, YELLOW, SKY, GREEN, VIOLET), strict=True))
 _BROKEN = dict(zip(ROW_KINDS, ("one route a demand", "capacity", "transceivers"), strict=True))
 _MOST_SETTINGS = 10
 
@@ -108,6 +109,13 @@ def energy_figure(samplers: Sequence[Group]) -> Figure:
     )
 
 
+def _what_to_try(sampler: Group) -> str:
+    if sampler.key["sampler"] == SamplerName.RANDOM:
+        return "Random guessing is only a baseline."
+    compact = all(row["encoding"] == EncodingName.COMPACT for row in sampler.rows)
+    return f"Try {'a lower accuracy' if compact else 'the compact encoding'}, a longer schedule or more reads."
+
+
 def cost_figure(sampler: Group, address: Address) -> Figure:
     rows, links, traces = [], [], []
     for group, colour in zip(grouped(sampler.rows, ["schedule"]), cycle(COLOURS)):
@@ -155,7 +163,7 @@ def cost_figure(sampler: Group, address: Address) -> Figure:
             **({} if reference is None else marked(reference, f"reference {reference}")),
         },
         empty=f"None of {sampler.reads:,} reads is feasible: {sampler.feasible_per_million} per million. "
-        "Try the compact encoding, a longer schedule or more reads.",
+        + _what_to_try(sampler),
         links=links,
     )
 

@@ -29,7 +29,7 @@ def credit() -> None:
     heading(
         "What contributes to qnet anneal on 16 nodes",
         *("Network", "Demands", "Left to the sampler", "Bits", "Direct routes"),
-        *("Random bits", "Emulator", "Optimum at a = 1", "Classical solver"),
+        *("Random bits", "Emulator", "Optimum of the rounded model", "Classical solver"),
     )
     with TemporaryDirectory() as home:
         file = Path(home) / "grid-16.json"
@@ -51,7 +51,7 @@ def credit() -> None:
                 Decomposer(build_problem(network), seed=1).start_cost,
                 guessed["cost"],
                 emulated["cost"],
-                rounded.true_cost,
+                rounded.plan and rounded.plan.cost,
                 classical and classical.cost,
             )
 
@@ -90,6 +90,8 @@ def main() -> None:
                 "control_cost",
                 "reference_cost",
             )
+            if found.get("presolved"):
+                found |= dict.fromkeys(keys[2:-1])
             row(
                 f"{name}, {accuracy}",
                 bits,

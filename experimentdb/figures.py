@@ -10,6 +10,8 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW = COLOURS = (
     "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#c9b800",
 )  # fmt: skip
 GREY = "#8a94a3"
+"""Kept for controls and backgrounds."""
+VIOLET = "#7e5fb8"
 SEQUENTIAL = "Viridis"
 
 Trace = dict[str, Any]

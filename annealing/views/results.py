@@ -66,11 +66,12 @@ def analysis(request: HttpRequest, **fixed: Any) -> dict[str, Any]:
         return address(**filters, **({"counted": "true"} if uncounted else {}))
 
     samplers, best = _by_sampler(rows), _ranked(request, rows)
+    among_networks = len({row["scenario"] for row in rows}) > 1
     models = _by_cost_model(rows)
     shown = request.GET.get("costs", "")
     shown = shown if shown in models else max(models, key=lambda key: len(models[key]))
     return context | {
-        "tiles": [*map(_tile, samplers), *_more_tiles(samplers)],
+        "tiles": [*(_tile(group, among_networks) for group in samplers), *_more_tiles(samplers)],
         "cost_models": _cost_model_choice(models, shown),
         "figures": [
             *_cost_figures(models[shown], counted_address, named=len(models) > 1),
@@ -151,10 +152,12 @@ def _choices(request: HttpRequest, fixed: dict[str, Any]) -> list[Choice]:
     return choices
 
 
-def _tile(group: Group) -> Tile:
+def _tile(group: Group, among_networks: bool) -> Tile:
+    """Beside the tiles of other networks a best cost would invite a false comparison."""
     hint = f"of {group.reads:,} raw reads"
-    if group.networks > 1:
-        hint += f" on {group.networks:,} networks"
+    if among_networks:
+        only = shown_value("scenario", group.rows[0])
+        hint += f" on {only if group.networks == 1 else count(group.networks, 'network')}"
     elif group.best_raw_cost is not None:
         hint += f"; best cost {group.best_raw_cost:,}"
     return Tile(figures.label(group).capitalize(), f"{group.feasible_reads:,} feasible", hint)

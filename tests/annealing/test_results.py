@@ -136,6 +136,16 @@ def test_the_costs_of_different_networks_are_never_mixed(admin_client):
     assert "best cost" not in text_of(page)
 
 
+def test_tiles_of_different_networks_name_them_and_give_no_costs(admin_client):
+    sampled(SMALL)
+    sampled(grid(6), encoding="compact", accuracy=3)
+    hints = [tile.hint for tile in admin_client.get("/results/").context["tiles"]]
+    assert [hint.rpartition(" (")[0] for hint in hints] == [
+        "of 50 raw reads on grid:6",
+        "of 50 raw reads on line",
+    ]
+
+
 def test_a_group_of_several_networks_has_rates_and_no_costs():
     rows = sampled(SMALL), sampled(LARGE)
     [pooled] = statistics(Submission.objects)
