@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Which tests to run, as an expression for `pytest -m`. `make test MARKERS=` runs them all.
+MARKERS := not slow
 
 .PHONY: setup run test bench lint
 
@@ -15,7 +17,7 @@ run: setup
 	$(BIN)/qnet serve --demo $(ARGS)
 
 test: setup
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "$(MARKERS)" $(ARGS)
 
 bench: setup
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -227,6 +227,7 @@ def test_a_paid_answer_outlives_its_graph_and_the_rest_goes_to_the_new_one(annea
     assert [problem.graph_id for problem in QpuProblem.objects.order_by("part")] == ["g1", "g1x"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fate", ["hang", None], ids=["before the id", "after the id"])
 def test_a_process_killed_between_submission_and_answer_pays_and_stores_once(
     dwave, write, tmp_path, fate

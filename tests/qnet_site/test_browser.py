@@ -4,12 +4,14 @@ import re
 import shutil
 
 import pandas
+import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from networks.core.formats.nodelink import scenario_document
 from tests.processes import Site
 from tests.support import heavy_triangle, unavailable
 
+pytestmark = pytest.mark.slow
 NAME = "<img src=x onerror=alert(1)>"
 
 

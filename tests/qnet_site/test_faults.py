@@ -20,6 +20,7 @@ from tests.processes import Site, free_port
 from tests.settings import TEST_POSTGRESQL_URL, TEST_REDIS_URL
 from tests.support import ROOT, line, unavailable
 
+pytestmark = pytest.mark.slow
 STUDY = """name = "faults"
 network = "line.json"
 encoding = "published"

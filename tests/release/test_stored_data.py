@@ -11,6 +11,7 @@ import pytest
 from tests.processes import Site
 from tests.release.stored_data import STORED, packed_archive, restore_database
 
+pytestmark = pytest.mark.slow
 RELEASES = sorted(folder.name for folder in STORED.iterdir())
 OPEN_EVERYTHING = """
 import copy, json
