@@ -67,10 +67,17 @@ def test_chain_rules_are_oceans():
     assert chain_strength(model, ChainRule.SCALED) == pytest.approx(scaled(model.to_bqm()))
 
 
-def test_weak_chains_break_and_can_be_discarded(layout):
+def test_weak_chains_break_and_strong_ones_hold(layout):
     weak, strong = (draw(QUBO, layout, Sampling(chain_strength=c, reads=200)) for c in (0.02, 20))
-    assert weak.chain_breaks.mean() > 0.05 > strong.chain_breaks.mean()
-    assert len(weak.kept(ChainBreaks.DISCARD).bits) == (weak.chain_breaks == 0).sum() < 200
+    assert weak.chain_breaks.mean() > 0.05
+    assert strong.chain_breaks.mean() < 0.05
+
+
+def test_discarding_keeps_exactly_the_reads_whose_chains_are_whole(layout):
+    reads = draw(QUBO, layout, Sampling(chain_strength=1.5, reads=200))
+    whole = reads.bits[reads.chain_breaks == 0]
+    assert 0 < len(whole) < 200
+    assert reads.kept(ChainBreaks.DISCARD).bits.tolist() == whole.tolist()
 
 
 def test_broken_chains_are_resolved_by_each_method(layout):

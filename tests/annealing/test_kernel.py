@@ -64,8 +64,11 @@ def test_it_anneals_as_deeply_as_oceans_sampler():
 
 @pytest.mark.parametrize("size", [1e-42, 1e42])
 def test_biases_outside_float32_work(size):
-    answer = FastAnnealingSampler().sample_ising({"a": size}, {"ab": 2 * size}, num_reads=9, seed=1)
-    assert answer.first.sample == {"a": -1, "b": 1}
+    sampler = FastAnnealingSampler()
+    answer = sampler.sample_ising({"a": size}, {"ab": 2 * size}, num_reads=200, seed=1)
+    # The best read proves nothing: a quarter of random reads are the ground state too.
+    in_ground_state = (answer.record.sample == [-1, 1]).all(axis=1)
+    assert in_ground_state.mean() > 0.9
 
 
 @pytest.mark.parametrize(

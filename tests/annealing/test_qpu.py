@@ -74,7 +74,7 @@ def test_a_run_stores_what_was_used_and_is_not_paid_for_again(anneal, dwave, cap
 def test_reads_are_split_to_fit_the_cap_and_among_spin_reversals(anneal, dwave):
     anneal("--schedule", "2000", "--reads", 1001, "--spin-reversals", 2)
     assert stored_once(dwave, problems=4, reads=1001)
-    assert all(problem.estimated_us < 1e6 for problem in QpuProblem.objects.all())
+    assert [problem.estimated_us < 1e6 for problem in QpuProblem.objects.all()] == [True] * 4
     assert dwave.problems[0]["params"] == {"num_reads": 251, "annealing_time": 2000}
     assert dwave.problems[0]["bqm"] == dwave.problems[1]["bqm"] != dwave.problems[2]["bqm"]
     assert Submission.objects.get().feasible_reads > 0
@@ -156,6 +156,8 @@ def test_a_slow_answer_is_waited_for_or_fetched_later(anneal, dwave):
 def test_trouble_on_the_way_leads_to_one_problem(anneal, dwave, fates):
     dwave.on_post, dwave.on_get = list(fates), [429, 503]
     anneal()
+    assert dwave.on_post == []
+    assert dwave.on_get == []
     assert stored_once(dwave)
 
 
@@ -200,7 +202,9 @@ def test_a_changed_graph_repairs_only_what_is_broken(anneal, dwave):
     first = Embedding.objects.get()
     dwave.lose([next(q for q in dwave.graph if q not in first.layout.qubits)])
     anneal("--seed", 2)
-    assert Embedding.objects.last().chains == first.chains
+    carried_over = Submission.objects.last().embedding
+    assert carried_over.hardware.qubits == first.hardware.qubits - 1
+    assert carried_over.chains == first.chains
     dwave.lose(first.chains[0][:1])
     anneal("--seed", 3)
     repaired = Submission.objects.last().embedding

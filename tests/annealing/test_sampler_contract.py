@@ -11,6 +11,7 @@ from qubo.core.chip import Chip
 
 GRAPH = pegasus_graph(4)
 QUBITS = [60, *GRAPH[60]][:9]
+CLASSICAL = [name for name in samplers.__all__ if name != "QpuSampler"]
 
 
 @pytest.fixture(params=samplers.__all__)
@@ -74,17 +75,18 @@ def test_it_warns_of_an_unknown_parameter(sampler):
         sampler.sample(model("SPIN"), colour="red")
 
 
-def test_a_seed_repeats_classical_samples_and_a_graph_is_respected(sampler):
-    if not sampler.quantum:
-        a, b, c = (
-            sampler.sample(
-                model("SPIN"), num_reads=200, anneal_schedule=[[0, 0], [0.1, 1]], seed=seed
-            ).record.sample
-            for seed in (1, 1, 2)
-        )
-        assert (a == b).all()
-        assert (a != c).any()
-    if isinstance(sampler, dimod.Structured):
-        for couplings in ({(60, 200): 1}, {("a", "b"): 1}):
-            with pytest.raises(dimod.BinaryQuadraticModelStructureError):
-                sampler.sample_ising({}, couplings)
+@pytest.mark.parametrize("sampler", CLASSICAL, indirect=True)
+def test_a_seed_repeats_classical_samples(sampler):
+    def drawn(seed):
+        options = {"num_reads": 200, "anneal_schedule": [[0, 0], [0.1, 1]], "seed": seed}
+        return sampler.sample(model("SPIN"), **options).record.sample
+
+    assert (drawn(1) == drawn(1)).all()
+    assert (drawn(1) != drawn(2)).any()
+
+
+@pytest.mark.parametrize("sampler", ["EmulatorSampler", "QpuSampler"], indirect=True)
+@pytest.mark.parametrize("coupler", [(60, 200), ("a", "b")], ids=str)
+def test_a_sampler_on_a_chip_refuses_a_coupler_that_it_lacks(sampler, coupler):
+    with pytest.raises(dimod.BinaryQuadraticModelStructureError):
+        sampler.sample_ising({}, {coupler: 1})

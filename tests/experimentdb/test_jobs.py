@@ -109,15 +109,23 @@ def test_a_locked_database_is_no_failure_of_the_job(study, ran, drain):
 
 
 def test_cancelling_reaches_a_running_job_through_its_tick(study, monkeypatch, settings, drain):
-    def endless(_, tick):
+    stopped = []
+
+    def endless(job, tick):
         cancel(Job.objects.of(study))
-        eventually(tick, 10)
+        try:
+            eventually(tick, 10)
+        except running.Withdrawn:
+            stopped.append(job.title)
+            raise
 
     settings.QNET_WORKER_SILENCE = 1
     monkeypatch.setitem(running.HANDLERS, "test", endless)
     add_jobs(study, [work("a"), work("b")])
     drain()
-    assert (progress(study).jobs["cancelled"], Notification.objects.count()) == (2, 0)
+    assert stopped == ["a"]
+    assert progress(study).jobs["cancelled"] == 2
+    assert Notification.objects.count() == 0
 
 
 def test_an_urgent_job_passes_a_backlog_that_is_handed_out_in_portions(study, ran, drain):

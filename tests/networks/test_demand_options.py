@@ -37,20 +37,20 @@ def test_generated_traffic_is_seeded_and_has_the_papers_mean(kind):
 
 
 @pytest.mark.parametrize(
-    "options",
+    ("options", "cause"),
     [
-        {"scale": 0},
-        {"mean": 1, "scale": 2},
-        {"unit": "MB/s"},
-        {"unit": "Mbit/s"},
-        {"transceivers": "-1"},
-        {"transceivers": "2.5"},
-        {"pairs": 3},
-        {"traffic": "heavy"},
-        {"seed": -1},
-        {"reach": float("nan")},
+        ({"scale": 0}, "--scale: must be a number above 0"),
+        ({"mean": 1, "scale": 2}, "--scale or --mean, not both"),
+        ({"unit": "MB/s"}, "--unit: 'MB/s' is none of"),
+        ({"unit": "Mbit/s"}, "states its demands' unit"),
+        ({"transceivers": "-1"}, "--transceivers: the number is negative"),
+        ({"transceivers": "2.5"}, "--transceivers: the number must be a whole number"),
+        ({"pairs": 3}, "--pairs: goes with --traffic"),
+        ({"traffic": "heavy"}, "'heavy' is none of"),
+        ({"seed": -1}, "--seed: must be 0 to"),
+        ({"reach": float("nan")}, "--reach: must be a number above 0"),
     ],
 )
-def test_options_that_make_no_sense_are_refused(options):
-    with pytest.raises(InputError):
+def test_options_that_make_no_sense_are_refused(options, cause):
+    with pytest.raises(InputError, match=cause):
         read_scenario("grid:3", **options)

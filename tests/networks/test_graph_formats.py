@@ -110,14 +110,15 @@ def test_sndlib_native_and_xml_agree_whatever_the_file_is_called(write):
 
 
 @pytest.mark.parametrize(
-    "pixels",
+    ("pixels", "km"),
     [
-        NATIVE.replace("10.5 0.0", "10.5 300"),
-        NATIVE.replace(".5 0.0", " 0.0"),
-        XML.replace("geographical", "pixel"),
+        (NATIVE.replace("10.5 0.0", "10.5 300"), 600.003),
+        (NATIVE.replace(".5 0.0", " 0.0"), 2),
+        (XML.replace("geographical", "pixel"), 2),
     ],
+    ids=["beyond the poles", "whole numbers", "declared"],
 )
-def test_pixels_are_not_degrees_but_are_counted(write, qnet, pixels):
+def test_pixels_are_not_degrees_but_are_counted(write, qnet, pixels, km):
     path = write(pixels)
     with pytest.raises(InputError, match=r"pixels.*--km-per-unit"):
         read_scenario(path)
@@ -128,7 +129,7 @@ def test_pixels_are_not_degrees_but_are_counted(write, qnet, pixels):
         None,
         False,
     )
-    assert read_scenario(path, km_per_unit=2).links[0].km in (2, 600.003)
+    assert read_scenario(path, km_per_unit=2).links[0].km == km
 
 
 def test_topohubs_lengths_on_pixels_are_dropped_and_those_on_a_plane_kept():
@@ -285,6 +286,11 @@ SCRAPS = [
     " ",
     "#",
 ]
+
+
+@pytest.mark.parametrize("sample", SAMPLES, ids=range(len(SAMPLES)))
+def test_each_sample_is_read_while_it_is_undamaged(sample):
+    assert read_scenario(Upload("x", sample.encode())).links
 
 
 @settings(max_examples=1500)

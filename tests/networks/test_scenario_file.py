@@ -98,7 +98,10 @@ def test_a_scenario_survives_a_round_trip_with_its_warnings(qnet, tmp_path):
     for network in ("grid:5", "topohub:sndlib/polska"):
         assert qnet("export", network, "-o", tmp_path / "out.json").status == 0
         before, after = read_scenario(network), read_scenario(tmp_path / "out.json")
-        assert (after, after.name, after.warnings) == (before, before.name, before.warnings)
+        assert after == before
+        assert after.name == before.name
+        assert after.warnings == before.warnings
+    assert "Gbit/s is assumed" in after.warnings[-1]
 
 
 def test_the_order_of_records_changes_nothing(write):

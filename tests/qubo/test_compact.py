@@ -15,6 +15,9 @@ from qubo.core.compact.path_cost import add_cost
 from qubo.core.encode import encode
 from tests.support import all_bits, ground_state, line, random_scenario
 
+# Those for which random_scenario(seed, 3, 3) has a plan.
+FEASIBLE_SEEDS = [seed for seed in range(25) if seed not in (0, 2, 6, 17, 18)]
+
 
 def optimum(scenario, accuracy):
     problem = build_problem(scenario, accuracy)
@@ -65,29 +68,42 @@ def test_it_leads_to_the_answer_of_highs_on_hundreds_of_scenarios():
     assert min(seen.values()) >= 10, seen
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_with_all_limits_or_in_the_published_encoding_auto_is_sufficient(seed):
-    scenario = random_scenario(seed, 3, 3)
-    for formulation in (Formulation("compact", 2, None, None), Formulation("published", 1, None)):
-        if (cost := optimum(scenario, formulation.accuracy)) is not None and (
-            formulation.limits is None or seed < 6
-        ):
-            encoded = encode(scenario, formulation)
-            assert encoded.decode(ground_state(encoded.qubo))[1:] == (cost, 0)
+def assert_the_ground_state_is_optimal(scenario, formulation):
+    encoded = encode(scenario, formulation)
+    _, [cost], [broken] = encoded.decode(ground_state(encoded.qubo))
+    assert not broken
+    assert cost == optimum(scenario, formulation.accuracy)
+
+
+@pytest.mark.parametrize("seed", FEASIBLE_SEEDS)
+def test_with_all_limits_the_automatic_penalty_is_sufficient(seed):
+    formulation = Formulation("compact", 2, None, None)
+    assert_the_ground_state_is_optimal(random_scenario(seed, 3, 3), formulation)
+
+
+@pytest.mark.parametrize("seed", FEASIBLE_SEEDS[:4])
+def test_in_the_published_encoding_the_automatic_penalty_is_sufficient(seed):
+    formulation = Formulation("published", 1, None)
+    assert_the_ground_state_is_optimal(random_scenario(seed, 3, 3), formulation)
+
+
+@pytest.mark.parametrize(("nodes", "accuracy"), [(6, 5), (8, 5), (12, 2), (16, 1)])
+def test_no_sample_has_less_energy_than_its_plan_costs(nodes, accuracy):
+    encoded = encode(grid(nodes), Formulation("compact", accuracy))
+    first = encoded.problem.candidates.first_route
+    choices = np.random.default_rng(1).integers(first[:-1], first[1:], (20, len(first) - 1))
+    bits = np.array([encoded.bits_of(choice) for choice in choices])
+    _, cost, broken = encoded.decode(bits)
+    assert not (broken & 1).any(), "every demand has one route"
+    assert len(set(cost)) > 1
+    assert (encoded.qubo.energies(bits) >= cost - 1e-9).all()
 
 
 @pytest.mark.parametrize(
     ("nodes", "accuracy", "sketch"), [(6, 5, 198), (8, 5, 347), (12, 2, 521), (16, 1, 184)]
 )
-def test_no_sample_has_less_energy_than_its_plan_costs_and_bits_are_few(nodes, accuracy, sketch):
-    encoded = encode(grid(nodes), Formulation("compact", accuracy))
-    bits = encoded.bits_of(encoded.problem.candidates.first_route[:-1])[None]
-    _, cost, broken = encoded.decode(bits)
-    assert (
-        broken & 1,
-        encoded.qubo.energies(bits) >= cost - 1e-9,
-        encoded.qubo.size < 0.6 * sketch,
-    ) == (0, True, True)
+def test_bits_are_few(nodes, accuracy, sketch):
+    assert encode(grid(nodes), Formulation("compact", accuracy)).qubo.size < 0.6 * sketch
 
 
 def test_a_demand_with_one_best_route_needs_no_bits():

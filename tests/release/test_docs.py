@@ -57,5 +57,6 @@ def test_links_lead_somewhere_and_every_command_and_option_is_documented():
         for option in command.params
         if option.opts[0][0] == "-"
     }
-    assert {name for name in commands if f"qnet {name}" not in text} == set()
-    assert {flag for flag in flags if flag not in text} == set()
+    # Whole words count, so that `--fail-node` does not document `--fail`.
+    assert set(commands) - set(re.findall(r"qnet (\w+)", text)) == set()
+    assert flags - set(re.findall(r"--[\w-]+", text)) == set()
