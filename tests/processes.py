@@ -8,11 +8,15 @@ import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, closing, suppress
+import uuid
+from contextlib import ExitStack, closing, contextmanager, suppress
+from urllib.parse import urlsplit
 
 import psycopg
+import redis
 
-from tests.support import ROOT
+from tests.settings import TEST_POSTGRESQL_URL, TEST_REDIS_URL
+from tests.support import ROOT, unavailable
 
 
 def free_port():
@@ -28,7 +32,45 @@ def eventually(look, seconds=90):
     return seen
 
 
+@contextmanager
+def postgresql_database():
+    """Give the URL of a new, empty database, and drop it afterwards."""
+    try:
+        server = psycopg.connect(TEST_POSTGRESQL_URL, autocommit=True, connect_timeout=3)
+    except psycopg.OperationalError:
+        unavailable("PostgreSQL does not answer; QNET_TEST_POSTGRESQL_URL says where to look")
+    name = f"qnet_test_{uuid.uuid4().hex}"
+    with server:
+        server.execute(f"CREATE DATABASE {name}")
+        try:
+            yield urlsplit(TEST_POSTGRESQL_URL)._replace(path=name).geturl()
+        finally:
+            server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@contextmanager
+def redis_prefix():
+    """Give a new prefix for keys in the tests' Redis, and delete those keys afterwards."""
+    try:
+        redis.from_url(TEST_REDIS_URL).ping()
+    except redis.ConnectionError:
+        unavailable("Redis does not answer; QNET_TEST_REDIS_URL says where to look")
+    prefix = f"qnet-test-{uuid.uuid4().hex}:"
+    try:
+        yield prefix
+    finally:
+        delete_redis_keys(prefix)
+
+
+def delete_redis_keys(prefix):
+    server = redis.from_url(TEST_REDIS_URL)
+    for key in server.scan_iter(f"{prefix}*"):
+        server.delete(key)
+
+
 class Site(ExitStack):
+    working_folder = ROOT
+
     def __init__(self, folder, **environment):
         super().__init__()
         self.folder, self.log = folder, folder / "log"
@@ -40,7 +82,7 @@ class Site(ExitStack):
         process = subprocess.Popen(
             list(map(str, command)),
             env=self.environment | environment,
-            cwd=ROOT,
+            cwd=self.working_folder,
             text=True,
             stdout=subprocess.PIPE,
             stderr=log,

@@ -5,19 +5,15 @@ import shutil
 import signal
 import sqlite3
 import time
-import uuid
 from contextlib import closing
-from urllib.parse import urlsplit
 from urllib.request import urlopen
 
-import psycopg
 import pytest
-import redis
 import yaml
 
 from networks.core.formats.nodelink import scenario_document
-from tests.processes import Site, free_port
-from tests.settings import TEST_POSTGRESQL_URL, TEST_REDIS_URL
+from tests.processes import Site, delete_redis_keys, free_port, postgresql_database, redis_prefix
+from tests.settings import TEST_REDIS_URL
 from tests.support import ROOT, line, unavailable
 
 pytestmark = pytest.mark.slow
@@ -56,20 +52,14 @@ def undisturbed(tmp_path_factory):
     (folder / "study.toml").write_text(STUDY)
     with Site(folder) as site:
         assert site.run("study", folder / "study.toml", "--json")["reads"] == 16384
+        assert sum(occurrences for _, _, occurrences, _ in samples(site)) == 16384
         return folder / "study.toml", samples(site)
 
 
 @pytest.fixture
 def database():
-    try:
-        server = psycopg.connect(TEST_POSTGRESQL_URL, autocommit=True, connect_timeout=3)
-    except psycopg.OperationalError:
-        unavailable("PostgreSQL does not answer; QNET_TEST_POSTGRESQL_URL says where to look")
-    name = f"qnet_test_{uuid.uuid4().hex}"
-    with server:
-        server.execute(f"CREATE DATABASE {name}")
-        yield urlsplit(TEST_POSTGRESQL_URL)._replace(path=name).geturl()
-        server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+    with postgresql_database() as url:
+        yield url
 
 
 def test_killing_a_worker_and_then_the_broker_changes_no_sample(tmp_path, database, undisturbed):
@@ -113,21 +103,13 @@ def test_the_compose_commands_run_as_plain_processes_and_outlive_an_emptied_brok
 ):
     services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
     assert all("healthcheck" in service for service in services.values())
-    shared, prefix = redis.from_url(TEST_REDIS_URL), f"qnet-test-{uuid.uuid4().hex}:"
-    try:
-        shared.ping()
-    except redis.ConnectionError:
-        unavailable("Redis does not answer; QNET_TEST_REDIS_URL says where to look")
-
-    def empty():
-        for key in shared.scan_iter(f"{prefix}*"):
-            shared.delete(key)
-
     port, (file, expected) = str(free_port()), undisturbed
-    with Site(
-        tmp_path, DATABASE_URL=database, REDIS_URL=TEST_REDIS_URL, QNET_REDIS_PREFIX=prefix
-    ) as site:
-        site.callback(empty)
+    with (
+        redis_prefix() as prefix,
+        Site(
+            tmp_path, DATABASE_URL=database, REDIS_URL=TEST_REDIS_URL, QNET_REDIS_PREFIX=prefix
+        ) as site,
+    ):
         web = site.start(
             *(
                 {"8000": port, "0.0.0.0": "127.0.0.1"}.get(word, word)
@@ -137,7 +119,7 @@ def test_the_compose_commands_run_as_plain_processes_and_outlive_an_emptied_brok
         worker = site.start(*services["worker"]["command"], QNET_HOME=str(tmp_path / "worker"))
         study = site.start("study", file, "--json")
         under_way(site, 2)
-        empty()
+        delete_redis_keys(prefix)
         assert site.finish(study)["state"] == "done"
         assert samples(site) == expected
         assert json.load(urlopen(f"http://127.0.0.1:{port}/healthz")) == {
