@@ -13,6 +13,7 @@ from tests.release.stored_data import STORED, packed_archive, restore_database
 
 pytestmark = pytest.mark.slow
 RELEASES = sorted(folder.name for folder in STORED.iterdir())
+OUR_TABLES = ("annealing_", "experimentdb_", "networks_", "qubo_")
 OPEN_EVERYTHING = """
 import copy, json
 from qnet_site.startup import setup
@@ -37,7 +38,9 @@ for table in tables().values():
 for sample in Sample.objects.all():
     encoded = sample.submission.qubo.encoded
     assert encoded.decode(sample.unpacked(encoded.qubo.size))[1:] == (sample.cost, sample.broken), sample
-for submission in Submission.objects.filter(quantum=False):
+classical = Submission.objects.filter(quantum=False)
+assert classical
+for submission in classical:
     assert repeats(submission), submission
 print(json.dumps({table._meta.db_table: len(table.objects.to_dataframe()) for table in tables().values()}))
 """
@@ -50,11 +53,12 @@ def opened(site):
 @pytest.mark.parametrize("release", RELEASES)
 def test_a_database_opens_whole(tmp_path, release):
     before = restore_database(release, tmp_path)
+    stored = {name: rows for name, rows in before.items() if name.startswith(OUR_TABLES)}
     with Site(tmp_path) as site:
-        after = opened(site)
-    kept = {name: rows for name, rows in after.items() if name in before}
-    assert kept == {name: before[name] for name in kept}
-    assert kept["annealing_sample"] > 0
+        opened(site)
+        after = {name: site.value(f"SELECT count(*) FROM {name}") for name in stored}
+    assert stored["annealing_sample"] > 0
+    assert after == stored
 
 
 @pytest.mark.parametrize("release", RELEASES)
