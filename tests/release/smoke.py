@@ -227,6 +227,7 @@ def test_a_study_runs_on_postgresql_and_redis(tmp_path):
         ("api/v1/submissions/?sampler=emulator", "emulator"),
         ("api/v1/submissions/1/sampleset/", "SampleSet"),
         ("api/v1/schema/", "/api/v1/samples.parquet"),
+        ("api/v1/schema/", "StatusEnum"),
         ("api/v1/docs/", "swagger-ui"),
         ("static/drf_spectacular_sidecar/swagger-ui-dist/swagger-ui.css", "swagger-ui"),
         ("static/qnet/site.css", "body"),
