@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -98,12 +98,15 @@ def control(
         seed,
     )
     files = matrix_files(replay) if replay else []
-    if replay:
+    if replay and watch and not files:
+        scenario, matrices = network.scenario(), []
+    elif replay:
         scenario, matrices = read_matrices(network.source, files, network.options)
         warn(scenario.warnings)
     else:
         matrices = generated_day(scenario := network.scenario(), steps, seed)
-    build_problem(scenario)  # Before anything is stored, it says why there is no model.
+    if matrices:
+        build_problem(scenario)  # Before anything is stored, it says why there is no model.
     failures = failures_of(fail, fail_node)
     require_known(scenario, failures)
     if (fail or fail_node) and fail_at > len(matrices) and not watch:
@@ -151,20 +154,39 @@ def control(
 
 
 def _arriving(
-    network: Network, folder: Path, seen: set[Path], interval: float
+    network: Network, folder: Path, taken: set[Path], interval: float
 ) -> Iterator["Matrix"]:
-    """A file is taken once it has not changed for a second. A bad one is reported and passed over."""
-    from networks.core.replay import matrix_files, read_matrices
+    """The matrices of the folder's other files, as they come. A bad file is reported once."""
+    from networks.core.problem import build_problem
+    from networks.core.replay import read_matrices
 
+    warned: set[str] = set()
+    for path in _settled_files(folder, taken):
+        try:
+            scenario, [matrix] = read_matrices(network.source, [path], network.options)
+            if scenario.demands:
+                build_problem(replace(scenario, name=str(path)))
+        except InputError as error:
+            warn([f"{error}; it is passed over until it changes"])
+            continue
+        warn(text for text in scenario.warnings if text not in warned)
+        warned.update(scenario.warnings)
+        taken.add(path)
+        yield matrix._replace(hours=interval / 3600 or 1.0)
+
+
+def _settled_files(folder: Path, taken: set[Path]) -> Iterator[Path]:
+    """Each file that is not taken, once it has not changed for a second, and again if it changes."""
+    from networks.core.replay import matrix_files
+
+    offered: dict[Path, float] = {}
     while True:
         for path in matrix_files(folder):
-            with suppress(FileNotFoundError):
-                if path not in seen and time.time() - path.stat().st_mtime > 1:
-                    seen.add(path)
-                    try:
-                        [matrix] = read_matrices(network.source, [path], network.options)[1]
-                    except InputError as error:
-                        warn([str(error)])
-                    else:
-                        yield matrix._replace(hours=interval / 3600 or 1.0)
+            try:
+                changed = path.stat().st_mtime
+            except FileNotFoundError:
+                continue
+            if path not in taken and offered.get(path) != changed and time.time() - changed > 1:
+                offered[path] = changed
+                yield path
         time.sleep(0.2)

@@ -52,7 +52,9 @@ def test_a_failure_while_storing_leaves_no_submission(qnet, monkeypatch):
         raise OSError("no space left")
 
     monkeypatch.setattr(submissions, "insert_columns", full_disk)
-    assert qnet("anneal", "grid:3", "--sampler", "random").status == 2
+    run = qnet("anneal", "grid:3", "--sampler", "random")
+    assert run.status == 2
+    assert "no space left" in run.err
     assert not Submission.objects.exists()
 
 

@@ -97,8 +97,14 @@ def test_repair_is_apart_from_the_raw_result(qnet):
     assert "not proven to hold the capacity rows" in raw.err
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_repair_keeps_valid_choices_and_knows_what_fits(seed):
+def test_repair_keeps_valid_choices_and_knows_what_fits():
+    fitted = np.concatenate([checked_repairs(seed) for seed in range(20)])
+    assert fitted.any()
+    assert not fitted.all()
+
+
+def checked_repairs(seed):
+    """Repairs random selections of routes, and gives which of them then fit."""
     problem = build_problem(random_scenario(seed, 5, 7), 3)
     selected = np.random.default_rng(seed).random((30, problem.candidates.routes)) < 0.3
     mended = repair(problem, selected)
@@ -114,6 +120,7 @@ def test_repair_keeps_valid_choices_and_knows_what_fits(seed):
                 repair(problem, np.isin(range(selected.shape[1]), choice)[None]).choices == choice
             ).all()
         )
+    return mended.fits
 
 
 def test_what_does_not_fit_is_refused_with_what_would(qnet):

@@ -56,9 +56,11 @@ def test_groups_agree_with_the_samples_weighted_by_occurrences():
         {cost: n / 600 * 1e6 for cost, n in by_cost.items()}
     )
     assert found["optimal_reads"] == by_cost[Submission.objects.last().reference.cost] > 0
-    assert found["reads_by_broken"]["capacity"] == sum(
-        s.occurrences for s in samples if s.broken & 2
+    weak = Sample.objects.filter(
+        submission__sampler="sa", submission__seed__lt=3, submission__qubo__qubo_class__penalty=2
     )
+    overloaded = sum(s.occurrences for s in weak if s.broken & 2)
+    assert groups[-2].document()["reads_by_broken"]["capacity"] == overloaded > 0
     assert sum(found["reads_by_distance"].values()) == 600
     assert sum(found["energies"].values()) == pytest.approx(1)
 

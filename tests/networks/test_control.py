@@ -60,7 +60,9 @@ def test_a_small_change_moves_little_and_dear_moves_move_less():
         step(scaled(grid(10), 0.6), current, Failures(), Policy(move_cost=c)).result.plan
         for c in (0, 5)
     )
-    assert (moved(current, dear), free.cost < dear.cost) == (0, True)
+    assert moved(current, dear) == 0
+    assert moved(current, free) > 0
+    assert free.cost < dear.cost
 
 
 def test_only_a_verified_and_better_result_replaces_a_plan_that_fits():

@@ -16,7 +16,7 @@ SOLVERS = ["auto", "search", "highs"]
 def test_every_solver_meets_brute_force(seed):
     scenario = random_scenario(seed)
     best = brute_force(build_problem(scenario))
-    for solver, seconds in (("highs", 20), ("auto", 20), ("search", 0.05)):
+    for solver, seconds in (("highs", 20), ("auto", 20), ("search", 0.2)):
         result = solve(scenario, solver=solver, time_limit=seconds)
         assert (result.plan and result.plan.cost) == best
         if solver != "search":

@@ -27,9 +27,12 @@ def test_no_cut_removes_a_plan(seed):
         [np.append(np.isin(range(routes), choice), problem.circuits(choice)) for choice in choices]
     )
     random, separator = np.random.default_rng(seed), Separator(problem, seed)
+    cuts = 0
     for _ in range(10):
         rows, least = separator.violated(random.random(plans.shape[1]) * random.random())
         assert (plans @ rows.T >= least - 1e-9).all()
+        cuts += len(least)
+    assert cuts > 0
     assert max(
         highs.tighten(highs.load(problem.program), separator, perf_counter() + 9)
     ) <= brute_force(problem)

@@ -90,6 +90,32 @@ def test_a_bad_file_is_reported_once_and_passed_over(site):
 
 
 @pytest.mark.slow
+def test_a_file_that_is_too_large_is_passed_over_until_it_is_corrected(site):
+    loop = WatchedFolder(site)
+    loop.add("second.csv", matrix(1e17))
+    loop.wait_for("second.csv: the demands add up to more than")
+    loop.add("second.csv", "A,B,250\n")
+    loop.wait_for("second: ")
+
+    assert costs(loop.interrupt()) == [("first", 1), ("second", 3)]
+    assert "Gbit/s is assumed" in site.log.read_text()
+
+
+@pytest.mark.slow
+def test_an_empty_folder_can_be_watched(site):
+    (site.folder / "matrices").mkdir()
+    (site.folder / "links.csv").write_text(LINKS)
+    options = ("--replay", site.folder / "matrices", "--watch", "--json")
+    process = site.start("control", site.folder / "links.csv", *options)
+    site.until("SELECT count(*) FROM networks_controlloop")
+    (site.folder / "matrices" / "first.csv").write_text(matrix(150))
+    eventually(lambda: "first: " in site.log.read_text())
+    process.send_signal(signal.SIGINT)
+
+    assert costs(site.finish(process)) == [("first", 2)]
+
+
+@pytest.mark.slow
 def test_ctrl_c_ends_the_loop_with_its_summary(site):
     loop = WatchedFolder(site)
     loop.add("peak.csv", matrix(250))

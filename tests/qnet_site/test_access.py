@@ -17,6 +17,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from annealing.models import Study, Submission
 from experimentdb.accounts import administrator, login_path
 from experimentdb.curation import publish, withdraw
+from experimentdb.schema import tables
 from networks.models import Scenario
 from tests.processes import Site
 
@@ -78,6 +79,15 @@ def content(response):
     return data.decode(errors="replace")
 
 
+def is_refusal(response):
+    to_login = response.status_code == 302 and response.url.startswith("/login/")
+    return to_login or response.status_code in (401, 404, 405)
+
+
+def rows_in_all_tables():
+    return {name: table.objects.count() for name, table in tables().items()}
+
+
 def release(row):
     publish(type(row).objects.filter(pk=row.pk), "CC0-1.0", "")
 
@@ -86,16 +96,19 @@ def test_a_stranger_reads_what_is_published_and_nothing_else(client, make_study)
     public, secret = make_study("open"), make_study("secret", 130)
     for row in public.roots:
         release(row)
+    before = rows_in_all_tables()
     for name, url, _ in addresses(public):
         response = client.get(url)
-        allowed = (302, 401, 404, 405) if name in PRIVATE or only_posts(name) else (200,)
-        assert response.status_code in allowed, url
+        closed = name in PRIVATE or only_posts(name)
+        assert is_refusal(response) if closed else response.status_code == 200, url
         assert "secret" not in content(response), url
         if name != "login":
-            assert client.post(url).status_code in (200, 302, 401, 405), url
+            posted = client.post(url)
+            assert name == "logout" or is_refusal(posted) or posted.status_code == 200, url
     for _, url, by_id in addresses(secret):
-        assert not by_id or client.get(url).status_code in (302, 401, 404, 405), url
-    assert (Study.objects.count(), Study.objects.filter(published=True).count()) == (2, 1)
+        assert not by_id or is_refusal(client.get(url)), url
+    assert rows_in_all_tables() == before
+    assert Study.objects.filter(published=True).count() == 1
 
     for query in (
         f"study={secret.study.pk}",
@@ -128,7 +141,8 @@ def test_users_read_everything_and_steer_their_own(client, make_study, people, w
             refused = name == "extend-study" and who == "other"
             assert client.get(url, follow=True).status_code == (403 if refused else 200), url
         elif name in STEERING or name.endswith(("-cancel", "-resume", "-step")):
-            assert (client.post(url).status_code == 403) == (who == "other"), url
+            done = 200 if name.startswith("api:") else 302
+            assert client.post(url).status_code == (403 if who == "other" else done), url
     client.post(f"/publish/annealing/study/{world.study.pk}/", {"licence": "MIT"})
     assert Study.objects.get().published == (who == "curator")
     assert client.get("/admin/").status_code == (200 if who == "curator" else 302)
@@ -196,11 +210,12 @@ def test_names_stay_text_in_pages_plots_and_csv(client, make_study, people):
         for name, url, _ in addresses(world)
         if not only_posts(name) and not name.startswith("api:")
     ]
-    cells = []
+    cells, names_in_plots = [], 0
     for url in urls + more:
         html = content(client.get(url, follow=True))
         assert "<script>alert" not in html, url
         for drawing in re.findall(r'<script type="application/json">(.*?)</script>', html):
+            names_in_plots += "lt;script" in drawing
             assert "Cscript" not in drawing, url
             assert "script\\u0026gt;%{x}" not in drawing, url
         for link in re.findall(r'href="([^"]*csv=[^"]*)"', html):
@@ -214,6 +229,7 @@ def test_names_stay_text_in_pages_plots_and_csv(client, make_study, people):
                 if "script" in cell
             ]
     assert "&lt;script&gt;alert" in content(client.get(world.study.get_absolute_url()))
+    assert names_in_plots > 0
     assert cells
     assert all(cell.startswith("'=1+1<script>") for cell in cells)
 

@@ -8,6 +8,7 @@ import pandas
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
+from django.db.models import F
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
@@ -68,7 +69,7 @@ def test_a_script_uploads_solves_and_studies(api, inline_workers, drain):
             {"name": "s", "network": "grid:3", "reads": 10**7, "embeddings": 9},
             "more than the limit",
         ),
-        ("studies", {"network": "grid:3"}, "name"),
+        ("studies", {"network": "grid:3"}, "the name is missing"),
     ],
 )
 def test_a_bad_request_says_why(api, route, body, cause):
@@ -96,23 +97,22 @@ def test_a_bad_query_is_refused(api, query):
 
 
 @pytest.mark.parametrize(
-    "query",
+    ("query", "order"),
     [
-        "submissions/?ordering=best_raw_cost",
-        "submissions/?ordering=-created",
-        "submissions/?ordering=-best_raw_cost",
-        "samples/?",
+        ("submissions/?ordering=best_raw_cost", [F("best_raw_cost").asc(nulls_last=True), "pk"]),
+        ("submissions/?ordering=-created", ["-created", "-pk"]),
+        ("submissions/?ordering=-best_raw_cost", [F("best_raw_cost").desc(nulls_last=True), "-pk"]),
+        ("samples/?", ["submission", "pk"]),
     ],
 )
-def test_cursor_pages_give_every_row_once_through_ties_and_nulls(api, make_study, query):
+def test_cursor_pages_give_every_row_once_through_ties_and_nulls(api, make_study, query, order):
     make_study("ours", reads=6)
     url, seen = f"/api/v1/{query}&limit=3", []
     while url:
         page = api.get(url).json()
         url, seen = page["next"], seen + [row["id"] for row in page["results"]]
-    assert sorted(seen) == sorted(
-        (Sample if "samples" in query else Submission).objects.values_list("pk", flat=True)
-    )
+    rows = (Sample if "samples" in query else Submission).objects.order_by(*order)
+    assert seen == list(rows.values_list("pk", flat=True))
 
 
 def test_samples_load_in_pandas_and_dimod(api, make_study, monkeypatch):
@@ -227,6 +227,7 @@ def test_an_archive_moves_a_study_unchanged_and_a_doctored_one_stores_nothing(
         for _ in range(2):
             assert elsewhere.run("import", original, "--json")["reads"] == 320
         assert elsewhere.start("archive", "ours", "-o", tmp_path / "again.zip").wait() == 0
+    assert all(essence(original))
     assert essence(tmp_path / "again.zip") == essence(original)
     assert (
         sum(json.loads(members(original)["tables/study.jsonl"])["imported_reads"].values()) == 320

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from experimentdb.models import Job
 from qubo.core.chip import ideal_chip
 from qubo.core.qubo import Structure
 from qubo.core.scaling import Fit, power_law, proportional
@@ -100,11 +101,15 @@ def test_a_fit_is_extrapolated_only_as_far_as_it_is_known(admin_client):
 def test_the_study_resumes_and_does_not_search_what_is_too_large(qnet, inline_workers):
     options = ("--accuracy", 3, "--encoding", "compact", "--hardware", "pegasus", "--json")
     qnet("scaling", "--nodes", "5-6", *options)
+    first_run = list(Job.objects.values_list("pk", "attempt", "ended"))
     [series] = qnet("scaling", "--nodes", "5-7,16", *options).json["series"]
     assert [point["nodes"] for point in series["measured"] if point["embedding"] is None] == [16]
     assert series["extrapolated"] == []
     assert "points needed" in series["no_fit"]["physical_qubits"]
     assert ScalingPoint.objects.count() == 4
+    assert list(Job.objects.order_by("pk").values_list("pk", "attempt", "ended")[:2]) == sorted(
+        first_run
+    )
 
 
 def test_sizes_beyond_the_grid_are_refused(qnet):
