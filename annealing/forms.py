@@ -7,7 +7,13 @@ from django.utils.html import escape
 
 from annealing.core.design import MOST_CELLS, Design, design_of
 from annealing.core.design_file import BUNDLED, read_design
-from annealing.core.extension import Document, extended, shared_values, values_in_cells
+from annealing.core.extension import (
+    Document,
+    extended,
+    on_stored_networks,
+    shared_values,
+    values_in_cells,
+)
 from annealing.core.schedule import LONGEST_US
 from annealing.core.settings import QPU_BUDGET_SECONDS, ChainBreaks, SamplerName, Sampling
 from annealing.core.typed_lists import Numbers, Value, typed_values
@@ -136,7 +142,7 @@ class StudyForm(forms.Form):
         """With a `study` it shows that study's last design, and what is changed holds for all cells."""
         super().__init__(data, initial=initial)
         self._user, self._study = user, study
-        self._last_design: Document = study.designs[-1] if study and study.designs else {}
+        self._last_design = _last_design_of(study) if study else {}
         if study:
             self._show_last_design()
             self.initial.update(name=study.name, qpu_budget=study.qpu_budget)
@@ -167,6 +173,13 @@ class StudyForm(forms.Form):
             self.proposal.check()
         except InputError as error:
             raise forms.ValidationError(str(error)) from None
+
+
+def _last_design_of(study: Study) -> Document:
+    if not study.designs:
+        return {}
+    scenarios = set(study.submissions.values_list("qubo__scenario", flat=True))
+    return on_stored_networks(study.designs[-1], sorted(scenarios))
 
 
 def network_choices() -> list[tuple[str, str]]:

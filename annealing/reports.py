@@ -56,6 +56,17 @@ def account_of(submission: Submission, repair: bool) -> list[str]:
     )
 
 
+def account_of_decomposition(row: Decomposition) -> str:
+    page = f"page {row.get_absolute_url()}"
+    if not row.bits:
+        return f"every demand has only one route, so nothing was sampled; {page}"
+    end = row.plan.cost if row.plan else "no plan"
+    return (
+        f"{row.sampler_label}: from {cost_word(row.start_cost)} to {end} in {count(row.rounds_run, 'round')}; "
+        f"random bits in the same loop reach {cost_word(row.control_cost)}; {page}"
+    )
+
+
 def result_of(submission: Submission, repair: bool) -> Result:
     """The submission's plan, or why it has none."""
     if plan := submission.repaired_plan if repair else submission.plan:

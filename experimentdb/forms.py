@@ -9,6 +9,7 @@ from experimentdb.core.terms import LONGEST_CITATION, LONGEST_LICENCE, Terms
 from experimentdb.curation import credit_for, source_terms
 
 _OWN_LICENCE = "CC-BY-4.0"
+_SOURCE_HELP = "The network keeps its source's licence, which may also bind results made from it."
 
 
 class PublishForm(forms.Form):
@@ -30,11 +31,7 @@ class PublishForm(forms.Form):
         licences = {terms.licence for terms in sources}
         offered = licences.pop() if len(licences) == 1 else ""
         form = cls(data, initial={"licence": offered, "citation": credit_for(sources)})
-        form.fields[
-            "licence"
-        ].help_text = (
-            "The network keeps the licence of its source, which may also bind results made from it."
-        )
+        form.fields["licence"].help_text = _SOURCE_HELP
         form.fields["citation"].help_text = "The source's credit is always added."
         return form
 

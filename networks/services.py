@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from experimentdb.access import may_steer
 from experimentdb.core.errors import InputError, quoted
 from experimentdb.jobs.services import Work, add_jobs, resume_for
 from experimentdb.locks import in_turn
@@ -15,6 +16,7 @@ from networks.core.formats.plan_file import plan_document
 from networks.core.reading import read_network
 from networks.core.result import Result
 from networks.core.solve import solve
+from networks.core.sources import recognised_terms
 from networks.models import Plan, Scenario, Topology
 
 REFERENCE = "reference"
@@ -27,30 +29,40 @@ def store_scenario(
     traffic_seed: int | None = None,
     derived: bool = False,
 ) -> Scenario:
-    name, terms = _stored_name(scenario), scenario.terms
+    """The scenario's row. `derived` is for those that a control loop makes at each step."""
+    name = _stored_name(scenario)
+    link_ends = [(link.source, link.target) for link in scenario.links]
+    terms = recognised_terms(scenario.name, link_ends) or scenario.terms
     source = {"source_licence": terms.licence, "source_citation": terms.citation} if terms else {}
-    row, _ = Scenario.objects.get_or_create_from_parameters(
-        name=name,
-        topology={
-            **source,
-            "name": name,
-            "nodes": scenario.nodes,
-            "links": scenario.links,
-            "coordinates": scenario.coordinates.value,
-        },
-        traffic={"demands": scenario.demands},
-        circuit_gbps=scenario.circuit_gbps,
-        reach_km=scenario.reach_km,
-        max_circuits=scenario.max_circuits,
-        traffic_seed=traffic_seed,
-        derived=derived,
-        warnings=list(scenario.warnings),
-        outage=scenario.outage.document() if scenario.outage else {},
-        owner=owner,
-    )
+
+    def row_with(outage: dict[str, Any]) -> Scenario:
+        return Scenario.objects.get_or_create_from_parameters(
+            name=name,
+            topology={
+                **source,
+                "name": name,
+                "nodes": scenario.nodes,
+                "links": scenario.links,
+                "coordinates": scenario.coordinates.value,
+            },
+            traffic={"demands": scenario.demands},
+            circuit_gbps=scenario.circuit_gbps,
+            reach_km=scenario.reach_km,
+            max_circuits=scenario.max_circuits,
+            traffic_seed=traffic_seed,
+            derived=derived,
+            warnings=list(scenario.warnings),
+            outage=outage,
+            owner=owner,
+        )[0]
+
+    row = row_with(scenario.outage.document() if scenario.outage else {})
+    if row.outage_from_steps:
+        # An upgraded outage holds this whole network's hash. An empty outage gives it another.
+        row = row_with(scenario.outage.document())
     if row.derived and not derived:
         Scenario.objects.filter(pk=row.pk).update(derived=False)
-    if source:  # The same network may have come without its terms before.
+    if source and may_steer(owner, row.topology):  # It may have come without its terms before.
         Topology.objects.filter(pk=row.topology_id, source_licence="").update(**source)
     return row
 

@@ -64,7 +64,7 @@ class Series:
 
     @property
     def largest_embedded(self) -> Point | None:
-        embedded = [point for point in self.points if point.physical_qubits is not None]
+        embedded = [point for point in self.points if point.physical_qubits]
         return embedded[-1] if embedded else None
 
     @property
@@ -159,7 +159,7 @@ def _fits_row(series: Series) -> tuple[Any, ...]:
 def _qubits_for_the_papers_largest(series: Series) -> str:
     for point in series.points:
         if point.nodes == _PAPER_NODES and point.physical_qubits is not None:
-            return f"{point.physical_qubits:,} measured"
+            return f"{point.physical_qubits:,} measured" if point.logical_qubits else "no bits"
     if guess := series.extrapolated("physical_qubits", _PAPER_NODES):
         value, low, high = (float(f"{number:.2g}") for number in guess)
         return f"{value:,.0f} extrapolated ({low:,.0f} to {high:,.0f})"

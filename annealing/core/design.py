@@ -51,7 +51,7 @@ class Design:
     document: dict[str, Any]
 
 
-_READING: dict[str, Parser] = {
+READING: dict[str, Parser] = {
     **dict.fromkeys(("demands", "traffic", "unit", "charset", "decimal"), text),
     **dict.fromkeys(("reach", "circuit_gbps", "scale", "mean", "km_per_unit", "link_km"), number),
     **dict.fromkeys(("max_circuits", "pairs"), whole),
@@ -64,7 +64,7 @@ _SINGLE: dict[str, Parser] = {
     "reads_per_submission": whole,
     "embedding_timeout": number,
     "qpu_budget": number,
-    **_READING,
+    **READING,
 }
 
 
@@ -102,7 +102,7 @@ def design_of(document: object, draft: Draft, scale: float = 1.0) -> Design:
         tuple(dict.fromkeys(cells)),
         _parsed(
             lambda given: ReadOptions(**given),
-            {k: single[k] for k in _READING if k in single},
+            {k: single[k] for k in READING if k in single},
             draft,
             "",
         ),

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from annealing.core.design import READING
+
 Document = dict[str, Any]
 """The keys of a study file."""
 
@@ -25,6 +27,21 @@ def shared_values(document: Document, key: str) -> list[Any]:
     if key == "reads":
         return [max(round(reads * document.get(_SCALE, 1)), 1) for reads in values]
     return values
+
+
+def on_stored_networks(document: Document, scenarios: list[int]) -> Document:
+    """A document that names files, with the scenarios that were read from them in their place.
+
+    The site opens no files. Where cells name their own networks, it cannot tell which is which.
+    """
+    names = _listed(document.get("network", []))
+    names_files = any(
+        isinstance(document.get(key), str) for key in ("demands", "transceivers")
+    ) or any(not name.startswith(("grid:", "topohub:", "scenario:")) for name in names)
+    if not (names_files and scenarios) or values_in_cells(document, "network"):
+        return document
+    kept = {key: value for key, value in document.items() if key not in READING}
+    return kept | {"network": [f"scenario:{pk}" for pk in scenarios]}
 
 
 def extended(document: Document, changes: Document) -> tuple[Document, float]:

@@ -89,6 +89,8 @@ class Group:
 
     def counts(self, column: str) -> dict[Any, int]:
         """One of the columns that count reads by something, added up."""
+        if self.networks > 1 and column != "reads_by_broken":
+            return {}
         added: dict[str, int] = defaultdict(int)
         for row in self.rows:
             for key, reads in row[column].items():
@@ -149,6 +151,8 @@ class Group:
         )
 
     def energies(self) -> dict[int, float]:
+        if self.networks > 1:
+            return {}
         return pooled((row["energies"], row["reads"]) for row in self.rows)
 
     def seconds_to(self, hits: int) -> dict[str, Estimate]:
@@ -167,17 +171,6 @@ class Group:
         def times(hits: int) -> dict[str, Any]:
             return {name: estimate._asdict() for name, estimate in self.seconds_to(hits).items()}
 
-        of_one_network = {
-            "per_million_by_cost": {
-                cost: per_million(n, self.reads)._asdict()
-                for cost, n in self.counts("reads_by_cost").items()
-            },
-            "repaired_by_cost": self.counts("repaired_by_cost"),
-            "random_repaired_by_cost": self.counts("random_repaired_by_cost"),
-            "reads_by_distance": self.counts("reads_by_distance"),
-            "energies": self.energies(),
-            "random_energies": random_energies(self.rows),
-        }
         return {
             **self.key,
             "pooled": varying_settings(self.rows),
@@ -190,7 +183,15 @@ class Group:
             "chain_break_fraction": self.chain_break_fraction,
             "feasible_per_million": self.feasible_per_million._asdict(),
             "reads_by_broken": self.counts("reads_by_broken"),
-            **{name: {} if self.networks > 1 else by for name, by in of_one_network.items()},
+            "per_million_by_cost": {
+                cost: per_million(n, self.reads)._asdict()
+                for cost, n in self.counts("reads_by_cost").items()
+            },
+            "repaired_by_cost": self.counts("repaired_by_cost"),
+            "random_repaired_by_cost": self.counts("random_repaired_by_cost"),
+            "reads_by_distance": self.counts("reads_by_distance"),
+            "energies": self.energies(),
+            "random_energies": random_energies(self.rows) if self.networks == 1 else {},
             "seconds_to_feasible": times(self.feasible_reads),
             "seconds_to_optimal": times(self.optimal_reads),
         }

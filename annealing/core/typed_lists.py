@@ -26,7 +26,7 @@ class Numbers(NamedTuple):
     most: float
     fractions: bool = False
     usually_large: bool = False
-    """Whether `1,500` is sure to mean one number."""
+    """Whether a value below 10 is so unlikely that `1,500` is sure to mean one number."""
 
 
 def typed_values(typed: str, numbers: Numbers | None) -> list[Value]:
@@ -44,6 +44,10 @@ def _values_in(word: str, numbers: Numbers) -> list[Value]:
         return [int(word.replace(".", ""))]
     if "," not in word:
         return [_value(word)]
+    if "@" in word and re.search(r"\d,\d", word):
+        raise InputError(
+            f"in {quoted(word)}, write decimals with a point, and a space after a comma"
+        )
     readings = _readings(word, numbers)
     if len(readings) == 1:
         return readings[0]
@@ -58,7 +62,7 @@ def _readings(word: str, numbers: Numbers) -> list[list[Value]]:
     readings: list[list[Value]] = []
     if _GROUPED.fullmatch(word) and float(digits := word.replace(",", "")) <= numbers.most:
         readings.append([_value(digits)])
-        if numbers.usually_large:
+        if numbers.usually_large and word[1] == ",":
             return readings
     # Nobody writes three decimals after a comma for a number such as 1 or 1.5.
     padded = bool(readings) and word.endswith("0")

@@ -5,7 +5,7 @@ from typing import Any
 from django.db import models
 from django.urls import reverse
 
-from annealing.core.settings import SamplerName
+from annealing.core.settings import PRESOLVE_LABEL, SamplerName
 from experimentdb.core.machine import library_versions
 from experimentdb.models import Checked, Record
 from networks.models import Plan, Scenario
@@ -69,7 +69,7 @@ class Decomposition(Record):
 
     @property
     def sampler_label(self) -> str:
-        return SamplerName(self.sampler).label
+        return SamplerName(self.sampler).label if self.bits else PRESOLVE_LABEL
 
 
 class Round(Checked):

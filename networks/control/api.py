@@ -69,18 +69,18 @@ class StepRequestSerializer(serializers.Serializer):
     fail_nodes = _nodes("Nodes that go down, beside those that are down already.")
     mend_links = _links("Links that work again.")
     mend_nodes = _nodes("Nodes that work again.")
-    cuts = _links("All the links that are down. By itself, an empty list mends the nodes as well.")
-    failed_nodes = _nodes("All the nodes that are down.")
+    cuts = _links("With `failed_nodes`, all that is down. Giving either replaces both.")
+    failed_nodes = _nodes("With `cuts`, all that is down. Giving either replaces both.")
 
-    def failure_change(self) -> FailureChange:
+    def failure_change(self) -> FailureChange | None:
         given = self.validated_data
-        cuts = given.get("cuts")
-        return FailureChange(
-            cuts=cuts,
-            nodes=given.get("failed_nodes", () if cuts == [] else None),
+        change = FailureChange(
             fail=Failures(given.get("fail_links", ()), given.get("fail_nodes", ())),
             mend=Failures(given.get("mend_links", ()), given.get("mend_nodes", ())),
         )
+        if "cuts" in given or "failed_nodes" in given:
+            return replace(change, cuts=given.get("cuts", ()), nodes=given.get("failed_nodes", ()))
+        return change if change.named else None
 
 
 class LoopFilter(RecordFilter):

@@ -10,9 +10,10 @@ from experimentdb.jobs.services import Work, add_jobs
 from experimentdb.locks import in_turn
 from experimentdb.models import Job, Queue, State
 from networks.core import control
+from networks.core import scenario as plain
 from networks.core.changes import NO_PLAN, moved
 from networks.core.choices import Solver
-from networks.core.outage import FailureChange, Failures, Outage
+from networks.core.outage import FailureChange, Failures
 from networks.core.replay import Matrix
 from networks.core.restoration import require_known
 from networks.models import ControlLoop, ControlStep, Scenario, TrafficMatrix
@@ -51,9 +52,9 @@ def latest(loop: ControlLoop) -> ControlStep | None:
 def step_now(
     loop: ControlLoop, matrix: Matrix | None, change: FailureChange | None, user: Any
 ) -> ControlStep:
-    """Take a step without a worker, after those that were asked for before it."""
+    """Take a step without a worker, after the failures that were reported before it."""
     _require_stepping(user, loop, change)
-    for earlier in _unfinished_jobs(loop):
+    for earlier in _queued_failures(loop):
         _take_steps_of(earlier, loop)
     return take_step(loop, matrix, change)
 
@@ -81,9 +82,9 @@ def request_steps(
 
 
 def run_job(job: Job, tick: Callable[[], None]) -> list[ControlStep]:
-    """Take a job's steps. Several workers may hold jobs of one loop, so earlier ones come first."""
+    """Take a job's steps. Several workers may hold jobs of one loop, so earlier failures come first."""
     loop = ControlLoop.objects.get(pk=job.subject_id)
-    for earlier in _unfinished_jobs(loop).filter(pk__lt=job.pk):
+    for earlier in _queued_failures(loop).filter(pk__lt=job.pk):
         _take_steps_of(earlier, loop, tick)
     return _take_steps_of(job, loop, tick)
 
@@ -96,9 +97,10 @@ def _require_stepping(user: Any, loop: ControlLoop, change: FailureChange | None
         require_known(loop.scenario.core, change.named)
 
 
-def _unfinished_jobs(loop: ControlLoop) -> Any:
-    live = [State.WAITING, State.QUEUED, State.RUNNING]
-    return Job.objects.of(loop).filter(state__in=live).order_by("pk")
+def _queued_failures(loop: ControlLoop) -> Any:
+    """The loop's unfinished jobs that change its failures, the earliest first."""
+    live = Job.objects.of(loop).filter(state__in=[State.WAITING, State.QUEUED, State.RUNNING])
+    return live.filter(arguments__failures__has_key="cuts").order_by("pk")
 
 
 def _take_steps_of(
@@ -130,10 +132,7 @@ def take_step(
         demands = matrix.demands if matrix else (last or loop.scenario).traffic.demands
         before = last.failures if last else Failures()
         down = change.applied_to(before) if change else before
-        network = loop.scenario.core
-        scenario = replace(
-            network, demands=demands, warnings=(), outage=Outage(network.outage.failures)
-        )
+        scenario = _with_traffic(loop.scenario.core, demands)
         current = last.plan.result.plan if last else None
         annealer = ANNEALERS[loop.solver](loop) if loop.solver in ANNEALERS else None
         step = control.step(scenario, current, down, policy, annealer)
@@ -163,6 +162,14 @@ def take_step(
             loop.steps.add(row)
             return row
     return done
+
+
+def _with_traffic(network: plain.Scenario, demands: Any) -> plain.Scenario:
+    """A demand that the network had lost before the loop stays lost, unless it is asked for anew."""
+    scenario = replace(network, demands=demands, warnings=())
+    asked = {(demand.source, demand.target) for demand in scenario.demands}
+    lost = tuple(d for d in network.outage.unserved if (d.source, d.target) not in asked)
+    return replace(scenario, outage=replace(network.outage, unserved=lost))
 
 
 def _traffic(demands: Any, loop: ControlLoop) -> TrafficMatrix:

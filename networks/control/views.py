@@ -91,7 +91,7 @@ def _tiles(last: ControlStep | None, saved: dict[str, Any]) -> list[Tile]:
             len(last.unserved),
             f"{outage.unserved_gbps:,.6g} Gbit/s" if last.unserved else "",
         ),
-        Tile("Failures", len(last.failures.names()), str(last.failures)),
+        Tile("Failures", len(outage.failures.names()), str(outage.failures)),
     ]
 
 

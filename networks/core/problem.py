@@ -23,8 +23,10 @@ ROW_KINDS = ("demands", "capacity", "transceivers")
 
 _FINEST_STEPS = 2**38
 """Per circuit. With limits.CIRCUITS it keeps every load within 64 bits."""
-_BOUNDING_STEPS = 10**5
-"""Per circuit. With steps as fine as its tolerance of 1e-6, HiGHS proves bounds that are false."""
+_SOLVER_STEPS = (100_000, 90_000, 84_000)
+"""Per circuit, for decimals, for ninths and for sevenths. With steps as fine as its tolerance of
+1e-6, HiGHS proves bounds that are false.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +69,7 @@ class Problem:
     @cached_property
     def for_bounds(self) -> Steps:
         """The demands as an array: exact, or with more than 5 digits rounded down."""
-        return rounded_down(*self.exact_traffic, _BOUNDING_STEPS)
+        return rounded_down(*self.exact_traffic, _SOLVER_STEPS)
 
     @property
     def sizes(self) -> Ints:
@@ -170,6 +172,11 @@ class Problem:
     def fits(self, circuits: Ints) -> bool:
         return not self.broken_limits(circuits)
 
+    def variables(self, choice: Ints) -> Ints:
+        """x = (g, ω) of the integer program, for these routes."""
+        taken = np.isin(np.arange(self.candidates.routes), choice)
+        return np.concatenate([taken, self.circuits(choice)])
+
     def better_of(self, best: Ints | None, choice: Ints) -> Ints | None:
         """The new choice if it keeps within the limits and needs fewer circuits; else `best`."""
         needed = self.circuits(choice)
@@ -179,14 +186,41 @@ class Problem:
     @cached_property
     def program(self) -> IntegerProgram:
         """The integer program whose every solution is a true plan."""
-        return self._program(self.for_plans)
+        return self._program(self.sizes[self._leg_demand], self.capacity)
 
     @cached_property
     def relaxation(self) -> IntegerProgram:
         """The integer program that every true plan solves, so that its bounds and proofs hold."""
-        return self._program(self.for_bounds)
+        sizes, capacity = self.for_bounds
+        return self._program(sizes[self._leg_demand] + self._given_back(), capacity)
 
-    def _program(self, steps: Steps) -> IntegerProgram:
+    @cached_property
+    def restriction(self) -> IntegerProgram:
+        """As `program`, in steps so coarse that no solver's tolerance hides an overload."""
+        sizes, capacity = rounded_up(*self.exact_traffic, max(_SOLVER_STEPS))
+        return self._program(sizes[self._leg_demand], capacity)
+
+    @property
+    def _leg_demand(self) -> Ints:
+        return self.candidates.route_demand[self.candidates.leg_route]
+
+    def _given_back(self) -> Ints:
+        """For each leg, the steps that can be added to a size that was rounded down.
+
+        Where the capacity and all rounded sizes on a path are multiples of some grain, a load that
+        holds a rounded demand truly lies a whole grain below what its circuits carry. The rounded
+        demands share that grain. So two demands of 50.0001 Gbit/s still do not fit one circuit.
+        """
+        sizes, capacity = self.for_bounds
+        exact_sizes, rate = self.exact_traffic
+        was_rounded = np.array([size * capacity % rate > 0 for size in exact_sizes])
+        legs = self.candidates.legs
+        grain = np.full(len(self.candidates.circuit_paths), capacity)
+        np.gcd.at(grain, legs, sizes[self._leg_demand])
+        sharers = np.maximum(self.users @ was_rounded.astype(np.int64), 1)
+        return (grain // sharers)[legs] * was_rounded[self._leg_demand]
+
+    def _program(self, leg_sizes: Ints, capacity: int) -> IntegerProgram:
         """The paper's equations (2) to (5) over x = (g, ω). A node without a limit has no row."""
         candidates = self.candidates
         demands, routes, paths = len(self.sizes), candidates.routes, len(candidates.circuit_paths)
@@ -198,11 +232,11 @@ class Problem:
         owner, leg_route = candidates.route_demand, candidates.leg_route
         ends = candidates.ends.ravel()
         g = entries(np.ones_like(owner), owner, np.arange(routes), demands, routes)
-        h = entries(steps.sizes[owner[leg_route]], candidates.legs, leg_route, paths, routes)
+        h = entries(leg_sizes, candidates.legs, leg_route, paths, routes)
         phi = entries(
             np.ones_like(ends), ends, np.arange(paths).repeat(2), len(self.transceivers), paths
         )
-        omega = -steps.capacity * sparse.eye_array(paths, dtype=np.int64)
+        omega = -capacity * sparse.eye_array(paths, dtype=np.int64)
         matrix = sparse.block_array([[g, None], [h, omega], [None, phi[limited]]], format="csr")
         matrix.eliminate_zeros()
         unlimited = self.max_circuits == UNLIMITED
@@ -215,7 +249,7 @@ class Problem:
             matrix=matrix,
             rhs=np.concatenate([np.repeat([1, 0], rows[:2]), self.transceivers[limited]]),
             equal=np.repeat([True, False, False], rows),
-            unit=np.repeat([1.0, 1 / steps.capacity, 1.0], rows),
+            unit=np.repeat([1.0, 1 / capacity, 1.0], rows),
             row_blocks=tuple(map(Block, ROW_KINDS, rows)),
             variable_blocks=(Block("routes", routes), Block("circuits", paths)),
         )

@@ -12,7 +12,8 @@ from networks.core.scenario import Scenario
 from networks.core.solvers.auto import search_and_prove
 from networks.core.solvers.bounds import counting_bound, obstacles
 from networks.core.solvers.cplex import solve_with_cplex
-from networks.core.solvers.highs import Outcome, load, missing_transceivers, solve_exactly
+from networks.core.solvers.exact import Outcome
+from networks.core.solvers.highs import missing_transceivers, solve_with_highs
 from networks.core.solvers.search import Current, compile_search
 
 __all__ = ["solve"]
@@ -83,11 +84,8 @@ def _run(
         and problem.fits(problem.circuits(current.routes))
         else None
     )
-    exact = (
-        solve_exactly(problem, deadline, start, load(problem.relaxation, seed))
-        if solver is Solver.HIGHS
-        else solve_with_cplex(problem, deadline, seed)
-    )
+    with_solver = solve_with_highs if solver is Solver.HIGHS else solve_with_cplex
+    exact = with_solver(problem, deadline, seed, start)
     if exact.lower_bound is None:
         return exact
     choice = exact.choice

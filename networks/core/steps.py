@@ -44,9 +44,13 @@ def rounded_up(sizes: Sequence[int], rate: int, most_steps: int) -> Steps:
     return Steps(np.array([ceil_div(size * capacity, rate) for size in sizes], np.int64), capacity)
 
 
-def rounded_down(sizes: Sequence[int], rate: int, most_steps: int) -> Steps:
-    """As rounded_up, in the other direction."""
-    capacity = _coarsened(rate, most_steps)
+def rounded_down(sizes: Sequence[int], rate: int, capacities: Sequence[int]) -> Steps:
+    """Exact sizes where `rate` is within the capacities; else in the one that rounds off least."""
+
+    def rounded_off(capacity: int) -> int:
+        return sum(size * capacity % rate for size in sizes) // capacity
+
+    capacity = rate if rate <= max(capacities) else min(capacities, key=rounded_off)
     return Steps(np.array([size * capacity // rate for size in sizes], np.int64), capacity)
 
 

@@ -1,4 +1,8 @@
-"""Corrects what release 0.1.0 stored: false bounds, plans that hide an outage, and lost terms."""
+"""Corrects what release 0.1.0 stored: false bounds, plans that hide an outage, and lost terms.
+
+Hashes and corrected bounds come from code that never changes. Sources are recognised by the qnet
+that upgrades, which may know more of them.
+"""
 
 from collections import defaultdict
 from typing import Any
@@ -42,6 +46,7 @@ def name_outages(apps: Any, _: Any) -> None:
     whole = set(
         apps.get_model("networks", "ControlLoop").objects.values_list("scenario", flat=True)
     )
+    whole |= set(scenarios.filter(derived=False).values_list("pk", flat=True))
     outages = defaultdict(list)
     columns = ("pk", "plan", "plan__scenario", "cuts", "failed_nodes", "unserved")
     for step, plan, scenario, cuts, failed_nodes, unserved in steps.values_list(*columns):

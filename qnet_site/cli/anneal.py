@@ -257,11 +257,7 @@ def _in_rounds(
         time_limit,
     )
     warn([f"it ended early: {row.stopped}"] if row.stopped else [])
-    say(
-        f"{label}: from {reports.cost_word(row.start_cost)} to {row.plan.cost if row.plan else 'no plan'} "
-        f"in {row.rounds_run:,} rounds; "
-        f"random bits in the same loop reach {reports.cost_word(row.control_cost)}; page {row.get_absolute_url()}"
-    )
+    say(reports.account_of_decomposition(row))
     none = Result(
         None,
         counting_bound(problem),

@@ -98,8 +98,9 @@ def control(
         seed,
     )
     files = matrix_files(replay) if replay else []
+    matrices: list[Matrix] = []
     if replay and watch and not files:
-        scenario, matrices = network.scenario(), []
+        scenario = network.scenario()
     elif replay:
         scenario, matrices = read_matrices(network.source, files, network.options)
         warn(scenario.warnings)

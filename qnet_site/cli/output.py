@@ -148,9 +148,8 @@ def write_tables(
         write_file(folder / f"{name}.csv", csv_file(columns, rows))
     for name, outage_table in OUTAGE_TABLES.items() if result.plan else ():
         file = folder / f"{name}.csv"
-        if (
-            scenario.outage or file.exists()
-        ):  # One of an earlier plan must not stay beside this one.
+        # One of an earlier plan must not stay beside this one.
+        if scenario.outage or file.exists():
             write_file(file, csv_file(*outage_table(scenario)))
 
 

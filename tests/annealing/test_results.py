@@ -151,6 +151,7 @@ def test_a_group_of_several_networks_has_rates_and_no_costs():
     [pooled] = statistics(Submission.objects)
     assert pooled.feasible_reads == sum(row.feasible_reads for row in rows) > 0
     assert pooled.best_raw_cost is None
+    assert pooled.counts("reads_by_cost") == pooled.energies() == {}
     assert pooled.document()["per_million_by_cost"] == {}
     apart = statistics(Submission.objects, by=["scenario"])
     assert [group.best_raw_cost for group in apart] == [row.best_raw_cost for row in rows]

@@ -37,7 +37,7 @@ def value_in(cell, key):
         ("penalty", "4,auto", ["4", "None"]),
         ("accuracy", "1,3", ["1", "3"]),
         ("schedule", "1,000", ["1000"]),
-        ("schedule", "20,100@0.35+20", ["20", "100@0.35+20"]),
+        ("schedule", "20, 100@0.35+20", ["20", "100@0.35+20"]),
         ("schedule", "20,100,500", ["20", "100", "500"]),
     ],
 )
@@ -58,6 +58,8 @@ def test_a_decimal_comma_is_no_list(admin_client):
     [
         ("penalty", "1,5", "'1.5' or as '1, 5'"),
         ("schedule", "1,500", "'1500' or as '1, 500'"),
+        ("reads", "100,200", "'100200' or as '100, 200'"),
+        ("schedule", "100@0.35+20,5", "decimals with a point"),
         ("seed", "1,500", "'1500' or as '1, 500'"),
     ],
 )
@@ -112,3 +114,16 @@ def test_a_list_of_one_embedding_does_not_become_a_count(admin_client):
     shown = admin_client.get(f"/studies/{pk}/extend/").context["form"].initial
     cells = cells_of(admin_client.post(f"/studies/{pk}/extend/", shown | {"reads": "9"}))
     assert [(cell.placement.number, cell.sampling.reads) for cell in cells] == [(3, 9)]
+
+
+def test_a_study_of_a_network_file_extends_on_its_stored_scenario(
+    admin_client, qnet, write, inline_workers
+):
+    write("A,B,100\nB,C,100\n", "links.csv")
+    text = 'network = "links.csv"\ntraffic = "normal"\nencoding = "published"\nsampler = "sa"\nreads = 5'
+    address = f"/studies/{qnet('study', write(text, 'study.toml'), '--json').json['id']}/extend/"
+    shown = admin_client.get(address).context["form"].initial
+    assert shown["network"].startswith("scenario:")
+    assert (
+        admin_client.post(address, shown | {"reads": "8"}).context["proposal"].estimate.reads == 3
+    )

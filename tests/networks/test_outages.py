@@ -11,8 +11,10 @@ import pytest
 from annealing.models import Decomposition
 from experimentdb.jobs import running
 from experimentdb.models import Job
+from networks.core.control import Policy, step
 from networks.core.formats.nodelink import scenario_document
 from networks.core.grid import grid
+from networks.core.outage import Failures
 from networks.models import ControlLoop, Plan
 from networks.services import store_scenario
 from tests.support import figure_on, line, text_of
@@ -112,15 +114,27 @@ def test_the_api_queues_changes_for_a_sampler(loop, drain):
     ]
 
 
-def test_a_list_of_failed_nodes_leaves_the_cuts_and_an_empty_list_of_cuts_mends_all(loop):
+def test_a_list_of_all_cuts_or_failed_nodes_replaces_both(loop):
     grid_loop = loop(grid(4))
     grid_loop.post(cuts=[["N1", "N2"]])
-    assert grid_loop.post(failed_nodes=["N4"]).json()["cuts"] == [["N1", "N2"]]
-    replaced = grid_loop.post(cuts=[["N1", "N3"]]).json()
-    assert replaced["cuts"] == [["N1", "N3"]]
+    replaced = grid_loop.post(failed_nodes=["N4"]).json()
+    assert replaced["cuts"] == []
     assert replaced["failed_nodes"] == ["N4"]
-    mended = grid_loop.post(cuts=[]).json()
-    assert mended["cuts"] == mended["failed_nodes"] == []
+    assert grid_loop.post(cuts=[]).json()["failed_nodes"] == []
+
+
+def test_a_step_of_the_api_does_not_wait_for_a_queued_day(loop):
+    grid_loop = loop(grid(4))
+    grid_loop.press("day")
+    assert grid_loop.post().json()["step"] == 1
+
+
+def test_a_loop_on_what_failures_have_left_keeps_that_outage(loop, admin_client):
+    left = step(THROUGH_B_C, None, Failures(cuts=(("B", "C"),)), Policy()).scenario
+    later = loop(left)
+    assert len(later.post().json()["unserved"]) == 3
+    assert "3 of 4 demands" in text_of(admin_client.get(later.steps[0].plan.get_absolute_url()))
+    assert "Failures 1 fibre B – C" in text_of(later.page)
 
 
 def test_an_unknown_part_queues_nothing(loop):

@@ -15,6 +15,7 @@ import pytest
 
 from annealing.core.decomposition import Decomposer
 from networks.core.changes import NO_PLAN
+from networks.core.grid import grid
 from networks.core.problem import build_problem
 from networks.core.restoration import shed
 from networks.core.solve import solve
@@ -35,6 +36,8 @@ FAMILIES = (
     (50, 50.0000001, 49.9999999, 50.0001, 49.9999, 50.00001, 49.99999, 100, 0.0001, 1e-5),
     # Overloads of one step in the model that HiGHS gets.
     (50, 50.001, 49.999, 50.002, 25.001, 24.999, 75, 0.001, 99.999, 100.001),
+    # Sizes just over a common grain, whose excess the model for HiGHS enlarges.
+    (50.0001, 25.0005, 100 / 3, 200 / 3, 50, 25, 75, 100.00001),
     # Next to nothing, beside full circuits.
     (60, 40, 100, 160, 1e-13, 1e-30, 5e-324, 0),
 )
@@ -154,3 +157,12 @@ def test_no_demand_is_shed_that_exactly_fits():
 def test_a_decomposition_counts_exactly_full_circuits():
     problem = build_problem(line(*FULL_BESIDE_A_THIRD, km=600, max_circuits=1))
     assert Decomposer(problem, seed=1).start_cost == 3
+
+
+@pytest.mark.parametrize("solver", PROVERS)
+@pytest.mark.parametrize("gbps", [50.0001, 50.00000000000001])
+def test_demands_just_over_half_a_circuit_never_share_one(solver, gbps):
+    demands = tuple(demand._replace(gbps=gbps) for demand in grid(5).demands)
+    result = solve(replace(grid(5), demands=demands, max_circuits=1), solver=solver, time_limit=30)
+    assert result.plan.cost == len(demands)
+    assert result.status == "optimal"

@@ -2,9 +2,11 @@
 
 import json
 import re
+from dataclasses import replace
 
 import pytest
 
+from experimentdb.core.terms import Terms
 from networks.core.formats.nodelink import scenario_document
 from networks.core.grid import SIZES, grid
 from networks.core.reading import read_scenario
@@ -96,6 +98,17 @@ def test_terms_travel_in_a_scenario_file(write, admin_client):
     assert Scenario.objects.get().licence == "Internal use"
     exported = json.loads(admin_client.get(f"{row.get_absolute_url()}?json").content)
     assert exported["graph"]["source_terms"] == document["graph"]["source_terms"]
+
+
+def test_a_file_cannot_claim_other_terms_for_a_public_network_or_for_anothers(people):
+    claimed = Terms("CC0-1.0", "")
+    public = store_scenario(
+        replace(read_scenario(POLSKA), name="mine", terms=claimed), people.other
+    )
+    assert "ZIB" in public.topology.source_licence
+    theirs = store_scenario(grid(3), people.user)
+    store_scenario(replace(grid(3), terms=claimed), people.other)
+    assert Topology.objects.get(pk=theirs.topology_id).source_licence == ""
 
 
 @pytest.mark.parametrize("terms", ["MIT", {}, {"licence": 4}, {"licence": "x" * 101}])

@@ -109,6 +109,21 @@ print(json.dumps([step.cuts, step.failed_nodes]))
         assert python(site, code) == [[["A", "B"]], ["C"]]
 
 
+def test_a_whole_network_is_not_taken_for_an_old_outage_that_left_the_same(tmp_path):
+    restore_database(RELEASE, tmp_path)
+    code = """
+from dataclasses import replace
+from networks.core.outage import Outage
+from networks.models import Scenario
+from networks.services import store_scenario
+whole = replace(Scenario.objects.get(outage_from_steps=True).core, name="own", outage=Outage())
+first, again = store_scenario(whole), store_scenario(whole)
+print(json.dumps([first.name, first.unserved_count, again.pk - first.pk]))
+"""
+    with Site(tmp_path) as site:
+        assert python(site, code) == ["own", 0, 0]
+
+
 def test_old_submissions_without_bits_are_marked(upgraded):
     assert upgraded.value("SELECT count(*) FROM annealing_submission WHERE presolved") == 2
 
@@ -121,7 +136,9 @@ def test_a_published_sndlib_network_gets_its_terms_back(tmp_path):
         python(site, "print('{}')")
         query = "SELECT licence, citation, note FROM networks_scenario WHERE published ORDER BY topology_id"
         (licence, citation, note), *others = site.rows(query)
+        study_citation = site.value("SELECT citation FROM annealing_study")
     assert "ZIB" in licence
     assert "Orlowski" in citation
+    assert "Orlowski" in study_citation
     assert "First published as CC0-1.0" in note
     assert set(others) == {("CC0-1.0", "", "")}

@@ -9,6 +9,7 @@ from networks.core.problem import Problem
 from networks.core.solvers import highs
 from networks.core.solvers.bounds import counting_bound
 from networks.core.solvers.cuts import Separator
+from networks.core.solvers.exact import Outcome, solve_exactly
 from networks.core.solvers.search import WARM, Current, Incumbent, Search
 
 _RELAXED_LEGS_PER_SECOND = 6_000
@@ -20,7 +21,7 @@ _LONGEST_COOLING = 0.0004
 
 def search_and_prove(
     problem: Problem, deadline: float, seed: int, current: Current | None, prove: bool
-) -> highs.Outcome:
+) -> Outcome:
     """Until the deadline, or until the best plan meets the bound."""
     search, found = Search(problem, current), Incumbent(counting_bound(problem))
     candidates, seconds = problem.candidates, deadline - perf_counter()
@@ -65,8 +66,8 @@ def search_and_prove(
         finally:
             found.done.set()
     if found.choice is None:
-        return highs.Outcome(None, None if found.bound == math.inf else int(found.bound))
-    return highs.Outcome(search.shortened(found.choice), int(found.bound))
+        return Outcome(None, None if found.bound == math.inf else int(found.bound))
+    return Outcome(search.shortened(found.choice), int(found.bound))
 
 
 def _prove(
@@ -93,7 +94,7 @@ def _prove(
         found.prove(bound)
         return found.done.is_set()
 
-    exact = highs.solve_exactly(problem, deadline, found.choice, solver, settled)
+    exact = solve_exactly(problem, deadline, highs.LoadedInHighs(solver, settled), found.choice)
     if exact.choice is not None:
         moves = (
             current.move_cost * ((exact.choice != current.routes) & (current.routes >= 0)).sum()

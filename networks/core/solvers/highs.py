@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
@@ -15,21 +15,13 @@ from experimentdb.core.errors import QnetError, count
 from networks.core.problem import Problem
 from networks.core.program import IntegerProgram, block_slices
 from networks.core.solvers.cuts import Separator
-from networks.core.solvers.overloads import overload_rows
+from networks.core.solvers.exact import Outcome, Row, Solution, solve_exactly
 
 _MOST_ROUNDS = 40
 _INFEASIBLE = (
     highspy.HighsModelStatus.kInfeasible,
     highspy.HighsModelStatus.kUnboundedOrInfeasible,
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """The best choice of routes found, if any, and a bound that is None where none exists."""
-
-    choice: Ints | None
-    lower_bound: int | None
 
 
 def load(program: IntegerProgram, seed: int = 0) -> highspy.Highs:
@@ -102,49 +94,44 @@ def leave_plans_to_others(solver: highspy.Highs) -> None:
         solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
 
 
-def solve_exactly(
-    problem: Problem,
-    deadline: float,
-    start: Ints | None = None,
-    solver: highspy.Highs | None = None,
-    settled: Callable[[int], bool] | None = None,
-) -> Outcome:
-    """Solve, from a choice that fits if one is known. `settled` hears each bound, and can end the run.
+class LoadedInHighs:
+    """A program inside HiGHS. `settled` hears each bound, and ends the run by returning True."""
 
-    A given `solver` holds the problem's relaxation. Where exact arithmetic needs another circuit
-    than HiGHS gives, a row that says so is added and HiGHS runs again.
-    """
-    routes = problem.candidates.routes
-    solver = solver or load(problem.relaxation)
-    if settled:
+    def __init__(self, solver: highspy.Highs, settled: Callable[[int], bool] | None = None) -> None:
+        self._solver = solver
+        if settled:
 
-        def look(event: Any) -> None:
-            proven = event.data_out.mip_dual_bound
-            if settled(math.ceil(proven - 1e-5) if math.isfinite(proven) else 0):
-                event.interrupt()
+            def look(event: Any) -> None:
+                if settled(_whole_bound(event.data_out.mip_dual_bound)):
+                    event.interrupt()
 
-        solver.cbMipInterrupt.subscribe(look)
-    best, bound = start, 0
-    while True:
-        if best is not None:
-            x = np.concatenate([np.isin(np.arange(routes), best), problem.circuits(best)])
-            solver.setSolution(len(x), np.arange(len(x), dtype=np.int32), x.astype(float))
-        found = run(solver, deadline)
-        if solver.getModelStatus() in _INFEASIBLE and best is None:
-            return Outcome(None, None)
-        if math.isfinite(proven := solver.getInfo().mip_dual_bound):
-            bound = max(bound, math.ceil(proven - 1e-5))
-        if found is None:
-            return Outcome(best, bound)
-        choice = np.flatnonzero(found[:routes])
-        best = problem.better_of(best, choice)
-        overloads = overload_rows(problem, choice, found[routes:])
-        if not overloads or perf_counter() > deadline:
-            return Outcome(best, bound)
-        for row in overloads:
-            solver.addRow(
-                -np.inf, row.most, len(row.columns), row.columns.astype(np.int32), row.values
+            solver.cbMipInterrupt.subscribe(look)
+
+    def solve(self, deadline: float, start: Ints | None = None) -> Solution:
+        solver = self._solver
+        if start is not None:
+            solver.setSolution(
+                len(start), np.arange(len(start), dtype=np.int32), start.astype(float)
             )
+        found = run(solver, deadline)
+        if solver.getModelStatus() in _INFEASIBLE:
+            return Solution(None, None)
+        return Solution(found, _whole_bound(solver.getInfo().mip_dual_bound))
+
+    def add_row(self, row: Row) -> None:
+        columns = row.columns.astype(np.int32)
+        self._solver.addRow(-np.inf, row.most, len(columns), columns, row.values)
+
+
+def _whole_bound(proven: float) -> int:
+    return math.ceil(proven - 1e-5) if math.isfinite(proven) else 0
+
+
+def solve_with_highs(problem: Problem, deadline: float, seed: int, start: Ints | None) -> Outcome:
+    def loaded(program: IntegerProgram) -> LoadedInHighs:
+        return LoadedInHighs(load(program, seed))
+
+    return solve_exactly(problem, deadline, loaded(problem.relaxation), start, loaded)
 
 
 def missing_transceivers(problem: Problem, deadline: float) -> str:

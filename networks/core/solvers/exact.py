@@ -1,0 +1,120 @@
+"""Solving exactly with a floating-point solver, such as HiGHS or CPLEX.
+
+The solver works on demands that are rounded down, and within a tolerance. So its bounds hold for the
+exact demands, but its plans can have a circuit too few. Each such plan is forbidden by a row that
+every true plan meets, and the solver runs again.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from time import perf_counter
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from experimentdb.core.arrays import Floats, Ints
+from networks.core.problem import Problem
+from networks.core.program import IntegerProgram
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The best choice of routes found, if any, and a bound that is None where none exists."""
+
+    choice: Ints | None
+    lower_bound: int | None
+
+
+class Row(NamedTuple):
+    """The sum of values times the variables of these columns is at most `most`."""
+
+    columns: Ints
+    values: Floats
+    most: float
+
+
+class Solution(NamedTuple):
+    """What one run of a solver gives."""
+
+    variables: Ints | None
+    lower_bound: int | None
+    """None where the program is infeasible."""
+
+
+class LoadedProgram(Protocol):
+    """An integer program inside a solver."""
+
+    def solve(self, deadline: float, start: Ints | None = None) -> Solution: ...
+
+    def add_row(self, row: Row) -> None: ...
+
+
+def solve_exactly(
+    problem: Problem,
+    deadline: float,
+    relaxation: LoadedProgram,
+    start: Ints | None = None,
+    load: Callable[[IntegerProgram], LoadedProgram] | None = None,
+) -> Outcome:
+    """Solve the problem's relaxation until its plan is a true one, or until the deadline.
+
+    `start` is a choice of routes that fits. Forbidding overloads can take long, so with `load` the
+    first overload sends for a plan on demands that are rounded up.
+    """
+    routes = problem.candidates.routes
+    best, bound = start, 0
+    while True:
+        found, proven = relaxation.solve(
+            deadline, None if best is None else problem.variables(best)
+        )
+        if proven is None:
+            return Outcome(best, None if best is None else bound)
+        bound = max(bound, proven)
+        if found is None:
+            return Outcome(best, bound)
+        choice = np.flatnonzero(found[:routes])
+        best = problem.better_of(best, choice)
+        overloads = _overload_rows(problem, choice, found[routes:])
+        if not overloads or perf_counter() > deadline:
+            return Outcome(best, bound)
+        for row in overloads:
+            relaxation.add_row(row)
+        if load:
+            safe, _ = load(problem.restriction).solve((perf_counter() + deadline) / 2)
+            if safe is not None:
+                best = problem.better_of(best, np.flatnonzero(safe[:routes]))
+            load = None
+
+
+def _overload_rows(problem: Problem, choice: Ints, claimed: Ints) -> list[Row]:
+    """One row for each path on which these routes need more than the `claimed` circuits."""
+    needed = problem.circuits(choice)
+    return [
+        _row(problem, choice, path, int(needed[path]))
+        for path in np.flatnonzero(needed > claimed).tolist()
+    ]
+
+
+def _row(problem: Problem, choice: Ints, path: int, needed: int) -> Row:
+    """While the demands that overload this path all stay on it, it runs `needed` circuits."""
+    candidates = problem.candidates
+    routes_through = candidates.leg_route[candidates.legs == path]
+    on_path = candidates.route_demand[np.intersect1d(routes_through, choice)]
+    culprits = _fewest_that_need(problem, on_path.tolist(), needed)
+    their_routes = routes_through[np.isin(candidates.route_demand[routes_through], culprits)]
+    return Row(
+        columns=np.append(their_routes, candidates.routes + path),
+        values=np.append(np.full(len(their_routes), needed), -1.0),
+        most=needed * (len(culprits) - 1),
+    )
+
+
+def _fewest_that_need(problem: Problem, demands: list[int], circuits: int) -> list[int]:
+    """The largest of the demands, as far as they need these circuits. Fewer make a stronger row."""
+    sizes, rate = problem.exact_traffic
+    chosen, load = [], 0
+    for demand in sorted(demands, key=sizes.__getitem__, reverse=True):
+        if load <= (circuits - 1) * rate:
+            chosen.append(demand)
+            load += sizes[demand]
+    return chosen
