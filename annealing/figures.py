@@ -23,7 +23,7 @@ from experimentdb.figures import (
     panels,
     plain,
 )
-from networks.core.problem import ROW_KINDS
+from networks.core.model.problem import ROW_KINDS
 from qubo.core.choices import EncodingName
 from qubo.core.histogram import edge
 

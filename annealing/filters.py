@@ -12,7 +12,7 @@ from annealing.statistics import COUNTED
 from experimentdb.access import visible
 from experimentdb.api.base import FlagFilter, IdFilter, RecordFilter
 from experimentdb.core.errors import InputError
-from networks.core.problem import ROW_KINDS
+from networks.core.model.problem import ROW_KINDS
 from qubo.core.choices import EncodingName
 
 

@@ -22,7 +22,7 @@ from annealing.services.studies import Proposal, propose
 from experimentdb.core.errors import InputError, some
 from networks.core.choices import CandidateSet
 from networks.core.formats.draft import Draft
-from networks.core.limits import ACCURACY
+from networks.core.model.caps import ACCURACY
 from networks.models import Scenario
 from qubo.core.choices import EncodingName, Family, Formulation
 

@@ -11,9 +11,9 @@ from annealing.statistics import LeftOut, left_out, summaries, uncounted_summari
 from experimentdb.core.errors import count
 from experimentdb.jobs.services import progress
 from experimentdb.models import Job
+from networks.core.display.tables import Table
 from networks.core.result import Result
-from networks.core.tables import Table
-from networks.services import reference_plan
+from networks.services.plans import reference_plan
 from qubo.core.choices import EncodingName, Formulation
 
 

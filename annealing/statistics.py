@@ -9,7 +9,7 @@ from django.db.models.functions import Cast
 
 from annealing.core.parameters import (
     PARAMETERS,
-    Role,
+    ParameterRole,
     Summary,
     limits_word,
     parameter_named,
@@ -88,7 +88,7 @@ def all_summaries(submissions: Any, histograms: Sequence[str] = HISTOGRAMS) -> l
 
 def distinct_settings(submissions: Any) -> list[dict[str, Any]]:
     """Each combination of parameters that these submissions have, apart from mere repetitions."""
-    names = [name for name, one in PARAMETERS.items() if one.role is not Role.REPETITION]
+    names = [name for name, one in PARAMETERS.items() if one.role is not ParameterRole.REPETITION]
     names += ["network", "duration_us"]
     combinations = submissions.values_list(*map(_COLUMNS.get, names)).distinct()
     rows = [dict(zip(names, values, strict=True)) for values in combinations]

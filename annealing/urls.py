@@ -4,7 +4,7 @@ from django.urls import path
 
 from annealing.models import Study
 from annealing.views import decompositions, results, studies, submissions
-from experimentdb.urls import steering_urls
+from experimentdb.urls import cancel_and_resume_urls
 
 urlpatterns = [
     path("", studies.home, name="home"),
@@ -14,7 +14,7 @@ urlpatterns = [
     path("studies/compare/", results.compare, name="compare"),
     path("studies/<int:pk>/", studies.study, name="study"),
     path("studies/<int:pk>/extend/", studies.new_study, name="extend-study"),
-    *steering_urls("studies", "study", Study),
+    *cancel_and_resume_urls("studies", "study", Study),
     path("decompositions/<int:pk>/", decompositions.decomposition, name="decomposition"),
     path("results/", results.results, name="results"),
     path("submissions/", submissions.submissions, name="submissions"),

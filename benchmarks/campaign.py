@@ -33,10 +33,10 @@ def fill(share: float) -> dict[str, float]:
     from annealing.core.settings import SamplerName, Sampling
     from annealing.models import Sample, Study
     from annealing.services.submissions import Request, store_reads
-    from networks.core.grid import grid
-    from networks.services import store_scenario
+    from networks.core.generated.grid import grid
+    from networks.services.scenarios import store_scenario
     from qubo.core.choices import EncodingName, Formulation
-    from qubo.services import store_qubo
+    from qubo.services.qubos import store_qubo
 
     scenario, study = store_scenario(grid(3)), Study.objects.create(name="campaign")
     qubos = [store_qubo(scenario, Formulation(EncodingName.PUBLISHED, 1, p)) for p in _PENALTIES]

@@ -7,10 +7,10 @@ from dataclasses import replace
 from functools import partial
 
 from benchmarks.support import heading, qnet, row, scenario, timed
-from networks.core.changes import moved
-from networks.core.control import Policy, step
-from networks.core.outage import Failures
-from networks.core.replay import generated_day
+from networks.core.model.outage import Failures
+from networks.core.operation.changes import moved
+from networks.core.operation.control import Policy, step
+from networks.core.operation.replay import generated_day
 from networks.core.solve import solve
 
 

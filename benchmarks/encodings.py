@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from annealing.core.decomposition import Decomposer
 from benchmarks.support import heading, qnet, row, scenario
 from networks.core.formats.nodelink import scenario_document
-from networks.core.problem import build_problem
+from networks.core.model.problem import build_problem
 from networks.core.reading import read_scenario
 from networks.core.solve import solve
 from qubo.core.choices import EncodingName, Formulation

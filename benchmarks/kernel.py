@@ -11,7 +11,7 @@ from annealing.core.samplers.base import ising_of
 from annealing.core.samplers.fast import default_beta_range
 from annealing.core.settings import ChainRule
 from benchmarks.support import heading, row, timed
-from networks.core.grid import grid
+from networks.core.generated.grid import grid
 from qubo.core.chain_search import find_chains
 from qubo.core.chip import ideal_chip
 from qubo.core.choices import EncodingName, Family, Formulation

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from benchmarks.support import heading, row, scenario
 from experimentdb.core.errors import InputError
-from networks.core.problem import build_problem
+from networks.core.display.tables import length_summary
+from networks.core.model.problem import build_problem
 from networks.core.scenario import Scenario
 from networks.core.solve import solve
-from networks.core.tables import length_summary
 
 SEEDS = range(1, 6)
 NAMES = ("grid-12", "grid-16", "polska", "polska-tight", "nobel-germany", "germany50")

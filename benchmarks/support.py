@@ -48,7 +48,7 @@ def row(*cells: Any) -> None:
 
 def qnet(*arguments: object, home: str = "") -> tuple[float, str]:
     """Run the command as a process of its own: its wall time and standard output."""
-    command: Sequence[str] = [sys.executable, "-m", "qnet_site", *map(str, arguments)]
+    command: Sequence[str] = [sys.executable, "-m", "qnet", *map(str, arguments)]
     own = {"QNET_HOME": home, "DATABASE_URL": "", "REDIS_URL": ""} if home else {}
     seconds, done = timed(
         lambda: subprocess.run(command, env={**os.environ, **own}, capture_output=True, text=True)

@@ -26,13 +26,13 @@ def find(model: type[Model], request: Any, pk: int, *related: str) -> Any:
     return get_object_or_404(rows.select_related(*related) if related else rows, pk=pk)
 
 
-def may_steer(user: Any, row: Any) -> bool:
+def may_manage(user: Any, row: Any) -> bool:
     """Whether the user may cancel, retry or extend it."""
     return user is None or (user.is_authenticated and (user.is_staff or row.owner_id == user.pk))
 
 
-def require_steering(user: Any, row: Any) -> None:
-    if not may_steer(user, row):
+def require_owner_or_curator(user: Any, row: Any) -> None:
+    if not may_manage(user, row):
         raise PermissionDenied("Only its owner or a curator can do that.")
 
 

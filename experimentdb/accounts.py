@@ -14,7 +14,7 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from rest_framework.authtoken.models import Token
 
-from experimentdb.locks import in_turn
+from experimentdb.locks import locked_transaction
 from experimentdb.pages import page
 
 
@@ -29,7 +29,7 @@ class _LoginLinks(PasswordResetTokenGenerator):
 
 def administrator() -> User:
     """The first one, who is made without a password if there is none."""
-    with in_turn("administrator"):
+    with locked_transaction("administrator"):
         if found := User.objects.filter(is_superuser=True, is_active=True).order_by("pk").first():
             return found
         name = "admin"
@@ -49,7 +49,7 @@ def new_token(user: Any) -> str:
 
 @never_cache
 def enter(request: HttpRequest, pk: int, token: str) -> HttpResponse:
-    with in_turn("login", pk):
+    with locked_transaction("login", pk):
         user = User.objects.filter(pk=pk, is_active=True).first()
         if user and _LoginLinks().check_token(user, token):
             login(request, user)

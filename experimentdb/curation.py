@@ -10,7 +10,7 @@ from django.db.models import Model
 
 from experimentdb.access import require_curator
 from experimentdb.core.terms import Terms
-from experimentdb.locks import in_turn
+from experimentdb.locks import locked_transaction
 from experimentdb.models import Record
 
 
@@ -54,7 +54,7 @@ def publish(rows: Any, licence: str, citation: str, user: Any = None) -> set[Ter
     """
     require_curator(user)
     asked = Terms(licence, citation)
-    with in_turn("publishing"):
+    with locked_transaction("publishing"):
         rows = _fixed(rows)
         rows.update(published_itself=True)
         _mark_published(rows, asked)
@@ -90,7 +90,7 @@ def withdraw(rows: Any, user: Any = None) -> int:
     """
     require_curator(user)
     tables = [model for model in apps.get_models() if issubclass(model, Record)]
-    with in_turn("publishing"):
+    with locked_transaction("publishing"):
         rows = _fixed(rows)
         rows.update(published_itself=False)
         while sum(_unneeded(table, tables).update(published=False) for table in tables):

@@ -9,7 +9,7 @@ from experimentdb.core.hashing import derived_seed
 
 
 @contextmanager
-def in_turn(*name: object) -> Iterator[None]:
+def locked_transaction(*name: object) -> Iterator[None]:
     """A transaction that waits for others of the same name. On SQLite every transaction does."""
     with transaction.atomic():
         if connection.vendor == "postgresql":

@@ -14,7 +14,7 @@ from experimentdb.core.spreadsheet import csv_file
 from experimentdb.figures import Figure
 
 
-class Link(NamedTuple):
+class PageLink(NamedTuple):
     text: Any
     url: str
 
@@ -55,8 +55,8 @@ class Listing:
         ]
 
 
-def link(row: Model | None, text: Any = None) -> Link | None:
-    return Link(str(row) if text is None else text, row.get_absolute_url()) if row else None  # type: ignore[attr-defined]
+def link(row: Model | None, text: Any = None) -> PageLink | None:
+    return PageLink(str(row) if text is None else text, row.get_absolute_url()) if row else None  # type: ignore[attr-defined]
 
 
 def paged(request: HttpRequest, rows: Any, key: str = "page", size: int = 25) -> "Page[Any]":

@@ -8,7 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 
 from experimentdb.models import Record
-from experimentdb.pages import Link, Listing, page
+from experimentdb.pages import Listing, PageLink, page
 
 
 def tables() -> dict[str, Any]:
@@ -26,10 +26,10 @@ def snippet(model: Any) -> str:
     )
 
 
-def _link(model: Any) -> Link | str:
+def _link(model: Any) -> PageLink | str:
     known = model._meta.model_name in tables()
     return (
-        Link(model.__name__, reverse("table", args=[model._meta.model_name]))
+        PageLink(model.__name__, reverse("table", args=[model._meta.model_name]))
         if known
         else model.__name__
     )

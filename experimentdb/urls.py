@@ -9,11 +9,11 @@ from experimentdb import accounts, schema, views
 from experimentdb.models import Job
 
 
-def steering_urls(folder: str, name: str, table: Any) -> list[URLPattern]:
+def cancel_and_resume_urls(folder: str, name: str, table: Any) -> list[URLPattern]:
     return [
         path(
             f"{folder}/<int:pk>/{action}/",
-            views.steer_jobs,
+            views.cancel_or_resume,
             {"table": table, "action": action},
             name=f"{action}-{name}",
         )
@@ -29,7 +29,7 @@ urlpatterns = [
     path("notifications/dismiss/", views.dismiss, name="dismiss"),
     path("jobs/", views.jobs, name="jobs"),
     path("jobs/<int:pk>/", views.job, name="job"),
-    *steering_urls("jobs", "job", Job),
+    *cancel_and_resume_urls("jobs", "job", Job),
     path("publish/<slug:app>/<slug:model>/<int:pk>/", views.publish, name="publish"),
     path("schema/", schema.index, name="schema"),
     path("schema/<slug:name>/", schema.table, name="table"),

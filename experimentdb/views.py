@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from experimentdb import curation
-from experimentdb.access import find, may_steer
+from experimentdb.access import find, may_manage
 from experimentdb.core.errors import count
 from experimentdb.forms import PublishForm, kept_terms
 from experimentdb.jobs import services
@@ -69,7 +69,7 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
         job=row,
         live=live,
         needs=needs,
-        steers=may_steer(request.user, row),
+        may_manage=may_manage(request.user, row),
     )
 
 
@@ -81,7 +81,7 @@ def progress_context(request: HttpRequest, subject: Any) -> dict[str, Any]:
     return {
         "subject": subject,
         "progress": services.progress(subject),
-        "steers": may_steer(request.user, subject),
+        "may_manage": may_manage(request.user, subject),
         "failed": job_listing("Failed jobs", failed),
     }
 
@@ -95,7 +95,7 @@ def progress_reply(request: HttpRequest, context: dict[str, Any]) -> HttpRespons
 
 @login_required
 @require_POST
-def steer_jobs(request: HttpRequest, pk: int, table: Any, action: str) -> HttpResponse:
+def cancel_or_resume(request: HttpRequest, pk: int, table: Any, action: str) -> HttpResponse:
     row = find(table, request, pk)
     if action == "cancel":
         said = f"Cancelled {count(services.cancel_for(request.user, row), 'job')}."

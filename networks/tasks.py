@@ -6,10 +6,10 @@ from django.urls import reverse
 
 from experimentdb.jobs.running import Tick, handles
 from experimentdb.models import Job
-from networks.control.services import run_job
 from networks.core.solve import solve
 from networks.models import Plan, Scenario
-from networks.services import reference_plan, store_plan
+from networks.services.control import run_job
+from networks.services.plans import reference_plan, store_plan
 
 
 @handles("reference")

@@ -7,13 +7,14 @@ from annealing.models import Study
 from annealing.services.experiments import Bench
 from annealing.services.submissions import Request
 from experimentdb.curation import publish
+from networks.core.formats.sources import SNDLIB
 from networks.core.reading import read_scenario
 from networks.core.solve import solve
-from networks.core.sources import SNDLIB
 from networks.models import Plan
-from networks.services import store_plan, store_scenario
+from networks.services.plans import store_plan
+from networks.services.scenarios import store_scenario
 from qubo.core.choices import EncodingName, Formulation, Placement, usual_penalty
-from qubo.services import store_qubo
+from qubo.services.qubos import store_qubo
 
 _RANDOM, _EMULATOR, _SA = SamplerName.RANDOM, SamplerName.EMULATOR, SamplerName.SA
 _PUBLISHED, _COMPACT = EncodingName.PUBLISHED, EncodingName.COMPACT

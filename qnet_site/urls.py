@@ -7,17 +7,16 @@ from rest_framework.routers import DefaultRouter
 
 from annealing.api import samples, studies, submissions
 from experimentdb.api.jobs import JobViewSet
-from networks import api as networks
-from networks.control import api as control
+from networks.api import control, plans, scenarios
 from qnet_site.health import healthz
 from qubo import api as qubo
 
 router = DefaultRouter()
 router.include_format_suffixes = False
 for prefix, viewset in {
-    "topologies": networks.TopologyViewSet,
-    "scenarios": networks.ScenarioViewSet,
-    "plans": networks.PlanViewSet,
+    "topologies": scenarios.TopologyViewSet,
+    "scenarios": scenarios.ScenarioViewSet,
+    "plans": plans.PlanViewSet,
     "loops": control.LoopViewSet,
     "steps": control.StepViewSet,
     "qubo-classes": qubo.QuboClassViewSet,

@@ -5,7 +5,7 @@ from typing import Any
 from experimentdb.jobs.running import Tick, handles
 from experimentdb.models import Job
 from qubo.models import ScalingStudy
-from qubo.scaling import measure
+from qubo.services.scaling import measure
 
 
 @handles("scaling")

@@ -2,15 +2,15 @@
 
 from django.urls import path
 
-from experimentdb.urls import steering_urls
-from qubo import views
+from experimentdb.urls import cancel_and_resume_urls
 from qubo.models import ScalingStudy
+from qubo.views import qubos, scaling
 
 urlpatterns = [
-    path("scaling/", views.scaling, name="latest-scaling"),
-    path("scaling/start/", views.start, name="start-scaling"),
-    path("scaling/<int:pk>/", views.scaling, name="scaling"),
-    *steering_urls("scaling", "scaling", ScalingStudy),
-    path("qubos/<int:pk>/", views.qubo, name="qubo"),
-    path("embeddings/<int:pk>/", views.embedding, name="embedding"),
+    path("scaling/", scaling.scaling, name="latest-scaling"),
+    path("scaling/start/", scaling.start, name="start-scaling"),
+    path("scaling/<int:pk>/", scaling.scaling, name="scaling"),
+    *cancel_and_resume_urls("scaling", "scaling", ScalingStudy),
+    path("qubos/<int:pk>/", qubos.qubo, name="qubo"),
+    path("embeddings/<int:pk>/", qubos.embedding, name="embedding"),
 ]

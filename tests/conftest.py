@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import HealthCheck, settings
 
-from qnet_site.cli import main
+from qnet.cli import main
 from qubo.core.chain_search import find_chains
 from tests.stand_in import StandIn
 
@@ -100,4 +100,6 @@ def inline_workers(drain, monkeypatch):
     monkeypatch.setattr("qnet_site.workers.workers", workers)
     # A heartbeat's own connection cannot see into the test's transaction.
     monkeypatch.setattr("experimentdb.jobs.running._heartbeat", lambda _: nullcontext(lambda: None))
-    monkeypatch.setattr("qubo.services.find_chains_apart", lambda *given, tick: find_chains(*given))
+    monkeypatch.setattr(
+        "qubo.services.embeddings.find_chains_in_process", lambda *given, tick: find_chains(*given)
+    )

@@ -103,7 +103,7 @@ class Site(ExitStack):
         os.kill(pid, signal.SIGKILL)
 
     def start(self, *arguments, **environment):
-        return self.spawn(sys.executable, "-m", "qnet_site", *arguments, **environment)
+        return self.spawn(sys.executable, "-m", "qnet", *arguments, **environment)
 
     def finish(self, process):
         out, _ = process.communicate(timeout=240)

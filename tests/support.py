@@ -16,7 +16,7 @@ from scipy.optimize import LinearConstraint, milp
 
 from networks.core.formats.nodelink import scenario_document
 from networks.core.formats.plan_file import result_document
-from networks.core.grid import grid
+from networks.core.generated.grid import grid
 from networks.core.scenario import Demand, Link, Node, Scenario
 
 ROOT = Path(__file__).parents[1]

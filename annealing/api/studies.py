@@ -15,7 +15,7 @@ from annealing.models import Study
 from annealing.services.archive import write_archive
 from annealing.services.studies import propose
 from experimentdb.api.base import RECORD_FIELDS, RecordFilter, RecordSerializer
-from experimentdb.api.jobs import SteeredViewSet
+from experimentdb.api.jobs import CancellableViewSet
 from experimentdb.jobs.services import progress
 from networks.core.formats.draft import Draft
 
@@ -45,7 +45,7 @@ class StudyFilter(RecordFilter):
     name = django_filters.CharFilter(lookup_expr="icontains")
 
 
-class StudyViewSet(SteeredViewSet):
+class StudyViewSet(CancellableViewSet):
     """Named sweeps over parameters."""
 
     serializer_class, detail_serializer, filterset_class = (

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 
 from experimentdb.core.arrays import Bits, Floats, Ints
-from networks.core.problem import Problem
-from networks.core.program import Block
-from qubo.core.qubo import Qubo, Structure
+from networks.core.model.problem import Problem
+from networks.core.model.program import Block
+from qubo.core.qubo import CouplingGraph, QuboMatrix
 
 BITS = 40
 _STEER = 0.2
@@ -23,11 +23,11 @@ _OVER_A_LIMIT, _TOLL_STEP = 0.3, 0.01
 _HOT, _COLD = 0.12, 0.02
 """The size of the random bias on each move, which lets the plan leave a local optimum."""
 
-Sampler = Callable[[Qubo, int], Bits]
+Sampler = Callable[[QuboMatrix, int], Bits]
 """From a round's QUBO and its number to its reads."""
 
 
-class Round(NamedTuple):
+class RoundResult(NamedTuple):
     routes: Ints
     """The route that each bit offers."""
     reads: Bits
@@ -37,9 +37,11 @@ class Round(NamedTuple):
     """Of the plan after it; None until a plan within the limits is found."""
 
 
-def complete(bits: int) -> Structure:
+def complete(bits: int) -> CouplingGraph:
     """Every round's QUBO fits this structure, so one embedding serves them all."""
-    return Structure(bits, np.array(list(combinations(range(bits), 2)), np.int64).reshape(-1, 2))
+    return CouplingGraph(
+        bits, np.array(list(combinations(range(bits), 2)), np.int64).reshape(-1, 2)
+    )
 
 
 class Decomposer:
@@ -67,7 +69,7 @@ class Decomposer:
         self._node_tolls = np.zeros(len(problem.transceivers))
         self.start_cost = self._note()
 
-    def rounds(self, sample: Sampler, number: int) -> Iterator[Round]:
+    def rounds(self, sample: Sampler, number: int) -> Iterator[RoundResult]:
         for k in range(number if self.bits else 0):
             heat = _HOT * (_COLD / _HOT) ** (k / number)
             self._adjust_tolls()
@@ -78,7 +80,7 @@ class Decomposer:
             taken = routes[self._judge(reads, paths, moves, bias)]
             self._load[paths] += np.isin(routes, taken) @ moves
             self._choice[self.problem.candidates.route_demand[taken]] = taken
-            yield Round(routes, reads, len(taken), self._note())
+            yield RoundResult(routes, reads, len(taken), self._note())
 
     def _circuits(self, load: Ints) -> Ints:
         return -(-load // self.problem.capacity)
@@ -152,7 +154,7 @@ class Decomposer:
         paths = np.flatnonzero(moves.any(axis=0))
         return paths, moves[:, paths]
 
-    def _qubo(self, paths: Ints, moves: Ints, bias: Floats) -> Qubo:
+    def _qubo(self, paths: Ints, moves: Ints, bias: Floats) -> QuboMatrix:
         load, tolls = self._load[paths], self._tolls[paths]
         now = self._smoothed(load) @ tolls
         alone = self._smoothed(load + moves) @ tolls - now
@@ -160,7 +162,9 @@ class Decomposer:
         np.fill_diagonal(upper, alone + bias)
         # Zero couplings stay stored, so that the structure is the complete one.
         places = np.triu_indices(len(upper))
-        return Qubo(sparse.csr_array((upper[places], places)), 0.0, (Block("moves", len(upper)),))
+        return QuboMatrix(
+            sparse.csr_array((upper[places], places)), 0.0, (Block("moves", len(upper)),)
+        )
 
     def _judge(self, reads: Bits, paths: Ints, moves: Ints, bias: Floats) -> Ints:
         """The moves of the best read, or none. A plan within the limits never leaves them."""

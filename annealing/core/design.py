@@ -16,10 +16,10 @@ from annealing.core.settings import (
 )
 from annealing.core.values import Parser, flag, number, text, whole
 from experimentdb.core.errors import InputError, did_you_mean, quoted
-from networks.core import limits
 from networks.core.formats.draft import Draft
 from networks.core.formats.json_text import mapping, records
 from networks.core.formats.options import ReadOptions
+from networks.core.model import caps
 from qubo.core.choices import Family, Formulation, Placement, usual_penalty
 
 MOST_CELLS = 20_000
@@ -83,7 +83,7 @@ def design_of(document: object, draft: Draft, scale: float = 1.0) -> Design:
         )
         if "network" not in axes:
             raise draft.error('names no network; add a line such as network = "grid:3"', place)
-        limits.at_most(
+        caps.at_most(
             len(cells) + math.prod(map(len, axes.values())), MOST_CELLS, "cells", draft.file
         )
         timeout = single.get("embedding_timeout", Placement.timeout)

@@ -5,14 +5,14 @@ from annealing.core.settings import SamplerName, Sampling
 from annealing.core.statistics import paper_seconds_per_read
 from experimentdb.core.machine import cores
 from qubo.core.fit import likely_qubits, likely_seconds
-from qubo.core.qubo import Qubo
+from qubo.core.qubo import QuboMatrix
 
 _SPIN_SECONDS, _COUPLING_SECONDS = 0.4e-9, 0.09e-9
 _PATH_INTEGRAL_FACTOR = 60
 _READ_SECONDS, _BIT_SECONDS, _JOB_SECONDS = 6e-6, 0.06e-6, 0.05
 
 
-def embedding_seconds(qubo: Qubo, timeout: float) -> float:
+def embedding_seconds(qubo: QuboMatrix, timeout: float) -> float:
     """It goes on shortening chains after it has found some."""
     return min(4 * likely_seconds(qubo.structure), timeout)
 
@@ -26,7 +26,7 @@ def qpu_seconds(sampling: Sampling) -> float:
     )
 
 
-def sampling_seconds(qubo: Qubo, sampling: Sampling) -> float:
+def sampling_seconds(qubo: QuboMatrix, sampling: Sampling) -> float:
     spins, couplings = float(qubo.size), float(len(qubo.couplings))
     if sampling.sampler.embedded:
         spins = likely_qubits(qubo.structure)

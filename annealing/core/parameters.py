@@ -21,7 +21,7 @@ Summary = Mapping[str, Any]
 """One submission: a value for each parameter, and its counts."""
 
 
-class Role(Enum):
+class ParameterRole(Enum):
     SETTING = auto()
     """Rankings tell its values apart."""
     DEPENDENT = auto()
@@ -44,7 +44,7 @@ class Parameter:
     """What reads its value in a filter. It raises ValueError."""
     phrase: str = ""
     """How a setting's name gives a value; by default after the label."""
-    role: Role = Role.SETTING
+    role: ParameterRole = ParameterRole.SETTING
 
 
 def _study_limits(value: object) -> tuple[()] | None:
@@ -106,7 +106,7 @@ _ALL = (
         "qubo__limits",
         {"limits": _study_limits},
         _address_limits,
-        role=Role.DEPENDENT,
+        role=ParameterRole.DEPENDENT,
     ),
     Parameter(
         "schedule",
@@ -116,7 +116,7 @@ _ALL = (
         _address_schedule,
         "{} µs",
     ),
-    Parameter("initial_state", "Initial state", "initial_state", role=Role.DEPENDENT),
+    Parameter("initial_state", "Initial state", "initial_state", role=ParameterRole.DEPENDENT),
     Parameter(
         "hardware",
         "Hardware",
@@ -130,7 +130,7 @@ _ALL = (
         "embedding",
         {"embeddings": whole},
         _address_whole,
-        role=Role.EMBEDDING,
+        role=ParameterRole.EMBEDDING,
     ),
     Parameter(
         "chain_strength",
@@ -156,9 +156,11 @@ _ALL = (
         "requested_reads",
         {"reads": whole},
         _address_whole,
-        role=Role.REPETITION,
+        role=ParameterRole.REPETITION,
     ),
-    Parameter("seed", "Seed", "seed", {"seed": whole}, _address_whole, role=Role.REPETITION),
+    Parameter(
+        "seed", "Seed", "seed", {"seed": whole}, _address_whole, role=ParameterRole.REPETITION
+    ),
 )
 PARAMETERS = {parameter.name: parameter for parameter in _ALL}
 AXES = {key: parse for parameter in _ALL for key, parse in parameter.axes.items()}
@@ -182,18 +184,23 @@ def varying(rows: Sequence[Summary]) -> list[str]:
         return len({tuple(row[name] for name in ("sampler", *names)) for row in rows})
 
     samplers = combinations()
-    varied = [p for p in _ALL if p.role is not Role.REPETITION and combinations(p.name) > samplers]
-    settings = [p.name for p in varied if p.role is Role.SETTING]
+    varied = [
+        p
+        for p in _ALL
+        if p.role is not ParameterRole.REPETITION and combinations(p.name) > samplers
+    ]
+    settings = [p.name for p in varied if p.role is ParameterRole.SETTING]
     return [
         p.name
         for p in varied
-        if p.role is not Role.DEPENDENT or combinations(*settings, p.name) > combinations(*settings)
+        if p.role is not ParameterRole.DEPENDENT
+        or combinations(*settings, p.name) > combinations(*settings)
     ]
 
 
 def varying_settings(rows: Sequence[Summary]) -> list[str]:
     """Those of `varying` that a ranking tells apart."""
-    return [name for name in varying(rows) if PARAMETERS[name].role is not Role.EMBEDDING]
+    return [name for name in varying(rows) if PARAMETERS[name].role is not ParameterRole.EMBEDDING]
 
 
 def word_for(name: str, value: Any) -> str:

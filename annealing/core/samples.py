@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from experimentdb.core.arrays import Bits, Floats, Ints, Mask
-from networks.core.problem import ROW_KINDS, Problem
-from networks.core.repair import repair
+from networks.core.model.problem import ROW_KINDS, Problem
+from networks.core.model.repair import repair
 from qubo.core.encoding import Encoding
 from qubo.core.histogram import Histogram, histogram
 from qubo.core.qubo import in_slices

@@ -15,14 +15,14 @@ from annealing.core.samplers import (
     UniformSampler,
 )
 from annealing.core.samplers.base import Spins, spins_in
-from annealing.core.samplers.qpu_limits import even_parts
+from annealing.core.samplers.qpu_checks import even_parts
 from annealing.core.schedule import sweeps_in
 from annealing.core.settings import ChainBreaks, SamplerName, Sampling
 from experimentdb.core.arrays import Bits, Floats
 from experimentdb.core.hashing import derived_seed
-from networks.core import limits
+from networks.core.model import caps
 from qubo.core.embedding import Layout
-from qubo.core.qubo import Qubo
+from qubo.core.qubo import QuboMatrix
 
 MOST_BITS = 1_000_000_000
 _BATCH_WORK, _BATCH_SPINS, _SMALLEST_BATCH = 2e10, 2e7, 512
@@ -56,7 +56,7 @@ class Reads:
         return Reads(self.bits[whole], self.chain_breaks[whole], self.seconds, self.chain_strength)
 
 
-class Posed:
+class EmbeddedProblem:
     """A QUBO as a sampler gets it: on its chains, if any, and under one spin-reversal transform.
 
     Transform 0 flips nothing. `start` holds the logical bits that a reverse anneal starts from.
@@ -64,7 +64,7 @@ class Posed:
 
     def __init__(
         self,
-        qubo: Qubo,
+        qubo: QuboMatrix,
         layout: Layout | None,
         sampling: Sampling,
         transform: int,
@@ -114,11 +114,11 @@ def transforms(sampling: Sampling) -> dict[int, int]:
 
 
 def check_size(bits: int, reads: int) -> None:
-    limits.at_most(bits * reads, MOST_BITS, "bits in one submission (a study splits its reads)")
+    caps.at_most(bits * reads, MOST_BITS, "bits in one submission (a study splits its reads)")
 
 
 def draw(
-    qubo: Qubo,
+    qubo: QuboMatrix,
     layout: Layout | None,
     sampling: Sampling,
     start: Bits | None = None,
@@ -134,7 +134,7 @@ def draw(
         EmulatorSampler(layout.chip, sampling.noise) if layout else _LOGICAL[sampling.sampler]()
     )
     for transform, reads in transforms(sampling).items():
-        posed = Posed(qubo, layout, sampling, transform, start)
+        posed = EmbeddedProblem(qubo, layout, sampling, transform, start)
         spins, couplings = posed.bqm.shape
         work = (8 * spins + 2 * couplings + 1) * sweeps_in(sampling.schedule.duration_us)
         batch = max(int(min(_BATCH_WORK / work, _BATCH_SPINS / (spins + 1))), _SMALLEST_BATCH)

@@ -17,13 +17,13 @@ from annealing.core.settings import (
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.core.machine import library_versions
-from experimentdb.models import Addressed, Checked
-from networks.core.problem import ROW_KINDS
+from experimentdb.models import Checked, ContentAddressed
+from networks.core.model.problem import ROW_KINDS
 from networks.models import Plan
 from qubo.models import Embedding, Qubo
 
 
-class Submission(Addressed):
+class Submission(ContentAddressed):
     """One QUBO sampled with one set of parameters, and the summary of its samples.
 
     The row, its summary and its samples are written in one transaction.
@@ -34,7 +34,7 @@ class Submission(Addressed):
         *("chain_rule", "chain_breaks", "spin_reversals", "noise", "initial_state"),
     )
 
-    mutable = Addressed.mutable | {"excluded"}
+    mutable = ContentAddressed.mutable | {"excluded"}
     source_paths = ("qubo__scenario__topology",)
 
     qubo = models.ForeignKey(

@@ -21,9 +21,9 @@ from annealing.core.samples import NO_REPAIR, Samples, summarise
 from annealing.models import QpuProblem, Sample, Study, Submission
 from annealing.services.submissions import insert_samples
 from experimentdb.core.errors import ConsistencyError, InputError, quoted
-from experimentdb.models import Addressed, Job, Tag
-from networks.core import limits
-from networks.core.released_claims import correction
+from experimentdb.models import ContentAddressed, Job, Tag
+from networks.core.model import caps
+from networks.core.model.released_claims import correction
 from networks.models import Plan, Scenario, Topology, TrafficMatrix
 from qubo.models import Embedding, Hardware, Qubo, QuboClass, Structure
 
@@ -208,7 +208,7 @@ class _Reader:
 
     def _lines(self, member: str) -> Iterator[str]:
         self.place = member
-        limits.at_most(self._archive.getinfo(member).file_size, _LARGEST_MEMBER, "unpacked bytes")
+        caps.at_most(self._archive.getinfo(member).file_size, _LARGEST_MEMBER, "unpacked bytes")
         with io.TextIOWrapper(self._archive.open(member), "utf-8") as text:
             for number, line in enumerate(text, 1):
                 self.place = f"{member}, line {number}"
@@ -229,7 +229,7 @@ class _Reader:
                     )
                 values[field.name] = value
         row = table(**values | ({"name": self._name} if self._name and table is Study else {}))
-        if isinstance(row, Addressed) and row.address() != document["content_hash"]:
+        if isinstance(row, ContentAddressed) and row.address() != document["content_hash"]:
             raise InputError("the row's content does not match its hash")
         if table is Plan and self._version == 1:
             _withdraw_false_claim(row)

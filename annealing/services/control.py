@@ -6,16 +6,16 @@ from annealing.services.decomposition import INTERRUPTED, decompose
 from annealing.services.experiments import bench_for
 from annealing.services.qpu import Budget
 from annealing.services.submissions import Request
-from networks.control.services import ANNEALERS
-from networks.core.control import Proposer
+from networks.core.model.problem import build_problem
+from networks.core.operation.control import Proposer
 from networks.core.plan import Plan, routes_taken
-from networks.core.problem import build_problem
 from networks.core.result import Result
 from networks.core.scenario import Scenario
 from networks.models import ControlLoop
-from networks.services import store_scenario
+from networks.services.control import ANNEALERS
+from networks.services.scenarios import store_scenario
 from qubo.core.choices import Formulation, Placement
-from qubo.services import store_qubo
+from qubo.services.qubos import store_qubo
 
 STEP_ROUNDS = 40
 

@@ -16,14 +16,14 @@ from annealing.services.experiments import Bench
 from annealing.services.qpu import Budget, OverBudget, draw_on_qpu
 from experimentdb.core.arrays import Bits, Ints
 from experimentdb.core.hashing import content_hash, derived_seed
+from networks.core.model.problem import Problem
 from networks.core.plan import plan_for
-from networks.core.problem import Problem
 from networks.core.result import Result
 from networks.core.solvers.bounds import counting_bound
 from networks.models import Scenario
-from networks.services import store_plan
-from qubo.core.qubo import Qubo
-from qubo.services import store_structure
+from networks.services.plans import store_plan
+from qubo.core.qubo import QuboMatrix
+from qubo.services.qubos import store_structure
 
 INTERRUPTED = "it was interrupted"
 
@@ -54,7 +54,7 @@ def decompose(
         bench.qpu and bench.qpu.name,
     )
 
-    def sample(qubo: Qubo, number: int) -> Bits:
+    def sample(qubo: QuboMatrix, number: int) -> Bits:
         own = replace(sampling, seed=derived_seed(sampling.seed, number))
         still = np.zeros(qubo.size, np.uint8) if sampling.schedule.reverse else None
         if bench.qpu and embedding:

@@ -16,7 +16,7 @@ from qubo.core.chain_search import require_room
 from qubo.core.chip import Chip, emulated_chip
 from qubo.core.choices import Placement
 from qubo.models import Embedding, Structure
-from qubo.services import embed, find_embedding, store_hardware
+from qubo.services.embeddings import embed, find_embedding, store_hardware
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Bench:
         embedding = chains() if request.sampling.sampler.embedded else None
         return submit(request, embedding, self.tick or (lambda: None))
 
-    def estimate(self, structure: plain.Structure, sampling: Sampling) -> dict[str, Any]:
+    def estimate(self, structure: plain.CouplingGraph, sampling: Sampling) -> dict[str, Any]:
         """What a request would take. Nothing is sent or stored.
 
         Without a stored embedding the time is that of reading out the whole chip: an upper bound.

@@ -10,7 +10,7 @@ from experimentdb.core.errors import count
 from qubo.core.choices import EncodingName
 from qubo.core.embedding import NoEmbedding
 from qubo.core.fit import require_chance
-from qubo.services import store_qubo
+from qubo.services.qubos import store_qubo
 
 _MOST_ADDITIONS = 5
 _ONLY_LIMITS = (2, 4, 6)

@@ -9,14 +9,14 @@ from django.db.models.functions import Coalesce
 
 from annealing.core.samplers import QpuSampler
 from annealing.core.samplers.ticket import ProblemFailed, QpuError
-from annealing.core.sampling import Posed, Reads, check_size, transforms
+from annealing.core.sampling import EmbeddedProblem, Reads, check_size, transforms
 from annealing.core.settings import QPU_BUDGET_SECONDS, Sampling
 from annealing.models import QpuProblem
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import InputError
 from experimentdb.core.hashing import derived_seed
-from experimentdb.locks import in_turn
-from qubo.core.qubo import Qubo
+from experimentdb.locks import locked_transaction
+from qubo.core.qubo import QuboMatrix
 from qubo.models import Embedding
 
 
@@ -62,7 +62,7 @@ def committed_us(account: str) -> float:
 def draw_on_qpu(
     qpu: QpuSampler,
     request: str,
-    qubo: Qubo,
+    qubo: QuboMatrix,
     embed: Callable[[], Embedding],
     sampling: Sampling,
     start: Bits | None,
@@ -82,14 +82,16 @@ def draw_on_qpu(
             if not qpu.reattach(problem):
                 _require(budget, 0)
                 problem.embedding = embed()
-                posed = Posed(qubo, problem.embedding.layout, sampling, problem.transform, start)
+                posed = EmbeddedProblem(
+                    qubo, problem.embedding.layout, sampling, problem.transform, start
+                )
                 qpu.send(problem, posed.bqm, problem.reads, sampling.schedule.points(), posed.start)
             if problem.answer is None:
                 problem.note_answer(qpu.answer(problem.problem_id))
         except ProblemFailed as failure:
             problem.note_fields(error=str(failure))
             raise
-        posed = Posed(qubo, problem.embedding.layout, sampling, problem.transform, start)
+        posed = EmbeddedProblem(qubo, problem.embedding.layout, sampling, problem.transform, start)
         spins = problem.stored_answer().of(posed.labels)
         drawn.append(posed.reads(spins, derived_seed(sampling.seed, problem.part)))
     return Reads.joined(drawn, sum(p.access_us or 0 for p in problems) / 1e6), problems
@@ -106,7 +108,7 @@ def _journal(
     """The request's problems, all stored before the first is sent. A failed one is replaced."""
     rows = QpuProblem.objects.filter(request=request).order_by("part", "pk")
     embedding = rows[0].embedding if rows.exists() else embed()
-    with in_turn("qpu budget", budget.account):
+    with locked_transaction("qpu budget", budget.account):
         latest = {row.part: row for row in rows.all()}
         parts = [Part(row.transform, row.reads, row.estimated_us) for row in latest.values()]
         parts = parts or parts_of(qpu, len(embedding.layout.qubits), sampling)

@@ -11,19 +11,20 @@ from annealing.core.design import Cell, Design, Source
 from annealing.core.sampling import check_size
 from annealing.core.settings import Sampling
 from annealing.models import Study
-from experimentdb.access import require_qpu, require_steering
+from experimentdb.access import require_owner_or_curator, require_qpu
 from experimentdb.core.errors import InputError, count
 from experimentdb.core.hashing import content_hash, derived_seed
 from experimentdb.jobs.services import Work, add_jobs
-from experimentdb.locks import in_turn
+from experimentdb.locks import locked_transaction
 from experimentdb.models import Job, Queue
-from networks.core import limits
+from networks.core.model import caps
 from networks.core.scenario import Scenario
-from networks.services import REFERENCE_SECONDS, store_scenario, stored_or_catalogued
+from networks.services.plans import REFERENCE_SECONDS
+from networks.services.scenarios import store_scenario, stored_or_catalogued
 from qubo.core.encode import encode
-from qubo.core.qubo import Qubo as Matrix
+from qubo.core.qubo import QuboMatrix
 from qubo.models import Qubo
-from qubo.services import store_qubo
+from qubo.services.qubos import store_qubo
 
 MOST_QUBOS = 500
 MOST_SUBMISSIONS = 30_000
@@ -67,11 +68,11 @@ class Proposal:
     ) -> None:
         self.design, self._study = design, study
         pairs = list(dict.fromkeys((cell.source, cell.formulation) for cell in design.cells))
-        limits.at_most(len(pairs), MOST_QUBOS, "QUBOs", design.name)
+        caps.at_most(len(pairs), MOST_QUBOS, "QUBOs", design.name)
         needed = sum(
             -(-cell.sampling.reads // design.reads_per_submission) for cell in design.cells
         )
-        limits.at_most(needed, MOST_SUBMISSIONS, "submissions", design.name)
+        caps.at_most(needed, MOST_SUBMISSIONS, "submissions", design.name)
         self._scenarios = {
             source: read(source) for source in dict.fromkeys(source for source, _ in pairs)
         }
@@ -133,9 +134,11 @@ class Proposal:
             for source, scenario in self._scenarios.items()
         }
         qubos = {(source, f): store_qubo(rows[source], f, owner) for source, f in self._matrices}
-        with in_turn("study", design.name):
+        with locked_transaction("study", design.name):
             study, _ = Study.objects.get_or_create(name=design.name, defaults={"owner": owner})
-            require_steering(owner, study)  # Someone else may have taken the name meanwhile.
+            require_owner_or_curator(
+                owner, study
+            )  # Someone else may have taken the name meanwhile.
             self._study = study
             study.description, study.qpu_budget = (
                 design.description or study.description,
@@ -151,7 +154,7 @@ class Proposal:
             )
         return study
 
-    def _matrix(self, cell: Cell) -> Matrix:
+    def _matrix(self, cell: Cell) -> QuboMatrix:
         return self._matrices[cell.source, cell.formulation]
 
     def _reads_so_far(self) -> Counter[str]:
@@ -241,7 +244,7 @@ def propose(design: Design, user: Any, extend: bool) -> Proposal:
         )
     _require_rights(user, design, study)
     reads = sum(cell.sampling.reads for cell in design.cells)
-    limits.at_most(reads, MOST_REQUESTED_READS, "reads")
+    caps.at_most(reads, MOST_REQUESTED_READS, "reads")
 
     def read(source: Source) -> Scenario:
         return stored_or_catalogued(source.network, design.reading, source.traffic_seed)
@@ -251,7 +254,7 @@ def propose(design: Design, user: Any, extend: bool) -> Proposal:
 
 def _require_rights(user: Any, design: Design, study: Study | None) -> None:
     if study:
-        require_steering(user, study)
+        require_owner_or_curator(user, study)
     raises_budget = study is not None and study.qpu_budget < design.qpu_budget
     if raises_budget or any(cell.sampling.sampler.quantum for cell in design.cells):
         require_qpu(user)

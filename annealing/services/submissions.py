@@ -21,7 +21,7 @@ from experimentdb.core.errors import InputError
 from experimentdb.core.hashing import content_hash
 from networks.core.plan import plan_for, routes_taken
 from networks.core.result import Result
-from networks.services import reference_plan, store_plan
+from networks.services.plans import reference_plan, store_plan
 from qubo.core.encoding import Encoding
 from qubo.models import Embedding, Qubo
 

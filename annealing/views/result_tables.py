@@ -7,7 +7,7 @@ from annealing import figures
 from annealing.core.parameters import labels_of, varying_settings, word_for
 from annealing.core.statistics import Group, grouped
 from annealing.statistics import LeftOut
-from experimentdb.pages import Link, Listing
+from experimentdb.pages import Listing, PageLink
 
 _MOST_SETTINGS = 12
 _MOST_LEFT_OUT = 20
@@ -73,7 +73,7 @@ def settings_listing(best: list[Group], address: figures.Address) -> Listing:
     shown = best[:_MOST_SETTINGS]
     rows = [
         (
-            Link(group.setting or "all", address(**group.key)),
+            PageLink(group.setting or "all", address(**group.key)),
             figures.sampler_label(group),
             group.reads,
             str(group.feasible_per_million),
@@ -103,7 +103,7 @@ def settings_listing(best: list[Group], address: figures.Address) -> Listing:
 def left_out_listing(entries: list[LeftOut], address: figures.Address) -> Listing:
     rows = [
         (
-            Link(entry.setting or "all", address(**_filters_for(entry))),
+            PageLink(entry.setting or "all", address(**_filters_for(entry))),
             figures.sampler_label(entry.group),
             entry.group.reads,
             entry.reason,

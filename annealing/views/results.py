@@ -11,7 +11,7 @@ from django.urls import reverse
 from annealing import figures
 from annealing.core.parameters import (
     PARAMETERS,
-    Role,
+    ParameterRole,
     Summary,
     setting_name,
     shown_value,
@@ -27,7 +27,7 @@ from annealing.views import result_tables as tables
 from experimentdb.access import visible
 from experimentdb.core.errors import count
 from experimentdb.figures import Figure
-from experimentdb.pages import Link, Tile, page, with_query
+from experimentdb.pages import PageLink, Tile, page, with_query
 
 _PAGE_ONLY = dict.fromkeys(("by", "costs", "a", "b"))
 """Keys of the address that choose a view, and are no filter."""
@@ -35,7 +35,7 @@ _COST_MODEL = ("scenario", "accuracy", "candidates")
 """Costs can be compared only where these agree."""
 
 
-class Choice(NamedTuple):
+class Selector(NamedTuple):
     name: str
     label: str
     options: list[tuple[str, str]]
@@ -80,7 +80,7 @@ def analysis(request: HttpRequest, **fixed: Any) -> dict[str, Any]:
         ],
         "best": tables.settings_listing(best, counted_address),
         "groupings": [(name, PARAMETERS[name].label) for name in varying(rows)],
-        "submissions": Link(count(len(rows), "submission"), counted_address()),
+        "submissions": PageLink(count(len(rows), "submission"), counted_address()),
         "samples_csv": with_query(
             request, reverse("api:samples-csv"), **fixed, **_PAGE_ONLY, counted="true"
         ),
@@ -111,9 +111,9 @@ def _cost_model_name(row: Summary) -> str:
     return setting_name(row, [name for name in _COST_MODEL if not (usual and name == "candidates")])
 
 
-def _cost_model_choice(models: dict[str, list[Summary]], shown: str) -> Choice | None:
+def _cost_model_choice(models: dict[str, list[Summary]], shown: str) -> Selector | None:
     options = [(key, _cost_model_name(rows[0])) for key, rows in models.items()]
-    return Choice("costs", "Draw the costs of", options, shown) if len(options) > 1 else None
+    return Selector("costs", "Draw the costs of", options, shown) if len(options) > 1 else None
 
 
 def _cost_figures(rows: Sequence[Summary], address: figures.Address, named: bool) -> list[Figure]:
@@ -135,20 +135,20 @@ def _cost_figures(rows: Sequence[Summary], address: figures.Address, named: bool
     return [replace(one, title=f"{one.title} · {_cost_model_name(rows[0])}") for one in drawn]
 
 
-def _choices(request: HttpRequest, fixed: dict[str, Any]) -> list[Choice]:
+def _choices(request: HttpRequest, fixed: dict[str, Any]) -> list[Selector]:
     """A filter for each parameter that has several values, or is set."""
     submissions = visible(Submission, request.user)
     if "study" in fixed:
         submissions = submissions.filter(studies=fixed["study"])
     settings, choices = distinct_settings(submissions), []
     for name, parameter in PARAMETERS.items():
-        if parameter.role is Role.REPETITION:
+        if parameter.role is ParameterRole.REPETITION:
             continue
         one_per_value = {row[name]: row for row in settings}.values()
         ordered = sorted(one_per_value, key=partial(natural, name))
         options = [(word_for(name, row[name]), shown_value(name, row)) for row in ordered]
         if len(options) > 1 or request.GET.get(name):
-            choices.append(Choice(name, parameter.label, options, request.GET.get(name, "")))
+            choices.append(Selector(name, parameter.label, options, request.GET.get(name, "")))
     return choices
 
 

@@ -16,12 +16,12 @@ from annealing.reports import unembedded
 from annealing.services.studies import propose
 from annealing.views.results import analysis
 from annealing.views.submissions import listed_submissions, submission_listing
-from experimentdb.access import find, require_steering, visible
+from experimentdb.access import find, require_owner_or_curator, visible
 from experimentdb.jobs.services import states
 from experimentdb.models import Job, State
 from experimentdb.pages import Badge, Listing, link, page, paged
 from experimentdb.views import job_listing, progress_context, progress_reply, unread
-from networks.views import listed_plans, plan_listing
+from networks.views.listings import listed_plans, plan_listing
 
 
 def _study_listing(title: str, request: HttpRequest, studies: Any, **more: Any) -> Listing:
@@ -106,7 +106,7 @@ def new_study(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     """With an id it extends that study. Only the launch button stores anything."""
     study = find(Study, request, pk) if pk else None
     if study:
-        require_steering(request.user, study)
+        require_owner_or_curator(request.user, study)
     taken = set(Study.objects.filter(name__startswith="Study ").values_list("name", flat=True))
     name = next(f"Study {k}" for k in count(1) if f"Study {k}" not in taken)
     form = StudyForm(

@@ -15,11 +15,11 @@ from annealing.models import Sample, Study, Submission
 from annealing.reports import advice
 from annealing.statistics import all_summaries
 from experimentdb.access import find, visible
-from experimentdb.pages import Badge, Link, Listing, Tile, link, page, paged, with_query
+from experimentdb.pages import Badge, Listing, PageLink, Tile, link, page, paged, with_query
+from networks.core.display.tables import routes_table
+from networks.core.model.problem import ROW_KINDS
 from networks.core.plan import plan_for
-from networks.core.problem import ROW_KINDS
-from networks.core.tables import routes_table
-from networks.figures import plan_map
+from networks.figures.maps import plan_map
 from qubo.core.encoding import broken_constraints
 
 
@@ -51,7 +51,7 @@ def _feasible_cell(submission: Submission) -> int | Badge:
 def submission_listing(title: str, submissions: Any, query: str = "", **more: Any) -> Listing:
     rows = [
         (
-            Link(f"Submission {s.pk}", s.get_absolute_url() + query),
+            PageLink(f"Submission {s.pk}", s.get_absolute_url() + query),
             s.network,
             s.sampler_label,
             s.encoding,
@@ -83,7 +83,7 @@ def submissions(request: HttpRequest) -> HttpResponse:
         request, listed_submissions(chosen).order_by("presolved", "-feasible_reads", "-pk")
     )
     chips = [
-        Link(f"{key}: {value}", with_query(request, **{key: None}))
+        PageLink(f"{key}: {value}", with_query(request, **{key: None}))
         for key, value in request.GET.items()
         if value and key in SubmissionFilter.base_filters
     ]

@@ -38,7 +38,7 @@ class JobFilter(django_filters.FilterSet):
         return rows.filter(subject_type__model="study", subject_id=pk)
 
 
-class SteeredViewSet(TableViewSet):
+class CancellableViewSet(TableViewSet):
     @extend_schema(request=None)
     @action(["POST"], detail=True)
     def cancel(self, request: Any, pk: str) -> Response:
@@ -53,7 +53,7 @@ class SteeredViewSet(TableViewSet):
         return self.retrieve(request)
 
 
-class JobViewSet(SteeredViewSet):
+class JobViewSet(CancellableViewSet):
     """Work for the workers. Jobs are never public."""
 
     serializer_class, filterset_class = JobSerializer, JobFilter

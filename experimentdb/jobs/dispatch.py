@@ -14,7 +14,7 @@ from kombu.exceptions import ChannelError, KombuError
 from redis import RedisError
 
 from experimentdb.jobs.endings import end
-from experimentdb.locks import in_turn
+from experimentdb.locks import locked_transaction
 from experimentdb.models import Job, Queue, State
 
 TASK = "qnet.run_job"
@@ -29,7 +29,7 @@ logger = logging.getLogger(__name__)
 def dispatch() -> None:
     """Queue the jobs that are ready, as far as there is room."""
     due = []
-    with in_turn("jobs"):
+    with locked_transaction("jobs"):
         queued = dict(
             Job.objects.filter(state=State.QUEUED).values_list("queue").annotate(Count("id"))
         )

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db.models.functions import Now
 
-from experimentdb.locks import in_turn
+from experimentdb.locks import locked_transaction
 from experimentdb.models import Job, Notification, State
 
 
@@ -15,7 +15,7 @@ def held(job: Job) -> Any:
 
 def end(job: Job, result: dict[str, Any] | None = None, error: str = "") -> None:
     """It does nothing if the job was cancelled or handed to another worker meanwhile."""
-    with in_turn("jobs"):
+    with locked_transaction("jobs"):
         state = State.FAILED if error else State.DONE
         if not held(job).update(state=state, result=result or {}, error=error, ended=Now()):
             return

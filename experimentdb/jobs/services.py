@@ -9,11 +9,11 @@ from django.db import transaction
 from django.db.models import Count, Model, Sum
 from django.db.models.functions import Now
 
-from experimentdb.access import require_qpu, require_steering
+from experimentdb.access import require_owner_or_curator, require_qpu
 from experimentdb.core.errors import count
 from experimentdb.core.hashing import content_hash
 from experimentdb.jobs.dispatch import dispatch
-from experimentdb.locks import in_turn
+from experimentdb.locks import locked_transaction
 from experimentdb.models import Job, Queue, State
 
 
@@ -44,7 +44,7 @@ def add_jobs(
 
     needs = [need for work in works for need in work.needs]
     keys = {work: key_of(work) for work in (*needs, *works)}
-    with in_turn("jobs"):
+    with locked_transaction("jobs"):
         known = set(Job.objects.of(subject).values_list("key", flat=True))
         new = {key: work for work, key in keys.items() if key not in known}
         Job.objects.bulk_create(
@@ -76,7 +76,7 @@ def add_jobs(
 
 def cancel(jobs: Any) -> int:
     """What is stored stays. A running job stops at its next heartbeat."""
-    with in_turn("jobs"):
+    with locked_transaction("jobs"):
         live = jobs.filter(state__in=[State.WAITING, State.QUEUED, State.RUNNING])
         transaction.on_commit(dispatch)
         return live.update(state=State.CANCELLED, ended=Now())
@@ -84,7 +84,7 @@ def cancel(jobs: Any) -> int:
 
 def resume(jobs: Any) -> int:
     """Run the failed and cancelled ones again."""
-    with in_turn("jobs"):
+    with locked_transaction("jobs"):
         stopped = jobs.filter(state__in=[State.FAILED, State.CANCELLED])
         transaction.on_commit(dispatch)
         return stopped.update(state=State.WAITING, error="", ended=None, deaths=0)
@@ -92,13 +92,13 @@ def resume(jobs: Any) -> int:
 
 def cancel_for(user: Any, row: Model) -> int:
     """Cancel one job, or all the jobs of a subject, if this user may."""
-    require_steering(user, row)
+    require_owner_or_curator(user, row)
     return cancel(_jobs_of(row))
 
 
 def resume_for(user: Any, row: Model) -> int:
     """Resume one job, or all the jobs of a subject, if this user may."""
-    require_steering(user, row)
+    require_owner_or_curator(user, row)
     jobs = _jobs_of(row)
     if jobs.filter(quantum=True, state__in=[State.FAILED, State.CANCELLED]).exists():
         require_qpu(user)

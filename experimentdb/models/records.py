@@ -14,7 +14,7 @@ from experimentdb.core.machine import code_version
 from experimentdb.models.frames import FrameQuerySet
 
 Row = TypeVar("Row", bound="Checked")
-AddressedRow = TypeVar("AddressedRow", bound="Addressed")
+AddressedRow = TypeVar("AddressedRow", bound="ContentAddressed")
 
 
 class CheckedQuerySet(FrameQuerySet[Row]):
@@ -137,7 +137,7 @@ class Record(Checked):
         return cls._default_manager.filter(published=True)
 
 
-class AddressedQuerySet(CheckedQuerySet[AddressedRow]):
+class ContentAddressedQuerySet(CheckedQuerySet[AddressedRow]):
     def find(self, **values: Any) -> AddressedRow | None:
         """The stored row with this content."""
         return self.filter(content_hash=self.model(**values).address()).first()
@@ -172,7 +172,7 @@ class AddressedQuerySet(CheckedQuerySet[AddressedRow]):
             return row, True
 
 
-class Addressed(Record):
+class ContentAddressed(Record):
     """A record that is identified by its content: storing the same thing twice gives one row."""
 
     identity: ClassVar[tuple[str, ...]]
@@ -184,7 +184,7 @@ class Addressed(Record):
         max_length=64, unique=True, editable=False, help_text="SHA-256 of what identifies the row."
     )
 
-    objects: ClassVar[Any] = AddressedQuerySet.as_manager()
+    objects: ClassVar[Any] = ContentAddressedQuerySet.as_manager()
 
     class Meta:
         abstract = True
@@ -201,7 +201,7 @@ class Addressed(Record):
         field, value = self._meta.get_field(name), getattr(self, name)
         if value is None:
             return None
-        if isinstance(value, Addressed):
+        if isinstance(value, ContentAddressed):
             return value.content_hash
         if isinstance(field, models.BinaryField):
             # Compressed bytes differ between libraries; the arrays in them do not.

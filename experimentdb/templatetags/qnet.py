@@ -11,7 +11,7 @@ from django.utils.html import format_html, format_html_join
 from experimentdb.curation import source_terms
 from experimentdb.figures import Figure
 from experimentdb.forms import PublishForm
-from experimentdb.pages import Badge, Link, Listing, with_query
+from experimentdb.pages import Badge, Listing, PageLink, with_query
 
 register = template.Library()
 
@@ -26,7 +26,7 @@ _NUMBERS_SHOWN = 40
 
 @register.filter
 def shown(value: Any) -> str:
-    if isinstance(value, Link):
+    if isinstance(value, PageLink):
         return format_html('<a href="{}">{}</a>', value.url, shown(value.text))
     if isinstance(value, Badge):
         return badge(value.word)
@@ -86,7 +86,7 @@ def numbers(figure: Figure) -> Listing:
     """A figure as a table, for keyboards and screen readers."""
     rows = [list(row) for row in figure.rows[:_NUMBERS_SHOWN]]
     for row, url in zip(rows, figure.links, strict=False):
-        row[0] = Link(row[0], url)
+        row[0] = PageLink(row[0], url)
     more = len(figure.rows) - len(rows)
     return Listing(
         "", figure.columns, rows, note=f"The CSV file has {more:,} more rows." if more else ""

@@ -9,7 +9,7 @@ import numpy as np
 
 from experimentdb.core.arrays import Ints
 from experimentdb.core.errors import ConsistencyError, some
-from networks.core.problem import Problem
+from networks.core.model.problem import Problem
 from networks.core.scenario import Path, Scenario
 
 __all__ = ["Circuit", "Plan", "Route"]

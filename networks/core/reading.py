@@ -5,7 +5,6 @@ from pathlib import PurePath
 from typing import Any
 
 from experimentdb.core.errors import InputError, count, quoted
-from networks.core import limits
 from networks.core.formats.catalogue import is_catalogued, read_catalogued
 from networks.core.formats.demands import generated_demands, given_demands, shaped
 from networks.core.formats.draft import Draft, Role
@@ -13,6 +12,7 @@ from networks.core.formats.names import Names
 from networks.core.formats.options import File, ReadOptions
 from networks.core.formats.recognise import read_file
 from networks.core.formats.topology import assemble_topology
+from networks.core.model import caps
 from networks.core.scenario import Link, Node, Scenario, exact_sum
 
 __all__ = ["read_scenario"]
@@ -107,7 +107,7 @@ def read_network(network: File, options: ReadOptions) -> Reading:
 
 def _name_from(file: str) -> str:
     stem = "".join(filter(str.isprintable, PurePath(file).stem))
-    return " ".join(stem.split())[: limits.NAME_LENGTH] or "network"
+    return " ".join(stem.split())[: caps.NAME_LENGTH] or "network"
 
 
 def _transceivers(draft: Draft, names: Names, options: ReadOptions) -> dict[str, int | None]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from experimentdb.core.errors import InputError, quoted
 from experimentdb.core.hashing import content_hash
 from experimentdb.core.terms import Terms
-from networks.core.outage import Outage
+from networks.core.model.outage import Outage
 
 Path = tuple[str, ...]
 """Node names in the order of travel."""

@@ -5,8 +5,8 @@ from time import perf_counter
 
 from experimentdb.core.errors import InputError
 from networks.core.choices import MOVE_COST, Solver, parse_candidates
+from networks.core.model.problem import Problem, build_problem
 from networks.core.plan import Plan, plan_for, routes_taken
-from networks.core.problem import Problem, build_problem
 from networks.core.result import Result
 from networks.core.scenario import Scenario
 from networks.core.solvers.auto import search_and_prove

@@ -10,8 +10,8 @@ from typing import Any
 from django.db import migrations
 
 from experimentdb.core.hashing import content_hash, stored_form
-from networks.core.released_claims import correction
-from networks.core.sources import recognised_terms
+from networks.core.formats.sources import recognised_terms
+from networks.core.model.released_claims import correction
 
 _LONGEST_NAME = 200
 

@@ -4,8 +4,9 @@ from django.db import models
 from django.urls import reverse
 
 from experimentdb.models import Record
-from networks.core.outage import Failures
-from networks.models.scenario import Plan, Scenario, TrafficMatrix
+from networks.core.model.outage import Failures
+from networks.models.plan import Plan
+from networks.models.scenario import Scenario, TrafficMatrix
 
 
 class ControlStep(Record):

@@ -8,17 +8,17 @@ import numpy as np
 
 from qubo.core.chip import Chip
 from qubo.core.embedding import Chains, NoEmbedding
-from qubo.core.qubo import Structure
+from qubo.core.qubo import CouplingGraph
 
 
-def fewest_qubits(structure: Structure, chip: Chip) -> int:
+def fewest_qubits(structure: CouplingGraph, chip: Chip) -> int:
     """A proven lower bound: a chain of n qubits touches at most n·(degree - 2) + 2 others."""
     degree = np.bincount(chip.couplers.ravel()).max()
     neighbours = np.bincount(structure.pairs.ravel(), minlength=structure.size)
     return int(np.maximum(-(-(neighbours - 2) // max(degree - 2, 1)), 1).sum())
 
 
-def require_room(structure: Structure, chip: Chip) -> None:
+def require_room(structure: CouplingGraph, chip: Chip) -> None:
     """Raise where counting proves that there is no embedding."""
     if (needed := fewest_qubits(structure, chip)) > len(chip.qubits):
         raise NoEmbedding(
@@ -33,7 +33,7 @@ def require_room(structure: Structure, chip: Chip) -> None:
 
 
 def find_chains(
-    structure: Structure, chip: Chip, seed: int, timeout: float, old: Chains | None = None
+    structure: CouplingGraph, chip: Chip, seed: int, timeout: float, old: Chains | None = None
 ) -> Chains:
     """`old` chains, from an earlier working graph, are kept as far as they still work."""
     import minorminer
@@ -55,7 +55,7 @@ def find_chains(
     raise NoEmbedding(f"minorminer found none on {chip.name} in {perf_counter() - began:.0f} s")
 
 
-def _fresh_tries(structure: Structure, chip: Chip) -> list[tuple[Chip, dict[str, Any]]]:
+def _fresh_tries(structure: CouplingGraph, chip: Chip) -> list[tuple[Chip, dict[str, Any]]]:
     """The search takes time in proportion to the chip, so a small model tries its middle first."""
     room = 100 + 3 * structure.size + len(structure.pairs)
     if 2 * room > len(chip.qubits):

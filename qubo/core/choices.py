@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from experimentdb.core.choice import Choice
 from experimentdb.core.errors import InputError, quoted
 from networks.core.choices import parse_candidates
-from networks.core.limits import check_accuracy
+from networks.core.model.caps import check_accuracy
 
 EMBEDDING_SECONDS = 60.0
 

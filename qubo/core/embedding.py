@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from experimentdb.core.arrays import Floats, Ints
 from experimentdb.core.errors import ConsistencyError, QnetError
 from qubo.core.chip import Chip
-from qubo.core.qubo import Ising, Structure
+from qubo.core.qubo import CouplingGraph, Ising
 
 Chains = list[list[int]]
 """The qubits of each bit."""
@@ -34,7 +34,7 @@ class Layout:
     """For each of those, its row in the structure's pairs; -1 inside a chain."""
 
     @classmethod
-    def of(cls, structure: Structure, chains: Chains, chip: Chip) -> "Layout":
+    def of(cls, structure: CouplingGraph, chains: Chains, chip: Chip) -> "Layout":
         """Raises ConsistencyError unless the chains embed the structure in the chip."""
         if len(chains) != structure.size or not all(chains):
             raise ConsistencyError("the embedding does not give every bit a chain")

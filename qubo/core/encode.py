@@ -1,6 +1,6 @@
 """From a scenario to its QUBO."""
 
-from networks.core.problem import build_problem
+from networks.core.model.problem import build_problem
 from networks.core.scenario import Scenario
 from qubo.core.choices import EncodingName, Formulation
 from qubo.core.compact.encoding import CompactEncoding

@@ -7,10 +7,10 @@ import numpy as np
 
 from experimentdb.core.arrays import Bits, Ints, Mask
 from experimentdb.core.errors import count
-from networks.core.problem import ROW_KINDS, Problem
-from networks.core.program import block_slices
+from networks.core.model.problem import ROW_KINDS, Problem
+from networks.core.model.program import block_slices
 from qubo.core.penalties import Weights
-from qubo.core.qubo import Qubo
+from qubo.core.qubo import QuboMatrix
 
 
 class Decoded(NamedTuple):
@@ -34,7 +34,7 @@ class Encoding(Protocol):
     def problem(self) -> Problem: ...
 
     @property
-    def qubo(self) -> Qubo: ...
+    def qubo(self) -> QuboMatrix: ...
 
     def variables(self, bits: Bits) -> Ints:
         """x = (g, ω) of the problem's integer program, one row a sample."""

@@ -8,23 +8,23 @@ from qubo.core.chip import Chip
 from qubo.core.choices import EncodingName, Formulation
 from qubo.core.embedding import NoEmbedding
 from qubo.core.encode import encode
-from qubo.core.qubo import Structure
+from qubo.core.qubo import CouplingGraph
 
 _HOPELESS, _COMFORTABLE = 1.1, 0.45
 
 
-def likely_qubits(structure: Structure) -> float:
+def likely_qubits(structure: CouplingGraph) -> float:
     """A rough fit to minorminer's results for both encodings on Pegasus. Zephyr needs fewer."""
     couplings = len(structure.pairs)
     return structure.size + couplings * (0.3 + min(couplings, 4000) / 12_000)
 
 
-def likely_seconds(structure: Structure) -> float:
+def likely_seconds(structure: CouplingGraph) -> float:
     """Until minorminer has a first embedding."""
     return 0.5 + (likely_qubits(structure) / 450) ** 2
 
 
-def require_chance(structure: Structure, chip: Chip) -> None:
+def require_chance(structure: CouplingGraph, chip: Chip) -> None:
     require_room(structure, chip)
     if (qubits := likely_qubits(structure)) > _HOPELESS * len(chip.qubits):
         raise NoEmbedding(

@@ -7,7 +7,7 @@ from typing import TypedDict
 import numpy as np
 
 from experimentdb.core.arrays import Floats, Ints
-from qubo.core.qubo import Qubo
+from qubo.core.qubo import QuboMatrix
 
 BINS_PER_DOUBLING = 6
 _GUESSES, _GUESSING_WORK = 100_000, 10**8
@@ -50,7 +50,7 @@ def pooled(histograms: Iterable[tuple[Histogram, float]]) -> dict[int, float]:
     return {int(k): float(total[k] / total.sum()) for k in np.flatnonzero(total)}
 
 
-def random_guessing(qubo: Qubo) -> Histogram:
+def random_guessing(qubo: QuboMatrix) -> Histogram:
     """The paper's baseline: the energies of uniform random bits, fewer for a large QUBO."""
     guesses = min(max(_GUESSING_WORK // max(qubo.nonzeros, 1), 200), _GUESSES)
     bits = np.random.default_rng(0).integers(0, 2, (guesses, qubo.size), np.uint8)

@@ -7,9 +7,9 @@ from scipy import sparse
 
 from experimentdb.core.arrays import Bits, Floats, Ints
 from experimentdb.core.errors import InputError
-from networks.core import limits
-from networks.core.program import Block, IntegerProgram, block_slices
-from qubo.core.qubo import Qubo
+from networks.core.model import caps
+from networks.core.model.program import Block, IntegerProgram, block_slices
+from qubo.core.qubo import QuboMatrix
 
 MOST_ENTRIES = 200_000_000
 
@@ -46,7 +46,7 @@ class Mapping:
     program: IntegerProgram
     variable_code: sparse.csr_array
     slack_code: sparse.csr_array
-    qubo: Qubo
+    qubo: QuboMatrix
 
     def variables(self, bits: Bits) -> Ints:
         return bits[:, : self.variable_code.shape[1]] @ self.variable_code.T + self.program.lower
@@ -75,7 +75,7 @@ def to_qubo(program: IntegerProgram, penalty: float | Floats, slack: Ints | None
 
     rows = sparse.hstack([program.matrix @ zx, zs], format="csr")
     entries = int((np.diff(rows.indptr).astype(np.int64) ** 2).sum())
-    limits.at_most(entries, MOST_ENTRIES, "entries of the QUBO")
+    caps.at_most(entries, MOST_ENTRIES, "entries of the QUBO")
     constant = (program.matrix @ program.lower - program.rhs).astype(float)
     # The rows stay integers until here, so that terms which cancel do so exactly.
     weighted = sparse.diags_array(weight * program.unit**2) @ rows
@@ -86,7 +86,7 @@ def to_qubo(program: IntegerProgram, penalty: float | Floats, slack: Ints | None
         *_bit_blocks(program.variable_blocks, zx, "{}"),
         *_bit_blocks(program.row_blocks, zs, "{} slack"),
     )
-    qubo = Qubo.of(rows.T @ weighted + sparse.diags_array(linear), offset, blocks)
+    qubo = QuboMatrix.of(rows.T @ weighted + sparse.diags_array(linear), offset, blocks)
     return Mapping(program, zx, zs, qubo)
 
 

@@ -12,7 +12,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from experimentdb.core.arrays import Ints
-from networks.core.problem import ROW_KINDS, Problem
+from networks.core.model.problem import ROW_KINDS, Problem
 from networks.core.solvers.bounds import counting_bound
 
 Weights = dict[str, float]

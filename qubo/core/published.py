@@ -3,8 +3,8 @@
 import numpy as np
 
 from experimentdb.core.arrays import Bits, Ints
-from networks.core.problem import Problem
-from networks.core.program import block_slices
+from networks.core.model.problem import Problem
+from networks.core.model.program import block_slices
 from qubo.core.encoding import Decoded, decoded
 from qubo.core.mapping import to_qubo
 from qubo.core.penalties import published_thresholds, weight_for

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from experimentdb.core.arrays import Bits, Floats, Ints
-from networks.core.program import Block
+from networks.core.model.program import Block
 
 if TYPE_CHECKING:
     import dimod
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _VALUES_AT_ONCE = 2**20
 
 
-class Structure(NamedTuple):
+class CouplingGraph(NamedTuple):
     """Which bits are coupled. It is all that an embedding depends on."""
 
     size: int
@@ -41,7 +41,7 @@ class Ising(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Qubo:
+class QuboMatrix:
     """E(q) = qᵀ·triangular·q + offset: the paper's equation (12)."""
 
     triangular: sparse.csr_array
@@ -50,7 +50,7 @@ class Qubo:
     blocks: tuple[Block, ...]
 
     @classmethod
-    def of(cls, matrix: sparse.sparray, offset: float, blocks: tuple[Block, ...]) -> "Qubo":
+    def of(cls, matrix: sparse.sparray, offset: float, blocks: tuple[Block, ...]) -> "QuboMatrix":
         """From any square matrix Q with E(q) = qᵀQq + offset."""
         folded = sparse.csr_array(sparse.triu(matrix) + sparse.tril(matrix, -1).T, dtype=float)
         folded.sum_duplicates()
@@ -79,8 +79,10 @@ class Qubo:
         return self._above_diagonal.data
 
     @cached_property
-    def structure(self) -> Structure:
-        return Structure(self.size, np.column_stack(self._above_diagonal.coords).astype(np.int64))
+    def structure(self) -> CouplingGraph:
+        return CouplingGraph(
+            self.size, np.column_stack(self._above_diagonal.coords).astype(np.int64)
+        )
 
     def symmetric(self) -> sparse.csr_array:
         """The Q that the paper writes."""

@@ -7,13 +7,13 @@ from django.urls import reverse
 
 from experimentdb.core.arrays import unpack_arrays
 from experimentdb.core.errors import ConsistencyError
-from experimentdb.models import Addressed
+from experimentdb.models import ContentAddressed
 from qubo.core.chip import Chip
 from qubo.core.embedding import Layout, NoEmbedding
 from qubo.models.qubo import Structure
 
 
-class Hardware(Addressed):
+class Hardware(ContentAddressed):
     """One working graph of a chip: an ideal one, or a solver's at some time."""
 
     identity = ("name", "graph")
@@ -42,7 +42,7 @@ class Hardware(Addressed):
         return Chip(self.name, self.family, tuple(self.shape), **unpack_arrays(self.graph))
 
 
-class Embedding(Addressed):
+class Embedding(ContentAddressed):
     """A verified chain of qubits for each bit of a structure; or the reason why none was found."""
 
     identity = ("structure", "hardware", "number", "chains", "timeout")

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from experimentdb.core.arrays import unpack_arrays
 from experimentdb.core.errors import ConsistencyError
-from experimentdb.models import Addressed
+from experimentdb.models import ContentAddressed
 from networks.models import Scenario
 from qubo.core import qubo as plain
 from qubo.core.choices import EncodingName, Formulation
@@ -18,7 +18,7 @@ from qubo.core.encoding import Encoding
 from qubo.core.histogram import random_guessing
 
 
-class Structure(Addressed):
+class Structure(ContentAddressed):
     """Which bits of a QUBO are coupled. Embeddings belong to it, whatever the coefficients."""
 
     identity = ("size", "pairs")
@@ -37,11 +37,11 @@ class Structure(Addressed):
         self.couplings = len(self.core.pairs)
 
     @cached_property
-    def core(self) -> plain.Structure:
-        return plain.Structure(self.size, unpack_arrays(self.pairs)["pairs"])
+    def core(self) -> plain.CouplingGraph:
+        return plain.CouplingGraph(self.size, unpack_arrays(self.pairs)["pairs"])
 
 
-class QuboClass(Addressed):
+class QuboClass(ContentAddressed):
     """The paper's class: all QUBOs of one penalty, shape and structure."""
 
     identity = ("structure", "penalty")
@@ -63,7 +63,7 @@ class QuboClass(Addressed):
         return f"QUBO class {self.pk}"
 
 
-class Qubo(Addressed):
+class Qubo(ContentAddressed):
     """One scenario as a quadratic function of bits, whose lowest values should be its best plans."""
 
     identity = ("scenario", "encoding", "accuracy", "candidates", "limits", "qubo_class", "matrix")

@@ -3,12 +3,12 @@
 from django.db import models
 from django.urls import reverse
 
-from experimentdb.models import Addressed
+from experimentdb.models import ContentAddressed
 from qubo.core.choices import EncodingName, Family
 from qubo.models.embedding import Embedding
 
 
-class ScalingPoint(Addressed):
+class ScalingPoint(ContentAddressed):
     """The size of one QUBO of the paper's growing network, and its embedding if one was searched for."""
 
     identity = ("nodes", "accuracy", "encoding", "family", "seed", "embedding")
@@ -37,7 +37,7 @@ class ScalingPoint(Addressed):
         return f"grid:{self.nodes}, {self.encoding}, a = {self.accuracy}, {self.family}"
 
 
-class ScalingStudy(Addressed):
+class ScalingStudy(ContentAddressed):
     """The paper's study of how QUBOs and their embeddings grow with the network."""
 
     identity = ("seed", "timeout")

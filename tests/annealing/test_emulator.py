@@ -7,7 +7,7 @@ from dwave.embedding.chain_strength import scaled, uniform_torque_compensation
 from annealing.core.chains import chain_strength, resolve_chains
 from annealing.core.samplers import EmulatorSampler
 from annealing.core.samplers.base import fractions
-from annealing.core.sampling import Posed, draw
+from annealing.core.sampling import EmbeddedProblem, draw
 from annealing.core.schedule import Schedule
 from annealing.core.settings import ChainBreaks, ChainRule, Sampling
 from qubo.core.chain_search import find_chains
@@ -101,7 +101,7 @@ def test_broken_chains_are_resolved_by_each_method(layout):
 
 def test_a_spin_reversal_changes_the_problem_and_not_its_energies(layout):
     bits = np.random.default_rng(1).integers(0, 2, QUBO.size, np.uint8)
-    plain, flipped = (Posed(QUBO, layout, Sampling(), k, bits) for k in (0, 1))
+    plain, flipped = (EmbeddedProblem(QUBO, layout, Sampling(), k, bits) for k in (0, 1))
     assert plain.bqm != flipped.bqm
     assert flipped.bqm.energy(flipped.start) == pytest.approx(QUBO.energies(bits[None])[0])
     assert (flipped.reads(dimod.as_samples(flipped.start)[0], 1).bits == bits).all()

@@ -8,10 +8,10 @@ import pytest
 from annealing.core.decomposition import Decomposer
 from annealing.models import Decomposition, Submission
 from networks.core.formats.nodelink import scenario_document
-from networks.core.grid import grid
-from networks.core.problem import build_problem
+from networks.core.generated.grid import grid
+from networks.core.model.problem import build_problem
+from networks.core.model.repair import repair
 from networks.core.reading import read_scenario
-from networks.core.repair import repair
 from tests.support import brute_force, heavy_triangle, line, outside_faults, random_scenario, shared
 
 pytestmark = pytest.mark.django_db

@@ -12,11 +12,11 @@ from annealing.core.settings import Sampling
 from annealing.models import Study, Submission
 from annealing.services.submissions import Request, submit
 from annealing.statistics import statistics
-from networks.core.grid import grid
-from networks.services import store_scenario
+from networks.core.generated.grid import grid
+from networks.services.scenarios import store_scenario
 from qubo.core.choices import Formulation, Placement
 from qubo.models import Qubo
-from qubo.services import store_qubo
+from qubo.services.qubos import store_qubo
 from tests.support import figure_on, line, random_scenario, text_of
 
 pytestmark = pytest.mark.django_db

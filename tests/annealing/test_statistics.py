@@ -10,9 +10,9 @@ from annealing.models import Sample, Submission
 from annealing.services.submissions import Request, submit
 from annealing.statistics import statistics, summaries
 from experimentdb.core.errors import ConsistencyError
-from networks.services import store_scenario
+from networks.services.scenarios import store_scenario
 from qubo.core.choices import Formulation
-from qubo.services import store_qubo
+from qubo.services.qubos import store_qubo
 from tests.support import line
 
 

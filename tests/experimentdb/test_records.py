@@ -9,12 +9,13 @@ from annealing.core.settings import Sampling
 from annealing.models import Sample
 from annealing.services.submissions import Request, submit
 from experimentdb.core.errors import ConsistencyError, InputError
-from networks.core.grid import grid
+from networks.core.generated.grid import grid
 from networks.core.solve import solve
 from networks.models import Plan, Scenario, Topology, TrafficMatrix
-from networks.services import store_plan, store_scenario
+from networks.services.plans import store_plan
+from networks.services.scenarios import store_scenario
 from qubo.core.choices import Formulation
-from qubo.services import store_qubo
+from qubo.services.qubos import store_qubo
 
 pytestmark = pytest.mark.django_db
 

@@ -4,8 +4,8 @@ import networkx as nx
 import pytest
 
 from experimentdb.core.errors import InputError
-from networks.core.candidates import patterns, published_candidates
-from networks.core.paths import Fibres
+from networks.core.candidates.paths import Fibres
+from networks.core.candidates.published import patterns, published_candidates
 from networks.core.reading import read_scenario
 from networks.core.scenario import Demand, Link, Node, Scenario
 from tests.support import line, random_scenario, shared

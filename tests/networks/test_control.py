@@ -4,11 +4,11 @@ from dataclasses import replace
 import pytest
 
 from annealing.models import Decomposition, Submission
-from networks.core.changes import moved
-from networks.core.control import Policy, step
 from networks.core.formats.nodelink import scenario_document
-from networks.core.grid import grid
-from networks.core.outage import Failures
+from networks.core.generated.grid import grid
+from networks.core.model.outage import Failures
+from networks.core.operation.changes import moved
+from networks.core.operation.control import Policy, step
 from networks.core.result import Result
 from networks.core.solve import solve
 from networks.models import ControlStep

@@ -4,7 +4,7 @@ import dimod
 import highspy
 import pytest
 
-from networks.core.grid import grid
+from networks.core.generated.grid import grid
 from networks.core.solve import solve
 from qubo.core.choices import Formulation
 from qubo.core.encode import encode

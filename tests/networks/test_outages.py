@@ -11,12 +11,12 @@ import pytest
 from annealing.models import Decomposition
 from experimentdb.jobs import running
 from experimentdb.models import Job
-from networks.core.control import Policy, step
 from networks.core.formats.nodelink import scenario_document
-from networks.core.grid import grid
-from networks.core.outage import Failures
+from networks.core.generated.grid import grid
+from networks.core.model.outage import Failures
+from networks.core.operation.control import Policy, step
 from networks.models import ControlLoop, Plan
-from networks.services import store_scenario
+from networks.services.scenarios import store_scenario
 from tests.support import figure_on, line, text_of
 
 pytestmark = pytest.mark.django_db

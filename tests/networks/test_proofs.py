@@ -14,10 +14,10 @@ import numpy as np
 import pytest
 
 from annealing.core.decomposition import Decomposer
-from networks.core.changes import NO_PLAN
-from networks.core.grid import grid
-from networks.core.problem import build_problem
-from networks.core.restoration import shed
+from networks.core.generated.grid import grid
+from networks.core.model.problem import build_problem
+from networks.core.operation.changes import NO_PLAN
+from networks.core.operation.restoration import shed
 from networks.core.solve import solve
 from tests.support import line, random_scenario, shared
 

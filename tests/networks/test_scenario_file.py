@@ -4,7 +4,7 @@ import json
 import pytest
 
 from networks.core.formats.nodelink import scenario_document
-from networks.core.grid import grid
+from networks.core.generated.grid import grid
 from networks.core.reading import read_scenario
 
 CLEAN = {

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from experimentdb.core.errors import InputError
-from networks.core.grid import grid
-from networks.core.problem import build_problem
+from networks.core.generated.grid import grid
+from networks.core.model.problem import build_problem
 from networks.core.reading import read_scenario
 from networks.core.solve import solve
 from tests.support import brute_force, line, outside_faults, random_scenario, shared

@@ -8,13 +8,13 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from networks.core.grid import grid
-from networks.core.problem import build_problem
+from networks.core.display.tables import length_summary
+from networks.core.generated.grid import grid
+from networks.core.model.problem import build_problem
+from networks.core.operation.wavelengths import assign_wavelengths
 from networks.core.solve import solve
 from networks.core.solvers import highs
 from networks.core.solvers.cuts import Separator
-from networks.core.tables import length_summary
-from networks.core.wavelengths import assign_wavelengths
 from tests.support import brute_force, line, outside_faults, random_scenario
 
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from experimentdb.core.errors import InputError
-from networks.core import limits
+from networks.core.model import caps
 from networks.core.reading import read_scenario
 from networks.core.scenario import Demand, Link
 
@@ -196,7 +196,7 @@ def test_gnpys_workbook_joins_spans_through_amplifiers(write):
 
 
 def test_a_workbook_that_unpacks_too_large_is_refused_unopened(write, monkeypatch):
-    monkeypatch.setattr(limits, "UNPACKED_BYTES", 10**6)
+    monkeypatch.setattr(caps, "UNPACKED_BYTES", 10**6)
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", bytes(2 * 10**6))
     with pytest.raises(InputError, match="unpacked bytes are more than the limit"):
@@ -205,6 +205,6 @@ def test_a_workbook_that_unpacks_too_large_is_refused_unopened(write, monkeypatc
 
 @pytest.mark.parametrize("limit", ["FILE_BYTES", "NODES", "LINKS", "DEMANDS", "CELLS"])
 def test_each_limit_is_enforced(write, monkeypatch, limit):
-    monkeypatch.setattr(limits, limit, 1)
+    monkeypatch.setattr(caps, limit, 1)
     with pytest.raises(InputError, match="the limit of"):
         read_scenario(write(ABC), traffic="normal")

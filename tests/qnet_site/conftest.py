@@ -10,12 +10,12 @@ from annealing.services.decomposition import decompose
 from annealing.services.experiments import Bench
 from annealing.services.studies import Proposal
 from experimentdb.models import Job, Tag
-from networks.control.services import set_up, take_step
-from networks.core.control import Policy
 from networks.core.formats.draft import Draft
-from networks.core.problem import build_problem
+from networks.core.model.problem import build_problem
+from networks.core.operation.control import Policy
 from networks.core.scenario import Demand, Link, Node, Scenario
-from qubo.scaling import start_scaling
+from networks.services.control import set_up, take_step
+from qubo.services.scaling import start_scaling
 
 
 @pytest.fixture

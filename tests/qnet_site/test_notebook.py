@@ -76,7 +76,7 @@ def test_a_notebook_makes_the_tables_and_a_later_cell_writes_to_them(site):
     run_notebook(
         site,
         SETUP,
-        "from networks.core.grid import grid\nfrom networks.services import store_scenario",
+        "from networks.core.generated.grid import grid\nfrom networks.services.scenarios import store_scenario",
         "store_scenario(grid(3))",
     )
     assert site.value("SELECT count(*) FROM networks_scenario") == 1

@@ -11,13 +11,13 @@ from annealing.services.studies import Proposal
 from experimentdb.curation import publish, withdraw
 from experimentdb.jobs.services import cancel
 from experimentdb.models import Job
-from networks.control.services import request_steps, set_up
-from networks.core.control import Policy
 from networks.core.formats.draft import Draft
-from networks.core.grid import grid
+from networks.core.generated.grid import grid
+from networks.core.operation.control import Policy
 from networks.models import Scenario
-from networks.services import store_scenario
-from qubo.scaling import start_scaling
+from networks.services.control import request_steps, set_up
+from networks.services.scenarios import store_scenario
+from qubo.services.scaling import start_scaling
 
 pytestmark = pytest.mark.django_db
 

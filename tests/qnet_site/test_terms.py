@@ -8,11 +8,12 @@ import pytest
 
 from experimentdb.core.terms import Terms
 from networks.core.formats.nodelink import scenario_document
-from networks.core.grid import SIZES, grid
+from networks.core.generated.grid import SIZES, grid
 from networks.core.reading import read_scenario
 from networks.core.solve import solve
 from networks.models import ControlLoop, Plan, Scenario, Topology, TrafficMatrix
-from networks.services import store_plan, store_scenario
+from networks.services.plans import store_plan
+from networks.services.scenarios import store_scenario
 from tests.support import shared, text_of
 
 pytestmark = pytest.mark.django_db

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from networks.core.grid import grid
-from networks.core.problem import build_problem
+from networks.core.generated.grid import grid
+from networks.core.model.problem import build_problem
 from networks.core.solvers.highs import solve_exactly
 from qubo.core.choices import Formulation
 from qubo.core.compact.algebra import Builder

@@ -4,16 +4,17 @@ import pytest
 from dwave.embedding import embed_bqm, verify_embedding
 
 from experimentdb.core.errors import ConsistencyError
-from networks.core.grid import grid
-from networks.services import store_scenario
+from networks.core.generated.grid import grid
+from networks.services.scenarios import store_scenario
 from qubo.core.chain_search import find_chains
 from qubo.core.chip import ideal_chip
 from qubo.core.choices import Formulation
 from qubo.core.embedding import Layout, NoEmbedding
 from qubo.core.encode import encode
-from qubo.core.qubo import Structure
+from qubo.core.qubo import CouplingGraph
 from qubo.models import Embedding, QuboClass
-from qubo.services import embed, store_hardware, store_qubo
+from qubo.services.embeddings import embed, store_hardware
+from qubo.services.qubos import store_qubo
 from tests.support import line
 
 PUBLISHED = Formulation("published", 1, 4)
@@ -37,7 +38,7 @@ def test_an_embedding_agrees_with_ocean(family, qubits, couplers):
 
 
 def test_each_kind_of_false_embedding_is_refused():
-    chip, pair = ideal_chip("pegasus"), Structure(2, np.array([[0, 1]]))
+    chip, pair = ideal_chip("pegasus"), CouplingGraph(2, np.array([[0, 1]]))
     (a, b), far = chip.couplers[0].tolist(), int(chip.qubits[-1])
     assert Layout.of(pair, [[a], [b]], chip).carries.tolist() == [0]
     for chains, fault in [

@@ -6,8 +6,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from networks.core.grid import grid
-from networks.core.program import IntegerProgram
+from networks.core.generated.grid import grid
+from networks.core.model.program import IntegerProgram
 from networks.core.solvers import highs
 from qubo.core.choices import Formulation
 from qubo.core.encode import encode

@@ -7,10 +7,11 @@ from scipy import stats
 
 from experimentdb.models import Job
 from qubo.core.chip import ideal_chip
-from qubo.core.qubo import Structure
+from qubo.core.qubo import CouplingGraph
 from qubo.core.scaling import Fit, power_law, proportional
 from qubo.models import Embedding, ScalingPoint, ScalingStudy
-from qubo.services import store_hardware, store_structure
+from qubo.services.embeddings import store_hardware
+from qubo.services.qubos import store_structure
 from tests.support import figure_on, text_of
 
 
@@ -49,7 +50,7 @@ def study_with(qubits_by_nodes):
     study, _ = ScalingStudy.objects.get_or_create_from_parameters(seed=1, timeout=1)
     for nodes, qubits in qubits_by_nodes.items():
         embedding, _ = Embedding.objects.get_or_create_from_parameters(
-            structure=store_structure(Structure(qubits or nodes, np.zeros((0, 2), np.int64))),
+            structure=store_structure(CouplingGraph(qubits or nodes, np.zeros((0, 2), np.int64))),
             hardware=store_hardware(chip),
             number=1,
             chains=qubits and chip.qubits[:qubits, None].tolist(),

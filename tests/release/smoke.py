@@ -17,7 +17,7 @@ import pandas
 import pytest
 import typer
 
-from qnet_site.cli import app
+from qnet.cli import app
 from tests.processes import Site, postgresql_database, redis_prefix
 from tests.settings import TEST_REDIS_URL
 

@@ -63,7 +63,7 @@ def test_new_samples_are_not_held_against_a_withdrawn_reference(tmp_path):
     restore_database(RELEASE, tmp_path)
     code = """
 from networks.models import Plan
-from networks.services import reference_plan
+from networks.services.plans import reference_plan
 scenario = Plan.objects.exclude(withdrawn="").get(solver="reference").scenario
 plan = reference_plan(scenario, None, "published")
 print(json.dumps([plan.status, plan.cost]))
@@ -113,9 +113,9 @@ def test_a_whole_network_is_not_taken_for_an_old_outage_that_left_the_same(tmp_p
     restore_database(RELEASE, tmp_path)
     code = """
 from dataclasses import replace
-from networks.core.outage import Outage
+from networks.core.model.outage import Outage
 from networks.models import Scenario
-from networks.services import store_scenario
+from networks.services.scenarios import store_scenario
 whole = replace(Scenario.objects.get(outage_from_steps=True).core, name="own", outage=Outage())
 first, again = store_scenario(whole), store_scenario(whole)
 print(json.dumps([first.name, first.unserved_count, again.pk - first.pk]))

@@ -9,7 +9,7 @@ import shlex
 import pytest
 import typer
 
-from qnet_site.cli import app
+from qnet.cli import app
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -20,7 +20,7 @@ from qnet_site.startup import setup
 setup()
 from django.test import Client
 from experimentdb.accounts import administrator
-from experimentdb.models import Addressed
+from experimentdb.models import ContentAddressed
 from experimentdb.schema import tables
 from annealing.models import Sample, Submission
 from annealing.services.submissions import repeats
@@ -29,7 +29,7 @@ browser = Client(headers={"host": "localhost"})
 browser.force_login(administrator())
 for table in tables().values():
     for row in table.objects.all():
-        if isinstance(row, Addressed):
+        if isinstance(row, ContentAddressed):
             again = copy.copy(row)
             again.prepare()
             assert again.content_hash == row.content_hash, row

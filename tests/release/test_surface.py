@@ -13,9 +13,10 @@ import typer
 from drf_spectacular.generators import SchemaGenerator
 
 from experimentdb.schema import tables
-from qnet_site.cli import app
+from qnet.cli import app
 
 RECORD = Path(__file__).with_name("surface.txt")
+REGISTRIES = {}
 MODULES = (
     *("networks.core.reading", "networks.core.solve", "networks.core.result", "networks.core.plan"),
     *(
@@ -27,20 +28,24 @@ MODULES = (
 )
 
 
+def accepted_words(command):
+    """`--flag=word` for each word of an enumeration, or each built-in name of a registry."""
+    for option in command.params:
+        flag = option.opts[0]
+        annotation = option.type_descriptor.annotation
+        if isinstance(annotation, EnumType):
+            yield from (f"{flag}={word}" for word in annotation)
+        elif flag in REGISTRIES:
+            yield from (f"{flag}={word}" for word in REGISTRIES[flag].built_in)
+
+
 def surface():
     """For each command, route, reply, function and table: the names in it."""
     for name, command in typer.main.get_command(app).commands.items():
         words = {
             word for option in command.params for word in (*option.opts, *option.secondary_opts)
         }
-        kinds = {o.opts[0]: o.type_descriptor.annotation for o in command.params}
-        choices = {
-            f"{flag}={word}"
-            for flag, kind in kinds.items()
-            if isinstance(kind, EnumType)
-            for word in kind
-        }
-        yield f"command {name}", words | choices
+        yield f"command {name}", words | set(accepted_words(command))
     schema = SchemaGenerator().get_schema(public=True)
     for path, methods in schema["paths"].items():
         for method, operation in methods.items():

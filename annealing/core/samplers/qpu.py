@@ -17,7 +17,7 @@ from annealing.core.samplers.base import (
     ising_of,
     sample_set,
 )
-from annealing.core.samplers.qpu_limits import split_reads, timing_parameters
+from annealing.core.samplers.qpu_checks import split_reads, timing_parameters
 from annealing.core.samplers.ranges import scale_factor
 from annealing.core.samplers.ticket import Answer, MemoryTicket, QpuError, Ticket
 from annealing.core.settings import QPU_WAIT_SECONDS

@@ -5,8 +5,8 @@ import json
 from experimentdb.core.errors import InputError, did_you_mean
 from networks.core.formats.draft import Draft
 from networks.core.formats.nodelink import read_node_link, scenario_document
-from networks.core.grid import grid
-from networks.core.sources import topohub_files, topohub_terms
+from networks.core.formats.sources import topohub_files, topohub_terms
+from networks.core.generated.grid import grid
 
 
 def is_catalogued(source: object) -> bool:

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from networks.core import limits
 from networks.core.formats.draft import Draft
+from networks.core.model import caps
 
 Cell = str | float
 """Text is trimmed, and an empty cell is empty text."""
@@ -49,7 +49,7 @@ def split_text(text: str, draft: Draft) -> Sheet:
     rows, cells_read = [], 0
     for line, cells in _split(text, delimiter, draft):
         cells_read += len(cells) + 1
-        limits.at_most(cells_read, limits.CELLS, "cells", draft.file)
+        caps.at_most(cells_read, caps.CELLS, "cells", draft.file)
         if kept := trimmed([cell.strip() for cell in cells]):
             rows.append(Row(f"line {line}", kept))
     return Sheet("", rows, delimiter)

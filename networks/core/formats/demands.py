@@ -7,14 +7,14 @@ from itertools import permutations
 import numpy as np
 
 from experimentdb.core.errors import InputError, count, quoted, some
-from networks.core import limits
 from networks.core.choices import Traffic
 from networks.core.formats.draft import Draft
 from networks.core.formats.names import Names
 from networks.core.formats.options import ReadOptions
 from networks.core.formats.units import gbps_per
+from networks.core.generated.traffic import gravity_traffic, normal_traffic
+from networks.core.model import caps
 from networks.core.scenario import Demand
-from networks.core.traffic import gravity_traffic, normal_traffic
 
 Sizes = dict[tuple[str, str], Decimal]
 
@@ -102,8 +102,8 @@ def generated_demands(
     if not possible:
         raise draft.error("no two sites are connected, so no traffic can be generated")
     wanted = min(options.pairs or possible, possible)
-    if wanted > limits.DEMANDS:
-        cause = f"{wanted:,} demands are more than the limit of {limits.DEMANDS:,}; give --pairs N"
+    if wanted > caps.DEMANDS:
+        cause = f"{wanted:,} demands are more than the limit of {caps.DEMANDS:,}; give --pairs N"
         raise draft.error(cause)
     pairs = _some_pairs(list(groups.values()), wanted, possible, options.seed)
     if options.traffic == Traffic.GRAVITY:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from experimentdb.core.errors import InputError, quoted
 from experimentdb.core.terms import Terms
-from networks.core import limits
+from networks.core.model import caps
 from networks.core.scenario import Coordinates
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
@@ -75,7 +75,7 @@ class Draft:
         return InputError(cause, f"{self.file}, {place}" if place else self.file)
 
     def too_deep(self, place: str = "") -> InputError:
-        return self.error(f"is nested deeper than the limit of {limits.NESTING} levels", place)
+        return self.error(f"is nested deeper than the limit of {caps.NESTING} levels", place)
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:
@@ -92,7 +92,7 @@ class Draft:
         if value is None or (name := _tidy(str(value))) == "":
             raise self.error(f"{what} is missing", place)
         if name is None:
-            cause = f"has a control character or more than {limits.NAME_LENGTH} characters"
+            cause = f"has a control character or more than {caps.NAME_LENGTH} characters"
             raise self.error(f"{what} {quoted(value)} {cause}", place)
         return name
 
@@ -128,20 +128,20 @@ class Draft:
     def add_link(self, source: object, target: object, km: object, place: str) -> None:
         length = None if km in (None, "") else self.amount(km, "the length", place)
         self.links.append(Pair(*self.ends(source, target, place), length, place))
-        limits.at_most(len(self.links), limits.LINKS, "links", self.file)
+        caps.at_most(len(self.links), caps.LINKS, "links", self.file)
 
     def add_demand(self, source: object, target: object, size: object, place: str) -> None:
         ends = self.ends(source, target, place)
         self.demands.append(Pair(*ends, self.amount(size, "the demand", place), place))
-        limits.at_most(len(self.demands), limits.DEMANDS, "demands", self.file)
+        caps.at_most(len(self.demands), caps.DEMANDS, "demands", self.file)
 
     def add_site(self, site: Site) -> None:
         self.sites.append(site)
-        limits.at_most(len(self.sites), limits.NODES, "nodes", self.file)
+        caps.at_most(len(self.sites), caps.NODES, "nodes", self.file)
 
 
-@lru_cache(maxsize=2 * limits.NODES)
+@lru_cache(maxsize=2 * caps.NODES)
 def _tidy(raw: str) -> str | None:
     name = " ".join(unicodedata.normalize("NFC", raw.translate(_INVISIBLE)).split())
     unfit = any(unicodedata.category(character) in ("Cc", "Cs") for character in name)
-    return None if unfit or len(name) > limits.NAME_LENGTH else name
+    return None if unfit or len(name) > caps.NAME_LENGTH else name

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from networks.core.connectivity import islands
 from networks.core.formats.draft import Site
+from networks.core.model.connectivity import islands
 
 Point = tuple[float, float]
 

@@ -5,10 +5,10 @@ import re
 from typing import Any
 
 from experimentdb.core.errors import quoted
-from networks.core import limits
 from networks.core.formats.attributes import add_edge, add_node
 from networks.core.formats.draft import Draft
-from networks.core.sources import terms_of_creator
+from networks.core.formats.sources import terms_of_creator
+from networks.core.model import caps
 
 START = re.compile(r"^[ \t]*graph[ \t]*\n?[ \t]*\[", re.I | re.M)
 
@@ -40,7 +40,7 @@ def read_gml(text: str, draft: Draft) -> None:
         elif token == "]":
             raise draft.error(f"the key {quoted(key)} has no value", place)
         elif token == "[":
-            if len(lists) > limits.NESTING:
+            if len(lists) > caps.NESTING:
                 raise draft.too_deep(place)
             graphs += key == "graph"
             if graphs > 1:

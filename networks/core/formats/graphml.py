@@ -4,8 +4,8 @@ from typing import Any
 
 from networks.core.formats.attributes import add_edge, add_node
 from networks.core.formats.draft import Draft
+from networks.core.formats.sources import terms_of_creator
 from networks.core.formats.xml_text import Element
-from networks.core.sources import terms_of_creator
 
 
 def read_graphml(root: Element, draft: Draft) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from experimentdb.core.errors import quoted
-from networks.core import limits
 from networks.core.formats.draft import Draft
+from networks.core.model import caps
 
 
 def parse_json(text: str, draft: Draft) -> Any:
@@ -28,7 +28,7 @@ def parse_json(text: str, draft: Draft) -> Any:
     except RecursionError:
         raise draft.too_deep() from None
     level = [document]
-    for _ in range(limits.NESTING):
+    for _ in range(caps.NESTING):
         level = [
             child
             for item in level

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from experimentdb.core.errors import quoted
-from networks.core import limits
 from networks.core.formats.delimited import Cell, Row
 from networks.core.formats.draft import Draft, Role, Site
 from networks.core.formats.numerals import Numerals, is_number
 from networks.core.formats.units import gbps_per, km_per
+from networks.core.model import caps
 
 _NOTHING = ("", "-", "–", "—")
 _MOST_TITLES = 20
@@ -48,7 +48,7 @@ def _labelled(head: Row, body: list[Row]) -> Matrix | None:
         text = f"{label:.15g}" if isinstance(label, float) else label
         return unicodedata.normalize("NFC", text).casefold()
 
-    down = {folded(row.cells[0]): row.cells[0] for row in body[: limits.NODES + 1]}
+    down = {folded(row.cells[0]): row.cells[0] for row in body[: caps.NODES + 1]}
     cornered = folded(head.cells[0]) not in down
     labels = head.cells[cornered:]
     if len(body) < 2 or len(labels) < 2 or "" in labels or (cornered and is_number(head.cells[0])):
@@ -87,7 +87,7 @@ def _is_square(rows: list[Row]) -> bool:
 
 def read_matrix(matrix: Matrix, numerals: Numerals, role: Role, draft: Draft) -> None:
     size = len(matrix.rows)
-    limits.at_most(size, limits.NODES, "nodes", draft.file)
+    caps.at_most(size, caps.NODES, "nodes", draft.file)
     numbers: list[Cell] = [str(i + (role is Role.NETWORK)) for i in range(size)]
     down, across = matrix.row_labels or numbers, matrix.column_labels or numbers
     per = km_per if role is Role.NETWORK else gbps_per
@@ -117,7 +117,7 @@ def read_matrix(matrix: Matrix, numerals: Numerals, role: Role, draft: Draft) ->
                     numerals.read(cell, place, factor=factor), "the value", place
                 ):
                     cells[source, target] = value, place
-                    limits.at_most(len(cells), limits.DEMANDS, "filled cells", draft.file)
+                    caps.at_most(len(cells), caps.DEMANDS, "filled cells", draft.file)
 
     if role is not Role.NETWORK:
         draft.unlabelled = 0 if matrix.row_labels else size

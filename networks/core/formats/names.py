@@ -3,8 +3,8 @@
 from collections import Counter
 
 from experimentdb.core.errors import count, did_you_mean, quoted, some
-from networks.core import limits
 from networks.core.formats.draft import Draft, Site
+from networks.core.model import caps
 
 
 class Names:
@@ -51,7 +51,7 @@ class Names:
 
 def _implied_sites(draft: Draft) -> list[Site]:
     places = {key: pair.place for pair in draft.links or draft.demands for key in pair[:2]}
-    limits.at_most(len(places), limits.NODES, "nodes", draft.file)
+    caps.at_most(len(places), caps.NODES, "nodes", draft.file)
     spellings = Counter(key.casefold() for key in places)
     if twins := sorted(key for key in places if spellings[key.casefold()] > 1):
         draft.warn(

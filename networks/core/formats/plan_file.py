@@ -6,11 +6,11 @@ from networks.core.formats.draft import Draft
 from networks.core.formats.json_text import mapping, parse_json, records
 from networks.core.formats.options import File
 from networks.core.formats.text import decode, load
-from networks.core.outage import Outage
+from networks.core.model.outage import Outage
+from networks.core.operation.wavelengths import Spectrum
 from networks.core.plan import Circuit, Plan, Route
 from networks.core.result import Result
 from networks.core.scenario import Path
-from networks.core.wavelengths import Spectrum
 
 
 def plan_document(plan: Plan | None) -> dict[str, Any]:

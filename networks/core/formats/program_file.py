@@ -3,7 +3,7 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from networks.core.program import Block, IntegerProgram
+from networks.core.model.program import Block, IntegerProgram
 from networks.core.solvers import highs
 
 

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from experimentdb.core.errors import InputError, quoted
-from networks.core import limits
 from networks.core.formats.options import File, Upload
+from networks.core.model import caps
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,12 +23,12 @@ def load(file: File) -> Upload:
     if not isinstance(file, Upload):
         try:
             with Path(file).open("rb") as stream:
-                file = Upload(str(file), stream.read(limits.FILE_BYTES + 1))
+                file = Upload(str(file), stream.read(caps.FILE_BYTES + 1))
         except (OSError, ValueError) as error:
             cause = getattr(error, "strerror", None) or str(error)
             raise InputError(f"cannot be read: {cause.lower()}", str(file)) from None
-    if len(file.data) > limits.FILE_BYTES:
-        raise InputError(f"is larger than the limit of {limits.FILE_BYTES >> 20} MiB", file.name)
+    if len(file.data) > caps.FILE_BYTES:
+        raise InputError(f"is larger than the limit of {caps.FILE_BYTES >> 20} MiB", file.name)
     return file
 
 

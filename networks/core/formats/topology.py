@@ -5,19 +5,19 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from experimentdb.core.errors import InputError, count, quoted, some
-from networks.core.connectivity import islands
 from networks.core.formats import geometry
 from networks.core.formats.draft import Draft
 from networks.core.formats.geometry import Point
 from networks.core.formats.names import Names
 from networks.core.formats.options import ReadOptions
+from networks.core.model.connectivity import islands
 from networks.core.scenario import Coordinates
 
 Lengths = dict[tuple[str, str], float | None]
 
 
 @dataclass
-class Topology:
+class AssembledTopology:
     lengths: Lengths
     """By sorted pair of names; None where it cannot be told."""
     positions: dict[str, Point]
@@ -26,7 +26,7 @@ class Topology:
     obstacle: InputError | None = None
 
 
-def assemble_topology(draft: Draft, names: Names, options: ReadOptions) -> Topology:
+def assemble_topology(draft: Draft, names: Names, options: ReadOptions) -> AssembledTopology:
     lengths = _merged_links(draft, names)
     coordinates = _coordinates(draft, options)
     scale = options.km_per_unit or 1
@@ -35,7 +35,7 @@ def assemble_topology(draft: Draft, names: Names, options: ReadOptions) -> Topol
         for name, site in names.sites.items()
         if site.position
     }
-    topology = Topology(lengths, positions, coordinates, islands(names.sites, lengths))
+    topology = AssembledTopology(lengths, positions, coordinates, islands(names.sites, lengths))
     if lengths:
         _report_islands(draft, topology)
     if None in lengths.values():
@@ -96,7 +96,7 @@ def _coordinates(draft: Draft, options: ReadOptions) -> Coordinates:
     return kind
 
 
-def _report_islands(draft: Draft, topology: Topology) -> None:
+def _report_islands(draft: Draft, topology: AssembledTopology) -> None:
     linked = {name for pair in topology.lengths for name in pair}
     if isolated := sorted(set(topology.island) - linked):
         draft.warn(f"isolated sites, without any link: {some(isolated)}")
@@ -104,7 +104,7 @@ def _report_islands(draft: Draft, topology: Topology) -> None:
         draft.warn(f"the links form {parts} separate networks")
 
 
-def _fill_lengths(draft: Draft, topology: Topology, options: ReadOptions) -> None:
+def _fill_lengths(draft: Draft, topology: AssembledTopology, options: ReadOptions) -> None:
     lengths, at = topology.lengths, topology.positions
     missing = [pair for pair, km in lengths.items() if km is None]
     if options.link_km:

@@ -6,9 +6,9 @@ import zipfile
 from contextlib import closing
 
 from experimentdb.core.errors import InputError, quoted
-from networks.core import limits
 from networks.core.formats.delimited import Cell, Row, Sheet, trimmed
 from networks.core.formats.draft import Draft
+from networks.core.model import caps
 
 _MOST_ROWS = 2**20
 
@@ -18,7 +18,7 @@ def split_workbook(data: bytes, draft: Draft) -> list[Sheet]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
         unpacked = sum(member.file_size for member in members)
-        limits.at_most(unpacked, limits.UNPACKED_BYTES, "unpacked bytes", draft.file)
+        caps.at_most(unpacked, caps.UNPACKED_BYTES, "unpacked bytes", draft.file)
         if not any(member.filename.startswith("xl/workbook.xml") for member in members):
             raise draft.error("is an archive but no xlsx workbook; unpack it, or save it as xlsx")
         with warnings.catch_warnings():
@@ -45,8 +45,8 @@ def _sheets(data: bytes, draft: Draft) -> list[Sheet]:
             rows = []
             for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
                 cells_read += len(values)
-                limits.at_most(cells_read, limits.CELLS, "cells", draft.file)
-                limits.at_most(number, _MOST_ROWS, "rows", draft.file)
+                caps.at_most(cells_read, caps.CELLS, "cells", draft.file)
+                caps.at_most(number, _MOST_ROWS, "rows", draft.file)
                 if cells := trimmed([_cell(value) for value in values]):
                     rows.append(Row(f"sheet {quoted(sheet.title)}, row {number}", cells))
             if rows:

@@ -7,8 +7,8 @@ from pyexpat import ErrorString
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
-from networks.core import limits
 from networks.core.formats.draft import Draft
+from networks.core.model import caps
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
 
@@ -48,7 +48,7 @@ class _Builder:
         element = Element(
             tag.rpartition("}")[2].lower(), named, self.parser.parser.CurrentLineNumber
         )
-        if len(self.open) > limits.NESTING:
+        if len(self.open) > caps.NESTING:
             raise self.draft.too_deep(element.place)
         self.open[-1][0].children.append(element)
         self.open.append((element, []))

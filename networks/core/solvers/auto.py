@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from time import perf_counter
 
 from experimentdb.core.machine import cores
-from networks.core.problem import Problem
+from networks.core.model.problem import Problem
 from networks.core.solvers import highs
 from networks.core.solvers.bounds import counting_bound
 from networks.core.solvers.cuts import Separator

@@ -1,7 +1,7 @@
 """What can be told about a problem without solving it."""
 
 from experimentdb.core.errors import count
-from networks.core.problem import Problem
+from networks.core.model.problem import Problem
 from networks.core.scenario import ceil_div
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from experimentdb.core.arrays import Ints
 from experimentdb.core.errors import InputError
-from networks.core.problem import Problem
-from networks.core.program import IntegerProgram
-from networks.core.solvers.exact import Outcome, Row, Solution, solve_exactly
+from networks.core.model.problem import Problem
+from networks.core.model.program import IntegerProgram
+from networks.core.solvers.exact import Inequality, Outcome, Solution, solve_exactly
 
 if TYPE_CHECKING:
     from cplex import Cplex
@@ -76,6 +76,6 @@ class LoadedInCplex:
             return Solution(None, bound)
         return Solution(np.rint(solution.get_values()).astype(np.int64), bound)
 
-    def add_row(self, row: Row) -> None:
+    def add_row(self, row: Inequality) -> None:
         terms = [row.columns.tolist(), row.values.tolist()]
         self._model.linear_constraints.add(lin_expr=[terms], senses="L", rhs=[float(row.most)])

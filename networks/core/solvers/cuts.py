@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from experimentdb.core.arrays import Floats, Ints, Mask
-from networks.core.problem import Problem
+from networks.core.model.problem import Problem
 from networks.core.scenario import ceil_div
 
 _ENUMERATED_NODES = 13

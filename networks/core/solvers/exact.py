@@ -13,8 +13,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from experimentdb.core.arrays import Floats, Ints
-from networks.core.problem import Problem
-from networks.core.program import IntegerProgram
+from networks.core.model.problem import Problem
+from networks.core.model.program import IntegerProgram
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Outcome:
     lower_bound: int | None
 
 
-class Row(NamedTuple):
+class Inequality(NamedTuple):
     """The sum of values times the variables of these columns is at most `most`."""
 
     columns: Ints
@@ -46,7 +46,7 @@ class LoadedProgram(Protocol):
 
     def solve(self, deadline: float, start: Ints | None = None) -> Solution: ...
 
-    def add_row(self, row: Row) -> None: ...
+    def add_row(self, row: Inequality) -> None: ...
 
 
 def solve_exactly(
@@ -86,7 +86,7 @@ def solve_exactly(
             load = None
 
 
-def _overload_rows(problem: Problem, choice: Ints, claimed: Ints) -> list[Row]:
+def _overload_rows(problem: Problem, choice: Ints, claimed: Ints) -> list[Inequality]:
     """One row for each path on which these routes need more than the `claimed` circuits."""
     needed = problem.circuits(choice)
     return [
@@ -95,14 +95,14 @@ def _overload_rows(problem: Problem, choice: Ints, claimed: Ints) -> list[Row]:
     ]
 
 
-def _row(problem: Problem, choice: Ints, path: int, needed: int) -> Row:
+def _row(problem: Problem, choice: Ints, path: int, needed: int) -> Inequality:
     """While the demands that overload this path all stay on it, it runs `needed` circuits."""
     candidates = problem.candidates
     routes_through = candidates.leg_route[candidates.legs == path]
     on_path = candidates.route_demand[np.intersect1d(routes_through, choice)]
     culprits = _fewest_that_need(problem, on_path.tolist(), needed)
     their_routes = routes_through[np.isin(candidates.route_demand[routes_through], culprits)]
-    return Row(
+    return Inequality(
         columns=np.append(their_routes, candidates.routes + path),
         values=np.append(np.full(len(their_routes), needed), -1.0),
         most=needed * (len(culprits) - 1),

@@ -12,10 +12,10 @@ from scipy import sparse
 
 from experimentdb.core.arrays import Ints
 from experimentdb.core.errors import QnetError, count
-from networks.core.problem import Problem
-from networks.core.program import IntegerProgram, block_slices
+from networks.core.model.problem import Problem
+from networks.core.model.program import IntegerProgram, block_slices
 from networks.core.solvers.cuts import Separator
-from networks.core.solvers.exact import Outcome, Row, Solution, solve_exactly
+from networks.core.solvers.exact import Inequality, Outcome, Solution, solve_exactly
 
 _MOST_ROUNDS = 40
 _INFEASIBLE = (
@@ -118,7 +118,7 @@ class LoadedInHighs:
             return Solution(None, None)
         return Solution(found, _whole_bound(solver.getInfo().mip_dual_bound))
 
-    def add_row(self, row: Row) -> None:
+    def add_row(self, row: Inequality) -> None:
         columns = row.columns.astype(np.int32)
         self._solver.addRow(-np.inf, row.most, len(columns), columns, row.values)
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from experimentdb.core.arrays import Ints
-from networks.core.grid import grid
-from networks.core.problem import Problem, build_problem
+from networks.core.generated.grid import grid
+from networks.core.model.problem import Problem, build_problem
+from networks.core.model.steps import fine_steps
 from networks.core.solvers import search_kernel as kernel
-from networks.core.steps import fine_steps
 
 HOT, COLD, WARM = 0.16, 0.04, 0.07
 _STEER, _GENTLE_STEER = 0.2, 0.11
@@ -91,9 +91,9 @@ class Search:
             )
         )
 
-    def _state(self, t: kernel.Tables, choice: Ints, seed: Any = 0) -> kernel.State:
+    def _state(self, t: kernel.Tables, choice: Ints, seed: Any = 0) -> kernel.Walker:
         paths = len(t.ends)
-        state = kernel.State(
+        state = kernel.Walker(
             choice=choice.copy(),
             best=choice.copy(),
             record=np.array([1e300]),

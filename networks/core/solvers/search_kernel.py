@@ -9,7 +9,7 @@ from experimentdb.core.arrays import Floats, Ints
 from experimentdb.core.compiled import compiled, inlined
 
 COST, EXCESS, MOVED = range(3)
-"""Places in State.totals: circuits, units over a limit, and demands off their home route."""
+"""Places in Walker.totals: circuits, units over a limit, and demands off their home route."""
 MOST_DISPLACED = 12
 
 Indices = NDArray[np.uint32]
@@ -48,7 +48,7 @@ class Tables(NamedTuple):
     """A path's last circuit counts 1 - steer·(1 - √fill), which steers towards emptying it."""
 
 
-class State(NamedTuple):
+class Walker(NamedTuple):
     """One walker. A path carries (circuits - 1)·capacity + fill, with fill in (0, capacity]."""
 
     choice: Ints
@@ -81,7 +81,7 @@ def _uniform(random: Any) -> Any:
 
 
 @inlined
-def _shift(t: Tables, s: State, demand: int, route: int, sign: int) -> float:
+def _shift(t: Tables, s: Walker, demand: int, route: int, sign: int) -> float:
     """Put a demand on a route (sign 1) or take it off (sign -1). Gives the change in price."""
     away = sign * (t.home[demand] >= 0 and route != t.home[demand])
     s.totals[MOVED] += away
@@ -119,7 +119,7 @@ def _shift(t: Tables, s: State, demand: int, route: int, sign: int) -> float:
 
 @inlined
 def _draw(
-    t: Tables, s: State, demand: int, route: Any, ceiling: float, cheapest: bool, shut: int
+    t: Tables, s: Walker, demand: int, route: Any, ceiling: float, cheapest: bool, shut: int
 ) -> Any:
     """For a demand that is on no route: the cheapest below the ceiling, or any such one at random.
 
@@ -172,7 +172,7 @@ def _draw(
 
 
 @inlined
-def _note(t: Tables, s: State) -> None:
+def _note(t: Tables, s: Walker) -> None:
     value = s.totals[COST] + t.move_cost * s.totals[MOVED]
     if value < s.record[0] and s.totals[EXCESS] == 0:
         s.record[0] = value
@@ -181,7 +181,7 @@ def _note(t: Tables, s: State) -> None:
 
 
 @compiled
-def _close(t: Tables, s: State, path: int, temperature: float) -> None:
+def _close(t: Tables, s: Walker, path: int, temperature: float) -> None:
     """Take demands off a path until it sheds a circuit, route them elsewhere, and keep that or undo it."""
     first, users = (
         np.int64(t.first_user[path]),
@@ -220,7 +220,7 @@ def _close(t: Tables, s: State, path: int, temperature: float) -> None:
 
 
 @compiled
-def place(t: Tables, s: State) -> None:
+def place(t: Tables, s: Walker) -> None:
     """Fill an empty state from its choice. A demand whose route is -1 then takes its cheapest."""
     for turn in range(2):
         for demand in range(len(s.choice)):
@@ -233,7 +233,7 @@ def place(t: Tables, s: State) -> None:
 
 
 @compiled
-def sweep(t: Tables, s: State, sweeps: int, temperature: float, closing: float) -> None:
+def sweep(t: Tables, s: Walker, sweeps: int, temperature: float, closing: float) -> None:
     """Re-draw every demand's route, and try to close that share of the circuits, `sweeps` times."""
     for _ in range(sweeps):
         for demand in range(len(s.choice)):
@@ -264,7 +264,7 @@ def sweep(t: Tables, s: State, sweeps: int, temperature: float, closing: float) 
 
 
 @compiled
-def shorten(t: Tables, s: State, km: Floats) -> None:
+def shorten(t: Tables, s: Walker, km: Floats) -> None:
     """Move demands home, or else to shorter routes, wherever that costs no circuit and keeps the limits."""
     for _ in range(3):
         for demand in range(len(s.choice)):

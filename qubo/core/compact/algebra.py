@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import sparse
 
-from networks.core.program import Block
+from networks.core.model.program import Block
 from qubo.core.mapping import binary_code
-from qubo.core.qubo import Qubo
+from qubo.core.qubo import QuboMatrix
 
 ONE = -1
 Form = dict[int, int]
@@ -55,7 +55,7 @@ class Builder:
         """weight·e(e + 1)/2, which is 0 at e = 0 and at e = −1: slack can go in steps of two."""
         self.add(weight / 2, excess, combined([(1, excess)], 1))
 
-    def qubo(self) -> Qubo:
+    def qubo(self) -> QuboMatrix:
         terms = {
             pair: value
             for pair, value in self._terms.items()
@@ -65,6 +65,6 @@ class Builder:
         matrix = sparse.coo_array(
             (list(terms.values()), places), (self.size, self.size), dtype=float
         )
-        return Qubo.of(
+        return QuboMatrix.of(
             matrix, self._terms[ONE, ONE], tuple(map(Block, self._blocks, self._blocks.values()))
         )

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from networks.core.problem import Problem
+from networks.core.model.problem import Problem
 from networks.core.scenario import ceil_div
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from experimentdb.core.arrays import Bits, Ints
-from networks.core import limits as size_limits
-from networks.core.problem import Problem
+from networks.core.model import caps
+from networks.core.model.problem import Problem
 from qubo.core.compact import walls
 from qubo.core.compact.algebra import ONE, Builder, Form, combined, span
 from qubo.core.compact.dominance import most_circuits, reduce_routes
@@ -42,7 +42,7 @@ class CompactEncoding:
             limits = problem.broken_limits(problem.most_circuits)
         rows = [self._row(limit) for limit in limits]
         kept = reduce_routes(problem, {path for paths, _ in rows for path in paths})
-        size_limits.at_most(
+        caps.at_most(
             sum(len(users) ** 2 for users in kept.users), _MOST_ENTRIES, "entries of the QUBO"
         )
         rows = [

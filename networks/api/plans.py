@@ -1,0 +1,102 @@
+"""/api/v1/plans/."""
+
+from typing import Any
+
+from django import forms
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.response import Response
+
+from experimentdb.api.base import (
+    RECORD_FIELDS,
+    FlagFilter,
+    IdFilter,
+    RecordFilter,
+    RecordSerializer,
+    TableViewSet,
+    body,
+    valid,
+)
+from experimentdb.api.forms import request_schema
+from experimentdb.api.jobs import JobSerializer
+from networks.api.scenarios import _CUTS, _FAILED_NODES
+from networks.forms.plans import SolveForm
+from networks.models import Plan, Scenario
+from networks.services.plans import request_plan
+
+
+class PlanSerializer(RecordSerializer):
+    cuts = serializers.JSONField(source="scenario.outage.cuts", default=list, help_text=_CUTS)
+    failed_nodes = serializers.JSONField(
+        source="scenario.outage.failed_nodes", default=list, help_text=_FAILED_NODES
+    )
+    unserved = serializers.JSONField(
+        source="scenario.outage.unserved",
+        default=list,
+        help_text="The demands that it does not carry. Status, cost and bound leave them out.",
+    )
+
+    class Meta:
+        model = Plan
+        fields = [
+            *(
+                *RECORD_FIELDS,
+                "content_hash",
+                "scenario",
+                "solver",
+                "status",
+                "cost",
+                "lower_bound",
+            ),
+            *("candidates", "accuracy", "true_cost", "seconds", "reasons", "withdrawn"),
+            *("cuts", "failed_nodes", "unserved"),
+        ]
+
+
+class PlanDetailSerializer(PlanSerializer):
+    circuits = serializers.JSONField(
+        source="allocation.circuits", default=list, help_text="As in a plan file."
+    )
+    routes = serializers.JSONField(
+        source="allocation.routes", default=list, help_text="As in a plan file."
+    )
+
+    class Meta(PlanSerializer.Meta):
+        fields = [*PlanSerializer.Meta.fields, "circuits", "routes"]
+
+
+class PlanFilter(RecordFilter):
+    scenario = IdFilter()
+    partial = FlagFilter(method="is_partial", help_text="Whether it leaves demands out.")
+
+    class Meta:
+        model = Plan
+        fields = ["status", "solver"]
+
+    def is_partial(self, rows: Any, _: str, wanted: bool) -> Any:
+        return (rows.exclude if wanted else rows.filter)(scenario__unserved_count=0)
+
+
+class PlanRequestForm(SolveForm):
+    scenario = forms.ModelChoiceField(Scenario.objects.all())
+
+
+class PlanViewSet(TableViewSet):
+    """Verified allocations."""
+
+    serializer_class, detail_serializer, filterset_class = (
+        PlanSerializer,
+        PlanDetailSerializer,
+        PlanFilter,
+    )
+    orderings = ("id", "created", "cost", "seconds")
+    related = ("scenario",)
+    bulky = ("allocation",)
+
+    @extend_schema(request=request_schema(PlanRequestForm), responses={202: JobSerializer})
+    def create(self, request: Any) -> Response:
+        """Ask for a plan. Once the job is done, its `result` holds the plan's id."""
+        options = dict(valid(PlanRequestForm(body(request, PlanRequestForm))).cleaned_data)
+        job = request_plan(options.pop("scenario"), options, request.user)
+        data = JobSerializer(job, context={"request": request}).data
+        return Response(data, 202, headers={"Location": data["url"]})

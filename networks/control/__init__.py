@@ -1,1 +1,0 @@
-"""The control loop: its steps, its page and its API."""

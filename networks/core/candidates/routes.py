@@ -1,0 +1,59 @@
+"""The routes that each demand may take: T_d and C of the paper's Section II-C."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from experimentdb.core.arrays import Ints
+from networks.core.candidates.paths import NodePath
+from networks.core.model import caps
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """Routes are numbered demand by demand; a leg is one circuit path of one route."""
+
+    circuit_paths: tuple[NodePath, ...]
+    first_route: Ints
+    """Demand d owns the routes first_route[d] up to first_route[d + 1]."""
+    first_leg: Ints
+    """Route t owns the legs first_leg[t] up to first_leg[t + 1]."""
+    legs: Ints
+    """Each leg's circuit path."""
+
+    @classmethod
+    def collect(cls, by_demand: Iterable[Iterable[Sequence[NodePath]]]) -> "Candidates":
+        """Number the routes of every demand, each a sequence of circuit paths."""
+        number: dict[NodePath, int] = {}
+        first_route, first_leg = [0], [0]
+        legs: list[int] = []
+        for routes in by_demand:
+            for route in routes:
+                legs += [number.setdefault(path, len(number)) for path in route]
+                first_leg.append(len(legs))
+            first_route.append(len(first_leg) - 1)
+            caps.at_most(len(legs), caps.CANDIDATE_LEGS, "legs of candidate routes")
+        arrays = (np.array(values, np.int64) for values in (first_route, first_leg, legs))
+        return cls(tuple(number), *arrays)
+
+    @property
+    def routes(self) -> int:
+        return len(self.first_leg) - 1
+
+    @cached_property
+    def route_demand(self) -> Ints:
+        return np.repeat(np.arange(len(self.first_route) - 1), np.diff(self.first_route))
+
+    @cached_property
+    def leg_route(self) -> Ints:
+        return np.repeat(np.arange(self.routes), np.diff(self.first_leg))
+
+    @cached_property
+    def ends(self) -> Ints:
+        """The first and last node of each circuit path."""
+        return np.array([(p[0], p[-1]) for p in self.circuit_paths], np.int64).reshape(-1, 2)
+
+    def legs_of(self, route: int) -> list[int]:
+        return self.legs[self.first_leg[route] : self.first_leg[route + 1]].tolist()

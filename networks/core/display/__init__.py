@@ -1,0 +1,1 @@
+"""Scenarios and plans as tables and drawings for people."""

@@ -1,0 +1,1 @@
+"""Networks and traffic that need no file."""

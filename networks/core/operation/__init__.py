@@ -1,0 +1,1 @@
+"""A network over time: control steps, restoration after failures, and spectrum."""

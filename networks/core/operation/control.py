@@ -1,0 +1,89 @@
+"""One step of the control loop: from the plan in force and new traffic to the next plan."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from networks.core.choices import MOVE_COST, Solver
+from networks.core.model.outage import Failures, Unserved
+from networks.core.model.problem import build_problem
+from networks.core.operation.changes import NO_PLAN, changes, moved
+from networks.core.operation.restoration import after_failures, shed, without
+from networks.core.plan import Plan, faults
+from networks.core.result import Result
+from networks.core.scenario import Scenario
+from networks.core.solve import check_settings, solve
+from networks.core.solvers.search import compile_search
+
+WARM_SECONDS = 0.07
+_COLD_SECONDS = 1.0
+
+Proposer = Callable[[Scenario, Plan | None], Result]
+"""Any solver or annealer: from a scenario and the plan in force to its result."""
+
+
+@dataclass(frozen=True)
+class Policy:
+    solver: str = "auto"
+    candidates: str = "published"
+    time_limit: float = WARM_SECONDS
+    """Of a step. The first has at least a second."""
+    move_cost: float = MOVE_COST
+    """The circuits that moving one demand must save."""
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        check_settings(self.time_limit, self.move_cost)
+
+    def solve(self, scenario: Scenario, current: Plan | None) -> Result:
+        seconds = self.time_limit if current else max(self.time_limit, _COLD_SECONDS)
+        return solve(scenario, **vars(self) | {"time_limit": seconds}, current=current)
+
+
+class Step(NamedTuple):
+    scenario: Scenario
+    """What the plan is verified against: the fibres that work, and the demands that are served."""
+    result: Result
+    replaced: bool
+    changes: dict[str, Any]
+
+    @property
+    def unserved(self) -> list[Unserved]:
+        return list(self.scenario.outage.unserved)
+
+
+def step(
+    scenario: Scenario,
+    current: Plan | None,
+    failures: Failures,
+    policy: Policy,
+    propose: Proposer | None = None,
+) -> Step:
+    """A result replaces the current plan only if it verifies and is better, or that has stopped fitting."""
+    compile_search()
+    began, old = perf_counter(), current or NO_PLAN
+    left = after_failures(scenario, failures)
+    result = Result(NO_PLAN, 0, 0.0, policy.solver, candidates=policy.candidates)
+    if left.demands:
+        result = (propose or policy.solve)(left, current)
+    new = result.plan if result.plan and not faults(left, result.plan) else None
+    # A plan for the true demands cannot stand in for one that was asked for on rounded demands.
+    fits = current and result.accuracy is None and not faults(left, current)
+    if not (new or fits) and policy.solver not in list(Solver):
+        result = replace(policy, solver=Solver.AUTO).solve(left, current)
+        new = result.plan
+    if fits and not (new and new.cost + policy.move_cost * moved(old, new) < old.cost):
+        bound = min(result.lower_bound or 0, old.cost)
+        result = Result(old, bound, 0.0, "kept from before", candidates=policy.candidates)
+    elif not new:
+        plan, dropped = shed(build_problem(left, None, policy.candidates), old)
+        left = without(left, dropped)
+        result = Result(plan, 0, 0.0, "first fit", candidates=policy.candidates)
+    final = result.plan or NO_PLAN
+    return Step(
+        left,
+        replace(result, seconds=perf_counter() - began),
+        final != current,
+        changes(left, old, final),
+    )

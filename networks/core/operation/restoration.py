@@ -1,0 +1,90 @@
+"""A network after failures, and what of its traffic can still be carried."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from experimentdb.core.errors import InputError, did_you_mean, quoted
+from networks.core.model.connectivity import cut_off
+from networks.core.model.outage import Failures, Unserved
+from networks.core.model.problem import Problem
+from networks.core.plan import Plan, plan_for, routes_taken
+from networks.core.scenario import Scenario, ceil_div
+
+
+def require_known(scenario: Scenario, failures: Failures) -> None:
+    """Raise unless the scenario has every link and node that is to fail."""
+    for name in (*failures.nodes, *(end for cut in failures.cuts for end in cut)):
+        if name not in scenario.index:
+            hint = did_you_mean(name, scenario.index)
+            raise InputError(f"there is no node {quoted(name)}{hint}", scenario.name)
+    links = {(link.source, link.target) for link in scenario.links}
+    for a, b in map(sorted, failures.cuts):
+        if (a, b) not in links:
+            raise InputError(f"there is no link between {quoted(a)} and {quoted(b)}", scenario.name)
+
+
+def after_failures(scenario: Scenario, failures: Failures) -> Scenario:
+    """The links that still work and the demands that they can carry. Its outage names the rest."""
+    if not failures:
+        return scenario
+    require_known(scenario, failures)
+    cuts = set(map(frozenset, failures.cuts))
+    down = set(failures.nodes)
+
+    def works(a: str, b: str) -> bool:
+        return frozenset((a, b)) not in cuts and down.isdisjoint((a, b))
+
+    left = replace(
+        scenario,
+        links=tuple(link for link in scenario.links if works(link.source, link.target)),
+        outage=replace(scenario.outage, failures=scenario.outage.failures | failures),
+    )
+    lost = [
+        Unserved(
+            a, b, gbps, "no path is left" if down.isdisjoint((a, b)) else "its node has failed"
+        )
+        for a, b, gbps in cut_off(left, left.reach_km)
+    ]
+    return without(left, lost)
+
+
+def without(scenario: Scenario, lost: list[Unserved]) -> Scenario:
+    """The scenario with these demands moved to its outage."""
+    pairs = {(demand.source, demand.target) for demand in lost}
+    return replace(
+        scenario,
+        demands=tuple(d for d in scenario.demands if (d.source, d.target) not in pairs),
+        outage=replace(scenario.outage, unserved=(*scenario.outage.unserved, *lost)),
+    )
+
+
+def shed(problem: Problem, current: Plan) -> tuple[Plan, list[Unserved]]:
+    """Where no plan carries everything: as many demands as fit in turn, and the others by name.
+
+    Those with a route in force come first, and larger ones before smaller.
+    """
+    candidates, home = problem.candidates, routes_taken(problem, current)
+    sizes, rate = problem.exact_traffic
+    load = [0] * len(candidates.circuit_paths)
+    circuits = np.zeros(len(load), np.int64)
+    choice = np.full(len(home), -1)
+    for demand in np.lexsort((-problem.sizes, home < 0)).tolist():
+        fitting = {}
+        for route in range(*candidates.first_route[demand : demand + 2]):
+            trial = circuits.copy()
+            for path in candidates.legs_of(route):
+                trial[path] = ceil_div(load[path] + sizes[demand], rate)
+            if problem.fits(trial):
+                fitting[route] = trial
+        if fitting:
+            taken = min(fitting, key=lambda route: (fitting[route].sum(), route != home[demand]))
+            choice[demand], circuits = taken, fitting[taken]
+            for path in candidates.legs_of(taken):
+                load[path] += sizes[demand]
+    lost = [
+        Unserved(*d, "no room was found within the limits")
+        for d, route in zip(problem.scenario.demands, choice, strict=True)
+        if route < 0
+    ]
+    return plan_for(problem, choice, without(problem.scenario, lost)), lost

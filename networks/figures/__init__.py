@@ -1,0 +1,1 @@
+"""Figures of networks, plans and control loops."""

@@ -1,0 +1,27 @@
+"""The form that asks for a plan."""
+
+from django import forms
+
+from networks.core.choices import CandidateSet, Solver
+from networks.core.formats.options import SEEDS
+from networks.core.model import caps
+
+LONGEST_SOLVE_SECONDS = 600
+
+
+class SolveForm(forms.Form):
+    solver = forms.ChoiceField(choices=Solver.choices(), initial=Solver.AUTO.value)
+    candidates = forms.ChoiceField(
+        choices=CandidateSet.choices(), initial=CandidateSet.PUBLISHED.value
+    )
+    time_limit = forms.FloatField(
+        label="Time limit (s)", initial=1, min_value=0.01, max_value=LONGEST_SOLVE_SECONDS
+    )
+    accuracy = forms.IntegerField(
+        label="Round demands (a)",
+        required=False,
+        min_value=0,
+        max_value=caps.ACCURACY,
+        widget=forms.NumberInput({"placeholder": "no"}),
+    )
+    seed = forms.IntegerField(initial=1, min_value=0, max_value=SEEDS - 1)

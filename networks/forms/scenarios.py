@@ -1,0 +1,129 @@
+"""What a user can ask of networks, on a page or through the API."""
+
+from dataclasses import fields
+from typing import Any
+
+from django import forms
+
+from experimentdb.core.errors import InputError
+from networks.core.choices import DecimalMark, Traffic
+from networks.core.formats.catalogue import is_catalogued
+from networks.core.formats.options import SEEDS, ReadOptions, Upload
+from networks.core.model import caps
+from networks.core.model.connectivity import require_connected
+from networks.core.reading import Reading, read_network
+from networks.core.scenario import Scenario
+
+
+def _number(label: str, flag: str) -> forms.FloatField:
+    return forms.FloatField(label=label, required=False, help_text=flag)
+
+
+def _whole(label: str, flag: str) -> forms.IntegerField:
+    return forms.IntegerField(
+        label=label, required=False, min_value=0, max_value=10**9, help_text=flag
+    )
+
+
+def upload_of(file: Any) -> Upload:
+    return Upload(file.name, file.read(caps.FILE_BYTES + 1))
+
+
+class NetworkForm(forms.Form):
+    """The options of the command line, whose names the reader's messages use.
+
+    It takes files only as uploads, so it never opens a path on the server.
+    """
+
+    file = forms.FileField(
+        label="Network file",
+        required=False,
+        help_text="SNDlib, GML, GraphML, GNPy, node-link JSON, CSV or a workbook.",
+    )
+    network = forms.CharField(
+        label="Or one from the catalogue",
+        required=False,
+        max_length=200,
+        help_text="grid:3 to grid:16 generate the paper's network; topohub:NAME is a real one.",
+        widget=forms.TextInput({"list": "catalogue", "placeholder": "topohub:sndlib/polska"}),
+    )
+    demands = forms.FileField(
+        label="Demands file",
+        required=False,
+        help_text="--demands, where they are in a file of their own",
+    )
+    traffic = forms.ChoiceField(
+        label="Or generate demands",
+        required=False,
+        choices=[("", "no"), *Traffic.choices()],
+        help_text="--traffic",
+    )
+    seed = forms.IntegerField(initial=1, min_value=0, max_value=SEEDS - 1, help_text="--seed")
+
+    unit = forms.CharField(
+        label="Unit of the demands",
+        required=False,
+        max_length=20,
+        help_text="--unit, such as Mbit/s",
+    )
+    mean = _number("Scale to a mean (Gbit/s)", "--mean")
+    scale = _number("Or multiply by", "--scale")
+    pairs = _whole("Generate for only N pairs", "--pairs")
+    reach = _number("Reach (km)", "--reach")
+    circuit_gbps = _number("One circuit (Gbit/s)", "--circuit-gbps")
+    max_circuits = _whole("Most circuits on a path", "--max-circuits")
+    transceivers = _whole("Transceivers at each node", "--transceivers")
+    transceivers_file = forms.FileField(label="Or a file of them", required=False)
+    km_per_unit = _number("km a unit of position", "--km-per-unit")
+    link_km = _number("Length where none is given (km)", "--link-km")
+    charset = forms.CharField(
+        label="Character set", required=False, max_length=40, help_text="--charset"
+    )
+    decimal = forms.ChoiceField(
+        label="Decimal mark",
+        required=False,
+        choices=[("", "as found"), *DecimalMark.choices()],
+        help_text="--decimal",
+    )
+    mirror = forms.BooleanField(
+        label="Add each demand's opposite", required=False, help_text="--mirror"
+    )
+    degrees = forms.BooleanField(
+        label="Positions are degrees", required=False, help_text="--degrees"
+    )
+
+    main_fields = 5
+    reading: Reading | None = None
+    scenario: Scenario
+
+    def clean(self) -> None:
+        given = self.cleaned_data
+        if self.errors:
+            return
+        if bool(given["file"]) == bool(given["network"]):
+            raise forms.ValidationError("Give either a file or a network from the catalogue.")
+        if given["network"] and not is_catalogued(given["network"]):
+            raise forms.ValidationError({"network": "It must start with grid: or topohub:."})
+        options = {
+            f.name: given[f.name]
+            for f in fields(ReadOptions)
+            if given.get(f.name) not in (None, "")
+        }
+        for name, file in (
+            ("demands", given["demands"]),
+            ("transceivers", given["transceivers_file"]),
+        ):
+            if file:
+                options[name] = upload_of(file)
+        try:
+            self.reading = read_network(
+                given["network"] or upload_of(given["file"]), ReadOptions(**options)
+            )
+            self.scenario = self.reading.scenario()
+            if not self.scenario.demands:
+                raise InputError(
+                    "it has no demands: add a file of them, or generate some", self.scenario.name
+                )
+            require_connected(self.scenario)
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from None

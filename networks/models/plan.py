@@ -1,0 +1,109 @@
+"""Verified plans."""
+
+from functools import cached_property
+
+from django.db import models
+from django.urls import reverse
+
+from experimentdb.core.errors import ConsistencyError
+from experimentdb.models import ContentAddressed
+from networks.core.formats.draft import Draft
+from networks.core.formats.plan_file import plan_from_document
+from networks.core.plan import verify
+from networks.core.result import Result, Status
+from networks.models.scenario import Scenario
+
+
+class Plan(ContentAddressed):
+    """Circuits and routes, verified against the scenario in exact arithmetic; or why there are none."""
+
+    identity = (
+        "scenario",
+        "solver",
+        "accuracy",
+        "candidates",
+        "lower_bound",
+        "allocation",
+        "reasons",
+    )
+    identity_if_set = ("withdrawn",)
+    source_paths = ("scenario__topology",)
+
+    scenario = models.ForeignKey(
+        Scenario, models.PROTECT, related_name="plans", help_text="What it serves."
+    )
+    solver = models.CharField(max_length=60, help_text="The solver or sampler that found it.")
+    accuracy = models.PositiveSmallIntegerField(
+        null=True, blank=True, help_text="a, where circuits and bound are for rounded demands."
+    )
+    candidates = models.CharField(
+        max_length=40,
+        default="published",
+        help_text="The routes that its bound and status speak of.",
+    )
+    status = models.CharField(
+        max_length=10,
+        choices=[(status.value, status.value) for status in Status],
+        editable=False,
+        help_text="Optimal and infeasible are proven, within the candidates, for the demands of its scenario.",
+    )
+    cost = models.PositiveIntegerField(
+        null=True, editable=False, help_text="The number of circuits."
+    )
+    lower_bound = models.PositiveIntegerField(
+        null=True,
+        blank=True,
+        help_text="No plan on the same candidates costs less; empty if none exists.",
+    )
+    true_cost = models.PositiveIntegerField(
+        null=True,
+        blank=True,
+        help_text="With an accuracy: the same routes' cost on the true demands.",
+    )
+    seconds = models.FloatField(help_text="From the read scenario to the plan.")
+    allocation = models.JSONField(
+        null=True, blank=True, help_text="The circuits and routes, as in a plan file."
+    )
+    reasons = models.JSONField(default=list, blank=True, help_text="Why there is no plan.")
+    withdrawn = models.TextField(
+        blank=True,
+        help_text="A bound or proof that an earlier release gave, and that does not hold.",
+    )
+
+    def __str__(self) -> str:
+        return f"plan {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("plan", args=[self.pk])
+
+    @property
+    def verdict(self) -> str:
+        """Its status for people: a plan that leaves demands out is partial, however cheap it is."""
+        return "partial" if self.cost is not None and self.scenario.unserved_count else self.status
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.__dict__.pop("result", None)
+        result = self.result
+        if result.plan:
+            verify(self.scenario.core, result.plan)
+            if self.lower_bound is None or self.lower_bound > result.plan.cost:
+                raise ConsistencyError("the plan's lower bound is missing or above its cost")
+        self.status, self.cost = result.status, result.plan.cost if result.plan else None
+
+    @cached_property
+    def result(self) -> Result:
+        plan = (
+            None if self.allocation is None else plan_from_document(self.allocation, Draft("plan"))
+        )
+        reasons = tuple(self.reasons)
+        return Result(
+            plan,
+            self.lower_bound,
+            self.seconds,
+            self.solver,
+            self.accuracy,
+            self.true_cost,
+            reasons,
+            self.candidates,
+        )

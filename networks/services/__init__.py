@@ -1,0 +1,1 @@
+"""Everything that writes scenarios, plans and control steps, and checks who may."""

@@ -1,0 +1,220 @@
+"""Setting a loop up and stepping it."""
+
+import uuid
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+from experimentdb.access import require_owner_or_curator, require_qpu
+from experimentdb.jobs.services import Work, add_jobs
+from experimentdb.locks import locked_transaction
+from experimentdb.models import Job, Queue, State
+from networks.core import scenario as plain
+from networks.core.choices import Solver
+from networks.core.model.outage import FailureChange, Failures
+from networks.core.operation import control
+from networks.core.operation.changes import NO_PLAN, moved
+from networks.core.operation.replay import TimedMatrix
+from networks.core.operation.restoration import require_known
+from networks.models import ControlLoop, ControlStep, Scenario, TrafficMatrix
+from networks.services.plans import store_plan
+from networks.services.scenarios import store_scenario
+
+ANNEALERS: dict[str, Callable[[ControlLoop], control.Proposer]] = {}
+"""By the sampler's name. The annealing app fills it in."""
+
+
+def solver_names() -> list[str]:
+    return [*Solver, *ANNEALERS]
+
+
+def set_up(
+    scenario: Scenario,
+    policy: control.Policy,
+    name: str = "",
+    annealing: Any = None,
+    owner: Any = None,
+) -> ControlLoop:
+    if policy.solver == "qpu":
+        require_qpu(owner)
+    return ControlLoop.objects.create(
+        name=name or scenario.name,
+        scenario=scenario,
+        **vars(policy),
+        annealing=annealing or {},
+        owner=owner,
+    )
+
+
+def latest(loop: ControlLoop) -> ControlStep | None:
+    return loop.steps.select_related("plan", "traffic").order_by("-number").first()
+
+
+def step_now(
+    loop: ControlLoop, matrix: TimedMatrix | None, change: FailureChange | None, user: Any
+) -> ControlStep:
+    """Take a step without a worker, after the failures that were reported before it."""
+    _require_stepping(user, loop, change)
+    for earlier in _queued_failures(loop):
+        _take_steps_of(earlier, loop)
+    return take_step(loop, matrix, change)
+
+
+def request_steps(
+    loop: ControlLoop,
+    matrices: Sequence[TimedMatrix | None],
+    change: FailureChange | None,
+    user: Any,
+) -> Job:
+    """One job, which takes a step for each matrix. The failures change at its first."""
+    _require_stepping(user, loop, change)
+    steps = [m and [m.label, _traffic(m.demands, loop).pk, m.hours] for m in matrices]
+    arguments = {
+        "steps": steps,
+        "failures": change and asdict(change),
+        "request": uuid.uuid4().hex,
+    }
+    work = Work(
+        "control",
+        Queue.SOLVING,
+        f"Step {loop.name}",
+        arguments,
+        len(steps) * loop.time_limit,
+        quantum=loop.solver == "qpu",
+    )
+    return Job.objects.get(pk=add_jobs(loop, [work], user, urgent=True)[0].pk)
+
+
+def run_job(job: Job, tick: Callable[[], None]) -> list[ControlStep]:
+    """Take a job's steps. Several workers may hold jobs of one loop, so earlier failures come first."""
+    loop = ControlLoop.objects.get(pk=job.subject_id)
+    for earlier in _queued_failures(loop).filter(pk__lt=job.pk):
+        _take_steps_of(earlier, loop, tick)
+    return _take_steps_of(job, loop, tick)
+
+
+def _require_stepping(user: Any, loop: ControlLoop, change: FailureChange | None) -> None:
+    require_owner_or_curator(user, loop)
+    if loop.solver == "qpu":
+        require_qpu(user)
+    if change:
+        require_known(loop.scenario.core, change.named)
+
+
+def _queued_failures(loop: ControlLoop) -> Any:
+    """The loop's unfinished jobs that change its failures, the earliest first."""
+    live = Job.objects.of(loop).filter(state__in=[State.WAITING, State.QUEUED, State.RUNNING])
+    return live.filter(arguments__failures__has_key="cuts").order_by("pk")
+
+
+def _take_steps_of(
+    job: Job, loop: ControlLoop, tick: Callable[[], None] = lambda: None
+) -> list[ControlStep]:
+    """A step that was taken already, by whichever process, is not taken again."""
+    asked, taken = job.arguments, []
+    change = FailureChange.from_document(asked["failures"] or {})
+    for number, step in enumerate(asked["steps"]):
+        tick()
+        matrix = None
+        if step:
+            label, traffic, hours = step
+            matrix = TimedMatrix(label, TrafficMatrix.objects.get(pk=traffic).demands, hours)
+        request = f"{asked['request']}:{number}"
+        taken.append(take_step(loop, matrix, None if number else change, request))
+    return taken
+
+
+def take_step(
+    loop: ControlLoop, matrix: TimedMatrix | None, change: FailureChange | None, request: str = ""
+) -> ControlStep:
+    """What is not given stays as it was. If another step gets in first, this one starts again from it."""
+    policy = control.Policy(
+        loop.solver, loop.candidates, loop.time_limit, loop.move_cost, loop.seed
+    )
+    while not (done := loop.steps.filter(request=request).first() if request else None):
+        last = latest(loop)
+        demands = matrix.demands if matrix else (last or loop.scenario).traffic.demands
+        before = last.failures if last else Failures()
+        down = change.applied_to(before) if change else before
+        scenario = _with_traffic(loop.scenario.core, demands)
+        current = last.plan.result.plan if last else None
+        annealer = ANNEALERS[loop.solver](loop) if loop.solver in ANNEALERS else None
+        step = control.step(scenario, current, down, policy, annealer)
+        with locked_transaction("loop", loop.pk):
+            if loop.steps.count() != (number := last.number if last else 0):
+                continue
+            row = ControlStep.objects.create(
+                number=number + 1,
+                request=request,
+                label=matrix.label if matrix else "",
+                hours=matrix.hours if matrix else 0,
+                traffic=_traffic(scenario.demands, loop),
+                cuts=down.cuts,
+                failed_nodes=down.nodes,
+                plan=store_plan(
+                    store_scenario(step.scenario, loop.owner, derived=True), step.result, loop.owner
+                ),
+                replaced=step.replaced,
+                unserved=[one._asdict() for one in step.unserved],
+                changes=step.changes,
+                set_up=sum(c["count"] for c in step.changes["set_up"]),
+                torn_down=sum(c["count"] for c in step.changes["tear_down"]),
+                moved=moved(current or NO_PLAN, step.result.plan or NO_PLAN),
+                seconds=step.result.seconds,
+                owner=loop.owner,
+            )
+            loop.steps.add(row)
+            return row
+    return done
+
+
+def _with_traffic(network: plain.Scenario, demands: Any) -> plain.Scenario:
+    """A demand that the network had lost before the loop stays lost, unless it is asked for anew."""
+    scenario = replace(network, demands=demands, warnings=())
+    asked = {(demand.source, demand.target) for demand in scenario.demands}
+    lost = tuple(d for d in network.outage.unserved if (d.source, d.target) not in asked)
+    return replace(scenario, outage=replace(network.outage, unserved=lost))
+
+
+def _traffic(demands: Any, loop: ControlLoop) -> TrafficMatrix:
+    return TrafficMatrix.objects.get_or_create_from_parameters(demands=demands, owner=loop.owner)[0]
+
+
+def step_document(step: ControlStep) -> dict[str, Any]:
+    """What an SDN controller needs."""
+    return {
+        "step": step.number,
+        "label": step.label,
+        "plan": step.plan_id,
+        "cost": step.plan.cost,
+        "solver": step.plan.solver,
+        "replaced": step.replaced,
+        "seconds": round(step.seconds, 4),
+        **{
+            key: step.changes[key]
+            for key in ("set_up", "move", "tear_down", "short_of_transceivers")
+        },
+        "unserved": step.unserved,
+        "cuts": step.cuts,
+        "failed_nodes": step.failed_nodes,
+    }
+
+
+def savings(steps: Any) -> dict[str, Any]:
+    """Against leaving the busiest step's circuits lit. One fixed plan for all steps could only need more.
+
+    A step that leaves demands unserved saves nothing, and is left out.
+    """
+    rows = [
+        (cost, hours)
+        for cost, hours, lost in steps.values_list("plan__cost", "hours", "unserved")
+        if not lost
+    ]
+    peak, hours = max((cost for cost, _ in rows), default=0), sum(hours for _, hours in rows)
+    saved = sum(2 * (peak - cost) * hours for cost, hours in rows)
+    return {
+        "peak_circuits": peak,
+        "hours": round(hours, 3),
+        "transceiver_hours_saved": round(saved, 1),
+        "percent_saved": round(50 * saved / (peak * hours or 1), 1),
+    }

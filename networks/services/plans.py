@@ -1,0 +1,58 @@
+"""Storing plans, and asking for them."""
+
+from dataclasses import replace
+from typing import Any
+
+from experimentdb.jobs.services import Work, add_jobs, resume_for
+from experimentdb.locks import locked_transaction
+from experimentdb.models import Job, Queue
+from networks.core.formats.plan_file import plan_document
+from networks.core.result import Result
+from networks.core.solve import solve
+from networks.models import Plan, Scenario
+
+REFERENCE = "reference"
+REFERENCE_SECONDS = 2.0
+
+
+def store_plan(scenario: Scenario, result: Result, owner: Any = None) -> Plan:
+    row, _ = Plan.objects.get_or_create_from_parameters(
+        scenario=scenario,
+        solver=str(result.solver),
+        accuracy=result.accuracy,
+        candidates=result.candidates,
+        lower_bound=result.lower_bound,
+        true_cost=result.true_cost,
+        seconds=result.seconds,
+        allocation=plan_document(result.plan) if result.plan else None,
+        reasons=list(result.reasons),
+        owner=owner,
+    )
+    return row
+
+
+def reference_plan(
+    scenario: Scenario, accuracy: int | None, candidates: str, owner: Any = None
+) -> Plan:
+    """The classical plan that samples are compared with. It is solved for once."""
+    key = accuracy, candidates
+    stored = scenario.plans.filter(
+        solver=REFERENCE, accuracy=accuracy, candidates=candidates, withdrawn=""
+    ).order_by("pk")
+    if not (found := scenario.references.get(key) or stored.first()):
+        result = solve(
+            scenario.core, accuracy=accuracy, candidates=candidates, time_limit=REFERENCE_SECONDS
+        )
+        with locked_transaction("reference", scenario.pk):
+            found = stored.first() or store_plan(scenario, replace(result, solver=REFERENCE), owner)
+    scenario.references[key] = found
+    return found
+
+
+def request_plan(scenario: Scenario, options: dict[str, Any], owner: Any) -> Job:
+    """A job that solves with these keywords. The same request from one user is one job."""
+    title = f"Solve {scenario.name} ({options['solver']}, {options['time_limit']:g} s)"
+    work = Work("solve", Queue.SOLVING, title, options, options["time_limit"], personal=True)
+    [job] = add_jobs(scenario, [work], owner, urgent=True)
+    resume_for(owner, job)
+    return Job.objects.get(pk=job.pk)

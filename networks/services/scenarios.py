@@ -1,0 +1,84 @@
+"""Everything that writes scenarios and plans."""
+
+from dataclasses import replace
+from typing import Any
+
+from experimentdb.access import may_manage
+from experimentdb.core.errors import InputError, quoted
+from networks.core import scenario as plain
+from networks.core.formats.catalogue import is_catalogued
+from networks.core.formats.options import ReadOptions
+from networks.core.formats.sources import recognised_terms
+from networks.core.model import caps
+from networks.core.reading import read_network
+from networks.models import Scenario, Topology
+
+
+def store_scenario(
+    scenario: plain.Scenario,
+    owner: Any = None,
+    traffic_seed: int | None = None,
+    derived: bool = False,
+) -> Scenario:
+    """The scenario's row. `derived` is for those that a control loop makes at each step."""
+    name = _stored_name(scenario)
+    link_ends = [(link.source, link.target) for link in scenario.links]
+    terms = recognised_terms(scenario.name, link_ends) or scenario.terms
+    source = {"source_licence": terms.licence, "source_citation": terms.citation} if terms else {}
+
+    def row_with(outage: dict[str, Any]) -> Scenario:
+        return Scenario.objects.get_or_create_from_parameters(
+            name=name,
+            topology={
+                **source,
+                "name": name,
+                "nodes": scenario.nodes,
+                "links": scenario.links,
+                "coordinates": scenario.coordinates.value,
+            },
+            traffic={"demands": scenario.demands},
+            circuit_gbps=scenario.circuit_gbps,
+            reach_km=scenario.reach_km,
+            max_circuits=scenario.max_circuits,
+            traffic_seed=traffic_seed,
+            derived=derived,
+            warnings=list(scenario.warnings),
+            outage=outage,
+            owner=owner,
+        )[0]
+
+    row = row_with(scenario.outage.document() if scenario.outage else {})
+    if row.outage_from_steps:
+        # An upgraded outage holds this whole network's hash. An empty outage gives it another.
+        row = row_with(scenario.outage.document())
+    if row.derived and not derived:
+        Scenario.objects.filter(pk=row.pk).update(derived=False)
+    if source and may_manage(owner, row.topology):  # It may have come without its terms before.
+        Topology.objects.filter(pk=row.topology_id, source_licence="").update(**source)
+    return row
+
+
+def _stored_name(scenario: plain.Scenario) -> str:
+    """What is left of a network never passes for the whole of it, in any list."""
+    ending = " (after failures)" if scenario.outage.failures else " (in part)"
+    if not scenario.outage or scenario.name.endswith(ending):
+        return scenario.name
+    return scenario.name[: caps.NAME_LENGTH - len(ending)] + ending
+
+
+def stored_or_catalogued(name: str, options: ReadOptions, seed: int) -> plain.Scenario:
+    """A network that someone names from outside. It is never a file of the server's."""
+    if isinstance(options.demands, str) or isinstance(options.transceivers, str):
+        raise InputError("files cannot be named here: upload the network with them first")
+    if is_catalogued(name):
+        return read_network(name, replace(options, seed=seed)).scenario()
+    number = name.removeprefix("scenario:")
+    if (
+        number == name
+        or not number.isdecimal()
+        or not (row := Scenario.objects.filter(pk=int(number[:18])).first())
+    ):
+        raise InputError(f"{quoted(name)} is none of grid:N, topohub:NAME and a stored scenario:ID")
+    if options != ReadOptions():
+        raise InputError("options for reading do not apply to a stored scenario", name)
+    return row.core

@@ -1,0 +1,1 @@
+"""The pages of networks, plans and control loops."""

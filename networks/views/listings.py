@@ -1,0 +1,68 @@
+"""The tables of plans and of lost demands, which several pages show."""
+
+from typing import Any
+
+from django.http import HttpRequest
+
+from experimentdb.access import visible
+from experimentdb.pages import (
+    Badge,
+    Listing,
+    link,
+    paged,
+)
+from networks.core.model.outage import Outage
+from networks.models import Plan, Scenario
+
+
+def name_with_outage(scenario: Scenario) -> str:
+    outage = Outage.from_document(scenario.outage)
+    return f"{scenario.name}: {outage}" if outage else scenario.name
+
+
+def unserved_listing(request: HttpRequest, scenario: Scenario) -> Listing:
+    """The demands that no plan of this scenario carries."""
+    shown = paged(request, Outage.from_document(scenario.outage).unserved, "unserved", 12)
+    return Listing(
+        "Demands that are not carried",
+        ("Source", "Target", "Gbit/s", "Reason"),
+        list(shown),
+        page=shown,
+        page_key="unserved",
+        download=f"{scenario.get_absolute_url()}?csv=unserved",
+    )
+
+
+def plan_listing(title: str, plans: Any, **more: Any) -> Listing:
+    rows = [
+        (
+            link(p, f"Plan {p.pk}"),
+            link(p.scenario, name_with_outage(p.scenario)),
+            p.solver,
+            Badge(p.verdict),
+            p.cost,
+            p.lower_bound,
+            p.accuracy,
+            p.created,
+        )
+        for p in plans
+    ]
+    return Listing(
+        title,
+        (
+            "Plan",
+            "Network",
+            "Found by",
+            "Status",
+            "Circuits",
+            "Lower bound",
+            "Rounded to a",
+            "Stored",
+        ),
+        rows,
+        **more,
+    )
+
+
+def listed_plans(user: Any) -> Any:
+    return visible(Plan, user).select_related("scenario").defer("allocation").order_by("-pk")

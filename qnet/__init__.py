@@ -1,0 +1,1 @@
+"""qnet as a library."""

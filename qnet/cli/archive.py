@@ -1,0 +1,52 @@
+"""qnet archive and qnet import."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experimentdb.core.errors import InputError, did_you_mean, quoted
+from qnet.cli.options import Json, option
+from qnet.cli.output import print_json, print_table, replacing, warn
+from qnet_site.startup import setup
+
+
+def archive(
+    study: Annotated[str, typer.Argument(metavar="STUDY", help="Its name or id.")],
+    output: Annotated[Path, option("The zip file to write.", "--output", "-o", metavar="FILE")],
+) -> None:
+    """Write a whole study, with every sample, as one file."""
+    setup()
+    from annealing.models import Study
+    from annealing.services.archive import write_archive
+
+    row = Study.objects.filter(name=study).first()
+    if not (
+        row := row or Study.objects.filter(pk=int(study[:18]) if study.isdecimal() else 0).first()
+    ):
+        raise InputError(
+            f"there is no study {quoted(study)}{did_you_mean(study, Study.objects.values_list('name', flat=True))}"
+        )
+    with replacing(output) as file:
+        write_archive(row, file)
+
+
+def import_(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="What `qnet archive` or the API wrote.")
+    ],
+    name: Annotated[str | None, option("Another name for the study.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Store a study from its archive, checking every row and sample."""
+    setup()
+    from annealing.reports import left_out_in_words, study_document, study_table
+    from annealing.services.archive import read_archive
+    from networks.core.formats.draft import Draft
+
+    study = read_archive(file, name and Draft("--name").text(name, "the name", ""))
+    warn(left_out_in_words(study))
+    if as_json:
+        print_json(study_document(study))
+    else:
+        print_table(*study_table(study))

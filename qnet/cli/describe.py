@@ -1,0 +1,106 @@
+"""qnet inspect and qnet export."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from experimentdb.core.errors import InputError
+from networks.core.choices import ExportFormat
+from qnet.cli.options import (
+    Accuracy,
+    Encoding,
+    Json,
+    Network,
+    Penalty,
+    formulation_of,
+    option,
+    takes_network,
+)
+from qnet.cli.output import print_facts, print_json, warn, write_file
+from qubo.core.choices import EncodingName, Formulation
+
+
+@takes_network
+def inspect(
+    network: Network,
+    encoding: Encoding = EncodingName.PUBLISHED,
+    accuracy: Accuracy = Formulation.accuracy,
+    as_json: Json = False,
+) -> None:
+    """Say what was read and how large the model is."""
+    from qubo.core.encode import encode
+
+    formulation = formulation_of(encoding, accuracy, None, network.candidates)
+    reading = network.read()
+    counts = ("name", "nodes", "links", "total_km", "demands", "total_gbps")
+    facts: dict[str, Any] = {key: getattr(reading, key) for key in counts}
+    warnings = list(reading.warnings)
+    try:
+        encoded = encode(reading.scenario(), formulation)
+    except InputError as obstacle:
+        warnings.append(f"no model can be built yet: {obstacle}")
+        warn(warnings[-1:])
+    else:
+        facts |= {
+            "routes": encoded.problem.candidates.routes,
+            "circuit_paths": len(encoded.problem.candidates.circuit_paths),
+            "encoding": encoding.value,
+            "accuracy": accuracy,
+            "logical_qubits": encoded.qubo.size,
+            "nonzeros": encoded.qubo.nonzeros,
+        }
+    if as_json:
+        print_json(facts | {"warnings": warnings})
+    else:
+        print_facts(facts)
+
+
+@takes_network
+def export(
+    network: Network,
+    kind: Annotated[
+        ExportFormat | None, option("By default the file's ending, else scenario.", "--format")
+    ] = None,
+    output: Annotated[
+        Path | None, option("By default standard output.", "--output", "-o", metavar="FILE")
+    ] = None,
+    encoding: Encoding = EncodingName.PUBLISHED,
+    accuracy: Annotated[
+        int | None, option("Round demands; bqm does, to 1 unless set.", metavar="A")
+    ] = None,
+    penalty: Penalty = None,
+    as_json: Json = False,
+) -> None:
+    """Write the scenario, its integer program or its QUBO for other tools."""
+    from networks.core.formats.nodelink import scenario_document
+    from networks.core.formats.program_file import program_file
+    from networks.core.model.problem import build_problem
+    from qubo.core.encode import encode
+
+    by_ending = {f".{member}": member for member in ExportFormat}
+    kind = kind or by_ending.get(output.suffix.lower() if output else "", ExportFormat.SCENARIO)
+    if not output and kind is not ExportFormat.SCENARIO and (as_json or kind is ExportFormat.BQM):
+        raise InputError(f"name a file for the {kind} format with -o FILE")
+    scenario = network.scenario()
+    if kind is ExportFormat.SCENARIO:
+        data = (
+            json.dumps(scenario_document(scenario), ensure_ascii=False, indent=1).encode() + b"\n"
+        )
+    elif kind is ExportFormat.BQM:
+        formulation = formulation_of(
+            encoding,
+            Formulation.accuracy if accuracy is None else accuracy,
+            penalty,
+            network.candidates,
+        )
+        with encode(scenario, formulation).qubo.to_bqm().to_file() as stream:
+            data = stream.read()
+    else:
+        data = program_file(build_problem(scenario, accuracy, network.candidates).program, kind)
+    if output is None:
+        sys.stdout.buffer.write(data)
+        return
+    write_file(output, data)
+    if as_json:
+        print_json({"format": kind.value, "file": str(output), "bytes": len(data)})

@@ -1,0 +1,93 @@
+"""qnet solve."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from networks.core.choices import MOVE_COST, Solver
+from qnet.cli.options import (
+    Fail,
+    FailNodes,
+    Json,
+    MoveCost,
+    Network,
+    Tables,
+    failures_of,
+    option,
+    takes_network,
+)
+from qnet.cli.output import print_additions, print_json, print_result, say, write_tables
+from qnet_site.startup import setup
+
+
+@takes_network
+def solve(
+    network: Network,
+    solver: Annotated[Solver, option("auto combines the search with HiGHS.")] = Solver.AUTO,
+    time_limit: Annotated[
+        float | None, option("Seconds: 1, or 60 for an exact solver.", metavar="S")
+    ] = None,
+    accuracy: Annotated[
+        int | None, option("Round demands up to 1/2^A of a circuit.", metavar="A")
+    ] = None,
+    start: Annotated[
+        Path | None, option("Start from this plan, and list the changes.", "--from", metavar="PLAN")
+    ] = None,
+    move_cost: MoveCost = MOVE_COST,
+    fail: Fail = None,
+    fail_node: FailNodes = None,
+    wavelengths: Annotated[bool, option("Give each circuit a channel.", "--wavelengths")] = False,
+    band: Annotated[int, typer.Option(min=1, metavar="N", help="The channels of a fibre.")] = 96,
+    save: Annotated[bool, option("Store the scenario and plan in the database.", "--save")] = False,
+    tables: Tables = None,
+    as_json: Json = False,
+) -> None:
+    """Find a verified plan classically. Needs no database."""
+    from networks.core import solve as core
+    from networks.core.display.tables import length_summary
+    from networks.core.formats.plan_file import read_plan, result_document, with_spectrum
+    from networks.core.operation import control
+    from networks.core.operation.changes import changes
+    from networks.core.operation.wavelengths import assign_wavelengths
+
+    scenario, current = network.scenario(), read_plan(start) if start else None
+    if save:
+        setup()
+    settings: dict[str, Any] = {
+        "solver": solver,
+        "seed": network.options.seed,
+        "candidates": network.candidates,
+        "move_cost": move_cost,
+    }
+
+    def propose(left: Any, plan: Any) -> Any:
+        return core.solve(left, time_limit=time_limit, accuracy=accuracy, current=plan, **settings)
+
+    more: dict[str, Any] = {}
+    if fail or fail_node:
+        failures = failures_of(fail, fail_node)
+        step = control.step(scenario, current, failures, control.Policy(**settings), propose)
+        scenario, result = step.scenario, step.result
+    else:
+        result = propose(scenario, current)
+    if save:
+        from networks.services.plans import store_plan
+        from networks.services.scenarios import store_scenario
+
+        row = store_plan(store_scenario(scenario, None, network.options.seed), result)
+        say(f"Stored; `qnet serve` shows it at {row.get_absolute_url()}")
+    if result.plan:
+        more |= {"changes": changes(scenario, current, result.plan)} if current else {}
+        more["route_km"] = length_summary(scenario, result.plan)
+    document = result_document(result, scenario.outage) | more
+    if result.plan and wavelengths:
+        document = with_spectrum(document, assign_wavelengths(result.plan, band))
+    if tables:
+        write_tables(tables, scenario, result, document)
+    if as_json:
+        print_json(document)
+    else:
+        print_result(scenario, result)
+    print_additions(document, quiet=as_json)
+    raise typer.Exit(0 if result.plan and result.plan.routes else 1)

@@ -1,0 +1,1 @@
+"""Figures of QUBOs, embeddings and the scaling study."""

@@ -1,0 +1,1 @@
+"""Everything that writes QUBOs, embeddings and scaling studies, and checks who may."""

@@ -1,0 +1,1 @@
+"""The pages of QUBOs, embeddings and the scaling study."""
