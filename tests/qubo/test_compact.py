@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from networks.core.grid import grid
 from networks.core.problem import build_problem
-from networks.core.solvers.highs import solve_exactly
+from networks.core.solvers.highs import solve_with_highs
 from qubo.core.choices import Formulation
 from qubo.core.compact.algebra import Builder
 from qubo.core.compact.path_cost import add_cost
@@ -21,7 +21,7 @@ FEASIBLE_SEEDS = [seed for seed in range(25) if seed not in (0, 2, 6, 17, 18)]
 
 def optimum(scenario, accuracy):
     problem = build_problem(scenario, accuracy)
-    choice = solve_exactly(problem, perf_counter() + 30).choice
+    choice = solve_with_highs(problem, perf_counter() + 30, 0, None).choice
     return None if choice is None else problem.circuits(choice).sum()
 
 
