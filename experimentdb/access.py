@@ -10,6 +10,8 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Model
 from django.shortcuts import get_object_or_404
 
+from experimentdb.core.permissions import Permission
+
 
 def visible(model: type[Model], user: Any) -> Any:
     """Every page, plot, count and export starts from this query set."""
@@ -41,6 +43,7 @@ def require_curator(user: Any) -> None:
         raise PermissionDenied("Only a curator can publish or withdraw.")
 
 
-def require_qpu(user: Any) -> None:
-    if user is not None and not user.has_perm("annealing.use_qpu"):
-        raise PermissionDenied("QPU time needs its own permission. Ask an administrator.")
+def require_permission(user: Any, permission: Permission | None) -> None:
+    """Raise PermissionDenied unless the user has the permission. None stands for "none needed"."""
+    if user is not None and permission is not None and not user.has_perm(permission.name):
+        raise PermissionDenied(permission.refusal)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_required
@@ -71,4 +72,7 @@ def account(request: HttpRequest) -> HttpResponse:
         messages.success(request, "Your password is set.")
         return redirect("account")
     token = new_token(user) if "token" in request.POST else None
-    return page(request, "experimentdb/account.html", form=form, token=token)
+    permissions = [(one.allows, user.has_perm(one.name)) for one in settings.QNET_PERMISSIONS]
+    return page(
+        request, "experimentdb/account.html", form=form, token=token, permissions=permissions
+    )

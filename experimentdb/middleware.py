@@ -14,7 +14,6 @@ _POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
     "frame-ancestors 'none'; form-action 'self'; base-uri 'none'"
 )
-_EXPORTS = (".csv", ".parquet", "/archive/", "/sampleset/")
 
 
 def rate_limits(get_response: View) -> View:
@@ -23,7 +22,7 @@ def rate_limits(get_response: View) -> View:
     def limited(request: HttpRequest) -> HttpResponse:
         if request.method == "POST" and request.path.endswith("/login/"):
             kind, share = "logins", 120
-        elif request.path.endswith(_EXPORTS):
+        elif request.path.endswith(settings.QNET_EXPORT_SUFFIXES):
             kind, share = "exports", 20
         else:
             kind, share = ("writes", 10) if request.method == "POST" else ("requests", 1)

@@ -7,8 +7,12 @@ from urllib.parse import urlsplit
 
 import environ
 
+from annealing.permissions import USE_QPU
+from annealing.queues import SAMPLING_QUEUE
 from experimentdb.core.errors import InputError
+from networks.queues import SOLVING_QUEUE
 from qnet_site.home import data_folder, secret_key
+from qubo.queues import EMBEDDING_QUEUE
 
 env = environ.Env()
 
@@ -74,6 +78,32 @@ def _positive(name: str, default: int) -> int:
 QNET_WORKER_SILENCE = _positive("QNET_WORKER_SILENCE", 20)
 QNET_RATE_LIMIT = _positive("QNET_RATE_LIMIT", 1200)
 QNET_UPLOAD_MB = _positive("QNET_UPLOAD_MB", 130)
+
+# What experimentdb needs to know about the apps above it.
+QNET_QUEUES = (EMBEDDING_QUEUE, SAMPLING_QUEUE, SOLVING_QUEUE)
+# The account page tells users which of these they have.
+QNET_PERMISSIONS = (USE_QPU,)
+# The main menu: each entry's text, the name of its route, and who sees it.
+QNET_NAVIGATION = (
+    ("Networks", "networks", "everyone"),
+    ("Studies", "studies", "everyone"),
+    ("Results", "results", "everyone"),
+    ("Scaling", "latest-scaling", "everyone"),
+    ("Control", "loops", "everyone"),
+    ("Data", "schema", "everyone"),
+    ("Jobs", "jobs", "users"),
+    ("Admin", "admin:index", "curators"),
+)
+# The words that a badge shows in colour, by the class that site.css gives the colour to.
+QNET_BADGE_TONES = {
+    "good": ("done", "optimal", "feasible", "published", "verified", "proven"),
+    "bad": ("failed", "infeasible", "too small", "no embedding"),
+    "live": ("running", "quantum"),
+    "warn": ("excluded", "cancelled", "unknown", "not proven", "partial"),
+}
+# Paths with these endings are bulk downloads, which have a lower rate limit.
+QNET_EXPORT_SUFFIXES = (".csv", ".parquet", "/archive/", "/sampleset/")
+
 CACHES = {
     "default": {
         "BACKEND": "django.core.cache.backends.locmem.LocMemCache",

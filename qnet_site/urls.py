@@ -5,8 +5,7 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
-from annealing.api import samples, studies, submissions
-from experimentdb.api.jobs import JobViewSet
+from annealing.api import jobs, samples, studies, submissions
 from networks.api import control, plans, scenarios
 from qnet_site.health import healthz
 from qubo import api as qubo
@@ -25,7 +24,7 @@ for prefix, viewset in {
     "studies": studies.StudyViewSet,
     "submissions": submissions.SubmissionViewSet,
     "samples": samples.SampleViewSet,
-    "jobs": JobViewSet,
+    "jobs": jobs.JobViewSet,
 }.items():
     router.register(prefix, viewset, viewset.serializer_class.Meta.model._meta.model_name)
 

@@ -86,9 +86,7 @@ def local_queues() -> list[str]:
     """What a command must run itself: nothing where Redis leads to other workers."""
     from django.conf import settings
 
-    from experimentdb.models import Queue
-
-    return [] if settings.REDIS_URL else list(Queue.values)
+    return [] if settings.REDIS_URL else list(settings.QNET_QUEUES)
 
 
 def _work(queue: str) -> None:

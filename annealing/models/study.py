@@ -5,6 +5,8 @@ from django.urls import reverse
 
 from annealing.core.settings import QPU_BUDGET_SECONDS
 from annealing.models.submission import Submission
+from annealing.permissions import USE_QPU
+from experimentdb.core.permissions import Permission
 from experimentdb.models import Record
 
 
@@ -44,3 +46,7 @@ class Study(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("study", args=[self.pk])
+
+    @property
+    def job_permission(self) -> Permission:
+        return USE_QPU

@@ -1,6 +1,7 @@
 """Samplers as solvers of a control loop. From step to step only the coefficients change."""
 
 from annealing.core.settings import QPU_BUDGET_SECONDS, ROUND_DEFAULTS, SamplerName, Sampling
+from annealing.permissions import USE_QPU
 from annealing.reports import result_of
 from annealing.services.decomposition import INTERRUPTED, decompose
 from annealing.services.experiments import bench_for
@@ -12,6 +13,7 @@ from networks.core.plan import Plan, routes_taken
 from networks.core.result import Result
 from networks.core.scenario import Scenario
 from networks.models import ControlLoop
+from networks.permissions import SOLVER_PERMISSIONS
 from networks.services.control import ANNEALERS
 from networks.services.scenarios import store_scenario
 from qubo.core.choices import Formulation, Placement
@@ -50,3 +52,4 @@ def proposer(loop: ControlLoop) -> Proposer:
 
 def register() -> None:
     ANNEALERS.update(dict.fromkeys(SamplerName, proposer))
+    SOLVER_PERMISSIONS[SamplerName.QPU] = USE_QPU

@@ -11,19 +11,23 @@ from annealing.core.design import Cell, Design, Source
 from annealing.core.sampling import check_size
 from annealing.core.settings import Sampling
 from annealing.models import Study
-from experimentdb.access import require_owner_or_curator, require_qpu
+from annealing.permissions import USE_QPU
+from annealing.queues import SAMPLING_QUEUE
+from experimentdb.access import require_owner_or_curator, require_permission
 from experimentdb.core.errors import InputError, count
 from experimentdb.core.hashing import content_hash, derived_seed
 from experimentdb.jobs.services import Work, add_jobs
 from experimentdb.locks import locked_transaction
-from experimentdb.models import Job, Queue
+from experimentdb.models import Job
 from networks.core.model import caps
 from networks.core.scenario import Scenario
+from networks.queues import SOLVING_QUEUE
 from networks.services.plans import REFERENCE_SECONDS
 from networks.services.scenarios import store_scenario, stored_or_catalogued
 from qubo.core.encode import encode
 from qubo.core.qubo import QuboMatrix
 from qubo.models import Qubo
+from qubo.queues import EMBEDDING_QUEUE
 from qubo.services.qubos import store_qubo
 
 MOST_QUBOS = 500
@@ -201,7 +205,7 @@ class Proposal:
         needs = [
             Work(
                 "reference",
-                Queue.SOLVING,
+                SOLVING_QUEUE,
                 f"Reference for {name}",
                 {"scenario": qubo.scenario_id, "accuracy": a, "candidates": qubo.candidates},
                 0.5,
@@ -218,7 +222,7 @@ class Proposal:
             needs.append(
                 Work(
                     "embed",
-                    Queue.EMBEDDING,
+                    EMBEDDING_QUEUE,
                     f"Embedding {cell.placement.number} of {matrix.size:,} bits",
                     arguments,
                     seconds,
@@ -226,7 +230,7 @@ class Proposal:
             )
         return Work(
             "sample",
-            Queue.SAMPLING,
+            SAMPLING_QUEUE,
             f"{count(sampling.reads, 'read')} of {name} at {sampling.schedule} µs, {sampling.sampler.label}",
             {"cell": key, "qubo": qubo.pk, "placement": placement, "sampling": sampling.document()},
             estimates.sampling_seconds(matrix, sampling),
@@ -257,4 +261,4 @@ def _require_rights(user: Any, design: Design, study: Study | None) -> None:
         require_owner_or_curator(user, study)
     raises_budget = study is not None and study.qpu_budget < design.qpu_budget
     if raises_budget or any(cell.sampling.sampler.quantum for cell in design.cells):
-        require_qpu(user)
+        require_permission(user, USE_QPU)

@@ -8,7 +8,7 @@ from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
 
-from experimentdb.api.base import IdFilter, TableViewSet
+from experimentdb.api.base import TableViewSet
 from experimentdb.jobs.services import cancel_for, resume_for
 from experimentdb.models import Job
 
@@ -28,14 +28,9 @@ class JobSerializer(serializers.ModelSerializer):
 
 
 class JobFilter(django_filters.FilterSet):
-    study = IdFilter(method="of_study")
-
     class Meta:
         model = Job
         fields = ["state", "queue", "kind"]
-
-    def of_study(self, rows: Any, _: str, pk: int) -> Any:
-        return rows.filter(subject_type__model="study", subject_id=pk)
 
 
 class CancellableViewSet(TableViewSet):
@@ -56,5 +51,6 @@ class CancellableViewSet(TableViewSet):
 class JobViewSet(CancellableViewSet):
     """Work for the workers. Jobs are never public."""
 
-    serializer_class, filterset_class = JobSerializer, JobFilter
+    serializer_class = JobSerializer
+    filterset_class = JobFilter
     related = ("subject_type",)

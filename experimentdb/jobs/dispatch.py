@@ -15,7 +15,7 @@ from redis import RedisError
 
 from experimentdb.jobs.endings import end
 from experimentdb.locks import locked_transaction
-from experimentdb.models import Job, Queue, State
+from experimentdb.models import Job, State
 
 TASK = "qnet.run_job"
 MOST_DEATHS = 5
@@ -33,7 +33,7 @@ def dispatch() -> None:
         queued = dict(
             Job.objects.filter(state=State.QUEUED).values_list("queue").annotate(Count("id"))
         )
-        for queue in Queue:
+        for queue in settings.QNET_QUEUES:
             if (room := _WINDOW - queued.get(queue, 0)) > _WINDOW // 2:
                 due += (
                     Job.objects.ready()

@@ -9,12 +9,12 @@ from django.db import transaction
 from django.db.models import Count, Model, Sum
 from django.db.models.functions import Now
 
-from experimentdb.access import require_owner_or_curator, require_qpu
+from experimentdb.access import require_owner_or_curator, require_permission
 from experimentdb.core.errors import count
 from experimentdb.core.hashing import content_hash
 from experimentdb.jobs.dispatch import dispatch
 from experimentdb.locks import locked_transaction
-from experimentdb.models import Job, Queue, State
+from experimentdb.models import Job, State
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Work:
     """A job that is not stored yet."""
 
     kind: str
-    queue: Queue
+    queue: str
     title: str
     arguments: dict[str, Any]
     estimated_seconds: float
@@ -101,7 +101,8 @@ def resume_for(user: Any, row: Model) -> int:
     require_owner_or_curator(user, row)
     jobs = _jobs_of(row)
     if jobs.filter(quantum=True, state__in=[State.FAILED, State.CANCELLED]).exists():
-        require_qpu(user)
+        subject: Any = row.subject if isinstance(row, Job) else row
+        require_permission(user, subject.job_permission)
     return resume(jobs)
 
 

@@ -11,10 +11,9 @@ from django.urls import reverse
 from experimentdb.models.frames import FrameQuerySet
 
 
-class Queue(models.TextChoices):
-    EMBEDDING = "embedding"
-    SAMPLING = "sampling"
-    SOLVING = "solving"
+def queue_choices() -> list[tuple[str, str]]:
+    """The queues that the settings name. Being a function, it lets them change without a migration."""
+    return [(name, name.capitalize()) for name in settings.QNET_QUEUES]
 
 
 class State(models.TextChoices):
@@ -55,7 +54,7 @@ class Job(models.Model):
         max_length=64, unique=True, help_text="The hash of its subject, kind and arguments."
     )
     kind = models.CharField(max_length=40, help_text="What is to be done.")
-    queue = models.CharField(max_length=12, choices=Queue.choices, help_text="Which workers do it.")
+    queue = models.CharField(max_length=12, choices=queue_choices, help_text="Which workers do it.")
     title = models.CharField(max_length=300, help_text="The work, in words.")
     arguments = models.JSONField(help_text="Ids and parameters.")
     subject_type = models.ForeignKey(

@@ -11,6 +11,7 @@ from experimentdb.core.arrays import unpack_arrays
 from experimentdb.core.errors import ConsistencyError, some
 from experimentdb.core.hashing import content_hash, stored_form
 from experimentdb.core.machine import code_version
+from experimentdb.core.permissions import Permission
 from experimentdb.models.frames import FrameQuerySet
 
 Row = TypeVar("Row", bound="Checked")
@@ -135,6 +136,11 @@ class Record(Checked):
     @classmethod
     def public_rows(cls) -> Any:
         return cls._default_manager.filter(published=True)
+
+    @property
+    def job_permission(self) -> Permission | None:
+        """The permission needed to run those of this record's jobs that are marked `quantum`."""
+        return None
 
 
 class ContentAddressedQuerySet(CheckedQuerySet[AddressedRow]):

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from django import template
+from django.conf import settings
 from django.contrib.humanize.templatetags.humanize import naturaltime
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
@@ -15,12 +16,6 @@ from experimentdb.pages import Badge, Listing, PageLink, with_query
 
 register = template.Library()
 
-_TONES = {
-    **dict.fromkeys(("done", "optimal", "feasible", "published", "verified", "proven"), "good"),
-    **dict.fromkeys(("failed", "infeasible", "too small", "no embedding"), "bad"),
-    **dict.fromkeys(("running", "quantum"), "live"),
-    **dict.fromkeys(("excluded", "cancelled", "unknown", "not proven", "partial"), "warn"),
-}
 _NUMBERS_SHOWN = 40
 
 
@@ -45,7 +40,8 @@ def shown(value: Any) -> str:
 
 @register.filter
 def badge(word: str) -> str:
-    return format_html('<span class="badge {}">{}</span>', _TONES.get(word, ""), word)
+    tones = (tone for tone, words in settings.QNET_BADGE_TONES.items() if word in words)
+    return format_html('<span class="badge {}">{}</span>', next(tones, ""), word)
 
 
 @register.filter
@@ -58,22 +54,16 @@ def cells(row: Any, numeric: list[bool]) -> str:
 
 @register.inclusion_tag("parts/navigation.html", takes_context=True)
 def navigation(context: Any) -> dict[str, Any]:
-    user, path = context["user"], context["request"].path
-    pages = {
-        "Networks": "networks",
-        "Studies": "studies",
-        "Results": "results",
-        "Scaling": "latest-scaling",
-        "Control": "loops",
-        "Data": "schema",
-    }
-    pages |= {"Jobs": "jobs"} if user.is_authenticated else {}
-    pages |= {"Admin": "admin:index"} if user.is_staff else {}
-    return {
-        "entries": [
-            (text, reverse(name), path.startswith(reverse(name))) for text, name in pages.items()
-        ]
-    }
+    """The entries of the main menu that this user sees, with the current one marked."""
+    user = context["user"]
+    belongs_to = {"everyone": True, "users": user.is_authenticated, "curators": user.is_staff}
+    entries = []
+    for text, route, audience in settings.QNET_NAVIGATION:
+        if belongs_to[audience]:
+            url = reverse(route)
+            is_current = context["request"].path.startswith(url)
+            entries.append((text, url, is_current))
+    return {"entries": entries}
 
 
 @register.filter

@@ -3,10 +3,12 @@
 from django.db import models
 from django.urls import reverse
 
+from experimentdb.core.permissions import Permission
 from experimentdb.models import Record
 from networks.core.model.outage import Failures
 from networks.models.plan import Plan
 from networks.models.scenario import Scenario, TrafficMatrix
+from networks.permissions import SOLVER_PERMISSIONS
 
 
 class ControlStep(Record):
@@ -88,3 +90,7 @@ class ControlLoop(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("loop", args=[self.pk])
+
+    @property
+    def job_permission(self) -> Permission | None:
+        return SOLVER_PERMISSIONS.get(self.solver)

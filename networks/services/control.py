@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from experimentdb.access import require_owner_or_curator, require_qpu
+from experimentdb.access import require_owner_or_curator, require_permission
 from experimentdb.jobs.services import Work, add_jobs
 from experimentdb.locks import locked_transaction
-from experimentdb.models import Job, Queue, State
+from experimentdb.models import Job, State
 from networks.core import scenario as plain
 from networks.core.choices import Solver
 from networks.core.model.outage import FailureChange, Failures
@@ -17,6 +17,8 @@ from networks.core.operation.changes import NO_PLAN, moved
 from networks.core.operation.replay import TimedMatrix
 from networks.core.operation.restoration import require_known
 from networks.models import ControlLoop, ControlStep, Scenario, TrafficMatrix
+from networks.permissions import SOLVER_PERMISSIONS
+from networks.queues import SOLVING_QUEUE
 from networks.services.plans import store_plan
 from networks.services.scenarios import store_scenario
 
@@ -35,8 +37,7 @@ def set_up(
     annealing: Any = None,
     owner: Any = None,
 ) -> ControlLoop:
-    if policy.solver == "qpu":
-        require_qpu(owner)
+    require_permission(owner, SOLVER_PERMISSIONS.get(policy.solver))
     return ControlLoop.objects.create(
         name=name or scenario.name,
         scenario=scenario,
@@ -76,11 +77,11 @@ def request_steps(
     }
     work = Work(
         "control",
-        Queue.SOLVING,
+        SOLVING_QUEUE,
         f"Step {loop.name}",
         arguments,
         len(steps) * loop.time_limit,
-        quantum=loop.solver == "qpu",
+        quantum=loop.job_permission is not None,
     )
     return Job.objects.get(pk=add_jobs(loop, [work], user, urgent=True)[0].pk)
 
@@ -95,8 +96,7 @@ def run_job(job: Job, tick: Callable[[], None]) -> list[ControlStep]:
 
 def _require_stepping(user: Any, loop: ControlLoop, change: FailureChange | None) -> None:
     require_owner_or_curator(user, loop)
-    if loop.solver == "qpu":
-        require_qpu(user)
+    require_permission(user, loop.job_permission)
     if change:
         require_known(loop.scenario.core, change.named)
 

@@ -5,11 +5,12 @@ from typing import Any
 
 from experimentdb.jobs.services import Work, add_jobs, resume_for
 from experimentdb.locks import locked_transaction
-from experimentdb.models import Job, Queue
+from experimentdb.models import Job
 from networks.core.formats.plan_file import plan_document
 from networks.core.result import Result
 from networks.core.solve import solve
 from networks.models import Plan, Scenario
+from networks.queues import SOLVING_QUEUE
 
 REFERENCE = "reference"
 REFERENCE_SECONDS = 2.0
@@ -52,7 +53,7 @@ def reference_plan(
 def request_plan(scenario: Scenario, options: dict[str, Any], owner: Any) -> Job:
     """A job that solves with these keywords. The same request from one user is one job."""
     title = f"Solve {scenario.name} ({options['solver']}, {options['time_limit']:g} s)"
-    work = Work("solve", Queue.SOLVING, title, options, options["time_limit"], personal=True)
+    work = Work("solve", SOLVING_QUEUE, title, options, options["time_limit"], personal=True)
     [job] = add_jobs(scenario, [work], owner, urgent=True)
     resume_for(owner, job)
     return Job.objects.get(pk=job.pk)

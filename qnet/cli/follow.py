@@ -26,15 +26,16 @@ def follow(subject: Any) -> "Progress":
 
     from experimentdb.jobs.running import DATABASE_AWAY
     from experimentdb.jobs.services import progress
-    from experimentdb.models import Job, Queue, State
+    from experimentdb.models import Job, State
     from qnet_site.workers import local_queues, workers
+    from qubo.queues import EMBEDDING_QUEUE
 
     now = progress(subject)
     open_queues = set(
         Job.objects.of(subject).exclude(state=State.DONE).values_list("queue", flat=True)
     )
     queues = [queue for queue in local_queues() if now.under_way and queue in open_queues]
-    if open_queues == {Queue.EMBEDDING}:  # A search uses one core.
+    if open_queues == {EMBEDDING_QUEUE}:  # A search uses one core.
         queues *= cores()
     if now.under_way and not queues:
         say("REDIS_URL is set, so the jobs wait for `qnet worker`.")

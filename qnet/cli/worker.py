@@ -23,7 +23,8 @@ def worker(
 ) -> None:
     """Run jobs until stopped."""
     setup()
-    from experimentdb.models import Queue
+    from django.conf import settings
+
     from qnet_site.health import health
     from qnet_site.workers import workers
 
@@ -31,8 +32,10 @@ def worker(
         print_facts(found := health())
         raise typer.Exit(0 if all(found.values()) else 1)
     names = [name.strip() for name in queues.split(",")]
-    if unknown := [name for name in names if name not in Queue.values]:
-        raise InputError(f"{quoted(unknown[0])} is none of {', '.join(Queue.values)}", "--queues")
+    if unknown := [name for name in names if name not in settings.QNET_QUEUES]:
+        raise InputError(
+            f"{quoted(unknown[0])} is none of {', '.join(settings.QNET_QUEUES)}", "--queues"
+        )
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), workers(names * concurrency):
         say(f"Working on {', '.join(names)}.")

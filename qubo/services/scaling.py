@@ -6,7 +6,7 @@ from typing import Any
 
 from experimentdb.access import may_manage, require_owner_or_curator
 from experimentdb.jobs.services import Work, add_jobs, resume_for
-from experimentdb.models import Job, Queue
+from experimentdb.models import Job
 from networks.core.generated.grid import SIZES, grid
 from qubo.core import scaling
 from qubo.core.chip import ideal_chip
@@ -14,6 +14,7 @@ from qubo.core.choices import EncodingName, Family, Formulation, Placement
 from qubo.core.encode import encode
 from qubo.core.fit import likely_seconds
 from qubo.models import ScalingPoint, ScalingStudy
+from qubo.queues import EMBEDDING_QUEUE
 from qubo.services.embeddings import embed, store_hardware
 from qubo.services.qubos import store_structure
 
@@ -52,7 +53,7 @@ def start_scaling(
     works = (
         Work(
             "scaling",
-            Queue.EMBEDDING,
+            EMBEDDING_QUEUE,
             f"grid:{n}, {encoding}, a = {a}, {family}",
             {"nodes": n, "accuracy": a, "encoding": encoding, "family": family},
             1,

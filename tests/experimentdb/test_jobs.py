@@ -11,7 +11,7 @@ from experimentdb.core.errors import QnetError
 from experimentdb.jobs import dispatch, running
 from experimentdb.jobs.endings import end
 from experimentdb.jobs.services import Work, add_jobs, cancel, progress, resume
-from experimentdb.models import Job, Notification, Queue
+from experimentdb.models import Job, Notification
 from tests.processes import eventually
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -41,7 +41,7 @@ def study():
 
 
 def work(name, *needs):
-    return Work("test", Queue.SOLVING, name, {"name": name}, 1, needs)
+    return Work("test", "solving", name, {"name": name}, 1, needs)
 
 
 def age(seconds):

@@ -1,0 +1,3 @@
+"""The queue of this app's jobs: drawing samples."""
+
+SAMPLING_QUEUE = "sampling"

@@ -1,0 +1,3 @@
+"""The queue of this app's jobs: solving a scenario, and stepping a control loop."""
+
+SOLVING_QUEUE = "solving"
