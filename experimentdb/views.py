@@ -1,22 +1,22 @@
 """The pages of jobs, and what curators and users do from any page."""
 
-from typing import Any
+from typing import Any, cast
 
 from django.apps import apps
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.db.models import Q
+from django.contrib.auth.models import User
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from experimentdb import curation
+from experimentdb import curation, notifications
 from experimentdb.access import find, may_manage
 from experimentdb.core.errors import count
 from experimentdb.forms import PublishForm, kept_terms
 from experimentdb.jobs import services
-from experimentdb.models import Job, Notification, Record, State
+from experimentdb.models import Job, Record, State
 from experimentdb.pages import Badge, Listing, link, page, paged
 
 
@@ -26,14 +26,6 @@ def job_listing(title: str, jobs: Any, **more: Any) -> Listing:
         for job in jobs
     ]
     return Listing(title, ("Job", "State", "Queue", "Since", "Cause of failure"), rows, **more)
-
-
-def unread(user: Any) -> Any:
-    return (
-        Notification.objects.filter(Q(owner=user) | Q(owner=None))
-        .exclude(read_by=user)
-        .order_by("-pk")
-    )
 
 
 @login_required
@@ -108,8 +100,7 @@ def cancel_or_resume(request: HttpRequest, pk: int, table: Any, action: str) -> 
 @login_required
 @require_POST
 def dismiss(request: HttpRequest) -> HttpResponse:
-    for notification in unread(request.user):
-        notification.read_by.add(request.user)
+    notifications.dismiss_all(cast(User, request.user))
     return redirect("home")
 
 

@@ -19,8 +19,9 @@ from annealing.views.submissions import listed_submissions, submission_listing
 from experimentdb.access import find, require_owner_or_curator, visible
 from experimentdb.jobs.services import states
 from experimentdb.models import Job, State
+from experimentdb.notifications import unread
 from experimentdb.pages import Badge, Listing, link, page, paged
-from experimentdb.views import job_listing, progress_context, progress_reply, unread
+from experimentdb.views import job_listing, progress_context, progress_reply
 from networks.views.listings import listed_plans, plan_listing
 
 
