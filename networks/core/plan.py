@@ -2,17 +2,20 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from html import escape
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from experimentdb.core.arrays import Ints
-from experimentdb.core.errors import ConsistencyError, some
+from experimentdb.core.errors import ConsistencyError, count, some
 from networks.core.model.problem import Problem
 from networks.core.scenario import Path, Scenario
 
 __all__ = ["Circuit", "Plan", "Route"]
+
+_MOST_ROWS_IN_NOTEBOOK = 20
 
 
 class Circuit(NamedTuple):
@@ -30,6 +33,8 @@ class Route(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
+    """The circuits to switch on, and the route of each demand over them."""
+
     circuits: tuple[Circuit, ...]
     routes: tuple[Route, ...]
 
@@ -43,6 +48,30 @@ class Plan:
             used[circuit.path[0]] += circuit.count
             used[circuit.path[-1]] += circuit.count
         return used
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self._summary()}>"
+
+    def _repr_html_(self) -> str:
+        """A table of the first circuit paths, which Jupyter shows."""
+        shown = self.circuits[:_MOST_ROWS_IN_NOTEBOOK]
+        rows = [
+            f"<tr><td>{escape(_shown(circuit.path))}</td><td>{circuit.count}</td></tr>"
+            for circuit in shown
+        ]
+        if left_out := len(self.circuits) - len(shown):
+            rows.append(f'<tr><td colspan="2">and {count(left_out, "more path")}</td></tr>')
+        return (
+            f"<table><caption>Plan: {self._summary()}</caption>"
+            "<thead><tr><th>Circuit path</th><th>Circuits</th></tr></thead>"
+            f"<tbody>{''.join(rows)}</tbody></table>"
+        )
+
+    def _summary(self) -> str:
+        return (
+            f"{count(self.cost, 'circuit')} on {count(len(self.circuits), 'path')}, "
+            f"{count(len(self.routes), 'route')}"
+        )
 
 
 def plan_for(problem: Problem, choice: Ints, served: Scenario | None = None) -> Plan:

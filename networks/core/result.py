@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from html import escape
 
 from networks.core.plan import Plan
 
@@ -38,3 +39,29 @@ class Result:
         if self.plan is None:
             return Status.INFEASIBLE if self.lower_bound is None else Status.UNKNOWN
         return Status.OPTIMAL if self.plan.cost == self.lower_bound else Status.FEASIBLE
+
+    def __repr__(self) -> str:
+        facts = ", ".join(f"{name} {value}" for name, value in self._facts().items())
+        return f"<Result: {facts}>"
+
+    def _repr_html_(self) -> str:
+        """A table of the facts and then the plan, which Jupyter shows."""
+        rows = "".join(
+            f"<tr><th>{name.capitalize()}</th><td>{escape(str(value))}</td></tr>"
+            for name, value in self._facts().items()
+        )
+        return f"<table>{rows}</table>{self.plan._repr_html_() if self.plan else ''}"
+
+    def _facts(self) -> dict[str, object]:
+        """What a person wants to know first, without the facts that do not apply."""
+        facts = {
+            "status": self.status,
+            "cost": self.plan.cost if self.plan else None,
+            "lower bound": self.lower_bound,
+            "accuracy": self.accuracy,
+            "true cost": self.true_cost,
+            "solver": self.solver,
+            "time": f"{self.seconds:.2f} s",
+            "reasons": "; ".join(self.reasons) or None,
+        }
+        return {name: value for name, value in facts.items() if value is not None}
