@@ -10,13 +10,6 @@ MOVE_COST = 0.01
 """The circuits that moving a demand off the plan in force must save."""
 
 
-class Solver(Choice):
-    AUTO = "auto"
-    SEARCH = "search"
-    HIGHS = "highs"
-    CPLEX = "cplex"
-
-
 class ExportFormat(Choice):
     SCENARIO = "scenario"
     MPS = "mps"

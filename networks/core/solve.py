@@ -3,18 +3,18 @@
 import math
 from time import perf_counter
 
-from experimentdb.core.errors import InputError
-from networks.core.choices import MOVE_COST, Solver, parse_candidates
+import numpy as np
+
+from experimentdb.core.arrays import Ints
+from experimentdb.core.errors import ConsistencyError, InputError, count, quoted
+from networks.core.choices import MOVE_COST, parse_candidates
 from networks.core.model.problem import Problem, build_problem
 from networks.core.plan import Plan, plan_for, routes_taken
 from networks.core.result import Result
 from networks.core.scenario import Scenario
-from networks.core.solvers.auto import search_and_prove
 from networks.core.solvers.bounds import counting_bound, obstacles
-from networks.core.solvers.cplex import solve_with_cplex
-from networks.core.solvers.exact import Outcome
-from networks.core.solvers.highs import missing_transceivers, solve_with_highs
-from networks.core.solvers.search import Current, compile_search
+from networks.core.solvers.highs import missing_transceivers
+from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS, Current, Outcome, SolverEntry
 
 __all__ = ["solve"]
 
@@ -22,7 +22,7 @@ __all__ = ["solve"]
 def solve(
     scenario: Scenario,
     *,
-    solver: Solver | str = Solver.AUTO,
+    solver: str = DEFAULT_SOLVER,
     time_limit: float | None = None,
     accuracy: int | None = None,
     seed: int = 1,
@@ -30,42 +30,78 @@ def solve(
     current: Plan | None = None,
     move_cost: float = MOVE_COST,
 ) -> Result:
-    """The best plan found within the time limit: by default 1 s, or 60 s for HiGHS and CPLEX.
+    """Route every demand on as few circuits as a classical solver can find within a time limit.
 
-    The search starts from a `current` plan, and counts each demand that it moves as `move_cost`
-    circuits.
+    Args:
+        scenario: The network, its demands and its equipment.
+        solver: "search" (simulated annealing), "highs" or "cplex" (exact), "auto" (the search,
+            while HiGHS proves a bound), or the name of a solver that another package registers.
+        time_limit: In seconds. The default is the solver's own: 1, or 60 for HiGHS and CPLEX.
+        accuracy: If given, demands are rounded up to multiples of 1/2^accuracy of a circuit
+            (the paper's a).
+        seed: The seed of the solver's random numbers.
+        candidates: The routes to choose from: "published" (the paper's), "wide", or
+            "wide:DETOUR:CIRCUITS".
+        current: A plan in force, to start from.
+        move_cost: The circuits that moving one demand off its route in `current` must save.
+
+    Returns:
+        The best plan found, verified in exact arithmetic, and a lower bound on the cost of any
+        plan on the same candidates. If there is no plan, `plan` is None and `reasons` says why.
+
+    Raises:
+        InputError: A setting cannot be used, or the scenario has no demands.
+        ConsistencyError: The solver's answer is malformed, or its plan fails verification.
+
+    Example:
+        >>> from networks.core.reading import read_scenario
+        >>> result = solve(read_scenario("grid:3"), solver="highs")
+        >>> print(result.status, result.plan.cost, result.lower_bound)
+        optimal 6 6
+        >>> result.plan
+        <Plan: 6 circuits on 6 paths, 6 routes>
     """
-    solver, candidates = Solver.parse(solver), parse_candidates(candidates)
-    searching = solver in (Solver.AUTO, Solver.SEARCH)
-    time_limit = (1.0 if searching else 60.0) if time_limit is None else time_limit
+    entry = SOLVERS.get(solver)
+    candidates = parse_candidates(candidates)
+    if time_limit is None:
+        time_limit = entry.default_time_limit
     check_settings(time_limit, move_cost)
-    if searching:
-        compile_search()
+    if entry.prepare:
+        entry.prepare()
+
     began = perf_counter()
     problem = build_problem(scenario, accuracy, candidates)
-    plan = true_cost = bound = None
-    if not (reasons := obstacles(problem)):
+    plan = true_cost = lower_bound = None
+    reasons = obstacles(problem)
+    if not reasons:
         start = Current(routes_taken(problem, current), move_cost) if current else None
         # However long the candidates took, the solver keeps half of the time.
         deadline = max(began + time_limit, perf_counter() + time_limit / 2)
-        outcome = _run(solver, problem, deadline, seed, start)
-        bound = outcome.lower_bound
+        outcome = _run(entry, problem, deadline, seed, start)
+        lower_bound = outcome.lower_bound
         if outcome.choice is not None:
             plan = plan_for(problem, outcome.choice)
             if accuracy is not None:
                 true_cost = int(problem.unrounded.circuits(outcome.choice).sum())
-        elif bound is None:
-            reasons = [
-                missing_transceivers(problem, max(deadline, perf_counter() + min(time_limit, 1)))
-            ]
+        elif lower_bound is None:
+            explain_until = max(deadline, perf_counter() + min(time_limit, 1))
+            reasons = [missing_transceivers(problem, explain_until)]
         else:
             reasons = [f"none was found in {time_limit:g} s; try a longer --time-limit"]
     return Result(
-        plan, bound, perf_counter() - began, solver, accuracy, true_cost, tuple(reasons), candidates
+        plan=plan,
+        lower_bound=lower_bound,
+        seconds=perf_counter() - began,
+        solver=entry.name,
+        accuracy=accuracy,
+        true_cost=true_cost,
+        reasons=tuple(reasons),
+        candidates=candidates,
     )
 
 
 def check_settings(time_limit: float, move_cost: float) -> None:
+    """Raise InputError unless both numbers are in their range."""
     if not 0 < time_limit < math.inf:
         raise InputError(f"the time limit must be a number of seconds above 0, not {time_limit}")
     if not 0 <= move_cost <= 1e6:
@@ -73,23 +109,51 @@ def check_settings(time_limit: float, move_cost: float) -> None:
 
 
 def _run(
-    solver: Solver, problem: Problem, deadline: float, seed: int, current: Current | None
+    entry: SolverEntry, problem: Problem, deadline: float, seed: int, current: Current | None
 ) -> Outcome:
-    if solver in (Solver.AUTO, Solver.SEARCH):
-        return search_and_prove(problem, deadline, seed, current, solver is Solver.AUTO)
-    start = (
-        current.routes
-        if current
-        and (current.routes >= 0).all()
-        and problem.fits(problem.circuits(current.routes))
-        else None
-    )
-    with_solver = solve_with_highs if solver is Solver.HIGHS else solve_with_cplex
-    exact = with_solver(problem, deadline, seed, start)
-    if exact.lower_bound is None:
-        return exact
-    choice = exact.choice
-    if current and start is not None and choice is not None:
-        saved = problem.circuits(start).sum() - problem.circuits(choice).sum()
-        choice = choice if saved > current.move_cost * (choice != start).sum() else start
-    return Outcome(choice, max(exact.lower_bound, counting_bound(problem)))
+    """Run a solver, and keep only as much of its answer as qnet can vouch for.
+
+    A plan can be verified, but a bound cannot, nor a claim that no plan exists. So for a solver
+    from another package, the counting bound takes the place of both.
+    """
+    if entry.name in SOLVERS.built_in:
+        return entry.solve(problem, deadline, seed, current)
+    lower_bound = counting_bound(problem)
+    answer = entry.solve(problem, deadline, seed, current)
+    return Outcome(_checked_choice(entry.name, problem, answer), lower_bound)
+
+
+def _checked_choice(solver: str, problem: Problem, answer: object) -> Ints | None:
+    """The answer's choice, once it is known to give each demand one of that demand's routes."""
+    returned = f"the solver {solver} returned"
+    if not isinstance(answer, Outcome):
+        raise ConsistencyError(f"{returned} {quoted(answer)}, which is no Outcome")
+    if answer.choice is None:
+        return None
+
+    demands = problem.scenario.demands
+    choice = _integer_array(answer.choice)
+    if choice is None or choice.shape != (len(demands),):
+        raise ConsistencyError(
+            f"{returned} the choice {quoted(answer.choice)}, but it must be "
+            f"{count(len(demands), 'integer')}: the number of one route for each demand"
+        )
+    first_route = problem.candidates.first_route
+    strays = np.flatnonzero((choice < first_route[:-1]) | (choice >= first_route[1:]))
+    if len(strays):
+        stray = strays[0]
+        raise ConsistencyError(
+            f"{returned} route {choice[stray]} for the demand from {demands[stray].source} to "
+            f"{demands[stray].target}, whose routes are {first_route[stray]} to "
+            f"{first_route[stray + 1] - 1}"
+        )
+    return choice
+
+
+def _integer_array(values: object) -> Ints | None:
+    """The values as an array, or None if they are not all integers."""
+    try:
+        array = np.asarray(values)
+    except (TypeError, ValueError):
+        return None
+    return array.astype(np.int64) if array.dtype.kind in "iu" else None

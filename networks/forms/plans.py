@@ -2,15 +2,20 @@
 
 from django import forms
 
-from networks.core.choices import CandidateSet, Solver
+from networks.core.choices import CandidateSet
 from networks.core.formats.options import SEEDS
 from networks.core.model import caps
+from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS
 
 LONGEST_SOLVE_SECONDS = 600
 
 
+def _solver_choices() -> list[tuple[str, str]]:
+    return [(entry.name, f"{entry.name} ({entry.label})") for entry in SOLVERS]
+
+
 class SolveForm(forms.Form):
-    solver = forms.ChoiceField(choices=Solver.choices(), initial=Solver.AUTO.value)
+    solver = forms.ChoiceField(choices=_solver_choices, initial=DEFAULT_SOLVER)
     candidates = forms.ChoiceField(
         choices=CandidateSet.choices(), initial=CandidateSet.PUBLISHED.value
     )

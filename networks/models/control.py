@@ -4,6 +4,7 @@ from django.db import models
 from django.urls import reverse
 
 from experimentdb.core.permissions import Permission
+from experimentdb.core.registry import LONGEST_NAME
 from experimentdb.models import Record
 from networks.core.model.outage import Failures
 from networks.models.plan import Plan
@@ -70,7 +71,9 @@ class ControlLoop(Record):
         related_name="+",
         help_text="The intact network, and its first traffic.",
     )
-    solver = models.CharField(max_length=20, help_text="A classical solver, or a sampler.")
+    solver = models.CharField(
+        max_length=LONGEST_NAME, help_text="A classical solver, or a sampler."
+    )
     candidates = models.CharField(max_length=40, help_text="published, or wide with its limits.")
     time_limit = models.FloatField(help_text="The seconds of one step.")
     move_cost = models.FloatField(help_text="The circuits that moving one demand must save.")

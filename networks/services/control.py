@@ -6,16 +6,17 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from experimentdb.access import require_owner_or_curator, require_permission
+from experimentdb.core.errors import InputError, did_you_mean, quoted
 from experimentdb.jobs.services import Work, add_jobs
 from experimentdb.locks import locked_transaction
 from experimentdb.models import Job, State
 from networks.core import scenario as plain
-from networks.core.choices import Solver
 from networks.core.model.outage import FailureChange, Failures
 from networks.core.operation import control
 from networks.core.operation.changes import NO_PLAN, moved
 from networks.core.operation.replay import TimedMatrix
 from networks.core.operation.restoration import require_known
+from networks.core.solvers.registry import SOLVERS
 from networks.models import ControlLoop, ControlStep, Scenario, TrafficMatrix
 from networks.permissions import SOLVER_PERMISSIONS
 from networks.queues import SOLVING_QUEUE
@@ -27,7 +28,20 @@ ANNEALERS: dict[str, Callable[[ControlLoop], control.Proposer]] = {}
 
 
 def solver_names() -> list[str]:
-    return [*Solver, *ANNEALERS]
+    """What can plan a loop's steps: the classical solvers, then the samplers."""
+    return [*SOLVERS.names(), *ANNEALERS]
+
+
+def require_solver(name: str, place: str = "") -> None:
+    """Raise InputError unless exactly one solver or sampler has this name."""
+    if name in SOLVERS.built_in:
+        return
+    names = solver_names()
+    if name not in names:
+        hint = did_you_mean(name, names)
+        raise InputError(f"{quoted(name)} is none of {', '.join(names)}{hint}", place)
+    if names.count(name) > 1:
+        raise InputError(f"both a solver and a sampler are named {quoted(name)}", place)
 
 
 def set_up(
@@ -37,6 +51,7 @@ def set_up(
     annealing: Any = None,
     owner: Any = None,
 ) -> ControlLoop:
+    require_solver(policy.solver)
     require_permission(owner, SOLVER_PERMISSIONS.get(policy.solver))
     return ControlLoop.objects.create(
         name=name or scenario.name,

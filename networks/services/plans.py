@@ -9,10 +9,10 @@ from experimentdb.models import Job
 from networks.core.formats.plan_file import plan_document
 from networks.core.result import Result
 from networks.core.solve import solve
+from networks.core.solvers.registry import REFERENCE
 from networks.models import Plan, Scenario
 from networks.queues import SOLVING_QUEUE
 
-REFERENCE = "reference"
 REFERENCE_SECONDS = 2.0
 
 

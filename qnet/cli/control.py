@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from annealing.core.settings import ROUND_DEFAULTS, SamplerName, usual_chain_rule
-from experimentdb.core.errors import InputError, did_you_mean, quoted
+from experimentdb.core.errors import InputError
 from networks.core.choices import MOVE_COST
+from networks.core.solvers.registry import DEFAULT_SOLVER
 from qnet.cli.options import (
     Accuracy,
     Fail,
@@ -55,7 +56,7 @@ def control(
     ] = 0.0,
     solver: Annotated[
         str, option("One of `solve`, or a sampler of `anneal`.", metavar="NAME")
-    ] = "auto",
+    ] = DEFAULT_SOLVER,
     time_limit: Annotated[
         float | None, option("Seconds for a classical step: 0.07.", metavar="S")
     ] = None,
@@ -82,12 +83,8 @@ def control(
     from networks.services import control as services
     from networks.services.scenarios import store_scenario
 
-    seed, names = network.options.seed, services.solver_names()
-    if solver not in names:
-        raise InputError(
-            f"{quoted(solver)} is none of {', '.join(names)}{did_you_mean(solver, names)}",
-            "--solver",
-        )
+    seed = network.options.seed
+    services.require_solver(solver, "--solver")
     if watch and (not replay or network.options.mean):
         raise InputError("needs --replay FOLDER, and --scale rather than --mean", "--watch")
     policy = Policy(

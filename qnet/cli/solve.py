@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from networks.core.choices import MOVE_COST, Solver
+from networks.core.choices import MOVE_COST
+from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS
 from qnet.cli.options import (
     Fail,
     FailNodes,
@@ -24,7 +25,14 @@ from qnet_site.startup import setup
 @takes_network
 def solve(
     network: Network,
-    solver: Annotated[Solver, option("auto combines the search with HiGHS.")] = Solver.AUTO,
+    solver: Annotated[
+        str,
+        option(
+            f"One of {', '.join(SOLVERS.built_in)}, or a solver that another package adds. "
+            "auto combines the search with HiGHS.",
+            metavar="NAME",
+        ),
+    ] = DEFAULT_SOLVER,
     time_limit: Annotated[
         float | None, option("Seconds: 1, or 60 for an exact solver.", metavar="S")
     ] = None,
@@ -51,7 +59,9 @@ def solve(
     from networks.core.operation.changes import changes
     from networks.core.operation.wavelengths import assign_wavelengths
 
-    scenario, current = network.scenario(), read_plan(start) if start else None
+    solver = SOLVERS.parse(solver)
+    scenario = network.scenario()
+    current = read_plan(start) if start else None
     if save:
         setup()
     settings: dict[str, Any] = {

@@ -13,10 +13,11 @@ import typer
 from drf_spectacular.generators import SchemaGenerator
 
 from experimentdb.schema import tables
+from networks.core.solvers.registry import SOLVERS
 from qnet.cli import app
 
 RECORD = Path(__file__).with_name("surface.txt")
-REGISTRIES = {}
+REGISTRIES = {"--solver": SOLVERS}
 MODULES = (
     *("networks.core.reading", "networks.core.solve", "networks.core.result", "networks.core.plan"),
     *(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from networks.core.choices import MOVE_COST, Solver
+from networks.core.choices import MOVE_COST
 from networks.core.model.outage import Failures, Unserved
 from networks.core.model.problem import build_problem
 from networks.core.operation.changes import NO_PLAN, changes, moved
@@ -14,6 +14,7 @@ from networks.core.plan import Plan, faults
 from networks.core.result import Result
 from networks.core.scenario import Scenario
 from networks.core.solve import check_settings, solve
+from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS
 from networks.core.solvers.search import compile_search
 
 WARM_SECONDS = 0.07
@@ -25,7 +26,7 @@ Proposer = Callable[[Scenario, Plan | None], Result]
 
 @dataclass(frozen=True)
 class Policy:
-    solver: str = "auto"
+    solver: str = DEFAULT_SOLVER
     candidates: str = "published"
     time_limit: float = WARM_SECONDS
     """Of a step. The first has at least a second."""
@@ -70,8 +71,9 @@ def step(
     new = result.plan if result.plan and not faults(left, result.plan) else None
     # A plan for the true demands cannot stand in for one that was asked for on rounded demands.
     fits = current and result.accuracy is None and not faults(left, current)
-    if not (new or fits) and policy.solver not in list(Solver):
-        result = replace(policy, solver=Solver.AUTO).solve(left, current)
+    if not (new or fits) and policy.solver not in SOLVERS.built_in:
+        # Before any demand is dropped, qnet's own solver gets a try.
+        result = replace(policy, solver=DEFAULT_SOLVER).solve(left, current)
         new = result.plan
     if fits and not (new and new.cost + policy.move_cost * moved(old, new) < old.cost):
         bound = min(result.lower_bound or 0, old.cost)

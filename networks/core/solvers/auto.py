@@ -9,8 +9,9 @@ from networks.core.model.problem import Problem
 from networks.core.solvers import highs
 from networks.core.solvers.bounds import counting_bound
 from networks.core.solvers.cuts import Separator
-from networks.core.solvers.exact import Outcome, solve_exactly
-from networks.core.solvers.search import WARM, Current, Incumbent, Search
+from networks.core.solvers.exact import solve_exactly
+from networks.core.solvers.registry import Current, Outcome
+from networks.core.solvers.search import WARM, Incumbent, Search
 
 _RELAXED_LEGS_PER_SECOND = 6_000
 """Below this the relaxation gives a bound in a quarter of the time."""

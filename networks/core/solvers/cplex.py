@@ -11,7 +11,8 @@ from experimentdb.core.arrays import Ints
 from experimentdb.core.errors import InputError
 from networks.core.model.problem import Problem
 from networks.core.model.program import IntegerProgram
-from networks.core.solvers.exact import Inequality, Outcome, Solution, solve_exactly
+from networks.core.solvers.exact import Inequality, Solution, solve_exactly
+from networks.core.solvers.registry import Outcome
 
 if TYPE_CHECKING:
     from cplex import Cplex

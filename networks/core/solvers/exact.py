@@ -6,7 +6,6 @@ every true plan meets, and the solver runs again.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from time import perf_counter
 from typing import NamedTuple, Protocol
 
@@ -15,14 +14,8 @@ import numpy as np
 from experimentdb.core.arrays import Floats, Ints
 from networks.core.model.problem import Problem
 from networks.core.model.program import IntegerProgram
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """The best choice of routes found, if any, and a bound that is None where none exists."""
-
-    choice: Ints | None
-    lower_bound: int | None
+from networks.core.solvers.bounds import counting_bound
+from networks.core.solvers.registry import Current, Outcome
 
 
 class Inequality(NamedTuple):
@@ -47,6 +40,35 @@ class LoadedProgram(Protocol):
     def solve(self, deadline: float, start: Ints | None = None) -> Solution: ...
 
     def add_row(self, row: Inequality) -> None: ...
+
+
+def solve_from_current(
+    exact_solver: Callable[[Problem, float, int, Ints | None], Outcome],
+    problem: Problem,
+    deadline: float,
+    seed: int,
+    current: Current | None,
+) -> Outcome:
+    """Run an exact solver, starting from the plan in force if that still fits.
+
+    The integer program knows nothing of the cost of a move. So the plan in force is kept unless
+    the new one saves more circuits than its moves cost.
+    """
+    start = current.routes if current and _still_fits(problem, current) else None
+    outcome = exact_solver(problem, deadline, seed, start)
+    if outcome.lower_bound is None:
+        return outcome
+    choice = outcome.choice
+    if current and start is not None and choice is not None:
+        saved = problem.circuits(start).sum() - problem.circuits(choice).sum()
+        if saved <= current.move_cost * (choice != start).sum():
+            choice = start
+    return Outcome(choice, max(outcome.lower_bound, counting_bound(problem)))
+
+
+def _still_fits(problem: Problem, current: Current) -> bool:
+    """Whether the plan in force routes every demand, and keeps within the limits."""
+    return bool((current.routes >= 0).all()) and problem.fits(problem.circuits(current.routes))
 
 
 def solve_exactly(

@@ -15,7 +15,8 @@ from experimentdb.core.errors import QnetError, count
 from networks.core.model.problem import Problem
 from networks.core.model.program import IntegerProgram, block_slices
 from networks.core.solvers.cuts import Separator
-from networks.core.solvers.exact import Inequality, Outcome, Solution, solve_exactly
+from networks.core.solvers.exact import Inequality, Solution, solve_exactly
+from networks.core.solvers.registry import Outcome
 
 _MOST_ROUNDS = 40
 _INFEASIBLE = (

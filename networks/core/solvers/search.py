@@ -1,7 +1,6 @@
 """Simulated annealing over routes."""
 
 import math
-from dataclasses import dataclass
 from threading import Event, Lock
 from time import perf_counter
 from typing import Any
@@ -13,6 +12,7 @@ from networks.core.generated.grid import grid
 from networks.core.model.problem import Problem, build_problem
 from networks.core.model.steps import fine_steps
 from networks.core.solvers import search_kernel as kernel
+from networks.core.solvers.registry import Current
 
 HOT, COLD, WARM = 0.16, 0.04, 0.07
 _STEER, _GENTLE_STEER = 0.2, 0.11
@@ -20,15 +20,6 @@ _STEER, _GENTLE_STEER = 0.2, 0.11
 _FEW_ROUTES, _MANY_ROUTES = (0.1, 0.0), (0.3, 0.3)
 """The share of circuits to try closing in a sweep, and Tables.lean, by a demand's choice of routes."""
 _SECONDS_BETWEEN_CLOCKS = 0.001
-
-
-@dataclass(frozen=True, eq=False)
-class Current:
-    """The plan in force. Moving a demand off its route counts as `move_cost` circuits."""
-
-    routes: Ints
-    """-1 for a demand that has none among the candidates."""
-    move_cost: float = 0.0
 
 
 class Incumbent:

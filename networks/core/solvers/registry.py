@@ -1,0 +1,138 @@
+"""The classical solvers by name, and what a solver is given and must return.
+
+Another package adds a solver by defining a `SolverEntry` and naming it in an entry point of the
+group `qnet.solvers`, or in the environment variable `QNET_SOLVERS=package.module:ENTRY`.
+
+The command line imports this module, so it loads no NumPy, HiGHS or Numba: each built-in solver
+is imported when it is first used.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from experimentdb.core.errors import InputError
+from experimentdb.core.registry import Registry
+
+if TYPE_CHECKING:
+    from experimentdb.core.arrays import Ints
+    from networks.core.model.problem import Problem
+
+__all__ = ["SOLVERS", "Current", "Outcome", "SolveFunction", "SolverEntry"]
+
+DEFAULT_SOLVER = "auto"
+REFERENCE = "reference"
+"""Stored in place of a solver's name on the plans that samples are compared with."""
+
+
+@dataclass(frozen=True, eq=False)
+class Current:
+    """The plan in force, which a solver may start from."""
+
+    routes: Ints
+    """The number of each demand's route, or -1 if that route is not among the candidates."""
+    move_cost: float = 0.0
+    """Moving one demand off its route counts as this many circuits."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a solver returns."""
+
+    choice: Ints | None
+    """The number of the route chosen for each demand, or None if no plan was found."""
+    lower_bound: int | None = 0
+    """No plan has fewer circuits. None says that no plan exists.
+
+    qnet cannot check a bound, so it ignores that of a solver from another package.
+    """
+
+
+class SolveFunction(Protocol):
+    """A function that chooses one candidate route for each demand.
+
+    With `first = problem.candidates.first_route`, demand `d` may take the routes numbered
+    `range(first[d], first[d + 1])`. `problem.circuits(choice)` gives the circuits that a choice
+    needs on each path. Their sum is the cost to minimise, and `problem.fits(circuits)` says
+    whether they keep within the limits. qnet builds the plan from the choice and verifies it.
+
+    Args:
+        problem: The scenario and its candidate routes. It must not be changed.
+        deadline: When to return, on the clock of `time.perf_counter`. Nothing enforces it.
+        seed: The seed of any random numbers.
+        current: The plan in force, if there is one.
+    """
+
+    def __call__(
+        self, problem: Problem, deadline: float, seed: int, current: Current | None, /
+    ) -> Outcome: ...
+
+
+@dataclass(frozen=True)
+class SolverEntry:
+    """A solver, with all that the rest of qnet needs to know of it."""
+
+    name: str
+    """What users type after --solver, and what is stored with its plans."""
+    label: str
+    """A few words that describe it in a form."""
+    solve: SolveFunction
+    default_time_limit: float = 1.0
+    """In seconds."""
+    prepare: Callable[[], None] | None = None
+    """Called before the clock starts, for work such as importing or compiling."""
+
+    def __post_init__(self) -> None:
+        if self.name == REFERENCE:
+            raise InputError(f"the name {REFERENCE!r} is reserved for qnet's reference plans")
+        if not callable(self.solve):
+            raise InputError("`solve` must be a function", f"the solver {self.name}")
+        if not 0 < self.default_time_limit < math.inf:
+            raise InputError("the default time limit must be above 0", f"the solver {self.name}")
+
+
+def _auto(problem: Problem, deadline: float, seed: int, current: Current | None) -> Outcome:
+    from networks.core.solvers.auto import search_and_prove
+
+    return search_and_prove(problem, deadline, seed, current, prove=True)
+
+
+def _search(problem: Problem, deadline: float, seed: int, current: Current | None) -> Outcome:
+    from networks.core.solvers.auto import search_and_prove
+
+    return search_and_prove(problem, deadline, seed, current, prove=False)
+
+
+def _highs(problem: Problem, deadline: float, seed: int, current: Current | None) -> Outcome:
+    from networks.core.solvers.exact import solve_from_current
+    from networks.core.solvers.highs import solve_with_highs
+
+    return solve_from_current(solve_with_highs, problem, deadline, seed, current)
+
+
+def _cplex(problem: Problem, deadline: float, seed: int, current: Current | None) -> Outcome:
+    from networks.core.solvers.cplex import solve_with_cplex
+    from networks.core.solvers.exact import solve_from_current
+
+    return solve_from_current(solve_with_cplex, problem, deadline, seed, current)
+
+
+def _prepare_search() -> None:
+    from networks.core.solvers.search import compile_search
+
+    compile_search()
+
+
+SOLVERS = Registry(
+    "solver",
+    SolverEntry,
+    [
+        SolverEntry("auto", "search and HiGHS", _auto, prepare=_prepare_search),
+        SolverEntry("search", "simulated annealing", _search, prepare=_prepare_search),
+        SolverEntry("highs", "exact, with HiGHS", _highs, default_time_limit=60.0),
+        SolverEntry("cplex", "exact, with CPLEX", _cplex, default_time_limit=60.0),
+    ],
+)
