@@ -1,4 +1,8 @@
-"""The one way from a file, grid:N or topohub:NAME to a scenario."""
+"""The one way from a file, grid:N or topohub:NAME to a scenario.
+
+A reader for the file's format first records what the file says in a `Draft`. The steps here then
+settle the nodes' names, the links, the demands and the equipment, in that order.
+"""
 
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -11,27 +15,29 @@ from networks.core.formats.draft import Draft, Role
 from networks.core.formats.names import Names
 from networks.core.formats.options import File, ReadOptions
 from networks.core.formats.recognise import read_file
-from networks.core.formats.topology import assemble_topology
+from networks.core.formats.topology import AssembledTopology, assemble_topology
 from networks.core.model import caps
-from networks.core.scenario import Link, Node, Scenario, exact_sum
+from networks.core.scenario import Demand, Link, Node, Scenario, exact_sum
 
 __all__ = ["read_scenario"]
 
-_BEYOND = "beyond the reach"
+_BEYOND_REACH = "beyond the reach"
 
 
 @dataclass(frozen=True)
 class Reading:
-    """What was read, even where it makes no scenario yet."""
+    """A summary of what was read. It exists even if the input makes no scenario yet."""
 
     name: str
     nodes: int
     links: int
     total_km: float | None
+    """None if the length of some link is unknown."""
     demands: int
     total_gbps: float
     warnings: tuple[str, ...]
     outcome: Scenario | InputError
+    """The scenario, or the error that says what is missing for one."""
 
     def scenario(self) -> Scenario:
         if isinstance(self.outcome, InputError):
@@ -40,20 +46,91 @@ class Reading:
 
 
 def read_scenario(network: File, **options: Any) -> Scenario:
-    """Read a network. The keywords are the fields of ReadOptions."""
+    """Read a network, with its demands and equipment, from a file or a catalogue.
+
+    A file's format is recognised by its content. docs/formats.md describes each format.
+
+    Args:
+        network: The path of a file, an `Upload` held in memory, "grid:N" for the paper's network
+            of N nodes (3 to 16), or "topohub:NAME" for a public one such as
+            "topohub:sndlib/polska".
+        **options: The fields of `ReadOptions`, which are named like the command-line options.
+            For example, `demands` is a separate file of demands, `traffic="gravity"` generates
+            demands, and `reach` is the optical reach in km.
+
+    Returns:
+        The scenario. Its `warnings` list whatever was assumed, merged or dropped on reading.
+
+    Raises:
+        InputError: A file cannot be read, is malformed or is too large, or an option has a value
+            that cannot be used. The message names the file and place, or the option.
+        TypeError: A keyword is not a field of `ReadOptions`.
+
+    Example:
+        >>> scenario = read_scenario("grid:3", reach=800)
+        >>> scenario
+        <Scenario 'grid:3': 3 nodes, 3 links, 6 demands>
+        >>> scenario.links[0]
+        Link(source='N1', target='N2', km=300.0)
+        >>> scenario.reach_km
+        800.0
+    """
     return read_network(network, ReadOptions(**options)).scenario()
 
 
 def read_network(network: File, options: ReadOptions) -> Reading:
+    """Read like `read_scenario`, but give a summary even if links or lengths are missing."""
     if is_catalogued(network):
         draft = read_catalogued(str(network), options.seed)
     else:
         draft = read_file(network, Role.NETWORK, options)
     if not (draft.sites or draft.links or draft.demands):
         raise draft.error("holds no nodes, links or demands")
+
     names = Names(draft)
     topology = assemble_topology(draft, names, options)
+    demands = _demands(draft, names, topology, options)
+    installed = _transceivers(draft, names, options)
+    links = tuple(Link(a, b, km) for (a, b), km in topology.lengths.items() if km is not None)
+    settings = _settings(draft, options)
+    _warn_of_long_links(draft, links, settings.get("reach_km", Scenario.reach_km))
 
+    name = draft.name or _name_from(draft.file)
+    warnings = tuple(dict.fromkeys(draft.warnings))
+    outcome: Scenario | InputError
+    if not topology.lengths:
+        hint = "; give it with --demands, beside a topology" if demands else ""
+        outcome = draft.error(f"holds no network: it has no links{hint}")
+    elif topology.obstacle:
+        outcome = topology.obstacle
+    else:
+        nodes = (Node(node, topology.positions.get(node), installed[node]) for node in names.sites)
+        outcome = Scenario(
+            name,
+            tuple(nodes),
+            links,
+            demands,
+            coordinates=topology.coordinates,
+            warnings=warnings,
+            terms=draft.terms,
+            **settings,
+        )
+    return Reading(
+        name=name,
+        nodes=len(names.sites),
+        links=len(topology.lengths),
+        total_km=None if topology.obstacle else exact_sum(link.km for link in links),
+        demands=len(demands),
+        total_gbps=exact_sum(demand.gbps for demand in demands),
+        warnings=warnings,
+        outcome=outcome,
+    )
+
+
+def _demands(
+    draft: Draft, names: Names, topology: AssembledTopology, options: ReadOptions
+) -> tuple[Demand, ...]:
+    """Return generated demands, those of a separate file, or else the network's own."""
     traffic = draft
     if options.demands is not None:
         traffic = read_file(options.demands, Role.DEMANDS, options)
@@ -67,68 +144,63 @@ def read_network(network: File, options: ReadOptions) -> Reading:
         sizes = given_demands(traffic, names, options)
     demands = shaped(sizes, traffic, options)
     draft.warnings += traffic.warnings
-    installed = _transceivers(draft, names, options)
+    return demands
 
-    links = tuple(Link(a, b, km) for (a, b), km in topology.lengths.items() if km is not None)
-    settings: dict[str, Any] = dict(draft.settings)
+
+def _settings(draft: Draft, options: ReadOptions) -> dict[str, Any]:
+    """Return the keywords for `Scenario` that are given. An option overrides the file."""
     chosen = {
         "reach_km": options.reach,
         "circuit_gbps": options.circuit_gbps,
         "max_circuits": options.max_circuits,
     }
-    settings |= {key: value for key, value in chosen.items() if value is not None}
-    reach = settings.get("reach_km", Scenario.reach_km)
-    # A scenario file may bring this warning along from another reach.
-    draft.warnings = [text for text in draft.warnings if not text.startswith(_BEYOND)]
-    if too_long := sum(link.km > reach for link in links):
-        draft.warn(f"{_BEYOND} of {reach:g} km, and so unused: {count(too_long, 'link')}")
+    return draft.settings | {key: value for key, value in chosen.items() if value is not None}
 
-    name = draft.name or _name_from(draft.file)
-    warnings = tuple(dict.fromkeys(draft.warnings))
-    obstacle = topology.obstacle
-    if not topology.lengths:
-        hint = "; give it with --demands, beside a topology" if demands else ""
-        obstacle = draft.error(f"holds no network: it has no links{hint}")
-    outcome = obstacle or Scenario(
-        name,
-        tuple(Node(n, topology.positions.get(n), installed[n]) for n in names.sites),
-        links,
-        demands,
-        coordinates=topology.coordinates,
-        warnings=warnings,
-        terms=draft.terms,
-        **settings,
-    )
-    total_km = None if topology.obstacle else exact_sum(link.km for link in links)
-    total_gbps = exact_sum(demand.gbps for demand in demands)
-    counts = (len(names.sites), len(topology.lengths), total_km, len(demands), total_gbps)
-    return Reading(name, *counts, warnings, outcome)
+
+def _warn_of_long_links(draft: Draft, links: tuple[Link, ...], reach_km: float) -> None:
+    # A scenario file may bring this warning along from another reach.
+    draft.warnings = [text for text in draft.warnings if not text.startswith(_BEYOND_REACH)]
+    if too_long := sum(link.km > reach_km for link in links):
+        draft.warn(f"{_BEYOND_REACH} of {reach_km:g} km, and so unused: {count(too_long, 'link')}")
 
 
 def _name_from(file: str) -> str:
+    """Make a scenario's name from the name of its file."""
     stem = "".join(filter(str.isprintable, PurePath(file).stem))
     return " ".join(stem.split())[: caps.NAME_LENGTH] or "network"
 
 
 def _transceivers(draft: Draft, names: Names, options: ReadOptions) -> dict[str, int | None]:
+    """Return the transceivers installed per node, with None for no limit.
+
+    The option is either one number for all nodes, or a file that overrides the nodes it lists.
+    """
     installed = {name: site.transceivers for name, site in names.sites.items()}
     given = options.transceivers
     if given is None:
         return installed
-    if isinstance(given, int | float) or (
-        isinstance(given, str) and given.lstrip("-").replace(".", "", 1).isdecimal()
-    ):
+    if isinstance(given, int | float) or _is_numeral(given):
         return dict.fromkeys(installed, Draft("--transceivers").whole(given, "the number", ""))
     table = read_file(given, Role.TRANSCEIVERS, options)
-    listed: dict[str, int | None] = {}
-    for site in table.sites:
-        if (name := names.find(site.key, table, site.place)) in listed:
-            raise table.error(f"the node {quoted(name)} is listed twice", site.place)
-        listed[name] = site.transceivers
-    if all(number is None for number in listed.values()):
-        raise table.error("holds no transceiver counts")
+    listed = _listed_transceivers(table, names)
     installed |= {name: number for name, number in listed.items() if number is not None}
     draft.warnings += table.warnings
     if unlimited := sum(number is None for number in installed.values()):
         draft.warn(f"no transceiver count, and so no limit, for {count(unlimited, 'node')}")
     return installed
+
+
+def _is_numeral(given: File) -> bool:
+    return isinstance(given, str) and given.lstrip("-").replace(".", "", 1).isdecimal()
+
+
+def _listed_transceivers(table: Draft, names: Names) -> dict[str, int | None]:
+    listed: dict[str, int | None] = {}
+    for site in table.sites:
+        name = names.find(site.key, table, site.place)
+        if name in listed:
+            raise table.error(f"the node {quoted(name)} is listed twice", site.place)
+        listed[name] = site.transceivers
+    if all(number is None for number in listed.values()):
+        raise table.error("holds no transceiver counts")
+    return listed

@@ -1,5 +1,6 @@
 """A network, its traffic and its equipment."""
 
+import html
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
-from experimentdb.core.errors import InputError, quoted
+from experimentdb.core.errors import InputError, count, quoted
 from experimentdb.core.hashing import content_hash
 from experimentdb.core.terms import Terms
 from networks.core.model.outage import Outage
@@ -26,33 +27,44 @@ class Coordinates(StrEnum):
 
 
 class Node(NamedTuple):
+    """A site of the network. `Scenario.coordinates` says what its position means."""
+
     name: str
     position: tuple[float, float] | None = None
     transceivers: int | None = None
-    """η_v; None for no limit."""
+    """The transceivers installed here (the paper's η_v), or None for no limit."""
 
 
 class Link(NamedTuple):
-    """A fibre in each direction."""
+    """A pair of fibres between two nodes, one for each direction."""
 
     source: str
     target: str
     km: float
 
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.source, self.target
+
 
 class Demand(NamedTuple):
-    """h_d, in one direction."""
+    """The traffic from one node to another (the paper's h_d). The way back is another demand."""
 
     source: str
     target: str
     gbps: float
 
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.source, self.target
+
 
 @dataclass(frozen=True)
 class Scenario:
-    """Nodes, links and demands are kept sorted by name, so their given order changes nothing.
+    """A network with its traffic and equipment: everything that a plan is made for.
 
-    A number means the decimal that it prints as: 0.1 is one tenth.
+    Nodes, links and demands are kept sorted by name, so their given order changes nothing.
+    A number means the decimal that it prints as: 0.1 is exactly one tenth.
     """
 
     name: str = field(compare=False)
@@ -60,30 +72,38 @@ class Scenario:
     links: tuple[Link, ...]
     demands: tuple[Demand, ...]
     circuit_gbps: float = 100.0
-    """ξ."""
+    """The data rate of one optical circuit (the paper's ξ)."""
     reach_km: float = 1000.0
+    """The longest distance that a circuit can span."""
     max_circuits: int | None = None
-    """ω_max; None for no limit."""
+    """The most parallel circuits per circuit path (the paper's ω_max), or None for no limit."""
     coordinates: Coordinates = Coordinates.DEGREES
     warnings: tuple[str, ...] = field(default=(), compare=False)
     """What was assumed, merged or dropped on reading."""
     outage: Outage = field(default=Outage(), compare=False)
-    """Where it is what failures have left of another scenario: those, and the demands left out."""
+    """The failures that turned another scenario into this one, and the demands lost to them."""
     terms: Terms | None = field(default=None, compare=False)
-    """Those of its source, where the file or the catalogue gives them."""
+    """The licence and citation of the data, if the file or the catalogue gives them."""
 
     def __post_init__(self) -> None:
+        self._normalise()
+        self._validate()
+
+    def _normalise(self) -> None:
+        """Sort the records and make amounts floats, so that equal scenarios hash alike."""
+        links = (Link(min(a, b), max(a, b), float(km)) for a, b, km in self.links)
+        demands = (Demand(source, target, float(gbps)) for source, target, gbps in self.demands)
         canonical = {
             "nodes": tuple(sorted(self.nodes, key=lambda node: node.name)),
-            "links": tuple(
-                sorted(Link(min(a, b), max(a, b), float(km)) for a, b, km in self.links)
-            ),
-            "demands": tuple(sorted(Demand(a, b, float(gbps)) for a, b, gbps in self.demands)),
+            "links": tuple(sorted(links)),
+            "demands": tuple(sorted(demands)),
             "circuit_gbps": float(self.circuit_gbps),
             "reach_km": float(self.reach_km),
         }
         for name, value in canonical.items():
-            object.__setattr__(self, name, value)
+            object.__setattr__(self, name, value)  # The dataclass is frozen.
+
+    def _validate(self) -> None:
         if len(self.index) < len(self.nodes):
             raise InputError("two nodes have the same name", self.name)
         self._check_pairs("link", self.links)
@@ -95,12 +115,15 @@ class Scenario:
             raise InputError("a limit on circuits or transceivers is negative", self.name)
 
     def _check_pairs(self, kind: str, records: Iterable[tuple[str, str, float]]) -> None:
+        """Refuse the first faulty link or demand. They are sorted, so repeats are neighbours."""
         previous = None
         for a, b, amount in records:
             if a not in self.index or b not in self.index:
                 cause = "names an unknown node"
-            elif a == b or (a, b) == previous:
-                cause = "is a loop" if a == b else "is given twice"
+            elif a == b:
+                cause = "is a loop"
+            elif (a, b) == previous:
+                cause = "is given twice"
             elif not 0 <= amount < math.inf:
                 cause = f"has the value {amount}"
             else:
@@ -108,13 +131,45 @@ class Scenario:
                 continue
             raise InputError(f"the {kind} from {quoted(a)} to {quoted(b)} {cause}", self.name)
 
+    def __repr__(self) -> str:
+        nodes = count(len(self.nodes), "node")
+        links = count(len(self.links), "link")
+        demands = count(len(self.demands), "demand")
+        return f"<Scenario {self.name!r}: {nodes}, {links}, {demands}>"
+
+    def _repr_html_(self) -> str:
+        """Return the summary that Jupyter shows. Text that came from a file is escaped."""
+        rows = "".join(
+            f"<tr><th>{label}</th><td>{html.escape(text)}</td></tr>"
+            for label, text in self._summary()
+        )
+        return f"<table><caption>Scenario {html.escape(self.name)}</caption>{rows}</table>"
+
+    def _summary(self) -> list[tuple[str, str]]:
+        """Return the main facts, each as a label and its plain text."""
+        total_km = exact_sum(link.km for link in self.links)
+        total_gbps = exact_sum(demand.gbps for demand in self.demands)
+        most_circuits = "no limit" if self.max_circuits is None else f"at most {self.max_circuits}"
+        facts = [
+            ("Nodes", f"{len(self.nodes):,}"),
+            ("Links", f"{len(self.links):,} ({total_km:,.10g} km in total)"),
+            ("Demands", f"{len(self.demands):,} ({total_gbps:,.10g} Gbit/s in total)"),
+            ("Circuit rate", f"{self.circuit_gbps:,.10g} Gbit/s"),
+            ("Reach", f"{self.reach_km:,.10g} km"),
+            ("Circuits per path", most_circuits),
+        ]
+        if self.outage:
+            facts.append(("Outage", str(self.outage)))
+        return facts + [("Warning", warning) for warning in self.warnings]
+
     @cached_property
     def index(self) -> dict[str, int]:
+        """The position of each node in `nodes`, by the node's name."""
         return {node.name: i for i, node in enumerate(self.nodes)}
 
     @cached_property
     def fingerprint(self) -> str:
-        """The same for equal scenarios, in every installation."""
+        """A hash of the content. Equal scenarios have the same one, in every installation."""
         return content_hash(
             self.nodes,
             self.links,
@@ -138,7 +193,10 @@ class Scenario:
 
 
 def in_common_unit(numbers: Iterable[float]) -> list[int]:
-    """The smallest integers in the same ratios as the numbers' decimal values."""
+    """Return the smallest integers that are in the same ratios as the numbers' decimal values.
+
+    For example, 0.5 and 1.25 become 2 and 5. Sums and comparisons of these are exact.
+    """
     ratios = [Decimal(repr(number)).as_integer_ratio() for number in numbers]
     common = math.lcm(*{denominator for _, denominator in ratios})
     whole = [numerator * (common // denominator) for numerator, denominator in ratios]
@@ -147,9 +205,10 @@ def in_common_unit(numbers: Iterable[float]) -> list[int]:
 
 
 def exact_sum(numbers: Iterable[float]) -> float:
-    """The sum of the decimal values: 0.1 and 0.2 make 0.3."""
+    """Add the decimal values without binary rounding, so that 0.1 and 0.2 make 0.3."""
     return float(sum(Decimal(repr(number)) for number in numbers))
 
 
 def ceil_div(amount: int, unit: int) -> int:
+    """Divide two integers and round up, without passing through a float."""
     return -(-amount // unit)
