@@ -16,6 +16,7 @@ from networks.core.solvers.search import WARM, Incumbent, Search
 _RELAXED_LEGS_PER_SECOND = 6_000
 """Below this the relaxation gives a bound in a quarter of the time."""
 _BRANCHED_ROUTES_PER_SECOND = 250
+"""Below this HiGHS also branches. Above it, only the relaxation is solved."""
 _LONGEST_COOLING = 0.0004
 """In seconds for each route. Several coolings beat a longer one."""
 
@@ -23,43 +24,41 @@ _LONGEST_COOLING = 0.0004
 def search_and_prove(
     problem: Problem, deadline: float, seed: int, current: Current | None, prove: bool
 ) -> Outcome:
-    """Until the deadline, or until the best plan meets the bound."""
-    search, found = Search(problem, current), Incumbent(counting_bound(problem))
-    candidates, seconds = problem.candidates, deadline - perf_counter()
-    cooling = max(_LONGEST_COOLING * candidates.routes, 0.02)
+    """Search until the deadline, or until the best plan meets the bound.
 
-    def walk(number: int, until: float) -> None:
-        coolings = max(int((until - (began := perf_counter())) / cooling), 1)
-        for k in range(coolings):
-            warm = current is not None and (number + k) % 2 == 0
-            search.walk(
-                found,
-                began + (until - began) * (k + 1) / coolings,
-                (seed, number, k),
-                WARM if warm else None,
-            )
+    With `prove`, one thread raises the bound with HiGHS, if the problem is small enough for that.
+    """
+    search = Search(problem, current)
+    found = Incumbent(counting_bound(problem))
+    candidates = problem.candidates
+    seconds = deadline - perf_counter()
+    cooling_seconds = max(_LONGEST_COOLING * candidates.routes, 0.02)
+
+    def walk(walker: int, until: float) -> None:
+        """Fill the time with coolings of equal length. Given a plan in force, every other is warm."""
+        began = perf_counter()
+        coolings = max(int((until - began) / cooling_seconds), 1)
+        for cooling in range(coolings):
+            warm = current is not None and (walker + cooling) % 2 == 0
+            ends_at = began + (until - began) * (cooling + 1) / coolings
+            search.walk(found, ends_at, (seed, walker, cooling), WARM if warm else None)
             if found.done.is_set():
                 return
 
     def prover() -> None:
-        walk(0, perf_counter() + min(cooling, seconds / (20 if cores() > 1 else 2)))
+        """Find a first plan, prove what can be proven, and search for the rest of the time."""
+        walk(0, perf_counter() + min(cooling_seconds, seconds / (20 if cores() > 1 else 2)))
         branch = candidates.routes <= _BRANCHED_ROUTES_PER_SECOND * seconds
         if not found.done.is_set():
-            _prove(
-                problem,
-                found,
-                deadline if branch else perf_counter() + seconds / 4,
-                seed,
-                branch,
-                current,
-            )
+            prove_until = deadline if branch else perf_counter() + seconds / 4
+            _prove(problem, found, prove_until, seed, branch, current)
         walk(cores(), deadline)
 
     proving = prove and len(candidates.legs) <= _RELAXED_LEGS_PER_SECOND * seconds
     with ThreadPoolExecutor(cores()) as pool:
         tasks = [
-            pool.submit(prover) if proving and k == 0 else pool.submit(walk, k, deadline)
-            for k in range(cores())
+            pool.submit(prover) if proving and core == 0 else pool.submit(walk, core, deadline)
+            for core in range(cores())
         ]
         try:
             for task in tasks:
@@ -79,6 +78,7 @@ def _prove(
     branch: bool,
     current: Current | None,
 ) -> None:
+    """Raise the bound by cuts. With `branch`, they get a fifth of the time and branching the rest."""
     solver = highs.load(problem.relaxation, seed)
     cuts_until = deadline if not branch else (4 * perf_counter() + deadline) / 5
     for bound in highs.tighten(solver, Separator(problem, seed), cuts_until):
@@ -97,11 +97,10 @@ def _prove(
 
     exact = solve_exactly(problem, deadline, highs.LoadedInHighs(solver, settled), found.choice)
     if exact.choice is not None:
-        moves = (
-            current.move_cost * ((exact.choice != current.routes) & (current.routes >= 0)).sum()
-            if current
-            else 0
-        )
+        moves = 0.0
+        if current:
+            moved = (exact.choice != current.routes) & (current.routes >= 0)
+            moves = current.move_cost * moved.sum()
         found.offer(exact.choice, problem.circuits(exact.choice).sum() + moves)
     if exact.lower_bound is not None or found.choice is None:
         found.prove(math.inf if exact.lower_bound is None else exact.lower_bound)

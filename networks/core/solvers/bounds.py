@@ -17,7 +17,7 @@ def _circuits_at_nodes(problem: Problem) -> tuple[list[int], list[int]]:
 
 
 def counting_bound(problem: Problem) -> int:
-    """No plan has fewer circuits."""
+    """A lower bound: the circuits that must start, or else end, at the nodes for their own traffic."""
     return max(map(sum, _circuits_at_nodes(problem)))
 
 

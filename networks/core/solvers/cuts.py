@@ -1,15 +1,16 @@
-"""Inequalities that every plan meets and the relaxation does not, for a better bound.
+"""Cuts: inequalities that every plan meets and the linear relaxation does not, for a better bound.
 
 They are derived from demands that are rounded down, so no exactly full circuit is cut off.
+Throughout, `taken` is the relaxation's share of each route (the paper's g) and `circuits` its
+fractional number of circuits on each path (ω).
 """
 
 from collections import defaultdict
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from experimentdb.core.arrays import Floats, Ints, Mask
@@ -17,10 +18,16 @@ from networks.core.model.problem import Problem
 from networks.core.scenario import ceil_div
 
 _ENUMERATED_NODES = 13
+"""In a network of up to this many nodes, every set of nodes is tried."""
 _VIOLATION = 0.02
-_MOST_SETS, _MOST_ENTRIES = 60, 2_000_000
+"""A cut is added only if the relaxation breaks it by more than this many circuits."""
+_MOST_SETS = 60
+_MOST_ENTRIES = 2_000_000
+"""The largest dense matrix of routes by sets of paths."""
 _FEW_CUTS = 80
 """Cut sets take longest to find, and wait until the others are this few."""
+_ROUNDING_OFFSETS = (0.05, 0.3, 0.5, 0.7)
+"""Each is added to a fractional number of crossings before that is rounded down."""
 
 
 class Rows(NamedTuple):
@@ -31,159 +38,204 @@ class Rows(NamedTuple):
 
 
 class Separator:
+    """Finds the cuts that a solution of the relaxation breaks.
+
+    A "use" is one demand together with one circuit path that some route of it takes.
+    """
+
     def __init__(self, problem: Problem, seed: int) -> None:
-        self._problem, self._random = problem, np.random.default_rng(seed)
-        c, index = problem.candidates, problem.scenario.index
-        self._uses = problem.route_loads.sign()
-        self._pairs = np.array(
-            [(index[d.source], index[d.target]) for d in problem.scenario.demands]
-        )
-        # One entry for each demand on each path that it can take.
-        keys, entry = np.unique(
-            c.legs * len(problem.sizes) + c.route_demand[c.leg_route], return_inverse=True
-        )
-        self._path, demand = np.divmod(keys, len(problem.sizes))
+        self._problem = problem
+        self._random = np.random.default_rng(seed)
         self._steps = problem.for_bounds
-        self._size = self._steps.sizes[demand]
-        exact_sizes, rate = problem.exact_traffic
-        self._circuits_alone = np.array([ceil_div(size, rate) for size in exact_sizes])[demand]
-        self._takes = sparse.csr_array(
-            (np.ones(len(entry)), (entry, c.leg_route)), (len(keys), c.routes)
+        self._route_paths = problem.route_loads.sign()
+        index = problem.scenario.index
+        self._demand_ends = np.array(
+            [(index[demand.source], index[demand.target]) for demand in problem.scenario.demands]
         )
 
-    def violated(self, x: Floats) -> Rows:
-        g, circuits = np.split(x, [self._problem.candidates.routes])
-        found = [self._opening(g, circuits), self._rounding(g, circuits)]
+        candidates = problem.candidates
+        demands = len(problem.sizes)
+        leg_demand = candidates.route_demand[candidates.leg_route]
+        uses, leg_use = np.unique(candidates.legs * demands + leg_demand, return_inverse=True)
+        self._use_path, use_demand = np.divmod(uses, demands)
+        self._use_size = self._steps.sizes[use_demand]
+        exact_sizes, rate = problem.exact_traffic
+        self._circuits_alone = np.array([ceil_div(size, rate) for size in exact_sizes])[use_demand]
+        self._use_routes = sparse.csr_array(
+            (np.ones(len(leg_use)), (leg_use, candidates.leg_route)), (len(uses), candidates.routes)
+        )
+
+    def violated(self, solution: Floats) -> Rows:
+        """The cuts of all three families that this solution, (g, ω), breaks."""
+        taken, circuits = np.split(solution, [self._problem.candidates.routes])
+        found = [self._opening_cuts(taken, circuits), self._residual_cuts(taken, circuits)]
         if sum(len(rows.least) for rows in found) < _FEW_CUTS:
-            found.append(self._cut_sets(g, circuits))
+            found.append(self._cut_sets(taken, circuits))
         return Rows(
             sparse.vstack([rows.matrix for rows in found], format="csr"),
             np.concatenate([rows.least for rows in found]),
         )
 
-    def _on_paths(self, entries: sparse.csr_array, paths: Ints, least: NDArray[Any]) -> Rows:
-        """ω[path] − entries · (whether each demand takes it) ≥ least."""
-        own = sparse.csr_array(
+    def _on_paths(self, use_weights: sparse.csr_array, paths: Ints, least: Floats) -> Rows:
+        """For each path, the row ω[path] − use_weights · (whether each use is made) ≥ least."""
+        own_circuits = sparse.csr_array(
             (np.ones(len(paths)), (np.arange(len(paths)), paths)),
             (len(paths), len(self._problem.candidates.ends)),
         )
-        return Rows(sparse.hstack([-entries @ self._takes, own], format="csr"), least)
+        matrix = sparse.hstack([-use_weights @ self._use_routes, own_circuits], format="csr")
+        return Rows(matrix, least)
 
-    def _opening(self, g: Floats, circuits: Floats) -> Rows:
+    def _opening_cuts(self, taken: Floats, circuits: Floats) -> Rows:
         """A demand on a path needs its own circuits there, rounded up."""
         needs = self._circuits_alone
-        chosen = np.flatnonzero(needs * (self._takes @ g) > circuits[self._path] + _VIOLATION)
-        entries = sparse.csr_array(
-            (needs[chosen], (np.arange(len(chosen)), chosen)), (len(chosen), len(needs))
+        use_share = self._use_routes @ taken
+        broken = np.flatnonzero(needs * use_share > circuits[self._use_path] + _VIOLATION)
+        use_weights = sparse.csr_array(
+            (needs[broken], (np.arange(len(broken)), broken)), (len(broken), len(needs))
         )
-        return self._on_paths(entries, self._path[chosen], np.zeros(len(chosen)))
+        return self._on_paths(use_weights, self._use_path[broken], np.zeros(len(broken)))
 
-    def _rounding(self, g: Floats, circuits: Floats) -> Rows:
-        """Residual capacity: demands of total size k + r, with r in (0, 1], need k + 1 circuits,
-        less size / r for each that stays away (Magnanti, Mirchandani and Vachani, 1993).
+    def _residual_cuts(self, taken: Floats, circuits: Floats) -> Rows:
+        """The residual capacity inequalities of Magnanti, Mirchandani and Vachani (1993).
+
+        Demands of total size k + r, with r in (0, 1], need k + 1 circuits on a path, less
+        size / r for each of them that stays away.
         """
-        capacity, takes, paths = self._steps.capacity, self._takes @ g, len(circuits)
-        member = takes > (circuits % 1)[self._path]
-        total = np.zeros(paths, np.int64)
-        np.add.at(total, self._path[member], self._size[member])
-        needed = -(-total // capacity)
-        rest = total - (needed - 1) * capacity
-        weight = np.where(member, self._size / rest[self._path], 0)
-        weight = np.minimum(weight, np.maximum(-(-self._size // capacity), 1) * 1.0)
-        least = needed - np.bincount(self._path, weight, paths)
-        chosen = np.flatnonzero(
-            least + np.bincount(self._path, weight * takes, paths) > circuits + _VIOLATION
-        )
-        entries = sparse.csr_array(
-            (weight, (self._path, np.arange(len(weight)))), (paths, len(weight))
-        )
-        return self._on_paths(entries[chosen], chosen, least[chosen])
+        capacity = self._steps.capacity
+        paths = len(circuits)
+        use_share = self._use_routes @ taken
+        member = use_share > (circuits % 1)[self._use_path]
 
-    def _cut_sets(self, g: Floats, circuits: Floats) -> Rows:
+        total = np.zeros(paths, np.int64)
+        np.add.at(total, self._use_path[member], self._use_size[member])
+        needed = -(-total // capacity)
+        residue = total - (needed - 1) * capacity
+
+        weight = np.where(member, self._use_size / residue[self._use_path], 0)
+        # A demand that stays away never frees more circuits than it needs alone.
+        weight = np.minimum(weight, np.maximum(-(-self._use_size // capacity), 1) * 1.0)
+        least = needed - np.bincount(self._use_path, weight, paths)
+
+        required = least + np.bincount(self._use_path, weight * use_share, paths)
+        broken = np.flatnonzero(required > circuits + _VIOLATION)
+        use_weights = sparse.csr_array(
+            (weight, (self._use_path, np.arange(len(weight)))), (paths, len(weight))
+        )
+        return self._on_paths(use_weights[broken], broken, least[broken])
+
+    def _cut_sets(self, taken: Floats, circuits: Floats) -> Rows:
         """The circuits on a set of paths carry all that crosses it, in whole circuits.
 
         Each demand is assumed to cross a number of times, and mixed-integer rounding accounts for
-        the routes that do otherwise. The sets are those that leave a set of nodes, use one fibre,
-        or are one path or two.
+        the routes that do otherwise. Each set keeps the assumption that gives its deepest cut.
         """
-        c = self._problem.candidates
-        sizes, capacity = self._steps
-        sets = self._path_sets(g, circuits)
-        crossings, starts = self._uses @ sets.T.astype(np.int64), c.first_route[:-1]
-        expected, size = (
-            np.add.reduceat(crossings * g[:, None], starts),
-            sizes[c.route_demand, None],
-        )
-        best, weights, least = (
-            np.full(len(sets), _VIOLATION),
-            np.zeros(crossings.shape),
-            np.zeros(len(sets)),
-        )
-        for assumed in (
-            np.minimum.reduceat(crossings, starts),
-            *((expected + lean).astype(np.int64) for lean in (0.05, 0.3, 0.5, 0.7)),
-        ):
-            total = sizes @ assumed
-            spare = -total % capacity
-            whole, rest = np.divmod(size * (crossings - assumed[c.route_demand]), capacity)
-            weight = whole + np.maximum(rest - spare, 0) / (capacity - spare)
-            violation = (total + spare) // capacity + g @ weight - sets @ circuits
-            better = violation > best
-            best[better], weights[:, better], least[better] = (
-                violation[better],
-                weight[:, better],
-                ((total + spare) // capacity)[better],
-            )
-        chosen = np.flatnonzero(best > _VIOLATION)
-        return Rows(sparse.csr_array(np.hstack([-weights.T[chosen], sets[chosen]])), least[chosen])
+        sets = self._path_sets(taken, circuits)
+        crossings = self._route_paths @ sets.T.astype(np.int64)
+        deepest = np.full(len(sets), _VIOLATION)
+        best_weights = np.zeros(crossings.shape)
+        best_least = np.zeros(len(sets))
+        for assumed in self._assumed_crossings(crossings, taken):
+            weights, least = self._mixed_integer_rounding(crossings, assumed)
+            violation = least + taken @ weights - sets @ circuits
+            deeper = violation > deepest
+            deepest[deeper] = violation[deeper]
+            best_weights[:, deeper] = weights[:, deeper]
+            best_least[deeper] = least[deeper]
+        broken = np.flatnonzero(deepest > _VIOLATION)
+        matrix = sparse.csr_array(np.hstack([-best_weights.T[broken], sets[broken]]))
+        return Rows(matrix, best_least[broken])
 
-    def _path_sets(self, g: Floats, circuits: Floats) -> Mask:
-        c, random = self._problem.candidates, self._random
-        most, partial = max(_MOST_ENTRIES // c.routes, 8), circuits % 1 > 0.01
-        single = random.permutation(np.flatnonzero(partial))[: min(3 * _MOST_SETS, most)]
-        ones = single[:, None] == np.arange(len(circuits))
-        # Each is paired with a path over which its demands are split as well.
-        share = np.add.reduceat(g[:, None] * (self._uses @ ones.T), c.first_route[:-1])
-        together = (self._uses.T @ (g[:, None] * share[c.route_demand])).T * ~ones * partial
-        twos = ones | (
-            (together * random.random(ones.shape)).argmax(axis=1)[:, None]
-            == np.arange(len(circuits))
-        )
+    def _assumed_crossings(self, crossings: Ints, taken: Floats) -> list[Ints]:
+        """Guesses at how often each demand crosses each set: the fewest, then near its mean."""
+        first_routes = self._problem.candidates.first_route[:-1]
+        fewest = np.minimum.reduceat(crossings, first_routes)
+        mean = np.add.reduceat(crossings * taken[:, None], first_routes)
+        return [fewest, *((mean + offset).astype(np.int64) for offset in _ROUNDING_OFFSETS)]
+
+    def _mixed_integer_rounding(self, crossings: Ints, assumed: Ints) -> tuple[Floats, Ints]:
+        """For each set, the cut (its circuits) ≥ least + weights · g. Returns weights and least."""
+        route_demand = self._problem.candidates.route_demand
+        sizes, capacity = self._steps
+        total = sizes @ assumed
+        spare = -total % capacity
+        extra_traffic = sizes[route_demand, None] * (crossings - assumed[route_demand])
+        whole, rest = np.divmod(extra_traffic, capacity)
+        weights = whole + np.maximum(rest - spare, 0) / (capacity - spare)
+        return weights, (total + spare) // capacity
+
+    def _path_sets(self, taken: Floats, circuits: Floats) -> Mask:
+        """A random sample of the sets of paths that are worth trying, one set per row.
+
+        They are the paths that leave a set of nodes, the paths that use one fibre, single paths
+        with a fractional number of circuits, and pairs of such paths.
+        """
+        candidates = self._problem.candidates
+        most = max(_MOST_ENTRIES // candidates.routes, 8)
+        fractional = circuits % 1 > 0.01
+        sampled = self._random.permutation(np.flatnonzero(fractional))[: min(3 * _MOST_SETS, most)]
+        singles = sampled[:, None] == np.arange(len(circuits))
+        pairs = self._with_partners(singles, taken, fractional)
         inside = self._node_sets(circuits)
-        sets = np.vstack(
-            [inside[:, c.ends[:, 0]] & ~inside[:, c.ends[:, 1]], self._on_fibres, ones, twos]
+        leaving = inside[:, candidates.ends[:, 0]] & ~inside[:, candidates.ends[:, 1]]
+        sets = np.vstack([leaving, self._on_fibres, singles, pairs])
+        return sets[self._random.permutation(len(sets))[:most]]
+
+    def _with_partners(self, singles: Mask, taken: Floats, fractional: Mask) -> Mask:
+        """Add to each single path another fractional path over which its demands are split."""
+        candidates = self._problem.candidates
+        demand_share = np.add.reduceat(
+            taken[:, None] * (self._route_paths @ singles.T), candidates.first_route[:-1]
         )
-        return sets[random.permutation(len(sets))[:most]]
+        shared = self._route_paths.T @ (taken[:, None] * demand_share[candidates.route_demand])
+        affinity = shared.T * ~singles * fractional
+        partner = (affinity * self._random.random(singles.shape)).argmax(axis=1)
+        return singles | (partner[:, None] == np.arange(len(fractional)))
 
     @cached_property
     def _on_fibres(self) -> Mask:
+        """For each direction of each link, the paths that use it."""
         paths = self._problem.candidates.circuit_paths
-        on: dict[tuple[int, int], Mask] = defaultdict(lambda: np.zeros(len(paths), bool))
+        on_fibre: dict[tuple[int, int], Mask] = defaultdict(lambda: np.zeros(len(paths), bool))
         for number, path in enumerate(paths):
             for fibre in pairwise(path):
-                on[fibre][number] = True
-        return np.array(list(on.values()))
+                on_fibre[fibre][number] = True
+        return np.array(list(on_fibre.values()))
 
     def _node_sets(self, circuits: Floats) -> Mask:
-        """The most promising: of all sets in a small network, else of those that a descent passes."""
-        problem, nodes = self._problem, len(self._problem.transceivers)
+        """The sets of nodes whose outgoing circuits fall furthest short of their outgoing traffic."""
+        nodes = len(self._problem.transceivers)
         built, traffic = np.zeros((2, nodes, nodes))
-        np.add.at(built, tuple(problem.candidates.ends.T), circuits)
-        traffic[tuple(self._pairs.T)] = self._steps.sizes / self._steps.capacity
-
-        def surplus(sets: Mask) -> Floats:
-            crossing = [((sets @ matrix) * ~sets).sum(axis=-1) for matrix in (built, traffic)]
-            return np.where(crossing[1] > 0, crossing[0] - np.ceil(crossing[1] - 1e-9), 9)
-
+        np.add.at(built, tuple(self._problem.candidates.ends.T), circuits)
+        traffic[tuple(self._demand_ends.T)] = self._steps.sizes / self._steps.capacity
         if nodes <= _ENUMERATED_NODES:
-            sets = np.arange(1, 2**nodes - 1)[:, None] >> np.arange(nodes) & 1 > 0
+            sets = (np.arange(1, 2**nodes - 1)[:, None] >> np.arange(nodes) & 1) > 0
         else:
-            single = np.eye(nodes, dtype=bool)
-            walkers = single[self._random.permutation(nodes)[:30]]
-            seen, walkers = [single, ~single], np.vstack([walkers, ~walkers])
-            for _ in range(min(nodes, 20) if nodes <= 100 else 0):
-                steps = walkers[:, None] ^ single
-                best = (surplus(steps) + 0.5 * self._random.random(steps.shape[:2])).argmin(axis=1)
-                seen.append(walkers := steps[np.arange(len(steps)), best])
-            sets = np.unique(np.vstack(seen), axis=0)
-        return sets[np.argsort(surplus(sets), kind="stable")[: max(_MOST_SETS, 2 * nodes)]]
+            sets = self._sets_by_descent(built, traffic)
+        shortest_first = np.argsort(_surplus(sets, built, traffic), kind="stable")
+        return sets[shortest_first[: max(_MOST_SETS, 2 * nodes)]]
+
+    def _sets_by_descent(self, built: Floats, traffic: Floats) -> Mask:
+        """The sets that a noisy descent on the surplus passes, adding or dropping a node per step."""
+        nodes = len(built)
+        single = np.eye(nodes, dtype=bool)
+        seen = [single, ~single]
+        starts = single[self._random.permutation(nodes)[:30]]
+        walkers = np.vstack([starts, ~starts])
+        for _ in range(min(nodes, 20) if nodes <= 100 else 0):
+            neighbours = walkers[:, None] ^ single
+            noise = 0.5 * self._random.random(neighbours.shape[:2])
+            best = (_surplus(neighbours, built, traffic) + noise).argmin(axis=1)
+            walkers = neighbours[np.arange(len(neighbours)), best]
+            seen.append(walkers)
+        return np.unique(np.vstack(seen), axis=0)
+
+
+def _surplus(node_sets: Mask, built: Floats, traffic: Floats) -> Floats:
+    """The circuits that leave each set of nodes, less the whole circuits that its traffic needs.
+
+    `built` and `traffic` are in circuits, from node to node. A set that sends nothing gets a large
+    surplus, since it gives no cut.
+    """
+    circuits_out = ((node_sets @ built) * ~node_sets).sum(axis=-1)
+    traffic_out = ((node_sets @ traffic) * ~node_sets).sum(axis=-1)
+    return np.where(traffic_out > 0, circuits_out - np.ceil(traffic_out - 1e-9), 9)

@@ -84,7 +84,8 @@ def solve_exactly(
     first overload sends for a plan on demands that are rounded up.
     """
     routes = problem.candidates.routes
-    best, bound = start, 0
+    best = start
+    bound = 0
     while True:
         found, proven = relaxation.solve(
             deadline, None if best is None else problem.variables(best)
@@ -134,7 +135,8 @@ def _row(problem: Problem, choice: Ints, path: int, needed: int) -> Inequality:
 def _fewest_that_need(problem: Problem, demands: list[int], circuits: int) -> list[int]:
     """The largest of the demands, as far as they need these circuits. Fewer make a stronger row."""
     sizes, rate = problem.exact_traffic
-    chosen, load = [], 0
+    chosen = []
+    load = 0
     for demand in sorted(demands, key=sizes.__getitem__, reverse=True):
         if load <= (circuits - 1) * rate:
             chosen.append(demand)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from time import perf_counter
-from typing import Any
 
 import highspy
 import numpy as np
@@ -30,11 +29,15 @@ def load(program: IntegerProgram, seed: int = 0) -> highspy.Highs:
     matrix, rhs = program.scaled()
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = program.cost, program.lower, program.upper
-    lp.row_lower_, lp.row_upper_ = np.where(program.equal, rhs, -np.inf), rhs
+    lp.col_cost_ = program.cost
+    lp.col_lower_ = program.lower
+    lp.col_upper_ = program.upper
+    lp.row_lower_ = np.where(program.equal, rhs, -np.inf)
+    lp.row_upper_ = rhs
     lp.integrality_ = [highspy.HighsVarType.kInteger] * matrix.shape[1]
     lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
+    lp.a_matrix_.start_ = matrix.indptr
+    lp.a_matrix_.index_ = matrix.indices
     lp.a_matrix_.value_ = matrix.data
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
@@ -56,7 +59,8 @@ def run(solver: highspy.Highs, deadline: float) -> Ints | None:
 
 def tighten(solver: highspy.Highs, separator: Separator, deadline: float) -> Iterator[int]:
     """Add rounds of cuts to the relaxation, giving its bound after each. Those that bind are kept."""
-    own_rows, idle = solver.getNumRow(), np.zeros(0, np.int32)
+    own_rows = solver.getNumRow()
+    idle_cuts = np.zeros(0, np.int32)
     solver.setOptionValue("solve_relaxation", True)
     for _ in range(_MOST_ROUNDS):
         # For a relaxation HiGHS holds the limit against the time of all its runs together.
@@ -67,9 +71,8 @@ def tighten(solver: highspy.Highs, separator: Separator, deadline: float) -> Ite
         if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             break
         solution = solver.getSolution()
-        idle = own_rows + np.flatnonzero(np.abs(solution.row_dual[own_rows:]) < 1e-9).astype(
-            np.int32
-        )
+        idle = np.abs(solution.row_dual[own_rows:]) < 1e-9
+        idle_cuts = own_rows + np.flatnonzero(idle).astype(np.int32)
         yield math.ceil(solver.getInfo().objective_function_value - 1e-4)
         rows, least = separator.violated(np.array(solution.col_value))
         if not len(least) or perf_counter() > deadline:
@@ -83,13 +86,13 @@ def tighten(solver: highspy.Highs, separator: Separator, deadline: float) -> Ite
             rows.indices.astype(np.int32),
             rows.data.astype(float),
         )
-    solver.deleteRows(len(idle), idle)
+    solver.deleteRows(len(idle_cuts), idle_cuts)
     solver.clearSolver()
     solver.setOptionValue("solve_relaxation", False)
 
 
 def leave_plans_to_others(solver: highspy.Highs) -> None:
-    """All its time then goes into the bound."""
+    """Switch off HiGHS's heuristics, so that all its time goes into the bound."""
     solver.setOptionValue("mip_heuristic_effort", 0.0)
     for heuristic in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
         solver.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
@@ -102,7 +105,7 @@ class LoadedInHighs:
         self._solver = solver
         if settled:
 
-            def look(event: Any) -> None:
+            def look(event: highspy.HighsCallbackEvent) -> None:
                 if settled(_whole_bound(event.data_out.mip_dual_bound)):
                     event.interrupt()
 
@@ -135,13 +138,13 @@ def solve_with_highs(problem: Problem, deadline: float, seed: int, start: Ints |
     return solve_exactly(problem, deadline, loaded(problem.relaxation), start, loaded)
 
 
-def missing_transceivers(problem: Problem, deadline: float) -> str:
-    """For an infeasible problem: where more transceivers would make it feasible."""
+def _with_spare_transceivers(problem: Problem) -> IntegerProgram:
+    """The program in which nodes may add transceivers, and only those added cost anything."""
     program = problem.relaxation
     rows = block_slices(program.row_blocks)["transceivers"]
     spare = -sparse.eye_array(len(program.rhs), dtype=np.int64, format="csc")[:, rows]
     added = spare.shape[1]
-    elastic = replace(
+    return replace(
         program,
         cost=np.repeat([0.0, 1.0], [len(program.cost), added]),
         lower=np.append(program.lower, np.zeros(added, np.int64)),
@@ -149,7 +152,11 @@ def missing_transceivers(problem: Problem, deadline: float) -> str:
         matrix=sparse.hstack([program.matrix, spare], format="csr"),
         variable_blocks=(),
     )
-    solver = load(elastic)
+
+
+def missing_transceivers(problem: Problem, deadline: float) -> str:
+    """Say why a problem is infeasible: if possible, where more transceivers would mend it."""
+    solver = load(_with_spare_transceivers(problem))
     found = run(solver, deadline)
     if solver.getModelStatus() in _INFEASIBLE:
         return f"the demands do not fit on max_circuits = {problem.max_circuits} circuits a path"

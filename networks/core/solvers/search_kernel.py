@@ -1,6 +1,10 @@
-"""The compiled heart of the search: moves of one demand, and moves that close a whole circuit."""
+"""The compiled heart of the search: moves of one demand, and moves that close a whole circuit.
 
-from typing import Any, NamedTuple
+Moves are judged by a price: the circuits, the cost of moved demands, a toll on each unit over a
+limit, and two terms that guide the search (`Tables.lean` and `Tables.steer`).
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +15,14 @@ from experimentdb.core.compiled import compiled, inlined
 COST, EXCESS, MOVED = range(3)
 """Places in Walker.totals: circuits, units over a limit, and demands off their home route."""
 MOST_DISPLACED = 12
+"""The most demands that one attempt to close a circuit takes off their routes."""
 
 Indices = NDArray[np.uint32]
+Route = int | np.int64
 
 
 class Tables(NamedTuple):
-    """A problem as the kernel reads it."""
+    """A problem as the kernel reads it. The arrays of routes and legs are those of Candidates."""
 
     first_route: Indices
     first_leg: Indices
@@ -42,6 +48,7 @@ class Tables(NamedTuple):
     capacity: int
     max_circuits: int
     limited: bool
+    """Whether any choice of routes can break a limit on transceivers or circuits."""
     lean: float
     """The price of one circuit's worth of traffic on a leg, which favours routes of few circuits."""
     steer: float
@@ -62,16 +69,18 @@ class Walker(NamedTuple):
     root: Floats
     """steer·√(fill / capacity)."""
     used: Ints
+    """The transceivers in use at each node."""
     toll: Floats
-    """The price of a transceiver beyond each node's limit."""
+    """The price of a transceiver beyond each node's limit; last, of a circuit beyond a path's."""
     totals: Ints
     random: NDArray[np.uint64]
     displaced: Ints
+    """Scratch space of `_close`: rows of a demand and the route that it had."""
 
 
 @inlined
-def _uniform(random: Any) -> Any:
-    """xorshift64*, in (0, 1)."""
+def _uniform(random: NDArray[np.uint64]) -> float:
+    """A random number in (0, 1), by the generator xorshift64*."""
     x = random[0]
     x ^= x >> np.uint64(12)
     x ^= x << np.uint64(25)
@@ -81,202 +90,243 @@ def _uniform(random: Any) -> Any:
 
 
 @inlined
-def _shift(t: Tables, s: Walker, demand: int, route: int, sign: int) -> float:
+def _shift(tables: Tables, walker: Walker, demand: int, route: Route, sign: int) -> float:
     """Put a demand on a route (sign 1) or take it off (sign -1). Gives the change in price."""
-    away = sign * (t.home[demand] >= 0 and route != t.home[demand])
-    s.totals[MOVED] += away
-    price, scale = away * t.move_cost, t.steer**2 / t.capacity
-    burden = t.lean * (t.whole[demand] + t.rest[demand] / t.capacity)
-    for leg in range(t.first_leg[route], t.first_leg[route + 1]):
-        path = t.legs[leg]
-        fill = s.fill[path] + sign * t.rest[demand]
-        if t.parts_per_step > 1:
-            parts = s.last_parts[path] + sign * t.parts[demand]
-            step = int(parts > t.parts_per_step) - int(parts <= 0)
-            s.last_parts[path] = parts - step * t.parts_per_step
+    away = sign * (tables.home[demand] >= 0 and route != tables.home[demand])
+    walker.totals[MOVED] += away
+    price = away * tables.move_cost
+    scale = tables.steer**2 / tables.capacity
+    burden = tables.lean * (tables.whole[demand] + tables.rest[demand] / tables.capacity)
+    for leg in range(tables.first_leg[route], tables.first_leg[route + 1]):
+        path = tables.legs[leg]
+        fill = walker.fill[path] + sign * tables.rest[demand]
+        if tables.parts_per_step > 1:
+            parts = walker.last_parts[path] + sign * tables.parts[demand]
+            step = int(parts > tables.parts_per_step) - int(parts <= 0)
+            walker.last_parts[path] = parts - step * tables.parts_per_step
             fill += step
-        carry = int(fill > t.capacity) - int(fill <= 0)
-        s.fill[path] = fill = fill - carry * t.capacity
-        change, root = sign * t.whole[demand] + carry, np.sqrt(fill * scale)
-        price += change + root - s.root[path] + sign * burden
-        s.root[path] = root
-        if t.limited and change:
-            over = s.circuits[path] - t.max_circuits
+        carry = int(fill > tables.capacity) - int(fill <= 0)
+        walker.fill[path] = fill = fill - carry * tables.capacity
+        change = sign * tables.whole[demand] + carry
+        root = np.sqrt(fill * scale)
+        price += change + root - walker.root[path] + sign * burden
+        walker.root[path] = root
+        if tables.limited and change:
+            over = walker.circuits[path] - tables.max_circuits
             more = max(over + change, 0) - max(over, 0)
-            s.totals[EXCESS] += more
-            price += more * s.toll[-1]
+            walker.totals[EXCESS] += more
+            price += more * walker.toll[-1]
             for end in range(2):
-                node = t.ends[path, end]
-                over = s.used[node] - t.transceivers[node]
+                node = tables.ends[path, end]
+                over = walker.used[node] - tables.transceivers[node]
                 more = max(over + change, 0) - max(over, 0)
-                s.totals[EXCESS] += more
-                price += more * s.toll[node]
-                s.used[node] += change
-        s.circuits[path] += change
-        s.totals[COST] += change
+                walker.totals[EXCESS] += more
+                price += more * walker.toll[node]
+                walker.used[node] += change
+        walker.circuits[path] += change
+        walker.totals[COST] += change
     return price
 
 
 @inlined
 def _draw(
-    t: Tables, s: Walker, demand: int, route: Any, ceiling: float, cheapest: bool, shut: int
-) -> Any:
+    tables: Tables,
+    walker: Walker,
+    demand: int,
+    route: Route,
+    ceiling: float,
+    cheapest: bool,
+    shut: int,
+) -> Route:
     """For a demand that is on no route: the cheapest below the ceiling, or any such one at random.
 
     `route` is one that is known to be below it, or -1. No circuit may open on the path `shut`.
     """
-    whole, rest, scale = t.whole[demand], t.rest[demand], t.steer**2 / t.capacity
-    burden = t.lean * (whole + rest / t.capacity)
-    home, total, known = t.home[demand], 1, route
-    other, last = np.int64(t.first_route[demand]), np.int64(t.first_route[demand + 1])
+    whole = tables.whole[demand]
+    rest = tables.rest[demand]
+    scale = tables.steer**2 / tables.capacity
+    burden = tables.lean * (whole + rest / tables.capacity)
+    home = tables.home[demand]
+    known = route
+    affordable = 1
+    other = np.int64(tables.first_route[demand])
+    last = np.int64(tables.first_route[demand + 1])
     while other < last:
         if other == known:
             other += 1
             continue
         following = other + 1
-        price, arriving, first = 0.0, 0, t.first_leg[other]
-        for leg in range(first, t.first_leg[other + 1]):
-            path = t.legs[leg]
-            fill = s.fill[path] + rest
-            if t.parts_per_step > 1:
-                fill += int(s.last_parts[path] + t.parts[demand] > t.parts_per_step)
-            carry = int(fill > t.capacity)
+        price = 0.0
+        arriving = 0  # The circuits that the leg before opens, which end where this one starts.
+        first = tables.first_leg[other]
+        for leg in range(first, tables.first_leg[other + 1]):
+            path = tables.legs[leg]
+            fill = walker.fill[path] + rest
+            if tables.parts_per_step > 1:
+                fill += int(walker.last_parts[path] + tables.parts[demand] > tables.parts_per_step)
+            carry = int(fill > tables.capacity)
             opened = whole + carry
-            price += burden + opened + np.sqrt((fill - carry * t.capacity) * scale) - s.root[path]
+            price += (
+                burden
+                + opened
+                + np.sqrt((fill - carry * tables.capacity) * scale)
+                - walker.root[path]
+            )
             if opened and np.int64(path) == shut:
                 price = 1e30
-            if t.limited and opened:
-                a, b = t.ends[path, 0], t.ends[path, 1]
-                price += s.toll[-1] * min(
-                    max(s.circuits[path] + opened - t.max_circuits, 0), opened
-                )
-                price += s.toll[a] * min(
-                    max(s.used[a] + arriving + opened - t.transceivers[a], 0), opened
-                )
-                price += s.toll[b] * min(max(s.used[b] + opened - t.transceivers[b], 0), opened)
+            if tables.limited and opened:
+                start, end = tables.ends[path, 0], tables.ends[path, 1]
+                over_on_path = walker.circuits[path] + opened - tables.max_circuits
+                over_at_start = walker.used[start] + arriving + opened - tables.transceivers[start]
+                over_at_end = walker.used[end] + opened - tables.transceivers[end]
+                price += walker.toll[-1] * min(max(over_on_path, 0), opened)
+                price += walker.toll[start] * min(max(over_at_start, 0), opened)
+                price += walker.toll[end] * min(max(over_at_end, 0), opened)
             arriving = opened
             if price > ceiling:
                 if leg == first:
-                    following = np.int64(t.skip[other])
+                    following = np.int64(tables.skip[other])
                 break
         if home >= 0 and other != home:
-            price += t.move_cost
+            price += tables.move_cost
         if price <= ceiling:
-            total += 1
+            affordable += 1
             if cheapest:
-                route, ceiling = other, price
-            elif _uniform(s.random) * total < 1:
+                route = other
+                ceiling = price
+            elif _uniform(walker.random) * affordable < 1:  # Reservoir sampling.
                 route = other
         other = following
     return route
 
 
 @inlined
-def _note(t: Tables, s: Walker) -> None:
-    value = s.totals[COST] + t.move_cost * s.totals[MOVED]
-    if value < s.record[0] and s.totals[EXCESS] == 0:
-        s.record[0] = value
-        for demand in range(len(s.choice)):
-            s.best[demand] = s.choice[demand]
+def _keep_if_best(tables: Tables, walker: Walker) -> None:
+    """Remember the choice if it keeps within the limits and is the best so far."""
+    value = walker.totals[COST] + tables.move_cost * walker.totals[MOVED]
+    if value < walker.record[0] and walker.totals[EXCESS] == 0:
+        walker.record[0] = value
+        for demand in range(len(walker.choice)):
+            walker.best[demand] = walker.choice[demand]
 
 
 @compiled
-def _close(t: Tables, s: Walker, path: int, temperature: float) -> None:
+def _close(tables: Tables, walker: Walker, path: int, temperature: float) -> None:
     """Take demands off a path until it sheds a circuit, route them elsewhere, and keep that or undo it."""
-    first, users = (
-        np.int64(t.first_user[path]),
-        np.int64(t.first_user[path + 1]) - np.int64(t.first_user[path]),
-    )
-    before, offset, taken, change = s.circuits[path], int(_uniform(s.random) * users), 0, 0.0
+    first = np.int64(tables.first_user[path])
+    users = np.int64(tables.first_user[path + 1]) - first
+    before = walker.circuits[path]
+    offset = int(_uniform(walker.random) * users)
+    taken = 0
+    change = 0.0
     for k in range(users):
-        demand = t.users[first + (offset + k if offset + k < users else offset + k - users)]
-        route, on_it = s.choice[demand], False
-        for leg in range(t.first_leg[route], t.first_leg[route + 1]):
-            on_it |= np.int64(t.legs[leg]) == path
+        demand = tables.users[first + (offset + k if offset + k < users else offset + k - users)]
+        route = walker.choice[demand]
+        on_it = False
+        for leg in range(tables.first_leg[route], tables.first_leg[route + 1]):
+            on_it |= np.int64(tables.legs[leg]) == path
         if on_it:
-            s.displaced[taken, 0], s.displaced[taken, 1] = demand, route
-            change += _shift(t, s, demand, route, -1)
+            walker.displaced[taken, 0], walker.displaced[taken, 1] = demand, route
+            change += _shift(tables, walker, demand, route, -1)
             taken += 1
-            if s.circuits[path] < before or taken == MOST_DISPLACED:
+            if walker.circuits[path] < before or taken == MOST_DISPLACED:
                 break
-    allowed, placed = -temperature * np.log(_uniform(s.random)), 0
-    while placed < taken and change < allowed and s.circuits[path] < before:
-        demand = s.displaced[placed, 0]
-        route = _draw(t, s, demand, np.int64(-1), allowed - change, True, path)
+
+    allowed = -temperature * np.log(_uniform(walker.random))
+    placed = 0
+    while placed < taken and change < allowed and walker.circuits[path] < before:
+        demand = walker.displaced[placed, 0]
+        route = _draw(tables, walker, demand, np.int64(-1), allowed - change, True, path)
         if route < 0:
             break
-        s.choice[demand] = route
-        change += _shift(t, s, demand, route, 1)
+        walker.choice[demand] = route
+        change += _shift(tables, walker, demand, route, 1)
         placed += 1
     if placed == taken and change < allowed:
-        _note(t, s)
+        _keep_if_best(tables, walker)
         return
+
+    # The move is refused, so every displaced demand goes back.
     for k in range(taken):
-        demand = s.displaced[k, 0]
+        demand = walker.displaced[k, 0]
         if k < placed:
-            _shift(t, s, demand, s.choice[demand], -1)
-        s.choice[demand] = s.displaced[k, 1]
-        _shift(t, s, demand, s.choice[demand], 1)
+            _shift(tables, walker, demand, walker.choice[demand], -1)
+        walker.choice[demand] = walker.displaced[k, 1]
+        _shift(tables, walker, demand, walker.choice[demand], 1)
 
 
 @compiled
-def place(t: Tables, s: Walker) -> None:
+def place(tables: Tables, walker: Walker) -> None:
     """Fill an empty state from its choice. A demand whose route is -1 then takes its cheapest."""
     for turn in range(2):
-        for demand in range(len(s.choice)):
-            if turn == 0 and s.choice[demand] >= 0:
-                _shift(t, s, demand, s.choice[demand], 1)
-            elif turn == 1 and s.choice[demand] < 0:
-                s.choice[demand] = _draw(t, s, demand, np.int64(-1), 1e20, True, -1)
-                _shift(t, s, demand, s.choice[demand], 1)
-    _note(t, s)
+        for demand in range(len(walker.choice)):
+            if turn == 0 and walker.choice[demand] >= 0:
+                _shift(tables, walker, demand, walker.choice[demand], 1)
+            elif turn == 1 and walker.choice[demand] < 0:
+                walker.choice[demand] = _draw(tables, walker, demand, np.int64(-1), 1e20, True, -1)
+                _shift(tables, walker, demand, walker.choice[demand], 1)
+    _keep_if_best(tables, walker)
 
 
 @compiled
-def sweep(t: Tables, s: Walker, sweeps: int, temperature: float, closing: float) -> None:
+def sweep(tables: Tables, walker: Walker, sweeps: int, temperature: float, closing: float) -> None:
     """Re-draw every demand's route, and try to close that share of the circuits, `sweeps` times."""
     for _ in range(sweeps):
-        for demand in range(len(s.choice)):
-            now = s.choice[demand]
+        for demand in range(len(walker.choice)):
+            now = walker.choice[demand]
             # Slice sampling: a random ceiling lets most routes be dropped at their first full path.
-            ceiling = -_shift(t, s, demand, now, -1) - temperature * np.log(_uniform(s.random))
-            route = _draw(t, s, demand, now, ceiling, False, -1)
-            s.choice[demand] = route
-            _shift(t, s, demand, route, 1)
+            ceiling = -_shift(tables, walker, demand, now, -1) - temperature * np.log(
+                _uniform(walker.random)
+            )
+            route = _draw(tables, walker, demand, now, ceiling, False, -1)
+            walker.choice[demand] = route
+            _shift(tables, walker, demand, route, 1)
             if route != now:
-                _note(t, s)
-        for path in range(len(s.circuits)):
-            if s.circuits[path] and _uniform(s.random) < closing:
-                _close(t, s, path, temperature)
-        if t.limited:
-            for node in range(len(s.used)):
-                s.toll[node] = min(
-                    max(
-                        s.toll[node] * (1.01 if s.used[node] > t.transceivers[node] else 0.998),
-                        0.05,
-                    ),
-                    50.0,
-                )
-            crowded = False
-            for path in range(len(s.circuits)):
-                crowded |= s.circuits[path] > t.max_circuits
-            s.toll[-1] = min(max(s.toll[-1] * (1.01 if crowded else 0.998), 0.05), 50.0)
+                _keep_if_best(tables, walker)
+        for path in range(len(walker.circuits)):
+            if walker.circuits[path] and _uniform(walker.random) < closing:
+                _close(tables, walker, path, temperature)
+        if tables.limited:
+            _adjust_tolls(tables, walker)
+
+
+@inlined
+def _adjust_tolls(tables: Tables, walker: Walker) -> None:
+    """Raise the toll on each limit that is broken, and let the others sink."""
+    for node in range(len(walker.used)):
+        walker.toll[node] = _next_toll(
+            walker.toll[node], walker.used[node] > tables.transceivers[node]
+        )
+    crowded = False
+    for path in range(len(walker.circuits)):
+        crowded |= walker.circuits[path] > tables.max_circuits
+    walker.toll[-1] = _next_toll(walker.toll[-1], crowded)
+
+
+@inlined
+def _next_toll(toll: float, broken: bool) -> float:
+    return min(max(toll * (1.01 if broken else 0.998), 0.05), 50.0)
 
 
 @compiled
-def shorten(t: Tables, s: Walker, km: Floats) -> None:
+def shorten(tables: Tables, walker: Walker, km: Floats) -> None:
     """Move demands home, or else to shorter routes, wherever that costs no circuit and keeps the limits."""
     for _ in range(3):
-        for demand in range(len(s.choice)):
-            for other in range(
-                np.int64(t.first_route[demand]), np.int64(t.first_route[demand + 1])
-            ):
-                now, cost = s.choice[demand], s.totals[COST]
-                if now != t.home[demand] and (km[other] < km[now] or other == t.home[demand]):
-                    _shift(t, s, demand, now, -1)
-                    _shift(t, s, demand, other, 1)
-                    if s.totals[COST] <= cost and s.totals[EXCESS] == 0:
-                        s.choice[demand] = other
+        for demand in range(len(walker.choice)):
+            first, end = (
+                np.int64(tables.first_route[demand]),
+                np.int64(tables.first_route[demand + 1]),
+            )
+            for other in range(first, end):
+                now = walker.choice[demand]
+                cost = walker.totals[COST]
+                if now != tables.home[demand] and (
+                    km[other] < km[now] or other == tables.home[demand]
+                ):
+                    _shift(tables, walker, demand, now, -1)
+                    _shift(tables, walker, demand, other, 1)
+                    if walker.totals[COST] <= cost and walker.totals[EXCESS] == 0:
+                        walker.choice[demand] = other
                     else:
-                        _shift(t, s, demand, other, -1)
-                        _shift(t, s, demand, now, 1)
+                        _shift(tables, walker, demand, other, -1)
+                        _shift(tables, walker, demand, now, 1)
