@@ -37,9 +37,9 @@ class Wide:
     """The limits of the wide candidates."""
 
     detour: float = 2.5
-    """A route's length, over that of its demand's shortest path."""
+    """The longest route, as a multiple of the length of its demand's shortest path."""
     circuits: int = 3
-    """On one route, unless the reach needs more."""
+    """The most circuits on one route, unless the reach makes more necessary."""
 
     def __post_init__(self) -> None:
         if not 1 <= self.detour <= 100:
@@ -53,11 +53,12 @@ class Wide:
 
 
 def parse_candidates(text: object) -> str:
-    """In its stored form: `published`, or `wide:DETOUR:CIRCUITS`."""
+    """The name of a candidate set in its stored form: `published`, or `wide:DETOUR:CIRCUITS`."""
     return str(wide_limits(text) or CandidateSet.PUBLISHED)
 
 
 def wide_limits(text: object) -> Wide | None:
+    """The limits that the name of a wide candidate set gives, or None for the published set."""
     if limits := re.fullmatch(r"wide:(\d{1,3}(?:\.\d+)?):(\d{1,3})", str(text)):
         return Wide(float(limits[1]), int(limits[2]))
     return Wide() if CandidateSet.parse(text) is CandidateSet.WIDE else None

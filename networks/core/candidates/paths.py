@@ -2,11 +2,20 @@
 
 from collections.abc import Collection
 from heapq import heappop, heappush
+from typing import NamedTuple
 
 from networks.core.scenario import Scenario
 
 NodePath = tuple[int, ...]
 """Node numbers. Scenario sorts nodes by name, so these compare as their names do."""
+
+
+class Tree(NamedTuple):
+    """The best paths to one target, from each node that can reach it."""
+
+    distance: dict[int, int]
+    """The path's weight: its length times the number of nodes in the network, plus its hops."""
+    onward: dict[int, NodePath]
 
 
 class Fibres:
@@ -22,9 +31,9 @@ class Fibres:
                 self.length[a][b] = self.length[b][a] = length
         # A hop weighs less than any difference in length, so it only breaks ties.
         self._weight = [{b: km * size + 1 for b, km in row.items()} for row in self.length]
-        self._trees: dict[int, tuple[dict[int, int], dict[int, NodePath]]] = {}
+        self._trees: dict[int, Tree] = {}
 
-    def tree(self, target: int) -> tuple[dict[int, int], dict[int, NodePath]]:
+    def tree(self, target: int) -> Tree:
         """Every node's distance and best path to the target (Dijkstra)."""
         if target not in self._trees:
             distance: dict[int, int] = {}
@@ -38,7 +47,7 @@ class Fibres:
                     for other, step in self._weight[node].items():
                         if other not in distance:
                             heappush(heap, (weight + step, other, node))
-            self._trees[target] = distance, onward
+            self._trees[target] = Tree(distance, onward)
         return self._trees[target]
 
     def shortest(self, source: int, target: int, wanted: int) -> list[NodePath]:
@@ -60,8 +69,9 @@ class Fibres:
                 if set(path[:-1]).isdisjoint(rest):
                     heappush(heap, (weight, path[:-1] + rest, fixed))
                 elif detour := self._avoiding(path[-1], target, path[:-1]):
-                    weight += detour[0] - distance[path[-1]]
-                    heappush(heap, (weight, path[:-1] + detour[1], fixed))
+                    detour_weight, rest = detour
+                    weight += detour_weight - distance[path[-1]]
+                    heappush(heap, (weight, path[:-1] + rest, fixed))
                 continue
             found.append(path)
             if len(found) == wanted:
@@ -80,7 +90,7 @@ class Fibres:
         self, source: int, target: int, banned: Collection[int]
     ) -> tuple[int, NodePath] | None:
         """The best path that keeps off some nodes (A*, guided by the target's tree)."""
-        distance, _ = self.tree(target)
+        distance = self.tree(target).distance
         closed = set(banned)
         heap: list[tuple[int, NodePath]] = [(distance[source], (source,))]
         while heap:

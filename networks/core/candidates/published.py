@@ -18,7 +18,8 @@ def published_candidates(scenario: Scenario) -> Candidates:
     """The few routes that reproduce the paper's QUBO sizes."""
     caps.at_most(len(scenario.demands), caps.ROUTED_DEMANDS, "demands to route", scenario.name)
     require_connected(scenario)
-    fibres, index = Fibres(scenario), scenario.index
+    fibres = Fibres(scenario)
+    index = scenario.index
     return Candidates.collect(
         [
             route
@@ -36,8 +37,9 @@ def patterns(path: NodePath, fibres: Fibres) -> Iterator[list[NodePath]]:
     """
     yield list(pairwise(path))
     hops = len(path) - 1
-    at = [0, *accumulate(fibres.length[a][b] for a, b in pairwise(path))]
-    farthest = [bisect_right(at, here + fibres.reach) - 1 for here in at]
+    position = [0, *accumulate(fibres.length[a][b] for a, b in pairwise(path))]
+    # From each node of the path: the last that one circuit reaches, and the fewest to the end.
+    farthest = [bisect_right(position, here + fibres.reach) - 1 for here in position]
     fewest = [0] * (hops + 1)
     for i in reversed(range(hops)):
         fewest[i] = fewest[farthest[i]] + 1

@@ -4,7 +4,7 @@ from itertools import islice
 
 import numpy as np
 
-from experimentdb.core.arrays import Floats, Ints
+from experimentdb.core.arrays import Floats, Ints, Mask
 from networks.core.candidates.paths import Fibres, NodePath
 from networks.core.candidates.published import patterns
 from networks.core.candidates.routes import Candidates
@@ -13,92 +13,131 @@ from networks.core.model import caps
 from networks.core.model.connectivity import require_connected
 from networks.core.scenario import Scenario
 
-_ALL_ROUTES, _MOST_EACH, _FEWEST_EACH = 600_000, 400, 12
+_ALL_ROUTES = 600_000
+"""The demands share this many routes equally, within the next two limits per demand."""
+_MOST_EACH = 400
+_FEWEST_EACH = 12
 _MOST_VIAS = 48
-_LONG_PATHS, _LONG_PATTERNS = 4, 8
+"""The most nodes that are considered as intermediate stops of one demand."""
+_LONG_PATHS = 4
+_LONG_PATTERNS = 8
 
 
 def wide_candidates(scenario: Scenario, wide: Wide) -> Candidates:
-    """A demand's routes with the same first circuit are neighbours, which the search relies on."""
+    """Each demand's chains of circuits that keep within the limits of `wide`.
+
+    A demand's routes with the same first circuit are neighbours, which the search relies on.
+    """
     caps.at_most(len(scenario.demands), caps.ROUTED_DEMANDS, "demands to route", scenario.name)
     caps.at_most(len(scenario.nodes), caps.WIDE_NODES, "nodes for wide candidates", scenario.name)
     require_connected(scenario)
-    fibres, index, size = Fibres(scenario), scenario.index, len(scenario.nodes)
-    far, reachable = _distances(fibres, size)
-    circuit = np.where(reachable, far, np.inf)
+    fibres = Fibres(scenario)
+    nodes = len(scenario.nodes)
+    distance, within_reach = _distances(fibres, nodes)
+    circuit_length = np.where(within_reach, distance, np.inf)
     most = min(max(_ALL_ROUTES // len(scenario.demands), _FEWEST_EACH), _MOST_EACH)
-    legs, lengths, routes = [], [], [0]
+    stops_by_demand = []
     for demand in scenario.demands:
-        source, target = index[demand.source], index[demand.target]
-        longest = wide.detour * far[source, target] * (1 + 1e-12)
-        stops = _chains(circuit, far, source, target, longest, wide.circuits, most)
+        source, target = scenario.index[demand.source], scenario.index[demand.target]
+        longest = wide.detour * distance[source, target] * (1 + 1e-12)
+        stops = _chains(circuit_length, distance, source, target, longest, wide.circuits, most)
         if not len(stops):
-            stops = _long_chains(fibres, far, source, target, longest)
-        real = stops[:, 1:] != stops[:, :-1]
-        legs.append((stops[:, :-1] * size + stops[:, 1:])[real])
-        lengths.append(real.sum(axis=1))
-        routes.append(len(stops))
-    pairs = np.concatenate(legs)
-    used = np.bincount(pairs, minlength=size * size) > 0
-    paths = tuple(
-        fibres.tree(pair % size)[1][pair // size] for pair in np.flatnonzero(used).tolist()
-    )
+            stops = _long_chains(fibres, distance, source, target, longest)
+        stops_by_demand.append(stops)
+    return _numbered(stops_by_demand, fibres, nodes)
+
+
+def _numbered(stops_by_demand: list[Ints], fibres: Fibres, nodes: int) -> Candidates:
+    """Turn rows of stops into routes. A circuit is coded as start * nodes + end on the way."""
+    leg_codes = []
+    legs_per_route = []
+    for stops in stops_by_demand:
+        is_leg = stops[:, 1:] != stops[:, :-1]
+        leg_codes.append((stops[:, :-1] * nodes + stops[:, 1:])[is_leg])
+        legs_per_route.append(is_leg.sum(axis=1))
+    codes = np.concatenate(leg_codes)
+    used = np.bincount(codes, minlength=nodes * nodes) > 0
+    ends = (divmod(code, nodes) for code in np.flatnonzero(used).tolist())
     return Candidates(
-        paths,
-        np.cumsum(routes),
-        np.append(0, np.concatenate(lengths).cumsum()),
-        (used.cumsum() - 1)[pairs],
+        circuit_paths=tuple(fibres.tree(end).onward[start] for start, end in ends),
+        first_route=np.cumsum([0, *map(len, stops_by_demand)]),
+        first_leg=np.append(0, np.concatenate(legs_per_route).cumsum()),
+        legs=(used.cumsum() - 1)[codes],
     )
 
 
-def _distances(fibres: Fibres, size: int) -> tuple[Floats, Ints]:
-    """In reaches; and, in exact arithmetic, whether one circuit spans them."""
-    far, reachable = np.full((size, size), np.inf), np.zeros((size, size), np.int64)
-    for target in range(size):
-        for source, weight in fibres.tree(target)[0].items():
-            length = weight // size
-            far[source, target], reachable[source, target] = (
-                length / fibres.reach,
-                length <= fibres.reach,
-            )
-    return far, reachable
+def _distances(fibres: Fibres, nodes: int) -> tuple[Floats, Mask]:
+    """The distances between nodes in units of the reach, and, exactly, which are within it."""
+    distance = np.full((nodes, nodes), np.inf)
+    within_reach = np.zeros((nodes, nodes), bool)
+    for target in range(nodes):
+        for source, weight in fibres.tree(target).distance.items():
+            length = weight // nodes
+            distance[source, target] = length / fibres.reach
+            within_reach[source, target] = length <= fibres.reach
+    return distance, within_reach
 
 
 def _chains(
-    circuit: Floats, far: Floats, source: int, target: int, longest: float, circuits: int, most: int
+    circuit_length: Floats,
+    distance: Floats,
+    source: int,
+    target: int,
+    longest: float,
+    circuits: int,
+    most: int,
 ) -> Ints:
-    """Rows of stops, in which a repeated stop stands for none. Fewer circuits, then fewer km, are kept."""
-    through = far[source] + far[:, target]
-    through[[source, target]] = np.inf
-    vias = np.argsort(through, kind="stable")[: min((through <= longest).sum(), _MOST_VIAS)]
-    stops, km, found, room = np.array([[source]]), np.zeros(1), [], most
+    """Up to `most` routes of up to `circuits` circuits, found by a beam search.
+
+    Each is a row of the nodes where its circuits start and end, padded by repeating the target.
+    Routes of fewer circuits are preferred, and then shorter ones.
+    """
+    detour = distance[source] + distance[:, target]
+    detour[[source, target]] = np.inf
+    vias = _shortest_within(detour, longest, _MOST_VIAS)
+
+    stops = np.array([[source]])
+    travelled = np.zeros(1)
+    found = []
+    room = most
     for depth in range(circuits):
-        whole = km + circuit[stops[:, -1], target]
-        kept = np.argsort(whole, kind="stable")[: min((whole <= longest).sum(), room)]
+        # Finish the partial routes with one circuit to the target.
+        kept = _shortest_within(travelled + circuit_length[stops[:, -1], target], longest, room)
         found.append(np.hstack([stops[kept], np.full((len(kept), circuits - depth), target)]))
-        if not (room := room - len(kept)) or depth == circuits - 1:
+        room -= len(kept)
+        if not room or depth == circuits - 1:
             break
-        onward = km[:, None] + circuit[stops[:, -1, None], vias]
-        bound = np.where(
-            (stops[:, :, None] == vias).any(axis=1), np.inf, onward + far[vias, target]
-        ).ravel()
-        within = np.flatnonzero(bound <= longest)
-        row, via = np.divmod(
-            within[np.argsort(bound[within], kind="stable")[: 4 * most]], max(len(vias), 1)
-        )
-        stops, km = np.column_stack([stops[row], vias[via]]), onward[row, via]
+        # Extend them by one circuit to a node that they have not visited.
+        to_via = travelled[:, None] + circuit_length[stops[:, -1, None], vias]
+        visited = (stops[:, :, None] == vias).any(axis=1)
+        at_least = np.where(visited, np.inf, to_via + distance[vias, target]).ravel()
+        row, via = np.divmod(_shortest_within(at_least, longest, 4 * most), max(len(vias), 1))
+        stops = np.column_stack([stops[row], vias[via]])
+        travelled = to_via[row, via]
     chains = np.vstack(found)
-    return chains[np.argsort(np.where(chains[:, 1] == target, -1, chains[:, 1]), kind="stable")]
+    first_stop = np.where(chains[:, 1] == target, -1, chains[:, 1])
+    return chains[np.argsort(first_stop, kind="stable")]
 
 
-def _long_chains(fibres: Fibres, far: Floats, source: int, target: int, longest: float) -> Ints:
-    """For a demand that the reach forces over more circuits: the fewest, along its shortest paths."""
+def _shortest_within(lengths: Floats, longest: float, most: int) -> Ints:
+    """The indices of up to `most` lengths that do not exceed `longest`, the shortest first."""
+    within = np.flatnonzero(lengths <= longest)
+    return within[np.argsort(lengths[within], kind="stable")[:most]]
+
+
+def _long_chains(
+    fibres: Fibres, distance: Floats, source: int, target: int, longest: float
+) -> Ints:
+    """Routes for a demand that the reach forces over more circuits than `_chains` allows.
+
+    They follow its shortest paths, with the fewest circuits.
+    """
     found: dict[NodePath, None] = {}
     for path in fibres.shortest(source, target, _LONG_PATHS):
-        cuts = list(islice(patterns(path, fibres), _LONG_PATTERNS + 1))
-        for route in cuts[1:] or cuts:
+        hop_by_hop, *with_fewer = islice(patterns(path, fibres), _LONG_PATTERNS + 1)
+        for route in with_fewer or [hop_by_hop]:
             stops = (source, *(leg[-1] for leg in route))
-            if far[stops[:-1], stops[1:]].sum() <= longest or not found:
+            if distance[stops[:-1], stops[1:]].sum() <= longest or not found:
                 found[stops] = None
     width = max(map(len, found))
     return np.array([(*stops, *[target] * (width - len(stops))) for stops in sorted(found)])

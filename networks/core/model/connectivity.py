@@ -24,12 +24,13 @@ def islands(names: Iterable[str], pairs: Iterable[tuple[str, str]]) -> dict[str,
 
 def cut_off(scenario: Scenario, reach_km: float) -> list[Demand]:
     """The demands whose ends no chain of links within the reach joins."""
-    usable = (link[:2] for link in scenario.links if link.km <= reach_km)
+    usable = ((link.source, link.target) for link in scenario.links if link.km <= reach_km)
     island = islands(scenario.index, usable)
     return [d for d in scenario.demands if island[d.source] != island[d.target]]
 
 
 def require_connected(scenario: Scenario) -> None:
+    """Raise InputError if a demand cannot be carried, naming the reach that would carry it."""
     if not (stranded := cut_off(scenario, scenario.reach_km)):
         return
     if hopeless := cut_off(scenario, float("inf")):
@@ -50,7 +51,10 @@ def _bottleneck(scenario: Scenario) -> Link:
     low, high = 0, len(links) - 1
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if cut_off(scenario, links[middle].km) else (low, middle)
+        if cut_off(scenario, links[middle].km):
+            low = middle + 1
+        else:
+            high = middle
     return links[low]
 
 

@@ -115,12 +115,17 @@ class Problem:
 
     @cached_property
     def route_km(self) -> Floats:
-        index, c = self.scenario.index, self.candidates
+        """The length of each route."""
+        index = self.scenario.index
+        candidates = self.candidates
         km = {(index[a], index[b]): length for a, b, length in self.scenario.links}
         paths = np.array(
-            [sum(km[min(hop), max(hop)] for hop in pairwise(path)) for path in c.circuit_paths]
+            [
+                sum(km[min(hop), max(hop)] for hop in pairwise(path))
+                for path in candidates.circuit_paths
+            ]
         )
-        return np.add.reduceat(paths[c.legs], c.first_leg[:-1]).round(6)
+        return np.add.reduceat(paths[candidates.legs], candidates.first_leg[:-1]).round(6)
 
     def circuits(self, choice: Ints) -> Ints:
         """ω: the circuits that each path needs for these routes, in exact arithmetic."""
@@ -136,9 +141,13 @@ class Problem:
     @cached_property
     def route_loads(self) -> sparse.csr_array:
         """Routes by circuit paths: the traffic that taking the route puts there."""
-        c = self.candidates
-        entries = (self.sizes[c.route_demand[c.leg_route]], c.legs.copy(), c.first_leg.copy())
-        return sparse.csr_array(entries, shape=(c.routes, len(c.circuit_paths)))
+        candidates = self.candidates
+        entries = (
+            self.sizes[self._leg_demand],
+            candidates.legs.copy(),
+            candidates.first_leg.copy(),
+        )
+        return sparse.csr_array(entries, shape=(candidates.routes, len(candidates.circuit_paths)))
 
     def costs(self, choices: Ints) -> Ints:
         """The circuits of many choices at once, one per row, in exact arithmetic."""
@@ -166,7 +175,10 @@ class Problem:
         return used
 
     def broken_limits(self, circuits: Ints) -> list[int]:
-        """The numbers of nodes short of transceivers; then of paths above ω_max, counted on from the nodes."""
+        """The limits that these circuits break, by number.
+
+        Limit v is the transceivers of node v. Those of the paths (ω_max) follow the last node's.
+        """
         over = [self.transceivers_used(circuits) > self.transceivers, circuits > self.max_circuits]
         return np.flatnonzero(np.concatenate(over)).tolist()
 
@@ -224,21 +236,32 @@ class Problem:
     def _program(self, leg_sizes: Ints, capacity: int) -> IntegerProgram:
         """The paper's equations (2) to (5) over x = (g, ω). A node without a limit has no row."""
         candidates = self.candidates
-        demands, routes, paths = len(self.sizes), candidates.routes, len(candidates.circuit_paths)
+        demands = len(self.sizes)
+        routes = candidates.routes
+        paths = len(candidates.circuit_paths)
         limited = np.flatnonzero(self.transceivers < UNLIMITED)
 
         def entries(values: Ints, row: Ints, column: Ints, *shape: int) -> sparse.csr_array:
             return sparse.csr_array((values, (row, column)), shape=shape, dtype=np.int64)
 
-        owner, leg_route = candidates.route_demand, candidates.leg_route
+        route_demand = candidates.route_demand
         ends = candidates.ends.ravel()
-        g = entries(np.ones_like(owner), owner, np.arange(routes), demands, routes)
-        h = entries(leg_sizes, candidates.legs, leg_route, paths, routes)
-        phi = entries(
+        one_route = entries(
+            np.ones_like(route_demand), route_demand, np.arange(routes), demands, routes
+        )
+        traffic = entries(leg_sizes, candidates.legs, candidates.leg_route, paths, routes)
+        carried = -capacity * sparse.eye_array(paths, dtype=np.int64)
+        circuit_ends = entries(
             np.ones_like(ends), ends, np.arange(paths).repeat(2), len(self.transceivers), paths
         )
-        omega = -capacity * sparse.eye_array(paths, dtype=np.int64)
-        matrix = sparse.block_array([[g, None], [h, omega], [None, phi[limited]]], format="csr")
+        matrix = sparse.block_array(
+            [
+                [one_route, None],  # (2) Each demand takes one route.
+                [traffic, carried],  # (3) The circuits of a path carry its traffic.
+                [None, circuit_ends[limited]],  # (4) Each end of a circuit takes a transceiver.
+            ],
+            format="csr",
+        )
         matrix.eliminate_zeros()
         unlimited = self.max_circuits == UNLIMITED
         most = self.most_circuits if unlimited else np.full(paths, self.max_circuits)
@@ -248,7 +271,7 @@ class Problem:
             lower=np.zeros(routes + paths, np.int64),
             upper=np.concatenate([np.ones(routes, np.int64), most]),
             matrix=matrix,
-            rhs=np.concatenate([np.repeat([1, 0], rows[:2]), self.transceivers[limited]]),
+            rhs=np.concatenate([np.repeat([1, 0], [demands, paths]), self.transceivers[limited]]),
             equal=np.repeat([True, False, False], rows),
             unit=np.repeat([1.0, 1 / capacity, 1.0], rows),
             row_blocks=tuple(map(Block, ROW_KINDS, rows)),
@@ -259,6 +282,7 @@ class Problem:
 def build_problem(
     scenario: Scenario, accuracy: int | None = None, candidates: str = "published"
 ) -> Problem:
+    """Find the candidate routes of a scenario, and pose the problem of choosing among them."""
     if not scenario.demands:
         raise InputError(
             "there are no demands; give them with --demands FILE, or --traffic normal|gravity",

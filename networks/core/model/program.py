@@ -37,7 +37,8 @@ class IntegerProgram:
 
     def __post_init__(self) -> None:
         rows, variables = self.matrix.shape
-        by_row, by_variable = (self.rhs, self.equal, self.unit), (self.cost, self.lower, self.upper)
+        by_row = (self.rhs, self.equal, self.unit)
+        by_variable = (self.cost, self.lower, self.upper)
         if {len(a) for a in by_row} != {rows} or {len(a) for a in by_variable} != {variables}:
             raise InputError("the program's vectors do not fit its matrix")
         if any(a.dtype.kind != "i" for a in (self.matrix, self.rhs, self.lower, self.upper)):

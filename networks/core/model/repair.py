@@ -1,6 +1,6 @@
-"""From any set of routes to one route a demand. It mends, and does not search."""
+"""From any set of routes to one route per demand. It mends a sample, and does not search."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,94 +9,122 @@ from experimentdb.core.compiled import compiled, inlined
 from networks.core.model.problem import Problem
 
 _OVER_A_LIMIT = 1000
-_PASSES = 3
+"""The price, in circuits, of each transceiver or circuit beyond a limit."""
+_MENDING_PASSES = 3
 
 
 class Repaired(NamedTuple):
     choices: Ints
-    """One row a sample."""
+    """One row per sample, with the route of each demand."""
     cost: Ints
     fits: Mask
 
 
+class _Tables(NamedTuple):
+    """A problem as the compiled functions read it."""
+
+    first_route: Ints
+    first_leg: Ints
+    legs: Ints
+    ends: Ints
+    sizes: Ints
+    transceivers: Ints
+    accuracy: int
+    max_circuits: int
+
+
 def repair(problem: Problem, selected: Mask) -> Repaired:
-    """A demand with one route keeps it. The others, in turn, take the route that adds least, among
+    """Give each demand exactly one route, for each row of selected routes.
+
+    A demand with one route keeps it. The others, in turn, take the route that adds least, among
     their selected ones if they have any. Where a limit is then broken, demands move to mend it.
     """
     assert problem.accuracy is not None, "the kernel divides by shifting"
-    c, rows = problem.candidates, len(selected)
+    candidates = problem.candidates
+    samples = len(selected)
     result = Repaired(
-        np.empty((rows, len(problem.sizes)), np.int64),
-        np.empty(rows, np.int64),
-        np.empty(rows, bool),
+        choices=np.empty((samples, len(problem.sizes)), np.int64),
+        cost=np.empty(samples, np.int64),
+        fits=np.empty(samples, bool),
     )
-    given = (
-        c.first_route,
-        c.first_leg,
-        c.legs,
-        c.ends,
-        problem.sizes,
-        problem.transceivers,
-        problem.accuracy,
-        problem.max_circuits,
+    tables = _Tables(
+        first_route=candidates.first_route,
+        first_leg=candidates.first_leg,
+        legs=candidates.legs,
+        ends=candidates.ends,
+        sizes=problem.sizes,
+        transceivers=problem.transceivers,
+        accuracy=problem.accuracy,
+        max_circuits=problem.max_circuits,
     )
-    load, used = np.empty(len(c.ends), np.int64), np.empty_like(problem.transceivers)
-    _repair(given, np.ascontiguousarray(selected), load, used, *result)
+    # Compiled functions cannot allocate, so they are given their scratch space.
+    load = np.empty(len(candidates.ends), np.int64)
+    used = np.empty_like(problem.transceivers)
+    _repair(tables, np.ascontiguousarray(selected), load, used, *result)
     return result
 
 
 @inlined
-def _shift(given: Any, load: Ints, used: Ints, route: int, size: int) -> tuple[int, int]:
-    """Add traffic to a route. Gives the change in circuits, and in units over a limit."""
-    _, first_leg, legs, ends, _, transceivers, accuracy, most = given
+def _shift(tables: _Tables, load: Ints, used: Ints, route: int, size: int) -> tuple[int, int]:
+    """Add traffic to a route. Return the change in circuits, and in units over a limit."""
     circuits = excess = 0
-    for leg in range(first_leg[route], first_leg[route + 1]):
-        path = legs[leg]
-        before = -(-load[path] >> accuracy)
+    for leg in range(tables.first_leg[route], tables.first_leg[route + 1]):
+        path = tables.legs[leg]
+        before = -(-load[path] >> tables.accuracy)
         load[path] += size
-        change = -(-load[path] >> accuracy) - before
+        change = -(-load[path] >> tables.accuracy) - before
         circuits += change
-        excess += max(before + change - most, 0) - max(before - most, 0)
+        over = before - tables.max_circuits
+        excess += max(over + change, 0) - max(over, 0)
         for end in range(2):
-            node = ends[path, end]
-            excess += max(used[node] + change - transceivers[node], 0) - max(
-                used[node] - transceivers[node], 0
-            )
+            node = tables.ends[path, end]
+            over = used[node] - tables.transceivers[node]
+            excess += max(over + change, 0) - max(over, 0)
             used[node] += change
     return circuits, excess
 
 
 @compiled
 def _repair(
-    given: Any, selected: Mask, load: Ints, used: Ints, choices: Ints, cost: Ints, fits: Mask
+    tables: _Tables, selected: Mask, load: Ints, used: Ints, choices: Ints, cost: Ints, fits: Mask
 ) -> None:
-    first, sizes = given[0], given[4]
+    """Pass 0 places the demands with one selected route, pass 1 the others, and later ones mend."""
+    first_route = tables.first_route
     for row in range(len(selected)):
-        load[:], used[:], cost[row], excess = 0, 0, 0, 0
+        load[:] = 0
+        used[:] = 0
+        cost[row] = 0
+        excess = 0
         choice = choices[row]
-        for turn in range(2 + _PASSES):
-            if turn >= 2 and excess == 0:
+        for turn in range(2 + _MENDING_PASSES):
+            mending = turn >= 2
+            if mending and excess == 0:
                 break
-            for demand in range(len(sizes)):
-                chosen, size = 0, sizes[demand]
-                for route in range(first[demand], first[demand + 1]):
+            for demand in range(len(tables.sizes)):
+                size = tables.sizes[demand]
+                chosen = 0
+                for route in range(first_route[demand], first_route[demand + 1]):
                     chosen += selected[row, route]
-                if turn < 2 and (chosen == 1) != (turn == 0):
+                if not mending and (chosen == 1) != (turn == 0):
                     continue
-                best, least = -1, 2**62
-                if turn >= 2:
+                best = -1
+                least = 2**62
+                if mending:
                     best = choice[demand]
-                    circuits, over = _shift(given, load, used, best, -size)
-                    cost[row], excess = cost[row] + circuits, excess + over
+                    circuits, over = _shift(tables, load, used, best, -size)
+                    cost[row] += circuits
+                    excess += over
                     least = -over * _OVER_A_LIMIT  # Only a route with less excess replaces it.
-                for route in range(first[demand], first[demand + 1]):
-                    if turn >= 2 or chosen == 0 or selected[row, route]:
-                        circuits, over = _shift(given, load, used, route, size)
-                        _shift(given, load, used, route, -size)
+                for route in range(first_route[demand], first_route[demand + 1]):
+                    if mending or chosen == 0 or selected[row, route]:
+                        circuits, over = _shift(tables, load, used, route, size)
+                        _shift(tables, load, used, route, -size)
                         price = min(circuits, _OVER_A_LIMIT - 1) + over * _OVER_A_LIMIT
                         if price < least:
-                            best, least = route, price
+                            best = route
+                            least = price
                 choice[demand] = best
-                circuits, over = _shift(given, load, used, best, size)
-                cost[row], excess = cost[row] + circuits, excess + over
+                circuits, over = _shift(tables, load, used, best, size)
+                cost[row] += circuits
+                excess += over
         fits[row] = excess == 0
