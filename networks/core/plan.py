@@ -26,9 +26,15 @@ class Circuit(NamedTuple):
 
 
 class Route(NamedTuple):
+    """The circuit paths that one demand travels over, in order."""
+
     source: str
     target: str
     circuits: tuple[Path, ...]
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.source, self.target
 
 
 @dataclass(frozen=True)
@@ -79,54 +85,54 @@ def plan_for(problem: Problem, choice: Ints, served: Scenario | None = None) -> 
 
     A demand whose route is -1 is left out, and `served` is then the scenario without it.
     """
-    scenario, candidates, choice = (
-        served or problem.scenario,
-        problem.candidates,
-        choice[choice >= 0],
-    )
+    scenario = served or problem.scenario
+    candidates = problem.candidates
+    choice = choice[choice >= 0]
     names = [node.name for node in scenario.nodes]
-    taken = [candidates.legs_of(route) for route in choice.tolist()]
-    used = {c for legs in taken for c in legs}
-    paths = {c: tuple(names[node] for node in candidates.circuit_paths[c]) for c in used}
+    legs_by_demand = [candidates.legs_of(route) for route in choice.tolist()]
+    used = {leg for legs in legs_by_demand for leg in legs}
+    paths = {leg: tuple(names[node] for node in candidates.circuit_paths[leg]) for leg in used}
     counts = problem.circuits(choice).tolist()
-    plan = Plan(
-        tuple(sorted(Circuit(path, counts[c]) for c, path in paths.items() if counts[c])),
-        tuple(
-            Route(demand.source, demand.target, tuple(paths[c] for c in legs))
-            for demand, legs in zip(scenario.demands, taken, strict=True)
-        ),
-    )
+    circuits = sorted(Circuit(path, counts[leg]) for leg, path in paths.items() if counts[leg])
+    routes = [
+        Route(demand.source, demand.target, tuple(paths[leg] for leg in legs))
+        for demand, legs in zip(scenario.demands, legs_by_demand, strict=True)
+    ]
+    plan = Plan(tuple(circuits), tuple(routes))
     verify(scenario, plan)
     return plan
 
 
 def routes_taken(problem: Problem, plan: Plan) -> Ints:
     """The plan's choice, with -1 for a demand whose route is not among the candidates."""
-    scenario, candidates = problem.scenario, problem.candidates
-    number = {path: c for c, path in enumerate(candidates.circuit_paths)}
-    legs = {
-        route[:2]: [
-            number.get(tuple(scenario.index.get(n, -1) for n in path)) for path in route.circuits
-        ]
-        for route in plan.routes
-    }
-    choice = [
-        next((t for t in range(first, last) if candidates.legs_of(t) == legs.get(demand[:2])), -1)
-        for demand, (first, last) in zip(
-            scenario.demands, pairwise(candidates.first_route.tolist()), strict=True
-        )
-    ]
+    scenario = problem.scenario
+    candidates = problem.candidates
+    path_numbers = {path: number for number, path in enumerate(candidates.circuit_paths)}
+
+    def number_of(path: Path) -> int | None:
+        return path_numbers.get(tuple(scenario.index.get(name, -1) for name in path))
+
+    legs_in_plan = {route.ends: list(map(number_of, route.circuits)) for route in plan.routes}
+    route_ranges = pairwise(candidates.first_route.tolist())
+    choice = []
+    for demand, (first, end) in zip(scenario.demands, route_ranges, strict=True):
+        legs = legs_in_plan.get((demand.source, demand.target))
+        matches = (route for route in range(first, end) if candidates.legs_of(route) == legs)
+        choice.append(next(matches, -1))
     return np.array(choice, np.int64)
 
 
 def exact_loads(scenario: Scenario, plan: Plan) -> Counter[Path]:
     """The traffic on each circuit path, in the unit of Scenario.exact_traffic."""
     sizes, _ = scenario.exact_traffic
-    size_of = {demand[:2]: size for demand, size in zip(scenario.demands, sizes, strict=True)}
+    size_of = {
+        (demand.source, demand.target): size
+        for demand, size in zip(scenario.demands, sizes, strict=True)
+    }
     load: Counter[Path] = Counter()
     for route in plan.routes:
         for path in route.circuits:
-            load[path] += size_of.get(route[:2], 0)
+            load[path] += size_of.get(route.ends, 0)
     return load
 
 
@@ -134,7 +140,22 @@ def faults(scenario: Scenario, plan: Plan) -> list[str]:
     """Why the plan cannot be switched on. It knows nothing of candidates or solvers."""
     if any(len(path) < 2 for path in _all_paths(plan)):
         return ["a circuit path has fewer than two nodes"]
-    found = _fibre_faults(scenario, plan) + _route_faults(scenario, plan)
+    return [
+        *_fibre_faults(scenario, plan),
+        *_route_faults(scenario, plan),
+        *_circuit_faults(scenario, plan),
+        *_transceiver_faults(scenario, plan),
+    ]
+
+
+def verify(scenario: Scenario, plan: Plan) -> None:
+    """Raise ConsistencyError if the plan has any fault."""
+    if found := faults(scenario, plan):
+        raise ConsistencyError(f"the plan does not fit {scenario.name}: {some(found)}")
+
+
+def _circuit_faults(scenario: Scenario, plan: Plan) -> list[str]:
+    found = []
     running: Counter[Path] = Counter()
     for circuit in plan.circuits:
         running[circuit.path] += circuit.count
@@ -152,17 +173,16 @@ def faults(scenario: Scenario, plan: Plan) -> list[str]:
         for path, load in exact_loads(scenario, plan).items()
         if load > rate * running[path]
     ]
+    return found
+
+
+def _transceiver_faults(scenario: Scenario, plan: Plan) -> list[str]:
     used = plan.transceivers_used()
-    return found + [
+    return [
         f"{node.name} needs {used[node.name]} transceivers and has {node.transceivers}"
         for node in scenario.nodes
         if node.transceivers is not None and used[node.name] > node.transceivers
     ]
-
-
-def verify(scenario: Scenario, plan: Plan) -> None:
-    if found := faults(scenario, plan):
-        raise ConsistencyError(f"the plan does not fit {scenario.name}: {some(found)}")
 
 
 def _all_paths(plan: Plan) -> set[Path]:
@@ -171,7 +191,9 @@ def _all_paths(plan: Plan) -> set[Path]:
 
 def _fibre_faults(scenario: Scenario, plan: Plan) -> list[str]:
     lengths, reach = scenario.exact_lengths
-    length = {link[:2]: km for link, km in zip(scenario.links, lengths, strict=True)}
+    length = {
+        (link.source, link.target): km for link, km in zip(scenario.links, lengths, strict=True)
+    }
     length |= {(b, a): km for (a, b), km in length.items()}
     found = []
     for path in sorted(_all_paths(plan)):
@@ -183,8 +205,8 @@ def _fibre_faults(scenario: Scenario, plan: Plan) -> list[str]:
 
 
 def _route_faults(scenario: Scenario, plan: Plan) -> list[str]:
-    routed = Counter(route[:2] for route in plan.routes)
-    wanted = Counter(demand[:2] for demand in scenario.demands)
+    routed = Counter(route.ends for route in plan.routes)
+    wanted = Counter((demand.source, demand.target) for demand in scenario.demands)
     found = [f"demand {_shown(pair)} has no route" for pair in wanted - routed]
     found += [f"route {_shown(pair)} is one too many" for pair in routed - wanted]
     for source, target, circuits in plan.routes:

@@ -16,37 +16,43 @@ def changes(scenario: Scenario, old: Plan, new: Plan) -> dict[str, Any]:
     cannot. A demand that is new has no route `from`, and one that has gone none `to`.
     """
     before, after = _running(old), _running(new)
-    was, now = (
-        {route[:2]: [list(path) for path in route.circuits] for route in plan.routes}
-        for plan in (old, new)
-    )
+    was, now = _paths_by_demand(old), _paths_by_demand(new)
 
     def listed(circuits: Counter[Path]) -> list[dict[str, Any]]:
         return [{"path": list(path), "count": count} for path, count in sorted(circuits.items())]
 
-    both: Counter[str] = Counter()
+    needed_at_once: Counter[str] = Counter()
     for path, count in (before | after).items():
-        both.update({path[0]: count, path[-1]: count})
+        needed_at_once.update({path[0]: count, path[-1]: count})
     return {
         "set_up": listed(after - before),
         "move": [
-            {"source": pair[0], "target": pair[1], "from": was.get(pair), "to": now.get(pair)}
-            for pair in sorted(was.keys() | now.keys())
-            if was.get(pair) != now.get(pair)
+            {
+                "source": source,
+                "target": target,
+                "from": was.get((source, target)),
+                "to": now.get((source, target)),
+            }
+            for source, target in sorted(was.keys() | now.keys())
+            if was.get((source, target)) != now.get((source, target))
         ],
         "tear_down": listed(before - after),
         "short_of_transceivers": [
-            n.name
-            for n in scenario.nodes
-            if n.transceivers is not None and both[n.name] > n.transceivers
+            node.name
+            for node in scenario.nodes
+            if node.transceivers is not None and needed_at_once[node.name] > node.transceivers
         ],
     }
 
 
 def moved(old: Plan, new: Plan) -> int:
-    """The demands of both plans that change their route."""
-    was = {route[:2]: route for route in old.routes}
-    return sum(was.get(route[:2], route) != route for route in new.routes)
+    """The demands of needed_at_once plans that change their route."""
+    was = {route.ends: route for route in old.routes}
+    return sum(was.get(route.ends, route) != route for route in new.routes)
+
+
+def _paths_by_demand(plan: Plan) -> dict[tuple[str, str], list[list[str]]]:
+    return {route.ends: [list(path) for path in route.circuits] for route in plan.routes}
 
 
 def _running(plan: Plan) -> Counter[Path]:

@@ -26,10 +26,12 @@ Proposer = Callable[[Scenario, Plan | None], Result]
 
 @dataclass(frozen=True)
 class Policy:
+    """How a control loop plans each step."""
+
     solver: str = DEFAULT_SOLVER
     candidates: str = "published"
     time_limit: float = WARM_SECONDS
-    """Of a step. The first has at least a second."""
+    """The seconds that one step may take. A step without a plan in force gets at least one."""
     move_cost: float = MOVE_COST
     """The circuits that moving one demand must save."""
     seed: int = 1
@@ -39,7 +41,15 @@ class Policy:
 
     def solve(self, scenario: Scenario, current: Plan | None) -> Result:
         seconds = self.time_limit if current else max(self.time_limit, _COLD_SECONDS)
-        return solve(scenario, **vars(self) | {"time_limit": seconds}, current=current)
+        return solve(
+            scenario,
+            solver=self.solver,
+            time_limit=seconds,
+            seed=self.seed,
+            candidates=self.candidates,
+            current=current,
+            move_cost=self.move_cost,
+        )
 
 
 class Step(NamedTuple):
@@ -47,6 +57,7 @@ class Step(NamedTuple):
     """What the plan is verified against: the fibres that work, and the demands that are served."""
     result: Result
     replaced: bool
+    """Whether the plan differs from the one that was in force."""
     changes: dict[str, Any]
 
     @property
@@ -61,21 +72,26 @@ def step(
     policy: Policy,
     propose: Proposer | None = None,
 ) -> Step:
-    """A result replaces the current plan only if it verifies and is better, or that has stopped fitting."""
+    """Plan for this traffic and these failures, starting from the plan in force.
+
+    A proposed plan must verify. It replaces the plan in force if it saves more than its moves
+    cost, or if that plan no longer fits. If neither plan will do, demands are dropped.
+    """
     compile_search()
-    began, old = perf_counter(), current or NO_PLAN
+    began = perf_counter()
+    old = current or NO_PLAN
     left = after_failures(scenario, failures)
     result = Result(NO_PLAN, 0, 0.0, policy.solver, candidates=policy.candidates)
     if left.demands:
         result = (propose or policy.solve)(left, current)
     new = result.plan if result.plan and not faults(left, result.plan) else None
     # A plan for the true demands cannot stand in for one that was asked for on rounded demands.
-    fits = current and result.accuracy is None and not faults(left, current)
-    if not (new or fits) and policy.solver not in SOLVERS.built_in:
+    old_fits = current and result.accuracy is None and not faults(left, current)
+    if not (new or old_fits) and policy.solver not in SOLVERS.built_in:
         # Before any demand is dropped, qnet's own solver gets a try.
         result = replace(policy, solver=DEFAULT_SOLVER).solve(left, current)
         new = result.plan
-    if fits and not (new and new.cost + policy.move_cost * moved(old, new) < old.cost):
+    if old_fits and not (new and new.cost + policy.move_cost * moved(old, new) < old.cost):
         bound = min(result.lower_bound or 0, old.cost)
         result = Result(old, bound, 0.0, "kept from before", candidates=policy.candidates)
     elif not new:
@@ -84,8 +100,8 @@ def step(
         result = Result(plan, 0, 0.0, "first fit", candidates=policy.candidates)
     final = result.plan or NO_PLAN
     return Step(
-        left,
-        replace(result, seconds=perf_counter() - began),
-        final != current,
-        changes(left, old, final),
+        scenario=left,
+        result=replace(result, seconds=perf_counter() - began),
+        replaced=final != current,
+        changes=changes(left, old, final),
     )

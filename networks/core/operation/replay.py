@@ -17,7 +17,11 @@ from networks.core.formats.options import File, ReadOptions, Upload
 from networks.core.reading import read_network
 from networks.core.scenario import Demand, Scenario
 
-_NIGHT, _JITTER = 0.4, 0.04
+_NIGHT = 0.4
+"""The lowest traffic of a generated day, as a share of the peak."""
+_PEAK_HOUR = 19
+_JITTER = 0.04
+"""Each demand is lowered at random by up to this share."""
 
 
 class TimedMatrix(NamedTuple):
@@ -28,32 +32,32 @@ class TimedMatrix(NamedTuple):
 
 
 def generated_day(scenario: Scenario, steps: int, seed: int) -> list[TimedMatrix]:
-    """The scenario's demands are the evening peak, and the night has 40 % of them. Sources differ by up to an hour."""
+    """A day of traffic in equal steps, whose evening peak is the scenario's demands.
+
+    The night has 40 % of the peak. Each source node runs up to an hour early or late.
+    """
     random = np.random.RandomState(seed)
-    lag = dict(
-        zip(scenario.index, random.uniform(-1, 1, len(scenario.nodes)).tolist(), strict=True)
-    )
+    lags = random.uniform(-1, 1, len(scenario.nodes)).tolist()
+    lag_hours = dict(zip(scenario.index, lags, strict=True))
     day = []
-    for hour in (24 * k / steps for k in range(steps)):
+    for step in range(steps):
+        hour = 24 * step / steps
         demands = []
         for demand in scenario.demands:
-            level = (
-                _NIGHT
-                + (1 - _NIGHT) * (1 + math.cos(math.pi * (hour - 19 - lag[demand.source]) / 12)) / 2
-            )
-            demands.append(
-                demand._replace(
-                    gbps=float(f"{demand.gbps * level * (1 - _JITTER * random.rand()):.4g}")
-                )
-            )
-        day.append(
-            TimedMatrix(f"{int(hour):02}:{int(hour * 60 % 60):02}", tuple(demands), 24 / steps)
-        )
+            level = _share_of_peak(hour - _PEAK_HOUR - lag_hours[demand.source])
+            gbps = demand.gbps * level * (1 - _JITTER * random.rand())
+            demands.append(demand._replace(gbps=float(f"{gbps:.4g}")))
+        label = f"{int(hour):02}:{int(hour * 60 % 60):02}"
+        day.append(TimedMatrix(label, tuple(demands), 24 / steps))
     return day
 
 
+def _share_of_peak(hours_after_peak: float) -> float:
+    return _NIGHT + (1 - _NIGHT) * (1 + math.cos(math.pi * hours_after_peak / 12)) / 2
+
+
 def matrix_files(folder: Path) -> list[Path]:
-    """In the order of their names, with numbers by their value."""
+    """The folder's visible files in the order of their names, so that 9 comes before 10."""
     files = (
         [path for path in folder.iterdir() if path.is_file() and not path.name.startswith(".")]
         if folder.is_dir()
@@ -68,36 +72,34 @@ def matrix_files(folder: Path) -> list[Path]:
 def read_matrices(
     network: File, files: Sequence[File], options: ReadOptions
 ) -> tuple[Scenario, list[TimedMatrix]]:
-    """The network with the first of them, and all of them. A mean applies to all together."""
+    """Read traffic matrices. Return the network with the first matrix, and all the matrices.
+
+    `options.mean` scales all matrices by one factor, so that their differences remain.
+    """
     if not files:
         raise InputError("there are no traffic matrices to replay")
-    each = [
+    scenarios = [
         read_network(
             network, replace(options, demands=file, traffic=None, pairs=None, mean=None)
         ).scenario()
         for file in files
     ]
-    sizes = [demand.gbps for one in each for demand in one.demands]
+    sizes = [demand.gbps for scenario in scenarios for demand in scenario.demands]
     if options.mean and sum(sizes):
-        return read_matrices(
-            network,
-            files,
-            replace(
-                options, mean=None, scale=float(f"{options.mean * len(sizes) / sum(sizes):.6g}")
-            ),
-        )
+        scale = float(f"{options.mean * len(sizes) / sum(sizes):.6g}")
+        return read_matrices(network, files, replace(options, mean=None, scale=scale))
     names = [Path(file.name if isinstance(file, Upload) else file).stem for file in files]
-    hours, warnings = (
-        _hours_apart(names),
-        tuple(dict.fromkeys(text for one in each for text in one.warnings)),
-    )
-    return replace(each[0], warnings=warnings[:10]), [
-        TimedMatrix(name[-60:], one.demands, hours) for name, one in zip(names, each, strict=True)
+    hours = _hours_apart(names)
+    warnings = tuple(dict.fromkeys(text for scenario in scenarios for text in scenario.warnings))
+    matrices = [
+        TimedMatrix(name[-60:], scenario.demands, hours)
+        for name, scenario in zip(names, scenarios, strict=True)
     ]
+    return replace(scenarios[0], warnings=warnings[:10]), matrices
 
 
 def _hours_apart(names: list[str]) -> float:
-    """From times in the names, as SNDlib's 20040301-0005; else one."""
+    """The median gap between times in the names, such as SNDlib's 20040301-0005; else 1 hour."""
     try:
         times = [
             datetime.strptime(re.findall(r"\d{8}-\d{4}", name)[-1], "%Y%m%d-%H%M") for name in names

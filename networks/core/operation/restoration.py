@@ -60,11 +60,13 @@ def without(scenario: Scenario, lost: list[Unserved]) -> Scenario:
 
 
 def shed(problem: Problem, current: Plan) -> tuple[Plan, list[Unserved]]:
-    """Where no plan carries everything: as many demands as fit in turn, and the others by name.
+    """Carry as many demands as fit, one after the other. Return that plan and the demands left out.
 
-    Those with a route in force come first, and larger ones before smaller.
+    This is the last resort where no plan carries everything. Demands with a route in force come
+    first, and larger ones before smaller.
     """
-    candidates, home = problem.candidates, routes_taken(problem, current)
+    candidates = problem.candidates
+    home = routes_taken(problem, current)
     sizes, rate = problem.exact_traffic
     load = [0] * len(candidates.circuit_paths)
     circuits = np.zeros(len(load), np.int64)
@@ -79,12 +81,13 @@ def shed(problem: Problem, current: Plan) -> tuple[Plan, list[Unserved]]:
                 fitting[route] = trial
         if fitting:
             taken = min(fitting, key=lambda route: (fitting[route].sum(), route != home[demand]))
-            choice[demand], circuits = taken, fitting[taken]
+            choice[demand] = taken
+            circuits = fitting[taken]
             for path in candidates.legs_of(taken):
                 load[path] += sizes[demand]
     lost = [
-        Unserved(*d, "no room was found within the limits")
-        for d, route in zip(problem.scenario.demands, choice, strict=True)
+        Unserved(*demand, "no room was found within the limits")
+        for demand, route in zip(problem.scenario.demands, choice, strict=True)
         if route < 0
     ]
     return plan_for(problem, choice, without(problem.scenario, lost)), lost
