@@ -6,9 +6,14 @@ from html import escape
 from typing import Any
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart on light and dark.
-BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW = COLOURS = (
-    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#c9b800",
-)  # fmt: skip
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+PINK = "#cc79a7"
+SKY = "#56b4e9"
+RED = "#d55e00"
+YELLOW = "#c9b800"
+COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW)
 GREY = "#8a94a3"
 """Kept for controls and backgrounds."""
 VIOLET = "#7e5fb8"
@@ -31,7 +36,7 @@ class Figure:
     empty: str = ""
     """Shown in place of the drawing when there are no rows."""
     links: Sequence[str] = ()
-    """Where each row leads."""
+    """The address that each row links to."""
     wide: bool = False
 
     @property
@@ -44,7 +49,7 @@ class Figure:
 
 
 def plain(text: object) -> str:
-    """Users' text for Plotly, which reads tags and %{templates} in its labels."""
+    """Escape users' text for Plotly, which reads tags and %{templates} in its labels."""
     return escape(str(text), quote=False).replace("%{", "%\u200b{")
 
 
@@ -53,7 +58,7 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
 
 
 def marked(x: float, label: str) -> dict[str, Any]:
-    """Layout for a labelled vertical line."""
+    """Return the layout that draws a labelled vertical line at x."""
     line = {"color": GREEN, "width": 2, "dash": "dash"}
     return {
         "shapes": [
@@ -89,9 +94,10 @@ def panels(
         "xaxis": x_axis | {"anchor": f"y{number}"},
         "annotations": headings,
     }
-    for k, (title, own) in enumerate(titled, 1):
-        suffix, bottom = k if k > 1 else "", 1 - k / number
-        top = bottom + 0.76 / number
+    for position, (title, own) in enumerate(titled, 1):
+        suffix = position if position > 1 else ""  # Plotly's axes are y, y2, y3 and so on.
+        bottom = 1 - position / number
+        top = bottom + 0.76 / number  # The rest of the panel's height is for its heading.
         layout[f"yaxis{suffix}"] = axis(y_title, domain=[bottom, top], rangemode="tozero")
         traces += [trace | {"yaxis": f"y{suffix}"} for trace in own]
         place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "xanchor": "left"}

@@ -10,7 +10,10 @@ from experimentdb.core.hashing import derived_seed
 
 @contextmanager
 def locked_transaction(*name: object) -> Iterator[None]:
-    """A transaction that waits for others of the same name. On SQLite every transaction does."""
+    """Open a transaction that waits until no other of the same name is open.
+
+    On SQLite the name is not needed, because every transaction waits for all others.
+    """
     with transaction.atomic():
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:

@@ -16,26 +16,31 @@ _POLICY = (
 )
 
 
+def _rate_class(request: HttpRequest) -> tuple[str, int]:
+    """Return what kind of request this is, and the divisor of QNET_RATE_LIMIT for that kind."""
+    if request.method == "POST" and request.path.endswith("/login/"):
+        return "logins", 120
+    if request.path.endswith(settings.QNET_EXPORT_SUFFIXES):
+        return "exports", 20
+    if request.method == "POST":
+        return "writes", 10
+    return "requests", 1
+
+
 def rate_limits(get_response: View) -> View:
-    """Requests a minute from one address, counted in this process."""
+    """Limit the requests of each kind per minute and client address. Each process counts alone."""
 
     def limited(request: HttpRequest) -> HttpResponse:
-        if request.method == "POST" and request.path.endswith("/login/"):
-            kind, share = "logins", 120
-        elif request.path.endswith(settings.QNET_EXPORT_SUFFIXES):
-            kind, share = "exports", 20
-        else:
-            kind, share = ("writes", 10) if request.method == "POST" else ("requests", 1)
+        kind, divisor = _rate_class(request)
+        most = max(settings.QNET_RATE_LIMIT // divisor, 1)
         minute, second = divmod(int(time.time()), 60)
-        key, most = (
-            f"{kind}:{request.META.get('REMOTE_ADDR')}:{minute}",
-            max(settings.QNET_RATE_LIMIT // share, 1),
-        )
-        cache.add(key, 0, 120)
-        if cache.incr(key) > most:
-            detail = f"More than {most:,} {kind} in a minute. Try again in {60 - second} s."
+        counter = f"{kind}:{request.META.get('REMOTE_ADDR')}:{minute}"
+        cache.add(counter, 0, timeout=120)
+        if cache.incr(counter) > most:
+            wait_seconds = 60 - second
+            detail = f"More than {most:,} {kind} in a minute. Try again in {wait_seconds} s."
             return JsonResponse(
-                {"detail": detail}, status=429, headers={"Retry-After": str(60 - second)}
+                {"detail": detail}, status=429, headers={"Retry-After": str(wait_seconds)}
             )
         return get_response(request)
 
@@ -43,15 +48,17 @@ def rate_limits(get_response: View) -> View:
 
 
 def headers(get_response: View) -> View:
-    """Any origin may call the API. Browsers then send no cookies, so it reads what is published."""
+    """Set the content security policy, and let pages of any origin call the API.
+
+    Browsers send no cookies with such calls, so without a token they read only what is published.
+    """
 
     def with_headers(request: HttpRequest) -> HttpResponse:
         api = request.path.startswith("/api/")
-        if (
-            api
-            and request.method == "OPTIONS"
-            and "Access-Control-Request-Method" in request.headers
-        ):
+        preflight = (
+            request.method == "OPTIONS" and "Access-Control-Request-Method" in request.headers
+        )
+        if api and preflight:
             response = HttpResponse(
                 status=204, headers={"Access-Control-Allow-Headers": "Authorization, Content-Type"}
             )

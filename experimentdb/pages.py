@@ -15,56 +15,69 @@ from experimentdb.figures import Figure
 
 
 class PageLink(NamedTuple):
-    text: Any
+    text: object
     url: str
 
 
 class Badge(NamedTuple):
-    """A state, in a colour that its word repeats."""
+    """A word for a state, shown in the colour that QNET_BADGE_TONES gives it."""
 
     word: str
 
 
 class Tile(NamedTuple):
+    """One headline number of a page, with a label above it and a hint below."""
+
     label: str
-    value: Any
-    hint: Any = ""
+    value: object
+    hint: object = ""
 
 
 @dataclass(frozen=True)
 class Listing:
+    """A table on a page. The template filter `shown` formats its cells."""
+
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     empty: str = ""
+    """The text shown in place of a table without rows."""
     note: str = ""
     page: "Page[Any] | None" = None
     page_key: str = "page"
+    """The query parameter that holds the page number, so that one page can have several tables."""
     download: str = ""
     """The address of the whole table."""
 
     @property
     def numeric(self) -> list[bool]:
-        """The columns that align to the right."""
+        """For each column, whether it holds any number, and so aligns to the right."""
         return [
-            any(
-                isinstance(row[k], int | float) and not isinstance(row[k], bool)
-                for row in self.rows
-            )
-            for k in range(len(self.columns))
+            any(_is_number(row[column]) for row in self.rows) for column in range(len(self.columns))
         ]
 
 
-def link(row: Model | None, text: Any = None) -> PageLink | None:
-    return PageLink(str(row) if text is None else text, row.get_absolute_url()) if row else None  # type: ignore[attr-defined]
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def link(row: Model | None, text: object = None) -> PageLink | None:
+    """Link to the row's page, by default under the row's name. Without a row there is no link."""
+    if not row:
+        return None
+    url = row.get_absolute_url()  # type: ignore[attr-defined]
+    return PageLink(str(row) if text is None else text, url)
 
 
 def paged(request: HttpRequest, rows: Any, key: str = "page", size: int = 25) -> "Page[Any]":
     return Paginator(rows, size).get_page(request.GET.get(key))
 
 
-def with_query(request: HttpRequest, path: str = "", /, **changes: Any) -> str:
-    """The request's filters at another address. None removes a key."""
+def with_query(request: HttpRequest, path: str = "", /, **changes: object) -> str:
+    """Return the path, or else the request's own, with the request's query and these changes.
+
+    A value of None removes its key. The page number and the choice of a CSV file are dropped.
+    """
     query = request.GET.copy()
     for key, value in ({"csv": None, "page": None} | changes).items():
         query.pop(key, None)
@@ -85,7 +98,10 @@ def csv_response(name: str, columns: Sequence[str], rows: Sequence[Sequence[Any]
 def page(
     request: HttpRequest, template: str, figures: Sequence[Figure] = (), **context: Any
 ) -> HttpResponse:
-    """The page; or with ?csv=NAME the numbers of that figure, under the same filters and rights."""
+    """Render the template. If the query has csv=NAME, return the numbers of that figure instead.
+
+    A download therefore has the same filters and rights as its page.
+    """
     if name := request.GET.get("csv"):
         for figure in figures:
             if figure.name == name:

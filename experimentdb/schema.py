@@ -4,6 +4,7 @@ import inspect
 from typing import Any
 
 from django.apps import apps
+from django.db.models import Field, Model
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 
@@ -12,12 +13,13 @@ from experimentdb.pages import Listing, PageLink, page
 
 
 def tables() -> dict[str, Any]:
-    """Ours are the ones that can become a DataFrame."""
+    """Return qnet's own models by lower-case name. They are those that can become a DataFrame."""
     ours = (model for model in apps.get_models() if hasattr(model._default_manager, "to_dataframe"))
     return {str(model._meta.model_name): model for model in ours}
 
 
-def snippet(model: Any) -> str:
+def snippet(model: type[Model]) -> str:
+    """Return Python code that loads the table's latest rows into pandas."""
     name = model.__name__
     return (
         "from qnet_site.startup import setup\n\nsetup()\n"
@@ -26,58 +28,55 @@ def snippet(model: Any) -> str:
     )
 
 
-def _link(model: Any) -> PageLink | str:
-    known = model._meta.model_name in tables()
-    return (
-        PageLink(model.__name__, reverse("table", args=[model._meta.model_name]))
-        if known
-        else model.__name__
+def _link(model: type[Model]) -> PageLink | str:
+    """Return the model's name, as a link if it has a page here."""
+    if model._meta.model_name not in tables():
+        return model.__name__
+    return PageLink(model.__name__, reverse("table", args=[model._meta.model_name]))
+
+
+def _paragraphs(model: type[Model]) -> list[str]:
+    return inspect.cleandoc(model.__doc__ or "").split("\n\n")
+
+
+def _described(field: "Field[Any, Any]") -> tuple[object, ...]:
+    """Return a column's name, its type, whether it can be null, and its meaning."""
+    target = field.related_model
+    kind = (
+        _link(target)
+        if isinstance(target, type)
+        else field.get_internal_type().removesuffix("Field")
     )
+    meaning = field.help_text or "The row's number in this installation."
+    return field.name, kind, field.null, meaning
 
 
 def index(request: HttpRequest) -> HttpResponse:
     rows = [
-        (_link(m), m._meta.app_label, inspect.cleandoc(m.__doc__).split("\n\n")[0])
-        for m in tables().values()
+        (_link(model), model._meta.app_label, _paragraphs(model)[0]) for model in tables().values()
     ]
-    return page(
-        request,
-        "experimentdb/schema.html",
-        listing=Listing("Tables", ("Table", "App", "What it holds"), rows),
-    )
+    listing = Listing("Tables", ("Table", "App", "What it holds"), rows)
+    return page(request, "experimentdb/schema.html", listing=listing)
 
 
 def table(request: HttpRequest, name: str) -> HttpResponse:
     if not (model := tables().get(name)):
         raise Http404
-    shared = {"id", "content_hash", *(field.name for field in Record._meta.get_fields())}
-    own: list[Any] = []
-    common: list[Any] = []
-    for field in (*model._meta.concrete_fields, *model._meta.many_to_many):
-        kind = (
-            _link(field.related_model)
-            if field.related_model
-            else field.get_internal_type().removesuffix("Field")
-        )
-        row = (
-            field.name,
-            kind,
-            field.null,
-            field.help_text or "The row's number in this installation.",
-        )
-        (common if field.name in shared else own).append(row)
+    fields = (*model._meta.concrete_fields, *model._meta.many_to_many)
+    shared_names = {"id", "content_hash", *(field.name for field in Record._meta.get_fields())}
+    own = [_described(field) for field in fields if field.name not in shared_names]
+    shared = [_described(field) for field in fields if field.name in shared_names]
     columns = ("Column", "Type", "Can be null", "Meaning")
     listings = [
         Listing("Columns", columns, own),
-        Listing("Identity and provenance", columns, common),
+        Listing("Identity and provenance", columns, shared),
     ]
-    about = inspect.cleandoc(model.__doc__).split("\n\n")
     identity = (*getattr(model, "identity", ()), *getattr(model, "identity_if_set", ()))
     return page(
         request,
         "experimentdb/table.html",
         name=model.__name__,
-        about=about,
+        about=_paragraphs(model),
         identity=identity,
         listings=listings,
         snippet=snippet(model),

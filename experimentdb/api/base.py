@@ -1,12 +1,15 @@
 """Read-only tables behind the access rule, and errors as replies."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import django_filters
 from django import forms
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers, viewsets
 from rest_framework.exceptions import ValidationError
+from rest_framework.request import Request
+from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from experimentdb.access import visible
@@ -24,22 +27,25 @@ RECORD_FIELDS = [
 ]
 _NOT_FILTERS = ("cursor", "limit", "ordering", "format", "by")
 
+Form = TypeVar("Form", bound=forms.BaseForm)
 
-def errors_as_replies(error: Exception, context: Any) -> Any:
+
+def errors_as_replies(error: Exception, context: dict[str, Any]) -> Response | None:
+    """Answer qnet's own errors with status 400, and others as REST framework does."""
     if isinstance(error, QnetError):
         error = ValidationError({"detail": str(error)})
     return exception_handler(error, context)
 
 
-def valid(form: Any) -> Any:
-    """A page's form, used on a request's body."""
+def valid(form: Form) -> Form:
+    """Return the form if it is valid. Otherwise answer with status 400 and its errors."""
     if not form.is_valid():
         raise ValidationError(form.errors)
     return form
 
 
-def body(request: Any, form: type[forms.Form]) -> dict[str, Any]:
-    """The request's values as the form's own page would send them, over the form's defaults."""
+def body(request: Request, form: type[forms.Form]) -> dict[str, Any]:
+    """Return the request's values as data for a page's form, with the form's defaults for the rest."""
     if not hasattr(request.data, "items"):
         raise ValidationError({"detail": "Send a JSON object."})
     fields = form.base_fields
@@ -48,18 +54,19 @@ def body(request: Any, form: type[forms.Form]) -> dict[str, Any]:
             raise ValidationError({key: f"There is no such field{did_you_mean(key, fields)}"})
         if isinstance(value, list | dict):
             raise ValidationError({key: "Give one value."})
-    return {key: field.initial for key, field in fields.items()} | dict(request.data.items())
+    defaults = {key: field.initial for key, field in fields.items()}
+    return defaults | dict(request.data.items())
 
 
 @extend_schema_field(int)
 class IdFilter(django_filters.Filter):
-    """It takes any number, so that its errors do not tell which rows exist."""
+    """A filter by id that accepts any number, so that its errors do not reveal which rows exist."""
 
     field_class = forms.IntegerField
 
 
 class _FlagField(forms.Field):
-    def to_python(self, value: Any) -> bool | None:
+    def to_python(self, value: object) -> bool | None:
         words = {"": None, "true": True, "1": True, "false": False, "0": False}
         if (word := str(value or "").lower()) not in words:
             raise forms.ValidationError("Give true or false.")
@@ -68,7 +75,7 @@ class _FlagField(forms.Field):
 
 @extend_schema_field(bool)
 class FlagFilter(django_filters.Filter):
-    """django-filter's own takes a word that it does not know for no filter."""
+    """A true-or-false filter that refuses other words, which django-filter's own would ignore."""
 
     field_class = _FlagField
 
@@ -83,12 +90,16 @@ class RecordSerializer(serializers.ModelSerializer):
 
 
 class TableViewSet(viewsets.ReadOnlyModelViewSet):
-    """Lists leave out the bulky columns that `detail_serializer` adds."""
+    """A read-only table that shows each user the rows that they may read."""
 
     orderings: tuple[str, ...] = ("id", "created")
-    detail_serializer: Any = None
+    """The columns that a list can be ordered by. The first is the default."""
+    detail_serializer: type[serializers.Serializer] | None = None
+    """The serializer of a single row, if that shows more than a list does."""
     related: tuple[str, ...] = ()
+    """The foreign keys to fetch in the same query."""
     bulky: tuple[str, ...] = ()
+    """The large columns that a list does not fetch."""
     lookup_value_regex = r"[0-9]{1,18}"
 
     def get_queryset(self) -> Any:
@@ -96,15 +107,19 @@ class TableViewSet(viewsets.ReadOnlyModelViewSet):
         if getattr(self, "swagger_fake_view", False):
             return model.objects.none()
         rows = visible(model, self.request.user)
-        rows = rows.select_related(*self.related) if self.related else rows
-        rows = rows.prefetch_related("tags") if hasattr(model, "tags") else rows
+        if self.related:
+            rows = rows.select_related(*self.related)
+        if hasattr(model, "tags"):
+            rows = rows.prefetch_related("tags")
         return rows.defer(*self.bulky) if self.action == "list" else rows
 
-    def get_serializer_class(self) -> Any:
-        return (self.action != "list" and self.detail_serializer) or self.serializer_class
+    def get_serializer_class(self) -> type[serializers.Serializer]:
+        if self.action != "list" and self.detail_serializer:
+            return self.detail_serializer
+        return self.serializer_class
 
-    def filter_queryset(self, queryset: Any) -> Any:
-        """A misspelt filter would silently give every row."""
+    def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        """Refuse unknown and repeated filters, since a misspelt one would silently give every row."""
         known = [*self.filterset_class.base_filters, *_NOT_FILTERS]
         for key, values in self.request.query_params.lists():
             if len(values) > 1 and key != "by":

@@ -1,11 +1,10 @@
 """/api/v1/jobs/."""
 
-from typing import Any
-
 import django_filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from experimentdb.api.base import TableViewSet
@@ -36,13 +35,13 @@ class JobFilter(django_filters.FilterSet):
 class CancellableViewSet(TableViewSet):
     @extend_schema(request=None)
     @action(["POST"], detail=True)
-    def cancel(self, request: Any, pk: str) -> Response:
+    def cancel(self, request: Request, pk: str) -> Response:
         cancel_for(request.user, self.get_object())
         return self.retrieve(request)
 
     @extend_schema(request=None)
     @action(["POST"], detail=True)
-    def resume(self, request: Any, pk: str) -> Response:
+    def resume(self, request: Request, pk: str) -> Response:
         """Run what has failed or was cancelled again."""
         resume_for(request.user, self.get_object())
         return self.retrieve(request)

@@ -1,73 +1,92 @@
-"""Cursor pages in any order."""
+"""The pages of the API's lists. Each starts after the last row of the one before, in any order."""
 
 import base64
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError as BadValue
-from django.db.models import F, Q
+from django.db.models import F, Model, Q, QuerySet
 from rest_framework.exceptions import ValidationError
 from rest_framework.pagination import BasePagination
+from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
-_DEFAULT_SIZE, _LARGEST_SIZE = 100, 1000
+_DEFAULT_SIZE = 100
+_LARGEST_SIZE = 1000
 
 
-def ordered(rows: Any, ordering: str, after: Any = None) -> Any:
-    """By one column and then by id, with nulls last; `after` is a row's (value, id)."""
-    name, down = ordering.removeprefix("-"), ordering.startswith("-")
+def ordered(
+    rows: QuerySet[Any], ordering: str, after: Sequence[Any] | None = None
+) -> QuerySet[Any]:
+    """Order the rows by one column and then by id, with nulls last.
+
+    `ordering` is the column's name, with a minus in front for descending order. If `after` holds a
+    row's value in that column and its id, only the rows that follow it are kept.
+    """
+    name = ordering.removeprefix("-")
+    descending = ordering.startswith("-")
     field = rows.model._meta.get_field(name)
-    column = F(field.attname).desc if down else F(field.attname).asc
-    rows = rows.order_by(column(nulls_last=field.null or None), "-id" if down else "id")
+    direction = F(field.attname).desc if descending else F(field.attname).asc
+    rows = rows.order_by(direction(nulls_last=field.null or None), "-id" if descending else "id")
     if after is None:
         return rows
-    (value, pk), beyond = after, "lt" if down else "gt"
-    later = Q(**{f"id__{beyond}": int(pk)})
+
+    value, pk = after
+    beyond = "lt" if descending else "gt"
+    later_id = Q(**{f"id__{beyond}": int(pk)})
+    is_null = Q(**{f"{name}__isnull": True})
     if value is None:
-        return rows.filter(later, **{f"{name}__isnull": True})
+        return rows.filter(later_id & is_null)
     value = field.to_python(value)
-    onward = Q(**{f"{name}__{beyond}e": value}) & (Q(**{f"{name}__{beyond}": value}) | later)
-    return rows.filter(onward | Q(**{f"{name}__isnull": True}) if field.null else onward)
+    later_value = Q(**{f"{name}__{beyond}": value})
+    same_or_later_value = Q(**{f"{name}__{beyond}e": value})
+    follows = same_or_later_value & (later_value | later_id)
+    return rows.filter(follows | is_null if field.null else follows)
+
+
+def _page_size(text: str) -> int:
+    if not (text.isdecimal() and len(text) < 9 and int(text) > 0):
+        raise ValidationError({"limit": "Give a whole number above 0."})
+    return min(int(text), _LARGEST_SIZE)
+
+
+def _cursor_after(row: Model, ordering: str) -> str:
+    """Encode the row's place in this order as text for a URL."""
+    value = row.serializable_value(ordering.removeprefix("-"))
+    place = json.dumps([value, row.pk], default=str)
+    return base64.urlsafe_b64encode(place.encode()).decode()
 
 
 class KeysetPages(BasePagination):
-    """The cursor holds the last row's value and id.
+    """Pages whose cursor holds the last row's value in the ordering column, and its id.
 
     REST framework's own holds only the value, and loses its way where over 1,000 rows share one.
     """
 
-    def paginate_queryset(self, queryset: Any, request: Any, view: Any = None) -> list[Any]:
+    def paginate_queryset(
+        self, queryset: QuerySet[Any], request: Request, view: Any = None
+    ) -> list[Model]:
         query = request.query_params
-        ordering, size = (
-            query.get("ordering") or view.orderings[0],
-            query.get("limit") or str(_DEFAULT_SIZE),
-        )
+        ordering = query.get("ordering") or view.orderings[0]
         if ordering.removeprefix("-") not in view.orderings:
             raise ValidationError(
                 {"ordering": f"Choose one of {', '.join(view.orderings)}; a minus reverses it."}
             )
-        if not (size.isdecimal() and len(size) < 9 and int(size)):
-            raise ValidationError({"limit": "Give a whole number above 0."})
-        limit = min(int(size), _LARGEST_SIZE)
+        size = _page_size(query.get("limit") or str(_DEFAULT_SIZE))
+        cursor = query.get("cursor")
         try:
-            after = (
-                json.loads(base64.urlsafe_b64decode(query["cursor"]))
-                if query.get("cursor")
-                else None
-            )
-            rows = list(ordered(queryset, ordering, after)[: limit + 1])
+            after = json.loads(base64.urlsafe_b64decode(cursor)) if cursor else None
+            # One row more than the page holds shows whether another page follows.
+            rows = list(ordered(queryset, ordering, after)[: size + 1])
         except (ValueError, TypeError, OverflowError, BadValue):
             raise ValidationError({"cursor": "Follow `next` as it is given."}) from None
         self._next = None
-        if len(rows) > limit:
-            last = rows[limit - 1]
-            value = getattr(last, last._meta.get_field(ordering.removeprefix("-")).attname)
-            cursor = base64.urlsafe_b64encode(json.dumps([value, last.pk], default=str).encode())
-            self._next = replace_query_param(
-                request.build_absolute_uri(), "cursor", cursor.decode()
-            )
-        return rows[:limit]
+        if len(rows) > size:
+            next_cursor = _cursor_after(rows[size - 1], ordering)
+            self._next = replace_query_param(request.build_absolute_uri(), "cursor", next_cursor)
+        return rows[:size]
 
     def get_paginated_response(self, data: Any) -> Response:
         return Response({"next": self._next, "results": data})
@@ -85,11 +104,11 @@ class KeysetPages(BasePagination):
             "cursor": ({"type": "string"}, "From `next`."),
             "limit": (
                 {"type": "integer"},
-                f"Rows a page: {_DEFAULT_SIZE}, and at most {_LARGEST_SIZE}.",
+                f"Rows per page: {_DEFAULT_SIZE}, and at most {_LARGEST_SIZE}.",
             ),
             "ordering": ({"type": "string", "enum": orders}, "A minus reverses it."),
         }
         return [
-            {"name": name, "in": "query", "schema": s, "description": text}
-            for name, (s, text) in described.items()
+            {"name": name, "in": "query", "schema": schema, "description": text}
+            for name, (schema, text) in described.items()
         ]

@@ -24,5 +24,8 @@ def compiled(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A helper of compiled functions. Keep it in their file: the cache watches only that one."""
+    """Compile a helper into the functions that call it.
+
+    Keep it in their file, because Numba's cache notices changes to that file only.
+    """
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))

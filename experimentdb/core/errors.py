@@ -7,7 +7,7 @@ __all__ = ["ConsistencyError", "InputError", "QnetError"]
 
 
 class QnetError(Exception):
-    """Anything that is reported by its message alone."""
+    """An error that is reported to the user by its message alone, without a traceback."""
 
 
 class InputError(QnetError, ValueError):
@@ -22,24 +22,25 @@ class ConsistencyError(QnetError):
 
 
 def quoted(value: object) -> str:
-    """A user's value inside a message: short, and with control characters spelled out."""
+    """Quote a user's value for a message: shortened, and with control characters spelled out."""
     text = repr(value)
     return text if len(text) <= 60 else f"{text[:56]}…{text[-1]}"
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown word; empty where nothing is close."""
+    """Suggest the closest known word, as the end of a message. It is empty if none is close."""
     by_folded = {name.casefold(): name for name in known}
     close = get_close_matches(word.casefold()[:100], by_folded, n=1, cutoff=0.7)
     return f"; did you mean {quoted(by_folded[close[0]])}?" if close else ""
 
 
 def some(names: Iterable[object], most: int = 3) -> str:
-    """The first few of a list, and how many more there are."""
+    """List the first few names and count the rest, as in "a, b, c and 4 more"."""
     items = [str(name) for name in names]
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + rest
 
 
 def count(number: int, noun: str) -> str:
+    """Put a number before a noun, as in "1 job" or "1,200 jobs"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

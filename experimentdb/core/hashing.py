@@ -25,7 +25,10 @@ def derived_seed(*parts: Any) -> int:
 
 
 def stored_form(value: Any) -> Any:
-    """The value as it is hashed for a row: with 1.0 as 1, since JSON columns do not keep them apart."""
+    """Return the value as it is hashed for a row.
+
+    Tuples become lists and 1.0 becomes 1, since JSON columns do not keep them apart.
+    """
     if isinstance(value, list | tuple):
         return [stored_form(item) for item in value]
     if isinstance(value, dict):

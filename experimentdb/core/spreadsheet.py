@@ -8,14 +8,14 @@ from typing import Any
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
-def inert(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+def inert(value: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     risky = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
     return f"'{value}" if risky else value
 
 
 def csv_file(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
-    """UTF-8 with a byte-order mark, without which Excel garbles accents.
+    """Return CSV in UTF-8 with a byte-order mark, without which Excel garbles accents.
 
     All text is quoted, so that a spreadsheet that splits at semicolons finds no cell inside it.
     """

@@ -12,13 +12,16 @@ Row = TypeVar("Row", bound=models.Model)
 
 class FrameQuerySet(models.QuerySet[Row]):
     def to_dataframe(self, *fields: str) -> "pandas.DataFrame":
-        """One row a record, indexed by id. Fields may follow relations, as in `qubo__accuracy`.
+        """Return the rows as a DataFrame, indexed by id.
 
-        By default it has every column of the table, and the query set's annotations.
+        Fields may follow relations, as in `owner__username`. By default the frame has every column
+        of the table, and the query set's annotations.
         """
         import pandas
 
-        every = [field.attname for field in self.model._meta.concrete_fields]
-        columns = list(dict.fromkeys(["id", *(fields or (*every, *self.query.annotation_select))]))
+        if not fields:
+            stored = [field.attname for field in self.model._meta.concrete_fields]
+            fields = (*stored, *self.query.annotation_select)
+        columns = list(dict.fromkeys(["id", *fields]))  # Each once, in order.
         rows = self.values_list(*columns).iterator(10_000)
         return pandas.DataFrame.from_records(rows, columns=columns).set_index("id")

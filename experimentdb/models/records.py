@@ -1,4 +1,4 @@
-"""What every table shares."""
+"""The abstract tables that the apps build on: Checked, Record and ContentAddressed."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
@@ -19,7 +19,7 @@ AddressedRow = TypeVar("AddressedRow", bound="ContentAddressed")
 
 
 class CheckedQuerySet(FrameQuerySet[Row]):
-    """Holds bulk writes to the rules of single ones."""
+    """Applies the checks of `Checked.save` and `Checked.delete` to bulk writes too."""
 
     def bulk_create(self, objs: Iterable[Row], *args: Any, **kwargs: Any) -> list[Row]:
         rows = list(objs)
@@ -66,14 +66,16 @@ class Checked(models.Model):
 
     @classmethod
     def refuse_deletion(cls) -> None:
-        """Raise, in a table whose rows others rest on without pointing to them."""
+        """Override this to raise, if other rows depend on this table's without a foreign key."""
 
     def prepare(self) -> None:
         """Fill in derived columns, and raise if the new row contradicts what it rests on."""
 
     @classmethod
     def refuse_changes(cls, fields: Iterable[str]) -> None:
-        if fixed := [name for name in fields if cls._meta.get_field(name).name not in cls.mutable]:
+        """Raise ConsistencyError if any of these fields is not `mutable`."""
+        fixed = [name for name in fields if cls._meta.get_field(name).name not in cls.mutable]
+        if fixed:
             raise ConsistencyError(
                 f"a stored {cls._meta.verbose_name} cannot change in {some(fixed)}: store a new one"
             )
@@ -135,6 +137,7 @@ class Record(Checked):
 
     @classmethod
     def public_rows(cls) -> Any:
+        """Return the query set of rows that visitors may read without logging in."""
         return cls._default_manager.filter(published=True)
 
     @property
@@ -145,18 +148,18 @@ class Record(Checked):
 
 class ContentAddressedQuerySet(CheckedQuerySet[AddressedRow]):
     def find(self, **values: Any) -> AddressedRow | None:
-        """The stored row with this content."""
+        """Return the stored row with this content, or None."""
         return self.filter(content_hash=self.model(**values).address()).first()
 
     def get_or_create_from_parameters(self, **values: Any) -> tuple[AddressedRow, bool]:
-        """The row with this content, and whether it is new.
+        """Return the row with this content, storing it if need be, and whether it is new.
 
         A related row may be given as a dictionary of its own parameters, to any depth. Either all
         the missing rows are stored, or none.
         """
         nesting = any(
-            isinstance(v, Mapping) and self.model._meta.get_field(n).is_relation
-            for n, v in values.items()
+            isinstance(value, Mapping) and self.model._meta.get_field(name).is_relation
+            for name, value in values.items()
         )
         with transaction.atomic() if nesting else nullcontext():
             for name, value in values.items():
@@ -164,18 +167,20 @@ class ContentAddressedQuerySet(CheckedQuerySet[AddressedRow]):
                 if related and isinstance(value, Mapping):
                     nested = {"owner": values.get("owner"), **value}
                     values[name], _ = related.objects.get_or_create_from_parameters(**nested)
-            row = self.model(**values)
-            same = self.filter(content_hash=row.address())
-            for stored in same.all():
-                return stored, False
-            try:
-                with transaction.atomic():
-                    row.save()
-            except IntegrityError:
-                if found := same.first():  # Another process stored it meanwhile.
-                    return found, False
-                raise
-            return row, True
+            return self._get_or_save(self.model(**values))
+
+    def _get_or_save(self, row: AddressedRow) -> tuple[AddressedRow, bool]:
+        same_content = self.filter(content_hash=row.address())
+        for stored in same_content.all():
+            return stored, False
+        try:
+            with transaction.atomic():
+                row.save()
+        except IntegrityError:
+            if found := same_content.first():  # Another process stored it meanwhile.
+                return found, False
+            raise
+        return row, True
 
 
 class ContentAddressed(Record):
@@ -199,12 +204,15 @@ class ContentAddressed(Record):
         self.content_hash = self.address()
 
     def address(self) -> str:
+        """Return the hash of the fields that identify the row."""
         optional = {name: self._identifying(name) for name in self.identity_if_set}
         present = [{name: value} for name, value in optional.items() if value]
         return content_hash(*map(self._identifying, self.identity), *present)
 
     def _identifying(self, name: str) -> Any:
-        field, value = self._meta.get_field(name), getattr(self, name)
+        """Return a field's value in the form that is hashed."""
+        field = self._meta.get_field(name)
+        value = getattr(self, name)
         if value is None:
             return None
         if isinstance(value, ContentAddressed):
