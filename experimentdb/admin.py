@@ -1,7 +1,7 @@
 """The curators' admin. Measurements are read-only, nothing is deleted, and changes are logged."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from django.template.response import TemplateResponse
 from django.utils.text import Truncator
 
 from experimentdb import curation
+from experimentdb.curation import Records
 from experimentdb.forms import PublishForm, kept_terms
 from experimentdb.jobs import services
 from experimentdb.models import Job, Notification, Tag
@@ -23,10 +24,12 @@ admin.site.site_header = admin.site.site_title = "qnet admin"
 admin.site.index_title = "Curation"
 
 _MOST_COUNTED = 20_000
+_MOST_ID_DIGITS = 18
+"""Longer numbers may overflow a 64-bit column."""
 
 
 class CappedPaginator(Paginator):  # type: ignore[type-arg]
-    """Counting millions of rows takes longer than showing them. Filters reach the rest."""
+    """Counts only the first rows, since counting millions is slow. Filters reach the rest."""
 
     @cached_property
     def count(self) -> int:
@@ -34,13 +37,28 @@ class CappedPaginator(Paginator):  # type: ignore[type-arg]
         return rows.order_by().values("pk")[:_MOST_COUNTED].count()
 
 
-def _is_bulky(field: Any) -> bool:
+def _is_bulky(field: "models.Field[Any, Any]") -> bool:
     return isinstance(field, models.BinaryField | models.JSONField)
 
 
-def _abridged(field: Any) -> Callable[[Any], str]:
+def _bulky_columns(model: type[models.Model]) -> list[str]:
+    return [field.name for field in model._meta.concrete_fields if _is_bulky(field)]
+
+
+def _bulky_columns_along(model: Any, path: str) -> Iterator[str]:
+    """Yield a lookup for each bulky column of the tables that a path like `a__b` passes through."""
+    prefix = ""
+    for step in path.split("__"):
+        model = model._meta.get_field(step).related_model
+        prefix += f"{step}__"
+        yield from (prefix + name for name in _bulky_columns(model))
+
+
+def _abridged(field: "models.Field[Any, Any]") -> Callable[[models.Model], str]:
+    """Return a read-only admin field that shows a binary or JSON column in short."""
+
     @admin.display(description=field.verbose_name)
-    def show(row: Any) -> str:
+    def show(row: models.Model) -> str:
         value = getattr(row, field.name)
         if isinstance(value, bytes | memoryview):
             return bytes(value).hex() if len(value) < 200 else f"{len(value):,} bytes"
@@ -51,7 +69,10 @@ def _abridged(field: Any) -> Callable[[Any], str]:
 
 
 class TableAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
-    """Any curator can look; only `editable` can be changed. A number also searches the ids."""
+    """A table that every curator can read, and whose rows nobody can add or delete.
+
+    Only the fields in `editable` can be changed. A search for a number looks in `searched_ids`.
+    """
 
     editable: tuple[str, ...] = ()
     searched_ids: tuple[str, ...] = ("pk",)
@@ -64,22 +85,22 @@ class TableAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
     def has_module_permission(self, request: HttpRequest) -> bool:
         return request.user.is_staff
 
-    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_view_permission(self, request: HttpRequest, obj: models.Model | None = None) -> bool:
         return request.user.is_staff
 
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_change_permission(self, request: HttpRequest, obj: models.Model | None = None) -> bool:
         return request.user.is_staff and bool(self.editable)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: models.Model | None = None) -> bool:
         return False
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_readonly_fields(self, request: HttpRequest, obj: models.Model | None = None) -> Any:
         return self._fixed_fields
 
-    def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
+    def get_fields(self, request: HttpRequest, obj: models.Model | None = None) -> Any:
         return [*self.editable, *self._fixed_fields]
 
     @cached_property
@@ -87,48 +108,46 @@ class TableAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
         fields = (f for f in self.opts.concrete_fields if f.name not in self.editable)
         return [_abridged(field) if _is_bulky(field) else field.name for field in fields]
 
-    def get_queryset(self, request: HttpRequest) -> Any:
+    def get_queryset(self, request: HttpRequest) -> "models.QuerySet[Any]":
+        """On a list page, leave out the bulky columns of the table and of those joined to it."""
         rows = super().get_queryset(request)
-        if not str(getattr(request.resolver_match, "url_name", "")).endswith("changelist"):
+        route = str(getattr(request.resolver_match, "url_name", ""))
+        if not route.endswith("changelist"):
             return rows
-        bulky = [field.name for field in self.opts.concrete_fields if _is_bulky(field)]
+        bulky = _bulky_columns(self.model)
         for path in self.list_select_related or ():  # type: ignore[union-attr]
-            model = self.model
-            for depth, name in enumerate(steps := path.split("__"), 1):
-                model = model._meta.get_field(name).related_model
-                bulky += [
-                    "__".join([*steps[:depth], f.name])
-                    for f in model._meta.concrete_fields
-                    if _is_bulky(f)
-                ]
+            bulky += _bulky_columns_along(self.model, path)
         return rows.defer(*bulky)
 
-    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+    def get_search_results(
+        self, request: HttpRequest, queryset: "models.QuerySet[Any]", search_term: str
+    ) -> tuple["models.QuerySet[Any]", bool]:
         term = search_term.strip()
-        if not (term.isdecimal() and len(term) < 19):
+        if not (term.isdecimal() and len(term) <= _MOST_ID_DIGITS):
             return super().get_search_results(request, queryset, term)
-        return queryset.filter(
-            models.Q(*((name, int(term)) for name in self.searched_ids), _connector="OR")
-        ), False
+        matches = [(name, int(term)) for name in self.searched_ids]
+        may_have_duplicates = False
+        return queryset.filter(models.Q(*matches, _connector="OR")), may_have_duplicates
 
     def ask(
         self,
         request: HttpRequest,
-        rows: Any,
+        rows: Records,
         make_form: Callable[[Any], forms.Form],
         title: str,
-        act: Callable[..., Any],
-    ) -> Any:
-        """For an action that needs a form filled in first. `act` gets the form's values."""
+        act: Callable[..., object],
+    ) -> TemplateResponse | None:
+        """Run an action that needs a form: show the form, and once it is valid pass its values to `act`."""
         form = make_form(request.POST if "confirmed" in request.POST else None)
         if form.is_valid():
             act(**form.cleaned_data)
             self.message_user(request, f"{title}: done.", messages.SUCCESS)
             return None
+        # The form must send the action and the chosen rows again.
         kept = [
-            (key, v)
+            (key, value)
             for key in ("action", "select_across", "_selected_action")
-            for v in request.POST.getlist(key)
+            for value in request.POST.getlist(key)
         ]
         context = {
             **self.admin_site.each_context(request),
@@ -146,6 +165,8 @@ class TagForm(forms.Form):
 
 
 class RecordAdmin(TableAdmin):
+    """A table of records, which curators can also annotate, tag, publish and withdraw."""
+
     editable: tuple[str, ...] = ("tags", "note")
     autocomplete_fields = ["tags"]
     actions: Any = ["publish", "withdraw", "tag"]
@@ -160,7 +181,7 @@ class RecordAdmin(TableAdmin):
         return [*self.search_fields, "note", "tags__name"]
 
     @admin.action(description="Publish, with a licence and citation")
-    def publish(self, request: HttpRequest, rows: Any) -> Any:
+    def publish(self, request: HttpRequest, rows: Records) -> TemplateResponse | None:
         def act(licence: str, citation: str) -> None:
             if kept := curation.publish(rows, licence, citation, request.user):
                 self.message_user(request, kept_terms(kept))
@@ -168,7 +189,7 @@ class RecordAdmin(TableAdmin):
         return self.ask(request, rows, partial(PublishForm.for_rows, rows), "Publish", act)
 
     @admin.action(description="Withdraw from the public")
-    def withdraw(self, request: HttpRequest, rows: Any) -> None:
+    def withdraw(self, request: HttpRequest, rows: Records) -> None:
         stay = curation.withdraw(rows, request.user)
         self.message_user(
             request,
@@ -176,13 +197,8 @@ class RecordAdmin(TableAdmin):
         )
 
     @admin.action(description="Add a tag")
-    def tag(self, request: HttpRequest, rows: Any) -> Any:
-        def add(name: str) -> None:
-            tag, _ = Tag.objects.get_or_create(name=name)
-            for row in (chosen := list(rows)):
-                row.tags.add(tag)
-            curation.log(request.user, chosen, f"Tagged {name}.")
-
+    def tag(self, request: HttpRequest, rows: Records) -> TemplateResponse | None:
+        add = partial(curation.add_tag, rows, user=request.user)
         return self.ask(request, rows, TagForm, "Add a tag", add)
 
 
@@ -203,9 +219,9 @@ class JobAdmin(TableAdmin):
     actions = ["cancel"]
 
     @admin.action(description="Cancel")
-    def cancel(self, request: HttpRequest, rows: Any) -> None:
-        curation.log(request.user, rows, "Cancelled.")
-        self.message_user(request, f"Cancelled {services.cancel(rows):,}.")
+    def cancel(self, request: HttpRequest, rows: Records) -> None:
+        cancelled = services.cancel_as_curator(request.user, rows)
+        self.message_user(request, f"Cancelled {cancelled:,}.")
 
 
 @admin.register(Notification)

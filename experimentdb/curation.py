@@ -1,61 +1,71 @@
-"""Publishing and withdrawing records, with all that they rest on, and the log of who did."""
+"""What curators do to records: publish, withdraw and tag them. Each change is logged.
+
+A record "rests on" the records that its foreign keys and many-to-many fields lead to, as a result
+rests on its input. A "source" is a third party whose data came with a licence and a citation.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, TypeAlias
 
 from django.apps import apps
 from django.contrib.admin.models import CHANGE, LogEntry
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 
-from experimentdb.access import require_curator
+from experimentdb.access import Actor, require_curator
 from experimentdb.core.terms import Terms
 from experimentdb.locks import locked_transaction
-from experimentdb.models import Record
+from experimentdb.models import Record, Tag
+
+Records: TypeAlias = "QuerySet[Any]"
+"""Rows of any one table that derives from Record."""
 
 
-def _foundations(model: type[Model]) -> Iterator[tuple[str, Any]]:
-    """The relations to records that a row of this table makes no sense without."""
-    for field in (*model._meta.concrete_fields, *model._meta.many_to_many):
-        target: Any = field.related_model
-        if target and issubclass(target, Record):
+def record_tables() -> list[type[Record]]:
+    return [model for model in apps.get_models() if issubclass(model, Record)]
+
+
+def _foundations(table: type[Model]) -> Iterator[tuple[str, type[Record]]]:
+    """Yield the name and the target table of each field by which this table rests on another."""
+    for field in (*table._meta.concrete_fields, *table._meta.many_to_many):
+        target = field.related_model
+        if isinstance(target, type) and issubclass(target, Record):
             yield field.name, target
 
 
-def source_terms(rows: Any) -> set[Terms]:
-    """The terms of all known sources that these records rest on."""
+def source_terms(rows: Records) -> set[Terms]:
+    """Return the terms of all known sources that these records rest on."""
     return set().union(*_sources_by_row(rows).values())
 
 
-def _sources_by_row(rows: Any) -> dict[int, set[Terms]]:
+def _sources_by_row(rows: Records) -> dict[int, set[Terms]]:
+    """Return the terms of each record's sources, by its id. Records without any are left out."""
     found = defaultdict(set)
     for path in rows.model.source_paths:
         prefix = f"{path}__" if path else ""
-        columns = rows.order_by().values_list(
-            "pk", f"{prefix}source_licence", f"{prefix}source_citation"
-        )
-        for pk, licence, citation in columns.distinct():
+        columns = ("pk", f"{prefix}source_licence", f"{prefix}source_citation")
+        for pk, licence, citation in rows.order_by().values_list(*columns).distinct():
             if licence:
                 found[pk].add(Terms(licence, citation))
     return found
 
 
 def credit_for(sources: Iterable[Terms], citation: str = "") -> str:
-    """The citation, followed by each source's credit that it lacks."""
+    """Return the citation, followed by each source's citation that it does not yet contain."""
     lacking = sorted({terms.citation for terms in sources if terms.citation not in citation})
     return " ".join([citation, *lacking]).strip()
 
 
-def publish(rows: Any, licence: str, citation: str, user: Any = None) -> set[Terms]:
-    """Publish records with all that they rest on. What is public beneath them keeps its terms.
+def publish(rows: Records, licence: str, citation: str, user: Actor = None) -> set[Terms]:
+    """Publish records with all that they rest on. What is already public beneath keeps its terms.
 
-    A source's own data keeps the source's licence, and whatever rests on it gets its credit.
-    Gives the terms of the sources whose licence is not the one asked for.
+    A source's own data keeps the source's licence, and whatever rests on it gets its citation.
+    Return the terms of the sources whose licence is not the one asked for.
     """
     require_curator(user)
     asked = Terms(licence, citation)
     with locked_transaction("publishing"):
-        rows = _fixed(rows)
+        rows = _pinned(rows)
         rows.update(published_itself=True)
         _mark_published(rows, asked)
         _publish_beneath(rows, asked)
@@ -63,60 +73,81 @@ def publish(rows: Any, licence: str, citation: str, user: Any = None) -> set[Ter
         return {terms for terms in source_terms(rows) if terms.licence != licence}
 
 
-def _publish_beneath(rows: Any, asked: Terms) -> None:
+def _publish_beneath(rows: Records, asked: Terms) -> None:
+    """Publish the private records that these rest on, to any depth."""
     for name, target in _foundations(rows.model):
-        beneath = target.objects.filter(pk__in=rows.values(name))
+        beneath: Records = target._default_manager.filter(pk__in=rows.values(name))
         if target is rows.model:  # A chain of rows in one table ends where none is left to publish.
-            beneath = _fixed(beneath.filter(published=False))
+            beneath = _pinned(beneath.filter(published=False))
         _mark_published(beneath.filter(published=False), asked)
         if beneath.exists():
             _publish_beneath(beneath, asked)
 
 
-def _mark_published(rows: Any, asked: Terms) -> None:
-    table, by_terms = rows.model, defaultdict(list)
+def _mark_published(rows: Records, asked: Terms) -> None:
+    """Publish just these rows on the terms asked for, amended for each row that has sources."""
+    table = rows.model
+    ids_by_terms = defaultdict(list)
     for pk, sources in _sources_by_row(rows).items():
         licence = min(sources).licence if table.is_source_data else asked.licence
-        by_terms[Terms(licence, credit_for(sources, asked.citation))].append(pk)
+        citation = credit_for(sources, asked.citation)
+        ids_by_terms[Terms(licence, citation)].append(pk)
     rows.update(published=True, **asked._asdict())
-    for terms, ids in by_terms.items():
+    for terms, ids in ids_by_terms.items():
         table.objects.filter(pk__in=ids).update(**terms._asdict())
 
 
-def withdraw(rows: Any, user: Any = None) -> int:
-    """Make them private, with whatever was public only for their sake.
+def withdraw(rows: Records, user: Actor = None) -> int:
+    """Make the records private, with whatever was public only for their sake.
 
-    Gives the number that stay public, because something published rests on them.
+    Return how many of them stay public because something published rests on them.
     """
     require_curator(user)
-    tables = [model for model in apps.get_models() if issubclass(model, Record)]
+    tables = record_tables()
     with locked_transaction("publishing"):
-        rows = _fixed(rows)
+        rows = _pinned(rows)
         rows.update(published_itself=False)
-        while sum(_unneeded(table, tables).update(published=False) for table in tables):
+        # Hiding a row can leave those beneath it unneeded, so repeat until nothing changes.
+        while _hide_unneeded(tables):
             pass
         log(user, rows, "Withdrawn.")
         return rows.filter(published=True).count()
 
 
-def _unneeded(table: Any, tables: list[Any]) -> Any:
-    rows = table.objects.filter(published=True, published_itself=False)
+def _hide_unneeded(tables: list[type[Record]]) -> int:
+    return sum(_unneeded(table, tables).update(published=False) for table in tables)
+
+
+def _unneeded(table: type[Record], tables: list[type[Record]]) -> Records:
+    """Return the table's public rows that no curator chose and that no public row rests on."""
+    rows = table._default_manager.filter(published=True, published_itself=False)
     for above in tables:
         for name, target in _foundations(above):
             if target is table:
-                rows = rows.exclude(
-                    pk__in=above.objects.filter(
-                        published=True, **{f"{name}__isnull": False}
-                    ).values(name)
+                resting = above._default_manager.filter(
+                    published=True, **{f"{name}__isnull": False}
                 )
+                rows = rows.exclude(pk__in=resting.values(name))
     return rows
 
 
-def _fixed(rows: Any) -> Any:
-    """The same rows, whatever then changes in the columns that chose them."""
-    return rows.model.objects.filter(pk__in=list(rows.values_list("pk", flat=True)))
+def _pinned(rows: Records) -> Records:
+    """Select the same rows by id, so that an update to a filtered column cannot change the set."""
+    ids = list(rows.values_list("pk", flat=True))
+    return rows.model.objects.filter(pk__in=ids)
 
 
-def log(user: Any, rows: Any, message: str) -> None:
-    if user:
+def add_tag(rows: Records, name: str, user: Actor = None) -> None:
+    """Give the records the tag of this name, which is created if it is new."""
+    require_curator(user, "add tags")
+    tag, _ = Tag.objects.get_or_create(name=name)
+    chosen = list(rows)
+    for row in chosen:
+        row.tags.add(tag)
+    log(user, chosen, f"Tagged {name}.")
+
+
+def log(user: Actor, rows: Iterable[Model], message: str) -> None:
+    """Record a change in the admin's log. The command line has no user, and so is not logged."""
+    if user is not None and user.is_authenticated:
         LogEntry.objects.log_actions(user.pk, rows, CHANGE, message)

@@ -1,12 +1,12 @@
 """The form with which curators publish."""
 
 from collections.abc import Collection
-from typing import Any
 
 from django import forms
+from django.http import QueryDict
 
 from experimentdb.core.terms import LONGEST_CITATION, LONGEST_LICENCE, Terms
-from experimentdb.curation import credit_for, source_terms
+from experimentdb.curation import Records, credit_for, source_terms
 
 _OWN_LICENCE = "CC-BY-4.0"
 _SOURCE_HELP = "The network keeps its source's licence, which may also bind results made from it."
@@ -23,8 +23,8 @@ class PublishForm(forms.Form):
     )
 
     @classmethod
-    def for_rows(cls, rows: Any, data: Any = None) -> "PublishForm":
-        """The form, offering the terms of the sources that these rows rest on."""
+    def for_rows(cls, rows: Records, data: QueryDict | None = None) -> "PublishForm":
+        """Return the form, filled in with the terms of the sources that these rows rest on."""
         sources = source_terms(rows)
         if not sources:
             return cls(data)
@@ -37,6 +37,6 @@ class PublishForm(forms.Form):
 
 
 def kept_terms(sources: Collection[Terms]) -> str:
-    """What to tell a curator whose licence did not apply to everything."""
+    """Tell a curator which sources kept their own licence. The text is empty if none did."""
     licences = sorted({terms.licence for terms in sources})
     return f"Network data stays under: {'; '.join(licences)}." if licences else ""

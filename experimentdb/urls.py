@@ -1,15 +1,14 @@
 """Accounts, jobs, curation and the schema pages."""
 
-from typing import Any
-
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import URLPattern, path
 
-from experimentdb import accounts, schema, views
-from experimentdb.models import Job
+from experimentdb import account_views, schema, views
+from experimentdb.models import Job, Record
 
 
-def cancel_and_resume_urls(folder: str, name: str, table: Any) -> list[URLPattern]:
+def cancel_and_resume_urls(folder: str, name: str, table: type[Record | Job]) -> list[URLPattern]:
+    """The routes `cancel-NAME` and `resume-NAME`, for a job or for a record that has jobs."""
     return [
         path(
             f"{folder}/<int:pk>/{action}/",
@@ -23,9 +22,9 @@ def cancel_and_resume_urls(folder: str, name: str, table: Any) -> list[URLPatter
 
 urlpatterns = [
     path("login/", LoginView.as_view(template_name="experimentdb/login.html"), name="login"),
-    path("login/<int:pk>/<str:token>/", accounts.enter, name="enter"),
+    path("login/<int:pk>/<str:token>/", account_views.enter, name="enter"),
     path("logout/", LogoutView.as_view(), name="logout"),
-    path("account/", accounts.account, name="account"),
+    path("account/", account_views.account, name="account"),
     path("notifications/dismiss/", views.dismiss, name="dismiss"),
     path("jobs/", views.jobs, name="jobs"),
     path("jobs/<int:pk>/", views.job, name="job"),

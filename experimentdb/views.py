@@ -1,8 +1,9 @@
 """The pages of jobs, and what curators and users do from any page."""
 
+from collections.abc import Iterable
 from typing import Any, cast
 
-from django.apps import apps
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.contrib.auth.models import User
@@ -17,10 +18,12 @@ from experimentdb.core.errors import count
 from experimentdb.forms import PublishForm, kept_terms
 from experimentdb.jobs import services
 from experimentdb.models import Job, Record, State
+from experimentdb.models.jobs import UNFINISHED
 from experimentdb.pages import Badge, Listing, link, page, paged
 
 
-def job_listing(title: str, jobs: Any, **more: Any) -> Listing:
+def job_listing(title: str, jobs: Iterable[Job], **more: Any) -> Listing:
+    """Return a table of jobs. `more` holds further fields of Listing."""
     rows = [
         (link(job), Badge(job.state), job.queue, job.started or job.created, job.error)
         for job in jobs
@@ -32,7 +35,9 @@ def job_listing(title: str, jobs: Any, **more: Any) -> Listing:
 def jobs(request: HttpRequest) -> HttpResponse:
     state = request.GET.get("state")
     rows = Job.objects.order_by("-pk")
-    shown = paged(request, rows.filter(state=state) if state in State.values else rows)
+    if state in State.values:
+        rows = rows.filter(state=state)
+    shown = paged(request, rows)
     listing = job_listing(
         "", shown, page=shown, empty="No jobs. Solving a network or starting a study makes some."
     )
@@ -43,17 +48,15 @@ def jobs(request: HttpRequest) -> HttpResponse:
 
 @login_required
 def job(request: HttpRequest, pk: int) -> HttpResponse:
-    """It waits for the job, and then leads to its result."""
+    """Show a job until it is done, and then redirect to its result."""
     row = find(Job, request, pk)
     if request.headers.get("HX-Request"):
-        return (
-            HttpResponse(status=204)
-            if request.GET.get("state") == row.state
-            else HttpResponseClientRefresh()
-        )
+        # The page polls with the state that it shows, and reloads once that is out of date.
+        unchanged = request.GET.get("state") == row.state
+        return HttpResponse(status=204) if unchanged else HttpResponseClientRefresh()
     if row.state == State.DONE and "url" in row.result:
         return redirect(row.result["url"])
-    live = row.state in (State.WAITING, State.QUEUED, State.RUNNING)
+    live = row.state in UNFINISHED
     needs = job_listing("It needs", row.needs.order_by("pk"))
     return page(
         request,
@@ -65,8 +68,8 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def progress_context(request: HttpRequest, subject: Any) -> dict[str, Any]:
-    """For parts/progress.html. Strangers see no jobs."""
+def progress_context(request: HttpRequest, subject: Record) -> dict[str, Any]:
+    """Return the context of parts/progress.html. It is empty for visitors who are not logged in."""
     if not request.user.is_authenticated:
         return {}
     failed = Job.objects.of(subject).filter(state=State.FAILED).order_by("pk")[:10]
@@ -79,7 +82,7 @@ def progress_context(request: HttpRequest, subject: Any) -> dict[str, Any]:
 
 
 def progress_reply(request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
-    """The answer to that part's polling: itself again, or once the jobs have ended a new page."""
+    """Answer a poll of parts/progress.html: with that part again, or a reload once the jobs end."""
     if context and context["progress"].under_way:
         return page(request, "parts/progress.html", **context)
     return HttpResponseClientRefresh()
@@ -87,7 +90,9 @@ def progress_reply(request: HttpRequest, context: dict[str, Any]) -> HttpRespons
 
 @login_required
 @require_POST
-def cancel_or_resume(request: HttpRequest, pk: int, table: Any, action: str) -> HttpResponse:
+def cancel_or_resume(
+    request: HttpRequest, pk: int, table: type[Record | Job], action: str
+) -> HttpResponse:
     row = find(table, request, pk)
     if action == "cancel":
         said = f"Cancelled {count(services.cancel_for(request.user, row), 'job')}."
@@ -101,19 +106,17 @@ def cancel_or_resume(request: HttpRequest, pk: int, table: Any, action: str) -> 
 @require_POST
 def dismiss(request: HttpRequest) -> HttpResponse:
     notifications.dismiss_all(cast(User, request.user))
-    return redirect("home")
+    return redirect(settings.LOGIN_REDIRECT_URL)
 
 
 @login_required
 @require_POST
 def publish(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse:
-    pages = (
-        m for m in apps.get_models() if issubclass(m, Record) and hasattr(m, "get_absolute_url")
-    )
-    if not (table := {m._meta.label_lower: m for m in pages}.get(f"{app}.{model}")):
-        raise Http404
-    record, form = find(table, request, pk), PublishForm(request.POST)
-    rows = table.objects.filter(pk=pk)
+    """Publish or withdraw a record from its own page."""
+    table = _table_with_pages(f"{app}.{model}")
+    record = find(table, request, pk)
+    form = PublishForm(request.POST)
+    rows = table._default_manager.filter(pk=pk)
     if "withdraw" in request.POST:
         stays = curation.withdraw(rows, request.user)
         messages.info(
@@ -128,3 +131,11 @@ def publish(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse
     else:
         messages.error(request, "Nothing was published: name a licence, in at most 100 characters.")
     return redirect(record)
+
+
+def _table_with_pages(label: str) -> type[Record]:
+    """Return the table of records named `app.model` if its rows have pages. Otherwise raise 404."""
+    for table in curation.record_tables():
+        if table._meta.label_lower == label and hasattr(table, "get_absolute_url"):
+            return table
+    raise Http404

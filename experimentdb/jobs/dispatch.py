@@ -1,15 +1,18 @@
-"""Handing jobs to the broker. It may lose or repeat any message: the database is the truth."""
+"""Handing jobs to the broker.
+
+The broker may lose or repeat any message, so only the database says where a job stands.
+"""
 
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-from typing import Any
 
 from celery import current_app
 from django.conf import settings
 from django.db.models import Count, F
 from django.db.models.functions import Now
+from kombu.connection import Connection
 from kombu.exceptions import ChannelError, KombuError
 from redis import RedisError
 
@@ -19,42 +22,47 @@ from experimentdb.models import Job, State
 
 TASK = "qnet.run_job"
 MOST_DEATHS = 5
+"""A job fails once this many workers have died while running it."""
 _WINDOW = 64
-"""Messages in one queue. A short queue stays quick, and is soon refilled if it is lost."""
+"""The most messages in one queue. A short queue stays quick, and is soon refilled if it is lost."""
 _RESEND_AFTER = timedelta(seconds=3)
 
 logger = logging.getLogger(__name__)
 
 
 def dispatch() -> None:
-    """Queue the jobs that are ready, as far as there is room."""
-    due = []
+    """Queue the jobs that are ready, oldest first, in each queue that is less than half full."""
+    due: list[tuple[int, str]] = []
     with locked_transaction("jobs"):
-        queued = dict(
-            Job.objects.filter(state=State.QUEUED).values_list("queue").annotate(Count("id"))
-        )
+        queued = Job.objects.filter(state=State.QUEUED)
+        lengths = dict(queued.values_list("queue").annotate(Count("id")))
         for queue in settings.QNET_QUEUES:
-            if (room := _WINDOW - queued.get(queue, 0)) > _WINDOW // 2:
-                due += (
-                    Job.objects.ready()
-                    .filter(queue=queue)
-                    .order_by("pk")
-                    .values_list("pk", "queue")[:room]
-                )
+            room = _WINDOW - lengths.get(queue, 0)
+            if room > _WINDOW // 2:
+                ready = Job.objects.ready().filter(queue=queue).order_by("pk")
+                due += ready.values_list("pk", "queue")[:room]
         Job.objects.filter(pk__in=[pk for pk, _ in due]).update(state=State.QUEUED, heartbeat=Now())
     _send(due)
 
 
 def recover() -> None:
     """Take jobs back from silent workers, and send again what the broker has lost."""
+    _take_back_from_silent_workers()
+    dispatch()
+    _resend_lost_messages()
+
+
+def _take_back_from_silent_workers() -> None:
     silence = timedelta(seconds=settings.QNET_WORKER_SILENCE)
     silent = Job.objects.filter(state=State.RUNNING, heartbeat__lt=Now() - silence)
+    cause = f"its worker died {MOST_DEATHS} times; it may need more memory than there is"
     for job in silent.filter(deaths__gte=MOST_DEATHS - 1):
-        end(
-            job, error=f"its worker died {MOST_DEATHS} times; it may need more memory than there is"
-        )
+        end(job, error=cause)
     silent.update(state=State.WAITING, deaths=F("deaths") + 1)
-    dispatch()
+
+
+def _resend_lost_messages() -> None:
+    """A message counts as lost if its job has been queued for a while and the queue is empty."""
     overdue = Job.objects.filter(state=State.QUEUED, heartbeat__lt=Now() - _RESEND_AFTER)
     for queue in set(overdue.values_list("queue", flat=True)):
         if _is_empty(queue):
@@ -64,8 +72,11 @@ def recover() -> None:
 
 
 @contextmanager
-def _broker() -> Iterator[Any]:
-    """While the broker is away jobs stay queued, and `recover` sends them once it is back."""
+def _broker() -> Iterator[Connection]:
+    """Connect to the broker. If it fails during the block, log that and leave the block.
+
+    The jobs then stay queued, and `recover` sends them once the broker is back.
+    """
     try:
         with current_app.connection_for_write(transport_options={"max_retries": 0}) as connection:
             yield connection
@@ -74,6 +85,7 @@ def _broker() -> Iterator[Any]:
 
 
 def _send(jobs: list[tuple[int, str]]) -> None:
+    """Send one message per pair of a job's id and its queue."""
     if jobs:
         with _broker() as connection:
             for pk, queue in jobs:

@@ -1,6 +1,6 @@
 """Kombu's filesystem transport, with messages that appear and are taken in one step.
 
-As it stands, a reader can take a file that is still empty, and dies of it.
+With Kombu's own, a reader can take a file that is still empty, and then crashes.
 """
 
 import time
@@ -20,11 +20,10 @@ class Channel(filesystem.Channel):
         partial.write_text(dumps(message))
         partial.rename(f"{partial}.{queue}.msg")
 
-    def _get(self, queue: str, timeout: Any = None) -> Any:
+    def _get(self, queue: str, timeout: float | None = None) -> Any:
         for path in sorted(Path(self.data_folder_in).glob(f"*.{queue}.msg")):
-            with suppress(
-                FileNotFoundError, ValueError
-            ):  # Taken by another, or cut short by a crash.
+            # Another reader may have taken the file, or a crash may have cut it short.
+            with suppress(FileNotFoundError, ValueError):
                 data = path.read_bytes()
                 path.unlink()
                 return loads(data)

@@ -18,10 +18,12 @@ from experimentdb.jobs.endings import end, held
 from experimentdb.models import Job, State
 
 Tick = Callable[[], None]
+"""What a handler calls now and then. It raises Withdrawn once the job should stop."""
 Handler = Callable[[Job, Tick], dict[str, Any]]
+"""The function that does one kind of job, and returns the job's `result`."""
 
 DATABASE_AWAY = (OperationalError, InterfaceError)
-"""It is locked or out of reach, which is no fault of the job."""
+"""The errors of a database that is locked or out of reach, which is no fault of the job."""
 HANDLERS: dict[str, Handler] = {}
 
 logger = logging.getLogger(__name__)
@@ -34,7 +36,7 @@ class Withdrawn(Exception):
 def handles(kind: str) -> Callable[[Handler], Handler]:
     """Register a handler, in an app's tasks.py.
 
-    It may run twice for one job, so it stores by content. It calls its tick now and then.
+    A handler may run twice for one job, so storing its results twice must do no harm.
     """
     return lambda handler: HANDLERS.setdefault(kind, handler)
 
@@ -44,13 +46,16 @@ def worker_name() -> str:
 
 
 def claim(pk: int) -> Job | None:
+    """Take the job for this process. Return None if it is not ready, or another took it first."""
     job = Job.objects.filter(pk=pk, state__in=[State.QUEUED, State.WAITING]).first()
     if job is None:
         return None
-    rows = Job.objects.filter(pk=pk, attempt=job.attempt)
-    rows = rows.ready() if job.state == State.WAITING else rows.filter(state=State.QUEUED)
+    unclaimed = Job.objects.filter(pk=pk, attempt=job.attempt)
+    claimable = (
+        unclaimed.ready() if job.state == State.WAITING else unclaimed.filter(state=State.QUEUED)
+    )
     job.attempt += 1
-    taken = rows.update(
+    taken = claimable.update(
         state=State.RUNNING,
         attempt=job.attempt,
         worker=worker_name(),
@@ -61,7 +66,7 @@ def claim(pk: int) -> Job | None:
 
 
 def release() -> None:
-    """Give back what this process holds, so that nobody waits for its silence."""
+    """Give back this process's jobs, so that they run again without waiting for a timeout."""
     Job.objects.filter(state=State.RUNNING, worker=worker_name()).update(state=State.WAITING)
 
 
@@ -72,7 +77,8 @@ def run(pk: int) -> None:
         urgent = Job.objects.filter(
             urgent=True, queue__in=queue, state__in=[State.QUEUED, State.WAITING]
         )
-        for due in (*urgent.order_by("pk").values_list("pk", flat=True), pk):
+        urgent_ids = urgent.order_by("pk").values_list("pk", flat=True)
+        for due in (*urgent_ids, pk):
             if job := claim(due):
                 _attempt(job)
                 dispatch()
@@ -82,6 +88,7 @@ def run(pk: int) -> None:
 
 
 def _attempt(job: Job) -> None:
+    """Run a claimed job's handler, and end the job with its result or its error."""
     try:
         with _heartbeat(job) as tick:
             result = HANDLERS[job.kind](job, tick)
@@ -100,10 +107,13 @@ def _attempt(job: Job) -> None:
 
 @contextmanager
 def _heartbeat(job: Job) -> Iterator[Tick]:
-    over, withdrawn = Event(), Event()
+    """Renew the job's heartbeat from a thread during the block, and yield the handler's tick."""
+    over = Event()
+    withdrawn = Event()
 
     def beat() -> None:
-        while not over.wait(min(settings.QNET_WORKER_SILENCE / 8, 2)):
+        interval_seconds = min(settings.QNET_WORKER_SILENCE / 8, 2)
+        while not over.wait(interval_seconds):
             with suppress(*DATABASE_AWAY):
                 if not held(job).update(heartbeat=Now()):
                     withdrawn.set()

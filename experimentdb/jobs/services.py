@@ -1,20 +1,26 @@
-"""Adding, following, cancelling and retrying the jobs of one subject, such as a study."""
+"""Adding, following, cancelling and retrying jobs.
+
+Every job has a subject: the record that it works for, and whose page shows its progress.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
+from django.contrib.auth.models import User
 from django.contrib.contenttypes.models import ContentType
 from django.db import transaction
-from django.db.models import Count, Model, Sum
+from django.db.models import Count, Model, QuerySet, Sum
 from django.db.models.functions import Now
 
-from experimentdb.access import require_owner_or_curator, require_permission
+from experimentdb.access import Actor, require_curator, require_owner_or_curator, require_permission
 from experimentdb.core.errors import count
 from experimentdb.core.hashing import content_hash
+from experimentdb.curation import log
 from experimentdb.jobs.dispatch import dispatch
 from experimentdb.locks import locked_transaction
-from experimentdb.models import Job, State
+from experimentdb.models import Job, Record, State
+from experimentdb.models.jobs import STOPPED, UNFINISHED
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,26 +33,34 @@ class Work:
     arguments: dict[str, Any]
     estimated_seconds: float
     needs: tuple["Work", ...] = ()
+    """The work that must be done first."""
     quantum: bool = False
+    """Whether only users with the subject's `job_permission` may run it again."""
     personal: bool = False
-    """Whether each user who asks for it gets a job of their own, which only they can steer."""
+    """Whether each user who asks for it gets a job of their own, which they can cancel alone."""
 
 
 def add_jobs(
-    subject: Model, works: Iterable[Work], owner: Any = None, urgent: bool = False
+    subject: Model, works: Iterable[Work], owner: User | None = None, urgent: bool = False
 ) -> list[Job]:
-    """Store those that the subject lacks, with all they need, and hand out what is ready."""
-    kind, works = ContentType.objects.get_for_model(subject), list(works)
+    """Return one job per work, storing those that the subject lacks, and queue what is ready.
+
+    The jobs that new work needs are stored too, or resumed if they had failed or were cancelled.
+    """
+    subject_type = ContentType.objects.get_for_model(subject)
+    works = list(works)
 
     def key_of(work: Work) -> str:
         asked_by = [owner.pk] if work.personal and owner else []
-        return content_hash(kind.natural_key(), subject.pk, work.kind, work.arguments, *asked_by)
+        return content_hash(
+            subject_type.natural_key(), subject.pk, work.kind, work.arguments, *asked_by
+        )
 
     needs = [need for work in works for need in work.needs]
     keys = {work: key_of(work) for work in (*needs, *works)}
     with locked_transaction("jobs"):
-        known = set(Job.objects.of(subject).values_list("key", flat=True))
-        new = {key: work for work, key in keys.items() if key not in known}
+        stored_keys = set(Job.objects.of(subject).values_list("key", flat=True))
+        new_works = {key: work for work, key in keys.items() if key not in stored_keys}
         Job.objects.bulk_create(
             Job(
                 key=key,
@@ -55,108 +69,122 @@ def add_jobs(
                 title=work.title[:300],
                 arguments=work.arguments,
                 estimated_seconds=work.estimated_seconds,
-                subject_type=kind,
+                subject_type=subject_type,
                 subject_id=subject.pk,
                 owner=owner,
                 urgent=urgent,
                 quantum=work.quantum,
             )
-            for key, work in new.items()
+            for key, work in new_works.items()
         )
         jobs = {job.key: job for job in Job.objects.of(subject).only("key")}
         Job.needs.through.objects.bulk_create(
-            Job.needs.through(from_job=jobs[key], to_job=jobs[other])
-            for key, work in new.items()
-            for other in {keys[need] for need in work.needs}
+            Job.needs.through(from_job=jobs[key], to_job=jobs[needed_key])
+            for key, work in new_works.items()
+            for needed_key in {keys[need] for need in work.needs}
         )
-        needed = {keys[need] for work in new.values() for need in work.needs}
-        resume(Job.objects.filter(key__in=needed))
+        needed_keys = {keys[need] for work in new_works.values() for need in work.needs}
+        resume(Job.objects.filter(key__in=needed_keys))  # This also queues all that is ready.
     return [jobs[keys[work]] for work in works]
 
 
-def cancel(jobs: Any) -> int:
-    """What is stored stays. A running job stops at its next heartbeat."""
+def cancel(jobs: QuerySet[Job]) -> int:
+    """Cancel the unfinished jobs among these, and return their number.
+
+    What they have stored stays. A running job stops at its next heartbeat.
+    """
     with locked_transaction("jobs"):
-        live = jobs.filter(state__in=[State.WAITING, State.QUEUED, State.RUNNING])
+        unfinished = jobs.filter(state__in=UNFINISHED)
         transaction.on_commit(dispatch)
-        return live.update(state=State.CANCELLED, ended=Now())
+        return unfinished.update(state=State.CANCELLED, ended=Now())
 
 
-def resume(jobs: Any) -> int:
-    """Run the failed and cancelled ones again."""
+def resume(jobs: QuerySet[Job]) -> int:
+    """Run the failed and cancelled jobs among these again, and return their number."""
     with locked_transaction("jobs"):
-        stopped = jobs.filter(state__in=[State.FAILED, State.CANCELLED])
+        stopped = jobs.filter(state__in=STOPPED)
         transaction.on_commit(dispatch)
         return stopped.update(state=State.WAITING, error="", ended=None, deaths=0)
 
 
-def cancel_for(user: Any, row: Model) -> int:
+def cancel_as_curator(user: Actor, jobs: QuerySet[Job]) -> int:
+    """Cancel jobs of any owners, and log who did."""
+    require_curator(user, "cancel other users' jobs")
+    log(user, jobs, "Cancelled.")
+    return cancel(jobs)
+
+
+def cancel_for(user: Actor, row: Record | Job) -> int:
     """Cancel one job, or all the jobs of a subject, if this user may."""
     require_owner_or_curator(user, row)
     return cancel(_jobs_of(row))
 
 
-def resume_for(user: Any, row: Model) -> int:
+def resume_for(user: Actor, row: Record | Job) -> int:
     """Resume one job, or all the jobs of a subject, if this user may."""
     require_owner_or_curator(user, row)
     jobs = _jobs_of(row)
-    if jobs.filter(quantum=True, state__in=[State.FAILED, State.CANCELLED]).exists():
-        subject: Any = row.subject if isinstance(row, Job) else row
+    if jobs.filter(quantum=True, state__in=STOPPED).exists():
+        subject = cast(Record, row.subject) if isinstance(row, Job) else row
         require_permission(user, subject.job_permission)
     return resume(jobs)
 
 
-def _jobs_of(row: Model) -> Any:
+def _jobs_of(row: Record | Job) -> QuerySet[Job]:
     return Job.objects.filter(pk=row.pk) if isinstance(row, Job) else Job.objects.of(row)
 
 
 @dataclass(frozen=True)
 class Progress:
+    """How far the jobs of one subject have come."""
+
     jobs: dict[str, int]
-    """By state."""
+    """The number of jobs in each state."""
     percent: float
-    """Of the estimated time."""
+    """The finished jobs' share of the estimated time of all jobs."""
     under_way: bool
+    """Whether any job is running, or will run without being resumed."""
 
     @property
     def state(self) -> str:
+        """One state that stands for all the jobs."""
         if self.under_way:
-            return (
-                State.RUNNING.value
-                if self.jobs[State.RUNNING] or self.jobs[State.DONE]
-                else State.WAITING.value
-            )
-        return next(
-            (s.value for s in (State.FAILED, State.CANCELLED) if self.jobs[s]), State.DONE.value
-        )
+            has_begun = self.jobs[State.RUNNING] or self.jobs[State.DONE]
+            return State.RUNNING.value if has_begun else State.WAITING.value
+        if self.jobs[State.FAILED]:
+            return State.FAILED.value
+        if self.jobs[State.CANCELLED]:
+            return State.CANCELLED.value
+        return State.DONE.value
 
     def __str__(self) -> str:
-        rest = (
-            f", {self.jobs[s]:,} {s}"
-            for s in (State.RUNNING, State.FAILED, State.CANCELLED)
-            if self.jobs[s]
-        )
-        return f"{self.jobs[State.DONE]:,} of {count(sum(self.jobs.values()), 'job')} done{''.join(rest)}"
+        total = sum(self.jobs.values())
+        parts = [f"{self.jobs[State.DONE]:,} of {count(total, 'job')} done"]
+        for state in (State.RUNNING, State.FAILED, State.CANCELLED):
+            if self.jobs[state]:
+                parts.append(f"{self.jobs[state]:,} {state}")
+        return ", ".join(parts)
 
 
 def progress(subject: Model) -> Progress:
     jobs = Job.objects.of(subject)
     under_way = jobs.under_way()
-    rows = list(jobs.values_list("state").annotate(Count("id"), Sum("estimated_seconds")))
-    seconds = {state: total for state, _, total in rows}
-    return Progress(
-        dict.fromkeys(State.values, 0) | {state: number for state, number, _ in rows},
-        100 * seconds.get(State.DONE, 0) / (sum(seconds.values()) or 1),
-        under_way,
-    )
+    numbers = dict.fromkeys(State.values, 0)
+    seconds = dict.fromkeys(State.values, 0.0)
+    totals = jobs.values_list("state").annotate(Count("id"), Sum("estimated_seconds"))
+    for state, number, estimated_seconds in totals:
+        numbers[state] = number
+        seconds[state] = estimated_seconds
+    percent = 100 * seconds[State.DONE] / (sum(seconds.values()) or 1)
+    return Progress(numbers, percent, under_way)
 
 
 def states(model: type[Model], ids: list[int]) -> dict[int, str]:
-    """The state of many subjects in one query, for lists. One without jobs is left out."""
-    jobs = Job.objects.filter(
-        subject_type=ContentType.objects.get_for_model(model), subject_id__in=ids
-    )
+    """Return one state per subject, by id, in a single query. Subjects without jobs are left out."""
+    subject_type = ContentType.objects.get_for_model(model)
+    jobs = Job.objects.filter(subject_type=subject_type, subject_id__in=ids)
     found = set(jobs.values_list("subject_id", "state").distinct())
+    # Where a subject's jobs differ, a state later in this list replaces an earlier one.
     weakest_first = (
         State.DONE,
         State.WAITING,

@@ -17,12 +17,20 @@ def queue_choices() -> list[tuple[str, str]]:
 
 
 class State(models.TextChoices):
+    """A job waits until its needs are done and its queue has room. It is queued once it is sent."""
+
     WAITING = "waiting"
     QUEUED = "queued"
     RUNNING = "running"
     DONE = "done"
     FAILED = "failed"
     CANCELLED = "cancelled"
+
+
+UNFINISHED = (State.WAITING, State.QUEUED, State.RUNNING)
+"""The states from which a job can be cancelled."""
+STOPPED = (State.FAILED, State.CANCELLED)
+"""The states from which a job can be resumed."""
 
 
 class JobQuerySet(FrameQuerySet["Job"]):
@@ -32,14 +40,16 @@ class JobQuerySet(FrameQuerySet["Job"]):
         )
 
     def ready(self) -> "JobQuerySet":
-        """Waiting, with nothing left to wait for."""
+        """The waiting jobs whose needs are all done."""
         needs = Job.needs.through.objects.filter(from_job=models.OuterRef("pk"))
-        return self.filter(
-            ~models.Exists(needs.exclude(to_job__state=State.DONE)), state=State.WAITING
-        )
+        unmet_needs = needs.exclude(to_job__state=State.DONE)
+        return self.filter(~models.Exists(unmet_needs), state=State.WAITING)
 
     def under_way(self) -> bool:
-        """Whether any can still move without a retry. One query, so that no hand-over is missed."""
+        """Whether any of these jobs is running, or will run without being resumed.
+
+        It is one query, because a job that changed its state between two could escape both.
+        """
         moving = self.filter(state__in=[State.QUEUED, State.RUNNING]) | self.ready()
         return moving.exists()
 

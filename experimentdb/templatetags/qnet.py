@@ -1,5 +1,6 @@
 """How values look on a page."""
 
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -12,6 +13,7 @@ from django.utils.html import format_html, format_html_join
 from experimentdb.curation import source_terms
 from experimentdb.figures import Figure
 from experimentdb.forms import PublishForm
+from experimentdb.models import Record
 from experimentdb.pages import Badge, Listing, PageLink, with_query
 
 register = template.Library()
@@ -20,7 +22,8 @@ _NUMBERS_SHOWN = 40
 
 
 @register.filter
-def shown(value: Any) -> str:
+def shown(value: object) -> str:
+    """Format a cell or a tile: a link, a badge, a time, a number or text. None becomes a dash."""
     if isinstance(value, PageLink):
         return format_html('<a href="{}">{}</a>', value.url, shown(value.text))
     if isinstance(value, Badge):
@@ -34,7 +37,8 @@ def shown(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):
-        return f"{value:,.0f}" if value == round(value) or abs(value) >= 1000 else f"{value:.4g}"
+        without_decimals = value == round(value) or abs(value) >= 1000
+        return f"{value:,.0f}" if without_decimals else f"{value:.4g}"
     return "–" if value is None else str(value)
 
 
@@ -45,7 +49,8 @@ def badge(word: str) -> str:
 
 
 @register.filter
-def cells(row: Any, numeric: list[bool]) -> str:
+def cells(row: Sequence[object], numeric: list[bool]) -> str:
+    """Return the <td> elements of one row, with the numeric columns aligned to the right."""
     pairs = (
         ("number" if right else "", shown(value)) for value, right in zip(row, numeric, strict=True)
     )
@@ -53,7 +58,7 @@ def cells(row: Any, numeric: list[bool]) -> str:
 
 
 @register.inclusion_tag("parts/navigation.html", takes_context=True)
-def navigation(context: Any) -> dict[str, Any]:
+def navigation(context: template.Context) -> dict[str, Any]:
     """The entries of the main menu that this user sees, with the current one marked."""
     user = context["user"]
     belongs_to = {"everyone": True, "users": user.is_authenticated, "curators": user.is_staff}
@@ -67,7 +72,8 @@ def navigation(context: Any) -> dict[str, Any]:
 
 
 @register.filter
-def beside(cells: Any, others: Any) -> Any:
+def beside(cells: Iterable[object], others: Iterable[object]) -> Iterable[tuple[object, object]]:
+    """Pair two lists up, as `zip` does."""
     return zip(cells, others, strict=True)
 
 
@@ -78,21 +84,23 @@ def numbers(figure: Figure) -> Listing:
     for row, url in zip(rows, figure.links, strict=False):
         row[0] = PageLink(row[0], url)
     more = len(figure.rows) - len(rows)
-    return Listing(
-        "", figure.columns, rows, note=f"The CSV file has {more:,} more rows." if more else ""
-    )
+    note = f"The CSV file has {more:,} more rows." if more else ""
+    return Listing("", figure.columns, rows, note=note)
 
 
 @register.simple_tag(takes_context=True)
-def here(context: Any, key: str, value: Any) -> str:
+def here(context: template.Context, key: str, value: object) -> str:
+    """Return this page's address with one query parameter changed."""
     return with_query(context["request"], **{key: value})
 
 
 @register.inclusion_tag("parts/record.html", takes_context=True)
-def provenance(context: Any, record: Any) -> dict[str, Any]:
+def provenance(context: template.Context, record: Record) -> dict[str, Any]:
+    """Show where a record came from and its terms, and to curators the form that publishes it."""
     meta = record._meta
     table = {"app": meta.app_label, "model": meta.model_name}
-    user, rows = context["user"], type(record).objects.filter(pk=record.pk)
+    user = context["user"]
+    rows = type(record)._default_manager.filter(pk=record.pk)
     return {
         "record": record,
         "table": table,

@@ -1,0 +1,46 @@
+"""The pages of a user's own account."""
+
+from typing import cast
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.decorators import login_required
+from django.contrib.auth.forms import PasswordChangeForm, SetPasswordForm
+from django.contrib.auth.models import User
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.cache import never_cache
+
+from experimentdb.accounts import log_in_by_link, new_token
+from experimentdb.pages import page
+
+
+@never_cache
+def enter(request: HttpRequest, pk: int, token: str) -> HttpResponse:
+    """Follow a one-time login link."""
+    log_in_by_link(request, pk, token)
+    if request.user.is_authenticated:
+        return redirect(settings.LOGIN_REDIRECT_URL)
+    messages.error(request, "That link is used or too old. `qnet user NAME` prints a new one.")
+    return redirect("login")
+
+
+@never_cache
+@login_required
+def account(request: HttpRequest) -> HttpResponse:
+    """Show the user's rights, with one form to set a password and one to make an API token."""
+    user = cast(User, request.user)
+    form_class = PasswordChangeForm if user.has_usable_password() else SetPasswordForm
+    form = form_class(user, request.POST if "new_password1" in request.POST else None)
+    first_field = next(iter(form.fields.values()))
+    first_field.widget.attrs.pop("autofocus", None)
+    if form.is_valid():
+        update_session_auth_hash(request, form.save())
+        messages.success(request, "Your password is set.")
+        return redirect("account")
+    token = new_token(user) if "token" in request.POST else None
+    permissions = [(one.allows, user.has_perm(one.name)) for one in settings.QNET_PERMISSIONS]
+    return page(
+        request, "experimentdb/account.html", form=form, token=token, permissions=permissions
+    )
