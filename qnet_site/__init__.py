@@ -1,1 +1,1 @@
-"""Settings, URLs and the command line: wiring, no logic."""
+"""Settings, URLs, the Celery app and its workers: wiring, no logic."""

@@ -12,7 +12,7 @@ app.conf.update(
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,
     worker_redirect_stdouts=False,
-    # A worker that reconnects by itself can stay deaf. It ends instead, and is replaced.
+    # A worker that reconnects by itself may get no more messages. So it ends, and is replaced.
     broker_connection_retry=False,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,

@@ -12,6 +12,7 @@ from experimentdb.core.errors import InputError
 
 
 def data_folder() -> Path:
+    """Return QNET_HOME, or else the user's data folder for qnet. Create it if it is missing."""
     folder = Path(os.environ.get("QNET_HOME") or platformdirs.user_data_path("qnet")).expanduser()
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -21,7 +22,7 @@ def data_folder() -> Path:
 
 
 def secret_key(folder: Path) -> str:
-    """Random, made on first use and readable only by its owner."""
+    """Return Django's secret key, from a file that is made on first use and only its owner can read."""
     path = folder / "secret-key"
     if not path.exists():
         with NamedTemporaryFile("w", dir=folder) as fresh, suppress(FileExistsError):

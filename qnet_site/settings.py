@@ -30,12 +30,15 @@ CSRF_TRUSTED_ORIGINS = [QNET_URL] if QNET_URL else []
 BEHIND_PROXY = _PUBLIC.scheme == "https"
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = BEHIND_PROXY
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = BEHIND_PROXY
-SECURE_HSTS_SECONDS = 30 * 86_400 * BEHIND_PROXY
+SECURE_HSTS_SECONDS = 30 * 86_400 if BEHIND_PROXY else 0
 SECURE_REDIRECT_EXEMPT = ["^healthz$"]
-SESSION_COOKIE_NAME, CSRF_COOKIE_NAME = "qnet_session", "qnet_csrf"
+SESSION_COOKIE_NAME = "qnet_session"
+CSRF_COOKIE_NAME = "qnet_csrf"
 
-LOGIN_URL, LOGIN_REDIRECT_URL, LOGOUT_REDIRECT_URL = "login", "home", "home"
-PASSWORD_RESET_TIMEOUT = 86_400  # It also ends one-time links.
+LOGIN_URL = "login"
+LOGIN_REDIRECT_URL = "home"
+LOGOUT_REDIRECT_URL = "home"
+PASSWORD_RESET_TIMEOUT = 86_400  # One-time login links expire after this many seconds too.
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("MinimumLength", "CommonPassword")
@@ -50,7 +53,7 @@ def _database(url: str) -> dict[str, Any]:
     return {
         "ENGINE": "django.db.backends.sqlite3",
         "NAME": env.db_url_config(url)["NAME"] if url else QNET_HOME / "qnet.sqlite3",
-        # A transaction that asks for the write lock at once waits for it; a later request fails.
+        # SQLite waits for the write lock only if a transaction asks for it at its start.
         "OPTIONS": {
             "transaction_mode": "IMMEDIATE",
             "timeout": 30,
@@ -69,6 +72,7 @@ QNET_REDIS_PREFIX = env.str("QNET_REDIS_PREFIX", "qnet:")
 
 
 def _positive(name: str, default: int) -> int:
+    """Read a whole number above 0 from the environment variable of this name."""
     value = env.str(name, "") or str(default)
     if not (value.isdecimal() and 0 < int(value) < 10**9):
         raise InputError(f"must be a whole number above 0, not {value!r}", name)

@@ -54,7 +54,7 @@ def _allow_queries_under_event_loop() -> None:
 
 @contextmanager
 def alone() -> Iterator[None]:
-    """Keep out other processes that start on the same database."""
+    """Hold a lock during the block, so that processes that start on one database take turns."""
     from django.conf import settings
     from django.db import connection
     from fasteners import InterProcessLock

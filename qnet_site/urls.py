@@ -26,7 +26,8 @@ for prefix, viewset in {
     "samples": samples.SampleViewSet,
     "jobs": jobs.JobViewSet,
 }.items():
-    router.register(prefix, viewset, viewset.serializer_class.Meta.model._meta.model_name)
+    model = viewset.serializer_class.Meta.model
+    router.register(prefix, viewset, basename=model._meta.model_name)
 
 api = [
     *router.urls,

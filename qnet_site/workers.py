@@ -32,33 +32,36 @@ def _start(queue: str) -> "subprocess.Popen[bytes]":
 def workers(queues: Iterable[str]) -> Iterator[Callable[[], None]]:
     """Keep one worker running for each entry, and recover lost jobs, until the block ends.
 
-    It gives a check, which raises where workers keep crashing by themselves.
+    A queue that is named twice gets two workers. The block receives a function to call now and
+    then, which raises QnetError if workers keep crashing. Being killed does not count as a crash.
     """
     from django.db import connection
 
     from experimentdb.jobs.dispatch import recover
     from experimentdb.jobs.running import DATABASE_AWAY
 
-    running, over = [(queue, _start(queue)) for queue in queues], Event()
-
+    running = [(queue, _start(queue)) for queue in queues]
+    over = Event()
     crashes: Counter[str] = Counter()
 
     def check() -> None:
         if max(crashes.values(), default=0) >= _MOST_CRASHES:
             raise QnetError("the workers keep crashing; the lines above say why")
 
+    def replace_ended_workers() -> None:
+        for index, (queue, process) in enumerate(running):
+            status = process.poll()
+            if status is None:
+                continue
+            logger.warning("a worker on %s ended with status %s, and is replaced", queue, status)
+            if status > 0:  # A negative status means that a signal ended it.
+                crashes[queue] += 1
+            process.communicate()
+            running[index] = queue, _start(queue)
+
     def watch() -> None:
         while not over.wait(1):
-            for k, (queue, process) in enumerate(running):
-                if process.poll() is not None:
-                    logger.warning(
-                        "a worker on %s ended with status %s, and is replaced",
-                        queue,
-                        process.returncode,
-                    )
-                    crashes[queue] += process.returncode > 0
-                    process.communicate()
-                    running[k] = queue, _start(queue)
+            replace_ended_workers()
             try:
                 recover()
             except DATABASE_AWAY as error:
@@ -73,23 +76,29 @@ def workers(queues: Iterable[str]) -> Iterator[Callable[[], None]]:
     finally:
         over.set()
         watcher.join(5)
-        for _, process in running:
-            process.stdin.close()  # type: ignore[union-attr]
-        for _, process in running:
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(5)
-            process.kill()
-            process.wait()
+        _stop([process for _, process in running])
+
+
+def _stop(processes: list["subprocess.Popen[bytes]"]) -> None:
+    """Ask all workers to leave by closing their input, and kill those that take too long."""
+    for process in processes:
+        process.stdin.close()  # type: ignore[union-attr]
+    for process in processes:
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(5)
+        process.kill()
+        process.wait()
 
 
 def local_queues() -> list[str]:
-    """What a command must run itself: nothing where Redis leads to other workers."""
+    """Return the queues that a command must serve itself. With Redis, `qnet worker` serves all."""
     from django.conf import settings
 
     return [] if settings.REDIS_URL else list(settings.QNET_QUEUES)
 
 
 def _work(queue: str) -> None:
+    """Be the worker of one queue, until the parent process closes our standard input."""
     setup()
     from experimentdb.jobs.running import release, worker_name
     from qnet_site.celery import app
