@@ -4,14 +4,17 @@ from collections.abc import Callable, Sequence
 from itertools import cycle
 from typing import Any
 
-from annealing.core.settings import SamplerName
+from annealing.core import registry
+from annealing.core.registry import RANDOM, SAMPLERS
 from annealing.core.statistics import Group, grouped, per_million, random_energies
+from experimentdb.core.hashing import derived_seed
 from experimentdb.figures import (
     BLUE,
     COLOURS,
     GREEN,
     GREY,
     ORANGE,
+    PINK,
     RED,
     SKY,
     VIOLET,
@@ -24,14 +27,18 @@ from experimentdb.figures import (
     plain,
 )
 from networks.core.model.problem import ROW_KINDS
-from qubo.core.choices import EncodingName
 from qubo.core.histogram import edge
+from qubo.core.registry import (
+    COMPACT,
+)
 
 Address = Callable[..., str]
 """From filters to the page of what lies behind a bar."""
 
-_SAMPLER_COLOURS = dict(zip(SamplerName, (ORANGE, *COLOURS[2:4], COLOURS[5], BLUE), strict=True))
-_SECOND_COLOURS = dict(zip(SamplerName, (RED, YELLOW, SKY, GREEN, VIOLET), strict=True))
+_SAMPLER_COLOURS = (ORANGE, GREEN, PINK, RED, BLUE, VIOLET, SKY, YELLOW)
+"""By a sampler's place in the registry. The list repeats if there are more."""
+_COMPACT_COLOURS = (RED, YELLOW, SKY, GREEN, VIOLET, ORANGE, BLUE, PINK)
+"""The same for the compact encoding, where a figure shows two encodings."""
 _BROKEN = dict(zip(ROW_KINDS, ("one route a demand", "capacity", "transceivers"), strict=True))
 _MOST_SETTINGS = 10
 
@@ -42,19 +49,22 @@ def label(group: Group) -> str:
 
 
 def sampler_label(group: Group) -> str:
-    return SamplerName(group.key["sampler"]).label
+    return registry.sampler_label(group.key["sampler"])
 
 
 def _colour(group: Group) -> str:
-    compact = group.key.get("encoding") == EncodingName.COMPACT
-    return (_SECOND_COLOURS if compact else _SAMPLER_COLOURS)[group.key["sampler"]]
+    palette = _COMPACT_COLOURS if group.key.get("encoding") == COMPACT else _SAMPLER_COLOURS
+    names = SAMPLERS.names()
+    name = group.key["sampler"]
+    place = names.index(name) if name in names else len(names) + derived_seed(name) % 3
+    return palette[place % len(palette)]
 
 
 def _bars(group: Group, x: Sequence[Any], y: Sequence[Any], links: Sequence[str]) -> Trace:
     colour = _colour(group)
     return {
         "type": "bar",
-        "name": label(group),
+        "name": plain(label(group)),
         "x": x,
         "y": y,
         "marker": {"color": colour},
@@ -69,7 +79,7 @@ def _control_label(control: str, group: Group, samplers: Sequence[Group]) -> str
 
 
 def _in_legend(name: str, shown: bool) -> Trace:
-    return {"name": name, "legendgroup": name, "showlegend": shown}
+    return {"name": plain(name), "legendgroup": plain(name), "showlegend": shown}
 
 
 def _energy_curve(shares: dict[int, float], colour: str) -> Trace:
@@ -110,9 +120,9 @@ def energy_figure(samplers: Sequence[Group]) -> Figure:
 
 
 def _what_to_try(sampler: Group) -> str:
-    if sampler.key["sampler"] == SamplerName.RANDOM:
+    if sampler.key["sampler"] == RANDOM:
         return "Random guessing is only a baseline."
-    compact = all(row["encoding"] == EncodingName.COMPACT for row in sampler.rows)
+    compact = all(row["encoding"] == COMPACT for row in sampler.rows)
     return f"Try {'a lower accuracy' if compact else 'the compact encoding'}, a longer schedule or more reads."
 
 

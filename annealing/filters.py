@@ -13,7 +13,9 @@ from experimentdb.access import visible
 from experimentdb.api.base import FlagFilter, IdFilter, RecordFilter
 from experimentdb.core.errors import InputError
 from networks.core.model.problem import ROW_KINDS
-from qubo.core.choices import EncodingName
+from qubo.core.registry import (
+    encodings_that_omit_limits,
+)
 
 
 class _ParsedField(forms.CharField):
@@ -47,7 +49,9 @@ class LimitsFilter(ParameterFilter):
     """It takes the words of parameters.limits_word. The published encoding holds all limits."""
 
     def filter(self, rows: Any, value: Any) -> Any:
-        holds_all = Q(qubo__limits__isnull=True) | Q(qubo__encoding=EncodingName.PUBLISHED)
+        holds_all = Q(qubo__limits__isnull=True) | ~Q(
+            qubo__encoding__in=encodings_that_omit_limits()
+        )
         if value == "all":
             return rows.filter(holds_all)
         if not value:
@@ -56,12 +60,16 @@ class LimitsFilter(ParameterFilter):
         return rows.filter(~holds_all, qubo__limits=numbers)
 
 
-class InitialStateFilter(ParameterFilter):
+class TextFilter(ParameterFilter):
+    """For a column that is empty, rather than null, where it has no value."""
+
     def filter(self, rows: Any, value: Any) -> Any:
-        return rows.filter(initial_state="") if value == "none" else super().filter(rows, value)
+        if value == "none":
+            return rows.filter(**{self.field_name: ""})
+        return super().filter(rows, value)
 
 
-_SPECIAL_FILTERS = {"limits": LimitsFilter, "initial_state": InitialStateFilter}
+_SPECIAL_FILTERS = {"limits": LimitsFilter, "initial_state": TextFilter, "schedule": TextFilter}
 
 
 class SubmissionFilter(RecordFilter):

@@ -14,8 +14,12 @@ from annealing.core.extension import (
     shared_values,
     values_in_cells,
 )
+from annealing.core.registry import (
+    EMULATOR,
+    sampler_choices,
+)
 from annealing.core.schedule import LONGEST_US
-from annealing.core.settings import QPU_BUDGET_SECONDS, ChainBreaks, SamplerName, Sampling
+from annealing.core.settings import QPU_BUDGET_SECONDS, ChainBreaks, Sampling
 from annealing.core.typed_lists import Numbers, Value, typed_values
 from annealing.models import Study
 from annealing.services.studies import Proposal, propose
@@ -24,7 +28,10 @@ from networks.core.choices import CandidateSet
 from networks.core.formats.draft import Draft
 from networks.core.model.caps import ACCURACY
 from networks.models import Scenario
-from qubo.core.choices import EncodingName, Family, Formulation
+from qubo.core.choices import Family, Formulation
+from qubo.core.registry import (
+    encoding_choices,
+)
 
 _SEEDS = Numbers(most=2**31)
 
@@ -78,10 +85,8 @@ class StudyForm(forms.Form):
         required=True,
         widget=forms.TextInput({"list": "networks"}),
     )
-    sampler = _words(
-        "Sampler", [(name.value, name.label) for name in SamplerName], SamplerName.EMULATOR
-    )
-    encoding = _words("Encoding", EncodingName.choices(), Formulation.encoding)
+    sampler = _words("Sampler", sampler_choices, EMULATOR)
+    encoding = _words("Encoding", encoding_choices, Formulation.encoding)
     accuracy = AxisField(
         "Accuracy a", 3, Numbers(ACCURACY), "Demands are rounded up to 1/2^a of a circuit."
     )

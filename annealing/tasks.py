@@ -1,10 +1,16 @@
-"""The jobs of a study that embed and sample."""
+"""The jobs of a study that embed and sample.
+
+A job names a sampler to import only if it comes from a study file on the command line. Designs from
+the site and the API can name only registered samplers.
+"""
 
 from typing import Any
 
+from annealing.core.external import named_sampler
+from annealing.core.registry import EMULATOR, QPU
 from annealing.core.settings import Sampling
 from annealing.models import Study
-from annealing.services.experiments import bench_for
+from annealing.services.experiments import StoringRunner
 from annealing.services.qpu import Budget
 from annealing.services.submissions import Request
 from experimentdb.core.hashing import content_hash
@@ -18,8 +24,12 @@ from qubo.models import Qubo, Structure
 @handles("embed")
 def embed(job: Job, tick: Tick) -> dict[str, Any]:
     given = job.arguments
-    with bench_for(given["quantum"], placement=Placement(**given["placement"]), tick=tick) as bench:
-        embedding = bench.embedding(Structure.objects.get(pk=given["structure"]), job.owner)
+    sampler = named_sampler(given.get("sampler", QPU if given["quantum"] else EMULATOR))
+    unconnected = StoringRunner(
+        placement=Placement(**given["placement"]), owner=job.owner, tick=tick
+    )
+    with unconnected.connected(sampler) as runner:
+        embedding = runner.embedding(Structure.objects.get(pk=given["structure"]), sampler)
     return {
         "embedding": embedding.pk,
         "reason": embedding.reason,
@@ -29,19 +39,20 @@ def embed(job: Job, tick: Tick) -> dict[str, Any]:
 
 @handles("sample")
 def sample(job: Job, tick: Tick) -> dict[str, Any]:
-    given, study = job.arguments, Study.objects.get(pk=job.subject_id)
-    request = Request(
-        Qubo.objects.get(pk=given["qubo"]), Sampling(**given["sampling"]), owner=job.owner
-    )
-    budget = Budget(study.qpu_budget, content_hash("study", study.name))
-    with bench_for(
-        request.sampling.sampler.quantum,
+    given = job.arguments
+    study = Study.objects.get(pk=job.subject_id)
+    sampler = named_sampler(given["sampling"]["sampler"])
+    sampling = Sampling(**given["sampling"] | {"sampler": sampler})
+    request = Request(Qubo.objects.get(pk=given["qubo"]), sampling, owner=job.owner)
+    unconnected = StoringRunner(
         placement=Placement(**given["placement"]),
-        budget=budget,
+        budget=Budget(study.qpu_budget, content_hash("study", study.name)),
+        owner=job.owner,
         tick=tick,
-    ) as bench:
+    )
+    with unconnected.connected(sampler) as runner:
         try:
-            submission = bench.run(request)
+            submission = runner.submit(request)
         except NoEmbedding as result:
             return {"reason": str(result)}
     study.submissions.add(submission)

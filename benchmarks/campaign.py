@@ -28,24 +28,26 @@ def fill(share: float) -> dict[str, float]:
     setup()
     from django.db import connection
 
+    from annealing.core.registry import RANDOM, SA, SAMPLERS
     from annealing.core.sampling import Reads, draw
     from annealing.core.schedule import Schedule
-    from annealing.core.settings import SamplerName, Sampling
+    from annealing.core.settings import Sampling
     from annealing.models import Sample, Study
     from annealing.services.submissions import Request, store_reads
     from networks.core.generated.grid import grid
     from networks.services.scenarios import store_scenario
-    from qubo.core.choices import EncodingName, Formulation
+    from qubo.core.choices import Formulation
+    from qubo.core.registry import PUBLISHED
     from qubo.services.qubos import store_qubo
 
     scenario, study = store_scenario(grid(3)), Study.objects.create(name="campaign")
-    qubos = [store_qubo(scenario, Formulation(EncodingName.PUBLISHED, 1, p)) for p in _PENALTIES]
+    qubos = [store_qubo(scenario, Formulation(PUBLISHED, 1, p)) for p in _PENALTIES]
     reads = -(-SAMPLES // SUBMISSIONS)
-    annealed = draw(qubos[2].encoded.qubo, None, Sampling(SamplerName.SA, reads=reads)).bits
+    annealed = draw(qubos[2].encoded.qubo, None, Sampling(SAMPLERS.get(SA), reads=reads)).bits
     random, seconds = np.random.default_rng(1), 0.0
     for k in range(round(SUBMISSIONS * share)):
         drawn = Reads(annealed ^ (random.random(annealed.shape) < 0.08), np.zeros(reads), 1.0)
-        sampling = Sampling(SamplerName.RANDOM, Schedule.parse(_SCHEDULES[k % 7]), reads, k)
+        sampling = Sampling(SAMPLERS.get(RANDOM), Schedule.parse(_SCHEDULES[k % 7]), reads, k)
         began = perf_counter()
         study.submissions.add(store_reads(Request(qubos[k % 6], sampling), None, drawn))
         seconds += perf_counter() - began

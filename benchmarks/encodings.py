@@ -10,9 +10,12 @@ from networks.core.formats.nodelink import scenario_document
 from networks.core.model.problem import build_problem
 from networks.core.reading import read_scenario
 from networks.core.solve import solve
-from qubo.core.choices import EncodingName, Formulation
+from qubo.core.choices import Formulation
 from qubo.core.compact.dominance import reduce_routes
 from qubo.core.encode import encode
+from qubo.core.registry import (
+    PUBLISHED,
+)
 
 _CASES = (
     ("grid-3-heavy", 5),
@@ -79,7 +82,7 @@ def main() -> None:
             "Reference",
         )
         for name, accuracy in _CASES:
-            bits = encode(scenario(name), Formulation(EncodingName.PUBLISHED, accuracy)).qubo.size
+            bits = encode(scenario(name), Formulation(PUBLISHED, accuracy)).qubo.size
             _, found = anneal(name, "--accuracy", accuracy, "--embedding-timeout", 30)
             keys = (
                 "logical_qubits",

@@ -14,9 +14,12 @@ from benchmarks.support import heading, row, timed
 from networks.core.generated.grid import grid
 from qubo.core.chain_search import find_chains
 from qubo.core.chip import ideal_chip
-from qubo.core.choices import EncodingName, Family, Formulation
+from qubo.core.choices import Family, Formulation
 from qubo.core.embedding import Layout
 from qubo.core.encode import encode
+from qubo.core.registry import (
+    PUBLISHED,
+)
 
 
 def compare(name: str, bqm: Any, reads: int) -> None:
@@ -65,7 +68,7 @@ def main() -> None:
     )
     chip = ideal_chip(Family.PEGASUS)
     for nodes, accuracy, reads in ((3, 1, 2048), (6, 1, 512)):
-        qubo = encode(grid(nodes), Formulation(EncodingName.PUBLISHED, accuracy, 4)).qubo
+        qubo = encode(grid(nodes), Formulation(PUBLISHED, accuracy, 4)).qubo
         model = qubo.ising()
         compare(f"{nodes} nodes, logical", model.to_bqm(), reads)
         layout = Layout.of(qubo.structure, find_chains(qubo.structure, chip, 1, 120), chip)

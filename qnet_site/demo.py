@@ -2,9 +2,15 @@
 
 from collections.abc import Iterator
 
-from annealing.core.settings import SamplerName, Sampling, usual_chain_rule
+from annealing.core.registry import (
+    EMULATOR,
+    RANDOM,
+    SA,
+    SAMPLERS,
+)
+from annealing.core.settings import Sampling, usual_chain_rule
 from annealing.models import Study
-from annealing.services.experiments import Bench
+from annealing.services.experiments import StoringRunner
 from annealing.services.submissions import Request
 from experimentdb.curation import publish
 from networks.core.formats.sources import SNDLIB
@@ -13,21 +19,23 @@ from networks.core.solve import solve
 from networks.models import Plan
 from networks.services.plans import store_plan
 from networks.services.scenarios import store_scenario
-from qubo.core.choices import EncodingName, Formulation, Placement, usual_penalty
+from qubo.core.choices import Placement, formulation_of
+from qubo.core.registry import (
+    COMPACT,
+    PUBLISHED,
+)
 from qubo.services.qubos import store_qubo
 
-_RANDOM, _EMULATOR, _SA = SamplerName.RANDOM, SamplerName.EMULATOR, SamplerName.SA
-_PUBLISHED, _COMPACT = EncodingName.PUBLISHED, EncodingName.COMPACT
 _STUDIES = {
     "Demo: the paper's three nodes": (
         "grid:3",
         1,
-        {_PUBLISHED: [_RANDOM, _EMULATOR, _SA]},
+        {PUBLISHED: [RANDOM, EMULATOR, SA]},
     ),
     "Demo: the paper's limit, six nodes": (
         "grid:6",
         3,
-        {_PUBLISHED: [_SA], _COMPACT: [_EMULATOR, _SA]},
+        {PUBLISHED: [SA], COMPACT: [EMULATOR, SA]},
     ),
 }
 _PAPER = "After Witt, Körber, Kirstädter and Luu, arXiv:2212.07854. All samples are classical."
@@ -35,15 +43,18 @@ _PAPER = "After Witt, Körber, Kirstädter and Luu, arXiv:2212.07854. All sample
 
 def run_demo() -> Iterator[str]:
     """Run and publish it, giving one line a result."""
-    bench = Bench(Placement(timeout=3))
+    runner = StoringRunner(placement=Placement(timeout=3))
     for name, (network, accuracy, samplers) in _STUDIES.items():
         scenario = store_scenario(read_scenario(network), traffic_seed=1)
         study = Study.objects.create(
             name=name, description=f"{network} at a = {accuracy}, with the samplers side by side."
         )
-        for encoding, sampler in ((e, s) for e in samplers for s in samplers[e]):
-            qubo = store_qubo(scenario, Formulation(encoding, accuracy, usual_penalty(encoding)))
-            row = bench.run(
+        runs = [
+            (encoding, SAMPLERS.get(name)) for encoding in samplers for name in samplers[encoding]
+        ]
+        for encoding, sampler in runs:
+            qubo = store_qubo(scenario, formulation_of(encoding, accuracy, None, "published"))
+            row = runner.submit(
                 Request(qubo, Sampling(sampler, chain_strength=usual_chain_rule(encoding)))
             )
             study.submissions.add(row)

@@ -7,17 +7,19 @@ from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.response import Response
 
+from annealing.api.fields import SamplerField
 from annealing.core.parameters import PARAMETERS
 from annealing.exports import sample_set
 from annealing.filters import SubmissionFilter
 from annealing.models import Submission
-from annealing.reports import qpu_problems
 from annealing.statistics import HISTOGRAMS, left_out, statistics, uncounted_summaries
 from experimentdb.api.base import RECORD_FIELDS, RecordSerializer, TableViewSet
 
 
 class SubmissionSerializer(RecordSerializer):
+    sampler = SamplerField()
     sampler_label = serializers.CharField()
+    imported = serializers.BooleanField(help_text="Drawn elsewhere, and imported from a file.")
     scenario = serializers.IntegerField(source="qubo.scenario_id")
     encoding = serializers.CharField(source="qubo.encoding")
     accuracy = serializers.IntegerField(source="qubo.accuracy")
@@ -34,6 +36,7 @@ class SubmissionSerializer(RecordSerializer):
                 "excluded",
                 "sampler",
                 "sampler_label",
+                "imported",
                 "quantum",
                 "presolved",
                 "scenario",
@@ -85,7 +88,7 @@ class SubmissionDetailSerializer(SubmissionSerializer):
         ]
 
     def get_qpu_problems(self, row: Submission) -> list[dict[str, Any]]:
-        return qpu_problems(row)
+        return row.answered_problems()
 
 
 class SubmissionViewSet(TableViewSet):

@@ -7,10 +7,12 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from annealing.core.parameters import AXES
+from annealing.core.registry import (
+    SamplerEntry,
+)
 from annealing.core.settings import (
     MOST_READS,
     QPU_BUDGET_SECONDS,
-    SamplerName,
     Sampling,
     usual_chain_rule,
 )
@@ -20,7 +22,10 @@ from networks.core.formats.draft import Draft
 from networks.core.formats.json_text import mapping, records
 from networks.core.formats.options import ReadOptions
 from networks.core.model import caps
-from qubo.core.choices import Family, Formulation, Placement, usual_penalty
+from qubo.core.choices import Family, Formulation, Placement
+from qubo.core.registry import (
+    ENCODINGS,
+)
 
 MOST_CELLS = 20_000
 READS_PER_SUBMISSION = 10_000
@@ -68,8 +73,15 @@ _SINGLE: dict[str, Parser] = {
 }
 
 
-def design_of(document: object, draft: Draft, scale: float = 1.0) -> Design:
-    """`draft` names the file in messages, and gives the name where the document has none."""
+def design_of(
+    document: object, draft: Draft, scale: float = 1.0, may_import: bool = False
+) -> Design:
+    """Check a study's document, and list its cells.
+
+    `draft` names the file in messages, and gives the name where the document has none. Only with
+    `may_import`, which is for a user's own file, may a sampler be given as `package.module:Class`.
+    """
+    parsers = AXES | ({"sampler": _any_sampler} if may_import else {})
     if not 0 < scale < 1e9:
         raise InputError(f"must be a number above 0, not {scale}", "--scale")
     top = _keys(mapping(document, draft, ""), {*AXES, *_SINGLE, "cells"}, draft, "")
@@ -78,9 +90,8 @@ def design_of(document: object, draft: Draft, scale: float = 1.0) -> Design:
     }
     cells: list[Cell] = []
     for own, place in list(records(top.get("cells"), draft, "cells")) or [({}, "")]:
-        axes = _axes(top, draft, "") | _axes(
-            _keys(own, set(AXES), draft, place), draft, f"{place}."
-        )
+        axes = _axes(top, parsers, draft, "")
+        axes |= _axes(_keys(own, set(AXES), draft, place), parsers, draft, f"{place}.")
         if "network" not in axes:
             raise draft.error('names no network; add a line such as network = "grid:3"', place)
         caps.at_most(
@@ -131,9 +142,19 @@ def _parsed(parse: Parser, value: Any, draft: Draft, place: str) -> Any:
         raise draft.error(str(error), place) from None
 
 
-def _axes(given: dict[str, Any], draft: Draft, prefix: str) -> dict[str, list[Any]]:
+def _any_sampler(value: object) -> SamplerEntry | str:
+    if ":" not in text(value):
+        return AXES["sampler"](value)
+    from annealing.core.external import named_sampler  # It loads dimod, which takes a while.
+
+    return named_sampler(text(value))
+
+
+def _axes(
+    given: dict[str, Any], parsers: dict[str, Parser], draft: Draft, prefix: str
+) -> dict[str, list[Any]]:
     axes = {}
-    for key, parse in AXES.items():
+    for key, parse in parsers.items():
         if key not in given:
             continue
         values = given[key] if isinstance(given[key], list) else [given[key]]
@@ -157,7 +178,7 @@ def _cells(axes: dict[str, list[Any]], timeout: float, scale: float) -> Iterator
         point = dict(zip(axes, values, strict=True))
         encoding = point.get("encoding", Formulation.encoding)
         point = {
-            "penalty": usual_penalty(encoding),
+            "penalty": ENCODINGS.get(encoding).penalty,
             "chain_strength": usual_chain_rule(encoding),
         } | point
         sampling = Sampling(**_fields_of(Sampling, point))
@@ -167,7 +188,7 @@ def _cells(axes: dict[str, list[Any]], timeout: float, scale: float) -> Iterator
             point.get("embeddings", 1),
             timeout,
         )
-        if sampling.sampler is not SamplerName.EMULATOR:
+        if not sampling.sampler.emulated:
             # A sampler without chains still draws once an embedding, so that all have equal reads.
             placement = Placement(number=placement.number, timeout=timeout)
         yield Cell(

@@ -35,7 +35,7 @@ def read_design(path: Path, scale: float = 1.0) -> Design:
         raise draft.error(
             f"is not valid TOML: {str(error).removeprefix(f'{upload.name}: ')}"
         ) from None
-    return design_of(document, draft, scale)
+    return design_of(document, draft, scale, may_import=True)
 
 
 def networks_beside(path: Path, design: Design) -> Callable[[Source], Scenario]:

@@ -1,14 +1,13 @@
 """Rough times of jobs, from rates measured on one core of a current processor."""
 
 from annealing.core.schedule import sweeps_in
-from annealing.core.settings import SamplerName, Sampling
+from annealing.core.settings import Sampling
 from annealing.core.statistics import paper_seconds_per_read
 from experimentdb.core.machine import cores
 from qubo.core.fit import likely_qubits, likely_seconds
 from qubo.core.qubo import QuboMatrix
 
 _SPIN_SECONDS, _COUPLING_SECONDS = 0.4e-9, 0.09e-9
-_PATH_INTEGRAL_FACTOR = 60
 _READ_SECONDS, _BIT_SECONDS, _JOB_SECONDS = 6e-6, 0.06e-6, 0.05
 
 
@@ -20,7 +19,7 @@ def embedding_seconds(qubo: QuboMatrix, timeout: float) -> float:
 def qpu_seconds(sampling: Sampling) -> float:
     """By the paper's formula. Before sending, the solver's own estimate is used."""
     return (
-        sampling.sampler.quantum
+        sampling.sampler.uses_qpu
         * sampling.reads
         * paper_seconds_per_read(sampling.schedule.duration_us)
     )
@@ -32,14 +31,9 @@ def sampling_seconds(qubo: QuboMatrix, sampling: Sampling) -> float:
         spins = likely_qubits(qubo.structure)
         couplings += spins
     sweep = spins * _SPIN_SECONDS + couplings * _COUPLING_SECONDS
-    factor = {
-        SamplerName.RANDOM: 0,
-        SamplerName.QPU: 0,
-        SamplerName.PATH_INTEGRAL: _PATH_INTEGRAL_FACTOR,
-    }
-    annealing = (
-        sweep * sweeps_in(sampling.schedule.duration_us) * factor.get(sampling.sampler, 1 / cores())
-    )
+    sweep_cost = sampling.sampler.sweep_cost
+    factor = 1 / cores() if sweep_cost is None else sweep_cost
+    annealing = sweep * sweeps_in(sampling.schedule.duration_us) * factor
     return (
         _JOB_SECONDS
         + qpu_seconds(sampling)

@@ -10,12 +10,19 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
 
+from annealing.core.registry import (
+    SAMPLERS,
+)
 from annealing.core.schedule import Schedule
-from annealing.core.settings import ChainBreaks, SamplerName, parse_chain_strength
+from annealing.core.settings import ChainBreaks, parse_chain_strength
 from annealing.core.values import Parser, number, text, whole, word_of
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core.choices import parse_candidates
-from qubo.core.choices import EncodingName, Family, parse_penalty
+from qubo.core.choices import Family, parse_penalty
+from qubo.core.registry import (
+    ENCODINGS,
+    encodings_that_omit_limits,
+)
 
 Summary = Mapping[str, Any]
 """One submission: a value for each parameter, and its counts."""
@@ -55,7 +62,7 @@ def _study_limits(value: object) -> tuple[()] | None:
 
 def limits_word(encoding: str, limits: Sequence[int] | None) -> str:
     """The limits that a QUBO holds: `all`, none (`checked`), or some by number, as in `1-5`."""
-    if limits is None or encoding == EncodingName.PUBLISHED:
+    if limits is None or encoding not in encodings_that_omit_limits():
         return "all"
     return "-".join(map(str, limits)) or "checked"
 
@@ -76,7 +83,7 @@ def _address_schedule(word: str) -> str:
 
 
 _ALL = (
-    Parameter("sampler", "Sampler", "sampler", {"sampler": word_of(SamplerName)}),
+    Parameter("sampler", "Sampler", "sampler", {"sampler": word_of(SAMPLERS)}),
     Parameter("scenario", "Network", "qubo__scenario", {"network": text}, _address_whole, "{}"),
     Parameter(
         "traffic_seed",
@@ -86,7 +93,7 @@ _ALL = (
         _address_whole,
     ),
     Parameter(
-        "encoding", "Encoding", "qubo__encoding", {"encoding": word_of(EncodingName)}, phrase="{}"
+        "encoding", "Encoding", "qubo__encoding", {"encoding": word_of(ENCODINGS)}, phrase="{}"
     ),
     Parameter("candidates", "Candidates", "qubo__candidates", {"candidates": parse_candidates}),
     Parameter(

@@ -8,29 +8,19 @@ import dimod
 import numpy as np
 
 from annealing.core.chains import chain_strength, resolve_chains
-from annealing.core.samplers import (
-    EmulatorSampler,
-    FastAnnealingSampler,
-    PathIntegralSampler,
-    UniformSampler,
-)
+from annealing.core.external import sample_externally
 from annealing.core.samplers.base import Spins, spins_in
 from annealing.core.samplers.qpu_checks import even_parts
 from annealing.core.schedule import sweeps_in
-from annealing.core.settings import ChainBreaks, SamplerName, Sampling
+from annealing.core.settings import ChainBreaks, Sampling, check_reads
 from experimentdb.core.arrays import Bits, Floats
 from experimentdb.core.hashing import derived_seed
-from networks.core.model import caps
 from qubo.core.embedding import Layout
 from qubo.core.qubo import QuboMatrix
 
-MOST_BITS = 1_000_000_000
-_BATCH_WORK, _BATCH_SPINS, _SMALLEST_BATCH = 2e10, 2e7, 512
-_LOGICAL = {
-    SamplerName.SA: FastAnnealingSampler,
-    SamplerName.PATH_INTEGRAL: PathIntegralSampler,
-    SamplerName.RANDOM: UniformSampler,
-}
+_BATCH_WORK = 2e10
+_BATCH_SPINS = 2e7
+_SMALLEST_BATCH = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,10 +103,6 @@ def transforms(sampling: Sampling) -> dict[int, int]:
     return dict(enumerate(even_parts(sampling.reads, sampling.spin_reversals), 1))
 
 
-def check_size(bits: int, reads: int) -> None:
-    caps.at_most(bits * reads, MOST_BITS, "bits in one submission (a study splits its reads)")
-
-
 def draw(
     qubo: QuboMatrix,
     layout: Layout | None,
@@ -124,29 +110,47 @@ def draw(
     start: Bits | None = None,
     tick: Callable[[], None] = lambda: None,
 ) -> Reads:
-    """Sample classically, in batches whose size does not depend on the machine.
+    """Sample in batches whose size does not depend on the machine.
 
     `tick` is called before each batch; what it raises ends the work.
     """
-    check_size(qubo.size, sampling.reads)
-    began, parts = perf_counter(), []
+    check_reads(qubo.size, sampling.reads)
+    began = perf_counter()
+    entry = sampling.sampler
     sampler = (
-        EmulatorSampler(layout.chip, sampling.noise) if layout else _LOGICAL[sampling.sampler]()
+        entry.create(layout.chip, sampling.noise) if layout and entry.emulated else entry.instance
     )
+    parts = []
     for transform, reads in transforms(sampling).items():
-        posed = EmbeddedProblem(qubo, layout, sampling, transform, start)
-        spins, couplings = posed.bqm.shape
-        work = (8 * spins + 2 * couplings + 1) * sweeps_in(sampling.schedule.duration_us)
-        batch = max(int(min(_BATCH_WORK / work, _BATCH_SPINS / (spins + 1))), _SMALLEST_BATCH)
+        problem = EmbeddedProblem(qubo, layout, sampling, transform, start)
+        # A sampler from outside may return what it likes, or charge per call, so it is called once.
+        batch = _batch_size(problem, sampling) if entry.built_in else reads
         for done in range(0, reads, batch):
             tick()
             seed = derived_seed(sampling.seed, transform, done)
-            answer = sampler.sample(
-                posed.bqm,
-                num_reads=min(batch, reads - done),
-                anneal_schedule=sampling.schedule.points(),
-                initial_state=posed.start,
-                seed=seed,
-            )
-            parts.append(posed.reads(spins_in(answer, posed.labels), seed + 1))
+            spins = _call(sampler, problem, sampling, min(batch, reads - done), seed)
+            parts.append(problem.reads(spins, seed + 1))
     return Reads.joined(parts, perf_counter() - began)
+
+
+def _batch_size(problem: EmbeddedProblem, sampling: Sampling) -> int:
+    """The reads of one call: few enough to take only seconds and little memory."""
+    spins, couplings = problem.bqm.shape
+    work = (8 * spins + 2 * couplings + 1) * sweeps_in(sampling.schedule.duration_us)
+    return max(int(min(_BATCH_WORK / work, _BATCH_SPINS / (spins + 1))), _SMALLEST_BATCH)
+
+
+def _call(
+    sampler: dimod.Sampler, problem: EmbeddedProblem, sampling: Sampling, reads: int, seed: int
+) -> Spins:
+    keywords = {
+        "num_reads": reads,
+        "anneal_schedule": sampling.schedule.points(),
+        "initial_state": problem.start,
+        "seed": seed,
+    }
+    if sampling.sampler.built_in:
+        return spins_in(sampler.sample(problem.bqm, **keywords), problem.labels)
+    if not problem.labels:  # Most samplers give no reads at all of a model without variables.
+        return np.empty((reads, 0), np.int8)
+    return sample_externally(sampling.sampler, sampler, problem.bqm, keywords)

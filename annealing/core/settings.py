@@ -4,49 +4,29 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from annealing.core.registry import (
+    EMULATOR,
+    SAMPLERS,
+    SamplerEntry,
+)
 from annealing.core.schedule import Schedule
 from experimentdb.core.choice import Choice
 from experimentdb.core.errors import InputError, quoted
-from qubo.core.choices import EncodingName
+from networks.core.model import caps
+from qubo.core.registry import (
+    ENCODINGS,
+)
 
 MOST_READS = 10_000_000
+MOST_BITS = 1_000_000_000
 QPU_BUDGET_SECONDS = 10.0
 QPU_WAIT_SECONDS = 600.0
+USUAL_SCHEDULE = "100"
 ROUNDS = 1500
 ROUND_DEFAULTS = {"reads": 128, "schedule": "20"}
 """A decomposition's small QUBOs need less than a whole problem."""
 PRESOLVE_LABEL = "classical presolve"
 """Stands in place of a sampler's label where the QUBO has no bits to sample."""
-
-
-class SamplerName(Choice):
-    EMULATOR = "emulator"
-    QPU = "qpu"
-    SA = "sa"
-    PATH_INTEGRAL = "path-integral"
-    RANDOM = "random"
-
-    @property
-    def embedded(self) -> bool:
-        return self in (SamplerName.EMULATOR, SamplerName.QPU)
-
-    @property
-    def quantum(self) -> bool:
-        return self is SamplerName.QPU
-
-    @property
-    def label(self) -> str:
-        """How results are captioned, wherever they appear."""
-        return _LABELS[self]
-
-
-_LABELS = {
-    SamplerName.EMULATOR: "classical emulator",
-    SamplerName.QPU: "quantum annealer",
-    SamplerName.SA: "classical simulated annealing",
-    SamplerName.PATH_INTEGRAL: "classical path-integral annealing",
-    SamplerName.RANDOM: "random guessing",
-}
 
 
 class ChainRule(Choice):
@@ -62,9 +42,16 @@ class ChainBreaks(Choice):
     MINIMIZE_ENERGY = "minimize-energy"
 
 
-def usual_chain_rule(encoding: EncodingName) -> ChainRule:
-    """The published encoding keeps Ocean's default, to stay comparable with the paper."""
-    return ChainRule.TORQUE if encoding is EncodingName.PUBLISHED else ChainRule.LOCAL
+def usual_chain_rule(encoding: str) -> ChainRule:
+    return ChainRule.parse(ENCODINGS.get(encoding).chain_rule)
+
+
+def check_reads(bits: int, reads: int, place: str = "") -> None:
+    """Refuse more reads, or more bits in all of them, than one submission holds."""
+    caps.at_most(reads, MOST_READS, "reads", place)
+    caps.at_most(
+        bits * reads, MOST_BITS, "bits in one submission (a study splits its reads)", place
+    )
 
 
 def parse_chain_strength(value: object) -> float | ChainRule:
@@ -86,8 +73,9 @@ def parse_chain_strength(value: object) -> float | ChainRule:
 class Sampling:
     """Settings that a sampler has no use for go back to their defaults, so equal work is equal."""
 
-    sampler: SamplerName = SamplerName.EMULATOR
-    schedule: Schedule = field(default_factory=lambda: Schedule(100.0))
+    sampler: SamplerEntry = field(default_factory=lambda: SAMPLERS.get(EMULATOR))
+    """The name of a registered sampler is accepted too."""
+    schedule: Schedule = field(default_factory=lambda: Schedule.parse(USUAL_SCHEDULE))
     reads: int = 1000
     seed: int = 1
     chain_strength: float | ChainRule = ChainRule.LOCAL
@@ -104,13 +92,15 @@ class Sampling:
             raise InputError("the spin reversals must be 0 to 1,000, and no more than the reads")
         if not 0 <= self.noise <= 1:
             raise InputError(f"the noise must be 0 to 1, not {self.noise}")
-        sampler = SamplerName.parse(self.sampler)
+        sampler = (
+            self.sampler if isinstance(self.sampler, SamplerEntry) else SAMPLERS.get(self.sampler)
+        )
         canonical = {
             "sampler": sampler,
             "schedule": Schedule.parse(self.schedule),
             "chain_strength": parse_chain_strength(self.chain_strength),
             "chain_breaks": ChainBreaks.parse(self.chain_breaks),
-            "noise": float(self.noise) if sampler is SamplerName.EMULATOR else 0.0,
+            "noise": float(self.noise) if sampler.emulated else 0.0,
         }
         if not sampler.embedded:
             unused = ("chain_strength", "chain_breaks", "spin_reversals")
@@ -120,4 +110,4 @@ class Sampling:
 
     def document(self) -> dict[str, Any]:
         """As JSON, from which Sampling(**document) comes back."""
-        return vars(self) | {"schedule": str(self.schedule)}
+        return vars(self) | {"sampler": self.sampler.name, "schedule": str(self.schedule)}

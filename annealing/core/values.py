@@ -6,6 +6,7 @@ from typing import Any
 
 from experimentdb.core.choice import Choice
 from experimentdb.core.errors import InputError, quoted
+from experimentdb.core.registry import Registry
 
 Parser = Callable[[Any], Any]
 
@@ -34,5 +35,12 @@ def flag(value: object) -> bool:
     return value
 
 
-def word_of(choice: type[Choice]) -> Parser:
-    return lambda value: choice.parse(text(value).lower())
+def word_of(choice: type[Choice] | Registry[Any]) -> Parser:
+    """A parser that accepts these words, in small letters or capitals."""
+
+    def parse(value: object) -> str:
+        word = text(value)
+        known = choice.names() if isinstance(choice, Registry) else list(choice)
+        return choice.parse(word.lower() if word not in known and word.lower() in known else word)
+
+    return parse

@@ -5,7 +5,11 @@ from typing import Any
 from django.db import models
 from django.urls import reverse
 
-from annealing.core.settings import PRESOLVE_LABEL, SamplerName
+from annealing.core.registry import (
+    LONGEST_NAME,
+    sampler_label,
+)
+from annealing.core.settings import PRESOLVE_LABEL
 from experimentdb.core.machine import library_versions
 from experimentdb.models import Checked, Record
 from networks.models import Plan, Scenario
@@ -23,9 +27,7 @@ class Decomposition(Record):
         related_name="+",
         help_text="What was solved, on its true demands.",
     )
-    sampler = models.CharField(
-        max_length=20, choices=SamplerName.choices(), help_text="What drew the samples."
-    )
+    sampler = models.CharField(max_length=LONGEST_NAME, help_text="What drew the samples.")
     quantum = models.BooleanField(help_text="Whether a QPU drew them. The emulator is classical.")
     sampling = models.JSONField(
         help_text="The reads, schedule, seed and chain settings of each round."
@@ -69,7 +71,7 @@ class Decomposition(Record):
 
     @property
     def sampler_label(self) -> str:
-        return SamplerName(self.sampler).label if self.bits else PRESOLVE_LABEL
+        return sampler_label(self.sampler) if self.bits else PRESOLVE_LABEL
 
 
 class Round(Checked):

@@ -6,11 +6,20 @@ import numpy as np
 from django.db import models
 from django.urls import reverse
 
+from annealing.core.findings import Findings
+from annealing.core.registry import (
+    LONGEST_NAME,
+    QPU,
+    SamplerEntry,
+    is_imported,
+    sampler_label,
+    stored_sampler,
+)
 from annealing.core.schedule import Schedule
 from annealing.core.settings import (
     PRESOLVE_LABEL,
+    USUAL_SCHEDULE,
     ChainBreaks,
-    SamplerName,
     Sampling,
     parse_chain_strength,
 )
@@ -33,6 +42,7 @@ class Submission(ContentAddressed):
         *("qubo", "embedding", "sampler", "schedule", "requested_reads", "seed"),
         *("chain_rule", "chain_breaks", "spin_reversals", "noise", "initial_state"),
     )
+    identity_if_set = ("samples_hash",)
 
     mutable = ContentAddressed.mutable | {"excluded"}
     source_paths = ("qubo__scenario__topology",)
@@ -49,7 +59,16 @@ class Submission(ContentAddressed):
         help_text="Its chains; empty where the logical problem was sampled.",
     )
     sampler = models.CharField(
-        max_length=20, choices=SamplerName.choices(), help_text="What drew the samples."
+        max_length=LONGEST_NAME,
+        help_text="What drew the samples: a registered name, package.module:Class with its "
+        "parameters, or `imported: ` and the origin that their owner gives.",
+    )
+    samples_hash = models.CharField(
+        max_length=64,
+        blank=True,
+        editable=False,
+        help_text="Set unless a sampler of qnet's drew them, since the parameters then do not "
+        "determine the samples.",
     )
     quantum = models.BooleanField(
         editable=False, help_text="Whether a QPU drew them. The emulator is classical."
@@ -60,7 +79,9 @@ class Submission(ContentAddressed):
         help_text="Whether the QUBO has no bits. Its reads are then the classical presolve's, and no sampler's.",
     )
     schedule = models.CharField(
-        max_length=80, help_text="In the paper's notation, as in 100@0.35+20."
+        max_length=80,
+        blank=True,
+        help_text="In the paper's notation, as in 100@0.35+20; empty if the sampler takes none.",
     )
     duration_us = models.FloatField(
         editable=False, help_text="t_eff: one anneal with its pause, in µs."
@@ -172,8 +193,9 @@ class Submission(ContentAddressed):
 
     def prepare(self) -> None:
         super().prepare()
-        sampler = SamplerName.parse(self.sampler)
-        self.quantum, self.duration_us = sampler.quantum, Schedule.parse(self.schedule).duration_us
+        sampler = self.sampler_entry
+        self.quantum = sampler.quantum
+        self.duration_us = Schedule.parse(self.schedule).duration_us if self.schedule else 0.0
         self.presolved = not self.qubo.qubo_class.structure.size
         self.best_random_repaired_cost = min(map(int, self.random_repaired_by_cost), default=None)
         aim = self.reference.cost
@@ -182,6 +204,9 @@ class Submission(ContentAddressed):
         )
         scenario, embedding = self.qubo.scenario_id, self.embedding
         rules = {
+            "samples from outside qnet, and only those, have a hash": sampler.built_in
+            != bool(self.samples_hash),
+            "qnet's samplers have a schedule": bool(self.schedule) or not sampler.built_in,
             "only embedded samplers have an embedding": sampler.embedded == bool(embedding),
             "the embedding is of the QUBO's structure": not embedding
             or (
@@ -210,10 +235,19 @@ class Submission(ContentAddressed):
                 raise ConsistencyError(f"the submission breaks the rule that {rule}")
 
     @property
+    def sampler_entry(self) -> SamplerEntry:
+        return stored_sampler(self.sampler, bool(self.quantum), self.embedding is not None)
+
+    @property
+    def imported(self) -> bool:
+        """Whether the samples were drawn elsewhere and brought here as a file."""
+        return is_imported(self.sampler)
+
+    @property
     def sampling(self) -> Sampling:
         return Sampling(
-            SamplerName(self.sampler),
-            Schedule.parse(self.schedule),
+            self.sampler_entry,
+            Schedule.parse(self.schedule or USUAL_SCHEDULE),
             self.requested_reads,
             self.seed,
             parse_chain_strength(self.chain_rule),
@@ -224,7 +258,40 @@ class Submission(ContentAddressed):
 
     @property
     def sampler_label(self) -> str:
-        return PRESOLVE_LABEL if self.presolved else SamplerName(self.sampler).label
+        return PRESOLVE_LABEL if self.presolved else sampler_label(self.sampler)
+
+    @property
+    def findings(self) -> Findings:
+        qubo = self.qubo
+        return Findings(
+            sampler=self.sampler_entry,
+            encoding=qubo.encoding,
+            accuracy=qubo.accuracy,
+            penalty=qubo.qubo_class.penalty,
+            schedule=self.schedule,
+            logical_qubits=qubo.qubo_class.structure.size,
+            physical_qubits=self.embedding.physical_qubits if self.embedding else None,
+            chain_strength=self.chain_strength,
+            chain_break_fraction=self.chain_break_fraction,
+            requested_reads=self.requested_reads,
+            reads=self.reads,
+            feasible_reads=self.feasible_reads,
+            best_raw_cost=self.best_raw_cost,
+            model_cost=self.model_cost,
+            best_repaired_cost=self.best_repaired_cost,
+            control_cost=self.best_random_repaired_cost,
+            reference_cost=self.reference.cost,
+            reference_is_impossible=self.reference.lower_bound is None,
+            seconds=self.seconds,
+            submission=self.pk,
+            page=self.get_absolute_url(),
+            qpu_problems=self.answered_problems() if self.sampler == QPU else [],
+        )
+
+    def answered_problems(self) -> list[Any]:
+        """What the QPU was sent for it, and what that took, as dictionaries."""
+        columns = ("problem_id", "solver", "graph_id", "reads", "scale", "parameters", "timing")
+        return list(self.qpu_problems.filter(error="").order_by("pk").values(*columns))
 
 
 class Sample(Checked):

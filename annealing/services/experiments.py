@@ -1,102 +1,175 @@
-"""One experiment from end to end: the chip, the embedding, the submission."""
+"""The runner that stores: QUBOs, embeddings, submissions and decompositions all become rows."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
 
+from django.contrib.auth.models import User
+
+from annealing.core.decomposition import complete
+from annealing.core.experiment import Experiment
+from annealing.core.registry import SamplerEntry
+from annealing.core.rounds import DecompositionRun, EndRounds, Rounds, run_rounds
+from annealing.core.runner import Estimate, ExperimentRunner
 from annealing.core.samplers import QpuSampler
+from annealing.core.sampling import Reads, draw
 from annealing.core.settings import QPU_WAIT_SECONDS, Sampling
 from annealing.models import Submission
-from annealing.services.qpu import Budget, parts_of
-from annealing.services.submissions import Request, submit, submit_to_qpu
+from annealing.services.decomposition import store_decomposition
+from annealing.services.qpu import Budget, OverBudget, draw_on_qpu, parts_of
+from annealing.services.submissions import (
+    Request,
+    experiment_of,
+    initial_state,
+    submit,
+    submit_to_qpu,
+)
+from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import InputError
-from qubo.core import qubo as plain
-from qubo.core.chain_search import require_room
-from qubo.core.chip import Chip, emulated_chip
-from qubo.core.choices import Placement
+from experimentdb.core.hashing import content_hash
+from networks.core.scenario import Scenario
+from networks.models import Scenario as StoredScenario
+from networks.services.scenarios import store_scenario
+from qubo.core.chip import Chip
+from qubo.core.choices import Formulation
+from qubo.core.encoding import Encoding
+from qubo.core.qubo import CouplingGraph, QuboMatrix
 from qubo.models import Embedding, Structure
 from qubo.services.embeddings import embed, find_embedding, store_hardware
+from qubo.services.qubos import store_qubo, store_structure
 
 
-@dataclass(frozen=True)
-class Bench:
-    """Where experiments run: on the emulator's chip or, once it is connected, a QPU's."""
+@dataclass(kw_only=True)
+class StoringRunner(ExperimentRunner):
+    """Stores all that it runs, and uses what is stored in place of running it again."""
 
-    placement: Placement = field(default_factory=Placement)
+    owner: User | None = None
     budget: Budget = field(default_factory=Budget)
     qpu: QpuSampler | None = None
+    """Set by `connected`."""
     tick: Callable[[], None] | None = None
     """Called now and then; what it raises ends the work."""
-    say: Callable[[str], None] = lambda _: None
+    traffic_seed: int | None = None
+    """Stored with new scenarios, as the seed of their generated demands."""
+    derived: bool = False
+    """Whether new scenarios are those of a control loop's steps."""
+    _first_account: str = field(default="", init=False)
 
-    @property
-    def chip(self) -> Chip:
-        return (
-            self.qpu.chip
-            if self.qpu
-            else emulated_chip(self.placement.family, self.placement.dead_qubits)
+    @contextmanager
+    def connected(
+        self, sampler: SamplerEntry, wait: float = QPU_WAIT_SECONDS
+    ) -> Iterator["StoringRunner"]:
+        """This runner, connected to D-Wave's service if the sampler needs it."""
+        if not sampler.uses_qpu:
+            yield self
+            return
+        with QpuSampler(wait, self.tick or (lambda: None)) as qpu:
+            yield replace(self, qpu=qpu)
+
+    def chip_for(self, sampler: SamplerEntry) -> Chip:
+        return self.qpu.chip if self.qpu else super().chip_for(sampler)
+
+    def known_qubits(self, structure: CouplingGraph, chip: Chip) -> int | None:
+        stored = find_embedding(structure, chip, self.placement.number, 0)
+        return stored.physical_qubits if stored else None
+
+    def estimate(self, structure: CouplingGraph, sampling: Sampling) -> Estimate:
+        """Without a stored embedding, a QPU's time is that for the whole chip: an upper bound."""
+        estimate = replace(
+            super().estimate(structure, sampling), budget_seconds=self.budget.seconds
+        )
+        if not self.qpu:
+            return estimate
+        qubits = estimate.physical_qubits or len(self.qpu.chip.qubits)
+        parts = parts_of(self.qpu, qubits, sampling) if structure.size else []
+        return replace(
+            estimate,
+            solver=self.qpu.name,
+            qpu_problems=len(parts),
+            qpu_seconds=round(sum(part.estimated_us for part in parts) / 1e6, 6),
         )
 
-    def embedding(self, structure: Structure, owner: Any = None) -> Embedding:
-        """It may be a stored failure."""
-        number, timeout = self.placement.number, self.placement.timeout
-        if stored := find_embedding(structure.core, self.chip, number, timeout):
-            return stored
-        self.say(
-            f"Embedding {structure.size:,} bits in {self.chip.name}, for up to {timeout:g} s …"
+    def stored_sample(self, sample_id: int, encoded: Encoding, sampling: Sampling) -> Bits:
+        return initial_state(sample_id, encoded, sampling)
+
+    def run(
+        self,
+        scenario: Scenario,
+        formulation: Formulation,
+        sampling: Sampling,
+        start: Bits | None = None,
+    ) -> Experiment:
+        qubo = store_qubo(self._stored(scenario), formulation, self.owner)
+        # The QUBOs that follow the first, with more limits in them, share its QPU budget.
+        self._first_account = self._first_account or content_hash(
+            qubo.content_hash, sampling.document(), self.placement.number
         )
-        return embed(structure, store_hardware(self.chip), number, timeout, owner, self.tick)
+        return experiment_of(self.submit(Request(qubo, sampling, start, self.owner)))
 
-    def run(self, request: Request) -> Submission:
-        def chains() -> Embedding:
-            return self.embedding(request.qubo.qubo_class.structure, request.owner)
-
-        if request.sampling.sampler.quantum:
-            if not request.qubo.qubo_class.structure.size:
-                raise InputError(
-                    "every demand has one best route here, so the compact QUBO has no bits and nothing "
-                    "is sent to the QPU; try --encoding published, a higher --accuracy or a larger network"
-                )
-            assert self.qpu is not None
-            return submit_to_qpu(request, self.qpu, self.placement.number, chains, self.budget)
-        embedding = chains() if request.sampling.sampler.embedded else None
-        return submit(request, embedding, self.tick or (lambda: None))
-
-    def estimate(self, structure: plain.CouplingGraph, sampling: Sampling) -> dict[str, Any]:
-        """What a request would take. Nothing is sent or stored.
-
-        Without a stored embedding the time is that of reading out the whole chip: an upper bound.
-        """
-        qubits, parts = None, []
-        if sampling.sampler.embedded:
-            require_room(structure, self.chip)
-            stored = find_embedding(structure, self.chip, self.placement.number, 0)
-            qubits = stored.physical_qubits if stored else None
-        if self.qpu:
-            parts = (
-                parts_of(self.qpu, qubits or len(self.chip.qubits), sampling)
-                if structure.size
-                else []
+    def submit(self, request: Request) -> Submission:
+        """The submission of a stored QUBO. It is drawn unless it is stored."""
+        structure = request.qubo.qubo_class.structure
+        sampler = request.sampling.sampler
+        if not self.qpu:
+            embedding = self.embedding(structure, sampler) if sampler.embedded else None
+            return submit(request, embedding, self.tick or (lambda: None))
+        if not structure.size:
+            raise InputError(
+                "every demand has one best route here, so the compact QUBO has no bits and nothing "
+                "is sent to the QPU; try --encoding published, a higher --accuracy or a larger network"
             )
-        return {
-            "sampler": sampling.sampler.value,
-            "quantum": sampling.sampler.quantum,
-            "solver": self.qpu.name if self.qpu else None,
-            "logical_qubits": structure.size,
-            "physical_qubits": qubits,
-            "reads": sampling.reads,
-            "qpu_problems": len(parts),
-            "qpu_seconds": round(sum(part.estimated_us for part in parts) / 1e6, 6),
-            "budget_seconds": self.budget.seconds,
-        }
+        budget = replace(self.budget, account=self.budget.account or self._first_account)
+        number = self.placement.number
+        return submit_to_qpu(
+            request, self.qpu, number, lambda: self.embedding(structure, sampler), budget
+        )
 
+    def embedding(self, structure: Structure, sampler: SamplerEntry) -> Embedding:
+        """The structure's embedding on the sampler's graph. It may be a stored failure."""
+        chip = self.chip_for(sampler)
+        number = self.placement.number
+        timeout = self.placement.timeout
+        if stored := find_embedding(structure.core, chip, number, timeout):
+            return stored
+        self.announce_search(structure.size, chip)
+        return embed(structure, store_hardware(chip), number, timeout, self.owner, self.tick)
 
-@contextmanager
-def bench_for(quantum: bool, wait: float = QPU_WAIT_SECONDS, **settings: Any) -> Iterator[Bench]:
-    """The keywords are the fields of Bench."""
-    if not quantum:
-        yield Bench(**settings)
-        return
-    with QpuSampler(wait, settings.get("tick") or (lambda: None)) as qpu:
-        yield Bench(qpu=qpu, **settings)
+    def decompose(self, scenario: Scenario, request: Rounds) -> DecompositionRun:
+        """On a QPU the same request replays its paid rounds from the journal, and then goes on."""
+        row = self._stored(scenario)
+        sampler = request.sampling.sampler
+        embedding = None
+        if sampler.embedded:
+            embedding = self.embedding(
+                store_structure(complete(request.decomposer().bits)), sampler
+            )
+        layout = embedding.layout if embedding else None
+        identity = content_hash(
+            row.content_hash,
+            request.problem.candidates.legs,
+            request.sampling.document(),
+            request.most,
+            self.qpu and self.qpu.name,
+        )
+        budget = replace(self.budget, account=self.budget.account or identity)
+
+        def draw_round(
+            qubo: QuboMatrix, sampling: Sampling, start: Bits | None, number: int
+        ) -> Reads:
+            if not (self.qpu and embedding):
+                return draw(qubo, layout, sampling, start)
+            key = content_hash(identity, number, qubo.triangular.data)
+            try:
+                reads, _ = draw_on_qpu(
+                    self.qpu, key, qubo, lambda: embedding, sampling, start, budget, self.owner
+                )
+            except OverBudget:
+                raise EndRounds(f"it reached the QPU budget of {budget.seconds:g} s") from None
+            return reads
+
+        run = run_rounds(request, draw_round, len(layout.qubits) if layout else None, self.say)
+        stored = store_decomposition(row, run, embedding, budget.account, self.owner)
+        return replace(run, decomposition=stored.pk, page=stored.get_absolute_url())
+
+    def _stored(self, scenario: Scenario) -> StoredScenario:
+        return store_scenario(scenario, self.owner, self.traffic_seed, self.derived)

@@ -9,8 +9,8 @@ from django.db.models.functions import Coalesce
 
 from annealing.core.samplers import QpuSampler
 from annealing.core.samplers.ticket import ProblemFailed, QpuError
-from annealing.core.sampling import EmbeddedProblem, Reads, check_size, transforms
-from annealing.core.settings import QPU_BUDGET_SECONDS, Sampling
+from annealing.core.sampling import EmbeddedProblem, Reads, transforms
+from annealing.core.settings import QPU_BUDGET_SECONDS, Sampling, check_reads
 from annealing.models import QpuProblem
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import InputError
@@ -74,7 +74,7 @@ def draw_on_qpu(
     `embed` gives the chains for the solver's present graph. It is called only if something is
     left to send, so a paid answer is fetched even where the problem has stopped fitting the chip.
     """
-    check_size(qubo.size, sampling.reads)
+    check_reads(qubo.size, sampling.reads)
     budget = Budget(budget.seconds, budget.account or request)
     problems, drawn = _journal(qpu, request, embed, sampling, budget, owner), []
     for problem in problems:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from annealing.core import estimates
 from annealing.core.design import Cell, Design, Source
-from annealing.core.sampling import check_size
-from annealing.core.settings import Sampling
+from annealing.core.external import takes_schedule
+from annealing.core.settings import Sampling, check_reads
 from annealing.models import Study
 from annealing.permissions import USE_QPU
 from annealing.queues import SAMPLING_QUEUE
@@ -20,9 +20,9 @@ from experimentdb.jobs.services import Work, add_jobs
 from experimentdb.locks import locked_transaction
 from experimentdb.models import Job
 from networks.core.model import caps
+from networks.core.reference import REFERENCE_SECONDS
 from networks.core.scenario import Scenario
 from networks.queues import SOLVING_QUEUE
-from networks.services.plans import REFERENCE_SECONDS
 from networks.services.scenarios import store_scenario, stored_or_catalogued
 from qubo.core.encode import encode
 from qubo.core.qubo import QuboMatrix
@@ -189,7 +189,7 @@ class Proposal:
                 wanted[key] += cell.sampling.reads
             while (left := wanted[key] - have[key]) > 0:
                 reads = min(left, self.design.reads_per_submission)
-                check_size(self._matrix(cell).size, reads)
+                check_reads(self._matrix(cell).size, reads)
                 reversals = min(cell.sampling.spin_reversals, reads)
                 seed = derived_seed(key, have[key], reads)
                 yield _Batch(
@@ -218,6 +218,8 @@ class Proposal:
                 "placement": placement,
                 "quantum": sampling.sampler.quantum,
             }
+            if not sampling.sampler.built_in:
+                arguments["sampler"] = sampling.sampler.name
             seconds = estimates.embedding_seconds(matrix, cell.placement.timeout)
             needs.append(
                 Work(
@@ -228,10 +230,11 @@ class Proposal:
                     seconds,
                 )
             )
+        at_schedule = f" at {sampling.schedule} µs" if takes_schedule(sampling.sampler) else ""
         return Work(
             "sample",
             SAMPLING_QUEUE,
-            f"{count(sampling.reads, 'read')} of {name} at {sampling.schedule} µs, {sampling.sampler.label}",
+            f"{count(sampling.reads, 'read')} of {name}{at_schedule}, {sampling.sampler.label}",
             {"cell": key, "qubo": qubo.pk, "placement": placement, "sampling": sampling.document()},
             estimates.sampling_seconds(matrix, sampling),
             tuple(needs),

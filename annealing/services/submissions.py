@@ -7,20 +7,30 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
+from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import IntegerField
+from django.db.models.functions import Coalesce
+from numpy.typing import NDArray
 
+from annealing.core.experiment import (
+    Experiment,
+    References,
+    breaks_limits,
+    evaluate,
+    schedule_used,
+    starting_bits,
+)
 from annealing.core.samplers import QpuSampler
-from annealing.core.samples import NO_REPAIR, Samples, check, random_repairs, summarise
+from annealing.core.samples import NO_REPAIR, Samples, check
 from annealing.core.sampling import Reads, draw
-from annealing.core.settings import PRESOLVE_LABEL, Sampling
+from annealing.core.settings import Sampling
 from annealing.models import QpuProblem, Sample, Submission
 from annealing.services.qpu import Budget, draw_on_qpu
 from experimentdb.bulk import insert_columns
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import InputError
 from experimentdb.core.hashing import content_hash
-from networks.core.plan import plan_for, routes_taken
-from networks.core.result import Result
 from networks.services.plans import reference_plan, store_plan
 from qubo.core.encoding import Encoding
 from qubo.models import Embedding, Qubo
@@ -34,24 +44,19 @@ class Request:
     sampling: Sampling
     initial_state: Bits | None = None
     """A reverse anneal starts from these bits; by default every demand takes its first route."""
-    owner: Any = None
+    owner: User | None = None
 
     @cached_property
     def start(self) -> Bits | None:
-        if not self.sampling.schedule.reverse:
-            return None
-        if self.initial_state is not None:
-            return self.initial_state
-        encoded = self.qubo.encoded
-        return encoded.bits_of(encoded.problem.candidates.first_route[:-1])
+        return starting_bits(self.qubo.encoded, self.sampling, self.initial_state)
 
     def columns(self, embedding: Embedding | None) -> dict[str, Any]:
         sampling = self.sampling
         return {
             "qubo": self.qubo,
             "embedding": embedding,
-            "sampler": sampling.sampler.value,
-            "schedule": str(sampling.schedule),
+            "sampler": sampling.sampler.name,
+            "schedule": schedule_used(sampling),
             "requested_reads": sampling.reads,
             "seed": sampling.seed,
             "chain_rule": str(sampling.chain_strength),
@@ -82,8 +87,14 @@ def initial_state(sample_id: int, encoded: Encoding, sampling: Sampling) -> Bits
 def submit(
     request: Request, embedding: Embedding | None, tick: Callable[[], None] = lambda: None
 ) -> Submission:
-    """The submission of a classical sampler, drawn unless it is stored."""
-    if stored := Submission.objects.find(**request.columns(embedding)):
+    """The submission of any sampler but the QPU.
+
+    Our samplers always give the same samples for the same request, so a stored submission is not
+    drawn again. Nothing is known of other samplers, so they always run.
+    """
+    if request.sampling.sampler.built_in and (
+        stored := Submission.objects.find(**request.columns(embedding))
+    ):
         return stored
     layout = embedding.layout if embedding else None
     reads = draw(request.qubo.encoded.qubo, layout, request.sampling, request.start, tick)
@@ -118,47 +129,78 @@ def submit_to_qpu(
 
 def store_reads(request: Request, embedding: Embedding | None, drawn: Reads) -> Submission:
     """Decode and check the reads, then store all of them or, if that is done already, none."""
-    qubo, sampling, owner = request.qubo, request.sampling, request.owner
-    reads = drawn.kept(sampling.chain_breaks)
-    encoded, scenario = qubo.encoded, qubo.scenario
+    qubo = request.qubo
+    scenario = qubo.scenario
+    owner = request.owner
     reference = reference_plan(scenario, qubo.accuracy, qubo.candidates, owner)
-    aim = routes_taken(encoded.problem, reference.result.plan) if reference.result.plan else None
-    samples = check(encoded, reads.bits, reads.chain_breaks, aim)
-    found_by = sampling.sampler.label if encoded.qubo.size else PRESOLVE_LABEL
-    best = {found_by: samples.best, f"{found_by}, repaired": samples.best_repaired}
-    bound = reference_plan(scenario, None, qubo.candidates, owner).lower_bound
-    raw, repaired = (
-        None
-        if choice is None
-        else Result(
-            plan_for(encoded.problem.unrounded, choice),
-            bound,
-            reads.seconds,
-            label,
-            candidates=qubo.candidates,
-        )
-        for label, choice in best.items()
-    )
-    model_cost = None if samples.best is None else int(encoded.problem.circuits(samples.best).sum())
-    control = random_repairs(encoded, sampling.reads, sampling.seed + 1)
-    summary = asdict(summarise(samples, with_reference=aim is not None))
-    summary["chain_break_fraction"] = float(drawn.chain_breaks.mean())
+    true_reference = reference_plan(scenario, None, qubo.candidates, owner)
+    references = References(reference.result, true_reference.result)
+    evaluation = evaluate(qubo.encoded, drawn, request.sampling, references)
+    samples = evaluation.samples
+    identity = request.columns(embedding)
+    if not request.sampling.sampler.built_in:
+        # It may give another number of reads than was asked for, and others the next time.
+        identity["requested_reads"] = len(drawn.bits)
+        identity["samples_hash"] = content_hash(samples.packed, samples.occurrences)
     with transaction.atomic():
         submission, new = Submission.objects.get_or_create_from_parameters(
-            **request.columns(embedding),
-            **summary,
-            chain_strength=reads.chain_strength,
-            seconds=reads.seconds,
+            **identity,
+            **asdict(evaluation.summary),
+            quantum=request.sampling.sampler.quantum,
+            chain_strength=drawn.chain_strength,
+            chain_break_fraction=evaluation.chain_break_fraction,
+            seconds=drawn.seconds,
             reference=reference,
-            plan=raw and store_plan(scenario, raw, owner),
-            repaired_plan=repaired and store_plan(scenario, repaired, owner),
-            random_repaired_by_cost=control,
-            model_cost=model_cost,
+            plan=evaluation.raw and store_plan(scenario, evaluation.raw, owner),
+            repaired_plan=evaluation.repaired and store_plan(scenario, evaluation.repaired, owner),
+            random_repaired_by_cost=evaluation.random_repaired_by_cost,
+            model_cost=evaluation.model_cost,
             owner=owner,
         )
         if new:
             insert_samples(submission, samples)
     return submission
+
+
+def experiment_of(submission: Submission) -> Experiment:
+    """A stored submission in the form that the workflow gets from any runner."""
+    qubo = submission.qubo
+    true_reference = reference_plan(qubo.scenario, None, qubo.candidates, submission.owner)
+    return Experiment(
+        formulation=qubo.formulation,
+        encoded=qubo.encoded,
+        findings=submission.findings,
+        raw=submission.plan.result if submission.plan else None,
+        repaired=submission.repaired_plan.result if submission.repaired_plan else None,
+        true_reference=true_reference.result,
+        breaks_limits=breaks_limits(submission.reads_by_broken),
+        load_samples=lambda: _stored_samples(submission),
+    )
+
+
+def _stored_samples(submission: Submission) -> Samples:
+    """Distances and best choices of routes are not stored with samples, and are left empty."""
+    rows = submission.samples.order_by("pk")
+
+    def column(name: str | Coalesce, kind: type) -> NDArray[Any]:
+        return np.array(rows.values_list(name, flat=True), kind)
+
+    width = max(-(-submission.qubo.qubo_class.structure.size // 8), 1)
+    packed = np.frombuffer(b"".join(rows.values_list("bits", flat=True)), np.uint8)
+    return Samples(
+        packed=packed.reshape(-1, width),
+        occurrences=column("occurrences", int),
+        energy=column("energy", float),
+        cost=column("cost", int),
+        broken=column("broken", int),
+        chain_breaks=column("chain_break_fraction", float),
+        repaired_cost=column(
+            Coalesce("repaired_cost", NO_REPAIR, output_field=IntegerField()), int
+        ),
+        distance=np.zeros(submission.distinct_samples, np.int64),
+        best=None,
+        best_repaired=None,
+    )
 
 
 def insert_samples(submission: Submission, samples: Samples) -> None:
@@ -178,19 +220,19 @@ def insert_samples(submission: Submission, samples: Samples) -> None:
 
 def repeats(submission: Submission) -> bool:
     """Whether its seed gives the stored samples again."""
+    if not submission.sampler_entry.built_in:
+        raise InputError(
+            f"{submission} was not drawn by one of qnet's samplers, so it is not rerun"
+        )
     if submission.quantum:
         raise InputError(f"{submission} came from a QPU, which has no seed")
-    sampling, encoded, embedding = (
-        submission.sampling,
-        submission.qubo.encoded,
-        submission.embedding,
-    )
+    sampling = submission.sampling
+    encoded = submission.qubo.encoded
+    layout = submission.embedding.layout if submission.embedding else None
     start = (
         np.array(list(submission.initial_state), np.uint8) if sampling.schedule.reverse else None
     )
-    reads = draw(encoded.qubo, embedding.layout if embedding else None, sampling, start).kept(
-        sampling.chain_breaks
-    )
+    reads = draw(encoded.qubo, layout, sampling, start).kept(sampling.chain_breaks)
     again = check(encoded, reads.bits, reads.chain_breaks, None)
     stored = {bytes(bits): n for bits, n in submission.samples.values_list("bits", "occurrences")}
     return stored == dict(zip(map(bytes, again.packed), again.occurrences.tolist(), strict=True))

@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse
 
 from annealing.models import Decomposition
 from experimentdb.access import find
-from experimentdb.figures import GREY, ORANGE, Figure, axis
+from experimentdb.figures import GREY, ORANGE, Figure, axis, plain
 from experimentdb.pages import Tile, link, page
 
 
@@ -17,7 +17,7 @@ def decomposition(request: HttpRequest, pk: int) -> HttpResponse:
         {
             "type": "scatter",
             "mode": "lines",
-            "name": name,
+            "name": plain(name),
             "x0": 1,
             "y": [one[k] for one in rounds],
             "line": {"color": colour, "width": 1.5},

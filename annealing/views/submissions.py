@@ -9,10 +9,10 @@ from django.urls import reverse
 
 from annealing import figures
 from annealing.core.parameters import word_for
+from annealing.core.reports import advice
 from annealing.core.statistics import grouped
 from annealing.filters import SubmissionFilter, chosen_submissions
 from annealing.models import Sample, Study, Submission
-from annealing.reports import advice
 from annealing.statistics import all_summaries
 from experimentdb.access import find, visible
 from experimentdb.pages import Badge, Listing, PageLink, Tile, link, page, paged, with_query
@@ -229,7 +229,7 @@ def submission(request: HttpRequest, pk: int) -> HttpResponse:
         drawn,
         submission=row,
         tiles=tiles,
-        advice=advice(row),
+        advice=advice(row.findings),
         samples=_samples(request, row),
         facts=Listing("Parameters", list(facts), [list(facts.values())]),
         problems=Listing(
@@ -253,7 +253,7 @@ def _presolved(request: HttpRequest, row: Submission) -> HttpResponse:
         drawn,
         submission=row,
         tiles=tiles,
-        advice=advice(row),
+        advice=advice(row.findings),
         studies=visible(Study, request.user).filter(submissions=row),
     )
 

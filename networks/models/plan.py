@@ -32,7 +32,7 @@ class Plan(ContentAddressed):
     scenario = models.ForeignKey(
         Scenario, models.PROTECT, related_name="plans", help_text="What it serves."
     )
-    solver = models.CharField(max_length=60, help_text="The solver or sampler that found it.")
+    solver = models.CharField(max_length=240, help_text="The solver or sampler that found it.")
     accuracy = models.PositiveSmallIntegerField(
         null=True, blank=True, help_text="a, where circuits and bound are for rounded demands."
     )

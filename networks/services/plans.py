@@ -1,19 +1,16 @@
 """Storing plans, and asking for them."""
 
-from dataclasses import replace
 from typing import Any
 
 from experimentdb.jobs.services import Work, add_jobs, resume_for
 from experimentdb.locks import locked_transaction
 from experimentdb.models import Job
 from networks.core.formats.plan_file import plan_document
+from networks.core.reference import solve_reference
 from networks.core.result import Result
-from networks.core.solve import solve
 from networks.core.solvers.registry import REFERENCE
 from networks.models import Plan, Scenario
 from networks.queues import SOLVING_QUEUE
-
-REFERENCE_SECONDS = 2.0
 
 
 def store_plan(scenario: Scenario, result: Result, owner: Any = None) -> Plan:
@@ -41,11 +38,9 @@ def reference_plan(
         solver=REFERENCE, accuracy=accuracy, candidates=candidates, withdrawn=""
     ).order_by("pk")
     if not (found := scenario.references.get(key) or stored.first()):
-        result = solve(
-            scenario.core, accuracy=accuracy, candidates=candidates, time_limit=REFERENCE_SECONDS
-        )
+        result = solve_reference(scenario.core, accuracy, candidates)
         with locked_transaction("reference", scenario.pk):
-            found = stored.first() or store_plan(scenario, replace(result, solver=REFERENCE), owner)
+            found = stored.first() or store_plan(scenario, result, owner)
     scenario.references[key] = found
     return found
 

@@ -6,7 +6,18 @@ import sys
 import typer
 
 from experimentdb.core.errors import InputError, QnetError
-from qnet.cli import anneal, archive, control, describe, scaling, serve, solve, study, worker
+from qnet.cli import (
+    anneal,
+    archive,
+    control,
+    describe,
+    import_samples,
+    scaling,
+    serve,
+    solve,
+    study,
+    worker,
+)
 from qnet.cli.options import with_pairs_joined
 from qnet.cli.output import say
 
@@ -32,6 +43,7 @@ for command in (
 ):
     app.command()(command)
 app.command("import")(archive.import_)
+app.command("import-samples")(import_samples.import_samples)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from annealing.core.settings import ROUND_DEFAULTS, SamplerName, usual_chain_rule
+from annealing.core.registry import SAMPLERS
 from experimentdb.core.errors import InputError
 from networks.core.choices import MOVE_COST
 from networks.core.solvers.registry import DEFAULT_SOLVER
@@ -23,14 +23,15 @@ from qnet.cli.options import (
     Network,
     Penalty,
     failures_of,
-    formulation_of,
     option,
+    registered,
     takes_network,
 )
 from qnet.cli.output import print_json, say, warn
 from qnet.cli.sampling_options import Annealer, takes_annealer
 from qnet_site.startup import setup
-from qubo.core.choices import EncodingName
+from qubo.core.choices import formulation_of
+from qubo.core.registry import ENCODINGS
 
 if TYPE_CHECKING:
     from networks.core.operation.replay import TimedMatrix
@@ -67,7 +68,7 @@ def control(
         int, typer.Option(min=1, metavar="STEP", help="When those failures happen.")
     ] = 2,
     encoding: Annotated[
-        EncodingName | None, option("A sampler takes the whole QUBO, and does not decompose.")
+        str | None, registered(ENCODINGS, "A sampler takes the whole QUBO, and does not decompose.")
     ] = None,
     accuracy: Accuracy = 1,
     penalty: Penalty = None,
@@ -111,9 +112,14 @@ def control(
         raise InputError(f"there are only {len(matrices):,} steps", "--fail-at")
     annealing: dict[str, Any] = {}
     if solver in services.ANNEALERS:
-        usual = {"chain_strength": usual_chain_rule(encoding)} if encoding else ROUND_DEFAULTS
+        sampler = SAMPLERS.get(solver)
+        sampling = (
+            annealer.sampling.for_whole(sampler, seed, encoding)
+            if encoding
+            else annealer.sampling.for_rounds(sampler, seed)
+        )
         annealing = {
-            "sampling": annealer.settings(SamplerName(solver), seed, usual).document(),
+            "sampling": sampling.document(),
             "placement": asdict(annealer.placement),
             "budget": annealer.budget,
         }

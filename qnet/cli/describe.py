@@ -13,18 +13,20 @@ from qnet.cli.options import (
     Json,
     Network,
     Penalty,
-    formulation_of,
     option,
     takes_network,
 )
 from qnet.cli.output import print_facts, print_json, warn, write_file
-from qubo.core.choices import EncodingName, Formulation
+from qubo.core.choices import Formulation, formulation_of
+from qubo.core.registry import (
+    PUBLISHED,
+)
 
 
 @takes_network
 def inspect(
     network: Network,
-    encoding: Encoding = EncodingName.PUBLISHED,
+    encoding: Encoding = PUBLISHED,
     accuracy: Accuracy = Formulation.accuracy,
     as_json: Json = False,
 ) -> None:
@@ -45,7 +47,7 @@ def inspect(
         facts |= {
             "routes": encoded.problem.candidates.routes,
             "circuit_paths": len(encoded.problem.candidates.circuit_paths),
-            "encoding": encoding.value,
+            "encoding": encoding,
             "accuracy": accuracy,
             "logical_qubits": encoded.qubo.size,
             "nonzeros": encoded.qubo.nonzeros,
@@ -65,7 +67,7 @@ def export(
     output: Annotated[
         Path | None, option("By default standard output.", "--output", "-o", metavar="FILE")
     ] = None,
-    encoding: Encoding = EncodingName.PUBLISHED,
+    encoding: Encoding = PUBLISHED,
     accuracy: Annotated[
         int | None, option("Round demands; bqm does, to 1 unless set.", metavar="A")
     ] = None,
@@ -88,12 +90,7 @@ def export(
             json.dumps(scenario_document(scenario), ensure_ascii=False, indent=1).encode() + b"\n"
         )
     elif kind is ExportFormat.BQM:
-        formulation = formulation_of(
-            encoding,
-            Formulation.accuracy if accuracy is None else accuracy,
-            penalty,
-            network.candidates,
-        )
+        formulation = formulation_of(encoding, accuracy, penalty, network.candidates)
         with encode(scenario, formulation).qubo.to_bqm().to_file() as stream:
             data = stream.read()
     else:

@@ -10,10 +10,13 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 
 from experimentdb.core.errors import InputError
+from experimentdb.core.registry import Registry
 from networks.core.choices import CandidateSet, DecimalMark, Traffic, Wide
 from networks.core.formats.options import ReadOptions
 from qnet.cli.output import warn
-from qubo.core.choices import EncodingName, Formulation, parse_penalty, usual_penalty
+from qubo.core.registry import (
+    ENCODINGS,
+)
 
 if TYPE_CHECKING:
     from networks.core.model.outage import Failures
@@ -45,7 +48,24 @@ Tables = Annotated[
     Path | None,
     typer.Option("--csv", metavar="FOLDER", callback=_made, help="Write the plan as CSV tables."),
 ]
-Encoding = Annotated[EncodingName, option("How the problem is written in bits.")]
+
+
+def registered(registry: Registry[Any], text: str) -> Any:
+    """An option that takes the name of a registry's entry."""
+
+    def checked(name: str | None) -> str | None:
+        try:
+            return None if name is None else registry.parse(name)
+        except InputError as error:
+            raise typer.BadParameter(str(error)) from None
+
+    names = ", ".join(registry.built_in)
+    return typer.Option(
+        help=f"{text} One of {names}, or a plugin's.", metavar="NAME", callback=checked
+    )
+
+
+Encoding = Annotated[str, registered(ENCODINGS, "How the problem is written in bits.")]
 Accuracy = Annotated[int, option("Round demands up to 1/2^A of a circuit.", metavar="A")]
 Penalty = Annotated[
     str | None,
@@ -75,17 +95,6 @@ def failures_of(cuts: list[str] | None, nodes: list[str] | None) -> "Failures":
     if not all(other for _, _, other in pairs):
         raise InputError("needs two nodes, as in --fail A B", "--fail")
     return Failures(tuple((a, b) for a, _, b in pairs), tuple(nodes or ()))
-
-
-def formulation_of(
-    encoding: EncodingName, accuracy: int, penalty: str | None, candidates: str
-) -> Formulation:
-    return Formulation(
-        encoding,
-        accuracy,
-        usual_penalty(encoding) if penalty is None else parse_penalty(penalty),
-        candidates=candidates,
-    )
 
 
 class Network(NamedTuple):
@@ -164,8 +173,12 @@ def expanding(name: str, build: Callable[..., Any]) -> Callable[[Command], Comma
 
     def decorate(command: Command) -> Command:
         shared = inspect.signature(build).parameters
-        own = [p for p in inspect.signature(command).parameters.values() if p.name != name]
-        parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *shared.values())]
+        in_order: list[inspect.Parameter] = []
+        for own in inspect.signature(command).parameters.values():
+            in_order += shared.values() if own.name == name else [own]
+        # Arguments keep their places, and the command's own options come first in its help.
+        in_order.sort(key=lambda p: p.name in shared and p.default is not p.empty)
+        parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in in_order]
 
         @wraps(command)
         def expanded(**values: Any) -> None:

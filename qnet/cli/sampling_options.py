@@ -4,11 +4,11 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
+from annealing.core.options import SamplingOptions
 from annealing.core.settings import (
     QPU_BUDGET_SECONDS,
     QPU_WAIT_SECONDS,
     ChainBreaks,
-    SamplerName,
     Sampling,
 )
 from qnet.cli.options import expanding, option
@@ -25,34 +25,20 @@ Budget = Annotated[float, _sampling("The most QPU time to spend.", "SECONDS")]
 class Annealer(NamedTuple):
     """All but the sampler's name and the seed, which each command has its own option for."""
 
-    sampling: dict[str, Any]
+    sampling: SamplingOptions
     placement: Placement
     budget: float
     wait: float
 
-    def settings(self, sampler: SamplerName, seed: int, usual: dict[str, Any]) -> Sampling:
-        given = {key: value for key, value in self.sampling.items() if value is not None}
-        return Sampling(sampler, seed=seed, **usual | given)
-
-    def bench(self, sampler: SamplerName, account: str = "") -> Any:
-        from annealing.services import qpu
-        from annealing.services.experiments import bench_for
-        from qnet.cli.output import say
-
-        budget = qpu.Budget(self.budget, account)
-        return bench_for(
-            sampler.quantum, self.wait, placement=self.placement, budget=budget, say=say
-        )
-
 
 def _annealer(
     reads: Annotated[
-        int | None, _sampling("How many samples to draw: 1000, or 128 a round.", "N")
+        int | None, _sampling("How many samples to draw: 1000, or 128 per round.", "N")
     ] = None,
     schedule: Annotated[
         str | None,
         _sampling(
-            "In µs: 100, or 20 a round. 100@0.35+20 pauses; docs/samplers.md has more.", "TEXT"
+            "In µs: 100, or 20 per round. 100@0.35+20 pauses; docs/samplers.md has more.", "TEXT"
         ),
     ] = None,
     chain_strength: Annotated[
@@ -83,14 +69,14 @@ def _annealer(
         ),
     ] = QPU_WAIT_SECONDS,
 ) -> Annealer:
-    sampling = {
-        "reads": reads,
-        "schedule": schedule,
-        "chain_strength": chain_strength,
-        "chain_breaks": chain_breaks,
-        "spin_reversals": spin_reversals,
-        "noise": noise,
-    }
+    sampling = SamplingOptions(
+        reads=reads,
+        schedule=schedule,
+        chain_strength=chain_strength,
+        chain_breaks=chain_breaks,
+        spin_reversals=spin_reversals,
+        noise=noise,
+    )
     return Annealer(
         sampling, Placement(hardware, dead_qubits, embedding, embedding_timeout), budget, wait
     )

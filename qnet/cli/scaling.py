@@ -7,10 +7,13 @@ import typer
 
 from experimentdb.core.errors import InputError, quoted
 from qnet.cli.follow import follow
-from qnet.cli.options import Json, option
+from qnet.cli.options import Json, option, registered
 from qnet.cli.output import print_json, print_table
 from qnet_site.startup import setup
-from qubo.core.choices import EncodingName, Family
+from qubo.core.choices import Family
+from qubo.core.registry import (
+    ENCODINGS,
+)
 
 
 def _numbers(text: str, least: int, most: int, flag: str) -> list[int]:
@@ -26,7 +29,7 @@ def _numbers(text: str, least: int, most: int, flag: str) -> list[int]:
 def scaling(
     nodes: Annotated[str, option("The sizes of the grid.", metavar="A-B,C")] = "3-16",
     accuracy: Annotated[str, option("The values of a.", metavar="A-B,C")] = "1-5",
-    encoding: Annotated[EncodingName | None, option("Only this one.")] = None,
+    encoding: Annotated[str | None, registered(ENCODINGS, "Measure only this encoding.")] = None,
     hardware: Annotated[Family | None, option("Only this one.")] = None,
     embedding_timeout: Annotated[
         float, option("For each search. More reaches larger networks.", metavar="SECONDS")
@@ -47,7 +50,7 @@ def scaling(
         embedding_timeout,
         sizes,
         accuracies,
-        [encoding] if encoding else EncodingName,
+        [encoding] if encoding else ENCODINGS.built_in,
         [hardware] if hardware else Family,
     )
     state, series = follow(study).state, series_of(study)

@@ -1,5 +1,6 @@
 """Hardware graphs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
@@ -10,6 +11,9 @@ from numpy.typing import NDArray
 
 from experimentdb.core.arrays import Floats, Ints
 from qubo.core.choices import Family
+
+_FAMILIES = ("pegasus", "zephyr", "chimera")
+"""The graphs of D-Wave, whose qubits have known places."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +42,9 @@ class Chip:
     @cached_property
     def positions(self) -> Floats:
         """Where each of `qubits` lies on the chip, in a unit square."""
-        at = _drawn(self.family, self.shape)
+        at = _drawn(self.family, self.shape) if self.family in _FAMILIES else _spread(self.graph)
         points = np.array([at[qubit] for qubit in self.qubits.tolist()])
-        return (points - points.min(axis=0)) / np.ptp(points, axis=0)
+        return (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9)
 
     def offers(self, qubits: NDArray[Any], couplers: NDArray[Any]) -> bool:
         """Whether all of these work."""
@@ -55,6 +59,18 @@ class Chip:
         """The chip without its other qubits."""
         couplers = self.couplers[np.isin(self.couplers, kept).all(axis=1)]
         return Chip(name, self.family, self.shape, np.sort(kept), couplers)
+
+
+def chip_of_graph(name: str, graph: nx.Graph, family: str, shape: Sequence[int]) -> Chip:
+    """A chip with any graph of numbered qubits. Its family is `other` unless it is D-Wave's."""
+    if family in _FAMILIES and shape:
+        return Chip.of(name, family, tuple(shape), graph)
+    return Chip.of(name, "other", (len(graph),), graph)
+
+
+def _spread(graph: nx.Graph) -> dict[int, Any]:
+    """Places for the qubits of a graph that has no known drawing."""
+    return nx.spring_layout(graph, seed=0) if len(graph) < 500 else nx.spectral_layout(graph)
 
 
 @cache

@@ -7,13 +7,13 @@ from experimentdb.core.choice import Choice
 from experimentdb.core.errors import InputError, quoted
 from networks.core.choices import parse_candidates
 from networks.core.model.caps import check_accuracy
+from qubo.core.registry import (
+    COMPACT,
+    ENCODINGS,
+    EncodingEntry,
+)
 
 EMBEDDING_SECONDS = 60.0
-
-
-class EncodingName(Choice):
-    COMPACT = "compact"
-    PUBLISHED = "published"
 
 
 class Family(Choice):
@@ -30,31 +30,44 @@ def parse_penalty(value: object) -> float | None:
     raise InputError(f"the penalty must be auto or a number from 1e-6 to 1e9, not {quoted(value)}")
 
 
-def usual_penalty(encoding: EncodingName) -> float | None:
-    """The published encoding keeps the paper's best."""
-    return 4.0 if encoding is EncodingName.PUBLISHED else None
-
-
 @dataclass(frozen=True)
 class Formulation:
     """How a scenario becomes a QUBO."""
 
-    encoding: EncodingName = EncodingName.COMPACT
+    encoding: str = COMPACT
+    """The name of a registered encoding."""
     accuracy: int = 1
-    """a."""
+    """Demands are rounded up to steps of 1/2^accuracy of a circuit (the paper's a)."""
     penalty: float | None = None
-    """p. None gives each kind of row a weight that is proven to hold it."""
+    """The weight of the constraints (the paper's p). None gives each kind a proven weight."""
     limits: tuple[int, ...] | None = ()
-    """Those that the compact QUBO holds, as Problem.broken_limits numbers them; None for all."""
+    """For an encoding that omits limits: those that its QUBO holds nonetheless, numbered as
+    Problem.broken_limits does. None stands for all of them."""
     candidates: str = "published"
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "encoding", EncodingName.parse(self.encoding))
+        object.__setattr__(self, "encoding", ENCODINGS.parse(self.encoding))
         check_accuracy(self.accuracy)
         object.__setattr__(self, "candidates", parse_candidates(self.candidates))
-        held = self.limits if self.encoding is EncodingName.COMPACT else ()
+        held = self.limits if self.entry.omits_limits else ()
         object.__setattr__(self, "limits", None if held is None else tuple(sorted(set(held))))
         object.__setattr__(self, "penalty", parse_penalty(self.penalty))
+
+    @property
+    def entry(self) -> EncodingEntry:
+        return ENCODINGS.get(self.encoding)
+
+
+def formulation_of(
+    encoding: str, accuracy: int | None, penalty: float | str | None, candidates: str
+) -> Formulation:
+    """The formulation that a user asks for. An accuracy or a penalty of None takes its default."""
+    return Formulation(
+        encoding,
+        Formulation.accuracy if accuracy is None else accuracy,
+        ENCODINGS.get(encoding).penalty if penalty is None else parse_penalty(penalty),
+        candidates=candidates,
+    )
 
 
 @dataclass(frozen=True)

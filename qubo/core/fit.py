@@ -5,10 +5,13 @@ from dataclasses import replace
 from networks.core.scenario import Scenario
 from qubo.core.chain_search import require_room
 from qubo.core.chip import Chip
-from qubo.core.choices import EncodingName, Formulation
+from qubo.core.choices import Formulation
 from qubo.core.embedding import NoEmbedding
 from qubo.core.encode import encode
 from qubo.core.qubo import CouplingGraph
+from qubo.core.registry import (
+    COMPACT,
+)
 
 _HOPELESS, _COMFORTABLE = 1.1, 0.45
 
@@ -35,12 +38,14 @@ def require_chance(structure: CouplingGraph, chip: Chip) -> None:
 
 def what_would_fit(scenario: Scenario, tried: Formulation, chip: Chip) -> str:
     """Options to suggest, the finest first."""
-    published = tried.encoding is EncodingName.PUBLISHED
-    for accuracy in range(min(tried.accuracy - (not published), 5), 0, -1):
-        other = replace(tried, encoding=EncodingName.COMPACT, accuracy=accuracy)
+    is_compact = tried.encoding == COMPACT
+    other_encoding = "" if is_compact else "--encoding compact "
+    finest = min(tried.accuracy - 1 if is_compact else tried.accuracy, 5)
+    for accuracy in range(finest, 0, -1):
+        other = replace(tried, encoding=COMPACT, accuracy=accuracy)
         qubits = likely_qubits(encode(scenario, other).qubo.structure)
         if qubits < _COMFORTABLE * len(chip.qubits):
-            return f"try {'--encoding compact ' * published}--accuracy {accuracy}, or --decompose"
+            return f"try {other_encoding}--accuracy {accuracy}, or --decompose"
         if qubits > 20 * len(chip.qubits):
             break
     return "no --accuracy fits this network; --decompose works at any size"

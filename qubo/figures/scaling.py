@@ -3,17 +3,29 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from experimentdb.figures import BLUE, GREEN, GREY, ORANGE, PINK, Figure, Trace, axis, plain
+from experimentdb.figures import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PINK,
+    RED,
+    SKY,
+    VIOLET,
+    YELLOW,
+    Figure,
+    Trace,
+    axis,
+    plain,
+)
 from networks.core.generated.grid import SIZES
 from qubo.core import scaling
+from qubo.core.choices import Family
+from qubo.core.registry import ENCODINGS
 from qubo.queries import Point, Series
 
-_COLOURS = {
-    ("published", "pegasus"): ORANGE,
-    ("published", "zephyr"): PINK,
-    ("compact", "pegasus"): BLUE,
-    ("compact", "zephyr"): GREEN,
-}
+_COLOURS = (BLUE, GREEN, ORANGE, PINK, RED, SKY, VIOLET, YELLOW)
+"""Two for each registered encoding, one per family of hardware. The list repeats."""
 _QUANTITIES = {
     "physical_qubits": "Physical qubits",
     "chip_percent": "Share of the chip (%)",
@@ -26,6 +38,14 @@ _PAPER: dict[str, dict[int, Any]] = {
     "physical_qubits": scaling.PAPER_QUBITS,
     "mean_chain": {n: scaling.PAPER_CHAIN_PER_NODE * n for n in range(3, 7)},
 }
+
+
+def _colour(series: Series) -> str:
+    encodings = [*ENCODINGS.names(), series.encoding]
+    place = len(Family) * encodings.index(series.encoding) + list(Family).index(
+        Family(series.family)
+    )
+    return _COLOURS[place % len(_COLOURS)]
 
 
 class _Part(NamedTuple):
@@ -77,7 +97,7 @@ def _caption(quantity: str, embedded: bool) -> str:
 
 
 def _style(name: str, series: Series) -> Trace:
-    colour = _COLOURS[series.encoding, series.family]
+    colour = _colour(series)
     return {
         "type": "scatter",
         "name": name,
@@ -107,7 +127,7 @@ def _extrapolated(name: str, series: Series, quantity: str) -> _Part:
             "arrayminus": [guess.value - guess.low for guess in guesses.values()],
             "thickness": 1,
         },
-        "marker": {"symbol": "circle-open", "color": _COLOURS[series.encoding, series.family]},
+        "marker": {"symbol": "circle-open", "color": _colour(series)},
         "showlegend": False,
     }
     return _Part([(name, n, "extrapolated", *guess) for n, guess in guesses.items()], trace)
@@ -139,7 +159,7 @@ def _unembedded(name: str, series: Series, quantity: str) -> _Part:
         "y": [whole_chip(point) for point in drawn],
         "hovertext": [plain(point.failure) for point in drawn],
         "hoverinfo": "text",
-        "marker": {"symbol": "x", "size": 10, "color": _COLOURS[series.encoding, series.family]},
+        "marker": {"symbol": "x", "size": 10, "color": _colour(series)},
     }
     return _Part(rows, trace)
 

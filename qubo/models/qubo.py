@@ -12,10 +12,13 @@ from experimentdb.core.errors import ConsistencyError
 from experimentdb.models import ContentAddressed
 from networks.models import Scenario
 from qubo.core import qubo as plain
-from qubo.core.choices import EncodingName, Formulation
+from qubo.core.choices import Formulation
 from qubo.core.encode import encode
 from qubo.core.encoding import Encoding
 from qubo.core.histogram import random_guessing
+from qubo.core.registry import (
+    encoding_choices,
+)
 
 
 class Structure(ContentAddressed):
@@ -76,8 +79,8 @@ class Qubo(ContentAddressed):
         QuboClass, models.PROTECT, related_name="qubos", help_text="Its penalty and structure."
     )
     encoding = models.CharField(
-        max_length=20,
-        choices=EncodingName.choices(),
+        max_length=32,
+        choices=encoding_choices,
         help_text="How the problem is written in bits.",
     )
     accuracy = models.PositiveSmallIntegerField(
@@ -120,7 +123,7 @@ class Qubo(ContentAddressed):
     def formulation(self) -> Formulation:
         limits = None if self.limits is None else tuple(self.limits)
         return Formulation(
-            EncodingName(self.encoding),
+            self.encoding,
             self.accuracy,
             self.qubo_class.penalty,
             limits,

@@ -4,7 +4,10 @@ from django.db import models
 from django.urls import reverse
 
 from experimentdb.models import ContentAddressed
-from qubo.core.choices import EncodingName, Family
+from qubo.core.choices import Family
+from qubo.core.registry import (
+    encoding_choices,
+)
 from qubo.models.embedding import Embedding
 
 
@@ -16,8 +19,8 @@ class ScalingPoint(ContentAddressed):
     nodes = models.PositiveSmallIntegerField(help_text="The network is grid:N.")
     accuracy = models.PositiveSmallIntegerField(help_text="a.")
     encoding = models.CharField(
-        max_length=20,
-        choices=EncodingName.choices(),
+        max_length=32,
+        choices=encoding_choices,
         help_text="How the problem is written in bits.",
     )
     family = models.CharField(max_length=20, choices=Family.choices(), help_text="The ideal chip.")

@@ -1,4 +1,4 @@
-"""Everything that writes QUBOs, hardware graphs and embeddings."""
+"""Storing QUBOs and their structures."""
 
 from typing import Any
 
@@ -19,7 +19,7 @@ def store_qubo(scenario: Scenario, formulation: Formulation, owner: Any = None) 
             "structure": structure_columns(qubo.structure),
             "penalty": formulation.penalty,
         },
-        encoding=formulation.encoding.value,
+        encoding=formulation.encoding,
         accuracy=formulation.accuracy,
         candidates=formulation.candidates,
         limits=None if formulation.limits is None else list(formulation.limits),

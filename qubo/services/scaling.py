@@ -10,15 +10,18 @@ from experimentdb.models import Job
 from networks.core.generated.grid import SIZES, grid
 from qubo.core import scaling
 from qubo.core.chip import ideal_chip
-from qubo.core.choices import EncodingName, Family, Formulation, Placement
+from qubo.core.choices import Family, Formulation, Placement
 from qubo.core.encode import encode
 from qubo.core.fit import likely_seconds
+from qubo.core.registry import (
+    ENCODINGS,
+)
 from qubo.models import ScalingPoint, ScalingStudy
 from qubo.queues import EMBEDDING_QUEUE
 from qubo.services.embeddings import embed, store_hardware
 from qubo.services.qubos import store_structure
 
-FULL_STUDY_POINTS = len(SIZES) * len(scaling.ACCURACIES) * len(EncodingName) * len(Family)
+FULL_STUDY_POINTS = len(SIZES) * len(scaling.ACCURACIES) * len(ENCODINGS.built_in) * len(Family)
 _USUAL_SEED = 1
 _ALWAYS_TRIED = SIZES[:3]
 
@@ -37,7 +40,7 @@ def start_scaling(
     timeout: float = scaling.SEARCH_SECONDS,
     nodes: Iterable[int] = SIZES,
     accuracies: Iterable[int] = scaling.ACCURACIES,
-    encodings: Iterable[EncodingName] = EncodingName,
+    encodings: Iterable[str] = tuple(ENCODINGS.built_in),
     families: Iterable[Family] = Family,
     owner: Any = None,
 ) -> ScalingStudy:

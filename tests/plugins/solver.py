@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from networks.core.solvers.registry import Outcome, SolverEntry
+from qnet.extend import Outcome, SolverEntry
 
 
 def fewest_legs(problem, deadline, seed, current):

@@ -4,10 +4,10 @@ import pytest
 from django.contrib.auth.models import User
 
 from annealing.core.design import design_of
+from annealing.core.rounds import Rounds
 from annealing.core.settings import Sampling
-from annealing.models import Sample
-from annealing.services.decomposition import decompose
-from annealing.services.experiments import Bench
+from annealing.models import Decomposition, Sample
+from annealing.services.experiments import StoringRunner
 from annealing.services.studies import Proposal
 from experimentdb.models import Job, Tag
 from networks.core.formats.draft import Draft
@@ -74,9 +74,9 @@ def make_study(people, inline_workers, drain):
         drain()
         loop = set_up(qubo.scenario, Policy(), owner=people.user)
         step = take_step(loop, None, None)
-        rounds = decompose(
-            qubo.scenario, build_problem(scenario), Sampling("sa", 1, 4), Bench(), 3, 9
-        )
+        request = Rounds(build_problem(scenario), Sampling("sa", 1, 4), 3, 9)
+        runner = StoringRunner(traffic_seed=qubo.scenario.traffic_seed)
+        rounds = Decomposition.objects.get(pk=runner.decompose(scenario, request).decomposition)
         return SimpleNamespace(
             roots=[study, scaling, rounds, loop],
             loop=loop,

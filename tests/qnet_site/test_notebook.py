@@ -39,15 +39,19 @@ def site(request, tmp_path):
         yield site
 
 
-def run_notebook(site, *cells):
-    """Run the cells in a new kernel, and give what each printed. An error in a cell is raised."""
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
+def execute(site, notebook):
     # The kernel is this environment's Python, without the user's IPython profile.
     environment = site.environment | {"IPYTHONDIR": str(site.folder / "ipython")}
     client = NotebookClient(notebook, timeout=90)
     client.km = client.create_kernel_manager()
     client.km.kernel_spec.argv[0] = sys.executable
     client.execute(env=environment, cwd=ROOT, cleanup_kc=True)
+
+
+def run_notebook(site, *cells):
+    """Run the cells in a new kernel, and give what each printed. An error in a cell is raised."""
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
+    execute(site, notebook)
     return [
         "".join(output.text for output in cell.outputs if output.get("name") == "stdout").strip()
         for cell in notebook.cells
@@ -69,6 +73,23 @@ def test_the_tutorial_and_later_cells_read_what_a_command_stored(site):
     assert later == "30"
     assert after_second_setup == "30"
     assert after_await == "30"
+
+
+@pytest.mark.slow
+def test_the_notebook_in_the_docs_runs(tmp_path):
+    notebook = nbformat.read(ROOT / "docs" / "own_sampler.ipynb", as_version=4)
+    nbformat.validate(notebook)
+    with Site(tmp_path) as site:
+        execute(site, notebook)
+        stored = site.value("SELECT count(*) FROM annealing_submission")
+    shown = {
+        kind
+        for cell in notebook.cells
+        for one in cell.get("outputs", ())
+        for kind in one.get("data", ())
+    }
+    assert stored == 3
+    assert shown >= {"text/html", "application/vnd.plotly.v1+json"}
 
 
 @pytest.mark.slow

@@ -244,3 +244,8 @@ def test_it_serves(fetch, path, expected):
 def test_it_exports_samples(fetch, kind, read):
     samples = read(io.BytesIO(fetch(f"api/v1/samples.{kind}")))
     assert samples.occurrences.sum() == STUDY_READS
+
+
+def test_the_library_is_installed(site):
+    script = "import qnet; s = qnet.read('grid:3'); p = qnet.solve(s).plan; qnet.plot(s, p); print(p.cost)"
+    assert site.finish(site.spawn(QNET.with_name("python"), "-P", "-c", script)) == 6

@@ -12,7 +12,7 @@ import typer
 from qnet.cli import app
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.M | re.S)
 
 
@@ -58,5 +58,5 @@ def test_links_lead_somewhere_and_every_command_and_option_is_documented():
         if option.opts[0][0] == "-"
     }
     # Whole words count, so that `--fail-node` does not document `--fail`.
-    assert set(commands) - set(re.findall(r"qnet (\w+)", text)) == set()
+    assert set(commands) - set(re.findall(r"qnet ([\w-]+)", text)) == set()
     assert flags - set(re.findall(r"--[\w-]+", text)) == set()

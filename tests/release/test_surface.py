@@ -12,13 +12,17 @@ from pathlib import Path
 import typer
 from drf_spectacular.generators import SchemaGenerator
 
+from annealing.core.registry import SAMPLERS
 from experimentdb.schema import tables
 from networks.core.solvers.registry import SOLVERS
 from qnet.cli import app
+from qubo.core.registry import ENCODINGS
 
 RECORD = Path(__file__).with_name("surface.txt")
-REGISTRIES = {"--solver": SOLVERS}
+REGISTRIES = {"--sampler": SAMPLERS, "--encoding": ENCODINGS, "--solver": SOLVERS}
 MODULES = (
+    "qnet",
+    "qnet.extend",
     *("networks.core.reading", "networks.core.solve", "networks.core.result", "networks.core.plan"),
     *(
         "experimentdb.core.errors",

@@ -1,0 +1,51 @@
+"""The figures of one experiment."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from annealing.core.registry import SamplerEntry
+from annealing.core.settings import PRESOLVE_LABEL
+
+
+@dataclass(frozen=True, kw_only=True)
+class Findings:
+    """The settings and figures of an experiment that reports give, whether it is stored or not."""
+
+    sampler: SamplerEntry
+    encoding: str
+    accuracy: int
+    penalty: float | None
+    schedule: str
+    logical_qubits: int
+    physical_qubits: int | None
+    chain_strength: float | None
+    chain_break_fraction: float
+    requested_reads: int
+    reads: int
+    """Those that were kept: all, unless reads with broken chains are discarded."""
+    feasible_reads: int
+    best_raw_cost: int | None
+    model_cost: int | None
+    best_repaired_cost: int | None
+    control_cost: int | None
+    reference_cost: int | None
+    reference_is_impossible: bool
+    """Whether it is proven that no plan exists on the rounded demands."""
+    seconds: float
+    submission: int | None = None
+    """The id of the stored row."""
+    page: str = ""
+    qpu_problems: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def presolved(self) -> bool:
+        """Whether the QUBO has no bits, so that no sampler had a part in the result."""
+        return self.logical_qubits == 0
+
+    @property
+    def label(self) -> str:
+        return PRESOLVE_LABEL if self.presolved else self.sampler.label
+
+    def cost(self, repair: bool) -> int | None:
+        """The cost of the best plan on the rounded demands."""
+        return self.best_repaired_cost if repair else self.model_cost

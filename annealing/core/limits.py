@@ -1,0 +1,79 @@
+"""Bringing back the limits that a QUBO left out, where its samples show that they bind.
+
+The compact encoding leaves the limits on transceivers and parallel circuits out of its QUBO, since
+they cost many bits and seldom matter. Every sample is still checked against them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from annealing.core.experiment import Experiment
+from annealing.core.runner import ExperimentRunner
+from annealing.core.settings import Sampling
+from experimentdb.core.arrays import Bits
+from experimentdb.core.errors import count
+from networks.core.model.problem import ROW_KINDS
+from networks.core.scenario import Scenario
+from qubo.core.choices import Formulation
+from qubo.core.embedding import NoEmbedding
+from qubo.core.encode import encode
+from qubo.core.fit import require_chance
+
+_MOST_ADDITIONS = 5
+"""The last addition brings back all limits."""
+_LACKS_A_ROUTE = 1 << ROW_KINDS.index("demands")
+
+
+def limits_that_bind(experiment: Experiment) -> list[int]:
+    """The limits that its cheapest choice of routes breaks, if nothing as cheap keeps within them."""
+    if not (experiment.formulation.entry.omits_limits and experiment.breaks_limits):
+        return []
+    samples = experiment.load_samples()
+    breaks_only_limits = np.flatnonzero(~samples.feasible & (samples.broken & _LACKS_A_ROUTE == 0))
+    if not len(breaks_only_limits):
+        return []
+    # Infeasible samples are sorted by energy, so the first of the cheapest has the lowest.
+    cheapest = breaks_only_limits[samples.cost[breaks_only_limits].argmin()]
+    within_limits = experiment.findings.best_repaired_cost
+    if within_limits is not None and within_limits <= samples.cost[cheapest]:
+        return []
+    encoded = experiment.encoded
+    bits = np.unpackbits(samples.packed[[cheapest]], axis=1, count=encoded.qubo.size)
+    [variables] = encoded.variables(bits)
+    circuits = variables[encoded.problem.candidates.routes :]
+    return encoded.problem.broken_limits(circuits)
+
+
+def run_with_limits(
+    runner: ExperimentRunner,
+    scenario: Scenario,
+    formulation: Formulation,
+    sampling: Sampling,
+    start: Bits | None,
+) -> Iterator[Experiment]:
+    """The experiment that was asked for, and one more each time that limits must come back."""
+    experiment = runner.run(scenario, formulation, sampling, start)
+    yield experiment
+    for addition in range(1, _MOST_ADDITIONS + 1):
+        if formulation.limits is None:
+            return
+        new = set(limits_that_bind(experiment)) - set(formulation.limits)
+        if not new:
+            return
+        runner.say(
+            f"The cheapest sample breaks {count(len(new), 'limit')} that the QUBO left out; "
+            "sampling again with them."
+        )
+        held = (*formulation.limits, *new) if addition < _MOST_ADDITIONS else None
+        formulation = replace(formulation, limits=held)
+        try:
+            if sampling.sampler.embedded:
+                structure = encode(scenario, formulation).qubo.structure
+                require_chance(structure, runner.chip_for(sampling.sampler))
+            experiment = runner.run(scenario, formulation, sampling)
+        except NoEmbedding as failure:
+            runner.say(f"That QUBO does not fit: {failure}")
+            return
+        yield experiment

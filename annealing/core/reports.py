@@ -1,0 +1,175 @@
+"""An experiment or a decomposition in the words and JSON fields that users read."""
+
+from typing import Any
+
+from annealing.core.experiment import Experiment
+from annealing.core.findings import Findings
+from annealing.core.registry import RANDOM, SamplerEntry
+from annealing.core.rounds import DecompositionRun
+from experimentdb.core.errors import count
+from networks.core.result import Result
+from qubo.core.choices import Formulation
+from qubo.core.registry import COMPACT, PUBLISHED
+
+Document = dict[str, Any]
+"""The `experiment` of `qnet anneal --json`; docs/formats.md lists its keys."""
+
+
+def method(formulation: Formulation, bits: int, repair: bool) -> str:
+    penalty = (
+        "automatic penalty" if formulation.penalty is None else f"penalty {formulation.penalty:g}"
+    )
+    return (
+        f"The {formulation.encoding} encoding at a = {formulation.accuracy}, {penalty}, "
+        f"{'with' if repair else 'without'} repair: {count(bits, 'bit')}."
+    )
+
+
+def cost_word(cost: int | None) -> str:
+    return "none" if cost is None else f"{cost:,}"
+
+
+def account_of(findings: Findings, repair: bool) -> list[str]:
+    """What the sampler achieved, beside the reference and the control."""
+    if findings.presolved:
+        return advice(findings) + ([f"page {findings.page}"] if findings.page else [])
+    raw = (
+        f"{findings.label}: {findings.feasible_reads:,} of {findings.requested_reads:,} raw reads "
+        f"feasible, the best costs {cost_word(findings.best_raw_cost)} "
+        f"(reference {cost_word(findings.reference_cost)})"
+    )
+    lines = [_with_page(raw, findings.page)]
+    if repair:
+        lines.append(
+            f"after repair the best costs {cost_word(findings.best_repaired_cost)}; "
+            f"the same repair makes {cost_word(findings.control_cost)} of random bits"
+        )
+    # Without a plan, the advice is given as the result's reasons.
+    has_plan = findings.cost(repair) is not None
+    return lines + (advice(findings) if has_plan else [])
+
+
+def account_of_decomposition(run: DecompositionRun) -> str:
+    if not run.bits:
+        return _with_page("every demand has only one route, so nothing was sampled", run.page)
+    end = run.result.plan.cost if run.result and run.result.plan else "no plan"
+    return _with_page(
+        f"{run.sampling.sampler.label}: from {cost_word(run.start_cost)} to {end} in "
+        f"{count(len(run.rounds), 'round')}; "
+        f"random bits in the same loop reach {cost_word(run.control_cost)}",
+        run.page,
+    )
+
+
+def _with_page(line: str, page: str) -> str:
+    return f"{line}; page {page}" if page else line
+
+
+def result_of(experiment: Experiment, repair: bool) -> Result:
+    """The experiment's plan, or why it has none."""
+    if result := experiment.repaired if repair else experiment.raw:
+        return result
+    findings = experiment.findings
+    reference = experiment.true_reference
+    reasons = reference.reasons if reference.lower_bound is None else advice(findings)
+    return Result(
+        None,
+        reference.lower_bound,
+        findings.seconds,
+        findings.label,
+        reasons=tuple(reasons),
+        candidates=experiment.formulation.candidates,
+    )
+
+
+def advice(findings: Findings) -> list[str]:
+    """What to try where no read was feasible, or where there was nothing to sample."""
+    if findings.presolved:
+        return [
+            "the classical presolve leaves every demand one route, so the QUBO has no bits and no "
+            "sampler had a part in the result",
+            "for something to sample, try a higher --accuracy or --encoding published",
+        ]
+    if findings.feasible_reads:
+        return []
+    lost = findings.requested_reads - findings.reads
+    fact = f"none of the {findings.requested_reads:,} reads is feasible"
+    if lost:
+        fact += f"; {lost:,} had broken chains and were discarded"
+    elif findings.submission:
+        fact += "; all are stored"
+    return [fact, _what_to_try(findings)]
+
+
+def _what_to_try(findings: Findings) -> str:
+    if findings.reference_is_impossible:
+        return "no plan exists on the rounded demands; try a higher --accuracy"
+    if findings.sampler.name == RANDOM:
+        return "that is expected of random guessing, which is only a baseline"
+    if not findings.schedule:
+        return "try more reads, another --penalty, or other settings of the sampler"
+    if findings.encoding == COMPACT:
+        return "try a lower --accuracy, a longer --schedule, --sampler sa or --decompose"
+    if findings.encoding == PUBLISHED and findings.sampler.embedded:
+        return (
+            "the published QUBO is very hard once embedded, as it was on hardware; "
+            "try --encoding compact, --repair, --sampler sa, more --reads, a longer --schedule, "
+            "or another --penalty or --chain-strength"
+        )
+    return "try more --reads, a longer --schedule or a higher --penalty"
+
+
+def no_samples(sampler: SamplerEntry, bits: int) -> Document:
+    """The fields that every experiment's document has."""
+    return {
+        "sampler": sampler.name,
+        "quantum": sampler.quantum,
+        "logical_qubits": bits,
+        "physical_qubits": None,
+        "reads": 0,
+        "feasible_reads": 0,
+        "best_raw_cost": None,
+        "model_cost": None,
+    }
+
+
+def decomposition_document(run: DecompositionRun) -> Document:
+    """A round's reads are moves and not plans, so none has a raw cost."""
+    plan = run.result.plan if run.result else None
+    return no_samples(run.sampling.sampler, run.bits) | {
+        "decomposition": run.decomposition,
+        "physical_qubits": run.physical_qubits,
+        "reads": run.reads,
+        "feasible_reads": None,
+        "model_cost": plan.cost if plan else None,
+        "rounds": len(run.rounds),
+        "stopped": run.stopped,
+        "start_cost": run.start_cost,
+        "control_cost": run.control_cost,
+    }
+
+
+def experiment_document(findings: Findings, repair: bool) -> Document:
+    return {
+        "submission": findings.submission,
+        "sampler": findings.sampler.name,
+        "quantum": findings.sampler.quantum,
+        "encoding": findings.encoding,
+        "accuracy": findings.accuracy,
+        "penalty": findings.penalty or "auto",
+        "schedule": findings.schedule,
+        "logical_qubits": findings.logical_qubits,
+        "physical_qubits": findings.physical_qubits,
+        "chain_strength": findings.chain_strength,
+        "chain_break_fraction": findings.chain_break_fraction,
+        "reads": 0 if findings.presolved else findings.reads,
+        "feasible_reads": 0 if findings.presolved else findings.feasible_reads,
+        "best_raw_cost": findings.best_raw_cost,
+        "repair": repair,
+        "model_cost": findings.cost(repair),
+        "best_repaired_cost": findings.best_repaired_cost,
+        "control_cost": findings.control_cost,
+        "reference_cost": findings.reference_cost,
+        "qpu_problems": findings.qpu_problems,
+        "presolved": findings.presolved,
+    }

@@ -1,0 +1,71 @@
+"""The outcome of one anneal, as a user gets it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from annealing.core.encoded import DecodedSamples
+from annealing.core.experiment import Experiment
+from annealing.core.reports import Document
+from experimentdb.core.notebook import facts_html
+from networks.core.plan import Plan
+from networks.core.result import Result, Status
+from networks.core.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """The best verified plan of an anneal, and what the sampler did for it."""
+
+    scenario: Scenario
+    result: Result
+    experiment: Document
+    """The figures of the sampler, the control and the reference, as in `qnet anneal --json`."""
+    _sampled: Experiment | None = None
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.result.plan
+
+    @property
+    def status(self) -> Status:
+        return self.result.status
+
+    @property
+    def lower_bound(self) -> int | None:
+        return self.result.lower_bound
+
+    @cached_property
+    def samples(self) -> DecodedSamples | None:
+        """None unless a whole QUBO was sampled: a decomposition's reads are moves, not plans."""
+        if self._sampled is None:
+            return None
+        return DecodedSamples(self._sampled.encoded, self._sampled.load_samples())
+
+    def __repr__(self) -> str:
+        outcome = f"{self.plan.cost:,} circuits" if self.plan else "no plan"
+        return f"<Run of {self.scenario.name!r} by {self.result.solver}: {outcome}, {self.status}>"
+
+    def _repr_html_(self) -> str:
+        facts: dict[str, object] = {
+            "found by": self.result.solver,
+            "status": self.status,
+            "circuits": self.plan.cost if self.plan else "no plan",
+            "lower bound": self.lower_bound,
+            "reasons": "; ".join(self.result.reasons),
+        }
+        facts |= {label: self.experiment.get(key) for key, label in _SHOWN.items()}
+        return facts_html(f"Anneal of {self.scenario.name}", facts)
+
+
+_SHOWN = {
+    "logical_qubits": "bits",
+    "physical_qubits": "qubits",
+    "reads": "reads",
+    "feasible_reads": "feasible reads",
+    "rounds": "rounds",
+    "model_cost": "cost in the model",
+    "control_cost": "the same from random bits",
+    "reference_cost": "the same from the classical solver",
+    "submission": "stored as submission",
+    "decomposition": "stored as decomposition",
+}

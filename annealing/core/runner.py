@@ -1,0 +1,170 @@
+"""Running experiments in memory. The runner in annealing/services also stores them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from annealing.core.decomposition import complete
+from annealing.core.experiment import (
+    Experiment,
+    References,
+    breaks_limits,
+    evaluate,
+    schedule_used,
+    starting_bits,
+)
+from annealing.core.external import chip_of
+from annealing.core.findings import Findings
+from annealing.core.registry import SamplerEntry
+from annealing.core.rounds import DecompositionRun, Rounds, run_rounds
+from annealing.core.sampling import Reads, draw
+from annealing.core.settings import QPU_BUDGET_SECONDS, Sampling
+from experimentdb.core.arrays import Bits
+from experimentdb.core.errors import InputError
+from experimentdb.core.hashing import content_hash
+from networks.core.reference import solve_reference
+from networks.core.scenario import Scenario
+from qubo.core.chain_search import find_chains, require_room
+from qubo.core.chip import Chip, emulated_chip
+from qubo.core.choices import Formulation, Placement
+from qubo.core.embedding import Chains, Layout
+from qubo.core.encode import encode
+from qubo.core.encoding import Encoding
+from qubo.core.qubo import CouplingGraph, QuboMatrix
+
+_FOUND_CHAINS: dict[str, Chains] = {}
+"""Kept while the process lives, since a search can take a minute and its result is small."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """What a run would take. These are the keys of `qnet anneal --dry-run --json`."""
+
+    sampler: str
+    quantum: bool
+    solver: str | None = None
+    logical_qubits: int
+    physical_qubits: int | None
+    reads: int
+    qpu_problems: int = 0
+    qpu_seconds: float = 0.0
+    budget_seconds: float = QPU_BUDGET_SECONDS
+
+
+@dataclass(kw_only=True)
+class ExperimentRunner:
+    """Embeds, samples and evaluates. The workflow decides what to run, and a runner runs it."""
+
+    placement: Placement = field(default_factory=Placement)
+    say: Callable[[str], None] = lambda line: None
+    """Receives lines of progress."""
+    warn: Callable[[str], None] = lambda line: None
+
+    def chip_for(self, sampler: SamplerEntry) -> Chip:
+        """The graph that an embedded sampler runs on, and for any other the emulator's."""
+        if sampler.uses_qpu:
+            raise InputError("a QPU's answers are paid for, so they are always stored")
+        if sampler.embedded and not sampler.emulated:
+            return chip_of(sampler.instance, sampler.name)
+        return emulated_chip(self.placement.family, self.placement.dead_qubits)
+
+    def known_qubits(self, structure: CouplingGraph, chip: Chip) -> int | None:
+        """The qubits of the structure's embedding, if one has been found before."""
+        chains = _FOUND_CHAINS.get(self._chains_key(structure, chip))
+        return None if chains is None else sum(map(len, chains))
+
+    def estimate(self, structure: CouplingGraph, sampling: Sampling) -> Estimate:
+        """What sampling this structure once would take. Nothing is searched, sent or stored."""
+        qubits = None
+        if sampling.sampler.embedded:
+            chip = self.chip_for(sampling.sampler)
+            require_room(structure, chip)
+            qubits = self.known_qubits(structure, chip)
+        return Estimate(
+            sampler=sampling.sampler.name,
+            quantum=sampling.sampler.quantum,
+            logical_qubits=structure.size,
+            physical_qubits=qubits,
+            reads=sampling.reads,
+        )
+
+    def stored_sample(self, sample_id: int, encoded: Encoding, sampling: Sampling) -> Bits:
+        """The bits of a stored sample, for a reverse anneal of this QUBO."""
+        raise InputError("names a stored sample, so it needs store=True", "initial_sample")
+
+    def run(
+        self,
+        scenario: Scenario,
+        formulation: Formulation,
+        sampling: Sampling,
+        start: Bits | None = None,
+    ) -> Experiment:
+        """Sample one whole QUBO. Raise NoEmbedding if it does not fit the sampler's graph."""
+        encoded = encode(scenario, formulation)
+        layout = self._layout(encoded.qubo.structure, sampling.sampler)
+        drawn = draw(encoded.qubo, layout, sampling, starting_bits(encoded, sampling, start))
+        references = References(
+            rounded=solve_reference(scenario, formulation.accuracy, formulation.candidates),
+            true=solve_reference(scenario, None, formulation.candidates),
+        )
+        evaluation = evaluate(encoded, drawn, sampling, references)
+        summary = evaluation.summary
+        reference_plan = references.rounded.plan
+        findings = Findings(
+            sampler=sampling.sampler,
+            encoding=formulation.encoding,
+            accuracy=formulation.accuracy,
+            penalty=formulation.penalty,
+            schedule=schedule_used(sampling),
+            logical_qubits=encoded.qubo.size,
+            physical_qubits=len(layout.qubits) if layout else None,
+            chain_strength=drawn.chain_strength,
+            chain_break_fraction=evaluation.chain_break_fraction,
+            requested_reads=len(drawn.bits),
+            reads=summary.reads,
+            feasible_reads=summary.feasible_reads,
+            best_raw_cost=summary.best_raw_cost,
+            model_cost=evaluation.model_cost,
+            best_repaired_cost=summary.best_repaired_cost,
+            control_cost=min(map(int, evaluation.random_repaired_by_cost), default=None),
+            reference_cost=reference_plan.cost if reference_plan else None,
+            reference_is_impossible=references.rounded.lower_bound is None,
+            seconds=drawn.seconds,
+        )
+        return Experiment(
+            formulation=formulation,
+            encoded=encoded,
+            findings=findings,
+            raw=evaluation.raw,
+            repaired=evaluation.repaired,
+            true_reference=references.true,
+            breaks_limits=breaks_limits(summary.reads_by_broken),
+            load_samples=lambda: evaluation.samples,
+        )
+
+    def decompose(self, scenario: Scenario, request: Rounds) -> DecompositionRun:
+        """Improve the scenario's plan in rounds of small QUBOs, which share one embedding."""
+        layout = self._layout(complete(request.decomposer().bits), request.sampling.sampler)
+
+        def draw_round(qubo: QuboMatrix, sampling: Sampling, start: Bits | None, _: int) -> Reads:
+            return draw(qubo, layout, sampling, start)
+
+        return run_rounds(request, draw_round, len(layout.qubits) if layout else None, self.say)
+
+    def announce_search(self, bits: int, chip: Chip) -> None:
+        self.say(
+            f"Embedding {bits:,} bits in {chip.name}, for up to {self.placement.timeout:g} s …"
+        )
+
+    def _layout(self, structure: CouplingGraph, sampler: SamplerEntry) -> Layout | None:
+        if not sampler.embedded:
+            return None
+        chip = self.chip_for(sampler)
+        key = self._chains_key(structure, chip)
+        if key not in _FOUND_CHAINS:
+            self.announce_search(structure.size, chip)
+            placement = self.placement
+            _FOUND_CHAINS[key] = find_chains(structure, chip, placement.number, placement.timeout)
+        return Layout.of(structure, _FOUND_CHAINS[key], chip)
+
+    def _chains_key(self, structure: CouplingGraph, chip: Chip) -> str:
+        return content_hash(*structure, chip.qubits, chip.couplers, self.placement.number)

@@ -1,0 +1,210 @@
+"""One anneal, from a scenario to a verified plan. The command line and `qnet.anneal` both run it.
+
+The whole QUBO is sampled where it fits the sampler. Where it does not, and the user has not asked
+for a particular QUBO, the scenario is decomposed into rounds of small ones.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from time import perf_counter
+from typing import TypeVar
+
+from annealing.core import reports
+from annealing.core.decomposition import Decomposer, complete
+from annealing.core.experiment import Experiment
+from annealing.core.limits import run_with_limits
+from annealing.core.options import AnnealOptions
+from annealing.core.rounds import Rounds
+from annealing.core.run import Run
+from annealing.core.runner import Estimate, ExperimentRunner
+from annealing.core.settings import Sampling, check_reads
+from experimentdb.core.arrays import Bits
+from networks.core.model.caps import TooLarge
+from networks.core.model.problem import build_problem
+from networks.core.result import Result, Status
+from networks.core.scenario import Scenario
+from networks.core.solvers.bounds import counting_bound, obstacles
+from qubo.core.choices import EMBEDDING_SECONDS, Formulation
+from qubo.core.embedding import NoEmbedding
+from qubo.core.encode import encode
+from qubo.core.encoding import Encoding
+from qubo.core.fit import require_chance, what_would_fit
+from qubo.core.penalties import unproven
+from qubo.core.registry import PUBLISHED
+
+Answer = TypeVar("Answer")
+
+
+def anneal(scenario: Scenario, options: AnnealOptions, runner: ExperimentRunner) -> Run:
+    """Sample the scenario as the options say, and give the best verified plan."""
+    began = perf_counter()
+    run = _Workflow(scenario, options, runner).run()
+    seconds = perf_counter() - began
+    return replace(run, result=replace(run.result, seconds=seconds, candidates=options.candidates))
+
+
+def estimate(
+    scenario: Scenario, options: AnnealOptions, runner: ExperimentRunner
+) -> Estimate | Run:
+    """What `anneal` would take; or its outcome, where that is known without sampling."""
+    return _Workflow(scenario, options, runner).estimate()
+
+
+class _Workflow:
+    def __init__(
+        self, scenario: Scenario, options: AnnealOptions, runner: ExperimentRunner
+    ) -> None:
+        self.scenario = scenario
+        self.options = options
+        self.runner = runner
+        self.sampler = options.sampler
+        if options.decompose and (options.chooses_qubo or options.repair is not None):
+            runner.warn(
+                "--decompose has no use for an encoding, accuracy, penalty, repair or initial sample"
+            )
+
+    def run(self) -> Run:
+        if self.options.decompose:
+            return self._in_rounds()
+        run = self._if_it_fits(self._sample_whole)
+        if run and not self._rounds_may_help(run):
+            return run
+        if run:
+            self.runner.say("No sample of the whole QUBO gave a plan.")
+        self._announce_rounds()
+        return self._in_rounds()
+
+    def estimate(self) -> Estimate | Run:
+        if not self.options.decompose:
+            if answer := self._if_it_fits(self._estimate_whole):
+                return answer
+            self._announce_rounds()
+        problem = build_problem(self.scenario, None, self.options.candidates)
+        structure = complete(Decomposer(problem, 0).bits)
+        one = self.runner.estimate(structure, self.options.round_sampling())
+        rounds = self.options.rounds
+        return replace(
+            one,
+            reads=one.reads * rounds,
+            qpu_problems=one.qpu_problems * rounds,
+            qpu_seconds=round(one.qpu_seconds * rounds, 6),
+        )
+
+    def _if_it_fits(self, work: Callable[[Formulation, Encoding], Answer]) -> Answer | Run | None:
+        """Do the work on the whole QUBO. Give None if it does not fit and rounds should follow."""
+        try:
+            formulation, encoded = self._whole_qubo()
+            if proof := obstacles(encoded.problem.unrounded):
+                return self._without_samples(None, proof, encoded.qubo.size)
+            self.runner.say(reports.method(formulation, encoded.qubo.size, self.options.repairs))
+            for warning in unproven(encoded.weights, encoded.thresholds):
+                self.runner.warn(warning)
+            return work(formulation, encoded)
+        except (NoEmbedding, TooLarge) as reason:
+            if not self.options.chooses_qubo:
+                self.runner.say(f"The whole QUBO does not fit: {reason}.")
+                return None
+            if isinstance(reason, TooLarge):
+                raise
+            chip = self.runner.chip_for(self.sampler)
+            reasons = [str(reason), what_would_fit(self.scenario, formulation, chip)]
+            self.runner.say(f"It does not fit the chip: {'; '.join(reasons)}.")
+            return self._without_samples(0, reasons, encoded.qubo.size)
+
+    def _whole_qubo(self) -> tuple[Formulation, Encoding]:
+        formulation = self.options.formulation()
+        encoded = encode(self.scenario, formulation)
+        if self.sampler.uses_qpu and not self.options.encoding and not encoded.qubo.size:
+            self.runner.say(
+                "The compact QUBO of this network has no bits, so the QPU gets the published one."
+            )
+            formulation = self.options.formulation(PUBLISHED)
+            encoded = encode(self.scenario, formulation)
+        return formulation, encoded
+
+    def _estimate_whole(self, formulation: Formulation, encoded: Encoding) -> Estimate:
+        """Raise here whatever can be known to go wrong, before anything is sent or stored."""
+        sampling = self.options.whole_sampling(formulation.encoding)
+        structure = encoded.qubo.structure
+        check_reads(structure.size, sampling.reads)
+        self._start(encoded, sampling)
+        if self.sampler.embedded and self.runner.placement.timeout <= EMBEDDING_SECONDS:
+            chip = self.runner.chip_for(self.sampler)
+            if self.runner.known_qubits(structure, chip) is None:
+                require_chance(structure, chip)
+        return self.runner.estimate(structure, sampling)
+
+    def _start(self, encoded: Encoding, sampling: Sampling) -> Bits | None:
+        sample_id = self.options.initial_sample
+        return (
+            None if sample_id is None else self.runner.stored_sample(sample_id, encoded, sampling)
+        )
+
+    def _sample_whole(self, formulation: Formulation, encoded: Encoding) -> Run:
+        self._estimate_whole(formulation, encoded)
+        sampling = self.options.whole_sampling(formulation.encoding)
+        start = self._start(encoded, sampling)
+        repair = self.options.repairs
+        experiments = list(
+            run_with_limits(self.runner, self.scenario, formulation, sampling, start)
+        )
+        best = _best_of(experiments, repair)
+        for line in reports.account_of(best.findings, repair):
+            self.runner.say(line)
+        return run_of(self.scenario, best, repair)
+
+    def _rounds_may_help(self, run: Run) -> bool:
+        # A quantum computer that has been paid for its samples is not paid again unasked.
+        may_go_on = not (self.options.chooses_qubo or self.sampler.quantum)
+        return may_go_on and self.options.repairs and run.status is Status.UNKNOWN
+
+    def _announce_rounds(self) -> None:
+        self.runner.say(
+            "Going on by decomposition, on the true demands, "
+            f"for up to {self.options.rounds:,} rounds or {self.options.time_limit:g} s."
+        )
+
+    def _in_rounds(self) -> Run:
+        options = self.options
+        problem = build_problem(self.scenario, None, options.candidates)
+        request = Rounds(problem, options.round_sampling(), options.rounds, options.time_limit)
+        self.runner.estimate(complete(request.decomposer().bits), request.sampling)
+        if proof := obstacles(problem):
+            return self._without_samples(None, proof, 0)
+        done = self.runner.decompose(self.scenario, request)
+        if done.stopped:
+            self.runner.warn(f"it ended early: {done.stopped}")
+        self.runner.say(reports.account_of_decomposition(done))
+        result = done.result or Result(
+            None,
+            counting_bound(problem),
+            0,
+            self.sampler.label,
+            reasons=("no round met the limits; try more --rounds",),
+        )
+        return Run(self.scenario, result, reports.decomposition_document(done))
+
+    def _without_samples(self, lower_bound: int | None, reasons: list[str], bits: int) -> Run:
+        result = Result(None, lower_bound, 0, self.sampler.label, reasons=tuple(reasons))
+        return Run(self.scenario, result, reports.no_samples(self.sampler, bits))
+
+
+def run_of(scenario: Scenario, experiment: Experiment, repair: bool) -> Run:
+    """The outcome of one experiment, as users get it."""
+    return Run(
+        scenario,
+        reports.result_of(experiment, repair),
+        reports.experiment_document(experiment.findings, repair),
+        experiment,
+    )
+
+
+def _best_of(experiments: list[Experiment], repair: bool) -> Experiment:
+    """The one whose plan is cheapest on the rounded demands; of equals, the last."""
+
+    def cost(experiment: Experiment) -> float:
+        found = experiment.findings.cost(repair)
+        return math.inf if found is None else found
+
+    return min(reversed(experiments), key=cost)

@@ -1,0 +1,26 @@
+"""Storing samples that were drawn elsewhere."""
+
+from django.db import transaction
+
+from annealing.core.experiment import Experiment
+from annealing.core.registry import SamplerEntry
+from annealing.core.sampling import Reads
+from annealing.core.settings import Sampling
+from annealing.services.submissions import Request, experiment_of, store_reads
+from networks.core.scenario import Scenario
+from networks.services.scenarios import store_scenario
+from qubo.core.choices import Formulation
+from qubo.services.qubos import store_qubo
+
+
+@transaction.atomic
+def import_reads(
+    scenario: Scenario, formulation: Formulation, origin: SamplerEntry, reads: Reads, seed: int
+) -> Experiment:
+    """Decode, check and store them like our own. The same reads from one origin are stored once.
+
+    `seed` is that of the scenario's generated demands, and of the control's random bits.
+    """
+    qubo = store_qubo(store_scenario(scenario, traffic_seed=seed), formulation)
+    sampling = Sampling(origin, reads=len(reads.bits), seed=seed)
+    return experiment_of(store_reads(Request(qubo, sampling), None, reads))

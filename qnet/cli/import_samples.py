@@ -1,0 +1,65 @@
+"""qnet import-samples."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from annealing.core.registry import imported_sampler
+from experimentdb.core.errors import InputError
+from qnet.cli.anneal import print_run
+from qnet.cli.options import Accuracy, Encoding, Json, Network, Penalty, option, takes_network
+from qnet.cli.output import say
+from qnet_site.startup import setup
+from qubo.core.choices import Formulation, formulation_of
+from qubo.core.registry import PUBLISHED
+
+
+@takes_network
+def import_samples(
+    network: Network,
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="JSON from dimod's SampleSet.to_serializable().")
+    ],
+    origin: Annotated[
+        str, option("What drew the samples, in your words.", metavar="TEXT")
+    ] = "origin not stated",
+    quantum: Annotated[bool, option("A quantum computer drew them.", "--quantum")] = False,
+    seconds: Annotated[float, option("The time that drawing them took.", metavar="S")] = 0.0,
+    encoding: Encoding = PUBLISHED,
+    accuracy: Accuracy = Formulation.accuracy,
+    penalty: Penalty = None,
+    ignore_energies: Annotated[
+        bool, option("Accept a file whose energies are not this QUBO's.", "--ignore-energies")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Store samples drawn elsewhere, of the QUBO that `export --format bqm` writes.
+
+    Give the options that `export` had. The samples are decoded, checked, and marked as imported.
+    """
+    import numpy as np
+
+    from annealing.core.imported import read_samples
+    from annealing.core.reports import account_of
+    from annealing.core.sampling import Reads
+    from annealing.core.workflow import run_of
+    from qubo.core.encode import encode
+
+    sampler = imported_sampler(origin, quantum)
+    if not 0 <= seconds < math.inf:
+        raise InputError(f"must be 0 or more, not {seconds}", "--seconds")
+    formulation = formulation_of(encoding, accuracy, penalty, network.candidates)
+    scenario = network.scenario()
+    bits = read_samples(file, encode(scenario, formulation).qubo, not ignore_energies)
+
+    setup()
+    from annealing.services.imported import import_reads
+
+    reads = Reads(bits, chain_breaks=np.zeros(len(bits)), seconds=seconds)
+    experiment = import_reads(scenario, formulation, sampler, reads, network.options.seed)
+    repair = formulation.entry.repair
+    for line in account_of(experiment.findings, repair):
+        say(line)
+    print_run(run_of(scenario, experiment, repair), as_json)

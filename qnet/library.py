@@ -1,0 +1,383 @@
+"""The functions of `import qnet`. Each imports what it needs when it is called.
+
+Their options have the names and the defaults of the command line.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from annealing.core.options import ROUND_SECONDS, AnnealOptions, SamplingOptions
+from annealing.core.registry import EMULATOR, SamplerEntry
+from annealing.core.settings import QPU_BUDGET_SECONDS, QPU_WAIT_SECONDS, ROUNDS
+from experimentdb.core.errors import InputError
+from networks.core.choices import MOVE_COST, CandidateSet, Wide, parse_candidates
+from networks.core.formats.options import ReadOptions
+from qubo.core.choices import EMBEDDING_SECONDS, Family, Placement, formulation_of
+from qubo.core.registry import PUBLISHED
+
+if TYPE_CHECKING:
+    import dimod
+    from plotly.graph_objects import Figure
+
+    from annealing.core.encoded import EncodedScenario
+    from annealing.core.run import Run
+    from networks.core.plan import Plan
+    from networks.core.result import Result
+    from networks.core.scenario import Scenario
+
+
+def read(
+    network: str | Path,
+    *,
+    demands: str | Path | None = None,
+    traffic: str | None = None,
+    pairs: int | None = None,
+    unit: str | None = None,
+    scale: float | None = None,
+    mean: float | None = None,
+    mirror: bool = False,
+    transceivers: int | str | Path | None = None,
+    reach: float | None = None,
+    circuit_gbps: float | None = None,
+    max_circuits: int | None = None,
+    degrees: bool = False,
+    km_per_unit: float | None = None,
+    link_km: float | None = None,
+    charset: str | None = None,
+    decimal: str | None = None,
+    seed: int = 1,
+) -> Scenario:
+    """Read a network and its traffic.
+
+    Args:
+        network: A file, `grid:N` for the paper's network of N nodes, or `topohub:NAME`.
+        demands: A file whose demands replace the network's own.
+        traffic: `normal` or `gravity`, to generate the demands.
+        pairs: Generate demands for only this many random pairs of nodes.
+        unit: The demands' unit, such as `Mbit/s`, where the file does not give it.
+        scale: A factor for all demands.
+        mean: Scale the demands to this mean, in Gbit/s.
+        mirror: Add each demand's opposite direction where it is missing.
+        transceivers: One number for every node, or a file that lists them by node.
+        reach: The longest circuit in km; 1000 unless the file says.
+        circuit_gbps: One circuit's rate; 100 unless the file says.
+        max_circuits: The most parallel circuits on one path.
+        degrees: Positions are longitude and latitude.
+        km_per_unit: Positions lie on a plane, with this many km per unit.
+        link_km: The length of links that have none.
+        charset: The files' character set, such as `cp1250`.
+        decimal: The decimal mark in tables, `point` or `comma`.
+        seed: The seed of generated demands.
+
+    Returns:
+        The scenario. Its `warnings` list what was assumed in reading it.
+
+    Raises:
+        InputError: If a file or an option cannot be used. The message names the place.
+
+    Example:
+        >>> scenario = read("grid:3")
+        >>> len(scenario.nodes), len(scenario.demands)
+        (3, 6)
+    """
+    from networks.core.reading import read_network
+
+    options = ReadOptions(
+        demands=demands,
+        traffic=traffic,
+        pairs=pairs,
+        unit=unit,
+        scale=scale,
+        mean=mean,
+        mirror=mirror,
+        transceivers=transceivers,
+        reach=reach,
+        circuit_gbps=circuit_gbps,
+        max_circuits=max_circuits,
+        degrees=degrees,
+        km_per_unit=km_per_unit,
+        link_km=link_km,
+        charset=charset,
+        decimal=decimal,
+        seed=seed,
+    )
+    return read_network(network, options).scenario()
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    accuracy: int | None = None,
+    candidates: str = "published",
+    max_detour: float = Wide.detour,
+    max_route_circuits: int = Wide.circuits,
+    current: Plan | None = None,
+    move_cost: float = MOVE_COST,
+    seed: int = 1,
+) -> Result:
+    """Find a plan with few circuits, classically.
+
+    Args:
+        scenario: What `read` gave.
+        solver: `auto`, `search`, `highs`, `cplex`, or a plugin's name.
+        time_limit: In seconds; by default 1, or 60 for HiGHS and CPLEX.
+        accuracy: Round the demands up to steps of 1/2^accuracy of a circuit, as a QUBO does.
+        candidates: The routes to choose from: `published` for the paper's few, or `wide`.
+        max_detour: The longest wide route, as a multiple of the shortest path.
+        max_route_circuits: The most circuits along one wide route.
+        current: A plan in force, to start from.
+        move_cost: The circuits that moving one demand off `current` must save.
+        seed: The seed of the search.
+
+    Returns:
+        The verified `plan` or None, its `status`, and a proven `lower_bound` on the cost.
+
+    Example:
+        >>> result = solve(read("grid:3"))
+        >>> print(result.status, result.plan.cost, result.lower_bound)
+        optimal 6 6
+    """
+    from networks.core.solve import solve as solve_classically
+
+    _require_scenario(scenario)
+    return solve_classically(
+        scenario,
+        solver=solver,
+        time_limit=time_limit,
+        accuracy=accuracy,
+        candidates=_candidates(candidates, max_detour, max_route_circuits),
+        current=current,
+        move_cost=move_cost,
+        seed=seed,
+    )
+
+
+def encode(
+    scenario: Scenario,
+    *,
+    encoding: str = PUBLISHED,
+    accuracy: int = 1,
+    penalty: float | str | None = None,
+    candidates: str = "published",
+    max_detour: float = Wide.detour,
+    max_route_circuits: int = Wide.circuits,
+) -> EncodedScenario:
+    """Write a scenario as a QUBO: the one of `qnet export --format bqm`.
+
+    Its energy is the number of circuits, plus the penalty for each broken constraint.
+
+    Args:
+        scenario: What `read` gave.
+        encoding: `published` for the paper's, `compact`, or a plugin's name.
+        accuracy: Demands are rounded up to steps of 1/2^accuracy of a circuit (the paper's a).
+        penalty: The weight of the constraints (the paper's p), or `auto` for weights that are
+            proven to hold them. The default is 4 for the published encoding, and otherwise `auto`.
+        candidates: As for `solve`, and so are `max_detour` and `max_route_circuits`.
+
+    Returns:
+        The QUBO. Give its `bqm` to any dimod sampler, and the answer to its `decode`.
+
+    Example:
+        >>> from dwave.samplers import SimulatedAnnealingSampler
+        >>> encoded = encode(read("grid:3"), encoding="published", accuracy=1, penalty=4)
+        >>> sampleset = SimulatedAnnealingSampler().sample(encoded.bqm, num_reads=100, seed=1)
+        >>> encoded.decode(sampleset).best.cost
+        6
+    """
+    from annealing.core.encoded import EncodedScenario
+    from qubo.core.encode import encode as encode_formulation
+
+    _require_scenario(scenario)
+    routes = _candidates(candidates, max_detour, max_route_circuits)
+    formulation = formulation_of(encoding, accuracy, penalty, routes)
+    return EncodedScenario(formulation, encode_formulation(scenario, formulation))
+
+
+def anneal(
+    scenario: Scenario,
+    *,
+    sampler: str | dimod.Sampler = EMULATOR,
+    sampler_parameters: Mapping[str, object] | None = None,
+    store: bool = False,
+    encoding: str | None = None,
+    accuracy: int | None = None,
+    penalty: float | str | None = None,
+    repair: bool | None = None,
+    decompose: bool = False,
+    rounds: int = ROUNDS,
+    time_limit: float = ROUND_SECONDS,
+    reads: int | None = None,
+    schedule: str | float | None = None,
+    initial_sample: int | None = None,
+    chain_strength: str | float | None = None,
+    chain_breaks: str = "majority",
+    spin_reversals: int = 0,
+    hardware: str = "pegasus",
+    noise: float = 0.0,
+    dead_qubits: int = 0,
+    embedding: int = 1,
+    embedding_timeout: float = EMBEDDING_SECONDS,
+    budget: float = QPU_BUDGET_SECONDS,
+    wait: float = QPU_WAIT_SECONDS,
+    candidates: str = "published",
+    max_detour: float = Wide.detour,
+    max_route_circuits: int = Wide.circuits,
+    seed: int = 1,
+    progress: Callable[[str], None] | None = None,
+) -> Run:
+    """Build the QUBO, embed it if the sampler needs that, sample it, and verify the best plan.
+
+    Unless an encoding, accuracy or penalty is chosen, a scenario that does not fit the sampler is
+    decomposed into rounds of small QUBOs, which can take minutes.
+
+    Args:
+        scenario: What `read` gave.
+        sampler: Any dimod sampler, or a name as for `qnet anneal --sampler`. The default is a
+            classical emulator of a quantum annealer. A structured sampler gets an embedding.
+        sampler_parameters: Keywords for the `sample` method of a sampler given as an object.
+        store: Keep everything in the experiment database. The sampler `qpu` always does.
+        encoding: `compact` unless set, `published`, or a plugin's name.
+        accuracy: As for `encode`; 1 unless set.
+        penalty: As for `encode`.
+        repair: Mend samples into plans. It is on for the compact encoding.
+        decompose: Go to the rounds at once. They use the true demands, and suit any size.
+        rounds: The most rounds that a decomposition runs.
+        time_limit: The most seconds that those rounds take.
+        reads: How many samples to draw: 1000, or 128 per round.
+        schedule: The anneal in µs: 100, or 20 per round. `100@0.35+20` pauses.
+        initial_sample: The id of the stored sample that a reverse anneal starts from.
+        chain_strength: A number, or the rule `local`, `torque` or `scaled`.
+        chain_breaks: `majority`, `discard`, `weighted-random` or `minimize-energy`.
+        spin_reversals: Share the reads among this many spin-reversal transforms.
+        hardware: The emulator's graph, `pegasus` or `zephyr`.
+        noise: The emulator's error on the scaled fields and couplings, such as 0.01.
+        dead_qubits: The number of qubits that the emulator's graph lacks.
+        embedding: Which of the QUBO's embeddings to use; it seeds the search.
+        embedding_timeout: The most seconds to search for it.
+        budget: The most seconds of QPU time that the sampler `qpu` spends.
+        wait: The most seconds to wait for its answer.
+        candidates: As for `solve`, and so are `max_detour` and `max_route_circuits`.
+        seed: The seed of everything random on qnet's side.
+        progress: Receives each line that the command prints while it works; try `print`.
+
+    Returns:
+        The verified `plan` or None, its `status`, the decoded `samples`, and in `experiment` the
+        figures of the sampler beside those of random bits and of the classical solver.
+
+    Example:
+        >>> run = anneal(read("grid:3"), sampler="sa", encoding="published", reads=100)
+        >>> run.plan.cost, run.samples.reads
+        (6, 100)
+    """
+    from annealing.core import workflow
+    from annealing.core.runner import ExperimentRunner
+
+    _require_scenario(scenario)
+    options = AnnealOptions(
+        sampler=_sampler_entry(sampler, sampler_parameters or {}),
+        sampling=SamplingOptions(
+            reads=reads,
+            schedule=schedule,
+            chain_strength=chain_strength,
+            chain_breaks=chain_breaks,
+            spin_reversals=spin_reversals,
+            noise=noise,
+        ),
+        seed=seed,
+        candidates=_candidates(candidates, max_detour, max_route_circuits),
+        encoding=encoding,
+        accuracy=accuracy,
+        penalty=penalty,
+        repair=repair,
+        initial_sample=initial_sample,
+        decompose=decompose,
+        rounds=rounds,
+        time_limit=time_limit,
+    )
+    placement = Placement(Family.parse(hardware), dead_qubits, embedding, embedding_timeout)
+    say = progress or (lambda line: None)
+    if not (store or options.sampler.uses_qpu):
+        in_memory = ExperimentRunner(placement=placement, say=say, warn=_warn)
+        return workflow.anneal(scenario, options, in_memory)
+
+    from qnet_site.startup import setup
+
+    setup()
+    from annealing.services.experiments import StoringRunner
+    from annealing.services.qpu import Budget
+
+    storing = StoringRunner(placement=placement, say=say, warn=_warn, budget=Budget(budget))
+    with storing.connected(options.sampler, wait) as runner:
+        return workflow.anneal(scenario, options, runner)
+
+
+def plot(scenario: Scenario, plan: Plan | None = None) -> Figure:
+    """Draw a map of the scenario's fibres, and of a plan's circuits if one is given.
+
+    Args:
+        scenario: What `read` gave.
+        plan: A plan of that scenario.
+
+    Returns:
+        A Plotly figure. Jupyter shows it, and its `write_html` saves it.
+
+    Raises:
+        ConsistencyError: If the plan is not a feasible one of this scenario.
+
+    Example:
+        >>> scenario = read("grid:3")
+        >>> figure = plot(scenario, solve(scenario).plan)
+        >>> figure.layout.title.text
+        'grid:3: 6 circuits'
+    """
+    from plotly.graph_objects import Figure
+
+    from experimentdb.core.errors import count
+    from experimentdb.figures import plain
+    from networks.core.plan import Plan, verify
+    from networks.figures.maps import network_map, plan_map
+
+    _require_scenario(scenario)
+    title = plain(scenario.name)
+    if plan is None:
+        drawn = network_map(scenario)
+    elif isinstance(plan, Plan):
+        verify(scenario, plan)
+        drawn = plan_map(scenario, plan)
+        title += f": {count(plan.cost, 'circuit')}"
+    else:
+        raise InputError(f"must be a Plan, such as result.plan, not {type(plan).__name__}", "plan")
+    return Figure(drawn.drawing).update_layout(title=title, template="plotly_white")
+
+
+def _require_scenario(scenario: object) -> None:
+    from networks.core.scenario import Scenario
+
+    if not isinstance(scenario, Scenario):
+        given = type(scenario).__name__
+        raise InputError(f"must be what qnet.read gives, not {given}", "scenario")
+
+
+def _candidates(name: str, max_detour: float, max_route_circuits: int) -> str:
+    wide = Wide(max_detour, max_route_circuits)
+    return str(wide) if name == CandidateSet.WIDE else parse_candidates(name)
+
+
+def _sampler_entry(sampler: str | dimod.Sampler, parameters: Mapping[str, object]) -> SamplerEntry:
+    from annealing.core.external import entry_for, named_sampler
+
+    if not isinstance(sampler, str):
+        return entry_for(sampler, parameters)
+    if parameters:
+        raise InputError("go with a sampler that is given as an object", "sampler_parameters")
+    return named_sampler(sampler, "sampler")
+
+
+def _warn(line: str) -> None:
+    warnings.warn(line, stacklevel=1)
