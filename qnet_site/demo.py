@@ -1,15 +1,11 @@
 """What a first start shows: the paper's three-node experiment, and a real network solved."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from annealing.core.registry import (
-    EMULATOR,
-    RANDOM,
-    SA,
-    SAMPLERS,
-)
+from annealing.core.registry import EMULATOR, RANDOM, SA, SAMPLERS
 from annealing.core.settings import Sampling, usual_chain_rule
-from annealing.models import Study
+from annealing.models import Study, Submission
 from annealing.services.experiments import StoringRunner
 from annealing.services.submissions import Request
 from experimentdb.curation import publish
@@ -20,51 +16,70 @@ from networks.models import Plan
 from networks.services.plans import store_plan
 from networks.services.scenarios import store_scenario
 from qubo.core.choices import Placement, formulation_of
-from qubo.core.registry import (
-    COMPACT,
-    PUBLISHED,
-)
+from qubo.core.registry import COMPACT, PUBLISHED
 from qubo.services.qubos import store_qubo
 
-_STUDIES = {
-    "Demo: the paper's three nodes": (
-        "grid:3",
-        1,
-        {PUBLISHED: [RANDOM, EMULATOR, SA]},
+
+class _DemoStudy(NamedTuple):
+    name: str
+    network: str
+    accuracy: int
+    """Binary digits kept of each demand (the paper's a)."""
+    runs: list[tuple[str, str]]
+    """The names of the encoding and the sampler of each submission."""
+
+
+_STUDIES = (
+    _DemoStudy(
+        name="Demo: the paper's three nodes",
+        network="grid:3",
+        accuracy=1,
+        runs=[(PUBLISHED, RANDOM), (PUBLISHED, EMULATOR), (PUBLISHED, SA)],
     ),
-    "Demo: the paper's limit, six nodes": (
-        "grid:6",
-        3,
-        {PUBLISHED: [SA], COMPACT: [EMULATOR, SA]},
+    _DemoStudy(
+        name="Demo: the paper's limit, six nodes",
+        network="grid:6",
+        accuracy=3,
+        runs=[(PUBLISHED, SA), (COMPACT, EMULATOR), (COMPACT, SA)],
     ),
-}
+)
 _PAPER = "After Witt, Körber, Kirstädter and Luu, arXiv:2212.07854. All samples are classical."
 
 
 def run_demo() -> Iterator[str]:
-    """Run and publish it, giving one line a result."""
+    """Run and publish the demonstration, yielding one line of text per result."""
     runner = StoringRunner(placement=Placement(timeout=3))
-    for name, (network, accuracy, samplers) in _STUDIES.items():
-        scenario = store_scenario(read_scenario(network), traffic_seed=1)
-        study = Study.objects.create(
-            name=name, description=f"{network} at a = {accuracy}, with the samplers side by side."
-        )
-        runs = [
-            (encoding, SAMPLERS.get(name)) for encoding in samplers for name in samplers[encoding]
-        ]
-        for encoding, sampler in runs:
-            qubo = store_qubo(scenario, formulation_of(encoding, accuracy, None, "published"))
-            row = runner.submit(
-                Request(qubo, Sampling(sampler, chain_strength=usual_chain_rule(encoding)))
-            )
-            study.submissions.add(row)
-            outcome = f"verified plan of {row.plan.cost} circuits" if row.plan else "no raw plan"
-            yield (
-                f"{network}, {encoding} encoding ({qubo.qubo_class.structure.size} bits), {sampler.label}: "
-                f"{row.feasible_reads:,} of {row.reads:,} reads feasible, {outcome} (reference {row.reference.cost})"
-            )
-    publish(Study.objects.filter(name__in=_STUDIES), "CC0-1.0", _PAPER)
-    real = read_scenario("topohub:sndlib/nobel-germany", mirror=True, mean=30)
-    plan = store_plan(store_scenario(real), solve(real))
-    publish(Plan.objects.filter(pk=plan.pk), *SNDLIB)
-    yield f"{real.name}, classical solver: verified plan of {plan.cost} circuits in {plan.seconds:.1f} s"
+    for demo in _STUDIES:
+        yield from _run_study(demo, runner)
+    names = [demo.name for demo in _STUDIES]
+    publish(Study.objects.filter(name__in=names), "CC0-1.0", _PAPER)
+    yield _solve_real_network()
+
+
+def _run_study(demo: _DemoStudy, runner: StoringRunner) -> Iterator[str]:
+    scenario = store_scenario(read_scenario(demo.network), traffic_seed=1)
+    description = f"{demo.network} at a = {demo.accuracy}, with the samplers side by side."
+    study = Study.objects.create(name=demo.name, description=description)
+    for encoding, sampler_name in demo.runs:
+        sampler = SAMPLERS.get(sampler_name)
+        qubo = store_qubo(scenario, formulation_of(encoding, demo.accuracy, None, "published"))
+        sampling = Sampling(sampler, chain_strength=usual_chain_rule(encoding))
+        submission = runner.submit(Request(qubo, sampling))
+        study.submissions.add(submission)
+        bits = qubo.qubo_class.structure.size
+        setting = f"{demo.network}, {encoding} encoding ({bits} bits), {sampler.label}"
+        yield f"{setting}: {_outcome(submission)}"
+
+
+def _outcome(submission: Submission) -> str:
+    reads = f"{submission.feasible_reads:,} of {submission.reads:,} reads feasible"
+    plan = f"verified plan of {submission.plan.cost} circuits" if submission.plan else "no raw plan"
+    return f"{reads}, {plan} (reference {submission.reference.cost})"
+
+
+def _solve_real_network() -> str:
+    scenario = read_scenario("topohub:sndlib/nobel-germany", mirror=True, mean=30)
+    plan = store_plan(store_scenario(scenario), solve(scenario))
+    publish(Plan.objects.filter(pk=plan.pk), SNDLIB.licence, SNDLIB.citation)
+    outcome = f"verified plan of {plan.cost} circuits in {plan.seconds:.1f} s"
+    return f"{scenario.name}, classical solver: {outcome}"
