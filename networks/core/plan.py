@@ -116,7 +116,7 @@ def routes_taken(problem: Problem, plan: Plan) -> Ints:
     route_ranges = pairwise(candidates.first_route.tolist())
     choice = []
     for demand, (first, end) in zip(scenario.demands, route_ranges, strict=True):
-        legs = legs_in_plan.get((demand.source, demand.target))
+        legs = legs_in_plan.get(demand.ends)
         matches = (route for route in range(first, end) if candidates.legs_of(route) == legs)
         choice.append(next(matches, -1))
     return np.array(choice, np.int64)
@@ -125,10 +125,7 @@ def routes_taken(problem: Problem, plan: Plan) -> Ints:
 def exact_loads(scenario: Scenario, plan: Plan) -> Counter[Path]:
     """The traffic on each circuit path, in the unit of Scenario.exact_traffic."""
     sizes, _ = scenario.exact_traffic
-    size_of = {
-        (demand.source, demand.target): size
-        for demand, size in zip(scenario.demands, sizes, strict=True)
-    }
+    size_of = {demand.ends: size for demand, size in zip(scenario.demands, sizes, strict=True)}
     load: Counter[Path] = Counter()
     for route in plan.routes:
         for path in route.circuits:
@@ -191,9 +188,7 @@ def _all_paths(plan: Plan) -> set[Path]:
 
 def _fibre_faults(scenario: Scenario, plan: Plan) -> list[str]:
     lengths, reach = scenario.exact_lengths
-    length = {
-        (link.source, link.target): km for link, km in zip(scenario.links, lengths, strict=True)
-    }
+    length = {link.ends: km for link, km in zip(scenario.links, lengths, strict=True)}
     length |= {(b, a): km for (a, b), km in length.items()}
     found = []
     for path in sorted(_all_paths(plan)):
@@ -206,7 +201,7 @@ def _fibre_faults(scenario: Scenario, plan: Plan) -> list[str]:
 
 def _route_faults(scenario: Scenario, plan: Plan) -> list[str]:
     routed = Counter(route.ends for route in plan.routes)
-    wanted = Counter((demand.source, demand.target) for demand in scenario.demands)
+    wanted = Counter(demand.ends for demand in scenario.demands)
     found = [f"demand {_shown(pair)} has no route" for pair in wanted - routed]
     found += [f"route {_shown(pair)} is one too many" for pair in routed - wanted]
     for source, target, circuits in plan.routes:

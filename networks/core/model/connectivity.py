@@ -24,7 +24,7 @@ def islands(names: Iterable[str], pairs: Iterable[tuple[str, str]]) -> dict[str,
 
 def cut_off(scenario: Scenario, reach_km: float) -> list[Demand]:
     """The demands whose ends no chain of links within the reach joins."""
-    usable = ((link.source, link.target) for link in scenario.links if link.km <= reach_km)
+    usable = (link.ends for link in scenario.links if link.km <= reach_km)
     island = islands(scenario.index, usable)
     return [d for d in scenario.demands if island[d.source] != island[d.target]]
 

@@ -18,7 +18,7 @@ def require_known(scenario: Scenario, failures: Failures) -> None:
         if name not in scenario.index:
             hint = did_you_mean(name, scenario.index)
             raise InputError(f"there is no node {quoted(name)}{hint}", scenario.name)
-    links = {(link.source, link.target) for link in scenario.links}
+    links = {link.ends for link in scenario.links}
     for a, b in map(sorted, failures.cuts):
         if (a, b) not in links:
             raise InputError(f"there is no link between {quoted(a)} and {quoted(b)}", scenario.name)
@@ -54,7 +54,7 @@ def without(scenario: Scenario, lost: list[Unserved]) -> Scenario:
     pairs = {(demand.source, demand.target) for demand in lost}
     return replace(
         scenario,
-        demands=tuple(d for d in scenario.demands if (d.source, d.target) not in pairs),
+        demands=tuple(d for d in scenario.demands if d.ends not in pairs),
         outage=replace(scenario.outage, unserved=(*scenario.outage.unserved, *lost)),
     )
 

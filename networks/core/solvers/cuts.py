@@ -76,14 +76,14 @@ class Separator:
             np.concatenate([rows.least for rows in found]),
         )
 
-    def _on_paths(self, use_weights: sparse.csr_array, paths: Ints, least: Floats) -> Rows:
+    def _on_paths(self, use_weights: sparse.csr_array, paths: Ints, least: Floats | Ints) -> Rows:
         """For each path, the row ω[path] − use_weights · (whether each use is made) ≥ least."""
         own_circuits = sparse.csr_array(
             (np.ones(len(paths)), (np.arange(len(paths)), paths)),
             (len(paths), len(self._problem.candidates.ends)),
         )
         matrix = sparse.hstack([-use_weights @ self._use_routes, own_circuits], format="csr")
-        return Rows(matrix, least)
+        return Rows(matrix, np.asarray(least, float))
 
     def _opening_cuts(self, taken: Floats, circuits: Floats) -> Rows:
         """A demand on a path needs its own circuits there, rounded up."""
