@@ -6,10 +6,9 @@ from django.urls import reverse
 
 from experimentdb.jobs.running import Tick, handles
 from experimentdb.models import Job
-from networks.core.solve import solve
 from networks.models import Plan, Scenario
 from networks.services.control import run_job
-from networks.services.plans import reference_plan, store_plan
+from networks.services.plans import reference_plan, run_solve_job
 
 
 @handles("reference")
@@ -22,10 +21,7 @@ def reference(job: Job, _: Tick) -> dict[str, Any]:
 
 @handles("solve")
 def solve_scenario(job: Job, tick: Tick) -> dict[str, Any]:
-    scenario = Scenario.objects.get(pk=job.subject_id)
-    result = solve(scenario.core, **job.arguments)
-    tick()
-    return _result(store_plan(scenario, result, job.owner))
+    return _result(run_solve_job(job, tick))
 
 
 @handles("control")

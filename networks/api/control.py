@@ -1,11 +1,12 @@
 """/api/v1/loops/ and steps/."""
 
 from dataclasses import replace
-from typing import Any
 
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from experimentdb.access import visible
@@ -72,6 +73,15 @@ class StepRequestSerializer(serializers.Serializer):
     cuts = _links("With `failed_nodes`, all that is down. Giving either replaces both.")
     failed_nodes = _nodes("With `cuts`, all that is down. Giving either replaces both.")
 
+    def matrix(self, loop: ControlLoop) -> TimedMatrix | None:
+        """The demands that were sent, if any, checked against the loop's network."""
+        given = self.validated_data
+        if "demands" not in given:
+            return None
+        demands = tuple(Demand(**demand) for demand in given["demands"])
+        checked = replace(loop.scenario.core, demands=demands)
+        return TimedMatrix(given["label"], checked.demands, given["hours"])
+
     def failure_change(self) -> FailureChange | None:
         given = self.validated_data
         change = FailureChange(
@@ -90,29 +100,26 @@ class LoopFilter(RecordFilter):
 class LoopViewSet(TableViewSet):
     """Networks that are planned anew for each traffic matrix or failure."""
 
-    serializer_class, filterset_class = LoopSerializer, LoopFilter
+    serializer_class = LoopSerializer
+    filterset_class = LoopFilter
 
     @extend_schema(request=request_schema(LoopForm))
-    def create(self, request: Any) -> Response:
-        return Response(
-            self.get_serializer(valid(LoopForm(body(request, LoopForm))).save(request.user)).data,
-            201,
-        )
+    def create(self, request: Request) -> Response:
+        form = valid(LoopForm(body(request, LoopForm)))
+        loop = services.set_up(form.cleaned_data["scenario"], form.policy(), owner=request.user)
+        return Response(self.get_serializer(loop).data, 201)
 
     @extend_schema(request=StepRequestSerializer, responses={200: dict, 202: JobSerializer})
     @action(["POST"], detail=True)
-    def step(self, request: Any, pk: str) -> Response:
+    def step(self, request: Request, pk: str) -> Response:
         """A classical solver replies with the changes. A sampler replies with a job."""
-        loop, asked = self.get_object(), StepRequestSerializer(data=request.data)
+        loop = self.get_object()
+        asked = StepRequestSerializer(data=request.data)
         asked.is_valid(raise_exception=True)
         for key in request.data.keys() - asked.fields.keys():
             raise InputError(f"there is no field {quoted(key)}{did_you_mean(key, asked.fields)}")
-        given, matrix, change = asked.validated_data, None, asked.failure_change()
-        if "demands" in given:
-            checked = replace(
-                loop.scenario.core, demands=tuple(Demand(**d) for d in given["demands"])
-            )
-            matrix = TimedMatrix(given["label"], checked.demands, given["hours"])
+        change = asked.failure_change()
+        matrix = asked.matrix(loop)
         if loop.solver in services.ANNEALERS:
             job = services.request_steps(loop, [matrix], change, request.user)
             return Response(JobSerializer(job, context={"request": request}).data, 202)
@@ -142,17 +149,15 @@ class StepDetailSerializer(StepSerializer):
 class StepFilter(RecordFilter):
     loop = IdFilter(method="in_loop")
 
-    def in_loop(self, rows: Any, _: str, pk: int) -> Any:
+    def in_loop(self, rows: QuerySet[ControlStep], _: str, pk: int) -> QuerySet[ControlStep]:
         return rows.filter(loops__in=visible(ControlLoop, self.request.user).filter(pk=pk))
 
 
 class StepViewSet(TableViewSet):
     """The steps of control loops."""
 
-    serializer_class, detail_serializer, filterset_class = (
-        StepSerializer,
-        StepDetailSerializer,
-        StepFilter,
-    )
+    serializer_class = StepSerializer
+    detail_serializer = StepDetailSerializer
+    filterset_class = StepFilter
     related = ("plan__scenario",)
     bulky = ("changes", "unserved", "plan__allocation", "plan__scenario__outage")

@@ -1,10 +1,10 @@
 """/api/v1/plans/."""
 
-from typing import Any
-
 from django import forms
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from experimentdb.api.base import (
@@ -73,7 +73,7 @@ class PlanFilter(RecordFilter):
         model = Plan
         fields = ["status", "solver"]
 
-    def is_partial(self, rows: Any, _: str, wanted: bool) -> Any:
+    def is_partial(self, rows: QuerySet[Plan], _: str, wanted: bool) -> QuerySet[Plan]:
         return (rows.exclude if wanted else rows.filter)(scenario__unserved_count=0)
 
 
@@ -84,17 +84,15 @@ class PlanRequestForm(SolveForm):
 class PlanViewSet(TableViewSet):
     """Verified allocations."""
 
-    serializer_class, detail_serializer, filterset_class = (
-        PlanSerializer,
-        PlanDetailSerializer,
-        PlanFilter,
-    )
+    serializer_class = PlanSerializer
+    detail_serializer = PlanDetailSerializer
+    filterset_class = PlanFilter
     orderings = ("id", "created", "cost", "seconds")
     related = ("scenario",)
     bulky = ("allocation",)
 
     @extend_schema(request=request_schema(PlanRequestForm), responses={202: JobSerializer})
-    def create(self, request: Any) -> Response:
+    def create(self, request: Request) -> Response:
         """Ask for a plan. Once the job is done, its `result` holds the plan's id."""
         options = dict(valid(PlanRequestForm(body(request, PlanRequestForm))).cleaned_data)
         job = request_plan(options.pop("scenario"), options, request.user)

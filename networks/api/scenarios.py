@@ -1,4 +1,4 @@
-"""/api/v1/topologies/, scenarios/ and plans/."""
+"""/api/v1/topologies/ and scenarios/."""
 
 import json
 from typing import Any
@@ -7,6 +7,7 @@ import django_filters
 from django.core.files.uploadedfile import SimpleUploadedFile
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from experimentdb.api.base import (
@@ -56,11 +57,9 @@ class TopologyFilter(RecordFilter):
 class TopologyViewSet(TableViewSet):
     """Nodes and fibre links."""
 
-    serializer_class, detail_serializer, filterset_class = (
-        TopologySerializer,
-        TopologyDetailSerializer,
-        TopologyFilter,
-    )
+    serializer_class = TopologySerializer
+    detail_serializer = TopologyDetailSerializer
+    filterset_class = TopologyFilter
     orderings = ("id", "created", "name", "node_count")
     bulky = ("nodes", "links")
 
@@ -100,16 +99,15 @@ class ScenarioFilter(RecordFilter):
 class ScenarioViewSet(TableViewSet):
     """A topology with its traffic and equipment."""
 
-    serializer_class, detail_serializer, filterset_class = (
-        ScenarioSerializer,
-        ScenarioDetailSerializer,
-        ScenarioFilter,
-    )
+    serializer_class = ScenarioSerializer
+    detail_serializer = ScenarioDetailSerializer
+    filterset_class = ScenarioFilter
     orderings = ("id", "created", "name")
-    related, bulky = ("traffic",), ("traffic__demands",)
+    related = ("traffic",)
+    bulky = ("traffic__demands",)
 
     @extend_schema(request=request_schema(NetworkForm), responses={201: ScenarioDetailSerializer})
-    def create(self, request: Any) -> Response:
+    def create(self, request: Request) -> Response:
         """Upload a `file`, name a `network` of the catalogue, or send a scenario file as the body."""
         if isinstance(request.data, dict) and "nodes" in request.data and not request.FILES:
             file: Any = {

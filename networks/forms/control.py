@@ -1,7 +1,6 @@
 """Setting up and stepping a loop, on a page or through the API."""
 
 import json
-from typing import Any
 
 from django import forms
 
@@ -11,7 +10,7 @@ from networks.core.formats.options import SEEDS, ReadOptions, Upload
 from networks.core.operation.control import Policy
 from networks.core.operation.replay import TimedMatrix, read_matrices
 from networks.models import ControlLoop, Scenario
-from networks.services.control import set_up, solver_names
+from networks.services.control import solver_names
 
 
 class LoopForm(forms.Form):
@@ -25,25 +24,29 @@ class LoopForm(forms.Form):
     )
     candidates = forms.ChoiceField(choices=CandidateSet.choices(), initial=Policy.candidates)
     time_limit = forms.FloatField(
-        label="Time a step (s)", initial=Policy.time_limit, min_value=0.01, max_value=10
+        label="Time per step (s)", initial=Policy.time_limit, min_value=0.01, max_value=10
     )
     move_cost = forms.FloatField(
         label="Cost of a move (circuits)", initial=Policy.move_cost, min_value=0, max_value=1e6
     )
     seed = forms.IntegerField(initial=1, min_value=0, max_value=SEEDS - 1)
 
-    def save(self, user: Any) -> ControlLoop:
-        given = self.cleaned_data | {
-            "candidates": parse_candidates(self.cleaned_data["candidates"])
-        }
-        scenario = Scenario.objects.get(pk=given.pop("scenario").pk)
-        return set_up(scenario, Policy(**given), owner=user)
+    def policy(self) -> Policy:
+        """The settings of a valid form."""
+        given = self.cleaned_data
+        return Policy(
+            solver=given["solver"],
+            candidates=parse_candidates(given["candidates"]),
+            time_limit=given["time_limit"],
+            move_cost=given["move_cost"],
+            seed=given["seed"],
+        )
 
 
 def uploaded_matrices(
     loop: ControlLoop, files: list[Upload], scale: float | None = None
 ) -> list[TimedMatrix]:
-    """Read against the loop's own nodes."""
+    """Read uploaded traffic matrices, whose node names must be those of the loop's network."""
     network = Upload(
         "the loop's network", json.dumps(scenario_document(loop.scenario.core)).encode()
     )

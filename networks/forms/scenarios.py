@@ -1,9 +1,9 @@
 """What a user can ask of networks, on a page or through the API."""
 
 from dataclasses import fields
-from typing import Any
 
 from django import forms
+from django.core.files.uploadedfile import UploadedFile
 
 from experimentdb.core.errors import InputError
 from networks.core.choices import DecimalMark, Traffic
@@ -25,8 +25,9 @@ def _whole(label: str, flag: str) -> forms.IntegerField:
     )
 
 
-def upload_of(file: Any) -> Upload:
-    return Upload(file.name, file.read(caps.FILE_BYTES + 1))
+def upload_of(file: "UploadedFile[bytes]") -> Upload:
+    """Read one byte beyond the largest size, so that the reader can tell that a file is too large."""
+    return Upload(file.name or "", file.read(caps.FILE_BYTES + 1))
 
 
 class NetworkForm(forms.Form):
@@ -74,7 +75,7 @@ class NetworkForm(forms.Form):
     max_circuits = _whole("Most circuits on a path", "--max-circuits")
     transceivers = _whole("Transceivers at each node", "--transceivers")
     transceivers_file = forms.FileField(label="Or a file of them", required=False)
-    km_per_unit = _number("km a unit of position", "--km-per-unit")
+    km_per_unit = _number("Kilometres per unit of position", "--km-per-unit")
     link_km = _number("Length where none is given (km)", "--link-km")
     charset = forms.CharField(
         label="Character set", required=False, max_length=40, help_text="--charset"
@@ -105,16 +106,14 @@ class NetworkForm(forms.Form):
         if given["network"] and not is_catalogued(given["network"]):
             raise forms.ValidationError({"network": "It must start with grid: or topohub:."})
         options = {
-            f.name: given[f.name]
-            for f in fields(ReadOptions)
-            if given.get(f.name) not in (None, "")
+            field.name: given[field.name]
+            for field in fields(ReadOptions)
+            if given.get(field.name) not in (None, "")
         }
-        for name, file in (
-            ("demands", given["demands"]),
-            ("transceivers", given["transceivers_file"]),
-        ):
-            if file:
-                options[name] = upload_of(file)
+        if given["demands"]:
+            options["demands"] = upload_of(given["demands"])
+        if given["transceivers_file"]:
+            options["transceivers"] = upload_of(given["transceivers_file"])
         try:
             self.reading = read_network(
                 given["network"] or upload_of(given["file"]), ReadOptions(**options)

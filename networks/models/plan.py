@@ -89,21 +89,21 @@ class Plan(ContentAddressed):
             verify(self.scenario.core, result.plan)
             if self.lower_bound is None or self.lower_bound > result.plan.cost:
                 raise ConsistencyError("the plan's lower bound is missing or above its cost")
-        self.status, self.cost = result.status, result.plan.cost if result.plan else None
+        self.status = result.status
+        self.cost = result.plan.cost if result.plan else None
 
     @cached_property
     def result(self) -> Result:
         plan = (
             None if self.allocation is None else plan_from_document(self.allocation, Draft("plan"))
         )
-        reasons = tuple(self.reasons)
         return Result(
-            plan,
-            self.lower_bound,
-            self.seconds,
-            self.solver,
-            self.accuracy,
-            self.true_cost,
-            reasons,
-            self.candidates,
+            plan=plan,
+            lower_bound=self.lower_bound,
+            seconds=self.seconds,
+            solver=self.solver,
+            accuracy=self.accuracy,
+            true_cost=self.true_cost,
+            reasons=tuple(self.reasons),
+            candidates=self.candidates,
         )

@@ -1,4 +1,4 @@
-"""Networks, their traffic, and verified plans."""
+"""Networks and their traffic."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -55,9 +55,10 @@ class Topology(ContentAddressed):
     def prepare(self) -> None:
         super().prepare()
         network = self.without_traffic()
-        self.node_count, self.link_count = len(network.nodes), len(network.links)
+        self.node_count = len(network.nodes)
+        self.link_count = len(network.links)
         self.total_km = plain.exact_sum(link.km for link in network.links)
-        link_ends = [(link.source, link.target) for link in network.links]
+        link_ends = [link.ends for link in network.links]
         if not self.terms and (terms := recognised_terms(self.name, link_ends)):
             self.source_licence, self.source_citation = terms
 
@@ -66,7 +67,10 @@ class Topology(ContentAddressed):
         return Terms(self.source_licence, self.source_citation) if self.source_licence else None
 
     def without_traffic(self) -> plain.Scenario:
-        nodes = tuple(plain.Node(name, at and tuple(at), n) for name, at, n in self.nodes)
+        nodes = tuple(
+            plain.Node(name, position and tuple(position), transceivers)
+            for name, position, transceivers in self.nodes
+        )
         coordinates = plain.Coordinates(self.coordinates)
         return plain.Scenario(
             self.name, nodes, self.links, (), coordinates=coordinates, terms=self.terms

@@ -3,7 +3,10 @@
 import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, NamedTuple
+
+from django.contrib.auth.models import User
+from django.db.models import QuerySet
 
 from experimentdb.access import require_owner_or_curator, require_permission
 from experimentdb.core.errors import InputError, did_you_mean, quoted
@@ -48,9 +51,10 @@ def set_up(
     scenario: Scenario,
     policy: control.Policy,
     name: str = "",
-    annealing: Any = None,
-    owner: Any = None,
+    annealing: dict[str, Any] | None = None,
+    owner: User | None = None,
 ) -> ControlLoop:
+    """Store a new loop, without any step. `annealing` holds the settings of a sampler."""
     require_solver(policy.solver)
     require_permission(owner, SOLVER_PERMISSIONS.get(policy.solver))
     return ControlLoop.objects.create(
@@ -67,7 +71,7 @@ def latest(loop: ControlLoop) -> ControlStep | None:
 
 
 def step_now(
-    loop: ControlLoop, matrix: TimedMatrix | None, change: FailureChange | None, user: Any
+    loop: ControlLoop, matrix: TimedMatrix | None, change: FailureChange | None, user: User | None
 ) -> ControlStep:
     """Take a step without a worker, after the failures that were reported before it."""
     _require_stepping(user, loop, change)
@@ -80,11 +84,14 @@ def request_steps(
     loop: ControlLoop,
     matrices: Sequence[TimedMatrix | None],
     change: FailureChange | None,
-    user: Any,
+    user: User | None,
 ) -> Job:
-    """One job, which takes a step for each matrix. The failures change at its first."""
+    """Queue one job that takes a step for each matrix. The failures change at the first step."""
     _require_stepping(user, loop, change)
-    steps = [m and [m.label, _traffic(m.demands, loop).pk, m.hours] for m in matrices]
+    steps = [
+        matrix and [matrix.label, _traffic(matrix.demands, loop).pk, matrix.hours]
+        for matrix in matrices
+    ]
     arguments = {
         "steps": steps,
         "failures": change and asdict(change),
@@ -109,14 +116,14 @@ def run_job(job: Job, tick: Callable[[], None]) -> list[ControlStep]:
     return _take_steps_of(job, loop, tick)
 
 
-def _require_stepping(user: Any, loop: ControlLoop, change: FailureChange | None) -> None:
+def _require_stepping(user: User | None, loop: ControlLoop, change: FailureChange | None) -> None:
     require_owner_or_curator(user, loop)
     require_permission(user, loop.job_permission)
     if change:
         require_known(loop.scenario.core, change.named)
 
 
-def _queued_failures(loop: ControlLoop) -> Any:
+def _queued_failures(loop: ControlLoop) -> QuerySet[Job]:
     """The loop's unfinished jobs that change its failures, the earliest first."""
     live = Job.objects.of(loop).filter(state__in=[State.WAITING, State.QUEUED, State.RUNNING])
     return live.filter(arguments__failures__has_key="cuts").order_by("pk")
@@ -125,8 +132,9 @@ def _queued_failures(loop: ControlLoop) -> Any:
 def _take_steps_of(
     job: Job, loop: ControlLoop, tick: Callable[[], None] = lambda: None
 ) -> list[ControlStep]:
-    """A step that was taken already, by whichever process, is not taken again."""
-    asked, taken = job.arguments, []
+    """Take the steps that a job asks for, except those that some process has taken already."""
+    asked = job.arguments
+    taken = []
     change = FailureChange.from_document(asked["failures"] or {})
     for number, step in enumerate(asked["steps"]):
         tick()
@@ -142,11 +150,17 @@ def _take_steps_of(
 def take_step(
     loop: ControlLoop, matrix: TimedMatrix | None, change: FailureChange | None, request: str = ""
 ) -> ControlStep:
-    """What is not given stays as it was. If another step gets in first, this one starts again from it."""
+    """Plan the loop's next step and store it. Traffic or failures that are not given stay as they were.
+
+    The planning holds no lock, so if another step is stored meanwhile, this one is planned again
+    from that. A step with the same `request` is taken only once.
+    """
     policy = control.Policy(
         loop.solver, loop.candidates, loop.time_limit, loop.move_cost, loop.seed
     )
-    while not (done := loop.steps.filter(request=request).first() if request else None):
+    while True:
+        if request and (done := loop.steps.filter(request=request).first()):
+            return done
         last = latest(loop)
         demands = matrix.demands if matrix else (last or loop.scenario).traffic.demands
         before = last.failures if last else Failures()
@@ -155,48 +169,48 @@ def take_step(
         current = last.plan.result.plan if last else None
         annealer = ANNEALERS[loop.solver](loop) if loop.solver in ANNEALERS else None
         step = control.step(scenario, current, down, policy, annealer)
+        steps_before = last.number if last else 0
         with locked_transaction("loop", loop.pk):
-            if loop.steps.count() != (number := last.number if last else 0):
+            if loop.steps.count() != steps_before:
                 continue
+            traffic = _traffic(scenario.demands, loop)
+            served = store_scenario(step.scenario, loop.owner, derived=True)
             row = ControlStep.objects.create(
-                number=number + 1,
+                number=steps_before + 1,
                 request=request,
                 label=matrix.label if matrix else "",
                 hours=matrix.hours if matrix else 0,
-                traffic=_traffic(scenario.demands, loop),
+                traffic=traffic,
                 cuts=down.cuts,
                 failed_nodes=down.nodes,
-                plan=store_plan(
-                    store_scenario(step.scenario, loop.owner, derived=True), step.result, loop.owner
-                ),
+                plan=store_plan(served, step.result, loop.owner),
                 replaced=step.replaced,
-                unserved=[one._asdict() for one in step.unserved],
+                unserved=[demand._asdict() for demand in step.unserved],
                 changes=step.changes,
-                set_up=sum(c["count"] for c in step.changes["set_up"]),
-                torn_down=sum(c["count"] for c in step.changes["tear_down"]),
+                set_up=sum(circuit["count"] for circuit in step.changes["set_up"]),
+                torn_down=sum(circuit["count"] for circuit in step.changes["tear_down"]),
                 moved=moved(current or NO_PLAN, step.result.plan or NO_PLAN),
                 seconds=step.result.seconds,
                 owner=loop.owner,
             )
             loop.steps.add(row)
             return row
-    return done
 
 
-def _with_traffic(network: plain.Scenario, demands: Any) -> plain.Scenario:
+def _with_traffic(network: plain.Scenario, demands: tuple[plain.Demand, ...]) -> plain.Scenario:
     """A demand that the network had lost before the loop stays lost, unless it is asked for anew."""
     scenario = replace(network, demands=demands, warnings=())
-    asked = {(demand.source, demand.target) for demand in scenario.demands}
+    asked = {demand.ends for demand in scenario.demands}
     lost = tuple(d for d in network.outage.unserved if (d.source, d.target) not in asked)
     return replace(scenario, outage=replace(network.outage, unserved=lost))
 
 
-def _traffic(demands: Any, loop: ControlLoop) -> TrafficMatrix:
+def _traffic(demands: tuple[plain.Demand, ...], loop: ControlLoop) -> TrafficMatrix:
     return TrafficMatrix.objects.get_or_create_from_parameters(demands=demands, owner=loop.owner)[0]
 
 
 def step_document(step: ControlStep) -> dict[str, Any]:
-    """What an SDN controller needs."""
+    """A step as JSON, with the changes that a network controller has to carry out."""
     return {
         "step": step.number,
         "label": step.label,
@@ -215,21 +229,32 @@ def step_document(step: ControlStep) -> dict[str, Any]:
     }
 
 
-def savings(steps: Any) -> dict[str, Any]:
-    """Against leaving the busiest step's circuits lit. One fixed plan for all steps could only need more.
+class Savings(NamedTuple):
+    """What planning anew saves, against leaving the circuits of the busiest step switched on."""
+
+    peak_circuits: int
+    hours: float
+    transceiver_hours_saved: float
+    percent_saved: float
+
+
+def savings(steps: QuerySet[ControlStep]) -> Savings:
+    """The savings of these steps. One fixed plan for all of them could only need more than the peak.
 
     A step that leaves demands unserved saves nothing, and is left out.
     """
     rows = [
-        (cost, hours)
+        (cost or 0, hours)
         for cost, hours, lost in steps.values_list("plan__cost", "hours", "unserved")
         if not lost
     ]
-    peak, hours = max((cost for cost, _ in rows), default=0), sum(hours for _, hours in rows)
+    peak = max((cost for cost, _ in rows), default=0)
+    all_hours = sum(hours for _, hours in rows)
+    # Each circuit has a transceiver at both ends.
     saved = sum(2 * (peak - cost) * hours for cost, hours in rows)
-    return {
-        "peak_circuits": peak,
-        "hours": round(hours, 3),
-        "transceiver_hours_saved": round(saved, 1),
-        "percent_saved": round(50 * saved / (peak * hours or 1), 1),
-    }
+    return Savings(
+        peak_circuits=peak,
+        hours=round(all_hours, 3),
+        transceiver_hours_saved=round(saved, 1),
+        percent_saved=round(50 * saved / (peak * all_hours or 1), 1),
+    )

@@ -1,6 +1,9 @@
 """Storing plans, and asking for them."""
 
+from collections.abc import Callable
 from typing import Any
+
+from django.contrib.auth.models import User
 
 from experimentdb.jobs.services import Work, add_jobs, resume_for
 from experimentdb.locks import locked_transaction
@@ -8,12 +11,14 @@ from experimentdb.models import Job
 from networks.core.formats.plan_file import plan_document
 from networks.core.reference import solve_reference
 from networks.core.result import Result
+from networks.core.solve import solve
 from networks.core.solvers.registry import REFERENCE
 from networks.models import Plan, Scenario
 from networks.queues import SOLVING_QUEUE
 
 
-def store_plan(scenario: Scenario, result: Result, owner: Any = None) -> Plan:
+def store_plan(scenario: Scenario, result: Result, owner: User | None = None) -> Plan:
+    """The row of this result. Its plan is verified again as it is stored."""
     row, _ = Plan.objects.get_or_create_from_parameters(
         scenario=scenario,
         solver=str(result.solver),
@@ -30,7 +35,7 @@ def store_plan(scenario: Scenario, result: Result, owner: Any = None) -> Plan:
 
 
 def reference_plan(
-    scenario: Scenario, accuracy: int | None, candidates: str, owner: Any = None
+    scenario: Scenario, accuracy: int | None, candidates: str, owner: User | None = None
 ) -> Plan:
     """The classical plan that samples are compared with. It is solved for once."""
     key = accuracy, candidates
@@ -45,10 +50,18 @@ def reference_plan(
     return found
 
 
-def request_plan(scenario: Scenario, options: dict[str, Any], owner: Any) -> Job:
-    """A job that solves with these keywords. The same request from one user is one job."""
+def request_plan(scenario: Scenario, options: dict[str, Any], owner: User | None) -> Job:
+    """Queue a job that calls `solve` with these options. The same request from one user is one job."""
     title = f"Solve {scenario.name} ({options['solver']}, {options['time_limit']:g} s)"
     work = Work("solve", SOLVING_QUEUE, title, options, options["time_limit"], personal=True)
     [job] = add_jobs(scenario, [work], owner, urgent=True)
     resume_for(owner, job)
     return Job.objects.get(pk=job.pk)
+
+
+def run_solve_job(job: Job, tick: Callable[[], None]) -> Plan:
+    """Solve as `request_plan` asked, and store the result unless `tick` raises to stop the job."""
+    scenario = Scenario.objects.get(pk=job.subject_id)
+    result = solve(scenario.core, **job.arguments)
+    tick()
+    return store_plan(scenario, result, job.owner)

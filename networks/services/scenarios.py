@@ -1,7 +1,9 @@
-"""Everything that writes scenarios and plans."""
+"""Storing scenarios, and finding those that a request names."""
 
 from dataclasses import replace
 from typing import Any
+
+from django.contrib.auth.models import User
 
 from experimentdb.access import may_manage
 from experimentdb.core.errors import InputError, quoted
@@ -16,13 +18,13 @@ from networks.models import Scenario, Topology
 
 def store_scenario(
     scenario: plain.Scenario,
-    owner: Any = None,
+    owner: User | None = None,
     traffic_seed: int | None = None,
     derived: bool = False,
 ) -> Scenario:
     """The scenario's row. `derived` is for those that a control loop makes at each step."""
     name = _stored_name(scenario)
-    link_ends = [(link.source, link.target) for link in scenario.links]
+    link_ends = [link.ends for link in scenario.links]
     terms = recognised_terms(scenario.name, link_ends) or scenario.terms
     source = {"source_licence": terms.licence, "source_citation": terms.citation} if terms else {}
 
@@ -67,17 +69,15 @@ def _stored_name(scenario: plain.Scenario) -> str:
 
 
 def stored_or_catalogued(name: str, options: ReadOptions, seed: int) -> plain.Scenario:
-    """A network that someone names from outside. It is never a file of the server's."""
+    """The network that a web request names: grid:N, topohub:NAME or scenario:ID, and never a file."""
     if isinstance(options.demands, str) or isinstance(options.transceivers, str):
         raise InputError("files cannot be named here: upload the network with them first")
     if is_catalogued(name):
         return read_network(name, replace(options, seed=seed)).scenario()
     number = name.removeprefix("scenario:")
-    if (
-        number == name
-        or not number.isdecimal()
-        or not (row := Scenario.objects.filter(pk=int(number[:18])).first())
-    ):
+    names_a_row = number != name and number.isdecimal()
+    row = Scenario.objects.filter(pk=int(number[:18])).first() if names_a_row else None
+    if row is None:
         raise InputError(f"{quoted(name)} is none of grid:N, topohub:NAME and a stored scenario:ID")
     if options != ReadOptions():
         raise InputError("options for reading do not apply to a stored scenario", name)

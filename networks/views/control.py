@@ -3,11 +3,13 @@
 import json
 from collections.abc import Sequence
 from operator import attrgetter
-from typing import Any
+from typing import cast
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
+from django.contrib.auth.models import User
 from django.contrib.auth.views import redirect_to_login
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -34,7 +36,11 @@ def loops(request: HttpRequest) -> HttpResponse:
     if request.method == "POST" and not request.user.is_authenticated:
         return redirect_to_login(request.path)
     if form.is_valid():
-        return redirect(form.save(request.user))
+        return redirect(
+            services.set_up(
+                form.cleaned_data["scenario"], form.policy(), owner=cast(User, request.user)
+            )
+        )
     shown = paged(request, visible(ControlLoop, request.user).order_by("-pk"))
     rows = [(link(one), one.solver, one.candidates, one.move_cost, one.created) for one in shown]
     listing = Listing(
@@ -60,7 +66,7 @@ def loop(request: HttpRequest, pk: int) -> HttpResponse:
     return page(
         request,
         "networks/loop.html",
-        loop_figures(drawn[::-1], saved["peak_circuits"]),
+        loop_figures(drawn[::-1], saved.peak_circuits),
         loop=row,
         tiles=_tiles(last, saved),
         unserved=last and unserved_listing(request, last.plan.scenario),
@@ -70,21 +76,21 @@ def loop(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def _tiles(last: ControlStep | None, saved: dict[str, Any]) -> list[Tile]:
+def _tiles(last: ControlStep | None, saved: services.Savings) -> list[Tile]:
     if last is None:
         return [Tile("Steps", 0)]
     outage = Outage.from_document(last.plan.scenario.outage)
     return [
-        Tile("Steps", last.number, f"{saved['hours']:g} hours with every demand carried"),
+        Tile("Steps", last.number, f"{saved.hours:g} hours with every demand carried"),
         Tile(
             "Circuits now",
             link(last.plan, last.plan.cost),
-            "in a partial plan" if last.unserved else f"{saved['peak_circuits']:,} at the peak",
+            "in a partial plan" if last.unserved else f"{saved.peak_circuits:,} at the peak",
         ),
         Tile(
             "Transceiver hours saved",
-            saved["transceiver_hours_saved"],
-            f"{saved['percent_saved']:g} % against the peak",
+            saved.transceiver_hours_saved,
+            f"{saved.percent_saved:g} % against the peak",
         ),
         Tile(
             "Demands not carried",
@@ -95,7 +101,7 @@ def _tiles(last: ControlStep | None, saved: dict[str, Any]) -> list[Tile]:
     ]
 
 
-def _step_listing(request: HttpRequest, steps: Any) -> Listing:
+def _step_listing(request: HttpRequest, steps: QuerySet[ControlStep]) -> Listing:
     shown = paged(request, step_rows(steps), size=12)
     rows = [
         (
@@ -133,7 +139,7 @@ def step_loop(request: HttpRequest, pk: int) -> HttpResponse:
     row = find(ControlLoop, request, pk)
     try:
         matrices = _asked_matrices(request, row)
-        services.request_steps(row, matrices, _asked_change(request, row), request.user)
+        services.request_steps(row, matrices, _asked_change(request, row), cast(User, request.user))
     except InputError as error:
         messages.error(request, str(error))
     return redirect(row)

@@ -1,5 +1,6 @@
 """The tables of plans and of lost demands, which several pages show."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.http import HttpRequest
@@ -33,19 +34,19 @@ def unserved_listing(request: HttpRequest, scenario: Scenario) -> Listing:
     )
 
 
-def plan_listing(title: str, plans: Any, **more: Any) -> Listing:
+def plan_listing(title: str, plans: Iterable[Plan], **more: Any) -> Listing:
     rows = [
         (
-            link(p, f"Plan {p.pk}"),
-            link(p.scenario, name_with_outage(p.scenario)),
-            p.solver,
-            Badge(p.verdict),
-            p.cost,
-            p.lower_bound,
-            p.accuracy,
-            p.created,
+            link(plan, f"Plan {plan.pk}"),
+            link(plan.scenario, name_with_outage(plan.scenario)),
+            plan.solver,
+            Badge(plan.verdict),
+            plan.cost,
+            plan.lower_bound,
+            plan.accuracy,
+            plan.created,
         )
-        for p in plans
+        for plan in plans
     ]
     return Listing(
         title,

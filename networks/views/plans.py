@@ -1,6 +1,7 @@
 """The page of a plan."""
 
 import json
+from collections.abc import Sequence
 
 from django.http import HttpRequest, HttpResponse
 
@@ -15,7 +16,7 @@ from experimentdb.pages import (
     paged,
     with_query,
 )
-from networks.core.display.tables import PLAN_TABLES, route_lengths
+from networks.core.display.tables import PLAN_TABLES, Table, route_lengths
 from networks.core.formats.plan_file import result_document
 from networks.figures.maps import (
     load_figure,
@@ -28,7 +29,8 @@ from networks.views.listings import unserved_listing
 
 def plan(request: HttpRequest, pk: int) -> HttpResponse:
     row = find(Plan, request, pk, "scenario__topology", "scenario__traffic")
-    scenario, found = row.scenario.core, row.result.plan
+    scenario = row.scenario.core
+    found = row.result.plan
     if "json" in request.GET:
         document = result_document(row.result, scenario.outage)
         return attachment(json.dumps(document).encode(), f"plan-{pk}.json", "application/json")
@@ -38,36 +40,45 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
     if not (found and found.routes):
         return page(request, "networks/plan.html", **context)
 
-    km, chosen = route_lengths(scenario, found), request.GET.get("route")
-    route = {str(k): route for k, route in enumerate(found.routes)}.get(chosen or "")
-    rounding = f"rounded to a = {row.accuracy}; {row.true_cost} on the true demands"
-    tiles = [
-        Tile("Circuits", row.cost, "" if row.accuracy is None else rounding),
-        _bound_tile(row) if row.verdict != "partial" else _carried_tile(row.scenario),
-        Tile("Transceivers used", 2 * row.cost),
-        Tile("Mean route (km)", round(sum(km) / len(km)), f"the longest has {max(km):,.0f} km"),
-        Tile("Time (s)", round(row.seconds, 2), row.solver),
+    numbered_routes = {str(number): route for number, route in enumerate(found.routes)}
+    route = numbered_routes.get(request.GET.get("route", ""))
+    tiles = _tiles(row, route_lengths(scenario, found))
+    listings = [
+        _listing(request, name, PLAN_TABLES[name](scenario, found))
+        for name in ("routes", "circuits")
     ]
-    listings = []
-    for name in ("routes", "circuits"):
-        columns, rows = PLAN_TABLES[name](scenario, found)
-        shown = paged(request, range(len(rows)), name, 12)
-        cells = [rows[k] for k in shown]
-        if name == "routes":
-            cells = [
-                (*rows[k][:-1], PageLink(rows[k][-1], with_query(request, route=k) + "#map"))
-                for k in shown
-            ]
-        titles = [column[0].upper() + column[1:] for column in columns]
-        listings.append(
-            Listing(name.title(), titles, cells, page=shown, page_key=name, download=f"?csv={name}")
-        )
     figures = [
         plan_map(scenario, found, route),
         load_figure(scenario, found),
         transceiver_figure(scenario, found),
     ]
     return page(request, "networks/plan.html", figures, tiles=tiles, listings=listings, **context)
+
+
+def _tiles(plan: Plan, route_km: Sequence[float]) -> list[Tile]:
+    rounding = f"rounded to a = {plan.accuracy}; {plan.true_cost} on the true demands"
+    mean_km = round(sum(route_km) / len(route_km))
+    return [
+        Tile("Circuits", plan.cost, "" if plan.accuracy is None else rounding),
+        _bound_tile(plan) if plan.verdict != "partial" else _carried_tile(plan.scenario),
+        Tile("Transceivers used", 2 * (plan.cost or 0)),
+        Tile("Mean route (km)", mean_km, f"the longest has {max(route_km):,.0f} km"),
+        Tile("Time (s)", round(plan.seconds, 2), plan.solver),
+    ]
+
+
+def _listing(request: HttpRequest, name: str, table: Table) -> Listing:
+    """One page of a plan's table. The last cell of a route is a link that shows it on the map."""
+    columns, rows = table
+    shown = paged(request, range(len(rows)), name, 12)
+    cells = [rows[number] for number in shown]
+    if name == "routes":
+        cells = [
+            (*others, PageLink(last, with_query(request, route=number) + "#map"))
+            for number, (*others, last) in zip(shown, cells, strict=True)
+        ]
+    titles = [column[0].upper() + column[1:] for column in columns]
+    return Listing(name.title(), titles, cells, page=shown, page_key=name, download=f"?csv={name}")
 
 
 def _bound_tile(plan: Plan) -> Tile:

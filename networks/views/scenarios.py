@@ -1,8 +1,10 @@
 """The pages of networks and plans."""
 
 import json
+from typing import cast
 
 from django.contrib.auth.decorators import login_required
+from django.contrib.auth.models import User
 from django.contrib.auth.views import redirect_to_login
 from django.db.models import Min
 from django.http import HttpRequest, HttpResponse
@@ -35,7 +37,7 @@ from networks.views.listings import listed_plans, name_with_outage, plan_listing
 
 
 def networks(request: HttpRequest) -> HttpResponse:
-    """Those that someone read in, without the ones that a control loop derives at each step."""
+    """List the networks that someone read in, without the ones that a control loop derives at each step."""
     words = request.GET.get("q", "").replace("\0", "")
     found = (
         visible(Scenario, request.user)
@@ -46,26 +48,26 @@ def networks(request: HttpRequest) -> HttpResponse:
         request,
         found.defer("topology__nodes", "topology__links", "traffic__demands").order_by("-pk"),
     )
-    plans = visible(Plan, request.user).filter(scenario__in=[s.pk for s in shown])
+    plans = visible(Plan, request.user).filter(scenario__in=[scenario.pk for scenario in shown])
     best = dict(plans.values_list("scenario").annotate(Min("cost")))
     rows = [
         (
-            link(s, name_with_outage(s)),
-            s.topology.node_count,
-            s.topology.link_count,
-            s.traffic.demand_count,
-            s.traffic.total_gbps,
-            best.get(s.pk),
-            s.created,
+            link(scenario, name_with_outage(scenario)),
+            scenario.topology.node_count,
+            scenario.topology.link_count,
+            scenario.traffic.demand_count,
+            scenario.traffic.total_gbps,
+            best.get(scenario.pk),
+            scenario.created,
         )
-        for s in shown
+        for scenario in shown
     ]
     columns = (
         "Network",
         "Nodes",
         "Links",
         "Demands",
-        "Traffic (Gbit/s)",
+        "Traffic (Gbit/scenario)",
         "Best plan (circuits)",
         "Stored",
     )
@@ -86,18 +88,21 @@ def networks(request: HttpRequest) -> HttpResponse:
 def new_network(request: HttpRequest) -> HttpResponse:
     form = NetworkForm(request.POST or None, request.FILES or None)
     if form.is_valid():
-        return redirect(store_scenario(form.scenario, request.user, form.cleaned_data["seed"]))
+        return redirect(
+            store_scenario(form.scenario, cast(User, request.user), form.cleaned_data["seed"])
+        )
     catalogue = [*(f"grid:{n}" for n in SIZES), *(f"topohub:{name}" for name in topohub_files())]
     return page(request, "networks/new.html", form=form, catalogue=catalogue)
 
 
 def network(request: HttpRequest, pk: int) -> HttpResponse:
     row = find(Scenario, request, pk, "topology", "traffic")
-    form, scenario = SolveForm(request.POST or None), row.core
+    form = SolveForm(request.POST or None)
+    scenario = row.core
     if request.method == "POST" and not request.user.is_authenticated:
         return redirect_to_login(request.path)
     if form.is_valid():
-        return redirect(request_plan(row, form.cleaned_data, request.user))
+        return redirect(request_plan(row, form.cleaned_data, cast(User, request.user)))
     if "json" in request.GET:
         return attachment(
             json.dumps(scenario_document(scenario)).encode(),
@@ -114,8 +119,12 @@ def network(request: HttpRequest, pk: int) -> HttpResponse:
     tiles = [
         Tile("Nodes", row.topology.node_count),
         Tile("Links", row.topology.link_count, f"{row.topology.total_km:,.0f} km in all"),
-        Tile("Demands", row.traffic.demand_count, f"{row.traffic.total_gbps:,.0f} Gbit/s in all"),
-        Tile("Circuit (Gbit/s)", row.circuit_gbps, limit),
+        Tile(
+            "Demands",
+            row.traffic.demand_count,
+            f"{row.traffic.total_gbps:,.0f} Gbit/scenario in all",
+        ),
+        Tile("Circuit (Gbit/scenario)", row.circuit_gbps, limit),
         Tile("Reach (km)", row.reach_km),
     ]
     plans = paged(request, listed_plans(request.user).filter(scenario=row), size=10)

@@ -35,6 +35,7 @@ from qubo.core.registry import ENCODINGS
 
 if TYPE_CHECKING:
     from networks.core.operation.replay import TimedMatrix
+    from networks.models import ControlStep
 
 
 @takes_network
@@ -43,32 +44,48 @@ def control(
     network: Network,
     annealer: Annealer,
     replay: Annotated[
-        Path | None, option("Traffic matrices, in the order of their names.", metavar="FOLDER")
+        Path | None,
+        option(
+            "Replay this folder's traffic matrices, in the order of their names.", metavar="FOLDER"
+        ),
     ] = None,
     watch: Annotated[
-        bool, option("Then wait for new files there, until Ctrl-C.", "--watch")
+        bool, option("After the replay, wait for new files in its folder until Ctrl-C.", "--watch")
     ] = False,
     steps: Annotated[
         int,
-        typer.Option(min=1, max=10_000, metavar="N", help="Of the day generated without --replay."),
+        typer.Option(
+            min=1,
+            max=10_000,
+            metavar="N",
+            help="The steps of the day that is generated without --replay.",
+        ),
     ] = 24,
     interval: Annotated[
-        float, typer.Option(min=0, max=1e6, metavar="S", help="The time from step to step.")
+        float,
+        typer.Option(
+            min=0, max=1e6, metavar="S", help="The seconds from the start of one step to the next."
+        ),
     ] = 0.0,
     solver: Annotated[
-        str, option("One of `solve`, or a sampler of `anneal`.", metavar="NAME")
+        str, option("A solver of `qnet solve`, or a sampler of `qnet anneal`.", metavar="NAME")
     ] = DEFAULT_SOLVER,
     time_limit: Annotated[
-        float | None, option("Seconds for a classical step: 0.07.", metavar="S")
+        float | None,
+        option("The seconds that a classical solver has per step; 0.07 by default.", metavar="S"),
     ] = None,
     move_cost: MoveCost = MOVE_COST,
     fail: Fail = None,
     fail_node: FailNodes = None,
     fail_at: Annotated[
-        int, typer.Option(min=1, metavar="STEP", help="When those failures happen.")
+        int,
+        typer.Option(
+            min=1, metavar="STEP", help="The step at which --fail and --fail-node take effect."
+        ),
     ] = 2,
     encoding: Annotated[
-        str | None, registered(ENCODINGS, "A sampler takes the whole QUBO, and does not decompose.")
+        str | None,
+        registered(ENCODINGS, "Give a sampler the whole QUBO, instead of decomposing."),
     ] = None,
     accuracy: Accuracy = 1,
     penalty: Penalty = None,
@@ -76,7 +93,7 @@ def control(
 ) -> None:
     """Plan anew for each traffic matrix, from the plan in force, and list the changes."""
     setup()
-    from networks.core.model.outage import FailureChange, Outage
+    from networks.core.model.outage import FailureChange
     from networks.core.model.problem import build_problem
     from networks.core.operation.control import WARM_SECONDS, Policy
     from networks.core.operation.replay import generated_day, matrix_files, read_matrices
@@ -103,7 +120,8 @@ def control(
         scenario, matrices = read_matrices(network.source, files, network.options)
         warn(scenario.warnings)
     else:
-        matrices = generated_day(scenario := network.scenario(), steps, seed)
+        scenario = network.scenario()
+        matrices = generated_day(scenario, steps, seed)
     if matrices:
         build_problem(scenario)  # Before anything is stored, it says why there is no model.
     failures = failures_of(fail, fail_node)
@@ -128,10 +146,8 @@ def control(
                 formulation_of(encoding, accuracy, penalty, network.candidates)
             )
 
-    loop, done = (
-        services.set_up(store_scenario(scenario, None, seed), policy, annealing=annealing),
-        [],
-    )
+    loop = services.set_up(store_scenario(scenario, None, seed), policy, annealing=annealing)
+    done = []
     later = _arriving(network, replay, set(files), interval) if replay and watch else ()
     with suppress(KeyboardInterrupt):
         due = time.monotonic()
@@ -141,20 +157,26 @@ def control(
             change = FailureChange(fail=failures) if number == fail_at else None
             step = services.step_now(loop, matrix, change, user=None)
             done.append(services.step_document(step))
-            outage = Outage.from_document(step.plan.scenario.outage)
-            lost = f"; {outage}" if outage else ""
-            (say if as_json else print)(
-                f"{step.label}: {step.plan.cost} circuits ({step.plan.solver}); "
-                f"{step.set_up} set up, {step.moved} moved, "
-                f"{step.torn_down} torn down{lost}; {1000 * step.seconds:.0f} ms"
-            )
-    saved = services.savings(loop.steps)
+            (say if as_json else print)(_step_line(step))
+    saved = services.savings(loop.steps.all())
     say(
-        f"{saved['transceiver_hours_saved']:,} transceiver hours saved "
-        f"({saved['percent_saved']} %); page {loop.get_absolute_url()}"
+        f"{saved.transceiver_hours_saved:,} transceiver hours saved "
+        f"({saved.percent_saved} %); page {loop.get_absolute_url()}"
     )
     if as_json:
-        print_json({"id": loop.pk, **saved, "steps": done})
+        print_json({"id": loop.pk, **saved._asdict(), "steps": done})
+
+
+def _step_line(step: "ControlStep") -> str:
+    from networks.core.model.outage import Outage
+
+    outage = Outage.from_document(step.plan.scenario.outage)
+    lost = f"; {outage}" if outage else ""
+    return (
+        f"{step.label}: {step.plan.cost} circuits ({step.plan.solver}); "
+        f"{step.set_up} set up, {step.moved} moved, "
+        f"{step.torn_down} torn down{lost}; {1000 * step.seconds:.0f} ms"
+    )
 
 
 def _arriving(

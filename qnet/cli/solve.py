@@ -1,7 +1,7 @@
 """qnet solve."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -21,6 +21,11 @@ from qnet.cli.options import (
 from qnet.cli.output import print_additions, print_json, print_result, say, write_tables
 from qnet_site.startup import setup
 
+if TYPE_CHECKING:
+    from networks.core.plan import Plan
+    from networks.core.result import Result
+    from networks.core.scenario import Scenario
+
 
 @takes_network
 def solve(
@@ -34,7 +39,8 @@ def solve(
         ),
     ] = DEFAULT_SOLVER,
     time_limit: Annotated[
-        float | None, option("Seconds: 1, or 60 for an exact solver.", metavar="S")
+        float | None,
+        option("The seconds to solve for; by default 1, or 60 for highs and cplex.", metavar="S"),
     ] = None,
     accuracy: Annotated[
         int | None, option("Round demands up to 1/2^A of a circuit.", metavar="A")
@@ -46,7 +52,12 @@ def solve(
     fail: Fail = None,
     fail_node: FailNodes = None,
     wavelengths: Annotated[bool, option("Give each circuit a channel.", "--wavelengths")] = False,
-    band: Annotated[int, typer.Option(min=1, metavar="N", help="The channels of a fibre.")] = 96,
+    band: Annotated[
+        int,
+        typer.Option(
+            min=1, metavar="N", help="The channels that one fibre has, for --wavelengths."
+        ),
+    ] = 96,
     save: Annotated[bool, option("Store the scenario and plan in the database.", "--save")] = False,
     tables: Tables = None,
     as_json: Json = False,
@@ -71,14 +82,14 @@ def solve(
         "move_cost": move_cost,
     }
 
-    def propose(left: Any, plan: Any) -> Any:
+    def propose(left: "Scenario", plan: "Plan | None") -> "Result":
         return core.solve(left, time_limit=time_limit, accuracy=accuracy, current=plan, **settings)
 
-    more: dict[str, Any] = {}
     if fail or fail_node:
         failures = failures_of(fail, fail_node)
         step = control.step(scenario, current, failures, control.Policy(**settings), propose)
-        scenario, result = step.scenario, step.result
+        scenario = step.scenario
+        result = step.result
     else:
         result = propose(scenario, current)
     if save:
@@ -87,10 +98,11 @@ def solve(
 
         row = store_plan(store_scenario(scenario, None, network.options.seed), result)
         say(f"Stored; `qnet serve` shows it at {row.get_absolute_url()}")
+    document = result_document(result, scenario.outage)
+    if result.plan and current:
+        document["changes"] = changes(scenario, current, result.plan)
     if result.plan:
-        more |= {"changes": changes(scenario, current, result.plan)} if current else {}
-        more["route_km"] = length_summary(scenario, result.plan)
-    document = result_document(result, scenario.outage) | more
+        document["route_km"] = length_summary(scenario, result.plan)
     if result.plan and wavelengths:
         document = with_spectrum(document, assign_wavelengths(result.plan, band))
     if tables:
