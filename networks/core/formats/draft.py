@@ -19,7 +19,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
 class Role(Enum):
-    """What a file was given as. It decides what bare numbers mean."""
+    """What a file was given as. It decides whether bare numbers are lengths, demands or counts."""
 
     NETWORK = auto()
     DEMANDS = auto()
@@ -27,13 +27,17 @@ class Role(Enum):
 
 
 class Site(NamedTuple):
+    """A node as the file gives it."""
+
     key: str
-    """What links and demands call it."""
+    """The id by which the file's links and demands refer to the node."""
     place: str
     label: str = ""
+    """Its name for people, if the file gives one beside the key."""
     position: tuple[float, float] | None = None
     transceivers: int | None = None
     junction: bool = False
+    """Whether fibres merely meet here, so that no traffic is generated for it."""
 
 
 class Pair(NamedTuple):
@@ -44,10 +48,18 @@ class Pair(NamedTuple):
     value: float | None
     place: str
 
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.source, self.target
+
 
 @dataclass
 class Draft:
-    """Every reader fills one of these. A place is a line, a cell or a path of keys."""
+    """The records of one file. The reader of every format fills one of these.
+
+    The methods that check a value take two arguments for their error message. `what` names the
+    value, as in "the length". `place` says where it stands: a line, a cell or a path of JSON keys.
+    """
 
     file: str
     name: str = ""
@@ -56,9 +68,9 @@ class Draft:
     links: list[Pair] = field(default_factory=list)
     demands: list[Pair] = field(default_factory=list)
     aliases: dict[str, str] = field(default_factory=dict)
-    """For a name that this file or another may use, the name that it stands for."""
+    """Maps other names that a file may use for a node to the name that they stand for."""
     unit: str | None = None
-    """Of the demands, where the file states it."""
+    """The unit of the demands, if the file states it."""
     coordinates: Coordinates | None = None
     """None where the file does not say what its positions are."""
     settings: dict[str, float] = field(default_factory=dict)
@@ -66,12 +78,13 @@ class Draft:
     one_way_links: bool = False
     """Whether the format lists each link once for each direction."""
     unlabelled: int = 0
-    """The size of a demand matrix whose rows are only numbered, from 0."""
+    """The size of a demand matrix without labels, whose rows are numbered from 0. Otherwise 0."""
     terms: Terms | None = None
-    """Those of its source, where the file shows them."""
+    """The licence and citation of the data, if the file shows them."""
     warnings: list[str] = field(default_factory=list)
 
     def error(self, cause: str, place: str = "") -> InputError:
+        """Make an error that names this file and the place in it, for the caller to raise."""
         return InputError(cause, f"{self.file}, {place}" if place else self.file)
 
     def too_deep(self, place: str = "") -> InputError:
@@ -82,7 +95,7 @@ class Draft:
             self.warnings.append(text)
 
     def text(self, value: object, what: str, place: str) -> str:
-        """A name: trimmed, in one Unicode form, and free of control characters."""
+        """Return the value as a name: trimmed, in one Unicode form, without control characters."""
         if isinstance(value, float) and value.is_integer():
             value = int(value)
         if value is not None and (
@@ -97,27 +110,32 @@ class Draft:
         return name
 
     def signed(self, value: object, what: str, place: str) -> float:
+        """Return the value as a finite number of either sign."""
         if value is None or value == "":
             raise self.error(f"{what} is missing", place)
         if isinstance(value, str) and _NUMBER.fullmatch(value.strip()):
             value = float(value)
+        # Only NaN differs from itself.
         if isinstance(value, bool) or not isinstance(value, int | float) or value != value:
             raise self.error(f"{what} is not a number: {quoted(value)}", place)
         if abs(value) > _LARGEST:
             raise self.error(f"{what} is too large: {quoted(value)}", place)
-        return value + 0.0
+        return value + 0.0  # Makes a float, and turns -0.0 into 0.0.
 
     def amount(self, value: object, what: str, place: str) -> float:
+        """Return the value as a number that is not negative."""
         if (number := self.signed(value, what, place)) < 0:
             raise self.error(f"{what} is negative: {number:g}", place)
         return number
 
     def whole(self, value: object, what: str, place: str) -> int:
+        """Return the value as a whole number that is not negative."""
         if not (number := self.amount(value, what, place)).is_integer():
             raise self.error(f"{what} must be a whole number, not {number:g}", place)
         return math.floor(number)
 
     def point(self, x: object, y: object, place: str) -> tuple[float, float] | None:
+        """Return the two coordinates as numbers, or None if both are blank."""
         if x in (None, "") and y in (None, ""):
             return None
         return self.signed(x, "a coordinate", place), self.signed(y, "a coordinate", place)
@@ -142,6 +160,7 @@ class Draft:
 
 @lru_cache(maxsize=2 * caps.NODES)
 def _tidy(raw: str) -> str | None:
+    """Normalise a name. Return None if it is too long or holds a control character."""
     name = " ".join(unicodedata.normalize("NFC", raw.translate(_INVISIBLE)).split())
     unfit = any(unicodedata.category(character) in ("Cc", "Cs") for character in name)
     return None if unfit or len(name) > caps.NAME_LENGTH else name

@@ -1,8 +1,6 @@
-"""GraphML, whose attributes are found through their keys' names."""
+"""GraphML, in which <key> elements declare the attributes and <data> elements give values."""
 
-from typing import Any
-
-from networks.core.formats.attributes import add_edge, add_node
+from networks.core.formats.attributes import Attributes, add_edge, add_node
 from networks.core.formats.draft import Draft
 from networks.core.formats.sources import terms_of_creator
 from networks.core.formats.xml_text import Element
@@ -12,28 +10,36 @@ def read_graphml(root: Element, draft: Draft) -> None:
     graphs = root.all("graph")
     if len(graphs) != 1 or root.all("graph", "node", "graph") or root.all("graph", "hyperedge"):
         raise draft.error("must hold exactly one graph, without nested graphs or hyperedges")
-    names: dict[str, str] = {}
-    defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
-    for key in root.all("key"):
-        identifier = key.attributes.get("id", "")
-        name = names[identifier] = key.attributes.get("attr.name", identifier).strip().lower()
-        for kind, values in defaults.items():
-            if key.attributes.get("for", "all") in (kind, "all") and (
-                value := key.value("default")
-            ):
-                values[name] = value
+    graph = graphs[0]
+    keys = root.all("key")
+    name_of_key = {key.attributes.get("id", ""): _attribute_name(key) for key in keys}
+    defaults = {tag: _defaults(keys, tag) for tag in ("node", "edge")}
 
-    def record(element: Element) -> dict[str, Any]:
-        data = {
-            names.get(d.attributes.get("key", ""), ""): d.text.strip() or None
-            for d in element.all("data")
-        }
-        return defaults[element.tag] | data | element.attributes
+    def name_of(data: Element) -> str:
+        return name_of_key.get(data.attributes.get("key", ""), "")
 
-    for data in graphs[0].all("data"):
-        if names.get(data.attributes.get("key", "")) == "creator":
+    def attributes_of(element: Element) -> Attributes:
+        given = {name_of(data): data.text.strip() or None for data in element.all("data")}
+        return defaults[element.tag] | given | element.attributes
+
+    for data in graph.all("data"):
+        if name_of(data) == "creator":
             draft.terms = terms_of_creator(data.text)
-    for node in graphs[0].all("node"):
-        add_node(draft, record(node), node.place)
-    for edge in graphs[0].all("edge"):
-        add_edge(draft, record(edge), edge.place)
+    for node in graph.all("node"):
+        add_node(draft, attributes_of(node), node.place)
+    for edge in graph.all("edge"):
+        add_edge(draft, attributes_of(edge), edge.place)
+
+
+def _attribute_name(key: Element) -> str:
+    return key.attributes.get("attr.name", key.attributes.get("id", "")).strip().lower()
+
+
+def _defaults(keys: list[Element], tag: str) -> dict[str, str]:
+    """Return the default values that the keys declare for nodes or for edges."""
+    defaults = {}
+    for key in keys:
+        applies = key.attributes.get("for", "all") in (tag, "all")
+        if applies and (value := key.value("default")):
+            defaults[_attribute_name(key)] = value
+    return defaults

@@ -1,4 +1,4 @@
-"""JSON with messages that name the place."""
+"""Parses JSON and checks its shape, with messages that name the faulty place."""
 
 import json
 from collections.abc import Iterator
@@ -8,9 +8,14 @@ from experimentdb.core.errors import quoted
 from networks.core.formats.draft import Draft
 from networks.core.model import caps
 
+JsonObject = dict[str, object]
+"""An object from a user's file. The types of its values are not checked yet."""
 
-def parse_json(text: str, draft: Draft) -> Any:
-    def without_repeats(items: list[tuple[str, Any]]) -> dict[str, Any]:
+
+def parse_json(text: str, draft: Draft) -> object:
+    """Parse text that holds an object or a list. Repeated keys and deep nesting are refused."""
+
+    def without_repeats(items: list[tuple[str, object]]) -> JsonObject:
         found = dict(items)
         if len(found) < len(items):
             seen: set[str] = set()
@@ -27,6 +32,13 @@ def parse_json(text: str, draft: Draft) -> Any:
         raise draft.error(f"is not valid JSON: {error.msg.lower()}", place) from None
     except RecursionError:
         raise draft.too_deep() from None
+    if _is_too_deep(document):
+        raise draft.too_deep()
+    return document
+
+
+def _is_too_deep(document: JsonObject | list[object]) -> bool:
+    """Descend one level at a time, and tell whether containers remain below the limit."""
     level = [document]
     for _ in range(caps.NESTING):
         level = [
@@ -35,17 +47,16 @@ def parse_json(text: str, draft: Draft) -> Any:
             for child in (item.values() if isinstance(item, dict) else item)
             if isinstance(child, dict | list)
         ]
-    if level:
-        raise draft.too_deep()
-    return document
+    return bool(level)
 
 
 def _integer(digits: str) -> int | float:
+    """Read a very long integer as a float, because `int` refuses thousands of digits."""
     return int(digits) if len(digits) < 100 else float(digits)
 
 
 def mapping(value: object, draft: Draft, place: str) -> dict[str, Any]:
-    """An object, with its keys trimmed and in lower case. Null is an empty one."""
+    """Require a JSON object, and return it with trimmed, lower-case keys. Null counts as empty."""
     if value is None:
         return {}
     if not isinstance(value, dict):
@@ -57,7 +68,7 @@ def mapping(value: object, draft: Draft, place: str) -> dict[str, Any]:
 
 
 def records(value: object, draft: Draft, place: str) -> Iterator[tuple[dict[str, Any], str]]:
-    """Each object of a list, with its place."""
+    """Require a list of JSON objects, and yield each with its place, such as "edges[3]"."""
     if not isinstance(value, list | None):
         raise draft.error(f"must be a list, not {quoted(value)}", place)
     for i, item in enumerate(value or ()):

@@ -1,15 +1,15 @@
 """NetworkX node-link JSON, of which qnet's scenario file is one form."""
 
 import math
-from typing import Any
+from typing import Any, TypeGuard
 
 from experimentdb.core.errors import did_you_mean, quoted, some
 from experimentdb.core.terms import LONGEST_CITATION, LONGEST_LICENCE, Terms
 from networks.core.formats import attributes
 from networks.core.formats.draft import Draft
 from networks.core.formats.geometry import great_circle_km, looks_like_degrees
-from networks.core.formats.json_text import mapping, records
-from networks.core.scenario import Coordinates, Scenario
+from networks.core.formats.json_text import JsonObject, mapping, records
+from networks.core.scenario import Coordinates, Node, Scenario
 
 _SETTINGS = ("circuit_gbps", "reach_km", "max_circuits")
 _TOP_KEYS = ("directed", "multigraph", "graph", "nodes", "edges", "links", "demands")
@@ -18,18 +18,22 @@ _EDGE_KEYS = ("source", "target", "key", *attributes.LENGTH_KEYS)
 _DEMAND_KEYS = ("source", "target", "gbps")
 
 
-class _Keys:
-    """Watches for keys that would be ignored. A near miss of one of ours is an error."""
+class _KeyChecker:
+    """Collects the keys that will be ignored, and reports those that look misspelt.
+
+    A misspelt key is an error in qnet's own format, and a warning in files from elsewhere.
+    """
 
     def __init__(self, draft: Draft, own_format: bool) -> None:
-        self.draft, self.own_format = draft, own_format
-        self.ignored: dict[str, None] = {}
+        self.draft = draft
+        self.own_format = own_format
+        self.ignored: set[str] = set()
 
-    def check(self, record: dict[str, Any], known: tuple[str, ...], place: str) -> None:
+    def check(self, record: JsonObject, known: tuple[str, ...], place: str) -> None:
         for key in record:
             if key in known or key in self.ignored:
                 continue
-            self.ignored[key] = None
+            self.ignored.add(key)
             if key in _SETTINGS:
                 raise self.draft.error(f"{quoted(key)} belongs inside 'graph'", place)
             hint = did_you_mean(key, (name for name in known if name not in record))
@@ -40,48 +44,38 @@ class _Keys:
 
 
 def read_node_link(document: object, draft: Draft) -> None:
+    """Add a parsed JSON document to the draft. A bare list is taken as a list of demands."""
     top = mapping({"demands": document} if isinstance(document, list) else document, draft, "")
     graph = mapping(top.get("graph"), draft, "graph")
+    if "links" in top and "edges" in top:
+        raise draft.error("has both 'links' and 'edges'; keep one")
+    if "demands" in top and "demands" in graph:
+        raise draft.error("has both 'demands' and 'graph.demands'; keep one")
     edge_key = "links" if "links" in top else "edges"
-    for a, b, twice in (
-        ("links", "edges", "edges" in top),
-        ("demands", "graph.demands", "demands" in graph),
-    ):
-        if a in top and twice:
-            raise draft.error(f"has both {quoted(a)} and {quoted(b)}; keep one")
     edges = list(records(top.get(edge_key), draft, edge_key))
-    demands, at = (
-        (top["demands"], "demands") if "demands" in top else (graph.get("demands"), "graph.demands")
-    )
+    demands = top.get("demands", graph.get("demands"))
+    demands_place = "demands" if "demands" in top else "graph.demands"
+
+    # Any one of these marks tells qnet's scenario file from the output of other programs.
     own_format = (
         isinstance(demands, list)
         or not edges
         or any(key in graph for key in _SETTINGS)
         or any("km" in edge for edge, _ in edges)
     )
-    keys = _Keys(draft, own_format)
+    keys = _KeyChecker(draft, own_format)
     keys.check(top, _TOP_KEYS, "")
     keys.check(graph, _GRAPH_KEYS, "graph")
     _read_settings(graph, draft)
-
-    nodes = list(records(top.get("nodes"), draft, "nodes"))
-    numbered = all(str(node.get("id")).isdigit() for node, _ in nodes)
-    for node, place in nodes:
-        keys.check(node, attributes.NODE_KEYS, place)
-        attributes.add_node(draft, node, place, labelled=numbered and not own_format)
+    _read_nodes(top.get("nodes"), keys, draft)
     for edge, place in edges:
         keys.check(edge, _EDGE_KEYS, place)
         attributes.add_edge(draft, edge, place)
     if isinstance(demands, dict):
-        for source, row in demands.items():
-            mapping(row, draft, f"{at}.{source}")
-            for target, size in (row or {}).items():
-                draft.add_demand(source, target, size, f"{at}.{source}.{target}")
+        _read_nested_demands(demands, demands_place, draft)
     else:
-        draft.unit = "Gbit/s"
-        for demand, place in records(demands, draft, at):
-            keys.check(demand, _DEMAND_KEYS, place)
-            draft.add_demand(demand.get("source"), demand.get("target"), demand.get("gbps"), place)
+        _read_listed_demands(demands, demands_place, keys, draft)
+
     if own_format and keys.ignored:
         draft.warn(f"unknown keys are ignored: {some(map(quoted, sorted(keys.ignored)))}")
     if not own_format:
@@ -90,7 +84,33 @@ def read_node_link(document: object, draft: Draft) -> None:
         draft.coordinates = Coordinates.DEGREES
 
 
-def _read_settings(graph: dict[str, Any], draft: Draft) -> None:
+def _read_nodes(value: object, keys: _KeyChecker, draft: Draft) -> None:
+    """Labels serve as names only in files from elsewhere whose ids are mere numbers."""
+    nodes = list(records(value, draft, "nodes"))
+    numbered = all(str(node.get("id")).isdigit() for node, _ in nodes)
+    for node, place in nodes:
+        keys.check(node, attributes.NODE_KEYS, place)
+        attributes.add_node(draft, node, place, labelled=numbered and not keys.own_format)
+
+
+def _read_nested_demands(demands: JsonObject, place: str, draft: Draft) -> None:
+    """Read demands of the form {source: {target: size}}, as TopoHub gives them."""
+    for source, row in demands.items():
+        # This only checks the row. Its keys are nodes' names, which must keep their case.
+        mapping(row, draft, f"{place}.{source}")
+        if isinstance(row, dict):
+            for target, size in row.items():
+                draft.add_demand(source, target, size, f"{place}.{source}.{target}")
+
+
+def _read_listed_demands(demands: object, list_place: str, keys: _KeyChecker, draft: Draft) -> None:
+    draft.unit = "Gbit/s"
+    for demand, place in records(demands, draft, list_place):
+        keys.check(demand, _DEMAND_KEYS, place)
+        draft.add_demand(demand.get("source"), demand.get("target"), demand.get("gbps"), place)
+
+
+def _read_settings(graph: JsonObject, draft: Draft) -> None:
     if graph.get("name"):
         draft.name = draft.text(graph["name"], "the name", "graph.name")
     for key in _SETTINGS:
@@ -100,40 +120,54 @@ def _read_settings(graph: dict[str, Any], draft: Draft) -> None:
             if not draft.settings[key]:
                 raise draft.error(f"{key} must be above 0", f"graph.{key}")
     warnings = graph.get("warnings") or []
-    if not isinstance(warnings, list) or not all(
-        isinstance(w, str) and w.isprintable() for w in warnings
-    ):
+    if not isinstance(warnings, list) or not all(map(_is_line_of_text, warnings)):
         raise draft.error("must be a list of texts", "graph.warnings")
     draft.warnings += warnings
     if graph.get("source_terms") is not None:
         draft.terms = _read_terms(graph["source_terms"], draft, "graph.source_terms")
 
 
+def _is_line_of_text(value: object) -> TypeGuard[str]:
+    return isinstance(value, str) and value.isprintable()
+
+
 def _read_terms(value: object, draft: Draft, place: str) -> Terms:
     given = mapping(value, draft, place)
-    terms = Terms(given.get("licence", given.get("license", "")), given.get("citation", ""))
-    if not (terms.licence and all(isinstance(text, str) and text.isprintable() for text in terms)):
+    licence = given.get("licence", given.get("license", ""))
+    citation = given.get("citation", "")
+    if not (licence and _is_line_of_text(licence) and _is_line_of_text(citation)):
         raise draft.error(
             "must hold a `licence`, and may hold a `citation`, each a line of text", place
         )
-    if len(terms.licence) > LONGEST_LICENCE or len(terms.citation) > LONGEST_CITATION:
+    if len(licence) > LONGEST_LICENCE or len(citation) > LONGEST_CITATION:
         raise draft.error(
-            f"a licence has at most {LONGEST_LICENCE} characters, and a citation {LONGEST_CITATION:,}",
+            f"a licence has at most {LONGEST_LICENCE} characters, "
+            f"and a citation {LONGEST_CITATION:,}",
             place,
         )
-    return terms
+    return Terms(licence, citation)
 
 
 def _question_derived_lengths(draft: Draft) -> None:
-    """TopoHub derives lengths from positions, by great circle even where those are pixels."""
-    at = {site.key: site.position for site in draft.sites if site.position}
-    spans = [(at.get(link.source), at.get(link.target), link.value) for link in draft.links]
-    known = [(p, q, km) for p, q, km in spans if p and q and km is not None]
-    if draft.coordinates or not known or looks_like_degrees(draft.sites):
+    """Check lengths against positions that are not degrees.
+
+    TopoHub derives lengths from positions, by great circle even where those are pixels. Such
+    lengths mean nothing and are dropped. Lengths that match straight lines show the positions
+    to be in km.
+    """
+    if draft.coordinates or looks_like_degrees(draft.sites):
         return
-    if all(math.isclose(math.dist(p, q), km, abs_tol=0.05) for p, q, km in known):
+    positions = {site.key: site.position for site in draft.sites if site.position}
+    measured = [
+        (positions[link.source], positions[link.target], link.value)
+        for link in draft.links
+        if link.source in positions and link.target in positions and link.value is not None
+    ]
+    if not measured:
+        return
+    if all(math.isclose(math.dist(p, q), km, abs_tol=0.05) for p, q, km in measured):
         draft.coordinates = Coordinates.KM
-    elif all(math.isclose(great_circle_km(p, q), km, rel_tol=0.01) for p, q, km in known):
+    elif all(math.isclose(great_circle_km(p, q), km, rel_tol=0.01) for p, q, km in measured):
         draft.links = [link._replace(value=None) for link in draft.links]
         draft.warnings = [text for text in draft.warnings if "lengths" not in text]
         draft.warn(
@@ -142,33 +176,32 @@ def _question_derived_lengths(draft: Draft) -> None:
 
 
 def scenario_document(scenario: Scenario) -> dict[str, Any]:
-    """The scenario file's content."""
-
-    def given(**values: Any) -> dict[str, Any]:
-        return {key: value for key, value in values.items() if value is not None}
-
+    """Return the content of the scenario's file, ready for `json.dump`."""
     warnings = list(scenario.warnings)
     if scenario.outage:
         warnings.append(f"this is what is left of a network: {scenario.outage}")
+    graph: JsonObject = {
+        "name": scenario.name,
+        "circuit_gbps": scenario.circuit_gbps,
+        "reach_km": scenario.reach_km,
+        "max_circuits": scenario.max_circuits,
+        "warnings": warnings or None,
+        "source_terms": scenario.terms._asdict() if scenario.terms else None,
+        "demands": [demand._asdict() for demand in scenario.demands],
+    }
     return {
         "directed": False,
         "multigraph": False,
-        "graph": given(
-            name=scenario.name,
-            circuit_gbps=scenario.circuit_gbps,
-            reach_km=scenario.reach_km,
-            max_circuits=scenario.max_circuits,
-            warnings=warnings or None,
-            source_terms=scenario.terms and scenario.terms._asdict(),
-            demands=[demand._asdict() for demand in scenario.demands],
-        ),
-        "nodes": [
-            given(
-                id=node.name,
-                **{scenario.coordinates.value: node.position and list(node.position)},
-                transceivers=node.transceivers,
-            )
-            for node in scenario.nodes
-        ],
+        "graph": {key: value for key, value in graph.items() if value is not None},
+        "nodes": [_node_document(node, scenario.coordinates) for node in scenario.nodes],
         "edges": [link._asdict() for link in scenario.links],
     }
+
+
+def _node_document(node: Node, coordinates: Coordinates) -> JsonObject:
+    document: JsonObject = {"id": node.name}
+    if node.position is not None:
+        document[coordinates.value] = list(node.position)
+    if node.transceivers is not None:
+        document["transceivers"] = node.transceivers
+    return document

@@ -13,25 +13,27 @@ from networks.core.formats.options import File, ReadOptions
 from networks.core.formats.tables import read_tables
 from networks.core.formats.text import decode, load
 from networks.core.formats.workbook import split_workbook
-from networks.core.formats.xml_text import parse_xml
+from networks.core.formats.xml_text import Element, parse_xml
 
-_FOREIGN = {
+_REFUSED_SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "is an old .xls or an encrypted workbook; save it as plain xlsx",
     b"\x1f\x8b": "is compressed with gzip; unpack it first",
     b"%PDF-": "is a PDF document, not a network file",
 }
-# Also behind a comment or a code fence, so that the message is about JSON.
+_ZIP_SIGNATURE = b"PK\x03\x04"  # An xlsx workbook is a zip archive.
+# JSON is also recognised behind a comment or a code fence, so that the error speaks of JSON.
 _JSON = re.compile(r'\s*((//|/\*|```).*\n\s*)?(\{|\[\s*([\[\]{"\d]|$))')
 _XML = re.compile(r"\s*<(\?xml|!|(\w+:)?(network|graphml|html)\b|\w+[^>\n]*>\s*<)")
 
 
 def read_file(file: File, role: Role, options: ReadOptions) -> Draft:
+    """Return what a file says, in whichever format it is. Its name plays no part."""
     upload = load(file)
     draft = Draft(upload.name)
-    for magic, cause in _FOREIGN.items():
-        if upload.data.startswith(magic):
+    for signature, cause in _REFUSED_SIGNATURES.items():
+        if upload.data.startswith(signature):
             raise draft.error(cause)
-    if upload.data.startswith(b"PK\x03\x04"):
+    if upload.data.startswith(_ZIP_SIGNATURE):
         read_tables(split_workbook(upload.data, draft), role, options.decimal, draft)
         return draft
     text, draft.warnings = decode(upload, options.charset)
@@ -40,12 +42,7 @@ def read_file(file: File, role: Role, options: ReadOptions) -> Draft:
     if _JSON.match(text):
         _read_json(parse_json(text, draft), role, draft)
     elif _XML.match(text):
-        root = parse_xml(text, draft)
-        if root.tag not in ("network", "graphml"):
-            raise draft.error(
-                f"is XML with the root {quoted(root.tag)}, so neither SNDlib nor GraphML"
-            )
-        (sndlib.read_xml if root.tag == "network" else read_graphml)(root, draft)
+        _read_xml(parse_xml(text, draft), draft)
     elif sndlib.SECTION.search(text):
         sndlib.read_native(text, draft)
     elif gml.START.search(text):
@@ -55,7 +52,17 @@ def read_file(file: File, role: Role, options: ReadOptions) -> Draft:
     return draft
 
 
+def _read_xml(root: Element, draft: Draft) -> None:
+    if root.tag == "network":
+        sndlib.read_xml(root, draft)
+    elif root.tag == "graphml":
+        read_graphml(root, draft)
+    else:
+        raise draft.error(f"is XML with the root {quoted(root.tag)}, so neither SNDlib nor GraphML")
+
+
 def _read_json(document: object, role: Role, draft: Draft) -> None:
+    """Tell GNPy's files, an object of transceivers per node, and node-link JSON apart."""
     top = gnpy.unwrapped(mapping(document, draft, ""), draft) if isinstance(document, dict) else {}
     if "elements" in top:
         gnpy.read_topology(top, draft)

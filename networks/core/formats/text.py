@@ -8,18 +8,19 @@ from experimentdb.core.errors import InputError, quoted
 from networks.core.formats.options import File, Upload
 from networks.core.model import caps
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding=[\"']([\w.-]+)")
-_FOREIGN_WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f](?:[A-Za-z]|[^\x00-\x7f]){0,20}")
+_XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,100}?encoding=[\"']([\w.-]+)")
+_NON_ASCII_WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f](?:[A-Za-z]|[^\x00-\x7f]){0,20}")
 
 
 def load(file: File) -> Upload:
+    """Read a file into memory, unless it is there already. Refuse one that is too large."""
     if not isinstance(file, Upload):
         try:
             with Path(file).open("rb") as stream:
@@ -33,23 +34,15 @@ def load(file: File) -> Upload:
 
 
 def decode(file: Upload, charset: str | None = None) -> tuple[str, list[str]]:
-    """The text, with \\n for line ends, and a warning if its code page had to be assumed."""
-    data, warnings = file.data, []
-    charset = _marked(data) or charset
+    """Return the text, with \\n for line ends, and a warning if its code page had to be guessed.
+
+    What the file's first bytes show overrides `charset`, which overrides any guess.
+    """
+    data = file.data
+    warnings: list[str] = []
+    charset = _evident_charset(data) or charset
     if charset is None:
-        charset = "utf-8"
-        try:
-            data.decode()
-        except UnicodeDecodeError:
-            declared = _DECLARED.match(data)
-            if declared and declared[1].lower() != b"utf-8":
-                charset = declared[1].decode()
-            elif not _mostly_utf8(data):
-                charset, word = _code_page(data)
-                warnings = [
-                    f"{Path(file.name).name} is not UTF-8 and was read as {charset}, "
-                    f"which gives {quoted(word)}; --charset names another"
-                ]
+        charset, warnings = _guess_charset(file)
     try:
         text = data.decode(charset)
     except LookupError:
@@ -58,45 +51,78 @@ def decode(file: Upload, charset: str | None = None) -> tuple[str, list[str]]:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         cause = f"is not {charset} text; name its character set with --charset"
         raise InputError(cause, f"{file.name}, line {line}") from None
+    # Besides line ends, this removes a byte order mark, and the end-of-file padding of DOS.
     text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("is binary data in no format that qnet reads", file.name)
     return text, warnings
 
 
-def _marked(data: bytes) -> str | None:
-    for mark, charset in _MARKS:
+def _evident_charset(data: bytes) -> str | None:
+    """Recognise a byte order mark, or UTF-16 without one by its zeros in every other byte."""
+    for mark, charset in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return charset
     even, odd = data[0:400:2], data[1:400:2]
-    for zeros, others, charset in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if zeros.count(0) > len(zeros) / 2 and 0 not in others:
+    for high_bytes, low_bytes, charset in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high_bytes.count(0) > len(high_bytes) / 2 and 0 not in low_bytes:
             return charset
     return None
+
+
+def _guess_charset(file: Upload) -> tuple[str, list[str]]:
+    """Try UTF-8, then what an XML declaration says, then a code page. Only that has a warning."""
+    if _is_utf8(file.data):
+        return "utf-8", []
+    declared = _XML_ENCODING.match(file.data)
+    if declared and declared[1].lower() != b"utf-8":
+        return declared[1].decode(), []
+    if _mostly_utf8(file.data):
+        return "utf-8", []
+    charset, word = _code_page(file.data)
+    warning = (
+        f"{Path(file.name).name} is not UTF-8 and was read as {charset}, "
+        f"which gives {quoted(word)}; --charset names another"
+    )
+    return charset, [warning]
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _mostly_utf8(data: bytes) -> bool:
     """Whether this is UTF-8 with some damage, which a code page would garble throughout."""
     text = data.decode("utf-8", "replace")
     damaged = text.count("\ufffd")
-    return len(text) - len(text.encode("ascii", "ignore")) - damaged >= damaged
+    non_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    intact = non_ascii - damaged
+    return intact >= damaged
 
 
 def _code_page(data: bytes) -> tuple[str, str]:
-    """The Windows code page in which the words look most like words, and one such word."""
+    """Return the Windows code page in which the words look most like words, and one such word."""
 
     def words(charset: str) -> list[str]:
-        return _FOREIGN_WORD.findall(data[: 2**20].decode(charset, "replace"))
+        return _NON_ASCII_WORD.findall(data[: 2**20].decode(charset, "replace"))
 
     def oddities(charset: str) -> int:
-        odd = 0
-        for word in words(charset):
-            latin = sum(character.isascii() for character in word)
-            if len(word) > 1:
-                odd += not word.isalpha()
-                # Cyrillic words have no ASCII letter; Latin ones nearly always do.
-                odd += latin > 0 if charset == "cp1251" else latin == 0 and len(word) > 2
-        return odd
+        return sum(_oddities(word, cyrillic=charset == "cp1251") for word in words(charset))
 
     charset = min(("cp1252", "cp1250", "cp1251"), key=oddities)
     return charset, next(iter(words(charset)), "")
+
+
+def _oddities(word: str, cyrillic: bool) -> int:
+    """Count the signs that a word was decoded with the wrong code page."""
+    if len(word) <= 1:
+        return 0
+    has_symbols = not word.isalpha()
+    has_ascii = any(character.isascii() for character in word)
+    # Cyrillic words have no ASCII letter; Latin ones nearly always do.
+    wrong_alphabet = has_ascii if cyrillic else (not has_ascii and len(word) > 2)
+    return has_symbols + wrong_alphabet

@@ -1,10 +1,16 @@
 """Units of traffic and length, converted in decimal arithmetic."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 
+UnitLookup = Callable[[str], Decimal | None]
+"""`km_per` or `gbps_per`: gives the factor for a unit's name, or None for any other word."""
+
+# The three forms are those of "mbit/s", "mbit" and "m". Each captures the prefix.
 _RATE = re.compile(r"([kmgt]?)(?:bits?|b)(?:/s|ps|persec(?:ond)?|s)|([kmgt])bits?|([kmgt])")
-_POWER = {"": -9, "k": -6, "m": -3, "g": 0, "t": 3}
+_POWER_OF_TEN = {"": -9, "k": -6, "m": -3, "g": 0, "t": 3}
+"""For each prefix, the power of ten that converts to Gbit/s."""
 _KM = {
     **dict.fromkeys(("km", "kms", "kilometre", "kilometres", "kilometer", "kilometers"), "1"),
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), "0.001"),
@@ -13,17 +19,22 @@ _KM = {
 
 
 def gbps_per(unit: str) -> Decimal | None:
-    """The Gbit/s in one of a unit such as Mbit/s, Gbps or MBITPERSEC; None for any other word."""
+    """Return the Gbit/s per unit, for Mbit/s, Gbps, MBITPERSEC and so on, or else None."""
     if re.fullmatch(r"[kKMGT]?B(/s|ps)", unit):
         return None  # Bytes, or a careless spelling of bits: too unsure to pick one.
     match = _RATE.fullmatch(re.sub(r"[\s_]", "", unit.lower()))
-    return match and Decimal(1).scaleb(_POWER[match[1] or match[2] or match[3] or ""])
+    if match is None:
+        return None
+    prefix = match[1] or match[2] or match[3] or ""
+    return Decimal(1).scaleb(_POWER_OF_TEN[prefix])
 
 
 def km_per(unit: str) -> Decimal | None:
+    """Return the km per unit, for kilometres, metres and miles, or else None."""
     factor = _KM.get(unit.strip().lower())
     return None if factor is None else Decimal(factor)
 
 
 def times(number: float, factor: Decimal) -> float:
+    """Multiply in decimal arithmetic, so that converting a unit adds no rounding error."""
     return number if factor == 1 else float(Decimal(repr(number)) * factor)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from pyexpat import ErrorString
+from typing import NamedTuple
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
@@ -15,7 +16,7 @@ _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
 
 @dataclass(slots=True)
 class Element:
-    """Tags and attribute names are in lower case, without their namespace."""
+    """An XML element. Its tag has no namespace, and its tag and attribute names are lower case."""
 
     tag: str
     attributes: dict[str, str]
@@ -28,40 +29,51 @@ class Element:
         return f"line {self.line}"
 
     def all(self, *path: str) -> list["Element"]:
+        """Return the descendants that are reached through these tags, one tag per level."""
         found = [self]
         for tag in path:
             found = [child for parent in found for child in parent.children if child.tag == tag]
         return found
 
     def value(self, *path: str) -> str | None:
+        """Return the text of the first such descendant, or None if there is none."""
         return next((element.text.strip() for element in self.all(*path)), None)
 
 
+class _OpenElement(NamedTuple):
+    """An element whose end tag is still to come."""
+
+    element: Element
+    text_pieces: list[str]
+
+
 class _Builder:
+    """Builds the tree. The parser calls `start`, `data`, `end` and `close` as it reads."""
+
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self.open: list[tuple[Element, list[str]]] = [(Element("", {}, 0), [])]
+        self.document = Element("", {}, 0)
+        self.open = [_OpenElement(self.document, [])]
         self.parser = DefusedXMLParser(target=self)
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        named = {key.lower(): value for key, value in attributes.items()}
-        element = Element(
-            tag.rpartition("}")[2].lower(), named, self.parser.parser.CurrentLineNumber
-        )
+        _namespace, _, name = tag.rpartition("}")
+        lowered = {key.lower(): value for key, value in attributes.items()}
+        element = Element(name.lower(), lowered, self.parser.parser.CurrentLineNumber)
         if len(self.open) > caps.NESTING:
             raise self.draft.too_deep(element.place)
-        self.open[-1][0].children.append(element)
-        self.open.append((element, []))
+        self.open[-1].element.children.append(element)
+        self.open.append(_OpenElement(element, []))
 
     def data(self, text: str) -> None:
-        self.open[-1][1].append(text)
+        self.open[-1].text_pieces.append(text)
 
     def end(self, tag: str) -> None:
-        element, pieces = self.open.pop()
-        element.text = "" if element.children else "".join(pieces)
+        element, text_pieces = self.open.pop()
+        element.text = "" if element.children else "".join(text_pieces)
 
     def close(self) -> Element:
-        return self.open[0][0].children[0]
+        return self.document.children[0]
 
 
 def parse_xml(text: str, draft: Draft) -> Element:
@@ -75,4 +87,5 @@ def parse_xml(text: str, draft: Draft) -> Element:
         raise draft.error("declares XML entities, which are never expanded") from None
     except ParseError as error:
         cause = f"is not valid XML: {ErrorString(error.code)}"
-        raise draft.error(cause, f"line {error.position[0]}") from None
+        line, _column = error.position
+        raise draft.error(cause, f"line {line}") from None
