@@ -15,8 +15,9 @@ Cell = str | float
 """Text is trimmed, and an empty cell is empty text."""
 
 _BLANKS = " "
+"""As a delimiter, this stands for any run of white space."""
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
-_SAMPLE = 200
+_SAMPLE_LINES = 200
 
 
 class Row(NamedTuple):
@@ -24,6 +25,7 @@ class Row(NamedTuple):
     cells: list[Cell]
 
     def cell(self, column: int | None) -> Cell:
+        """Return the cell in this column, or empty text if there is no such column."""
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
@@ -36,41 +38,46 @@ class Sheet(NamedTuple):
 
 
 def trimmed(cells: list[Cell]) -> list[Cell]:
+    """Remove the empty cells from the end of the list, in place, and return it."""
     while cells and cells[-1] == "":
         cells.pop()
     return cells
 
 
 def split_text(text: str, draft: Draft) -> Sheet:
+    """Split text into cells, at the delimiter that Excel's "sep=" line states or else a guess."""
     if stated := re.match(r'"?sep=(.)"?[^\w\n]*(?=\n)', text, re.I):
-        text, delimiter = text[stated.end() :], stated[1]
+        delimiter = stated[1]
+        text = text[stated.end() :]
     else:
-        delimiter = _delimiter(text)
-    rows, cells_read = [], 0
-    for line, cells in _split(text, delimiter, draft):
+        delimiter = _guess_delimiter(text)
+    lines = _split_at_blanks(text) if delimiter == _BLANKS else _split_csv(text, delimiter, draft)
+    rows = []
+    cells_read = 0
+    for line_number, cells in lines:
         cells_read += len(cells) + 1
         caps.at_most(cells_read, caps.CELLS, "cells", draft.file)
         if kept := trimmed([cell.strip() for cell in cells]):
-            rows.append(Row(f"line {line}", kept))
+            rows.append(Row(f"line {line_number}", kept))
     return Sheet("", rows, delimiter)
 
 
-def _split(text: str, delimiter: str, draft: Draft) -> Iterator[tuple[int, list[str]]]:
-    if delimiter == _BLANKS:
-        for number, line in enumerate(io.StringIO(text), 1):
-            yield (
-                number,
-                [quoted or bare for quoted, bare in _WORD.findall(line.partition(" #")[0])],
-            )
-        return
+def _split_at_blanks(text: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield each line's number and its words. Quotation marks keep words together."""
+    for line_number, line in enumerate(io.StringIO(text), 1):
+        content, _, _comment = line.partition(" #")
+        yield line_number, [quoted or bare for quoted, bare in _WORD.findall(content)]
+
+
+def _split_csv(text: str, delimiter: str, draft: Draft) -> Iterator[tuple[int, list[str]]]:
+    """Yield the number of the line on which each row starts, and the row's cells."""
     # A comment's quotation marks open no cell.
     lines = (line.replace('"', "") if line.startswith("#") else line for line in io.StringIO(text))
-    reader, start = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    start = 1
     try:
         for cells in reader:
-            if any(
-                cell.count("\n") > 1 or (cell.endswith("\n") and len(cell) > 1) for cell in cells
-            ):
+            if any(map(_swallows_lines, cells)):
                 raise csv.Error("a quotation mark is never closed")
             yield start, cells
             start = reader.line_num + 1
@@ -78,27 +85,42 @@ def _split(text: str, delimiter: str, draft: Draft) -> Iterator[tuple[int, list[
         raise draft.error(f"cannot be split into cells: {error}", f"line {start}") from None
 
 
-def _delimiter(text: str) -> str:
-    """The one that cuts the most lines into equally many cells; on a tie, the less ambiguous."""
+def _swallows_lines(cell: str) -> bool:
+    """A title may wrap once. More line breaks, or one at the end, betray an open quotation."""
+    return cell.count("\n") > 1 or (cell.endswith("\n") and len(cell) > 1)
+
+
+def _guess_delimiter(text: str) -> str:
+    """Choose the delimiter that cuts the most lines into equally many cells."""
+    sample = _sample_lines(text)
+    only_decimal_commas = not any(re.search(r"(?<!\d),|,(?!\d)|,\d+,", line) for line in sample)
+
+    def score(delimiter: str) -> float:
+        """Count the lines that agree. The fractions break ties against ambiguous delimiters."""
+        if delimiter == _BLANKS:
+            cuts = [len(line.split()) - 1 for line in sample]
+        else:
+            cuts = [line.count(delimiter) for line in sample]
+        lines_by_cuts = Counter(cut for cut in cuts if cut)
+        agreeing = max(lines_by_cuts.values(), default=0)
+        if delimiter == _BLANKS:
+            return agreeing - 0.5
+        if delimiter == "," and only_decimal_commas:
+            return agreeing - 0.75
+        if not agreeing:
+            return -1
+        # A real delimiter is in every record, even where rows end early.
+        return max(agreeing, lines_by_cuts.total() - 0.25)
+
+    return max(("\t", ";", "|", ",", _BLANKS), key=score)
+
+
+def _sample_lines(text: str) -> list[str]:
+    """Return the first lines that are not comments, with a letter in place of quoted text."""
     content = (
         line for line in io.StringIO(text) if line.strip() and not line.lstrip().startswith("#")
     )
-    sample = [
-        re.sub(r'"[^"]*"', "q", line[:100_000]).strip(" \n") for line in islice(content, _SAMPLE)
+    return [
+        re.sub(r'"[^"]*"', "q", line[:100_000]).strip(" \n")
+        for line in islice(content, _SAMPLE_LINES)
     ]
-    only_decimal_commas = not any(re.search(r"(?<!\d),|,(?!\d)|,\d+,", line) for line in sample)
-
-    def merit(delimiter: str) -> float:
-        cuts = [
-            len(line.split()) - 1 if delimiter == _BLANKS else line.count(delimiter)
-            for line in sample
-        ]
-        usual = max(Counter(cut for cut in cuts if cut).values(), default=0)
-        if delimiter == _BLANKS:
-            return usual - 0.5
-        if delimiter == "," and only_decimal_commas:
-            return usual - 0.75
-        # A real delimiter is in every record, even where rows end early.
-        return max(usual, sum(map(bool, cuts)) - 0.25) if usual else -1
-
-    return max(("\t", ";", "|", ",", _BLANKS), key=merit)

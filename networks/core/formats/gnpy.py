@@ -1,59 +1,81 @@
-"""GNPy's network and service files. Sites are ROADMs, and a link is a chain of spans."""
+"""GNPy's network and service files.
+
+GNPy lists elements (ROADMs, fibres, amplifiers, transceivers) and the connections between them.
+Each ROADM, an optical switch, becomes a node. Each chain of elements between two becomes a link.
+"""
 
 from collections import defaultdict
 from decimal import Decimal
-from typing import Any
+from typing import NamedTuple
 
 from experimentdb.core.errors import quoted
 from networks.core.formats.draft import Draft, Site
-from networks.core.formats.json_text import mapping, records
+from networks.core.formats.json_text import JsonObject, mapping, records
 from networks.core.formats.units import km_per
 from networks.core.scenario import Coordinates
 
-Spans = dict[str, list[tuple[str, Decimal, str]]]
-"""From each element: the next one, the km to it, and the place that says so."""
+
+class Span(NamedTuple):
+    """One step along a fibre line."""
+
+    end: str
+    """The element or site that the step leads to."""
+    km: Decimal
+    place: str
 
 
-def unwrapped(top: dict[str, Any], draft: Draft) -> dict[str, Any]:
-    """The YANG variants put everything under one prefixed key."""
+Spans = dict[str, list[Span]]
+"""The spans that leave each element or site."""
+
+
+def unwrapped(top: JsonObject, draft: Draft) -> JsonObject:
+    """Return the file's content, which GNPy's YANG variants wrap in a single "gnpy-…" key."""
     wrappers = [key for key in top if key.startswith("gnpy-")]
     return mapping(top[wrappers[0]], draft, wrappers[0]) if len(wrappers) == 1 else top
 
 
-def read_topology(top: dict[str, Any], draft: Draft) -> None:
-    kinds: dict[str, str] = {}
-    km: dict[str, Decimal] = {}
+def read_topology(top: JsonObject, draft: Draft) -> None:
     draft.coordinates = Coordinates.DEGREES
-    for element, place in records(top["elements"], draft, "elements"):
-        uid = draft.text(element.get("uid"), "the uid", place)
-        if uid in kinds:
-            raise draft.error(f"the uid {quoted(uid)} is listed twice", place)
-        kinds[uid] = draft.text(element.get("type"), "the type", place).lower()
-        if kinds[uid] == "roadm":
-            at = mapping(
-                mapping(element.get("metadata"), draft, place).get("location"), draft, place
-            )
-            position = draft.point(at.get("longitude"), at.get("latitude"), place)
-            draft.add_site(Site(uid, place, uid.removeprefix("roadm "), position))
-        elif kinds[uid].endswith("fiber"):
-            km[uid] = _length(mapping(element.get("params"), draft, place), draft, place)
+    kinds, fibre_km = _read_elements(top["elements"], draft)
     if not draft.sites:
         raise draft.error("holds no network: it has no Roadm element, and so no sites")
 
     spans: Spans = defaultdict(list)
     for connection, place in records(top.get("connections"), draft, "connections"):
-        a, b = draft.ends(connection.get("from_node"), connection.get("to_node"), place)
-        for uid in (a, b):
+        start, end = draft.ends(connection.get("from_node"), connection.get("to_node"), place)
+        for uid in (start, end):
             if uid not in kinds:
                 raise draft.error(f"unknown element {quoted(uid)}", place)
-        if "transceiver" not in (kinds[a], kinds[b]):
-            spans[a].append((b, km.get(b, Decimal(0)), place))
-        elif "roadm" in (kinds[a], kinds[b]):
-            draft.aliases.update({a: b} if kinds[b] == "roadm" else {b: a})
+        if "transceiver" not in (kinds[start], kinds[end]):
+            spans[start].append(Span(end, fibre_km.get(end, Decimal(0)), place))
+        # Service files name transceivers, each of which stands for the ROADM that it is joined to.
+        elif kinds[end] == "roadm":
+            draft.aliases[start] = end
+        elif kinds[start] == "roadm":
+            draft.aliases[end] = start
     add_chains(draft, spans, two_way=False)
 
 
-def _length(params: dict[str, Any], draft: Draft, place: str) -> Decimal:
+def _read_elements(elements: object, draft: Draft) -> tuple[dict[str, str], dict[str, Decimal]]:
+    """Add the ROADMs as sites. Return every element's type and every fibre's km, by uid."""
+    kinds: dict[str, str] = {}
+    fibre_km: dict[str, Decimal] = {}
+    for element, place in records(elements, draft, "elements"):
+        uid = draft.text(element.get("uid"), "the uid", place)
+        if uid in kinds:
+            raise draft.error(f"the uid {quoted(uid)} is listed twice", place)
+        kinds[uid] = draft.text(element.get("type"), "the type", place).lower()
+        if kinds[uid] == "roadm":
+            metadata = mapping(element.get("metadata"), draft, place)
+            location = mapping(metadata.get("location"), draft, place)
+            position = draft.point(location.get("longitude"), location.get("latitude"), place)
+            draft.add_site(Site(uid, place, label=uid.removeprefix("roadm "), position=position))
+        elif kinds[uid].endswith("fiber"):
+            fibre_km[uid] = _length(mapping(element.get("params"), draft, place), draft, place)
+    return kinds, fibre_km
+
+
+def _length(params: JsonObject, draft: Draft, place: str) -> Decimal:
     unit = str(params.get("length_units", "km"))
     if (factor := km_per(unit)) is None:
         raise draft.error(f"length_units must be km or m, not {quoted(unit)}", place)
@@ -61,39 +83,54 @@ def _length(params: dict[str, Any], draft: Draft, place: str) -> Decimal:
 
 
 def add_chains(draft: Draft, spans: Spans, two_way: bool) -> None:
-    """Follow the spans from every site to the next. Lengths are kept to the metre, as in GNPy."""
+    """Add a link for each chain of spans that leads from one site to the next.
+
+    `two_way` says that every span is also listed in reverse, so a chain must not turn back.
+    """
     sites = {site.key for site in draft.sites}
     walked: set[tuple[str, str]] = set()
+
+    def follow(site: str, first: Span) -> Span | None:
+        """Join the chain that begins with `first` into one span. A dead end gives None."""
+        previous = site
+        here = first.end
+        km = first.km
+        while here not in sites:
+            onward = [span for span in spans[here] if not (two_way and span.end == previous)]
+            if not onward:
+                return None
+            step = onward[0]
+            if len(onward) > 1 or (here, step.end) in walked:
+                cause = f"the line forks or joins at {quoted(here)}, which is no ROADM"
+                raise draft.error(cause, first.place)
+            walked.add((here, step.end))
+            previous = here
+            here = step.end
+            km += step.km
+        return Span(here, km, first.place)
+
     draft.one_way_links = True
     for site in draft.sites:
-        for here, total, place in spans[site.key]:
-            before = site.key
-            while here not in sites:
-                onward = [span for span in spans[here] if not (two_way and span[0] == before)]
-                if not onward:
-                    draft.warn("fibres that end at no site are dropped")
-                    break
-                if len(onward) > 1 or (here, onward[0][0]) in walked:
-                    raise draft.error(
-                        f"the line forks or joins at {quoted(here)}, which is no ROADM", place
-                    )
-                walked.add((here, onward[0][0]))
-                before, here, total = here, onward[0][0], total + onward[0][1]
+        for first in spans[site.key]:
+            if chain := follow(site.key, first):
+                # Lengths are kept to the metre, as in GNPy.
+                draft.add_link(site.key, chain.end, round(float(chain.km), 3), chain.place)
             else:
-                draft.add_link(site.key, here, round(float(total), 3), place)
-    ways = {link[:2] for link in draft.links}
-    if any((b, a) not in ways for a, b in ways):
+                draft.warn("fibres that end at no site are dropped")
+    directions = {link.ends for link in draft.links}
+    if any((b, a) not in directions for a, b in directions):
         draft.warn("links with a fibre in only one direction are taken to run both ways")
 
 
-def read_requests(top: dict[str, Any], draft: Draft) -> None:
+def read_requests(top: JsonObject, draft: Draft) -> None:
+    """Read the path requests of a service file as demands."""
     draft.unit = "bit/s"
     for request, place in records(top["path-request"], draft, "path-request"):
-        ends = draft.ends(request.get("source"), request.get("destination"), place)
+        source, target = draft.ends(request.get("source"), request.get("destination"), place)
         constraints = mapping(request.get("path-constraints"), draft, place)
         size = mapping(constraints.get("te-bandwidth"), draft, place).get("path_bandwidth")
-        draft.add_demand(*ends, size, place)
+        draft.add_demand(source, target, size, place)
         if str(request.get("bidirectional")).lower() == "true":
-            draft.add_demand(ends[1], ends[0], size, place)
+            draft.add_demand(target, source, size, place)
         # The topology may come from the workbook, which names a site without this prefix.
-        draft.aliases.update({end: end.removeprefix("trx ") for end in ends})
+        draft.aliases.update({end: end.removeprefix("trx ") for end in (source, target)})

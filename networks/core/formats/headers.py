@@ -26,8 +26,13 @@ _SYNONYMS = {
     "type": "type",
 }
 KIND_OF = {word: kind for kind, words in _SYNONYMS.items() for word in words.split()}
+"""The kind of column that each usual title stands for, by the title's `squeezed` form."""
+
+# Words that add nothing to a title, as in "source node id".
 _FILLERS = re.compile(r"^(node|site|city)(?=source|from|to|target)|(node|site|city)?(id|name)?$")
+# A title and its unit, as in "length (km)".
 _BRACKETED = re.compile(r"(.*?)[(\[](.*)[)\]]")
+# A title and what may be its unit, as in "length in km", "length_km" or "lengthKm".
 _LAST_WORD = re.compile(
     r"(?:(.*?)(?:[ _]in)?(?:[ _,-]+| ?/ ?|(?<=[a-z])(?=[KMGT])))??([A-Za-z]+(?:[/_]s)?)"
 )
@@ -44,48 +49,63 @@ Header = dict[str, list[Column]]
 
 
 def squeezed(text: str) -> str:
+    """Keep only the letters and digits, in lower case: "Node A" becomes "nodea"."""
     return re.sub(r"[\W_]", "", text.lower())
 
 
-def _classify(cell: Cell) -> tuple[str | None, str]:
+def _title_and_unit(cell: str) -> tuple[str, str]:
+    """Split a header cell such as "length (km)". Either part may be empty."""
+    text = " ".join(cell.lstrip("#").split())
+    if match := _BRACKETED.fullmatch(text):
+        title, unit = match.groups()
+        return title, unit.strip().removeprefix("in ")
+    if squeezed(text) not in KIND_OF and (match := _LAST_WORD.fullmatch(text)):
+        title, last_word = match.groups(default="")
+        if km_per(last_word) or gbps_per(last_word):
+            return title, last_word
+    return text, ""
+
+
+def _kind_and_unit(cell: Cell) -> tuple[str | None, str]:
+    """Return the kind of column that a header cell announces, if any, and its unit."""
     if not isinstance(cell, str) or len(cell) > 60:
         return None, ""
-    text, unit = " ".join(cell.lstrip("#").split()), ""
-    if match := _BRACKETED.fullmatch(text):
-        text, unit = match[1], match[2].strip().removeprefix("in ")
-    elif (
-        (match := _LAST_WORD.fullmatch(text))
-        and squeezed(text) not in KIND_OF
-        and (km_per(match[2]) or gbps_per(match[2]))
-    ):
-        text, unit = match[1] or "", match[2]
-    word = squeezed(text)
+    title, unit = _title_and_unit(cell)
+    word = squeezed(title)
     kind = KIND_OF.get(word) or KIND_OF.get(_FILLERS.sub("", word))
+    # Where the title is vague or missing, the unit tells what the column holds.
     if kind == "value" or (not word and len(unit) > 1):
-        kind = "km" if km_per(unit) else "size" if gbps_per(unit) else kind
+        if km_per(unit):
+            kind = "km"
+        elif gbps_per(unit):
+            kind = "size"
     return kind, unit
 
 
 def header_of(row: Row) -> Header | None:
-    """The header of a table of pairs or of nodes, if the row is one."""
-    if any(is_number(cell) for cell in row.cells[:100]):
+    """Return the row as the header of a table of links, demands or nodes, if it is one."""
+    cells = row.cells[:100]
+    if any(is_number(cell) for cell in cells):
         return None
     header: Header = {}
-    for number, cell in enumerate(row.cells[:100]):
-        kind, unit = _classify(cell)
+    for number, cell in enumerate(cells):
+        kind, unit = _kind_and_unit(cell)
         if kind:
             header.setdefault(kind, []).append(Column(number, str(cell), unit))
+    has_values = bool(header.keys() & {"km", "size", "value"})
     for end in ("source", "target"):
-        # A single letter is an end only beside a value's column, and where no word is.
-        words = [column for column in header.get(end, ()) if len(column.title) > 1]
-        if words or not header.keys() & {"km", "size", "value"}:
-            header[end] = words
+        # A single letter, as in "u,v,km", counts only beside values and if no word names that end.
+        named_by_word = [column for column in header.get(end, ()) if len(column.title) > 1]
+        if named_by_word or not has_values:
+            header[end] = named_by_word
     header = {kind: columns for kind, columns in header.items() if columns}
-    of_nodes = "node" in header and header.keys() & {"longitude", "x", "transceivers", "type"}
-    return header if header.keys() >= {"source", "target"} or of_nodes else None
+    lists_pairs = "source" in header and "target" in header
+    lists_nodes = "node" in header and header.keys() & {"longitude", "x", "transceivers", "type"}
+    return header if lists_pairs or lists_nodes else None
 
 
 def only(header: Header, kind: str, row: Row, draft: Draft) -> Column | None:
+    """Return the one column of this kind, or None. Two columns of one kind are an error."""
     columns = header.get(kind, [])
     if len(columns) > 1:
         titles = " and ".join(quoted(column.title) for column in columns[:2])

@@ -6,162 +6,209 @@ from decimal import Decimal
 
 from experimentdb.core.errors import count, did_you_mean, quoted, some
 from networks.core.formats import gnpy
-from networks.core.formats.delimited import Row
+from networks.core.formats.delimited import Cell, Row
 from networks.core.formats.draft import Draft, Role, Site
 from networks.core.formats.headers import KIND_OF, Column, Header, only, squeezed
 from networks.core.formats.numerals import Numerals
-from networks.core.formats.units import gbps_per, km_per
+from networks.core.formats.units import UnitLookup, gbps_per, km_per
 from networks.core.scenario import Coordinates
 
 _GNPY_BLANK_KM = 80
 
 
 @dataclass
-class Listing:
+class RecordTable:
+    """A table with one node, link or demand per row."""
+
     header: Header
-    head: Row
+    header_row: Row
     rows: list[Row]
     numerals: Numerals
 
     def column(self, kind: str, draft: Draft) -> int | None:
-        column = only(self.header, kind, self.head, draft)
-        return column and column.number
+        """Return the number of the one column of this kind, or None if there is none."""
+        column = only(self.header, kind, self.header_row, draft)
+        return None if column is None else column.number
 
     def ends(self, row: Row, draft: Draft) -> tuple[str, str]:
-        source, target = (row.cell(self.column(end, draft)) for end in ("source", "target"))
+        source = row.cell(self.column("source", draft))
+        target = row.cell(self.column("target", draft))
         return draft.ends(source, target, row.place)
 
     @property
-    def is_gnpy(self) -> bool:
+    def lists_nodes(self) -> bool:
+        return "target" not in self.header
+
+    @property
+    def has_gnpy_titles(self) -> bool:
+        """Whether the columns are "Node A", "Node Z" and a length, as in GNPy's workbooks."""
         titles = [squeezed(self.header[end][0].title) for end in ("source", "target")]
         return titles == ["nodea", "nodez"] and "km" in self.header
 
 
-def read_nodes(listing: Listing, draft: Draft) -> dict[str, str]:
-    """Also gives each node's type, in lower case."""
-    header, read = listing.header, listing.numerals.read
+def read_nodes(table: RecordTable, draft: Draft) -> dict[str, str]:
+    """Add the nodes to the draft, and return each one's type (such as "roadm") in lower case."""
+    key_column, label_column = _key_and_label_columns(table.header)
+    x_column, y_column = _position_columns(table, draft)
+    transceivers_column = table.column("transceivers", draft)
+    type_column = table.column("type", draft)
+    read = table.numerals.read
+    node_types = {}
+    for row in table.rows:
+        place = row.place
+        key = draft.text(row.cell(key_column), "the node", place)
+        installed = read(row.cell(transceivers_column), place)
+        label_cell = row.cell(label_column)
+        label = "" if label_cell == "" else draft.text(label_cell, "the label", place)
+        x = read(row.cell(x_column), place)
+        y = read(row.cell(y_column), place)
+        position = draft.point(x, y, place)
+        transceivers = None if installed == "" else draft.whole(installed, "transceivers", place)
+        draft.add_site(Site(key, place, label, position, transceivers))
+        node_types[key] = str(row.cell(type_column)).lower()
+    return node_types
+
+
+def _key_and_label_columns(header: Header) -> tuple[int, int | None]:
+    """A column of ids gives the keys, and another one the labels. Without ids there are no labels."""
     key, *others = sorted(header["node"], key=lambda column: "id" not in column.title.lower())
-    axes = ("longitude", "latitude") if "longitude" in header else ("x", "y")
-    if "longitude" in header:
+    if others and "id" in key.title.lower():
+        return key.number, others[0].number
+    return key.number, None
+
+
+def _position_columns(table: RecordTable, draft: Draft) -> tuple[int | None, int | None]:
+    """Return the columns of the two coordinates, and note in the draft what they measure."""
+    if "longitude" in table.header:
         draft.coordinates = Coordinates.DEGREES
-    elif "x" in header and km_per(header["x"][0].unit) == 1:
+        return table.column("longitude", draft), table.column("latitude", draft)
+    if "x" in table.header and km_per(table.header["x"][0].unit) == 1:
         draft.coordinates = Coordinates.KM
-    x, y, installed, kind = (listing.column(k, draft) for k in (*axes, "transceivers", "type"))
-    types = {}
-    for row in listing.rows:
-        name, place = draft.text(row.cell(key.number), "the node", row.place), row.place
-        label = row.cell(others[0].number) if others and "id" in key.title.lower() else ""
-        number = read(row.cell(installed), place)
-        draft.add_site(
-            Site(
-                name,
-                place,
-                label=draft.text(label, "the label", place) if label != "" else "",
-                position=draft.point(read(row.cell(x), place), read(row.cell(y), place), place),
-                transceivers=None if number == "" else draft.whole(number, "transceivers", place),
-            )
-        )
-        types[name] = str(row.cell(kind)).lower()
-    return types
+    return table.column("x", draft), table.column("y", draft)
 
 
-def read_pairs(listing: Listing, role: Role, draft: Draft) -> None:
-    """Links or demands, as the header says or else as the file was given."""
-    header = listing.header
-    kinds = ("km", "size", "value") if role is Role.NETWORK else ("size", "value", "km")
-    kind = next((kind for kind in kinds if kind in header), None)
-    if kind is None:
-        _refuse_misspelt(listing, role, draft)
-    column = kind and only(header, kind, listing.head, draft)
-    if column and (kind == "size" or (kind == "value" and role is not Role.NETWORK)):
-        _read_demands(listing, column, draft)
-        return
-    factor = _factor(km_per(column.unit), column, listing, draft) if column else Decimal(1)
-    for row in listing.rows:
-        km = (
-            listing.numerals.read(row.cell(column.number), row.place, km_per, factor)
-            if column
-            else ""
-        )
-        if column and km == "" and not draft.sites:
+def read_pairs(table: RecordTable, role: Role, draft: Draft) -> None:
+    """Read the rows as links or as demands. The header decides, or else the file's role."""
+    preferred = ("km", "size", "value") if role is Role.NETWORK else ("size", "value", "km")
+    kind = next((kind for kind in preferred if kind in table.header), None)
+    column = only(table.header, kind, table.header_row, draft) if kind else None
+    if column is None:
+        _report_missing_values(table, role, draft)
+        for row in table.rows:
+            draft.add_link(*table.ends(row, draft), None, row.place)
+    elif kind == "size" or (kind == "value" and role is not Role.NETWORK):
+        _read_demands(table, column, draft)
+    else:
+        _read_links(table, column, draft)
+    if kind == "km" and "size" in table.header:
+        ignored = table.header["size"][0]
+        draft.warn(f"the column {quoted(ignored.title)} is ignored; --demands reads it")
+
+
+def _read_links(table: RecordTable, column: Column, draft: Draft) -> None:
+    factor = _unit_factor(km_per, column, table, draft)
+    for row in table.rows:
+        km = table.numerals.read(row.cell(column.number), row.place, km_per, factor)
+        if km == "" and not draft.sites:
             raise draft.error("the length is missing", row.place)
-        draft.add_link(*listing.ends(row, draft), km, row.place)
-    if column and not column.unit and not _has_own_units(listing, column):
-        draft.warn(f"the column {quoted(column.title)} states no unit and is taken as km")
-        if len(draft.links) > 3 and len({link.value for link in draft.links}) == 1:
-            draft.warn(
-                f"every link has the value {draft.links[0].value}, so these may be no real lengths"
-            )
-    if kind == "km" and "size" in header:
-        draft.warn(f"the column {quoted(header['size'][0].title)} is ignored; --demands reads it")
+        draft.add_link(*table.ends(row, draft), km, row.place)
+    if _states_unit(table, column):
+        return
+    draft.warn(f"the column {quoted(column.title)} states no unit and is taken as km")
+    if len(draft.links) > 3 and len({link.value for link in draft.links}) == 1:
+        value = draft.links[0].value
+        draft.warn(f"every link has the value {value}, so these may be no real lengths")
 
 
-def _has_own_units(listing: Listing, column: Column) -> bool:
-    return all(str(row.cell(column.number))[-1:].isalpha() for row in listing.rows)
+def _read_demands(table: RecordTable, column: Column, draft: Draft) -> None:
+    factor = _unit_factor(gbps_per, column, table, draft)
+    unit_is_stated = _states_unit(table, column)
+    if draft.demands:
+        raise draft.error("a second table of demands begins; keep one", table.header_row.place)
+    draft.unit = "Gbit/s" if unit_is_stated else None
+    for row in table.rows:
+        cell = row.cell(column.number)
+        size = table.numerals.read(cell, row.place, gbps_per, factor)
+        if not unit_is_stated and size != cell and _ends_in_letter(cell):
+            raise draft.error(f"{quoted(cell)} has a unit, and other demands have none", row.place)
+        draft.add_demand(*table.ends(row, draft), size, row.place)
 
 
-def _factor(factor: Decimal | None, column: Column, listing: Listing, draft: Draft) -> Decimal:
+def _states_unit(table: RecordTable, column: Column) -> bool:
+    """Tell whether the column's title has a unit, or else every one of its cells."""
+    return bool(column.unit) or all(_ends_in_letter(row.cell(column.number)) for row in table.rows)
+
+
+def _ends_in_letter(cell: Cell) -> bool:
+    return str(cell)[-1:].isalpha()
+
+
+def _unit_factor(
+    factor_of: UnitLookup, column: Column, table: RecordTable, draft: Draft
+) -> Decimal:
+    """Return what converts the column's unit to km or Gbit/s, or 1 if it states no unit."""
+    factor = factor_of(column.unit)
     if column.unit and factor is None:
-        raise draft.error(
-            f"the unit of the column {quoted(column.title)} is unknown", listing.head.place
-        )
+        cause = f"the unit of the column {quoted(column.title)} is unknown"
+        raise draft.error(cause, table.header_row.place)
     return factor or Decimal(1)
 
 
-def _read_demands(listing: Listing, column: Column, draft: Draft) -> None:
-    factor = _factor(gbps_per(column.unit), column, listing, draft)
-    stated = bool(column.unit) or _has_own_units(listing, column)
-    if draft.demands:
-        raise draft.error("a second table of demands begins; keep one", listing.head.place)
-    draft.unit = "Gbit/s" if stated else None
-    for row in listing.rows:
-        cell = row.cell(column.number)
-        size = listing.numerals.read(cell, row.place, gbps_per, factor)
-        if not stated and size != cell and str(cell)[-1:].isalpha():
-            raise draft.error(f"{quoted(cell)} has a unit, and other demands have none", row.place)
-        draft.add_demand(*listing.ends(row, draft), size, row.place)
+def _report_missing_values(table: RecordTable, role: Role, draft: Draft) -> None:
+    """Refuse or warn of a table of pairs in which no column of values is recognised.
 
-
-def _refuse_misspelt(listing: Listing, role: Role, draft: Draft) -> None:
-    """For a table of pairs in which no column of values is recognised."""
-    known = {column.number for columns in listing.header.values() for column in columns}
-    others = [
-        str(cell) for k, cell in enumerate(listing.head.cells) if k not in known and cell != ""
+    Links can do without lengths, unless a title looks misspelt. Demands need their sizes.
+    """
+    place = table.header_row.place
+    recognised = {column.number for columns in table.header.values() for column in columns}
+    unknown_titles = [
+        str(cell)
+        for number, cell in enumerate(table.header_row.cells)
+        if number not in recognised and cell != ""
     ]
-    words = [word for word, kind in KIND_OF.items() if kind in ("km", "size")] + ["km", "gbps"]
-    for title in others:
-        if hint := did_you_mean(title.split("(")[0].strip(), words):
-            raise draft.error(f"unknown column {quoted(title)}{hint}", listing.head.place)
+    usual_titles = [word for word, kind in KIND_OF.items() if kind in ("km", "size")]
+    usual_titles += ["km", "gbps"]
+    for title in unknown_titles:
+        without_unit = title.partition("(")[0].strip()
+        if hint := did_you_mean(without_unit, usual_titles):
+            raise draft.error(f"unknown column {quoted(title)}{hint}", place)
     if role is not Role.NETWORK:
-        raise draft.error("no column is named demand, traffic or gbps", listing.head.place)
-    if others:
-        draft.warn(
-            f"no column is named km, length or distance; ignored: {some(map(quoted, others))}"
-        )
+        raise draft.error("no column is named demand, traffic or gbps", place)
+    if unknown_titles:
+        ignored = some(map(quoted, unknown_titles))
+        draft.warn(f"no column is named km, length or distance; ignored: {ignored}")
 
 
-def read_gnpy_spans(listing: Listing, types: dict[str, str], draft: Draft) -> None:
-    """A row is a span with its length east and west. Amplifier sites are passed through."""
-    east, west = listing.header["km"][0], listing.header["km"][-1]
-    factor = _factor(km_per(east.unit), east, listing, draft)
+def read_gnpy_spans(table: RecordTable, node_types: dict[str, str], draft: Draft) -> None:
+    """Read the links of a GNPy workbook, joining the spans that meet at an amplifier site."""
+    spans = _spans(table, node_types, draft)
+    amplifier_sites = {
+        name for name, kind in node_types.items() if kind != "roadm" and len(spans[name]) == 2
+    }
+    if amplifier_sites:
+        sites = count(len(amplifier_sites), "amplifier or splice site")
+        draft.warn(f"spans are joined through {sites}")
+    draft.sites = [site for site in draft.sites if site.key not in amplifier_sites]
+    gnpy.add_chains(draft, spans, two_way=True)
+
+
+def _spans(table: RecordTable, node_types: dict[str, str], draft: Draft) -> gnpy.Spans:
+    """Make two spans of each row: "east" from node A to node Z, and "west" for the way back."""
+    east = table.header["km"][0]
+    west = table.header["km"][-1]
+    factor = _unit_factor(km_per, east, table, draft)
     spans: gnpy.Spans = defaultdict(list)
-    for row in listing.rows:
-        a, z = listing.ends(row, draft)
-        km: object = _GNPY_BLANK_KM
+    for row in table.rows:
+        node_a, node_z = table.ends(row, draft)
         if row.cell(east.number) == "":
             draft.warn(f"blank distances are {_GNPY_BLANK_KM} km, as in GNPy")
-        for start, end, column in ((a, z, east), (z, a, west)):
-            if start not in types:
-                raise draft.error(
-                    f"unknown node {quoted(start)}{did_you_mean(start, types)}", row.place
-                )
+        km: Cell = _GNPY_BLANK_KM  # A blank west cell keeps the length of the east one.
+        for start, end, column in ((node_a, node_z, east), (node_z, node_a, west)):
+            if start not in node_types:
+                hint = did_you_mean(start, node_types)
+                raise draft.error(f"unknown node {quoted(start)}{hint}", row.place)
             if (cell := row.cell(column.number)) != "":
-                km = listing.numerals.read(cell, row.place, km_per, factor)
-            spans[start].append(
-                (end, Decimal(repr(draft.amount(km, "the length", row.place))), row.place)
-            )
-    passed = {name for name, kind in types.items() if kind != "roadm" and len(spans[name]) == 2}
-    if passed:
-        draft.warn(f"spans are joined through {count(len(passed), 'amplifier or splice site')}")
-    draft.sites = [site for site in draft.sites if site.key not in passed]
-    gnpy.add_chains(draft, spans, two_way=True)
+                km = table.numerals.read(cell, row.place, km_per, factor)
+            exact_km = Decimal(repr(draft.amount(km, "the length", row.place)))
+            spans[start].append(gnpy.Span(end, exact_km, row.place))
+    return spans

@@ -1,18 +1,22 @@
 """Numbers as spreadsheets write them: decimal commas, grouped digits, a unit behind."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from decimal import Decimal
 
 from experimentdb.core.errors import quoted
 from networks.core.choices import DecimalMark
 from networks.core.formats.delimited import Cell
 from networks.core.formats.draft import Draft
-from networks.core.formats.units import times
+from networks.core.formats.units import UnitLookup, times
 
+# Digits with their marks, then a unit if there is one, as in "1.234,5 km".
 _QUANTITY = re.compile(r"([-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?) ?([A-Za-z/]*)", re.ASCII)
+# The space or apostrophe between groups of digits, as in "1 234".
 _SPACED_GROUP = re.compile(r"(?<=\d)[ '’\u00a0\u202f\u2009](?=\d{3}(?!\d))")
-_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+# A number such as "1,234", whose one mark may group digits or start the decimals.
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+# For each decimal mark, the numbers whose digits are grouped by the other mark.
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
@@ -20,19 +24,19 @@ _GROUPED = {
 
 
 def _quantity(cell: str) -> tuple[str, str] | None:
-    match = _QUANTITY.fullmatch(
-        _SPACED_GROUP.sub("", cell).replace("−", "-").replace("\u00a0", " ")
-    )
-    return match and (match[1], match[2])
+    """Split a cell into its digits and its unit. Return None if it holds no number."""
+    plain = _SPACED_GROUP.sub("", cell).replace("−", "-").replace("\u00a0", " ")
+    match = _QUANTITY.fullmatch(plain)
+    return (match[1], match[2]) if match else None
 
 
 def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or _quantity(cell) is not None
 
 
-def _own_mark(digits: str) -> str | None:
-    """The decimal mark, where this one number leaves no doubt."""
-    if _EITHER.fullmatch(digits):
+def _evident_mark(digits: str) -> str | None:
+    """Return the decimal mark, if this one number leaves no doubt about it."""
+    if _AMBIGUOUS.fullmatch(digits):
         return None
     for mark, grouped in _GROUPED.items():
         if grouped.fullmatch(digits):
@@ -41,16 +45,19 @@ def _own_mark(digits: str) -> str | None:
 
 
 class Numerals:
-    """Reads the numbers of one table. Its other cells settle what 1,234 means."""
+    """Reads the numbers of one table, whose other cells settle what "1,234" means."""
 
     def __init__(
         self, cells: Iterable[Cell], delimiter: str, chosen: str | None, draft: Draft
     ) -> None:
-        quantities = (_quantity(c) for c in cells if isinstance(c, str) and not c.isdecimal())
-        marks = {_own_mark(quantity[0]) for quantity in quantities if quantity} - {None}
+        """`chosen` is the value of --decimal, which overrides what the cells suggest."""
+        texts = (cell for cell in cells if isinstance(cell, str) and not cell.isdecimal())
+        quantities = filter(None, map(_quantity, texts))
+        self._marks = {mark for digits, _ in quantities if (mark := _evident_mark(digits))}
         if chosen:
-            marks = {"," if chosen == DecimalMark.COMMA else "."}
-        self._marks, self._delimiter, self._draft = marks, delimiter, draft
+            self._marks = {"," if chosen == DecimalMark.COMMA else "."}
+        self._delimiter = delimiter
+        self._draft = draft
 
     @property
     def keeps_blanks(self) -> bool:
@@ -61,39 +68,47 @@ class Numerals:
         self,
         cell: Cell,
         place: str,
-        per: Callable[[str], Decimal | None] = lambda _: None,
+        factor_of: UnitLookup = lambda _: None,
         factor: Decimal = Decimal(1),
     ) -> Cell:
-        """The number times `factor`, or times what `per` makes of its own unit. Other text stays."""
+        """Return the cell's number in km or Gbit/s, or the cell unchanged if it holds none.
+
+        A unit in the cell itself is looked up with `factor_of`. A bare number is multiplied by
+        `factor`, which stands for the unit of its column.
+        """
         if not isinstance(cell, str):
             return times(cell, factor)
         if not (quantity := _quantity(cell)):
             return cell
         digits, unit = quantity
-        if (own := per(unit) if unit else factor) is None:
+        cell_factor = factor_of(unit) if unit else factor
+        if cell_factor is None:
             return cell
-        mark = (
-            self._doubtful_mark(digits, place)
-            if _EITHER.fullmatch(digits)
-            else _own_mark(digits) or "."
-        )
+        mark = self._decimal_mark(digits, place)
         if _GROUPED[mark].fullmatch(digits):
             digits = digits.replace("," if mark == "." else ".", "")
         try:
-            return times(float(digits.replace(mark, ".")), own)
+            return times(float(digits.replace(mark, ".")), cell_factor)
         except (ValueError, ArithmeticError):
             return cell
 
-    def _doubtful_mark(self, digits: str, place: str) -> str:
+    def _decimal_mark(self, digits: str, place: str) -> str:
+        """Tell the mark from the number itself, or else from the table, or else ask the user."""
+        if not _AMBIGUOUS.fullmatch(digits):
+            return _evident_mark(digits) or "."
         if len(self._marks) == 1:
-            return str(next(iter(self._marks)))
-        own = "," if "," in digits else "."
+            return next(iter(self._marks))
+        written = "," if "," in digits else "."
         if not self._marks and self._delimiter == ";":
-            name, other = ("commas", "point") if own == "," else ("points", "comma")
+            assumed = "commas" if written == "," else "points"
+            other = "point" if written == "," else "comma"
             self._draft.warn(
-                f"{name} in numbers are read as decimal marks; else give --decimal {other}"
+                f"{assumed} in numbers are read as decimal marks; else give --decimal {other}"
             )
-        elif self._marks or own == ",":
-            cause = f"{quoted(digits)} may have a decimal mark or grouped digits; give --decimal point|comma"
-            raise self._draft.error(cause, place)
-        return own
+        elif self._marks or written == ",":
+            raise self._draft.error(
+                f"{quoted(digits)} may have a decimal mark or grouped digits; "
+                "give --decimal point|comma",
+                place,
+            )
+        return written

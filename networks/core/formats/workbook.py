@@ -14,6 +14,7 @@ _MOST_ROWS = 2**20
 
 
 def split_workbook(data: bytes, draft: Draft) -> list[Sheet]:
+    """Return the visible sheets that are not empty. The size is checked before unpacking."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
@@ -35,13 +36,14 @@ def split_workbook(data: bytes, draft: Draft) -> list[Sheet]:
 def _sheets(data: bytes, draft: Draft) -> list[Sheet]:
     import openpyxl
 
-    sheets, cells_read = [], 0
+    sheets = []
+    cells_read = 0
     with closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as book:
         for sheet in book.worksheets:
             if sheet.sheet_state != "visible":
                 draft.warn(f"the hidden sheet {quoted(sheet.title)} is ignored")
                 continue
-            sheet.reset_dimensions()
+            sheet.reset_dimensions()  # The size that a sheet declares may be wrong.
             rows = []
             for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
                 cells_read += len(values)
