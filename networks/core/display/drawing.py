@@ -7,35 +7,50 @@ import numpy as np
 from networks.core.formats.geometry import Point, place_between_neighbours
 from networks.core.scenario import Coordinates, Scenario
 
+_BOW = 0.45
+"""How far an arc bends. Its middle lies a quarter of this, times its length, off the line."""
+
 
 def flat_positions(scenario: Scenario) -> dict[str, Point]:
-    """A map projection of the nodes' positions; a graph layout where those are of no use."""
-    at = {node.name: node.position for node in scenario.nodes if node.position}
-    if len(set(at.values())) < max(2, len(scenario.nodes) / 2):
+    """Project the nodes' positions onto a page, or lay the graph out if too few are distinct."""
+    positions = {node.name: node.position for node in scenario.nodes if node.position}
+    if len(set(positions.values())) < max(2, len(scenario.nodes) / 2):
         return _laid_out(scenario)
     spherical = scenario.coordinates is Coordinates.DEGREES
-    at |= place_between_neighbours(at, [link[:2] for link in scenario.links], spherical)
+    link_ends = [link.ends for link in scenario.links]
+    positions |= place_between_neighbours(positions, link_ends, spherical)
     if spherical:
-        squeeze = math.cos(math.radians(float(np.mean([y for _, y in at.values()]))))
-        return {name: (x * squeeze, y) for name, (x, y) in at.items()}
+        # A degree of longitude shrinks with the cosine of the latitude.
+        mean_latitude = float(np.mean([latitude for _, latitude in positions.values()]))
+        shrink = math.cos(math.radians(mean_latitude))
+        return {name: (x * shrink, y) for name, (x, y) in positions.items()}
+    # The y axis of pixels points down.
     flip = -1 if scenario.coordinates is Coordinates.DRAWING else 1
-    return {name: (x, flip * y) for name, (x, y) in at.items()}
+    return {name: (x, flip * y) for name, (x, y) in positions.items()}
 
 
 def _laid_out(scenario: Scenario) -> dict[str, Point]:
     import networkx as nx
 
     graph = nx.empty_graph(scenario.index)
-    graph.add_edges_from(link[:2] for link in scenario.links)
-    small = len(graph) <= 100 and nx.is_connected(graph)
-    at = nx.kamada_kawai_layout(graph) if small else nx.spring_layout(graph, seed=1, iterations=30)
-    return {name: (float(x), float(y)) for name, (x, y) in at.items()}
+    graph.add_edges_from(link.ends for link in scenario.links)
+    if len(graph) <= 100 and nx.is_connected(graph):
+        positions = nx.kamada_kawai_layout(graph)
+    else:
+        positions = nx.spring_layout(graph, seed=1, iterations=30)
+    return {name: (float(x), float(y)) for name, (x, y) in positions.items()}
 
 
 def arc(start: Point, end: Point, points: int) -> list[Point]:
-    """A curve that bows to its right, so that opposite circuits lie apart."""
-    (x, y), dx, dy = start, end[0] - start[0], end[1] - start[1]
-    steps = [
-        (i / (points - 1), 0.45 * i * (points - 1 - i) / (points - 1) ** 2) for i in range(points)
-    ]
-    return [(round(x + t * dx + bow * dy, 4), round(y + t * dy - bow * dx, 4)) for t, bow in steps]
+    """Return points on a parabola that bows to its right, so that opposite circuits lie apart."""
+    x, y = start
+    end_x, end_y = end
+    dx = end_x - x
+    dy = end_y - y
+    last = points - 1
+    curve = []
+    for i in range(points):
+        along = i / last
+        aside = _BOW * i * (last - i) / last**2
+        curve.append((round(x + along * dx + aside * dy, 4), round(y + along * dy - aside * dx, 4)))
+    return curve

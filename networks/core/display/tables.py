@@ -15,52 +15,60 @@ class Table(NamedTuple):
 
 
 class CircuitLoad(NamedTuple):
+    """The parallel circuits on one circuit path, and the traffic that they carry together."""
+
     path: Path
     circuits: int
     km: float
     gbps: float
     percent: float
-    """Of the capacity of all its circuits."""
+    """The traffic as a percentage of the capacity of these circuits."""
 
 
 def path_lengths(scenario: Scenario, paths: set[Path]) -> dict[Path, float]:
-    km = {(a, b): length for a, b, length in scenario.links}
-    return {p: round(sum(km[min(hop), max(hop)] for hop in pairwise(p)), 3) for p in paths}
+    """Return the length of each path in km."""
+    link_km = {link.ends: link.km for link in scenario.links}  # A link's ends are sorted.
+    return {
+        path: round(sum(link_km[min(hop), max(hop)] for hop in pairwise(path)), 3) for path in paths
+    }
 
 
 def circuit_loads(scenario: Scenario, plan: Plan) -> list[CircuitLoad]:
-    load, (_, rate) = exact_loads(scenario, plan), scenario.exact_traffic
+    # The loads and the circuit rate are whole multiples of the same unit.
+    load = exact_loads(scenario, plan)
+    _, rate = scenario.exact_traffic
     km = path_lengths(scenario, {circuit.path for circuit in plan.circuits})
     return [
         CircuitLoad(
-            c.path,
-            c.count,
-            km[c.path],
-            round(load[c.path] / rate * scenario.circuit_gbps, 9),
-            round(100 * load[c.path] / (rate * c.count), 1),
+            path=path,
+            circuits=circuits,
+            km=km[path],
+            gbps=round(load[path] / rate * scenario.circuit_gbps, 9),
+            percent=round(100 * load[path] / (rate * circuits), 1),
         )
-        for c in plan.circuits
+        for path, circuits in plan.circuits
     ]
 
 
 def route_lengths(scenario: Scenario, plan: Plan) -> list[float]:
+    """Return the length in km of each of the plan's routes."""
     km = path_lengths(scenario, {path for route in plan.routes for path in route.circuits})
     return [round(sum(km[path] for path in route.circuits), 3) for route in plan.routes]
 
 
 def length_summary(scenario: Scenario, plan: Plan) -> dict[str, float]:
-    """What the routes cost in length, in km and as a factor over each demand's shortest path."""
-    fibres, index, km = Fibres(scenario), scenario.index, route_lengths(scenario, plan) or [0.0]
-    shortest = [
-        fibres.tree(index[r.target])[0][index[r.source]]
-        // len(index)
-        / fibres.reach
-        * scenario.reach_km
-        for r in plan.routes
+    """Return the mean and the largest of the routes' lengths in km, and of their detours.
+
+    A detour is the length of a route divided by that of its demand's shortest path.
+    """
+    km = route_lengths(scenario, plan)
+    detours = [
+        length / shortest if shortest else 1.0
+        for length, shortest in zip(km, _shortest_lengths(scenario, plan), strict=True)
     ]
-    detours = [own / least if least else 1.0 for own, least in zip(km, shortest, strict=False)] or [
-        1.0
-    ]
+    if not plan.routes:
+        km = [0.0]
+        detours = [1.0]
     return {
         "mean": round(fmean(km), 1),
         "longest": max(km),
@@ -69,25 +77,36 @@ def length_summary(scenario: Scenario, plan: Plan) -> dict[str, float]:
     }
 
 
+def _shortest_lengths(scenario: Scenario, plan: Plan) -> list[float]:
+    """For each route, return the km of the shortest path between its ends."""
+    fibres = Fibres(scenario)
+    index = scenario.index
+    lengths = []
+    for route in plan.routes:
+        weights, _ = fibres.tree(index[route.target])
+        # A weight is the exact length times the number of nodes, plus the number of hops.
+        exact_length = weights[index[route.source]] // len(index)
+        lengths.append(exact_length / fibres.reach * scenario.reach_km)
+    return lengths
+
+
 def circuits_table(scenario: Scenario, plan: Plan) -> Table:
     return Table(
         ("source", "target", "path", "circuits", "length (km)", "load (Gbit/s)", "load (%)"),
         [
-            (c.path[0], c.path[-1], " > ".join(c.path), *c[1:])
-            for c in circuit_loads(scenario, plan)
+            (path[0], path[-1], " > ".join(path), circuits, km, gbps, percent)
+            for path, circuits, km, gbps, percent in circuit_loads(scenario, plan)
         ],
     )
 
 
 def routes_table(scenario: Scenario, plan: Plan) -> Table:
-    gbps = {demand[:2]: demand.gbps for demand in scenario.demands}
-    return Table(
-        ("source", "target", "demand (Gbit/s)", "circuits", "length (km)", "route"),
-        [
-            (a, b, gbps[a, b], len(legs), km, " | ".join(" > ".join(leg) for leg in legs))
-            for (a, b, legs), km in zip(plan.routes, route_lengths(scenario, plan), strict=True)
-        ],
-    )
+    gbps = {demand.ends: demand.gbps for demand in scenario.demands}
+    rows = []
+    for (source, target, legs), km in zip(plan.routes, route_lengths(scenario, plan), strict=True):
+        route = " | ".join(" > ".join(leg) for leg in legs)
+        rows.append((source, target, gbps[source, target], len(legs), km, route))
+    return Table(("source", "target", "demand (Gbit/s)", "circuits", "length (km)", "route"), rows)
 
 
 def transceivers_table(scenario: Scenario, plan: Plan) -> Table:

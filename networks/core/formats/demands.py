@@ -17,14 +17,17 @@ from networks.core.model import caps
 from networks.core.scenario import Demand
 
 Sizes = dict[tuple[str, str], Decimal]
+"""The Gbit/s of each demand, by its source and target."""
 
 _UNITS = "bit/s, kbit/s, Mbit/s, Gbit/s or Tbit/s"
 
 
 def given_demands(draft: Draft, names: Names, options: ReadOptions) -> Sizes:
+    """Return the demands that the draft lists, with repeats added up and loops dropped."""
     order = _matrix_order(draft, names)
     sizes: Sizes = {}
-    loops, repeated = set(), set()
+    loops: set[str] = set()
+    repeated: set[str] = set()
     for source, target, value, place in draft.demands:
         if order:
             a, b = order[int(source)], order[int(target)]
@@ -44,11 +47,12 @@ def given_demands(draft: Draft, names: Names, options: ReadOptions) -> Sizes:
         return sizes
     if not options.mirror:
         _report_one_way(draft, sizes)
-    factor = _unit(draft, options)
+    factor = _unit_factor(draft, options)
     return {pair: size * factor for pair, size in sizes.items()}
 
 
 def _matrix_order(draft: Draft, names: Names) -> list[str] | None:
+    """For a matrix without labels, return the node that each row stands for. Otherwise None."""
     if not draft.unlabelled:
         return None
     if draft.unlabelled != len(names.sites):
@@ -62,18 +66,21 @@ def _matrix_order(draft: Draft, names: Names) -> list[str] | None:
 
 
 def _report_one_way(draft: Draft, sizes: Sizes) -> None:
-    uneven = sorted({(min(p), max(p)) for p, size in sizes.items() if sizes.get(p[::-1]) != size})
+    """Warn if the demands look as though their opposite directions were forgotten or mistyped."""
     if draft.settings:
-        return
-    if len(sizes) > 2 and not any(pair[::-1] in sizes for pair in sizes):
+        return  # Only a scenario file has settings, and it means its demands as they stand.
+    if len(sizes) > 2 and not any((b, a) in sizes for a, b in sizes):
         draft.warn("each pair has a demand in one direction only; --mirror adds the other")
-    elif 0 < len(uneven) <= len(sizes) // 50:
-        pairs = some(f"{a}–{b}" for a, b in uneven)
+        return
+    uneven = {(min(a, b), max(a, b)) for (a, b), size in sizes.items() if sizes.get((b, a)) != size}
+    if 0 < len(uneven) <= len(sizes) // 50:
+        pairs = some(f"{a}–{b}" for a, b in sorted(uneven))
         draft.warn(f"the demands are symmetric but for {pairs}, which may be a slip; kept as given")
 
 
-def _unit(draft: Draft, options: ReadOptions) -> Decimal:
-    stated = draft.unit and gbps_per(draft.unit)
+def _unit_factor(draft: Draft, options: ReadOptions) -> Decimal:
+    """Return the Gbit/s per unit of the draft's demands, as the file or --unit states it."""
+    stated = gbps_per(draft.unit) if draft.unit else None
     if options.unit:
         if (factor := gbps_per(options.unit)) is None:
             raise InputError(f"{quoted(options.unit)} is none of {_UNITS}", "--unit")
@@ -93,7 +100,10 @@ def _unit(draft: Draft, options: ReadOptions) -> Decimal:
 def generated_demands(
     draft: Draft, names: Names, island: dict[str, str], options: ReadOptions
 ) -> Sizes:
-    """Traffic between all sites that links connect. Junctions get none."""
+    """Generate traffic between the sites that links connect. Junctions get none.
+
+    `island` maps each node to one that stands for its connected part of the network.
+    """
     groups = defaultdict(list)
     for name in sorted(names.sites):
         if not names.sites[name].junction:
@@ -111,20 +121,21 @@ def generated_demands(
     else:
         sizes = normal_traffic(len(pairs), options.seed)
     replaced = ", in place of the file's" if draft.demands else ""
-    spared = (
-        ""
-        if possible == len(island) * (len(island) - 1)
-        else "; junctions and unconnected pairs get none"
-    )
-    draft.warn(
-        f"generated {count(wanted, 'demand')} ({options.traffic}, seed {options.seed}){replaced}{spared}"
-    )
+    all_pairs = len(island) * (len(island) - 1)
+    left_out = "" if possible == all_pairs else "; junctions and unconnected pairs get none"
+    model = f"{options.traffic}, seed {options.seed}"
+    draft.warn(f"generated {count(wanted, 'demand')} ({model}){replaced}{left_out}")
     return {pair: Decimal(repr(size)) for pair, size in zip(pairs, sizes, strict=True)}
 
 
 def _some_pairs(
     groups: list[list[str]], wanted: int, possible: int, seed: int
 ) -> list[tuple[str, str]]:
+    """Draw `wanted` of the `possible` ordered pairs of nodes that lie within one group.
+
+    The pairs are numbered group after group, and only numbers are drawn, so that the millions of
+    pairs of a large network are never listed.
+    """
     if wanted == possible:
         return [pair for group in groups for pair in permutations(group, 2)]
     drawn = np.sort(np.random.RandomState(seed).choice(possible, wanted, replace=False))
@@ -132,16 +143,18 @@ def _some_pairs(
     for group in groups:
         size = len(group) * (len(group) - 1)
         for number in drawn[(drawn >= 0) & (drawn < size)].tolist():
-            a, b = divmod(number, len(group) - 1)
-            pairs.append((group[a], group[b + (b >= a)]))
-        drawn -= size
+            source, target = divmod(number, len(group) - 1)
+            if target >= source:
+                target += 1  # No node is its own target.
+            pairs.append((group[source], group[target]))
+        drawn -= size  # The next group's pairs are now numbered from 0.
     return pairs
 
 
 def shaped(sizes: Sizes, draft: Draft, options: ReadOptions) -> tuple[Demand, ...]:
-    """The demands after --mirror, --scale and --mean."""
+    """Apply --mirror, --scale and --mean, and return the finished demands."""
     if options.mirror and sizes:
-        added = {pair[::-1]: size for pair, size in sizes.items() if pair[::-1] not in sizes}
+        added = {(b, a): size for (a, b), size in sizes.items() if (b, a) not in sizes}
         sizes = sizes | added
         draft.warn(f"mirroring added {count(len(added), 'demand')}")
     if options.scale and sizes:
@@ -150,7 +163,8 @@ def shaped(sizes: Sizes, draft: Draft, options: ReadOptions) -> tuple[Demand, ..
     if options.mean and sizes:
         if not (total := sum(sizes[pair] for pair in sorted(sizes))):
             raise draft.error("all demands are 0, so they cannot be scaled to a mean")
-        factor, digits = Decimal(repr(options.mean)) * len(sizes) / total, Context(prec=9)
-        sizes = {pair: digits.multiply(size, factor) for pair, size in sizes.items()}
+        factor = Decimal(repr(options.mean)) * len(sizes) / total
+        nine_digits = Context(prec=9)
+        sizes = {pair: nine_digits.multiply(size, factor) for pair, size in sizes.items()}
         draft.warn(f"the demands are scaled to a mean of {options.mean:g} Gbit/s")
     return tuple(Demand(*pair, float(size)) for pair, size in sizes.items())

@@ -9,6 +9,19 @@ from experimentdb.core.errors import InputError
 from networks.core.choices import DecimalMark, Traffic
 
 SEEDS = 2**31
+"""The number of different seeds, which run from 0 to SEEDS - 1."""
+
+_POSITIVE = (
+    "reach",
+    "circuit_gbps",
+    "max_circuits",
+    "pairs",
+    "scale",
+    "mean",
+    "km_per_unit",
+    "link_km",
+)
+_EXCLUSIVE = (("demands", "traffic"), ("scale", "mean"), ("degrees", "km_per_unit"))
 
 
 class Upload(NamedTuple):
@@ -44,20 +57,21 @@ class ReadOptions:
     seed: int = 1
 
     def __post_init__(self) -> None:
-        positive = ("reach", "circuit_gbps", "max_circuits", "pairs", "scale", "mean")
-        for name in (*positive, "km_per_unit", "link_km"):
+        for name in _POSITIVE:
             if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
                 raise InputError(f"must be a number above 0, not {value}", _flag(name))
-        for a, b in (("demands", "traffic"), ("scale", "mean"), ("degrees", "km_per_unit")):
+        for a, b in _EXCLUSIVE:
             if getattr(self, a) and getattr(self, b):
                 raise InputError(f"give {_flag(a)} or {_flag(b)}, not both")
         if self.pairs and not self.traffic:
             raise InputError("goes with --traffic normal|gravity", "--pairs")
         if not 0 <= self.seed < SEEDS:
             raise InputError(f"must be 0 to {SEEDS - 1}, not {self.seed}", "--seed")
-        for word, kind in ((self.traffic, Traffic), (self.decimal, DecimalMark)):
-            if word is not None:
-                kind.parse(word)
+        # Parsing refuses a word that is not one of the choices.
+        if self.traffic is not None:
+            Traffic.parse(self.traffic)
+        if self.decimal is not None:
+            DecimalMark.parse(self.decimal)
 
 
 def _flag(name: str) -> str:

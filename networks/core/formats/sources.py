@@ -48,12 +48,12 @@ def topohub_terms(name: str) -> Terms:
 
 
 def terms_of_creator(creator: object) -> Terms | None:
-    """From the `Creator` attribute of a GML or GraphML file."""
+    """Return the terms that the `Creator` attribute of a GML or GraphML file implies, if any."""
     return TOPOLOGY_ZOO if "topology zoo" in str(creator).lower() else None
 
 
 def recognised_terms(name: str, link_ends: Iterable[tuple[str, str]]) -> Terms | None:
-    """The terms of the public network that this one is, by its name in TopoHub or by its links.
+    """Return the terms of the public network that this one is, by its TopoHub name or its links.
 
     A file's format proves nothing: people write their own networks in SNDlib's format, and SNDlib's
     networks in others.
@@ -72,7 +72,10 @@ def _links(link_ends: Iterable[tuple[str, str]]) -> Links:
 
 
 def _is_copy(own: Links, public: Links) -> bool:
-    """A copy may have a few links more or fewer, unless nodes with mere numbers leave it to chance."""
+    """Tell whether a network is a copy of a public one, with at most a few links changed.
+
+    Nodes that are merely numbered can match by chance, so such a copy may not add any link.
+    """
     common = own & public
     if len(common) < 0.8 * max(len(own), len(public)):
         return False
@@ -82,10 +85,12 @@ def _is_copy(own: Links, public: Links) -> bool:
 
 @cache
 def _public_links() -> dict[str, Links]:
+    """Return the links of each SNDlib and Topology Zoo network, by its name in TopoHub."""
     found = {}
     for name, path in topohub_files().items():
         if name.startswith(_RECOGNISED_FOLDERS):
             network = json.loads(path.read_bytes())
             label = {node["id"]: str(node.get("name", node["id"])) for node in network["nodes"]}
-            found[name] = _links((label[e["source"]], label[e["target"]]) for e in network["edges"])
+            ends = ((label[edge["source"]], label[edge["target"]]) for edge in network["edges"])
+            found[name] = _links(ends)
     return found

@@ -14,16 +14,18 @@ from networks.core.model.connectivity import islands
 from networks.core.scenario import Coordinates
 
 Lengths = dict[tuple[str, str], float | None]
+"""The km of each link, by the sorted names of its ends. None stands for an unknown length."""
 
 
 @dataclass
 class AssembledTopology:
     lengths: Lengths
-    """By sorted pair of names; None where it cannot be told."""
     positions: dict[str, Point]
     coordinates: Coordinates
     island: dict[str, str]
+    """For each node, one node that stands for its connected part of the network."""
     obstacle: InputError | None = None
+    """The reason why some lengths remain unknown, if any do."""
 
 
 def assemble_topology(draft: Draft, names: Names, options: ReadOptions) -> AssembledTopology:
@@ -45,30 +47,47 @@ def assemble_topology(draft: Draft, names: Names, options: ReadOptions) -> Assem
     return topology
 
 
-def _merged_links(draft: Draft, names: Names) -> Lengths:
-    one_way: dict[tuple[str, str], list[float | None]] = defaultdict(list)
+def _directed_lengths(draft: Draft, names: Names) -> dict[tuple[str, str], list[float | None]]:
+    """Collect the lengths that are listed from each node to each other one. Loops are dropped."""
+    directed: dict[tuple[str, str], list[float | None]] = defaultdict(list)
     loops = []
     for link in draft.links:
-        a, b = (names.find(end, draft, link.place) for end in link[:2])
-        if a == b:
-            loops.append(a)
+        source = names.find(link.source, draft, link.place)
+        target = names.find(link.target, draft, link.place)
+        if source == target:
+            loops.append(source)
         else:
-            one_way[a, b].append(link.value)
+            directed[source, target].append(link.value)
     if loops:
         draft.warn(f"dropped {count(len(loops), 'self-loop')}, at {some(sorted(set(loops)))}")
+    return directed
 
+
+def _shortest(lengths: list[float | None]) -> float | None:
+    return min((km for km in lengths if km is not None), default=None)
+
+
+def _merged_links(draft: Draft, names: Names) -> Lengths:
+    """Make one link per pair of nodes.
+
+    Within one direction the shortest length counts, and of the two directions the longer.
+    """
+    directed = _directed_lengths(draft, names)
+    both_ways = all((b, a) in directed for a, b in directed)
+    records_per_link = 2 if both_ways else 1
     lengths: Lengths = {}
-    both_ways = all((b, a) in one_way for a, b in one_way)
-    parallel, uneven = [], []
-    for a, b in sorted({(min(pair), max(pair)) for pair in one_way}):
-        ways = [one_way.get((a, b), []), one_way.get((b, a), [])]
-        given = [min(kms) for way in ways if (kms := [km for km in way if km is not None])]
-        lengths[a, b] = max(given, default=None)
-        if len(ways[0] + ways[1]) > 1 + both_ways:
+    parallel = []
+    uneven = []
+    for a, b in sorted({(min(pair), max(pair)) for pair in directed}):
+        forward = directed.get((a, b), [])
+        backward = directed.get((b, a), [])
+        known = {km for km in (_shortest(forward), _shortest(backward)) if km is not None}
+        lengths[a, b] = max(known, default=None)
+        if len(forward) + len(backward) > records_per_link:
             parallel.append(f"{a}–{b}")
-        if len(set(given)) > 1:
+        if len(known) > 1:
             uneven.append(f"{a}–{b}")
-    if one_way and both_ways and not draft.one_way_links:
+    if directed and both_ways and not draft.one_way_links:
         draft.warn("every link is listed in both directions and counts once")
     if parallel:
         draft.warn(f"parallel or repeated links are merged into the shortest: {some(parallel)}")
@@ -78,13 +97,13 @@ def _merged_links(draft: Draft, names: Names) -> Lengths:
 
 
 def _coordinates(draft: Draft, options: ReadOptions) -> Coordinates:
+    """Decide what the positions mean: by the options, by the file, or else by their look."""
     if options.km_per_unit:
         return Coordinates.KM
     kind = Coordinates.DEGREES if options.degrees else draft.coordinates
     if kind is None:
-        return (
-            Coordinates.DEGREES if geometry.looks_like_degrees(draft.sites) else Coordinates.DRAWING
-        )
+        in_degrees = geometry.looks_like_degrees(draft.sites)
+        return Coordinates.DEGREES if in_degrees else Coordinates.DRAWING
     if kind is Coordinates.DEGREES:
         for site in draft.sites:
             if site.position and not geometry.on_earth(site.position):
@@ -105,39 +124,58 @@ def _report_islands(draft: Draft, topology: AssembledTopology) -> None:
 
 
 def _fill_lengths(draft: Draft, topology: AssembledTopology, options: ReadOptions) -> None:
-    lengths, at = topology.lengths, topology.positions
-    missing = [pair for pair, km in lengths.items() if km is None]
+    """Give the links without a length one, from --link-km or from the positions of their ends.
+
+    Where that is impossible, the topology's `obstacle` says why.
+    """
+    missing = [pair for pair, km in topology.lengths.items() if km is None]
     if options.link_km:
-        lengths.update(dict.fromkeys(missing, options.link_km))
+        topology.lengths.update(dict.fromkeys(missing, options.link_km))
         draft.warn(
             f"{count(len(missing), 'link')} without a length taken as {options.link_km:g} km"
         )
-        return
-    if at and topology.coordinates is Coordinates.DRAWING:
-        doubt = all(map(geometry.on_earth, at.values())) and draft.coordinates is None
-        topology.obstacle = draft.error(
-            "the links have no lengths, and the positions "
-            + ("are whole numbers, like pixels" if doubt else "are pixels, not degrees")
-            + "; give --km-per-unit KM or --link-km KM"
-            + (", or --degrees if they are longitude and latitude" if doubt else "")
+    elif topology.positions and topology.coordinates is Coordinates.DRAWING:
+        topology.obstacle = _pixels_error(draft, topology.positions)
+    else:
+        _measure_links(draft, topology, missing)
+
+
+def _pixels_error(draft: Draft, positions: dict[str, Point]) -> InputError:
+    problem = "the links have no lengths, and the positions"
+    advice = "give --km-per-unit KM or --link-km KM"
+    may_be_degrees = draft.coordinates is None and all(map(geometry.on_earth, positions.values()))
+    if may_be_degrees:
+        return draft.error(
+            f"{problem} are whole numbers, like pixels; "
+            f"{advice}, or --degrees if they are longitude and latitude"
         )
-        return
+    return draft.error(f"{problem} are pixels, not degrees; {advice}")
+
+
+def _measure_links(
+    draft: Draft, topology: AssembledTopology, missing: list[tuple[str, str]]
+) -> None:
+    """Take the distance between its ends as the length of each link in `missing`."""
+    lengths = topology.lengths
+    positions = topology.positions
     spherical = topology.coordinates is Coordinates.DEGREES
-    if spherical and geometry.looks_like_minutes(list(at.values())):
+    if spherical and geometry.looks_like_minutes(list(positions.values())):
         draft.warn("the positions look like degrees.minutes but are read as decimal degrees")
-    if any(name not in at for pair in missing for name in pair):
-        placed = geometry.place_between_neighbours(at, list(lengths), spherical)
+    if any(name not in positions for pair in missing for name in pair):
+        placed = geometry.place_between_neighbours(positions, list(lengths), spherical)
         if placed:
             draft.warn(
                 f"nodes without a position are placed between their neighbours: {some(placed)}"
             )
-        at.update(placed)
-    if lost := [f"{a}–{b}" for a, b in missing if a not in at]:
-        cause = f"no length and no positions are given for {some(lost)}; give --link-km KM"
+        positions.update(placed)
+    # By now a link has positions at both ends or at neither.
+    if unplaced := [f"{a}–{b}" for a, b in missing if a not in positions]:
+        cause = f"no length and no positions are given for {some(unplaced)}; give --link-km KM"
         topology.obstacle = draft.error(cause)
         return
     distance = geometry.great_circle_km if spherical else math.dist
-    lengths.update({(a, b): round(distance(at[a], at[b]), 3) for a, b in missing})
+    for a, b in missing:
+        lengths[a, b] = round(distance(positions[a], positions[b]), 3)
     how = "great circle from longitude and latitude" if spherical else "straight line on the plane"
     draft.warn(f"{count(len(missing), 'link length')} taken by {how}")
     if zero := [f"{a}–{b}" for a, b in missing if not lengths[a, b]]:
