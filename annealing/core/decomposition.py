@@ -1,7 +1,10 @@
 """A network of any size through any sampler, a few demands at a time.
 
-In each round some demands get one bit: stay, or take one other route. The QUBO holds what each move
-and each pair of moves would change. Its samples are then judged by their full cost.
+In each round some demands get one bit: stay, or move to one other route. The round's QUBO holds what
+each move, and each pair of moves, would change in the cost. Three or more moves on one path interact
+in ways that a quadratic cannot hold, so the samples are then judged by their full cost.
+
+A *leg* is one circuit path of one candidate route. Loads are integers, in the problem's units.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,17 +14,23 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from experimentdb.core.arrays import Bits, Floats, Ints
+from experimentdb.core.arrays import Bits, Floats, Ints, Mask
 from networks.core.model.problem import Problem
 from networks.core.model.program import Block
 from qubo.core.qubo import CouplingGraph, QuboMatrix
 
 BITS = 40
+"""The most moves that one round offers."""
 _STEER = 0.2
 """A path's last circuit counts 1 − STEER·(1 − √fill), so that nearly emptying it counts for something."""
-_OVER_A_LIMIT, _TOLL_STEP = 0.3, 0.01
-_HOT, _COLD = 0.12, 0.02
-"""The size of the random bias on each move, which lets the plan leave a local optimum."""
+_OVER_A_LIMIT = 0.3
+"""What each transceiver or circuit above a limit adds to a read's score."""
+_TOLL_STEP = 0.01
+_FIRST_HEAT = 0.12
+_LAST_HEAT = 0.02
+"""The heat is the size of the random bias on each move, which lets the plan leave a local optimum."""
+_NEARNESS_BONUS = 0.5
+"""In circuits. It favours moves that share paths, since only those give the QUBO couplings."""
 
 Sampler = Callable[[QuboMatrix, int], Bits]
 """From a round's QUBO and its number to its reads."""
@@ -32,76 +41,99 @@ class RoundResult(NamedTuple):
     """The route that each bit offers."""
     reads: Bits
     taken: int
-    """The moves that were made."""
+    """The number of moves that were made."""
     cost: int | None
-    """Of the plan after it; None until a plan within the limits is found."""
+    """The cost of the plan after the round; None until a plan within the limits is found."""
+
+
+class _Moves(NamedTuple):
+    """What one round offers."""
+
+    paths: Ints
+    """The circuit paths whose load any of the moves changes."""
+    load_changes: Ints
+    """One row per move, one column for each of those paths."""
+    bias: Floats
+    """A random addition to each move's cost."""
 
 
 def complete(bits: int) -> CouplingGraph:
     """Every round's QUBO fits this structure, so one embedding serves them all."""
-    return CouplingGraph(
-        bits, np.array(list(combinations(range(bits), 2)), np.int64).reshape(-1, 2)
-    )
+    pairs = np.array(list(combinations(range(bits), 2)), np.int64)
+    return CouplingGraph(bits, pairs.reshape(-1, 2))
 
 
 class Decomposer:
+    """Holds the present choice of routes, and improves it round by round."""
+
     def __init__(self, problem: Problem, seed: int, current: Ints | None = None) -> None:
         """`current` are the routes in force, with -1 for a demand that has none."""
-        self.problem, self._random = problem, np.random.default_rng(seed)
-        c = problem.candidates
-        self._movable = np.diff(c.first_route) > 1
-        self.bits = min(BITS, int(self._movable.sum()))
-        self._leg_size = problem.sizes[c.route_demand[c.leg_route]]
-        fewest_circuits = np.lexsort((np.diff(c.first_leg), c.route_demand))[c.first_route[:-1]]
-        starts = [
-            (choice, problem.route_loads[choice].sum(axis=0))
-            for choice in (
-                [c.first_route[:-1].copy(), fewest_circuits]
-                if current is None
-                else [np.where(current < 0, fewest_circuits, current)]
-            )
-        ]
-        self._choice, self._load = min(
-            starts, key=lambda start: (self._excess(start[1]), self._circuits(start[1]).sum())
-        )
+        self.problem = problem
+        self._candidates = candidates = problem.candidates
+        self._random = np.random.default_rng(seed)
+        self._leg_demand = candidates.route_demand[candidates.leg_route]
+        self._leg_size = problem.sizes[self._leg_demand]
+        has_alternative = np.diff(candidates.first_route) > 1
+        self.bits = min(BITS, int(has_alternative.sum()))
+
+        self._choice = self._starting_choice(current)
+        self._load = self._load_of(self._choice)
+        self._node_tolls = np.zeros(len(problem.transceivers))
         self.best: Ints | None = None
         self.lowest_cost: int | None = None
-        self._node_tolls = np.zeros(len(problem.transceivers))
-        self.start_cost = self._note()
+        self.start_cost = self._keep_if_best()
 
     def rounds(self, sample: Sampler, number: int) -> Iterator[RoundResult]:
         for k in range(number if self.bits else 0):
-            heat = _HOT * (_COLD / _HOT) ** (k / number)
+            heat = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** (k / number)
             self._adjust_tolls()
             routes = self._propose(heat)
-            paths, moves = self._load_changes(routes)
-            bias = heat * self._random.logistic(size=len(routes))
-            reads = sample(self._qubo(paths, moves, bias), k)
-            taken = routes[self._judge(reads, paths, moves, bias)]
-            self._load[paths] += np.isin(routes, taken) @ moves
-            self._choice[self.problem.candidates.route_demand[taken]] = taken
-            yield RoundResult(routes, reads, len(taken), self._note())
+            moves = self._moves_to(routes, heat)
+            reads = sample(self._qubo(moves), k)
+            taken = routes[self._judge(reads, moves)]
+            self._load[moves.paths] += np.isin(routes, taken) @ moves.load_changes
+            self._choice[self._candidates.route_demand[taken]] = taken
+            yield RoundResult(routes, reads, len(taken), self._keep_if_best())
+
+    def _starting_choice(self, current: Ints | None) -> Ints:
+        """The routes in force, or else the better of two simple plans."""
+        fewest_circuits = self._lowest_of_each_demand(np.diff(self._candidates.first_leg))
+        if current is not None:
+            return np.where(current < 0, fewest_circuits, current)
+
+        def excess_then_cost(choice: Ints) -> tuple[int, int]:
+            load = self._load_of(choice)
+            return self._excess(load), self._circuits(load).sum()
+
+        first_routes = self._candidates.first_route[:-1].copy()
+        return min(first_routes, fewest_circuits, key=excess_then_cost)
+
+    def _lowest_of_each_demand(self, route_values: Ints | Floats) -> Ints:
+        """For each demand, its route with the lowest value."""
+        by_demand_then_value = np.lexsort((route_values, self._candidates.route_demand))
+        return by_demand_then_value[self._candidates.first_route[:-1]]
+
+    def _load_of(self, choice: Ints) -> Ints:
+        return self.problem.route_loads[choice].sum(axis=0)
 
     def _circuits(self, load: Ints) -> Ints:
         return -(-load // self.problem.capacity)
 
     def _smoothed(self, load: Ints | Floats) -> Floats:
+        """The circuits of each load, with the last one counted as _STEER says."""
         share = np.maximum(load, 0) / self.problem.capacity
         circuits = np.ceil(share)
         return circuits - _STEER * (1 - np.sqrt(share - circuits + 1))
 
     def _excess(self, load: Ints) -> int:
-        problem, circuits = self.problem, self._circuits(load)
-        over = np.concatenate(
-            [
-                problem.transceivers_used(circuits) - problem.transceivers,
-                circuits - problem.max_circuits,
-            ]
-        )
-        return int(np.maximum(over, 0).sum())
+        """The transceivers and circuits above their limits, added up."""
+        circuits = self._circuits(load)
+        at_nodes = self.problem.transceivers_used(circuits) - self.problem.transceivers
+        on_paths = circuits - self.problem.max_circuits
+        return int(np.maximum(at_nodes, 0).sum() + np.maximum(on_paths, 0).sum())
 
-    def _note(self) -> int | None:
-        """Keep the plan if it is the best so far, and give its exact cost; None if it breaks a limit."""
+    def _keep_if_best(self) -> int | None:
+        """Give the present plan's exact cost, or None if it breaks a limit."""
         problem = self.problem
         exact = problem.sizes_are_exact
         circuits = self._circuits(self._load) if exact else problem.circuits(self._choice)
@@ -109,82 +141,112 @@ class Decomposer:
             return None
         cost = int(circuits.sum())
         if self.lowest_cost is None or cost < self.lowest_cost:
-            self.best, self.lowest_cost = self._choice.copy(), cost
+            self.best = self._choice.copy()
+            self.lowest_cost = cost
         return cost
 
     def _adjust_tolls(self) -> None:
-        """A node's toll rises while it is over its limit, and falls while it has room."""
+        """A node's toll rises while it is over its limit, and falls while it has room.
+
+        A circuit costs 1 plus the tolls at its two ends.
+        """
         problem = self.problem
         over = problem.transceivers_used(self._circuits(self._load)) - problem.transceivers
         self._node_tolls = np.maximum(self._node_tolls + _TOLL_STEP * np.clip(over, -1, 1), 0)
-        self._tolls = 1 + self._node_tolls[problem.candidates.ends].sum(axis=1)
+        self._circuit_prices = 1 + self._node_tolls[self._candidates.ends].sum(axis=1)
 
     def _propose(self, heat: float) -> Ints:
-        """Each demand's cheapest other route, with some chance in it; then demands whose moves meet."""
-        c, load, random = self.problem.candidates, self._load, self._random
-        demand = c.route_demand[c.leg_route]
-        taken = self._choice[demand] == c.leg_route
-        keys = demand * len(load) + c.legs
-        others = load[c.legs] - np.isin(keys, keys[taken]) * self._leg_size
-        added = (self._smoothed(others + self._leg_size) - self._smoothed(others)) * self._tolls[
-            c.legs
-        ]
-        # Half of an opened circuit is forgiven, since another move may make the room.
-        price = np.add.reduceat(np.where(added > 0.5, added / 2, added), c.first_leg[:-1])
-        rise = price - price[self._choice][c.route_demand] - 3 * heat * random.gumbel(size=c.routes)
+        """The routes to offer: cheap alternatives, of demands whose moves lie near each other."""
+        in_use = self._legs_of(self._choice)
+        prices = self._route_prices(in_use)
+        rise = prices - prices[self._choice][self._candidates.route_demand]
+        rise -= 3 * heat * self._random.gumbel(size=self._candidates.routes)
         rise[self._choice] = np.inf
-        other = np.lexsort((rise, c.route_demand))[c.first_route[:-1]]
-        touched = taken | (other[demand] == c.leg_route)
-        near = np.zeros(len(load))
-        near[random.choice(c.legs[taken], 2)] = 1
-        meets = np.bincount(demand[touched], near[c.legs[touched]], len(other)) > 0
-        near[c.legs[touched & meets[demand]]] = 1
-        meets_those = np.bincount(demand[touched], near[c.legs[touched]], len(other)) > 0
-        return other[
-            np.argsort(rise[other] - 0.5 * meets - 0.5 * meets_those, kind="stable")[: self.bits]
-        ]
+        alternatives = self._lowest_of_each_demand(rise)
 
-    def _load_changes(self, routes: Ints) -> tuple[Ints, Ints]:
-        """The paths that the moves touch, and what each move does to their loads."""
-        c = self.problem.candidates
-        moves = np.zeros((len(routes), len(self._load)), np.int64)
-        for row, route, demand in zip(moves, routes, c.route_demand[routes], strict=True):
-            row[c.legs_of(route)] += self.problem.sizes[demand]
-            row[c.legs_of(self._choice[demand])] -= self.problem.sizes[demand]
-        paths = np.flatnonzero(moves.any(axis=0))
-        return paths, moves[:, paths]
+        near, nearly_near = self._demands_near_random_paths(in_use, self._legs_of(alternatives))
+        rank = rise[alternatives] - _NEARNESS_BONUS * near - _NEARNESS_BONUS * nearly_near
+        return alternatives[np.argsort(rank, kind="stable")[: self.bits]]
 
-    def _qubo(self, paths: Ints, moves: Ints, bias: Floats) -> QuboMatrix:
-        load, tolls = self._load[paths], self._tolls[paths]
-        now = self._smoothed(load) @ tolls
-        alone = self._smoothed(load + moves) @ tolls - now
-        upper = self._smoothed(load + moves + moves[:, None]) @ tolls - now - alone - alone[:, None]
-        np.fill_diagonal(upper, alone + bias)
+    def _legs_of(self, choice: Ints) -> Mask:
+        """Which legs belong to these routes, one of each demand."""
+        return choice[self._leg_demand] == self._candidates.leg_route
+
+    def _route_prices(self, in_use: Mask) -> Floats:
+        """What each route would add to the cost if its demand were the last to be placed."""
+        leg_paths = self._candidates.legs
+        demand_and_path = self._leg_demand * len(self._load) + leg_paths
+        is_there_already = np.isin(demand_and_path, demand_and_path[in_use])
+        load_of_others = self._load[leg_paths] - is_there_already * self._leg_size
+        added = self._smoothed(load_of_others + self._leg_size) - self._smoothed(load_of_others)
+        added *= self._circuit_prices[leg_paths]
+        # Half of an opened circuit is forgiven, since another move may make the room.
+        forgiven = np.where(added > 0.5, added / 2, added)
+        return np.add.reduceat(forgiven, self._candidates.first_leg[:-1])
+
+    def _demands_near_random_paths(self, in_use: Mask, offered: Mask) -> tuple[Mask, Mask]:
+        """The demands whose moves touch two random paths in use; and those that touch theirs."""
+        leg_paths = self._candidates.legs
+        touched = in_use | offered
+        is_near = np.zeros(len(self._load))
+
+        def demands_on_near_paths() -> Mask:
+            on_near_path = is_near[leg_paths[touched]]
+            return np.bincount(self._leg_demand[touched], on_near_path, len(self._choice)) > 0
+
+        is_near[self._random.choice(leg_paths[in_use], 2)] = 1
+        first_ring = demands_on_near_paths()
+        is_near[leg_paths[touched & first_ring[self._leg_demand]]] = 1
+        return first_ring, demands_on_near_paths()
+
+    def _moves_to(self, routes: Ints, heat: float) -> _Moves:
+        candidates = self._candidates
+        changes = np.zeros((len(routes), len(self._load)), np.int64)
+        for row, route, demand in zip(
+            changes, routes, candidates.route_demand[routes], strict=True
+        ):
+            row[candidates.legs_of(route)] += self.problem.sizes[demand]
+            row[candidates.legs_of(self._choice[demand])] -= self.problem.sizes[demand]
+        paths = np.flatnonzero(changes.any(axis=0))
+        return _Moves(paths, changes[:, paths], heat * self._random.logistic(size=len(routes)))
+
+    def _qubo(self, moves: _Moves) -> QuboMatrix:
+        """The diagonal holds each move's own effect, and the rest what a pair adds to those."""
+        load = self._load[moves.paths]
+        prices = self._circuit_prices[moves.paths]
+        changes = moves.load_changes
+        now = self._smoothed(load) @ prices
+        alone = self._smoothed(load + changes) @ prices - now
+        together = self._smoothed(load + changes + changes[:, None]) @ prices - now
+        matrix = together - alone - alone[:, None]
+        np.fill_diagonal(matrix, alone + moves.bias)
         # Zero couplings stay stored, so that the structure is the complete one.
-        places = np.triu_indices(len(upper))
-        return QuboMatrix(
-            sparse.csr_array((upper[places], places)), 0.0, (Block("moves", len(upper)),)
-        )
+        upper = np.triu_indices(len(matrix))
+        triangular = sparse.csr_array((matrix[upper], upper))
+        return QuboMatrix(triangular, 0.0, (Block("moves", len(matrix)),))
 
-    def _judge(self, reads: Bits, paths: Ints, moves: Ints, bias: Floats) -> Ints:
+    def _judge(self, reads: Bits, moves: _Moves) -> Ints:
         """The moves of the best read, or none. A plan within the limits never leaves them."""
-        problem = self.problem
-        options = np.vstack([np.zeros((1, len(moves)), np.int64), reads])
-        loads = self._load[paths] + options @ moves
-        circuits = self._circuits(loads)
-        nodes, ends = np.unique(problem.candidates.ends[paths], return_inverse=True)
-        touches = (ends.reshape(-1, 2, 1) == np.arange(len(nodes))).sum(axis=1)
-        used = (
-            problem.transceivers_used(self._circuits(self._load))[nodes]
-            + (circuits - circuits[0]) @ touches
-        )
-        excess = np.maximum(used - problem.transceivers[nodes], 0).sum(axis=1) + np.maximum(
-            circuits - problem.max_circuits, 0
-        ).sum(axis=1)
-        score = self._smoothed(loads) @ self._tolls[paths] + options @ bias + _OVER_A_LIMIT * excess
+        no_move = np.zeros((1, len(moves.bias)), np.int64)
+        options = np.vstack([no_move, reads])
+        loads = self._load[moves.paths] + options @ moves.load_changes
+        excess = self._excess_of_options(self._circuits(loads), moves.paths)
+        cost = self._smoothed(loads) @ self._circuit_prices[moves.paths]
+        score = cost + options @ moves.bias + _OVER_A_LIMIT * excess
         if self.best is not None:
             score[excess > 0] = np.inf
         return np.flatnonzero(options[score.argmin()])
+
+    def _excess_of_options(self, circuits: Ints, paths: Ints) -> Ints:
+        """As `_excess`, on these paths and their ends, for rows of circuits. Row 0 is the present."""
+        problem = self.problem
+        nodes, ends = np.unique(self._candidates.ends[paths], return_inverse=True)
+        path_ends_at_node = (ends.reshape(-1, 2, 1) == np.arange(len(nodes))).sum(axis=1)
+        used_now = problem.transceivers_used(self._circuits(self._load))[nodes]
+        used = used_now + (circuits - circuits[0]) @ path_ends_at_node
+        at_nodes = np.maximum(used - problem.transceivers[nodes], 0).sum(axis=1)
+        on_paths = np.maximum(circuits - problem.max_circuits, 0).sum(axis=1)
+        return at_nodes + on_paths
 
 
 def random_bits(reads: int, seed: int) -> Sampler:

@@ -8,7 +8,7 @@ import dimod
 import numpy as np
 
 from annealing.core.external import checked_spins
-from annealing.core.samples import NO_REPAIR, Samples, cheapest, check
+from annealing.core.samples import NO_REPAIR, Samples, cheapest, check, routes_selected
 from experimentdb.core.arrays import Bits, Ints
 from experimentdb.core.errors import count
 from experimentdb.core.notebook import facts_html
@@ -101,8 +101,8 @@ class DecodedSamples:
     def _cheapest(self, packed: Bits) -> Ints:
         """The cheapest choice of routes among these feasible samples."""
         bits = np.unpackbits(packed, axis=1, count=self._encoded.qubo.size)
-        _, routes = self._encoded.decode(bits).selected.nonzero()
-        return cheapest(self._encoded.problem, routes.reshape(len(bits), -1))
+        selected = self._encoded.decode(bits).selected
+        return cheapest(self._encoded.problem, routes_selected(selected))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -19,7 +19,7 @@ class Samples:
     """The distinct reads: feasible ones first by cost, then the others, each by energy."""
 
     packed: Bits
-    """Eight bits a byte, the first bit highest."""
+    """Eight bits per byte, the first bit highest."""
     occurrences: Ints
     energy: Floats
     cost: Ints
@@ -73,35 +73,72 @@ class Summary:
 
 
 def check(encoding: Encoding, bits: Bits, chain_breaks: Floats, reference: Ints | None) -> Samples:
-    """`reference` is the choice of routes that distances are measured from."""
-    packed = np.packbits(np.pad(bits, ((0, 0), (0, 0 if bits.shape[1] else 1))), axis=1)
-    keys = np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel()
-    _, first, group, occurrences = np.unique(keys, True, True, True)
-    bits, packed = bits[first], packed[first]
-    breaks = np.bincount(group, chain_breaks, len(first)) / occurrences
+    """Merge equal reads, then decode, check and repair each sample.
 
+    `reference` is the choice of routes that distances are measured from.
+    """
     problem = encoding.problem
-    aim = np.isin(np.arange(problem.candidates.routes), [] if reference is None else reference)
-    cost, broken, distance, mended = np.zeros((4, len(bits)), np.int64)
-    finalists, repairs = [], []
-    for rows in in_slices(len(bits), max(bits.shape[1], len(aim))):
-        selected, cost[rows], broken[rows] = encoding.decode(bits[rows])
-        distance[rows] = (selected != aim).sum(axis=1)
-        if len(feasible := selected[broken[rows] == 0]):
-            finalists.append(cheapest(problem, feasible.nonzero()[1].reshape(len(feasible), -1)))
-        repaired = repair(problem, selected)
-        mended[rows] = np.where(repaired.fits, repaired.cost, NO_REPAIR)
-        if repaired.fits.any():
-            least = repaired.fits & (repaired.cost == repaired.cost[repaired.fits].min())
-            repairs.append(_truly_cheapest(problem, repaired.choices[least]))
-    best, best_repaired = (
-        cheapest(problem, np.array(some)) if some else None for some in (finalists, repairs)
+    packed = _packed(bits)
+    first_read, sample_of_read, occurrences = _equal_rows(packed)
+    bits = bits[first_read]
+    in_reference = np.isin(
+        np.arange(problem.candidates.routes), [] if reference is None else reference
     )
 
+    cost, broken, distance, repaired_cost = np.zeros((4, len(bits)), np.int64)
+    best_of_slices = []
+    best_repaired_of_slices = []
+    for rows in in_slices(len(bits), max(bits.shape[1], len(in_reference))):
+        selected, cost[rows], broken[rows] = encoding.decode(bits[rows])
+        distance[rows] = (selected != in_reference).sum(axis=1)
+        if len(feasible := selected[broken[rows] == 0]):
+            best_of_slices.append(cheapest(problem, routes_selected(feasible)))
+        repaired = repair(problem, selected)
+        repaired_cost[rows] = np.where(repaired.fits, repaired.cost, NO_REPAIR)
+        if repaired.fits.any():
+            tied = repaired.fits & (repaired.cost == repaired.cost[repaired.fits].min())
+            best_repaired_of_slices.append(_truly_cheapest(problem, repaired.choices[tied]))
+
+    def best_of(choices: list[Ints]) -> Ints | None:
+        return cheapest(problem, np.array(choices)) if choices else None
+
     energy = encoding.qubo.energies(bits)
+    mean_chain_breaks = np.bincount(sample_of_read, chain_breaks, len(bits)) / occurrences
     order = np.lexsort((energy, np.where(broken == 0, cost, 0), broken != 0))
-    columns = (packed, occurrences, energy, cost, broken, breaks, distance)
-    return Samples(*(column[order] for column in columns), best, mended[order], best_repaired)  # type: ignore[call-arg,arg-type]
+    return Samples(
+        packed=packed[first_read[order]],
+        occurrences=occurrences[order],
+        energy=energy[order],
+        cost=cost[order],
+        broken=broken[order],
+        chain_breaks=mean_chain_breaks[order],
+        distance=distance[order],
+        best=best_of(best_of_slices),
+        repaired_cost=repaired_cost[order],
+        best_repaired=best_of(best_repaired_of_slices),
+    )
+
+
+def _packed(bits: Bits) -> Bits:
+    """Eight bits per byte. A QUBO without bits gets one zero byte, so that no row is empty."""
+    if bits.shape[1] == 0:
+        return np.zeros((len(bits), 1), np.uint8)
+    return np.packbits(bits, axis=1)
+
+
+def _equal_rows(packed: Bits) -> tuple[Ints, Ints, Ints]:
+    """The first row of each group of equal ones, each row's group, and the groups' sizes."""
+    one_value_per_row = np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel()
+    _, first, group, sizes = np.unique(
+        one_value_per_row, return_index=True, return_inverse=True, return_counts=True
+    )
+    return first, group, sizes
+
+
+def routes_selected(feasible: Mask) -> Ints:
+    """Each demand's route, one row per sample. Feasible samples select one route per demand."""
+    _, routes = feasible.nonzero()
+    return routes.reshape(len(feasible), -1)
 
 
 def cheapest(problem: Problem, choices: Ints) -> Ints:
@@ -117,14 +154,17 @@ def _truly_cheapest(problem: Problem, tied: Ints) -> Ints:
 
 
 def tally(values: Ints, weights: Ints) -> dict[str, int]:
+    """The total weight of each value. The keys are text, as in a JSON column."""
     distinct, group = np.unique(values, return_inverse=True)
     totals = np.bincount(group, weights, len(distinct)).astype(int)
     return dict(zip(map(str, distinct.tolist()), totals.tolist(), strict=True))
 
 
 def summarise(samples: Samples, with_reference: bool) -> Summary:
-    weights, feasible = samples.occurrences, samples.feasible
-    reads, mended = int(weights.sum()), samples.repaired_cost != NO_REPAIR
+    weights = samples.occurrences
+    reads = int(weights.sum())
+    feasible = samples.feasible
+    mended = samples.repaired_cost != NO_REPAIR
     return Summary(
         reads=reads,
         distinct_samples=len(weights),
@@ -145,12 +185,14 @@ def summarise(samples: Samples, with_reference: bool) -> Summary:
 
 def random_repairs(encoding: Encoding, reads: int, seed: int) -> dict[str, int]:
     """The control: what the same repair makes of as many random bit strings, by cost."""
-    random, size, costs = np.random.default_rng(seed), encoding.qubo.size, []
-    for rows in in_slices(reads, size + encoding.problem.candidates.routes):
+    random = np.random.default_rng(seed)
+    size = encoding.qubo.size
+    routes = encoding.problem.candidates.routes
+    costs = []
+    for rows in in_slices(reads, size + routes):
         bits = random.integers(0, 2, (len(range(reads)[rows]), size), np.uint8)
-        repaired = repair(
-            encoding.problem, encoding.variables(bits)[:, : encoding.problem.candidates.routes] > 0
-        )
+        selected = encoding.variables(bits)[:, :routes] > 0
+        repaired = repair(encoding.problem, selected)
         costs.append(repaired.cost[repaired.fits])
     found = np.concatenate(costs)
     return tally(found, np.ones_like(found))

@@ -16,7 +16,7 @@ from annealing.core.settings import ChainBreaks, Sampling, check_reads
 from experimentdb.core.arrays import Bits, Floats
 from experimentdb.core.hashing import derived_seed
 from qubo.core.embedding import Layout
-from qubo.core.qubo import QuboMatrix
+from qubo.core.qubo import Ising, QuboMatrix
 
 _BATCH_WORK = 2e10
 _BATCH_SPINS = 2e7
@@ -33,10 +33,8 @@ class Reads:
 
     @classmethod
     def joined(cls, parts: Sequence["Reads"], seconds: float) -> "Reads":
-        bits, breaks = (
-            np.vstack([p.bits for p in parts]),
-            np.hstack([p.chain_breaks for p in parts]),
-        )
+        bits = np.vstack([part.bits for part in parts])
+        breaks = np.hstack([part.chain_breaks for part in parts])
         return cls(bits, breaks, seconds, parts[0].chain_strength)
 
     def kept(self, method: ChainBreaks) -> "Reads":
@@ -60,31 +58,38 @@ class EmbeddedProblem:
         transform: int,
         start: Bits | None,
     ) -> None:
-        self._layout, self._sampling = layout, sampling
-        self._logical = model = qubo.ising()
-        self.strength, self.labels = None, list(range(qubo.size))
+        self._layout = layout
+        self._sampling = sampling
+        self._logical = qubo.ising()
+        model = self._logical
+        self.labels = list(range(qubo.size))
+        self.strength = None
         if layout:
-            strength = chain_strength(model, sampling.chain_strength)
-            self.strength = float(np.max(strength, initial=0))
-            model, self.labels = layout.embed(model, strength), layout.qubits.tolist()
-        random = np.random.default_rng([sampling.seed, transform])
-        self._signs = 1 - 2 * random.integers(0, 2 if transform else 1, len(model.h), np.int8)
-        flipped = model._replace(
-            h=model.h * self._signs, j=model.j * self._signs[model.pairs].prod(axis=1)
-        )
-        self.bqm = dimod.BinaryQuadraticModel.from_numpy_vectors(
-            flipped.h,
-            (*flipped.pairs.T, flipped.j),
-            flipped.offset,
+            strengths = chain_strength(self._logical, sampling.chain_strength)
+            model = layout.embed(self._logical, strengths)
+            self.labels = layout.qubits.tolist()
+            self.strength = float(np.max(strengths, initial=0))
+        self._signs = _reversal_signs(len(model.h), sampling.seed, transform)
+        self.bqm = self._reversed(model)
+        self.start = None if start is None else self._start_spins(start)
+
+    def _reversed(self, model: Ising) -> dimod.BinaryQuadraticModel:
+        """The model over spins that are each multiplied by their sign."""
+        fields = model.h * self._signs
+        couplings = model.j * self._signs[model.pairs].prod(axis=1)
+        return dimod.BinaryQuadraticModel.from_numpy_vectors(
+            fields,
+            (*model.pairs.T, couplings),
+            model.offset,
             dimod.SPIN,
             variable_order=self.labels,
         )
-        self.start = None
-        if start is not None:
-            spins = (2 * start.astype(int) - 1).repeat(
-                layout.lengths if layout else 1
-            ) * self._signs
-            self.start = dict(zip(self.labels, spins.tolist(), strict=True))
+
+    def _start_spins(self, bits: Bits) -> dict[int, int]:
+        spins = 2 * bits.astype(int) - 1
+        if self._layout:
+            spins = spins.repeat(self._layout.lengths)
+        return dict(zip(self.labels, (spins * self._signs).tolist(), strict=True))
 
     def reads(self, spins: Spins, seed: int) -> Reads:
         """From the sampler's spins, whose columns follow `labels`."""
@@ -94,6 +99,14 @@ class EmbeddedProblem:
         method = self._sampling.chain_breaks
         bits, breaks = resolve_chains(spins, self._layout, self._logical, method, seed)
         return Reads(bits, breaks, chain_strength=self.strength)
+
+
+def _reversal_signs(spins: int, seed: int, transform: int) -> Spins:
+    """-1 for each spin that this transform flips, and +1 for the others."""
+    if transform == 0:
+        return np.ones(spins, np.int8)
+    flipped = np.random.default_rng([seed, transform]).integers(0, 2, spins, np.int8)
+    return 1 - 2 * flipped
 
 
 def transforms(sampling: Sampling) -> dict[int, int]:
