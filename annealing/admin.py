@@ -4,12 +4,11 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db import transaction
 from django.http import HttpRequest
 
 from annealing.models import Decomposition, QpuProblem, Round, Sample, Study, Submission
+from annealing.services.submissions import set_exclusion
 from experimentdb.admin import RecordAdmin, TableAdmin
-from experimentdb.curation import log
 
 
 class ExclusionForm(forms.Form):
@@ -53,11 +52,6 @@ class SubmissionAdmin(RecordAdmin):
     def sampled_feasible_reads(self, row: Submission) -> int | None:
         return None if row.presolved else row.feasible_reads
 
-    def _set_reason(self, request: HttpRequest, rows: Any, reason: str) -> None:
-        with transaction.atomic():
-            log(request.user, rows, f"Excluded: {reason}" if reason else "Included again.")
-            rows.update(excluded=reason)
-
     @admin.action(description="Exclude from the statistics, with a reason")
     def exclude_rows(self, request: HttpRequest, rows: Any) -> Any:
         return self.ask(
@@ -65,12 +59,12 @@ class SubmissionAdmin(RecordAdmin):
             rows,
             ExclusionForm,
             "Exclude",
-            lambda reason: self._set_reason(request, rows, reason),
+            lambda reason: set_exclusion(request.user, rows, reason),
         )
 
     @admin.action(description="Include in the statistics again")
     def include_rows(self, request: HttpRequest, rows: Any) -> None:
-        self._set_reason(request, rows, "")
+        set_exclusion(request.user, rows, "")
 
 
 @admin.register(Sample)

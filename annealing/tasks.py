@@ -12,6 +12,7 @@ from annealing.core.settings import Sampling
 from annealing.models import Study
 from annealing.services.experiments import StoringRunner
 from annealing.services.qpu import Budget
+from annealing.services.studies import add_to_study
 from annealing.services.submissions import Request
 from experimentdb.core.hashing import content_hash
 from experimentdb.jobs.running import Tick, handles
@@ -55,5 +56,5 @@ def sample(job: Job, tick: Tick) -> dict[str, Any]:
             submission = runner.submit(request)
         except NoEmbedding as result:
             return {"reason": str(result)}
-    study.submissions.add(submission)
+    add_to_study(study, submission)
     return {"submission": submission.pk, "url": submission.get_absolute_url()}

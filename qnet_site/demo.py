@@ -7,6 +7,7 @@ from annealing.core.registry import EMULATOR, RANDOM, SA, SAMPLERS
 from annealing.core.settings import Sampling, usual_chain_rule
 from annealing.models import Study, Submission
 from annealing.services.experiments import StoringRunner
+from annealing.services.studies import add_to_study
 from annealing.services.submissions import Request
 from experimentdb.curation import publish
 from networks.core.formats.sources import SNDLIB
@@ -65,7 +66,7 @@ def _run_study(demo: _DemoStudy, runner: StoringRunner) -> Iterator[str]:
         qubo = store_qubo(scenario, formulation_of(encoding, demo.accuracy, None, "published"))
         sampling = Sampling(sampler, chain_strength=usual_chain_rule(encoding))
         submission = runner.submit(Request(qubo, sampling))
-        study.submissions.add(submission)
+        add_to_study(study, submission)
         bits = qubo.qubo_class.structure.size
         setting = f"{demo.network}, {encoding} encoding ({bits} bits), {sampler.label}"
         yield f"{setting}: {_outcome(submission)}"

@@ -108,6 +108,15 @@ def sampler_label(name: str) -> str:
     return f"external sampler {name}"
 
 
+def sampler_kind(name: str, quantum: bool) -> str:
+    """One word for a badge. qnet does not call a sampler classical that it does not know."""
+    if is_imported(name):
+        return "imported"
+    if quantum:
+        return "quantum"
+    return "classical" if SAMPLERS.find(name) else "external"
+
+
 def is_imported(name: str) -> bool:
     return name.startswith((IMPORTED, IMPORTED_AS_QUANTUM))
 

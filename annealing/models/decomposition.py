@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from annealing.core.registry import (
     LONGEST_NAME,
+    sampler_kind,
     sampler_label,
 )
 from annealing.core.settings import PRESOLVE_LABEL
@@ -68,6 +69,10 @@ class Decomposition(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("decomposition", args=[self.pk])
+
+    @property
+    def sampler_kind(self) -> str:
+        return sampler_kind(self.sampler, self.quantum)
 
     @property
     def sampler_label(self) -> str:

@@ -12,6 +12,7 @@ from annealing.core.registry import (
     QPU,
     SamplerEntry,
     is_imported,
+    sampler_kind,
     sampler_label,
     stored_sampler,
 )
@@ -255,6 +256,10 @@ class Submission(ContentAddressed):
             self.spin_reversals,
             self.noise,
         )
+
+    @property
+    def sampler_kind(self) -> str:
+        return sampler_kind(self.sampler, self.quantum)
 
     @property
     def sampler_label(self) -> str:

@@ -10,7 +10,7 @@ from annealing.core import estimates
 from annealing.core.design import Cell, Design, Source
 from annealing.core.external import takes_schedule
 from annealing.core.settings import Sampling, check_reads
-from annealing.models import Study
+from annealing.models import Study, Submission
 from annealing.permissions import USE_QPU
 from annealing.queues import SAMPLING_QUEUE
 from experimentdb.access import require_owner_or_curator, require_permission
@@ -257,6 +257,10 @@ def propose(design: Design, user: Any, extend: bool) -> Proposal:
         return stored_or_catalogued(source.network, design.reading, source.traffic_seed)
 
     return Proposal(design, read, study)
+
+
+def add_to_study(study: Study, submission: Submission) -> None:
+    study.submissions.add(submission)
 
 
 def _require_rights(user: Any, design: Design, study: Study | None) -> None:

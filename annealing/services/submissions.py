@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import IntegerField
+from django.db.models import IntegerField, QuerySet
 from django.db.models.functions import Coalesce
 from numpy.typing import NDArray
 
@@ -27,10 +27,12 @@ from annealing.core.sampling import Reads, draw
 from annealing.core.settings import Sampling
 from annealing.models import QpuProblem, Sample, Submission
 from annealing.services.qpu import Budget, draw_on_qpu
+from experimentdb.access import Actor
 from experimentdb.bulk import insert_columns
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import InputError
 from experimentdb.core.hashing import content_hash
+from experimentdb.curation import log
 from networks.services.plans import reference_plan, store_plan
 from qubo.core.encoding import Encoding
 from qubo.models import Embedding, Qubo
@@ -216,6 +218,13 @@ def insert_samples(submission: Submission, samples: Samples) -> None:
         "repaired_cost": np.ma.masked_equal(samples.repaired_cost, NO_REPAIR),
     }
     insert_columns(Sample, columns)
+
+
+@transaction.atomic
+def set_exclusion(curator: Actor, submissions: QuerySet[Submission], reason: str) -> None:
+    """Leave them out of the statistics for this reason; with an empty one, count them again."""
+    log(curator, submissions, f"Excluded: {reason}" if reason else "Included again.")
+    submissions.update(excluded=reason)
 
 
 def repeats(submission: Submission) -> bool:

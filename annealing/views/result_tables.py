@@ -47,7 +47,10 @@ def grid(sampler: Group, address: figures.Address) -> Grid:
     return Grid(
         figures.label(sampler),
         [word_for("penalty", penalty) for penalty in penalties],
-        [(schedule, [cells.get((schedule, p)) for p in penalties]) for schedule in schedules],
+        [
+            (word_for("schedule", schedule), [cells.get((schedule, p)) for p in penalties])
+            for schedule in schedules
+        ],
         _pooled_in(groups),
     )
 

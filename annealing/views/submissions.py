@@ -56,7 +56,7 @@ def submission_listing(title: str, submissions: Any, query: str = "", **more: An
             s.sampler_label,
             s.encoding,
             word_for("penalty", s.penalty),
-            s.schedule,
+            word_for("schedule", s.schedule),
             None if s.presolved else s.requested_reads,
             _feasible_cell(s),
             s.best_raw_cost,
@@ -212,7 +212,11 @@ def submission(request: HttpRequest, pk: int) -> HttpResponse:
             else "sampled without an embedding",
         ),
     ]
-    facts = {"Schedule (µs)": row.schedule, "Seed": str(row.seed), "Time (s)": row.seconds}
+    facts = {
+        "Schedule (µs)": word_for("schedule", row.schedule),
+        "Seed": str(row.seed),
+        "Time (s)": row.seconds,
+    }
     if embedding:
         facts |= {
             "Hardware": embedding.hardware.name,

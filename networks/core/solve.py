@@ -6,7 +6,7 @@ from time import perf_counter
 import numpy as np
 
 from experimentdb.core.arrays import Ints
-from experimentdb.core.errors import ConsistencyError, InputError, count, quoted
+from experimentdb.core.errors import ConsistencyError, InputError, QnetError, count, quoted
 from networks.core.choices import MOVE_COST, parse_candidates
 from networks.core.model.problem import Problem, build_problem
 from networks.core.plan import Plan, plan_for, routes_taken
@@ -119,7 +119,11 @@ def _run(
     if entry.name in SOLVERS.built_in:
         return entry.solve(problem, deadline, seed, current)
     lower_bound = counting_bound(problem)
-    answer = entry.solve(problem, deadline, seed, current)
+    try:
+        answer = entry.solve(problem, deadline, seed, current)
+    except Exception as error:  # Other people's code can fail in any way.
+        cause = f"{type(error).__name__}: {error}"
+        raise QnetError(f"the solver {entry.name} failed ({cause})") from error
     return Outcome(_checked_choice(entry.name, problem, answer), lower_bound)
 
 

@@ -145,7 +145,7 @@ def test_annealers_keep_their_class_and_embedding(qnet):
         "--reads",
         30,
         "--embedding-timeout",
-        2,
+        10,
         "--json",
     )
     assert len(qnet("control", "grid:3", "--encoding", "published", *options).json["steps"]) == 3

@@ -171,3 +171,10 @@ def test_a_notebook_gets_names_and_reasons_escaped():
     markup = Result(plan, 1, 0.0, "<b>", reasons=("<b>",))._repr_html_()
     assert "<b>" not in markup
     assert markup.count("&lt;b&gt;") == 3
+
+
+def test_a_plugin_that_fails_is_named_without_a_traceback(qnet, monkeypatch):
+    monkeypatch.setattr(plugin, "FEWEST_LEGS", SolverEntry("broken", "broken", lambda *_: 1 / 0))
+    run = qnet("solve", "grid:3", "--solver", "broken")
+    assert run.status == 1
+    assert "the solver broken failed (ZeroDivisionError" in run.err

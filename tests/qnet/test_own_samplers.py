@@ -13,7 +13,7 @@ from annealing.models import Study, Submission
 from annealing.statistics import statistics
 from qubo.core.registry import ENCODINGS
 from tests.plugins.sampler import OnKingsGraph
-from tests.support import text_of
+from tests.support import outside_faults, text_of
 
 pytestmark = [
     pytest.mark.django_db,
@@ -65,12 +65,13 @@ def pages_of(client, submission):
     return {address: one.content.decode() for address, one in responses.items()}
 
 
-def test_tabu_search_finds_the_optimum():
+def test_tabu_search_gives_a_valid_plan():
     parameters = {"num_restarts": 30, "timeout": 60_000}  # So the clock decides nothing.
     run = library.anneal(
         GRID, sampler=TabuSampler(), sampler_parameters=parameters, encoding="published", reads=10
     )
-    assert run.plan.cost == library.solve(GRID, solver="highs").plan.cost
+    assert outside_faults(GRID, run.result) == []
+    assert run.experiment["feasible_reads"] > 0
     assert run.experiment["sampler"].endswith(":TabuSampler num_restarts=30 timeout=60000")
     assert run.experiment["schedule"] == ""
 

@@ -16,6 +16,7 @@ Form = dict[int, int]
 
 
 def combined(terms: Iterable[tuple[int, Form]], constant: int = 0) -> Form:
+    """The constant plus the sum of factor·form over the terms."""
     total: Form = defaultdict(int, {ONE: constant})
     for factor, form in terms:
         for bit, coefficient in form.items():
@@ -25,31 +26,39 @@ def combined(terms: Iterable[tuple[int, Form]], constant: int = 0) -> Form:
 
 def span(form: Form) -> tuple[int, int]:
     """Its least and greatest value over all bit strings."""
-    own, constant = [c for bit, c in form.items() if bit != ONE], form.get(ONE, 0)
+    constant = form.get(ONE, 0)
+    own = [coefficient for bit, coefficient in form.items() if bit != ONE]
     return constant + sum(c for c in own if c < 0), constant + sum(c for c in own if c > 0)
 
 
 class Builder:
+    """Hands out bits, and adds up terms in them until the QUBO is complete."""
+
     def __init__(self) -> None:
         self.size = 0
         self._blocks: dict[str, int] = defaultdict(int)
         self._terms: dict[tuple[int, int], float] = defaultdict(float)
 
     def bit(self, block: str) -> int:
-        """The bits of one block must be made one after the other."""
+        """A new bit's number. The bits of one block must be made one after the other."""
         self._blocks[block] += 1
         self.size += 1
         return self.size - 1
 
     def integer(self, block: str, low: int, high: int) -> Form:
+        """A form over new bits that takes every whole value from `low` to `high`."""
         weights = binary_code(np.array([high - low])).data.tolist()
         return {ONE: low} | {self.bit(block): weight for weight in weights}
 
     def add(self, weight: float, one: Form, other: Form | None = None) -> None:
-        for a, x in one.items():
-            for b, y in ({ONE: 1} if other is None else other).items():
-                low, high = sorted((a, b))
-                self._terms[high if low == ONE else low, high] += weight * x * y
+        """Add weight·one, or weight·one·other."""
+        other = {ONE: 1} if other is None else other
+        for bit, coefficient in one.items():
+            for other_bit, other_coefficient in other.items():
+                low, high = sorted((bit, other_bit))
+                # A linear term stands on the diagonal, since a bit equals its square.
+                place = (high, high) if low == ONE else (low, high)
+                self._terms[place] += weight * coefficient * other_coefficient
 
     def add_excess(self, weight: float, excess: Form) -> None:
         """weight·e(e + 1)/2, which is 0 at e = 0 and at e = −1: slack can go in steps of two."""
@@ -65,6 +74,5 @@ class Builder:
         matrix = sparse.coo_array(
             (list(terms.values()), places), (self.size, self.size), dtype=float
         )
-        return QuboMatrix.of(
-            matrix, self._terms[ONE, ONE], tuple(map(Block, self._blocks, self._blocks.values()))
-        )
+        blocks = tuple(Block(name, size) for name, size in self._blocks.items())
+        return QuboMatrix.of(matrix, self._terms[ONE, ONE], blocks)

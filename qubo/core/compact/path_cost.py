@@ -4,7 +4,7 @@ Each y says whether a demand takes the path. Helper bits may be added: over them
 exactly the circuits, so they constrain nothing, and a wrong one only raises the energy.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations, product
 from typing import NamedTuple
@@ -19,6 +19,8 @@ HELPERS = "helpers"
 _MOST_ENUMERATED = 10
 _FINEST_SCALE = 32
 
+Polynomial = dict[tuple[int, ...], int]
+"""A coefficient for each product of y, which is given by their numbers."""
 Slope = tuple[int, int]
 """The least and the most that one more of a y can add, over all bit strings."""
 
@@ -40,19 +42,30 @@ class Staircase(NamedTuple):
 def add_cost(
     builder: Builder, fixed: int, sizes: Sequence[int], takes: Sequence[Form], capacity: int
 ) -> list[Slope]:
+    """Add one path's circuits to the energy, and give each demand's slope.
+
+    `fixed` is the load that the path always carries. Each undecided demand has a size, and a linear
+    form in `takes` that is its y.
+    """
     whole, stairs = _split(fixed, sizes, capacity)
     builder.add(1, combined(zip(whole, takes, strict=True)))
     terms = _polynomial(stairs)
-    if (
-        terms is not None
-        and sum(len(term) > 2 for term in terms) <= 1
-        and max(map(len, terms), default=0) <= 3
-    ):
+    if terms is not None and _needs_at_most_one_helper(terms):
         slopes = _add_polynomial(builder, terms, takes)
     else:
         stairs = _coarsest(stairs)
         builder.add(1, _add_counter(builder, stairs, takes, 1.0, exact=False))
         slopes = _stair_slopes(stairs)
+    return _raised(slopes, whole)
+
+
+def _needs_at_most_one_helper(terms: Polynomial) -> bool:
+    above_quadratic = [len(term) for term in terms if len(term) > 2]
+    return above_quadratic in ([], [3])
+
+
+def _raised(slopes: Sequence[Slope], whole: Sequence[int]) -> list[Slope]:
+    """The slopes with each demand's whole circuits added."""
     return [(w + low, w + high) for w, (low, high) in zip(whole, slopes, strict=True)]
 
 
@@ -67,38 +80,31 @@ def add_counted_cost(
     """For a path under a limit. It also gives a linear form, which `weight` holds above the circuits."""
     whole, stairs = _split(fixed, sizes, capacity)
     stairs = _coarsest(stairs)
-    circuits = combined(
-        [
-            *zip(whole, takes, strict=True),
-            (1, _add_counter(builder, stairs, takes, weight, exact=True)),
-        ]
-    )
+    counter = _add_counter(builder, stairs, takes, weight, exact=True)
+    circuits = combined([*zip(whole, takes, strict=True), (1, counter)])
     builder.add(1, circuits)
-    return [
-        (w + low, w + high) for w, (low, high) in zip(whole, _stair_slopes(stairs), strict=True)
-    ], circuits
+    return _raised(_stair_slopes(stairs), whole), circuits
 
 
 def _split(fixed: int, sizes: Sequence[int], capacity: int) -> tuple[list[int], Staircase]:
     """The nearest whole circuits of each demand are linear. What is left may be negative."""
     whole = [(size + (capacity - 1) // 2) // capacity for size in sizes]
-    return whole, Staircase(
-        tuple(size - w * capacity for size, w in zip(sizes, whole, strict=True)), fixed, capacity
-    )
+    rests = tuple(size - circuits * capacity for size, circuits in zip(sizes, whole, strict=True))
+    return whole, Staircase(rests, fixed, capacity)
 
 
 def _choices(users: int) -> Ints:
+    """Every combination of the y, one per row."""
     return np.arange(2**users)[:, None] >> np.arange(users) & 1
 
 
 def _levels(stairs: Staircase) -> Ints:
-    return -(
-        -(stairs.offset + _choices(len(stairs.weights)) @ np.array(stairs.weights, np.int64))
-        // stairs.step
-    )
+    """The staircase's value for each row of `_choices`."""
+    loads = stairs.offset + _choices(len(stairs.weights)) @ np.array(stairs.weights, np.int64)
+    return -(-loads // stairs.step)
 
 
-def _polynomial(stairs: Staircase) -> dict[tuple[int, ...], int] | None:
+def _polynomial(stairs: Staircase) -> Polynomial | None:
     """Its terms in the y, by Möbius inversion."""
     users = len(stairs.weights)
     if users > _MOST_ENUMERATED:
@@ -113,28 +119,33 @@ def _polynomial(stairs: Staircase) -> dict[tuple[int, ...], int] | None:
     }
 
 
-def _add_polynomial(
-    builder: Builder, terms: dict[tuple[int, ...], int], takes: Sequence[Form]
-) -> list[Slope]:
+def _add_polynomial(builder: Builder, terms: Polynomial, takes: Sequence[Form]) -> list[Slope]:
     """A cubic term takes one helper w: −abc = min w(2 − a − b − c), and abc = min w(1 − a − b − c) + ab + ac + bc."""
-    forms, terms = list(takes), dict(terms)
+    forms = list(takes)
+    terms = dict(terms)
     for cubic in [term for term in terms if len(term) == 3]:
-        value, helper = terms.pop(cubic), len(forms)
+        value = terms.pop(cubic)
+        helper = len(forms)
         forms.append({builder.bit(HELPERS): 1})
         terms[helper,] = abs(value) * (1 if value > 0 else 2)
         terms |= {(k, helper): -abs(value) for k in cubic}
         terms |= {pair: terms.get(pair, 0) + max(value, 0) for pair in combinations(cubic, 2)}
-    low, high = [0] * len(forms), [0] * len(forms)
     for term, value in terms.items():
-        builder.add(value, *(forms[k] for k in term)) if term else builder.add(
-            value, combined([], 1)
-        )
-        for k in term:
-            ends = [value * end for other in term if other != k for end in span(forms[other])] or [
-                value
-            ]
-            low[k], high[k] = low[k] + min(ends), high[k] + max(ends)
-    return list(zip(low, high, strict=True))[: len(takes)]
+        factors = [forms[k] for k in term] or [combined([], 1)]
+        builder.add(value, *factors)
+    return [_slope_in(terms, forms, k) for k in range(len(takes))]
+
+
+def _slope_in(terms: Polynomial, forms: Sequence[Form], k: int) -> Slope:
+    """Bounds on what one more of form k adds to a quadratic, whatever the other forms are."""
+    least = most = 0
+    for term, value in terms.items():
+        if k in term:
+            partners = [forms[other] for other in term if other != k]
+            added = [value * end for partner in partners for end in span(partner)] or [value]
+            least += min(added)
+            most += max(added)
+    return least, most
 
 
 @lru_cache(4096)
@@ -146,21 +157,28 @@ def _coarsest(stairs: Staircase) -> Staircase:
     )
     if len(stairs.weights) > _MOST_ENUMERATED or stairs.step <= 2:
         return stairs
-    levels, choices = _levels(stairs), _choices(len(stairs.weights))
-    weights, tried = np.array(stairs.weights, np.int64), set()
-    for quarters, lean in product(range(2, 4 * min(stairs.step, _FINEST_SCALE)), (2, 1, 3)):
-        scaled = tuple(((quarters * weights + lean * stairs.step) // (4 * stairs.step)).tolist())
-        if scaled in tried:
-            continue
-        tried.add(scaled)
-        steps = np.arange(1, stairs.step if stairs.step <= _FINEST_SCALE else _FINEST_SCALE)[
-            :, None
-        ]
+    levels = _levels(stairs)
+    choices = _choices(len(stairs.weights))
+    finest = min(stairs.step, _FINEST_SCALE)
+    steps = np.arange(1, finest)[:, None]
+    for scaled in _smaller_weights(stairs, finest):
         room = steps * levels - choices @ np.array(scaled, np.int64)
         # The offset must lift every load into its own stair: room − step < offset ≤ room.
         if len(fitting := np.flatnonzero(np.ptp(room, axis=1) < steps[:, 0])):
             return Staircase(scaled, int(room[fitting[0]].min()), int(steps[fitting[0], 0]))
     return stairs
+
+
+def _smaller_weights(stairs: Staircase, finest: int) -> Iterator[tuple[int, ...]]:
+    """The weights rescaled to ever finer steps, each rounded to the nearest, then down, then up."""
+    weights = np.array(stairs.weights, np.int64)
+    tried = set()
+    for quarter_steps, rounding in product(range(2, 4 * finest), (2, 1, 3)):
+        rescaled = (quarter_steps * weights + rounding * stairs.step) // (4 * stairs.step)
+        scaled = tuple(rescaled.tolist())
+        if scaled not in tried:
+            tried.add(scaled)
+            yield scaled
 
 
 def _add_counter(
@@ -171,7 +189,8 @@ def _add_counter(
     At a weight of 1, e = 1 costs just the circuit that it lacks. Unless ω must be `exact`, that
     spares values of ω and t.
     """
-    step, loads = stairs.step, stairs.loads()
+    step = stairs.step
+    loads = stairs.loads()
     load = combined(zip(stairs.weights, takes, strict=True), stairs.offset)
     if step == 1:
         return load
@@ -180,8 +199,11 @@ def _add_counter(
         counts = {one: ceil_div(one - spared, step) for one in loads}
         slacks = [max(step * count - one, 0) // 2 for one, count in counts.items()]
         ranges = (min(counts.values()), max(counts.values())), (min(slacks), max(slacks))
-        options.append((sum((high - low).bit_length() for low, high in ranges), ranges))
-    counter, slack = (builder.integer(HELPERS, *ends) for ends in min(options)[1])
+        bits = sum((high - low).bit_length() for low, high in ranges)
+        options.append((bits, ranges))
+    _, (counter_range, slack_range) = min(options)
+    counter = builder.integer(HELPERS, *counter_range)
+    slack = builder.integer(HELPERS, *slack_range)
     builder.add_excess(weight, combined([(1, load), (2, slack), (-step, counter)]))
     return counter
 

@@ -8,7 +8,8 @@ import numpy as np
 from qubo.core.compact.algebra import ONE, Builder, Form, combined
 from qubo.core.compact.path_cost import Slope
 
-_MOST_ORDERED, _MOST_ENUMERATED = 6, 10
+_MOST_ORDERED = 6
+_MOST_ENUMERATED = 10
 
 
 def in_order(legs: Mapping[int, frozenset[int]]) -> list[int]:
@@ -16,9 +17,11 @@ def in_order(legs: Mapping[int, frozenset[int]]) -> list[int]:
     if len(legs) > _MOST_ORDERED:
         return list(legs)
     apart = {(a, b): len(legs[a] ^ legs[b]) for a in legs for b in legs}
-    return list(
-        min(permutations(legs), key=lambda order: sum(map(apart.__getitem__, pairwise(order))))
-    )
+
+    def differences(order: tuple[int, ...]) -> int:
+        return sum(map(apart.__getitem__, pairwise(order)))
+
+    return list(min(permutations(legs), key=differences))
 
 
 def route_forms(bits: Sequence[int]) -> list[Form]:
@@ -35,13 +38,17 @@ def add_one_wall(builder: Builder, bits: Sequence[int], weight: float) -> None:
 
 def threshold(legs: Sequence[frozenset[int]], slopes: Mapping[int, Slope]) -> float:
     """The most that a surplus wall can save, against the best of the demand's routes."""
-    uses = np.array([[path in own for path in slopes] for own in legs], np.int64)
+    uses = np.array([[path in own for path in slopes] for own in legs], np.int64)  # Route by path.
     low, high = np.array(list(slopes.values()), np.int64).reshape(-1, 2).T
     if len(legs) > _MOST_ENUMERATED:
         return 2.0 * (uses @ np.maximum(abs(low), abs(high))).max()
-    strings = np.arange(2 ** (len(legs) - 1))[:, None] >> np.arange(len(legs) - 1) & 1
-    taken = -np.diff(strings, prepend=1, append=0)
-    walls = (taken < 0).sum(axis=1)
-    change = uses[None] - (taken[walls > 0] @ uses)[:, None]
-    mending = np.maximum(change * low, change * high).sum(axis=2).min(axis=1)
-    return float((mending / walls[walls > 0]).max(initial=0))
+    bits = len(legs) - 1
+    all_strings = (np.arange(2**bits)[:, None] >> np.arange(bits)) & 1
+    taken = -np.diff(all_strings, prepend=1, append=0)  # The values of route_forms.
+    surplus_walls = (taken < 0).sum(axis=1)
+    broken = surplus_walls > 0
+    # By broken string, by the route that could replace it, and by path.
+    change_in_use = uses[None] - (taken[broken] @ uses)[:, None]
+    most_added = np.maximum(change_in_use * low, change_in_use * high).sum(axis=2)
+    cheapest_mending = most_added.min(axis=1)
+    return float((cheapest_mending / surplus_walls[broken]).max(initial=0))
