@@ -228,8 +228,8 @@ class Decomposer:
     def _judge(self, reads: Bits, moves: _Moves) -> Ints:
         """The moves of the best read, or none. A plan within the limits never leaves them."""
         no_move = np.zeros((1, len(moves.bias)), np.int64)
-        options = np.vstack([no_move, reads])
-        loads = self._load[moves.paths] + options @ moves.load_changes
+        options: Ints = np.vstack([no_move, reads])
+        loads: Ints = self._load[moves.paths] + options @ moves.load_changes
         excess = self._excess_of_options(self._circuits(loads), moves.paths)
         cost = self._smoothed(loads) @ self._circuit_prices[moves.paths]
         score = cost + options @ moves.bias + _OVER_A_LIMIT * excess

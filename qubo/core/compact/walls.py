@@ -1,6 +1,6 @@
 """A demand's n routes in n − 1 bits: ones and then zeros, with the wall between them at its route."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise, permutations
 
 import numpy as np
@@ -18,7 +18,7 @@ def in_order(legs: Mapping[int, frozenset[int]]) -> list[int]:
         return list(legs)
     apart = {(a, b): len(legs[a] ^ legs[b]) for a in legs for b in legs}
 
-    def differences(order: tuple[int, ...]) -> int:
+    def differences(order: Iterable[int]) -> int:
         return sum(map(apart.__getitem__, pairwise(order)))
 
     return list(min(permutations(legs), key=differences))
