@@ -1,5 +1,6 @@
 """The paper's figures, from the summaries of submissions. Samplers are never pooled."""
 
+import re
 from collections.abc import Callable, Sequence
 from itertools import cycle
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from annealing.core import registry
 from annealing.core.registry import RANDOM, SAMPLERS
 from annealing.core.statistics import Group, grouped, per_million, random_energies
-from experimentdb.core.hashing import derived_seed
+from experimentdb.core.hashing import content_hash
 from experimentdb.figures import (
     BLUE,
     COLOURS,
@@ -39,7 +40,7 @@ _SAMPLER_COLOURS = (ORANGE, GREEN, PINK, RED, BLUE, VIOLET, SKY, YELLOW)
 """By a sampler's place in the registry. The list repeats if there are more."""
 _COMPACT_COLOURS = (RED, YELLOW, SKY, GREEN, VIOLET, ORANGE, BLUE, PINK)
 """The same for the compact encoding, where a figure shows two encodings."""
-_BROKEN = dict(zip(ROW_KINDS, ("one route a demand", "capacity", "transceivers"), strict=True))
+_BROKEN = dict(zip(ROW_KINDS, ("one route per demand", "capacity", "transceivers"), strict=True))
 _MOST_SETTINGS = 10
 
 
@@ -52,16 +53,17 @@ def sampler_label(group: Group) -> str:
     return registry.sampler_label(group.key["sampler"])
 
 
-def _colour(group: Group) -> str:
+def _colour(group: Group, shown: Sequence[Group]) -> str:
+    """A registered sampler keeps its colour in every figure. Any others follow, as they are shown."""
     palette = _COMPACT_COLOURS if group.key.get("encoding") == COMPACT else _SAMPLER_COLOURS
-    names = SAMPLERS.names()
-    name = group.key["sampler"]
-    place = names.index(name) if name in names else len(names) + derived_seed(name) % 3
+    names = dict.fromkeys([*SAMPLERS.names(), *(one.key["sampler"] for one in shown)])
+    place = list(names).index(group.key["sampler"])
     return palette[place % len(palette)]
 
 
-def _bars(group: Group, x: Sequence[Any], y: Sequence[Any], links: Sequence[str]) -> Trace:
-    colour = _colour(group)
+def _bars(
+    group: Group, colour: str, x: Sequence[Any], y: Sequence[Any], links: Sequence[str]
+) -> Trace:
     return {
         "type": "bar",
         "name": plain(label(group)),
@@ -105,7 +107,8 @@ def energy_figure(samplers: Sequence[Group]) -> Figure:
         ]
         curves = [
             _energy_curve(guessed, GREY) | _in_legend(control, group is samplers[0]),
-            _energy_curve(sampled, _colour(group)) | _in_legend(label(group), len(samplers) == 1),
+            _energy_curve(sampled, _colour(group, samplers))
+            | _in_legend(label(group), len(samplers) == 1),
         ]
         plots.append((label(group), curves))
     return Figure(
@@ -126,6 +129,11 @@ def _what_to_try(sampler: Group) -> str:
     return f"Try {'a lower accuracy' if compact else 'the compact encoding'}, a longer schedule or more reads."
 
 
+def _file_safe(name: str) -> str:
+    """A figure's name goes into ids and file names, where users' own words for a sampler cannot."""
+    return name if re.fullmatch(r"[\w-]+", name, re.ASCII) else content_hash(name)[:8]
+
+
 def cost_figure(sampler: Group, address: Address) -> Figure:
     rows, links, traces = [], [], []
     for group, colour in zip(grouped(sampler.rows, ["schedule"]), cycle(COLOURS)):
@@ -136,16 +144,18 @@ def cost_figure(sampler: Group, address: Address) -> Figure:
             for cost, n in reads.items()
         ]
         links += own
-        bars = _bars(group, list(reads), [1e6 * n / sampler.reads for n in reads.values()], own)
-        traces += [
-            bars | {"name": f"{schedule} µs", "marker": {"color": colour}, "width": 0.8}
-        ] * bool(reads)
+        bars = _bars(
+            group, colour, list(reads), [1e6 * n / sampler.reads for n in reads.values()], own
+        )
+        if reads:
+            name = f"{schedule} µs" if schedule else "no schedule"
+            traces.append(bars | {"name": name, "width": 0.8})
     reference = sampler.reference_cost
     costs = [row[0] for row in rows] + ([] if reference is None else [reference])
     tallest = max(sampler.counts("reads_by_cost").values(), default=1)
     low, high = min(costs, default=0), max(costs, default=0)
     return Figure(
-        "-".join(["costs", *sampler.key.values()]),
+        "-".join(["costs", *map(_file_safe, sampler.key.values())]),
         f"Feasible samples by cost: {label(sampler)}",
         "Stacked by schedule, per million of all the reads shown. "
         + ("" if reference is None else "The dashed line is the classical reference."),
@@ -203,7 +213,11 @@ def repair_figure(samplers: Sequence[Group], address: Address) -> Figure:
             "marker": {"color": GREY},
         }
         own = _bars(
-            group, list(sampled), list(sampled.values()), [address(**group.key)] * len(sampled)
+            group,
+            _colour(group, samplers),
+            list(sampled),
+            list(sampled.values()),
+            [address(**group.key)] * len(sampled),
         )
         bars = [
             grey | _in_legend(control, group is samplers[0]) | {"offsetgroup": "control"},
@@ -234,7 +248,7 @@ def broken_figure(samplers: Sequence[Group], address: Address) -> Figure:
             for kind, share in zip(ROW_KINDS, shares, strict=True)
         ]
         links += own
-        traces.append(_bars(group, list(_BROKEN.values()), shares, own))
+        traces.append(_bars(group, _colour(group, samplers), list(_BROKEN.values()), shares, own))
     return Figure(
         "broken",
         "Which constraints fail",
@@ -253,7 +267,15 @@ def distance_figure(samplers: Sequence[Group], address: Address) -> Figure:
         reads = group.counts("reads_by_distance")
         shares = [100 * n / sum(reads.values()) for n in reads.values()]
         rows += [(bits, label(group), share) for bits, share in zip(reads, shares, strict=True)]
-        traces.append(_bars(group, list(reads), shares, [address(**group.key)] * len(reads)))
+        traces.append(
+            _bars(
+                group,
+                _colour(group, samplers),
+                list(reads),
+                shares,
+                [address(**group.key)] * len(reads),
+            )
+        )
     return Figure(
         "distances",
         "Distance to the reference",
@@ -268,7 +290,7 @@ def distance_figure(samplers: Sequence[Group], address: Address) -> Figure:
 
 def time_figure(best: Sequence[Group], address: Address) -> Figure:
     """`best` are the settings, the best first."""
-    shown = [group for group in best if group.feasible_reads][:_MOST_SETTINGS]
+    shown = [group for group in best if group.feasible_reads and group.is_timed][:_MOST_SETTINGS]
     names, links = (
         [f"{sampler_label(g)}: {g.setting}".rstrip(": ") for g in shown],
         [address(**g.key) for g in shown],

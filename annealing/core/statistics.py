@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from scipy.special import betaincinv
 
 from annealing.core.parameters import setting_name, varying_settings
+from annealing.core.registry import is_imported
 from experimentdb.core.errors import ConsistencyError
 from qubo.core.histogram import pooled
 
@@ -155,17 +156,28 @@ class Group:
             return {}
         return pooled((row["energies"], row["reads"]) for row in self.rows)
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether the time of all its reads is known. Imported samples may come without one."""
+        return all(row["seconds"] or not is_imported(row["sampler"]) for row in self.rows)
+
     def seconds_to(self, hits: int) -> dict[str, Estimate]:
-        """By the paper's formula, by measured time, and by measured time at 99 % confidence."""
-        share, measured = rate(hits, self.reads), self.total("seconds") / self.reads
-        duration = (
-            sum(row["duration_us"] * row["requested_reads"] for row in self.rows) / self.reads
-        )
-        return {
-            "paper_formula": time_to_hit(share, paper_seconds_per_read(duration)),
-            "measured": time_to_hit(share, measured),
-            "measured_99": time_to_hit(share, measured, certain=True),
-        }
+        """By the paper's formula, by measured time, and by measured time at 99 % confidence.
+
+        The formula needs a schedule, and the others a time. Without it the estimate is unknown.
+        """
+        share = rate(hits, self.reads)
+        unknown = Estimate(None, None, None)
+        times = dict.fromkeys(("paper_formula", "measured", "measured_99"), unknown)
+        if all(row["duration_us"] for row in self.rows):
+            total_us = sum(row["duration_us"] * row["requested_reads"] for row in self.rows)
+            per_read = paper_seconds_per_read(total_us / self.reads)
+            times["paper_formula"] = time_to_hit(share, per_read)
+        if self.is_timed:
+            per_read = self.total("seconds") / self.reads
+            times["measured"] = time_to_hit(share, per_read)
+            times["measured_99"] = time_to_hit(share, per_read, certain=True)
+        return times
 
     def document(self) -> dict[str, Any]:
         def times(hits: int) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
+from django.utils.text import capfirst
 
 from annealing import figures
 from annealing.core.parameters import (
@@ -160,7 +161,7 @@ def _tile(group: Group, among_networks: bool) -> Tile:
         hint += f" on {only if group.networks == 1 else count(group.networks, 'network')}"
     elif group.best_raw_cost is not None:
         hint += f"; best cost {group.best_raw_cost:,}"
-    return Tile(figures.label(group).capitalize(), f"{group.feasible_reads:,} feasible", hint)
+    return Tile(capfirst(figures.label(group)), f"{group.feasible_reads:,} feasible", hint)
 
 
 def _more_tiles(samplers: list[Group]) -> list[Tile]:

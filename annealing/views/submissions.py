@@ -209,6 +209,8 @@ def submission(request: HttpRequest, pk: int) -> HttpResponse:
             embedding and link(embedding, embedding.physical_qubits),
             f"{100 * row.chain_break_fraction:.1f} % of chains broken"
             if embedding
+            else "not known"
+            if row.imported
             else "sampled without an embedding",
         ),
     ]

@@ -208,3 +208,8 @@ def test_each_limit_is_enforced(write, monkeypatch, limit):
     monkeypatch.setattr(caps, limit, 1)
     with pytest.raises(InputError, match="the limit of"):
         read_scenario(write(ABC), traffic="normal")
+
+
+def test_a_table_of_nothing_but_a_total_is_refused(write):
+    with pytest.raises(InputError, match=r"x\.csv"):
+        read_scenario(write("total,,2\n", "x.csv"))

@@ -1,6 +1,7 @@
 """Samplers and encodings from outside qnet, and samples that were drawn elsewhere."""
 
 import json
+import re
 import sys
 
 import dimod
@@ -266,3 +267,18 @@ def test_a_bad_file_of_samples_is_explained(qnet, drawn, write, change, message)
     assert run.status == 2
     assert message in " ".join(run.err.split())
     assert not Submission.objects.exists()
+
+
+def test_imported_samples_have_no_time_to_solution_unless_a_time_is_given(qnet, drawn):
+    qnet("import-samples", "grid:3", drawn(), "--origin", "timed", "--seconds", 3)
+    qnet("import-samples", "grid:3", drawn(), "--origin", "untimed")
+    timed, untimed = statistics(Submission.objects.all())
+    assert timed.seconds_to(10)["measured"].value == pytest.approx(0.3)
+    assert timed.seconds_to(10)["paper_formula"].value is None
+    assert untimed.seconds_to(10)["measured"].value is None
+
+
+def test_a_figure_of_imported_samples_has_a_plain_name(qnet, drawn, admin_client):
+    qnet("import-samples", "grid:3", drawn(), "--origin", 'größer "; a/b')
+    page = admin_client.get(Submission.objects.get().get_absolute_url()).content.decode()
+    assert re.search(r'id="costs-[0-9a-f]{8}"', page)

@@ -185,6 +185,8 @@ def _without_header(rows: list[Row], role: Role, draft: Draft, only_sheet: bool)
         return None
 
     records = _without_total(rows[start:], draft)
+    if not records:
+        return None
     if too_wide := next((row for row in records if len(row.cells) > len(kinds)), None):
         if not only_sheet:
             return None
