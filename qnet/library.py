@@ -16,6 +16,7 @@ from annealing.core.settings import QPU_BUDGET_SECONDS, QPU_WAIT_SECONDS, ROUNDS
 from experimentdb.core.errors import InputError
 from networks.core.choices import MOVE_COST, CandidateSet, Wide, parse_candidates
 from networks.core.formats.options import ReadOptions
+from qnet.arguments import checked_arguments
 from qubo.core.choices import EMBEDDING_SECONDS, Family, Placement, formulation_of
 from qubo.core.registry import PUBLISHED
 
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from networks.core.scenario import Scenario
 
 
+@checked_arguments
 def read(
     network: str | Path,
     *,
@@ -108,6 +110,7 @@ def read(
     return read_network(network, options).scenario()
 
 
+@checked_arguments
 def solve(
     scenario: Scenario,
     *,
@@ -146,6 +149,7 @@ def solve(
     from networks.core.solve import solve as solve_classically
 
     _require_scenario(scenario)
+    _require_plan(current, "current")
     return solve_classically(
         scenario,
         solver=solver,
@@ -158,6 +162,7 @@ def solve(
     )
 
 
+@checked_arguments
 def encode(
     scenario: Scenario,
     *,
@@ -199,6 +204,7 @@ def encode(
     return EncodedScenario(formulation, encode_formulation(scenario, formulation))
 
 
+@checked_arguments
 def anneal(
     scenario: Scenario,
     *,
@@ -301,6 +307,8 @@ def anneal(
         time_limit=time_limit,
     )
     placement = Placement(Family.parse(hardware), dead_qubits, embedding, embedding_timeout)
+    if progress is not None and not callable(progress):
+        raise InputError("must be a function, such as print", "progress")
     say = progress or (lambda line: None)
     if not (store or options.sampler.uses_qpu):
         in_memory = ExperimentRunner(placement=placement, say=say, warn=_warn)
@@ -340,19 +348,18 @@ def plot(scenario: Scenario, plan: Plan | None = None) -> Figure:
 
     from experimentdb.core.errors import count
     from experimentdb.figures import plain
-    from networks.core.plan import Plan, verify
+    from networks.core.plan import verify
     from networks.figures.maps import network_map, plan_map
 
     _require_scenario(scenario)
+    _require_plan(plan, "plan")
     title = plain(scenario.name)
     if plan is None:
         drawn = network_map(scenario)
-    elif isinstance(plan, Plan):
+    else:
         verify(scenario, plan)
         drawn = plan_map(scenario, plan)
         title += f": {count(plan.cost, 'circuit')}"
-    else:
-        raise InputError(f"must be a Plan, such as result.plan, not {type(plan).__name__}", "plan")
     return Figure(drawn.drawing).update_layout(title=title, template="plotly_white")
 
 
@@ -362,6 +369,13 @@ def _require_scenario(scenario: object) -> None:
     if not isinstance(scenario, Scenario):
         given = type(scenario).__name__
         raise InputError(f"must be what qnet.read gives, not {given}", "scenario")
+
+
+def _require_plan(plan: object, name: str) -> None:
+    from networks.core.plan import Plan
+
+    if plan is not None and not isinstance(plan, Plan):
+        raise InputError(f"must be a Plan, such as result.plan, not {type(plan).__name__}", name)
 
 
 def _candidates(name: str, max_detour: float, max_route_circuits: int) -> str:

@@ -6,7 +6,8 @@ Python only. Text from a web request goes to the registry instead.
 
 import inspect
 import json
-from collections.abc import Hashable, Mapping, Sequence
+import sys
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import lru_cache
 
 import dimod
@@ -17,8 +18,11 @@ from annealing.core.registry import LONGEST_NAME, SAMPLERS, SamplerEntry, is_imp
 from annealing.core.samplers.base import Spins, spins_in
 from annealing.core.settings import check_reads
 from experimentdb.core.errors import InputError, QnetError, did_you_mean, quoted, some
+from experimentdb.core.hashing import content_hash
 from experimentdb.core.registry import imported
 from qubo.core.chip import Chip, chip_of_graph
+
+_LONGEST_VALUE = 24
 
 
 @lru_cache(32)
@@ -37,32 +41,35 @@ def named_sampler(text: str, place: str = "") -> SamplerEntry:
 def _imported_sampler(text: str) -> SamplerEntry:
     reference, *assignments = text.split()
     parameters = dict(map(_parameter, assignments))
-    factory = imported(reference)
+    try:
+        factory = imported(reference)
+    except InputError as error:
+        raise InputError(f"{error}; name a module that is installed or on PYTHONPATH") from error
     if not (inspect.isclass(factory) and hasattr(factory, "sample")):
         raise InputError(f"{quoted(reference)} is not the class of a dimod sampler")
     try:
         sampler = factory()
     except Exception as error:  # Other people's code can fail in any way.
         raise InputError(f"cannot make {quoted(reference)} ({_described(error)})") from error
-    return entry_for(sampler, parameters, reference)
+    return entry_for(sampler, parameters, made_by_name=True)
 
 
 def entry_for(
-    sampler: dimod.Sampler, parameters: Mapping[str, object], reference: str = ""
+    sampler: dimod.Sampler, parameters: Mapping[str, object], made_by_name: bool = False
 ) -> SamplerEntry:
     """The entry of a sampler that is not registered.
 
-    Its name holds its parameters, so that statistics keep different settings apart.
+    Its name holds its parameters and the samplers inside it, so that statistics keep different ones
+    apart. If it was `made_by_name`, a worker can make it again from that name.
     """
-    if inspect.isclass(sampler) or not callable(getattr(sampler, "sample", None)):
+    if inspect.isclass(sampler):
+        raise InputError(f"give a sampler and not its class, as in {sampler.__name__}()")
+    if not callable(getattr(sampler, "sample", None)):
         raise InputError(f"{quoted(sampler)} is neither a sampler's name nor a dimod sampler")
-    reference = reference or f"{type(sampler).__module__}:{type(sampler).__qualname__}"
-    accepted = keywords_of(sampler)
-    for key in parameters:
-        if key not in accepted:
-            hint = did_you_mean(key, accepted)
-            raise InputError(f"{reference} has no parameter {quoted(key)}{hint}")
-    assignments = (f"{key}={_written(parameters[key])}" for key in sorted(parameters))
+    reference = _class_name(type(sampler)) if made_by_name else _with_children(sampler)
+    require_keywords(sampler, parameters, reference)
+    written = _written if made_by_name else _abridged
+    assignments = (f"{key}={written(parameters[key])}" for key in sorted(parameters))
     name = " ".join([reference, *assignments])
     if len(name) > LONGEST_NAME:
         raise InputError(
@@ -77,6 +84,15 @@ def entry_for(
         embedded=isinstance(sampler, dimod.Structured),
         parameters=dict(parameters),
     )
+
+
+def require_keywords(sampler: dimod.Sampler, keywords: Iterable[str], name: str) -> None:
+    """Refuse a keyword that the sampler does not take, since many would silently ignore it."""
+    accepted = keywords_of(sampler)
+    for key in keywords:
+        if key not in accepted:
+            hint = did_you_mean(key, accepted) or "; a sampler lists them in its `parameters`"
+            raise InputError(f"{name} has no parameter {quoted(key)}{hint}")
 
 
 def keywords_of(sampler: dimod.Sampler) -> set[str]:
@@ -95,7 +111,6 @@ def takes_schedule(entry: SamplerEntry) -> bool:
     return "anneal_schedule" in keywords_of(entry.instance)
 
 
-@lru_cache(8)
 def chip_of(sampler: dimod.Structured, name: str) -> Chip:
     """The graph of a structured sampler."""
     if not isinstance(sampler, dimod.Structured):
@@ -120,6 +135,7 @@ def sample_externally(
 
     Of the keywords that qnet has `offered`, the sampler gets those that it takes.
     """
+    require_keywords(sampler, entry.parameters, entry.name)
     accepted = keywords_of(sampler)
     keywords = {key: value for key, value in offered.items() if key in accepted}
     start = offered["initial_state"]
@@ -152,9 +168,11 @@ def checked_spins(answer: object, labels: Sequence[Hashable], place: str) -> Spi
     if present != wanted:
         missing = [quoted(label) for label in labels if label not in present]
         unknown = [quoted(label) for label in answer.variables if label not in wanted]
-        fault = f"lacks {some(missing)}" if missing else f"also has {some(unknown)}"
+        faults = [f"lacks {some(missing)}"] if missing else []
+        faults += [f"has the unknown {some(unknown)}"] if unknown else []
+        fault = " and ".join(faults)
         raise InputError(
-            f"has {len(present):,} variables where the QUBO has {len(wanted):,}, and {fault}", place
+            f"has {len(present):,} variables where the QUBO has {len(wanted):,}; it {fault}", place
         )
     is_two_valued = answer.vartype in (dimod.SPIN, dimod.BINARY)
     if not is_two_valued or not np.isin(answer.record.sample, list(answer.vartype.value)).all():
@@ -197,7 +215,38 @@ def _parameter(assignment: str) -> tuple[str, object]:
 
 def _written(value: object) -> str:
     """A parameter's value in the form that `named_sampler` reads."""
-    return json.dumps(value, separators=(",", ":"), default=repr)
+    return json.dumps(value, separators=(",", ":"), default=_as_json)
+
+
+def _as_json(value: object) -> object:
+    """NumPy's values as lists and numbers, and any other object by its name or its type's."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return getattr(value, "__qualname__", type(value).__qualname__)
+
+
+def _abridged(value: object) -> str:
+    """As `_written`, with a hash in place of a long value."""
+    try:
+        text = _written(value)
+    except TypeError:  # JSON has no dictionary with tuples as keys.
+        text = repr(value)
+    return text if len(text) <= _LONGEST_VALUE else f"#{content_hash(text)[:8]}"
+
+
+def _class_name(cls: type) -> str:
+    """`package.module:Class`, by the outermost package that offers the class."""
+    parts = cls.__module__.split(".")
+    packages = (".".join(parts[:depth]) for depth in range(1, len(parts)))
+    offering = (
+        name for name in packages if getattr(sys.modules.get(name), cls.__name__, None) is cls
+    )
+    return f"{next(offering, cls.__module__)}:{cls.__qualname__}"
+
+
+def _with_children(sampler: dimod.Sampler) -> str:
+    children = ",".join(map(_with_children, getattr(sampler, "children", None) or ()))
+    return _class_name(type(sampler)) + (f"({children})" if children else "")
 
 
 def _described(error: Exception) -> str:

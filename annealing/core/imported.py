@@ -9,7 +9,7 @@ import numpy as np
 from annealing.core.external import checked_spins
 from experimentdb.core.arrays import Bits, Floats
 from experimentdb.core.errors import InputError
-from networks.core.formats.text import decode, load
+from networks.core.formats.text import load
 from qubo.core.qubo import QuboMatrix
 
 _HOW_TO_WRITE = "write it with json.dump(sampleset.to_serializable(), file)"
@@ -24,7 +24,7 @@ def read_samples(path: Path, qubo: QuboMatrix, check_energies: bool = True) -> B
     samples are of this one, so they must agree with ours, apart from a constant offset.
     """
     upload = load(path)
-    sampleset = _parsed(decode(upload)[0], upload.name)
+    sampleset = _parsed(upload.data, upload.name)
     bits = (checked_spins(sampleset, range(qubo.size), upload.name) > 0).view(np.uint8)
     if check_energies:
         claimed = sampleset.record.energy.repeat(sampleset.record.num_occurrences)
@@ -32,9 +32,9 @@ def read_samples(path: Path, qubo: QuboMatrix, check_energies: bool = True) -> B
     return bits
 
 
-def _parsed(text: str, name: str) -> dimod.SampleSet:
+def _parsed(data: bytes, name: str) -> dimod.SampleSet:
     try:
-        document = json.loads(text)
+        document = json.loads(data)
     except json.JSONDecodeError as error:
         place = f"{name}, line {error.lineno}"
         raise InputError(f"is not valid JSON ({error.msg}); {_HOW_TO_WRITE}", place) from None
@@ -52,8 +52,16 @@ def _parsed(text: str, name: str) -> dimod.SampleSet:
 def _require_same_energies(claimed: Floats, qubo: QuboMatrix, bits: Bits, name: str) -> None:
     ours = qubo.energies(bits)
     tolerance = _ENERGY_TOLERANCE * np.abs(ours).max(initial=1)
-    if claimed.dtype.kind in "fiu" and np.ptp(claimed - ours) <= tolerance:
-        return
+    if claimed.dtype.kind in "fiu":
+        shift = ours - claimed
+        # Samples of one energy agree with any QUBO up to a constant, so then only the constants
+        # that come from dropping our offset are accepted.
+        known_shifts = np.array([0, qubo.offset, qubo.ising().offset])
+        is_plausible = (
+            np.ptp(ours) > tolerance or np.abs(known_shifts - shift[0]).min() <= tolerance
+        )
+        if np.ptp(shift) <= tolerance and is_plausible:
+            return
     raise InputError(
         "its energies are not those of this QUBO; give the options that `qnet export` had, "
         "or --ignore-energies if the sampler scaled them",

@@ -56,6 +56,8 @@ def run_with_limits(
     """The experiment that was asked for, and one more each time that limits must come back."""
     experiment = runner.run(scenario, formulation, sampling, start)
     yield experiment
+    if sampling.sampler.is_unbudgeted:
+        return
     for addition in range(1, _MOST_ADDITIONS + 1):
         if formulation.limits is None:
             return

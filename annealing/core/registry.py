@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from experimentdb.core.errors import InputError, quoted
+from experimentdb.core.errors import InputError, QnetError, quoted
 from experimentdb.core.registry import Registry
 
 if TYPE_CHECKING:
@@ -57,19 +57,30 @@ class SamplerEntry:
         """Whether its problems go to D-Wave through qnet's own journal and budget."""
         return self.name == QPU
 
+    @property
+    def is_unbudgeted(self) -> bool:
+        """Whether each call may cost money that qnet cannot count, so that none is made unasked."""
+        return self.quantum and not self.uses_qpu
+
     @cached_property
     def instance(self) -> "dimod.Sampler":
         """The sampler of an entry that is not `emulated`. It is made once, since it may connect."""
-        return self.create()
+        try:
+            return self.create()
+        except QnetError:
+            raise
+        except Exception as error:  # Other people's code can fail in any way.
+            cause = f"{type(error).__name__}: {error}"
+            raise QnetError(f"the sampler {self.name} cannot be made ({cause})") from error
 
 
 def _ours(class_name: str) -> Callable[..., "dimod.Sampler"]:
     """Makes one of our samplers, and imports them only then."""
+    return partial(_create_ours, class_name)
 
-    def create(*arguments: Any) -> "dimod.Sampler":
-        return getattr(import_module("annealing.core.samplers"), class_name)(*arguments)
 
-    return create
+def _create_ours(class_name: str, *arguments: Any) -> "dimod.Sampler":
+    return getattr(import_module("annealing.core.samplers"), class_name)(*arguments)
 
 
 SAMPLERS = Registry(

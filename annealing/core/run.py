@@ -37,7 +37,7 @@ class Run:
     @cached_property
     def samples(self) -> DecodedSamples | None:
         """None unless a whole QUBO was sampled: a decomposition's reads are moves, not plans."""
-        if self._sampled is None:
+        if self._sampled is None or self._sampled.findings.presolved:
             return None
         return DecodedSamples(self._sampled.encoded, self._sampled.load_samples())
 
@@ -64,8 +64,8 @@ _SHOWN = {
     "feasible_reads": "feasible reads",
     "rounds": "rounds",
     "model_cost": "cost in the model",
-    "control_cost": "the same from random bits",
-    "reference_cost": "the same from the classical solver",
+    "control_cost": "random bits, as the control",
+    "reference_cost": "the classical reference",
     "submission": "stored as submission",
     "decomposition": "stored as decomposition",
 }

@@ -13,6 +13,7 @@ from typing import TypeVar
 from annealing.core import reports
 from annealing.core.decomposition import Decomposer, complete
 from annealing.core.experiment import Experiment
+from annealing.core.external import keywords_of, takes_schedule
 from annealing.core.limits import run_with_limits
 from annealing.core.options import AnnealOptions
 from annealing.core.rounds import Rounds
@@ -63,6 +64,8 @@ class _Workflow:
             runner.warn(
                 "--decompose has no use for an encoding, accuracy, penalty, repair or initial sample"
             )
+        if unused := _unused_by_external_sampler(options):
+            runner.warn(f"{self.sampler.label} has no use for {', '.join(unused)}")
 
     def run(self) -> Run:
         if self.options.decompose:
@@ -102,7 +105,7 @@ class _Workflow:
                 self.runner.warn(warning)
             return work(formulation, encoded)
         except (NoEmbedding, TooLarge) as reason:
-            if not self.options.chooses_qubo:
+            if not (self.options.chooses_qubo or self.sampler.is_unbudgeted):
                 self.runner.say(f"The whole QUBO does not fit: {reason}.")
                 return None
             if isinstance(reason, TooLarge):
@@ -188,6 +191,21 @@ class _Workflow:
     def _without_samples(self, lower_bound: int | None, reasons: list[str], bits: int) -> Run:
         result = Result(None, lower_bound, 0, self.sampler.label, reasons=tuple(reasons))
         return Run(self.scenario, result, reports.no_samples(self.sampler, bits))
+
+
+def _unused_by_external_sampler(options: AnnealOptions) -> list[str]:
+    """The options that were given, and that a sampler from outside qnet will not get."""
+    sampler = options.sampler
+    given = options.sampling
+    if sampler.built_in or sampler.emulated:
+        return []
+    is_unused = {
+        "reads": given.reads is not None and "num_reads" not in keywords_of(sampler.instance),
+        "a schedule": given.schedule is not None and not takes_schedule(sampler),
+        "a chain strength": given.chain_strength is not None and not sampler.embedded,
+        "noise": given.noise > 0,
+    }
+    return [name for name in is_unused if is_unused[name]]
 
 
 def run_of(scenario: Scenario, experiment: Experiment, repair: bool) -> Run:

@@ -25,6 +25,7 @@ from networks.figures.control import StepRow, loop_figures, step_rows
 from networks.forms.control import LoopForm, uploaded_matrices
 from networks.forms.scenarios import upload_of
 from networks.models import ControlLoop, ControlStep
+from networks.permissions import SOLVER_PERMISSIONS
 from networks.services import control as services
 from networks.views.listings import unserved_listing
 
@@ -67,6 +68,7 @@ def loop(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         "networks/loop.html",
         loop_figures(drawn[::-1], saved.peak_circuits),
+        is_paid_for=row.solver in SOLVER_PERMISSIONS,
         loop=row,
         tiles=_tiles(last, saved),
         unserved=last and unserved_listing(request, last.plan.scenario),

@@ -14,6 +14,7 @@ from qubo.core.choices import Family
 
 _FAMILIES = ("pegasus", "zephyr", "chimera")
 """The graphs of D-Wave, whose qubits have known places."""
+OTHER_FAMILY = "other"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,7 @@ def chip_of_graph(name: str, graph: nx.Graph, family: str, shape: Sequence[int])
     """A chip with any graph of numbered qubits. Its family is `other` unless it is D-Wave's."""
     if family in _FAMILIES and shape:
         return Chip.of(name, family, tuple(shape), graph)
-    return Chip.of(name, "other", (len(graph),), graph)
+    return Chip.of(name, OTHER_FAMILY, (len(graph),), graph)
 
 
 def _spread(graph: nx.Graph) -> dict[int, Any]:

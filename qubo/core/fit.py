@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from networks.core.scenario import Scenario
 from qubo.core.chain_search import require_room
-from qubo.core.chip import Chip
+from qubo.core.chip import OTHER_FAMILY, Chip
 from qubo.core.choices import Formulation
 from qubo.core.embedding import NoEmbedding
 from qubo.core.encode import encode
@@ -28,7 +28,10 @@ def likely_seconds(structure: CouplingGraph) -> float:
 
 
 def require_chance(structure: CouplingGraph, chip: Chip) -> None:
+    """Raise NoEmbedding where a search would be hopeless."""
     require_room(structure, chip)
+    if chip.family == OTHER_FAMILY:  # It may be much denser than the graphs that the fit is for.
+        return
     if (qubits := likely_qubits(structure)) > _HOPELESS * len(chip.qubits):
         raise NoEmbedding(
             f"{structure.size:,} bits would need about {round(qubits, -2):,.0f} qubits, and {chip.name} has "

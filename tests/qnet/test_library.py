@@ -165,7 +165,12 @@ def test_the_qpus_samples_are_stored_unasked(dwave):
         (lambda: library.solve("grid:3"), "scenario: must be what qnet.read gives, not str"),
         (lambda: library.encode(GRID, encoding="compct"), "did you mean 'compact'"),
         (lambda: library.anneal(GRID, sampler="emulater"), "did you mean 'emulator'"),
-        (lambda: library.anneal(GRID, sampler=SimulatedAnnealingSampler), "nor a dimod sampler"),
+        (lambda: library.anneal(GRID, sampler=SimulatedAnnealingSampler), "and not its class"),
+        (lambda: library.anneal(GRID, reads=1e2), "reads: must be int or None, not 100.0"),
+        (lambda: library.anneal(GRID, repair="no"), "repair: must be bool or None"),
+        (lambda: library.solve(GRID, seed=-1), "seed: must be 0 to"),
+        (lambda: library.solve(GRID, current=GRID), "current: must be a Plan"),
+        (lambda: library.read({}), "network: must be str or Path"),
         (lambda: library.anneal(GRID, reads=0), "the reads must be"),
         (lambda: library.anneal(GRID, rounds=0), "the rounds must be"),
         (lambda: library.anneal(GRID, initial_sample=1), "needs store=True"),
@@ -175,6 +180,15 @@ def test_the_qpus_samples_are_stored_unasked(dwave):
 def test_a_wrong_argument_is_named(call, message):
     with pytest.raises(library.InputError, match=message):
         call()
+
+
+@pytest.mark.django_db
+def test_numpys_integers_are_integers():
+    seed, accuracy = np.array([3, 2])
+    library.anneal(
+        library.read("grid:4"), sampler="sa", reads=2, seed=seed, accuracy=accuracy, store=True
+    )
+    assert Submission.objects.get().seed == 3
 
 
 def test_a_plan_of_another_scenario_is_not_drawn():

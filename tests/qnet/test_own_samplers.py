@@ -5,10 +5,13 @@ import re
 import sys
 
 import dimod
+import networkx as nx
+import numpy as np
 import pytest
 from dwave.samplers import SimulatedAnnealingSampler, TabuSampler
 
 import qnet as library
+from annealing.core.external import entry_for
 from annealing.core.registry import SAMPLERS
 from annealing.models import Study, Submission
 from annealing.statistics import statistics
@@ -109,6 +112,8 @@ def test_an_external_sampler_runs_the_rounds_of_a_decomposition():
 
 
 class Constant:
+    parameters = properties = {}
+
     def __init__(self, bit):
         self.spin = 2 * bit - 1
 
@@ -282,3 +287,42 @@ def test_a_figure_of_imported_samples_has_a_plain_name(qnet, drawn, admin_client
     qnet("import-samples", "grid:3", drawn(), "--origin", 'größer "; a/b')
     page = admin_client.get(Submission.objects.get().get_absolute_url()).content.decode()
     assert re.search(r'id="costs-[0-9a-f]{8}"', page)
+
+
+def test_a_name_tells_composites_and_long_parameters_apart():
+    def name_of(sampler, **parameters):
+        return entry_for(sampler, parameters).name
+
+    tracked = dimod.TrackingComposite(SimulatedAnnealingSampler())
+    assert name_of(tracked) == "dimod:TrackingComposite(dwave.samplers:SimulatedAnnealingSampler)"
+    assert name_of(TabuSampler(), timeout=np.int64(5)) == TABU
+    short, long = (name_of(tracked.child, beta_schedule=np.ones(size)) for size in (100, 101))
+    assert short != long
+
+
+def test_a_dense_graph_is_not_judged_by_the_qubits_that_pegasus_needs():
+    graph = nx.complete_graph(80)
+    sampler = dimod.StructureComposite(dimod.RandomSampler(), list(graph), list(graph.edges))
+    run = library.anneal(GRID, sampler=sampler, encoding="published", reads=2)
+    assert run.experiment["physical_qubits"] == 66
+
+
+def test_options_that_do_not_reach_a_sampler_give_a_warning():
+    with pytest.warns(UserWarning, match="has no use for reads, a schedule"):
+        library.anneal(GRID, sampler=Constant(0), encoding="published", reads=5, schedule=20)
+
+
+def test_a_paid_sampler_is_not_called_in_rounds_unasked():
+    sampler = dimod.StructureComposite(Constant(0), [0, 1], [(0, 1)])
+    sampler.child.properties = {"category": "qpu"}
+    run = library.anneal(library.read("grid:16"), sampler=sampler)
+    assert run.plan is None
+    assert "rounds" not in run.experiment
+    assert "--decompose" in run.result.reasons[-1]
+
+
+def test_a_single_sample_must_have_this_qubos_energy(qnet, drawn, write):
+    best = dimod.SampleSet.from_serializable(json.loads(drawn().read_text())).truncate(1)
+    file = write(best.to_serializable(), "best.json")
+    assert "its energies are not" in qnet("import-samples", "grid:3", file, "--mean", 90).err
+    assert qnet("import-samples", "grid:3", file).status == 0
