@@ -87,6 +87,8 @@ class Site(ExitStack):
             stdout=subprocess.PIPE,
             stderr=log,
             start_new_session=True,
+            # A test run that was started in the background would pass on its deafness to Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         self.callback(self.kill, process)
         return process

@@ -59,7 +59,8 @@ def run_notebook(site, *cells):
 
 
 def test_the_tutorial_and_later_cells_read_what_a_command_stored(site):
-    stored = site.run("anneal", "grid:4", "--sampler", "sa", "--reads", 30, "--json")["experiment"]
+    options = ("--accuracy", 2, "--sampler", "sa", "--reads", 30, "--json")
+    stored = site.run("anneal", "grid:4", *options)["experiment"]
 
     tutorial, later, after_second_setup, after_await = run_notebook(
         site,
