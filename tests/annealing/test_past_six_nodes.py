@@ -50,6 +50,7 @@ def test_a_qubo_without_bits_says_that_the_sampler_did_nothing(qnet, write, clie
     } == {200}
 
 
+@pytest.mark.slow
 def test_limits_that_bind_come_back(qnet, write):
     again = 0
     for seed in range(40):

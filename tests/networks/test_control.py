@@ -114,6 +114,7 @@ def test_demands_that_cannot_be_carried_are_named_and_the_rest_served(qnet, writ
     assert ([one[:2] for one in crowded.unserved], crowded.result.plan.cost) == ([("A", "C")], 2)
 
 
+@pytest.mark.slow
 def test_the_abilene_matrices_replay(qnet):
     first = next(shared("files").rglob("demandMatrix-abilene*"))
     network = next(path for path in shared("files").rglob("abilene.txt"))
@@ -136,6 +137,7 @@ def test_the_abilene_matrices_replay(qnet):
     )
 
 
+@pytest.mark.slow
 def test_annealers_keep_their_class_and_embedding(qnet):
     options = (
         "--steps",

@@ -188,6 +188,7 @@ def test_query_counts_do_not_grow_with_the_rows(client, people, make_study):
     assert {url: queries(url) for url in urls} == before
 
 
+@pytest.mark.slow
 def test_an_archive_moves_a_study_unchanged_and_a_doctored_one_stores_nothing(
     api, make_study, tmp_path
 ):

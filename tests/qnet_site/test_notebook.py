@@ -70,7 +70,7 @@ def test_the_tutorial_and_later_cells_read_what_a_command_stored(site):
         f"import asyncio\nawait asyncio.sleep(0)\n{COUNT_READS}",
     )
 
-    assert re.search(rf"^sa +{stored['best_raw_cost']} +\d+$", tutorial, re.M)
+    assert re.search(rf"^grid:4 +sa +{stored['best_raw_cost']} +\d+$", tutorial, re.M)
     assert later == "30"
     assert after_second_setup == "30"
     assert after_await == "30"
@@ -104,6 +104,7 @@ def test_a_notebook_makes_the_tables_and_a_later_cell_writes_to_them(site):
     assert site.value("SELECT count(*) FROM networks_scenario") == 1
 
 
+@pytest.mark.slow
 def test_a_process_without_an_event_loop_keeps_djangos_guard(tmp_path):
     with Site(tmp_path) as site:
         script = site.spawn(sys.executable, "-c", SETUP + QUERY_UNDER_EVENT_LOOP)

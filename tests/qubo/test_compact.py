@@ -42,6 +42,7 @@ def test_the_least_energy_over_its_helpers_is_a_paths_circuits(case):
     )
 
 
+@pytest.mark.slow
 def test_it_leads_to_the_answer_of_highs_on_hundreds_of_scenarios():
     seen = {"bound": 0, "infeasible": 0, "with bits": 0}
     for seed in range(240):
