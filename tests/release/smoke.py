@@ -117,7 +117,7 @@ def test_a_command_has_help(site, command):
         (["solve"], "Missing argument"),
         (["archive", "smoke"], "Missing option"),
         (["solve", "grid:3", "--colour"], "No such option"),
-        (["anneal", "grid:3", "--sampler", "dice"], "Invalid value"),
+        (["anneal", "grid:3", "--encoding", "dice"], "Invalid value"),
         (["slove"], "No such command"),
     ],
     ids=str,

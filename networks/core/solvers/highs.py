@@ -105,7 +105,7 @@ class LoadedInHighs:
         self._solver = solver
         if settled:
 
-            def look(event: highspy.HighsCallbackEvent) -> None:
+            def look(event: "highspy.HighsCallbackEvent") -> None:
                 if settled(_whole_bound(event.data_out.mip_dual_bound)):
                     event.interrupt()
 
