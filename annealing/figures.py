@@ -96,7 +96,9 @@ def _energy_curve(shares: dict[int, float], colour: str) -> Trace:
 
 def energy_figure(samplers: Sequence[Group]) -> Figure:
     """Each group stands against random bits on its own QUBOs."""
-    control, rows, plots = "random bits on the same QUBOs", [], []
+    control = "random bits on the same QUBOs"
+    rows = []
+    plots = []
     for group in samplers:
         guessed, sampled = random_energies(group.rows), group.energies()
         series = {_control_label(control, group, samplers): guessed, label(group): sampled}
@@ -199,7 +201,9 @@ def _mean_cost(shares: dict[int, float]) -> str:
 
 def repair_figure(samplers: Sequence[Group], address: Address) -> Figure:
     """Each group has its own control: what repair makes of random bits depends on the encoding."""
-    control, rows, plots = "random bits, repaired", [], []
+    control = "random bits, repaired"
+    rows = []
+    plots = []
     for group in samplers:
         guessed = _percent_by_cost(group, "random_repaired_by_cost")
         sampled = _percent_by_cost(group, "repaired_by_cost")

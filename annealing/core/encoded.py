@@ -12,10 +12,9 @@ from annealing.core.samples import NO_REPAIR, Samples, cheapest, check, routes_s
 from experimentdb.core.arrays import Bits, Ints
 from experimentdb.core.errors import count
 from experimentdb.core.notebook import facts_html
-from networks.core.model.problem import ROW_KINDS
 from networks.core.plan import Plan, plan_for
 from qubo.core.choices import Formulation
-from qubo.core.encoding import Encoding
+from qubo.core.encoding import Encoding, kinds_broken
 from qubo.core.qubo import in_slices
 
 if TYPE_CHECKING:
@@ -78,7 +77,7 @@ class DecodedSamples:
                 "occurrences": samples.occurrences,
                 "feasible": samples.feasible,
                 "cost": samples.cost,
-                "breaks": [_kinds_broken(flags) for flags in samples.broken.tolist()],
+                "breaks": [", ".join(kinds_broken(flags)) for flags in samples.broken.tolist()],
                 "repaired_cost": repaired.mask(repaired == NO_REPAIR),
                 "chain_break_fraction": samples.chain_breaks,
             }
@@ -155,7 +154,3 @@ class EncodedScenario:
             "couplings": len(qubo.couplings),
         }
         return facts_html(f"QUBO of {self._encoded.problem.scenario.name}", facts)
-
-
-def _kinds_broken(flags: int) -> str:
-    return ", ".join(kind for k, kind in enumerate(ROW_KINDS) if flags >> k & 1)

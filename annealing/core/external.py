@@ -17,7 +17,7 @@ import numpy as np
 from annealing.core.registry import LONGEST_NAME, SAMPLERS, SamplerEntry, is_imported, sampler_label
 from annealing.core.samplers.base import Spins, spins_in
 from annealing.core.settings import check_reads
-from experimentdb.core.errors import InputError, QnetError, did_you_mean, quoted, some
+from experimentdb.core.errors import InputError, QnetError, described, did_you_mean, quoted, some
 from experimentdb.core.hashing import content_hash
 from experimentdb.core.registry import imported
 from qubo.core.chip import Chip, chip_of_graph
@@ -50,7 +50,7 @@ def _imported_sampler(text: str) -> SamplerEntry:
     try:
         sampler = factory()
     except Exception as error:  # Other people's code can fail in any way.
-        raise InputError(f"cannot make {quoted(reference)} ({_described(error)})") from error
+        raise InputError(f"cannot make {quoted(reference)} ({described(error)})") from error
     return entry_for(sampler, parameters, made_by_name=True)
 
 
@@ -154,7 +154,7 @@ def sample_externally(
         if isinstance(answer, dimod.SampleSet):
             answer.resolve()
     except Exception as error:  # Other people's code can fail in any way.
-        raise QnetError(f"the sampler {entry.name} failed ({_described(error)})") from error
+        raise QnetError(f"the sampler {entry.name} failed ({described(error)})") from error
     return checked_spins(answer, labels, f"the answer of {entry.name}")
 
 
@@ -247,7 +247,3 @@ def _class_name(cls: type) -> str:
 def _with_children(sampler: dimod.Sampler) -> str:
     children = ",".join(map(_with_children, getattr(sampler, "children", None) or ()))
     return _class_name(type(sampler)) + (f"({children})" if children else "")
-
-
-def _described(error: Exception) -> str:
-    return f"{type(error).__name__}: {error}"

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from experimentdb.core.errors import InputError, QnetError, quoted
+from experimentdb.core.errors import InputError, QnetError, described, quoted
 from experimentdb.core.registry import Registry
 
 if TYPE_CHECKING:
@@ -70,8 +70,9 @@ class SamplerEntry:
         except QnetError:
             raise
         except Exception as error:  # Other people's code can fail in any way.
-            cause = f"{type(error).__name__}: {error}"
-            raise QnetError(f"the sampler {self.name} cannot be made ({cause})") from error
+            raise QnetError(
+                f"the sampler {self.name} cannot be made ({described(error)})"
+            ) from error
 
 
 def _ours(class_name: str) -> Callable[..., "dimod.Sampler"]:

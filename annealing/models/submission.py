@@ -28,8 +28,8 @@ from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.core.machine import library_versions
 from experimentdb.models import Checked, ContentAddressed
-from networks.core.model.problem import ROW_KINDS
 from networks.models import Plan
+from qubo.core.encoding import kinds_broken
 from qubo.models import Embedding, Qubo
 
 
@@ -358,7 +358,7 @@ class Sample(Checked):
 
     @property
     def broken_kinds(self) -> list[str]:
-        return [kind for k, kind in enumerate(ROW_KINDS) if self.broken >> k & 1]
+        return kinds_broken(self.broken)
 
     def prepare(self) -> None:
         encoded = self.submission.qubo.encoded

@@ -27,6 +27,11 @@ def quoted(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:56]}…{text[-1]}"
 
 
+def described(error: Exception) -> str:
+    """An exception from other people's code, for use inside a message."""
+    return f"{type(error).__name__}: {error}"
+
+
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """Suggest the closest known word, as the end of a message. It is empty if none is close."""
     by_folded = {name.casefold(): name for name in known}

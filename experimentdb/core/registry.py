@@ -7,7 +7,7 @@ from importlib.metadata import entry_points
 from pkgutil import resolve_name
 from typing import Generic, Protocol, TypeVar
 
-from experimentdb.core.errors import InputError, did_you_mean, quoted
+from experimentdb.core.errors import InputError, described, did_you_mean, quoted
 
 LONGEST_NAME = 32
 """Names are stored in columns of this width."""
@@ -101,5 +101,6 @@ def imported(reference: str, place: str = "") -> object:
     try:
         return resolve_name(reference)
     except Exception as error:  # Importing runs the module, which can fail in any way.
-        cause = f"{type(error).__name__}: {error}"
-        raise InputError(f"cannot import {quoted(reference)} ({cause})", place) from error
+        raise InputError(
+            f"cannot import {quoted(reference)} ({described(error)})", place
+        ) from error

@@ -6,7 +6,14 @@ from time import perf_counter
 import numpy as np
 
 from experimentdb.core.arrays import Ints
-from experimentdb.core.errors import ConsistencyError, InputError, QnetError, count, quoted
+from experimentdb.core.errors import (
+    ConsistencyError,
+    InputError,
+    QnetError,
+    count,
+    described,
+    quoted,
+)
 from networks.core.choices import MOVE_COST, parse_candidates
 from networks.core.model.problem import Problem, build_problem
 from networks.core.plan import Plan, plan_for, routes_taken
@@ -122,8 +129,7 @@ def _run(
     try:
         answer = entry.solve(problem, deadline, seed, current)
     except Exception as error:  # Other people's code can fail in any way.
-        cause = f"{type(error).__name__}: {error}"
-        raise QnetError(f"the solver {entry.name} failed ({cause})") from error
+        raise QnetError(f"the solver {entry.name} failed ({described(error)})") from error
     return Outcome(_checked_choice(entry.name, problem, answer), lower_bound)
 
 

@@ -57,6 +57,11 @@ def decoded(problem: Problem, x: Ints) -> Decoded:
     return Decoded(x[:, :routes] > 0, x[:, routes:].sum(axis=1), broken)
 
 
+def kinds_broken(broken: int) -> list[str]:
+    """The kinds of constraint that one value of `Decoded.broken` stands for."""
+    return [kind for k, kind in enumerate(ROW_KINDS) if broken >> k & 1]
+
+
 def broken_constraints(encoding: Encoding, bits: Bits) -> Iterator[tuple[str, str]]:
     """For one sample: the kind of each broken row, and what is wrong in words."""
     problem, [x] = encoding.problem, encoding.variables(bits)
