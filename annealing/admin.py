@@ -1,10 +1,9 @@
 """Studies, submissions and samples in the admin."""
 
-from typing import Any
-
 from django import forms
 from django.contrib import admin
-from django.http import HttpRequest
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
 
 from annealing.models import Decomposition, QpuProblem, Round, Sample, Study, Submission
 from annealing.services.submissions import set_exclusion
@@ -13,7 +12,8 @@ from experimentdb.admin import RecordAdmin, TableAdmin
 
 class ExclusionForm(forms.Form):
     reason = forms.CharField(
-        max_length=2000, help_text="They leave the statistics. Nothing is deleted."
+        max_length=2000,
+        help_text="The chosen submissions will be left out of the statistics. Nothing is deleted.",
     )
 
 
@@ -53,7 +53,7 @@ class SubmissionAdmin(RecordAdmin):
         return None if row.presolved else row.feasible_reads
 
     @admin.action(description="Exclude from the statistics, with a reason")
-    def exclude_rows(self, request: HttpRequest, rows: Any) -> Any:
+    def exclude_rows(self, request: HttpRequest, rows: QuerySet[Submission]) -> HttpResponse | None:
         return self.ask(
             request,
             rows,
@@ -63,7 +63,7 @@ class SubmissionAdmin(RecordAdmin):
         )
 
     @admin.action(description="Include in the statistics again")
-    def include_rows(self, request: HttpRequest, rows: Any) -> None:
+    def include_rows(self, request: HttpRequest, rows: QuerySet[Submission]) -> None:
         set_exclusion(request.user, rows, "")
 
 
@@ -86,7 +86,10 @@ class SampleAdmin(TableAdmin):
     ordering = ["-submission", "-pk"]
     sortable_by = ()
 
-    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Sample], search_term: str
+    ) -> tuple[QuerySet[Sample], bool]:
+        """Search for ids only, since a search for text would scan millions of rows."""
         term = search_term.strip()
         if term and not (term.isdecimal() and len(term) < 19):
             return queryset.none(), False

@@ -1,4 +1,4 @@
-"""How strongly chains are bound, and what a broken one counts as."""
+"""How strongly the qubits of a chain are coupled, and which bit a broken chain stands for."""
 
 import numpy as np
 from scipy import sparse
@@ -9,47 +9,67 @@ from experimentdb.core.arrays import Bits, Floats, Mask
 from qubo.core.embedding import Layout
 from qubo.core.qubo import Ising
 
-_LOCAL = 0.8
-"""Times the root of the summed squares of a bit's couplings: the pull that its chain must stand."""
+_LOCAL_FACTOR = 0.8
+"""The strength of a chain under the rule `local`, as a share of the pull on it."""
+_TORQUE_FACTOR = 1.414
+"""The default of Ocean's `uniform_torque_compensation`."""
 
 
 def chain_strength(model: Ising, wanted: float | ChainRule) -> float | Floats:
-    """Ocean's rules, on the spin form as its composites apply them; or ours, one strength a chain."""
+    """Return one strength for all chains, or under the rule `local` one strength per chain.
+
+    `scaled` and `torque` are Ocean's rules. Like its composites, we apply them to the Ising form.
+    """
     if not isinstance(wanted, ChainRule):
         return wanted
     if wanted is ChainRule.LOCAL:
-        pull = np.sqrt(np.bincount(model.pairs.ravel(), model.j.repeat(2) ** 2, len(model.h)))
-        return _LOCAL * np.where(pull > 0, pull, np.abs(model.h))
+        return _LOCAL_FACTOR * _pull_per_chain(model)
     if wanted is ChainRule.SCALED:
         strength = np.abs(np.concatenate([model.h, model.j])).max(initial=0)
     else:
-        strength = 1.414 * np.sqrt(2 * (model.j**2).sum() / max(len(model.h), 1))
+        mean_squared_pull = 2 * (model.j**2).sum() / max(len(model.h), 1)
+        strength = _TORQUE_FACTOR * np.sqrt(mean_squared_pull)
     return float(strength) or 1.0
+
+
+def _pull_per_chain(model: Ising) -> Floats:
+    """Return the root of the summed squares of each bit's couplings, or |h| if it has none."""
+    squares_at_both_ends = model.j.repeat(2) ** 2
+    pull = np.sqrt(np.bincount(model.pairs.ravel(), squares_at_both_ends, len(model.h)))
+    return np.where(pull > 0, pull, np.abs(model.h))
 
 
 def resolve_chains(
     spins: Spins, layout: Layout, model: Ising, method: ChainBreaks, seed: int
 ) -> tuple[Bits, Floats]:
-    """The logical bits of each read, and the fraction of its chains that are broken."""
+    """Return the logical bits of each read, and the fraction of its chains that are broken.
+
+    With `discard` the majority decides too. The caller drops the reads that have broken chains.
+    """
     if not len(layout.qubits):
         return np.zeros((len(spins), 0), np.uint8), np.zeros(len(spins))
-    up = np.add.reduceat(spins > 0, layout.first[:-1], axis=1, dtype=np.int32)
-    broken = (up > 0) & (up < layout.lengths)
+    # These arrays have one row per read and one column per chain.
+    qubits_up = np.add.reduceat(spins > 0, layout.first[:-1], axis=1, dtype=np.int32)
+    broken = (qubits_up > 0) & (qubits_up < layout.lengths)
     if method is ChainBreaks.WEIGHTED_RANDOM:
-        bits = np.random.default_rng(seed).random(up.shape) * layout.lengths < up
+        bits = np.random.default_rng(seed).random(qubits_up.shape) * layout.lengths < qubits_up
     elif method is ChainBreaks.MINIMIZE_ENERGY:
-        bits = _downhill(np.where(broken, 0.0, np.where(up > 0, 1.0, -1.0)), model)
+        unbroken_spins = np.where(broken, 0.0, np.where(qubits_up > 0, 1.0, -1.0))
+        bits = _decide_greedily(unbroken_spins, model)
     else:
-        bits = 2 * up >= layout.lengths
+        bits = 2 * qubits_up >= layout.lengths
     return bits.view(np.uint8), broken.mean(axis=1)
 
 
-def _downhill(spins: Floats, model: Ising) -> Mask:
-    """Set each open spin, marked 0, against the field of those already set."""
-    upper = sparse.coo_array((model.j, model.pairs.T), (len(model.h),) * 2)
-    rows = sparse.csr_array(upper + upper.T)
-    for i in np.flatnonzero((spins == 0).any(axis=0)):
-        reads, run = np.flatnonzero(spins[:, i] == 0), slice(*rows.indptr[i : i + 2])
-        field = model.h[i] + spins[np.ix_(reads, rows.indices[run])] @ rows.data[run]
-        spins[reads, i] = np.where(field < 0, 1, -1)
+def _decide_greedily(spins: Floats, model: Ising) -> Mask:
+    """Give each undecided spin, marked 0, the sign of lower energy beside those already decided."""
+    size = len(model.h)
+    upper_triangle = sparse.coo_array((model.j, model.pairs.T), (size, size))
+    couplings = sparse.csr_array(upper_triangle + upper_triangle.T)
+    for bit in np.flatnonzero((spins == 0).any(axis=0)):
+        undecided_reads = np.flatnonzero(spins[:, bit] == 0)
+        row = slice(couplings.indptr[bit], couplings.indptr[bit + 1])
+        neighbour_spins = spins[np.ix_(undecided_reads, couplings.indices[row])]
+        field = model.h[bit] + neighbour_spins @ couplings.data[row]
+        spins[undecided_reads, bit] = np.where(field < 0, 1, -1)
     return spins > 0

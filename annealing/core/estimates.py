@@ -7,41 +7,46 @@ from experimentdb.core.machine import cores
 from qubo.core.fit import likely_qubits, likely_seconds
 from qubo.core.qubo import QuboMatrix
 
-_SPIN_SECONDS, _COUPLING_SECONDS = 0.4e-9, 0.09e-9
-_READ_SECONDS, _BIT_SECONDS, _JOB_SECONDS = 6e-6, 0.06e-6, 0.05
+# One sweep of the annealing kernel.
+_SECONDS_PER_SPIN = 0.4e-9
+_SECONDS_PER_COUPLING = 0.09e-9
+# Decoding and storing the reads.
+_SECONDS_PER_READ = 6e-6
+_SECONDS_PER_BIT = 0.06e-6
+_SECONDS_PER_JOB = 0.05
 
 
 def embedding_seconds(qubo: QuboMatrix, timeout: float) -> float:
-    """It goes on shortening chains after it has found some."""
+    """Allow four times the time to the first chains, since the search goes on to shorten them."""
     return min(4 * likely_seconds(qubo.structure), timeout)
 
 
 def qpu_seconds(sampling: Sampling) -> float:
-    """By the paper's formula. Before sending, the solver's own estimate is used."""
-    return (
-        sampling.sampler.uses_qpu
-        * sampling.reads
-        * paper_seconds_per_read(sampling.schedule.duration_us)
-    )
+    """Estimate QPU time by the paper's formula. The budget uses the solver's own estimate."""
+    if not sampling.sampler.uses_qpu:
+        return 0.0
+    return sampling.reads * paper_seconds_per_read(sampling.schedule.duration_us)
 
 
 def sampling_seconds(qubo: QuboMatrix, sampling: Sampling) -> float:
-    spins, couplings = float(qubo.size), float(len(qubo.couplings))
+    """Estimate the time to draw, decode and store one submission."""
+    spins = float(qubo.size)
+    couplings = float(len(qubo.couplings))
     if sampling.sampler.embedded:
         spins = likely_qubits(qubo.structure)
-        couplings += spins
-    sweep = spins * _SPIN_SECONDS + couplings * _COUPLING_SECONDS
+        couplings += spins  # Chains add about one coupler per qubit.
+    per_sweep = spins * _SECONDS_PER_SPIN + couplings * _SECONDS_PER_COUPLING
     sweep_cost = sampling.sampler.sweep_cost
-    factor = 1 / cores() if sweep_cost is None else sweep_cost
-    annealing = sweep * sweeps_in(sampling.schedule.duration_us) * factor
-    return (
-        _JOB_SECONDS
-        + qpu_seconds(sampling)
-        + sampling.reads * (annealing + _READ_SECONDS + spins * _BIT_SECONDS)
-    )
+    if sweep_cost is None:
+        sweep_cost = 1 / cores()
+    per_anneal = per_sweep * sweeps_in(sampling.schedule.duration_us) * sweep_cost
+    per_read = per_anneal + _SECONDS_PER_READ + spins * _SECONDS_PER_BIT
+    return _SECONDS_PER_JOB + qpu_seconds(sampling) + sampling.reads * per_read
 
 
 def in_words(seconds: float) -> str:
     if seconds < 90:
         return f"{max(seconds, 1):.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:,.1f} h"
+    if seconds < 90 * 60:
+        return f"{seconds / 60:.0f} min"
+    return f"{seconds / 3600:,.1f} h"

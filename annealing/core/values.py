@@ -1,4 +1,4 @@
-"""Checks of single values in a study's document. Each gives the value, or raises InputError."""
+"""Parsers of single values in a study file."""
 
 import re
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from experimentdb.core.errors import InputError, quoted
 from experimentdb.core.registry import Registry
 
 Parser = Callable[[Any], Any]
+"""Takes a value as TOML or JSON gives it, and returns it checked or raises InputError."""
 
 
 def number(value: object) -> float:
@@ -24,6 +25,7 @@ def whole(value: object) -> int:
 
 
 def text(value: object) -> str:
+    """Refuse null characters and lone surrogates too, which a database cannot store."""
     if not isinstance(value, str) or re.search("[\0\ud800-\udfff]", value):
         raise InputError(f"must be text in quotes, not {quoted(value)}")
     return value.strip()
@@ -36,11 +38,13 @@ def flag(value: object) -> bool:
 
 
 def word_of(choice: type[Choice] | Registry[Any]) -> Parser:
-    """A parser that accepts these words, in small letters or capitals."""
+    """Return a parser that accepts the words of a choice or a registry, even in capitals."""
 
     def parse(value: object) -> str:
         word = text(value)
         known = choice.names() if isinstance(choice, Registry) else list(choice)
-        return choice.parse(word.lower() if word not in known and word.lower() in known else word)
+        if word not in known and word.lower() in known:
+            word = word.lower()
+        return choice.parse(word)
 
     return parse

@@ -1,4 +1,4 @@
-"""Studies."""
+"""The table of studies."""
 
 from django.db import models
 from django.urls import reverse
@@ -49,4 +49,5 @@ class Study(Record):
 
     @property
     def job_permission(self) -> Permission:
+        """The permission that a user needs to run its quantum jobs again."""
         return USE_QPU

@@ -1,4 +1,4 @@
-"""Samplers as solvers of a control loop. From step to step only the coefficients change."""
+"""Samplers as the solvers of control loops."""
 
 from annealing.core.registry import SAMPLERS
 from annealing.core.reports import result_of
@@ -22,33 +22,33 @@ _STEP_SECONDS = 60
 
 
 def proposer(loop: ControlLoop) -> Proposer:
-    """What plans each step of a loop whose solver is a sampler.
+    """Return the function that plans each step of a loop whose solver is a sampler.
 
-    A loop with a formulation samples the whole QUBO. Any other decomposes, starting from the plan
-    in force, and so needs only one embedding whatever the traffic.
+    A loop that stores a formulation samples the whole QUBO at each step. Any other runs a
+    decomposition from the plan in force, and so needs only one embedding whatever the traffic.
     """
-    given = loop.annealing
-    usual = {**ROUND_DEFAULTS, "sampler": loop.solver, "seed": loop.seed}
-    sampling = Sampling(**given.get("sampling", usual))
+    settings = loop.annealing
+    default_sampling = {**ROUND_DEFAULTS, "sampler": loop.solver, "seed": loop.seed}
+    sampling = Sampling(**settings.get("sampling", default_sampling))
     unconnected = StoringRunner(
-        placement=Placement(**given.get("placement", {})),
-        budget=Budget(given.get("budget", QPU_BUDGET_SECONDS), f"loop {loop.pk}"),
+        placement=Placement(**settings.get("placement", {})),
+        budget=Budget(settings.get("budget", QPU_BUDGET_SECONDS), f"loop {loop.pk}"),
         owner=loop.owner,
         derived=True,
     )
 
     def propose(scenario: Scenario, current: Plan | None) -> Result:
         with unconnected.connected(sampling.sampler) as runner:
-            if "formulation" in given:
-                experiment = runner.run(scenario, Formulation(**given["formulation"]), sampling)
+            if "formulation" in settings:
+                experiment = runner.run(scenario, Formulation(**settings["formulation"]), sampling)
                 return result_of(experiment, repair=True)
             problem = build_problem(scenario, None, loop.candidates)
             start = routes_taken(problem, current) if current else None
             request = Rounds(problem, sampling, STEP_ROUNDS, _STEP_SECONDS, start)
-            done = runner.decompose(scenario, request)
-        if done.stopped == INTERRUPTED:
+            outcome = runner.decompose(scenario, request)
+        if outcome.stopped == INTERRUPTED:
             raise KeyboardInterrupt
-        return done.result or Result(None, 0, 0, sampling.sampler.label)
+        return outcome.result or Result(None, 0, 0, sampling.sampler.label)
 
     return propose
 
