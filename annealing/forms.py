@@ -1,53 +1,52 @@
 """The form that starts or extends a study."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, cast
 
 from django import forms
+from django.http import QueryDict
 from django.utils.html import escape
 
-from annealing.core.design import MOST_CELLS, Design, design_of
-from annealing.core.design_file import BUNDLED, read_design
+from annealing.core.design import MOST_CELLS, Document, design_of
 from annealing.core.extension import (
-    Document,
     extended,
     on_stored_networks,
+    sampler_among,
     shared_values,
     values_in_cells,
 )
-from annealing.core.registry import (
-    EMULATOR,
-    sampler_choices,
-)
+from annealing.core.registry import EMULATOR, sampler_choices, sampler_label
 from annealing.core.schedule import LONGEST_US
 from annealing.core.settings import QPU_BUDGET_SECONDS, ChainBreaks, Sampling
-from annealing.core.typed_lists import Numbers, Value, typed_values
+from annealing.core.typed_lists import NumberRange, Value, typed_values
 from annealing.models import Study
 from annealing.services.studies import Proposal, propose
+from annealing.services.study_jobs import external_samplers_of
+from experimentdb.access import Visitor
 from experimentdb.core.errors import InputError, some
 from networks.core.choices import CandidateSet
 from networks.core.formats.draft import Draft
 from networks.core.model.caps import ACCURACY
 from networks.models import Scenario
 from qubo.core.choices import Family, Formulation
-from qubo.core.registry import (
-    encoding_choices,
-)
+from qubo.core.registry import encoding_choices
 
-_SEEDS = Numbers(most=2**31)
+_SEEDS = NumberRange(most=2**31)
+_MOST_SUGGESTED_NETWORKS = 200
 
-
-def paper_design(scale: float) -> Design:
-    return read_design(BUNDLED / "paper.toml", scale)
+Choices = Sequence[tuple[str, str]]
+"""Pairs of a value and its label."""
 
 
 class AxisField(forms.CharField):
-    """One value, or a list of them. Without `numbers` they are words."""
+    """A text field for one value of an axis or a list of them. Without `numbers` they are words."""
 
     def __init__(
         self,
         label: str,
         initial: object,
-        numbers: Numbers | None,
+        numbers: NumberRange | None,
         help_text: str = "",
         **options: Any,
     ) -> None:
@@ -63,7 +62,9 @@ class AxisField(forms.CharField):
         return values[0] if len(values) == 1 else values
 
 
-def _words(label: str, choices: Any, initial: str) -> forms.MultipleChoiceField:
+def _checkboxes(
+    label: str, choices: Choices | Callable[[], Choices], initial: str
+) -> forms.MultipleChoiceField:
     return forms.MultipleChoiceField(
         label=label,
         choices=choices,
@@ -74,122 +75,167 @@ def _words(label: str, choices: Any, initial: str) -> forms.MultipleChoiceField:
 
 
 class StudyForm(forms.Form):
-    """Each field is the key of its name in a study file."""
+    """Each field stands for the key of the same name in a study file."""
 
     name = forms.CharField(max_length=200)
     network = AxisField(
         "Network",
         "grid:6",
         None,
-        "grid:N, or a stored network as scenario:ID.",
+        "Write grid:N for a generated network of N nodes, or scenario:ID for a stored one.",
         required=True,
         widget=forms.TextInput({"list": "networks"}),
     )
-    sampler = _words("Sampler", sampler_choices, EMULATOR)
-    encoding = _words("Encoding", encoding_choices, Formulation.encoding)
+    sampler = _checkboxes("Sampler", sampler_choices, EMULATOR)
+    encoding = _checkboxes("Encoding", encoding_choices, Formulation.encoding)
     accuracy = AxisField(
-        "Accuracy a", 3, Numbers(ACCURACY), "Demands are rounded up to 1/2^a of a circuit."
+        "Accuracy a",
+        3,
+        NumberRange(ACCURACY),
+        "Demands are rounded up to steps of 1/2^a of a circuit.",
     )
     penalty = AxisField(
         "Penalty p",
         "1, 4, auto",
-        Numbers(1e9, fractions=True),
-        "auto is proven to hold the constraints.",
+        NumberRange(1e9, fractions=True),
+        "The weight of the constraints. auto chooses weights that are proven to be enough.",
     )
     schedule = AxisField(
         "Schedule (µs)",
         "20, 100, 100@0.35+20",
-        Numbers(LONGEST_US, fractions=True),
-        "100@0.35+20 pauses for 20 µs at s = 0.35.",
+        NumberRange(LONGEST_US, fractions=True),
+        "100@0.35+20 is an anneal of 100 µs that pauses for 20 µs at s = 0.35.",
     )
     reads = AxisField(
         "Reads",
         Sampling.reads,
-        Numbers(1e18, usually_large=True),
-        "For each setting on each embedding.",
+        NumberRange(1e18, usually_large=True),
+        "The anneals per setting and embedding.",
     )
     embeddings = AxisField(
-        "Embeddings", 1, Numbers(MOST_CELLS), "How many, or a list of their numbers."
+        "Embeddings",
+        1,
+        NumberRange(MOST_CELLS),
+        "One number is a count of embeddings. A list chooses them by their numbers.",
     )
 
     description = forms.CharField(required=False, max_length=1000)
     chain_strength = AxisField(
-        "Chain strength", "", Numbers(1e15, fractions=True), "Numbers, or local, torque or scaled."
+        "Chain strength",
+        "",
+        NumberRange(1e15, fractions=True),
+        "Give numbers, or the rules local, torque or scaled.",
     )
-    traffic_seed = AxisField("Traffic seed", "", _SEEDS, "For generated networks.")
+    traffic_seed = AxisField(
+        "Traffic seed", "", _SEEDS, "The seed from which generated demands are drawn."
+    )
     seed = AxisField("Seed", Sampling.seed, _SEEDS)
     noise = AxisField(
-        "Control noise", 0, Numbers(1, fractions=True), "Of the emulator, such as 0.01."
+        "Control noise",
+        0,
+        NumberRange(1, fractions=True),
+        "The emulator's random error on fields and couplings, such as 0.01.",
     )
-    spin_reversals = AxisField("Spin reversals", 0, Numbers(1000))
+    spin_reversals = AxisField("Spin reversals", 0, NumberRange(1000))
     dead_qubits = AxisField(
-        "Dead qubits", 0, Numbers(2000), "Qubits that the emulator's graph lacks."
+        "Dead qubits",
+        0,
+        NumberRange(2000),
+        "The number of qubits to remove from the emulator's graph.",
     )
     candidates = AxisField(
         "Candidates",
         CandidateSet.PUBLISHED.value,
         None,
-        "published, wide, or wide:DETOUR:CIRCUITS.",
+        "The routes that demands choose from: published, wide, or wide:DETOUR:CIRCUITS.",
     )
-    limits = _words(
+    limits = _checkboxes(
         "Limits in the compact QUBO",
         [("checked", "none; samples are checked"), ("all", "all")],
         "checked",
     )
-    hardware = _words("The emulator's graph", Family.choices(), Family.PEGASUS)
-    chain_breaks = _words("Broken chains", ChainBreaks.choices(), ChainBreaks.MAJORITY)
+    hardware = _checkboxes("The emulator's graph", Family.choices(), Family.PEGASUS)
+    chain_breaks = _checkboxes("Broken chains", ChainBreaks.choices(), ChainBreaks.MAJORITY)
     qpu_budget = forms.FloatField(label="QPU budget (s)", initial=QPU_BUDGET_SECONDS, min_value=0)
 
     main_fields = 9
+    """The page shows this many fields at first, and folds the others away."""
     proposal: Proposal
+    """What the form asks for. It is set once the form is valid."""
 
-    def __init__(self, data: Any, user: Any, study: Study | None, **initial: Any) -> None:
-        """With a `study` it shows that study's last design, and what is changed holds for all cells."""
+    def __init__(
+        self, data: QueryDict | None, user: Visitor, study: Study | None, **initial: str
+    ) -> None:
+        """With a `study`, show its last design. A field that is changed then holds for all cells."""
         super().__init__(data, initial=initial)
-        self._user, self._study = user, study
-        self._last_design = _last_design_of(study) if study else {}
+        self._user = user
+        self._study = study
+        self._last_document = _last_document_of(study) if study else {}
         if study:
-            self._show_last_design()
+            self._offer_own_samplers()
+            self._show_last_document()
             self.initial.update(name=study.name, qpu_budget=study.qpu_budget)
             self.fields["name"].disabled = True
 
-    def _show_last_design(self) -> None:
+    def _offer_own_samplers(self) -> None:
+        """Add a checkbox for each sampler of the study that is not registered, so that it stays."""
+        choices = dict(sampler_choices())
+        document = self._last_document
+        for value in values_in_cells(document, "sampler") or shared_values(document, "sampler"):
+            name = _as_choice(value, list(choices))
+            choices.setdefault(name, sampler_label(name))
+        cast(forms.ChoiceField, self.fields["sampler"]).choices = list(choices.items())
+
+    def _show_last_document(self) -> None:
         for key, field in self.fields.items():
-            values = shared_values(self._last_design, key)
-            several = isinstance(field, forms.MultipleChoiceField)
-            self.initial[key] = (
-                [str(v).lower() for v in values] if several else ", ".join(map(str, values))
-            )
-            if own := values_in_cells(self._last_design, key):
+            values = shared_values(self._last_document, key)
+            if isinstance(field, forms.MultipleChoiceField):
+                offered = [word for word, _ in cast(Choices, field.choices)]
+                self.initial[key] = [_as_choice(value, offered) for value in values]
+            else:
+                self.initial[key] = ", ".join(map(str, values))
+            if own := values_in_cells(self._last_document, key):
                 field.required = False
-                # The template takes help texts for markup.
+                # The template does not escape help texts.
                 field.help_text = escape(f"Left empty, each cell keeps its own: {some(own, 6)}.")
 
     def clean(self) -> None:
         if self.errors:
             return
-        keys = (*self.changed_data, "name", "qpu_budget") if self._study else self.fields
-        entered = {key: self.cleaned_data[key] for key in keys}
-        changes = {key: None if value in ("", []) else value for key, value in entered.items()}
-        document, scale = extended(self._last_design, changes)
+        document, scale = extended(self._last_document, self._changes())
+        find_sampler = (
+            partial(sampler_among, external_samplers_of(self._study)) if self._study else None
+        )
         try:
-            design = design_of(document, Draft("the study"), scale)
+            design = design_of(document, Draft("the study"), scale, find_sampler)
             self.proposal = propose(design, self._user, extend=bool(self._study))
             self.proposal.check()
         except InputError as error:
             raise forms.ValidationError(str(error)) from None
 
+    def _changes(self) -> Document:
+        """Return the keys that the user has set, with None for a field that is empty."""
+        keys = (*self.changed_data, "name", "qpu_budget") if self._study else self.fields
+        entered = {key: self.cleaned_data[key] for key in keys}
+        return {key: None if value in ("", []) else value for key, value in entered.items()}
 
-def _last_design_of(study: Study) -> Document:
+
+def _as_choice(value: object, offered: Sequence[str]) -> str:
+    """Spell a file's value as its checkbox does. Files may write qnet's own words in capitals."""
+    word = str(value).strip()
+    return word.lower() if word not in offered and word.lower() in offered else word
+
+
+def _last_document_of(study: Study) -> Document:
     if not study.designs:
         return {}
-    scenarios = set(study.submissions.values_list("qubo__scenario", flat=True))
-    return on_stored_networks(study.designs[-1], sorted(scenarios))
+    scenario_ids = set(study.submissions.values_list("qubo__scenario", flat=True))
+    return on_stored_networks(study.designs[-1], sorted(scenario_ids))
 
 
-def network_choices() -> list[tuple[str, str]]:
-    stored = Scenario.objects.filter(derived=False).order_by("-pk").values_list("pk", "name")[:200]
-    return [
-        *((f"scenario:{pk}", name) for pk, name in stored),
-        *((f"grid:{n}", f"{n} nodes") for n in range(3, 17)),
-    ]
+def network_choices() -> Choices:
+    """Return what the network field suggests: the latest stored networks, and the grids."""
+    latest = Scenario.objects.filter(derived=False).order_by("-pk")[:_MOST_SUGGESTED_NETWORKS]
+    stored = [(f"scenario:{pk}", name) for pk, name in latest.values_list("pk", "name")]
+    grids = [(f"grid:{nodes}", f"{nodes} nodes") for nodes in range(3, 17)]
+    return stored + grids

@@ -1,13 +1,13 @@
 """The jobs of a study that embed and sample.
 
-A job names a sampler to import only if it comes from a study file on the command line. Designs from
-the site and the API can name only registered samplers.
+A job may name a sampler for its worker to import. Such a name always comes from a study file on the
+command line: the site can only repeat one that the study's jobs already have.
 """
 
 from typing import Any
 
 from annealing.core.external import named_sampler
-from annealing.core.registry import EMULATOR, QPU
+from annealing.core.registry import EMULATOR, QPU, SamplerEntry
 from annealing.core.settings import Sampling
 from annealing.models import Study
 from annealing.services.experiments import StoringRunner
@@ -22,15 +22,22 @@ from qubo.core.embedding import NoEmbedding
 from qubo.models import Qubo, Structure
 
 
+def _load_sampler(name: str) -> SamplerEntry:
+    """Blame the worker in any error, since it may lack a module that the study's author has."""
+    return named_sampler(name, "on this worker")
+
+
 @handles("embed")
 def embed(job: Job, tick: Tick) -> dict[str, Any]:
-    given = job.arguments
-    sampler = named_sampler(given.get("sampler", QPU if given["quantum"] else EMULATOR))
+    """Find and store one embedding of a structure, or the reason why there is none."""
+    arguments = job.arguments
+    built_in = QPU if arguments["quantum"] else EMULATOR
+    sampler = _load_sampler(arguments.get("sampler", built_in))
     unconnected = StoringRunner(
-        placement=Placement(**given["placement"]), owner=job.owner, tick=tick
+        placement=Placement(**arguments["placement"]), owner=job.owner, tick=tick
     )
     with unconnected.connected(sampler) as runner:
-        embedding = runner.embedding(Structure.objects.get(pk=given["structure"]), sampler)
+        embedding = runner.embedding(Structure.objects.get(pk=arguments["structure"]), sampler)
     return {
         "embedding": embedding.pk,
         "reason": embedding.reason,
@@ -40,13 +47,14 @@ def embed(job: Job, tick: Tick) -> dict[str, Any]:
 
 @handles("sample")
 def sample(job: Job, tick: Tick) -> dict[str, Any]:
-    given = job.arguments
+    """Draw one batch of a study, and store it as a submission."""
+    arguments = job.arguments
     study = Study.objects.get(pk=job.subject_id)
-    sampler = named_sampler(given["sampling"]["sampler"])
-    sampling = Sampling(**given["sampling"] | {"sampler": sampler})
-    request = Request(Qubo.objects.get(pk=given["qubo"]), sampling, owner=job.owner)
+    sampler = _load_sampler(arguments["sampling"]["sampler"])
+    sampling = Sampling(**arguments["sampling"] | {"sampler": sampler})
+    request = Request(Qubo.objects.get(pk=arguments["qubo"]), sampling, owner=job.owner)
     unconnected = StoringRunner(
-        placement=Placement(**given["placement"]),
+        placement=Placement(**arguments["placement"]),
         budget=Budget(study.qpu_budget, content_hash("study", study.name)),
         owner=job.owner,
         tick=tick,
@@ -54,7 +62,7 @@ def sample(job: Job, tick: Tick) -> dict[str, Any]:
     with unconnected.connected(sampler) as runner:
         try:
             submission = runner.submit(request)
-        except NoEmbedding as result:
-            return {"reason": str(result)}
+        except NoEmbedding as reason:
+            return {"reason": str(reason)}
     add_to_study(study, submission)
     return {"submission": submission.pk, "url": submission.get_absolute_url()}

@@ -1,21 +1,21 @@
-"""A study's design: the cells of its sweep, from a document such as a TOML file holds."""
+"""The design of a study: the cells of its sweep, made from the keys of a study file.
+
+An *axis* is a key that may have several values, such as `penalty = [1, 4]`. Each combination of the
+axes' values is a *cell*. A file may also have `[[cells]]` tables. Each is then a sweep of its own,
+whose axes replace those at the top of the file.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
 from annealing.core.parameters import AXES
-from annealing.core.registry import (
-    SamplerEntry,
-)
-from annealing.core.settings import (
-    MOST_READS,
-    QPU_BUDGET_SECONDS,
-    Sampling,
-    usual_chain_rule,
-)
+from annealing.core.registry import SamplerEntry
+from annealing.core.settings import MOST_READS, QPU_BUDGET_SECONDS, Sampling, usual_chain_rule
 from annealing.core.values import Parser, flag, number, text, whole
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core.formats.draft import Draft
@@ -23,26 +23,50 @@ from networks.core.formats.json_text import mapping, records
 from networks.core.formats.options import ReadOptions
 from networks.core.model import caps
 from qubo.core.choices import Family, Formulation, Placement
-from qubo.core.registry import (
-    ENCODINGS,
-)
+from qubo.core.registry import ENCODINGS
 
 MOST_CELLS = 20_000
 READS_PER_SUBMISSION = 10_000
+SCALE_KEY = "reads_scaled_by"
+"""The key under which a stored document records the factor of `--scale`."""
+
+Document = dict[str, Any]
+"""The keys of a study file, with their values as they were written."""
+Axes = dict[str, list[Any]]
+"""The checked values of each axis."""
+SamplerFinder = Callable[[str], SamplerEntry]
+"""Returns the sampler that is written as `package.module:Class`, or raises InputError."""
 
 
-class Source(NamedTuple):
+class NetworkSource(NamedTuple):
+    """Where a cell's scenario comes from."""
+
     network: str
+    """A file, or a name such as `grid:6`."""
     traffic_seed: int
 
 
-class Cell(NamedTuple):
-    """One point of the sweep, on one embedding. Its sampling holds all its reads."""
+class QuboSource(NamedTuple):
+    """All that decides a cell's QUBO. Cells that agree in it share one."""
 
-    source: Source
+    source: NetworkSource
+    formulation: Formulation
+
+
+class Cell(NamedTuple):
+    """One combination of settings, on one embedding.
+
+    `sampling.reads` counts all of its reads, which may be split over several submissions.
+    """
+
+    source: NetworkSource
     formulation: Formulation
     placement: Placement
     sampling: Sampling
+
+    @property
+    def qubo_source(self) -> QuboSource:
+        return QuboSource(self.source, self.formulation)
 
 
 @dataclass(frozen=True)
@@ -51,149 +75,190 @@ class Design:
     description: str
     cells: tuple[Cell, ...]
     reading: ReadOptions
+    """How its networks are read."""
     reads_per_submission: int
     qpu_budget: float
-    document: dict[str, Any]
+    """The seconds of QPU time that the whole study may take."""
+    document: Document
+    """What it was made from. The study stores this."""
 
 
-READING: dict[str, Parser] = {
+def _file_or_count(value: object) -> str | int:
+    return text(value) if isinstance(value, str) else whole(value)
+
+
+READING_KEYS: dict[str, Parser] = {
     **dict.fromkeys(("demands", "traffic", "unit", "charset", "decimal"), text),
     **dict.fromkeys(("reach", "circuit_gbps", "scale", "mean", "km_per_unit", "link_km"), number),
     **dict.fromkeys(("max_circuits", "pairs"), whole),
     **dict.fromkeys(("mirror", "degrees"), flag),
-    "transceivers": lambda value: text(value) if isinstance(value, str) else whole(value),
+    "transceivers": _file_or_count,
 }
-_SINGLE: dict[str, Parser] = {
+"""The keys that say how networks are read. Each is a field of ReadOptions."""
+_STUDY_WIDE_KEYS: dict[str, Parser] = {
     "name": text,
     "description": text,
     "reads_per_submission": whole,
     "embedding_timeout": number,
     "qpu_budget": number,
-    **READING,
+    **READING_KEYS,
 }
+"""The keys that have one value for the whole study, and so are not axes."""
 
 
 def design_of(
-    document: object, draft: Draft, scale: float = 1.0, may_import: bool = False
+    document: object, draft: Draft, scale: float = 1.0, find_sampler: SamplerFinder | None = None
 ) -> Design:
-    """Check a study's document, and list its cells.
+    """Check a study's document, and list its cells with their reads multiplied by `scale`.
 
-    `draft` names the file in messages, and gives the name where the document has none. Only with
-    `may_import`, which is for a user's own file, may a sampler be given as `package.module:Class`.
+    `draft` names the file in messages, and gives the name where the document has none. Without
+    `find_sampler`, only registered samplers are accepted.
     """
-    parsers = AXES | ({"sampler": _any_sampler} if may_import else {})
     if not 0 < scale < 1e9:
         raise InputError(f"must be a number above 0, not {scale}", "--scale")
-    top = _keys(mapping(document, draft, ""), {*AXES, *_SINGLE, "cells"}, draft, "")
-    single = {
-        key: _parsed(parse, top[key], draft, key) for key, parse in _SINGLE.items() if key in top
-    }
+    known_keys = {*AXES, *_STUDY_WIDE_KEYS, "cells"}
+    top = _with_checked_keys(mapping(document, draft, ""), known_keys, draft, "")
+    study_wide = _study_wide_values(top, draft)
+
+    timeout = study_wide.get("embedding_timeout", Placement.timeout)
     cells: list[Cell] = []
-    for own, place in list(records(top.get("cells"), draft, "cells")) or [({}, "")]:
-        axes = _axes(top, parsers, draft, "")
-        axes |= _axes(_keys(own, set(AXES), draft, place), parsers, draft, f"{place}.")
-        if "network" not in axes:
-            raise draft.error('names no network; add a line such as network = "grid:3"', place)
-        caps.at_most(
-            len(cells) + math.prod(map(len, axes.values())), MOST_CELLS, "cells", draft.file
-        )
-        timeout = single.get("embedding_timeout", Placement.timeout)
-        cells += _parsed(lambda axes, t=timeout: list(_cells(axes, t, scale)), axes, draft, place)  # type: ignore[misc]
-    batch, budget = (
-        single.get("reads_per_submission", READS_PER_SUBMISSION),
-        single.get("qpu_budget", QPU_BUDGET_SECONDS),
-    )
-    if not 1 <= batch <= MOST_READS or not 0 <= budget < 1e6:
+    for axes, place in _sweeps(top, _axis_parsers(find_sampler), draft):
+        combinations = math.prod(map(len, axes.values()))
+        caps.at_most(len(cells) + combinations, MOST_CELLS, "cells", draft.file)
+        with _errors_at(draft, place):
+            cells += [_cell_at(point, timeout, scale) for point in _points(axes)]
+
+    reads_per_submission = study_wide.get("reads_per_submission", READS_PER_SUBMISSION)
+    qpu_budget = study_wide.get("qpu_budget", QPU_BUDGET_SECONDS)
+    if not 1 <= reads_per_submission <= MOST_READS or not 0 <= qpu_budget < 1e6:
         raise draft.error(
             f"reads_per_submission must be 1 to {MOST_READS:,}, and qpu_budget 0 to a million"
         )
+    name = draft.text(study_wide.get("name", draft.name), "the name", "name")
+    with _errors_at(draft, ""):
+        reading = ReadOptions(**{key: study_wide[key] for key in READING_KEYS if key in study_wide})
     return Design(
-        draft.text(single.get("name", draft.name), "the name", "name"),
-        single.get("description", ""),
-        tuple(dict.fromkeys(cells)),
-        _parsed(
-            lambda given: ReadOptions(**given),
-            {k: single[k] for k in READING if k in single},
-            draft,
-            "",
-        ),
-        batch,
-        budget,
-        top | ({"reads_scaled_by": scale} if scale != 1 else {}),
+        name=name,
+        description=study_wide.get("description", ""),
+        cells=tuple(dict.fromkeys(cells)),
+        reading=reading,
+        reads_per_submission=reads_per_submission,
+        qpu_budget=qpu_budget,
+        document=top | ({SCALE_KEY: scale} if scale != 1 else {}),
     )
 
 
-def _keys(given: dict[str, Any], known: set[str], draft: Draft, place: str) -> dict[str, Any]:
-    named = {key.replace("-", "_"): value for key, value in given.items()}
-    if len(named) < len(given):
-        raise draft.error("one key is given twice, with a hyphen and with an underscore", place)
-    for key in named:
-        if key not in known:
-            raise draft.error(
-                f"the key {quoted(key)} is unknown here{did_you_mean(key, known)}", place
-            )
-    return named
-
-
-def _parsed(parse: Parser, value: Any, draft: Draft, place: str) -> Any:
+@contextmanager
+def _errors_at(draft: Draft, place: str) -> Iterator[None]:
+    """Put the file's name and this place in front of any InputError."""
     try:
-        return parse(value)
+        yield
     except InputError as error:
         raise draft.error(str(error), place) from None
 
 
-def _any_sampler(value: object) -> SamplerEntry | str:
-    if ":" not in text(value):
-        return AXES["sampler"](value)
-    from annealing.core.external import named_sampler  # It loads dimod, which takes a while.
+def _with_checked_keys(table: Document, known: set[str], draft: Draft, place: str) -> Document:
+    """Return the table with underscores for the hyphens in its keys, and refuse unknown keys."""
+    renamed = {key.replace("-", "_"): value for key, value in table.items()}
+    if len(renamed) < len(table):
+        raise draft.error("one key is given twice, with a hyphen and with an underscore", place)
+    for key in renamed:
+        if key not in known:
+            raise draft.error(
+                f"the key {quoted(key)} is unknown here{did_you_mean(key, known)}", place
+            )
+    return renamed
 
-    return named_sampler(text(value))
+
+def _study_wide_values(top: Document, draft: Draft) -> dict[str, Any]:
+    values = {}
+    for key, parse in _STUDY_WIDE_KEYS.items():
+        if key in top:
+            with _errors_at(draft, key):
+                values[key] = parse(top[key])
+    return values
 
 
-def _axes(
-    given: dict[str, Any], parsers: dict[str, Parser], draft: Draft, prefix: str
-) -> dict[str, list[Any]]:
+def _axis_parsers(find_sampler: SamplerFinder | None) -> dict[str, Parser]:
+    if find_sampler is None:
+        return AXES
+    return AXES | {"sampler": partial(_registered_or_found, find_sampler)}
+
+
+def _registered_or_found(find_sampler: SamplerFinder, value: object) -> SamplerEntry | str:
+    written = text(value)
+    return find_sampler(written) if ":" in written else AXES["sampler"](written)
+
+
+def _sweeps(top: Document, parsers: dict[str, Parser], draft: Draft) -> Iterator[tuple[Axes, str]]:
+    """Yield the axes and the place of each `[[cells]]` table, or of the file if it has none."""
+    tables = list(records(top.get("cells"), draft, "cells")) or [({}, "")]
+    shared_axes = _axes_in(top, parsers, draft, "")
+    for table, place in tables:
+        checked = _with_checked_keys(table, set(AXES), draft, place)
+        axes = shared_axes | _axes_in(checked, parsers, draft, f"{place}.")
+        if "network" not in axes:
+            raise draft.error('names no network; add a line such as network = "grid:3"', place)
+        yield axes, place
+
+
+def _axes_in(table: Document, parsers: dict[str, Parser], draft: Draft, prefix: str) -> Axes:
     axes = {}
     for key, parse in parsers.items():
-        if key not in given:
-            continue
-        values = given[key] if isinstance(given[key], list) else [given[key]]
-        axes[key] = list(
-            dict.fromkeys(_parsed(parse, value, draft, prefix + key) for value in values)
-        )
-        if key == "embeddings" and not isinstance(given[key], list):
-            axes[key] = list(range(1, min(axes[key][0], MOST_CELLS + 1) + 1))
-        if not axes[key]:
-            raise draft.error("needs at least one value", prefix + key)
+        if key in table:
+            with _errors_at(draft, prefix + key):
+                axes[key] = _axis_values(key, table[key], parse)
     return axes
 
 
-def _fields_of(settings: Any, point: dict[str, Any]) -> dict[str, Any]:
-    """The values of a point that this dataclass takes."""
-    return {field.name: point[field.name] for field in fields(settings) if field.name in point}
+def _axis_values(key: str, written: object, parse: Parser) -> list[Any]:
+    """Return the distinct values of one axis. `embeddings = 3` is short for `[1, 2, 3]`."""
+    if isinstance(written, list):
+        values = list(dict.fromkeys(map(parse, written)))
+    elif key == "embeddings":
+        # One more than the cap is enough for the caller to refuse it, and keeps the list small.
+        last = min(parse(written), MOST_CELLS + 1)
+        values = list(range(1, last + 1))
+    else:
+        values = [parse(written)]
+    if not values:
+        raise InputError("needs at least one value")
+    return values
 
 
-def _cells(axes: dict[str, list[Any]], timeout: float, scale: float) -> Iterator[Cell]:
+def _points(axes: Axes) -> Iterator[dict[str, Any]]:
+    """Yield every way to choose one value per axis."""
     for values in product(*axes.values()):
-        point = dict(zip(axes, values, strict=True))
-        encoding = point.get("encoding", Formulation.encoding)
-        point = {
-            "penalty": ENCODINGS.get(encoding).penalty,
-            "chain_strength": usual_chain_rule(encoding),
-        } | point
-        sampling = Sampling(**_fields_of(Sampling, point))
-        placement = Placement(
-            point.get("hardware", Family.PEGASUS),
-            point.get("dead_qubits", 0),
-            point.get("embeddings", 1),
-            timeout,
-        )
-        if not sampling.sampler.emulated:
-            # A sampler without chains still draws once an embedding, so that all have equal reads.
-            placement = Placement(number=placement.number, timeout=timeout)
-        yield Cell(
-            Source(point["network"], point.get("traffic_seed", sampling.seed)),
-            Formulation(**_fields_of(Formulation, point)),
-            placement,
-            replace(sampling, reads=max(round(sampling.reads * scale), sampling.spin_reversals, 1)),
-        )
+        yield dict(zip(axes, values, strict=True))
+
+
+def _cell_at(point: dict[str, Any], timeout: float, scale: float) -> Cell:
+    encoding = point.get("encoding", Formulation.encoding)
+    defaults = {
+        "penalty": ENCODINGS.get(encoding).penalty,
+        "chain_strength": usual_chain_rule(encoding),
+    }
+    point = defaults | point
+    sampling = Sampling(**_arguments_for(Sampling, point))
+    placement = Placement(
+        family=point.get("hardware", Family.PEGASUS),
+        dead_qubits=point.get("dead_qubits", 0),
+        number=point.get("embeddings", 1),
+        timeout=timeout,
+    )
+    if not sampling.sampler.emulated:
+        # Only the emulator's graph can be chosen. The embedding's number stays even for a sampler
+        # without chains, so that all samplers of a study draw equally many reads.
+        placement = Placement(number=placement.number, timeout=timeout)
+    scaled_reads = max(round(sampling.reads * scale), sampling.spin_reversals, 1)
+    return Cell(
+        source=NetworkSource(point["network"], point.get("traffic_seed", sampling.seed)),
+        formulation=Formulation(**_arguments_for(Formulation, point)),
+        placement=placement,
+        sampling=replace(sampling, reads=scaled_reads),
+    )
+
+
+def _arguments_for(settings: type[Sampling | Formulation], point: dict[str, Any]) -> dict[str, Any]:
+    """Return those values of the point that are fields of this dataclass."""
+    return {field.name: point[field.name] for field in fields(settings) if field.name in point}

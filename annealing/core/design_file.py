@@ -4,9 +4,9 @@ import tomllib
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from annealing.core.design import Design, Source, design_of
+from annealing.core.design import Design, NetworkSource, design_of
+from annealing.core.registry import SamplerEntry
 from networks.core.formats.catalogue import is_catalogued
 from networks.core.formats.draft import Draft
 from networks.core.formats.text import decode, load
@@ -17,13 +17,17 @@ BUNDLED = Path(__file__).parents[1] / "studies"
 
 
 def find_design(name: str) -> Path | None:
-    """A file of the user's, or else a bundled study."""
+    """Return the user's file of this name, or else the bundled study of this name, or None."""
     bundled = {path.stem: path for path in BUNDLED.glob("*.toml")}
     own = Path(name)
-    return own if own.exists() and not (own.is_dir() and name in bundled) else bundled.get(name)
+    # A folder that happens to be called `paper` must not hide the bundled study.
+    if own.exists() and not (own.is_dir() and name in bundled):
+        return own
+    return bundled.get(name)
 
 
 def read_design(path: Path, scale: float = 1.0) -> Design:
+    """Read a study file. This imports the samplers that it names, so the file must be trusted."""
     upload = load(path)
     draft = Draft(upload.name)
     draft.name = path.stem
@@ -32,24 +36,40 @@ def read_design(path: Path, scale: float = 1.0) -> Design:
     except RecursionError:
         raise draft.too_deep() from None
     except ValueError as error:
-        raise draft.error(
-            f"is not valid TOML: {str(error).removeprefix(f'{upload.name}: ')}"
-        ) from None
-    return design_of(document, draft, scale, may_import=True)
+        cause = str(error).removeprefix(f"{upload.name}: ")
+        raise draft.error(f"is not valid TOML: {cause}") from None
+    return design_of(document, draft, scale, find_sampler=_import_sampler)
 
 
-def networks_beside(path: Path, design: Design) -> Callable[[Source], Scenario]:
-    """Files are looked for beside the study's own, and then in the working folder."""
+def paper_design(scale: float) -> Design:
+    """Return the bundled study that repeats the paper's Table I."""
+    return read_design(BUNDLED / "paper.toml", scale)
+
+
+def _import_sampler(written: str) -> SamplerEntry:
+    from annealing.core.external import named_sampler  # It loads dimod, which takes a while.
+
+    return named_sampler(written)
+
+
+def networks_beside(path: Path, design: Design) -> Callable[[NetworkSource], Scenario]:
+    """Return a function that reads the networks of the study file at `path`.
+
+    It looks for a file in the folder of the study file first, and then in the working folder.
+    """
 
     def located(name: str) -> str:
         beside = path.parent / Path(name).expanduser()
         return str(beside) if not is_catalogued(name) and beside.exists() else name
 
-    given = {key: getattr(design.reading, key) for key in ("demands", "transceivers")}
-    files: dict[str, Any] = {
-        key: located(name) for key, name in given.items() if isinstance(name, str)
-    }
-    options = replace(design.reading, **files)
-    return lambda source: read_network(
-        located(source.network), replace(options, seed=source.traffic_seed)
-    ).scenario()
+    options = design.reading
+    if isinstance(options.demands, str):
+        options = replace(options, demands=located(options.demands))
+    if isinstance(options.transceivers, str):
+        options = replace(options, transceivers=located(options.transceivers))
+
+    def read_scenario(source: NetworkSource) -> Scenario:
+        seeded = replace(options, seed=source.traffic_seed)
+        return read_network(located(source.network), seeded).scenario()
+
+    return read_scenario

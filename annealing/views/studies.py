@@ -10,7 +10,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from annealing.forms import StudyForm, network_choices, paper_design
+from annealing.core.design_file import paper_design
+from annealing.forms import StudyForm, network_choices
 from annealing.models import Decomposition, Study, Submission
 from annealing.reports import unembedded
 from annealing.services.studies import propose

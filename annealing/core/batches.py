@@ -1,0 +1,122 @@
+"""What a study still has to draw, and roughly how long that takes.
+
+A cell's reads are drawn in *batches*. Each batch becomes one job, and then one submission.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, replace
+from typing import NamedTuple
+
+from annealing.core import estimates
+from annealing.core.design import Cell, Design, NetworkSource, QuboSource
+from annealing.core.settings import Sampling, check_reads
+from experimentdb.core.errors import count
+from experimentdb.core.hashing import content_hash, derived_seed
+from networks.core.reference import REFERENCE_SECONDS
+from networks.core.scenario import Scenario
+from qubo.core.qubo import QuboMatrix
+
+
+class Batch(NamedTuple):
+    cell_key: str
+    """Identifies the cell in every design of its study."""
+    cell: Cell
+    matrix: QuboMatrix
+    sampling: Sampling
+    """The cell's sampling, with the reads and the seed of this batch."""
+
+
+class RemainingWork(NamedTuple):
+    """The size of some batches. Times are rough, and for one worker on this machine."""
+
+    submissions: int
+    reads: int
+    qubos: int
+    embeddings: int
+    seconds: float
+    qpu_seconds: float
+
+    def __str__(self) -> str:
+        if not self.submissions:
+            return "nothing to add"
+        qpu = f", with about {self.qpu_seconds:.3g} s of QPU time" if self.qpu_seconds else ""
+        return (
+            f"{count(self.reads, 'read')} in {count(self.submissions, 'submission')}, on "
+            f"{count(self.qubos, 'QUBO')} and {count(self.embeddings, 'embedding')}; "
+            f"about {estimates.in_words(self.seconds)}{qpu}"
+        )
+
+
+def missing_batches(
+    design: Design,
+    scenarios: Mapping[NetworkSource, Scenario],
+    matrices: Mapping[QuboSource, QuboMatrix],
+    reads_so_far: Mapping[str, int],
+) -> Iterator[Batch]:
+    """Yield the batches that fill each cell up from `reads_so_far`, which is by cell key.
+
+    Cells that differ only in their reads share a key, and their reads add up. A batch's seed comes
+    from that key and from the reads before it, so it is the same in every database.
+    """
+    fingerprints = {source: scenario.fingerprint for source, scenario in scenarios.items()}
+    planned = Counter(reads_so_far)
+    wanted: Counter[str] = Counter()
+    seen = set()
+    for cell in design.cells:
+        key = _cell_key(cell, fingerprints[cell.source])
+        matrix = matrices[cell.qubo_source]
+        # Two sources can give the same scenario. Its cell must then count only once.
+        if (key, cell.sampling.reads) not in seen:
+            seen.add((key, cell.sampling.reads))
+            wanted[key] += cell.sampling.reads
+        while planned[key] < wanted[key]:
+            reads = min(wanted[key] - planned[key], design.reads_per_submission)
+            check_reads(matrix.size, reads)
+            sampling = replace(
+                cell.sampling,
+                reads=reads,
+                seed=derived_seed(key, planned[key], reads),
+                spin_reversals=min(cell.sampling.spin_reversals, reads),
+            )
+            yield Batch(key, cell, matrix, sampling)
+            planned[key] += reads
+
+
+def _cell_key(cell: Cell, scenario_fingerprint: str) -> str:
+    """Hash all of a cell but its reads and its time-out, which an extension may raise."""
+    sampling = cell.sampling.document() | {"reads": None}
+    placement = asdict(cell.placement) | {"timeout": None}
+    return content_hash(scenario_fingerprint, asdict(cell.formulation), placement, sampling)
+
+
+def remaining_work(batches: Sequence[Batch]) -> RemainingWork:
+    embedding_times = _embedding_times(batches)
+    seconds = sum(estimates.sampling_seconds(batch.matrix, batch.sampling) for batch in batches)
+    seconds += sum(embedding_times)
+    if batches:
+        seconds += REFERENCE_SECONDS
+    return RemainingWork(
+        submissions=len(batches),
+        reads=sum(batch.sampling.reads for batch in batches),
+        qubos=len({batch.cell.qubo_source for batch in batches}),
+        embeddings=len(embedding_times),
+        seconds=round(float(seconds), 1),
+        qpu_seconds=round(sum(estimates.qpu_seconds(batch.sampling) for batch in batches), 3),
+    )
+
+
+def _embedding_times(batches: Sequence[Batch]) -> list[float]:
+    """Return the seconds of each embedding that is needed. QUBOs of one structure share theirs."""
+    embedded = [batch for batch in batches if batch.sampling.sampler.embedded]
+    matrices = {batch.cell.qubo_source: batch.matrix for batch in embedded}
+    structures = {
+        source: content_hash(matrix.size, matrix.structure.pairs)
+        for source, matrix in matrices.items()
+    }
+    seconds = {}
+    for batch in embedded:
+        placement = batch.cell.placement
+        embedding = (structures[batch.cell.qubo_source], placement, batch.sampling.sampler)
+        seconds[embedding] = estimates.embedding_seconds(batch.matrix, placement.timeout)
+    return list(seconds.values())

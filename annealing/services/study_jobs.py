@@ -1,0 +1,115 @@
+"""The jobs of a study: those that a batch needs, and what the stored ones say about the study."""
+
+from collections import Counter
+from dataclasses import asdict
+
+from annealing.core import estimates
+from annealing.core.batches import Batch
+from annealing.core.external import takes_schedule
+from annealing.core.registry import SamplerEntry, stored_sampler
+from annealing.core.settings import Sampling
+from annealing.models import Study
+from annealing.queues import SAMPLING_QUEUE
+from experimentdb.core.errors import InputError, count
+from experimentdb.jobs.services import Work
+from experimentdb.models import Job
+from networks.queues import SOLVING_QUEUE
+from qubo.models import Qubo
+from qubo.queues import EMBEDDING_QUEUE
+
+
+def sampling_work(batch: Batch, qubo: Qubo) -> Work:
+    """Describe the job that draws a batch, with the references and the embedding that it needs."""
+    sampling = batch.sampling
+    needs = [_reference_work(qubo, accuracy=None), _reference_work(qubo, qubo.accuracy)]
+    if sampling.sampler.embedded:
+        needs.append(_embedding_work(batch, qubo))
+    reads = count(sampling.reads, "read")
+    return Work(
+        kind="sample",
+        queue=SAMPLING_QUEUE,
+        title=f"{reads} of {qubo.scenario.name}{_at_schedule(sampling)}, {sampling.sampler.label}",
+        arguments={
+            "cell": batch.cell_key,
+            "qubo": qubo.pk,
+            "placement": asdict(batch.cell.placement),
+            "sampling": sampling.document(),
+        },
+        estimated_seconds=estimates.sampling_seconds(batch.matrix, sampling),
+        needs=tuple(needs),
+        quantum=sampling.sampler.quantum,
+    )
+
+
+def _at_schedule(sampling: Sampling) -> str:
+    """Return the schedule for a job's title, if it is known to reach the sampler."""
+    try:
+        reaches_sampler = takes_schedule(sampling.sampler)
+    except InputError:  # An entry from `external_samplers_of` cannot make its sampler to ask it.
+        return ""
+    return f" at {sampling.schedule} µs" if reaches_sampler else ""
+
+
+def _reference_work(qubo: Qubo, accuracy: int | None) -> Work:
+    """Describe the classical solution on rounded demands, or for None on the true ones."""
+    return Work(
+        kind="reference",
+        queue=SOLVING_QUEUE,
+        title=f"Reference for {qubo.scenario.name}",
+        arguments={
+            "scenario": qubo.scenario_id,
+            "accuracy": accuracy,
+            "candidates": qubo.candidates,
+        },
+        estimated_seconds=0.5,
+    )
+
+
+def _embedding_work(batch: Batch, qubo: Qubo) -> Work:
+    sampler = batch.sampling.sampler
+    placement = batch.cell.placement
+    arguments = {
+        "structure": qubo.qubo_class.structure_id,
+        "placement": asdict(placement),
+        "quantum": sampler.quantum,
+    }
+    if not sampler.built_in:
+        arguments["sampler"] = sampler.name
+    return Work(
+        kind="embed",
+        queue=EMBEDDING_QUEUE,
+        title=f"Embedding {placement.number} of {batch.matrix.size:,} bits",
+        arguments=arguments,
+        estimated_seconds=estimates.embedding_seconds(batch.matrix, placement.timeout),
+    )
+
+
+def reads_by_cell(study: Study, embedding_timeout: float) -> Counter[str]:
+    """Count the reads that each cell key has, or has a job for.
+
+    A job that found no embedding within a shorter time-out does not count, so it is tried again.
+    """
+    reads = Counter(study.imported_reads)
+    jobs = Job.objects.of(study).filter(kind="sample")
+    for arguments, result in jobs.values_list("arguments", "result"):
+        found_no_embedding = "reason" in result
+        had_less_time = arguments["placement"]["timeout"] < embedding_timeout
+        if not (found_no_embedding and had_less_time):
+            reads[arguments["cell"]] += arguments["sampling"]["reads"]
+    return reads
+
+
+def external_samplers_of(study: Study) -> list[SamplerEntry]:
+    """Return the `package.module:Class` samplers of a study's jobs, without importing them.
+
+    These are all that a web request may have workers import, since only a file on the command line
+    can have put them there. The study's documents prove no such thing: they also come in archives.
+    """
+    jobs = Job.objects.of(study)
+    sampled = jobs.filter(kind="sample").values_list("arguments__sampling__sampler", "quantum")
+    embedded = set(jobs.filter(kind="embed").values_list("arguments__sampler", flat=True))
+    return [
+        stored_sampler(name, quantum, embedded=name in embedded)
+        for name, quantum in dict(sampled).items()
+        if ":" in name
+    ]
