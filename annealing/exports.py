@@ -1,55 +1,67 @@
-"""Samples on their way out, a portion at a time, so that memory stays constant."""
+"""Exports of samples. CSV and Parquet are streamed in portions, so that memory stays constant."""
 
 import io
+import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from django.db.models import QuerySet
 
-from annealing.models import Submission
+from annealing.models import Sample, Submission
 from experimentdb.api.paging import ordered
 
-COLUMNS = (
-    "id",
-    "submission",
-    "bits",
-    "occurrences",
-    "energy",
-    "cost",
-    "feasible",
-    "broken",
-    "chain_break_fraction",
-    "repaired_cost",
-)
-SUBMISSION_COLUMNS = ("sampler", "quantum", "presolved")
-"""What each sample repeats of its submission."""
+if TYPE_CHECKING:
+    import dimod
+
+SAMPLE_COLUMNS = {
+    "id": "int64",
+    "submission": "int64",
+    "bits": "binary",
+    "occurrences": "int32",
+    "energy": "float64",
+    "cost": "int32",
+    "feasible": "bool",
+    "broken": "int16",
+    "chain_break_fraction": "float64",
+    "repaired_cost": "int32",
+}
+"""The exported columns of a sample, with their types in Parquet."""
+SUBMISSION_COLUMNS = {"sampler": "string", "quantum": "bool", "presolved": "bool"}
+"""The columns of its submission that each exported sample repeats."""
+COLUMNS = SAMPLE_COLUMNS | SUBMISSION_COLUMNS
 _PORTION = 20_000
+_SAMPLE_SET_VECTORS = ("energy", "cost", "feasible", "broken", "chain_break_fraction")
 
 
-def portions(samples: Any) -> Iterator[list[tuple[Any, ...]]]:
-    """Each row has COLUMNS, then SUBMISSION_COLUMNS."""
+def _portions(samples: QuerySet[Sample]) -> Iterator[list[tuple[Any, ...]]]:
+    """Yield lists of rows that have the COLUMNS. They are plain tuples, since there are millions."""
     after = None
-    while rows := list(ordered(samples, "submission", after).values_list(*COLUMNS)[:_PORTION]):
-        after = rows[-1][1], rows[-1][0]
-        owners = Submission.objects.filter(pk__range=(rows[0][1], rows[-1][1])).values_list(
-            "pk", *SUBMISSION_COLUMNS
-        )
-        about = {pk: tuple(rest) for pk, *rest in owners}
-        yield [row + about[row[1]] for row in rows]
+    while rows := list(
+        ordered(samples, "submission", after).values_list(*SAMPLE_COLUMNS)[:_PORTION]
+    ):
+        submission_ids = [row[1] for row in rows]
+        submissions = Submission.objects.filter(pk__range=(submission_ids[0], submission_ids[-1]))
+        repeated = {
+            pk: tuple(values) for pk, *values in submissions.values_list("pk", *SUBMISSION_COLUMNS)
+        }
+        yield [row + repeated[pk] for row, pk in zip(rows, submission_ids, strict=True)]
+        last_id, last_submission, *_ = rows[-1]
+        after = (last_submission, last_id)
 
 
-def csv_stream(samples: Any) -> Iterator[str]:
-    """No column holds users' text. The 0x keeps readers from taking the bits for a number."""
-    yield ",".join([*COLUMNS, *SUBMISSION_COLUMNS]) + "\n"
-    for rows in portions(samples):
+def csv_stream(samples: QuerySet[Sample]) -> Iterator[str]:
+    """Yield a CSV file in pieces. The 0x keeps spreadsheets from taking the bits for a number."""
+    yield ",".join(COLUMNS) + "\n"
+    for rows in _portions(samples):
         yield "".join(
-            f"{pk},{owner},0x{bits.hex()},{','.join(map(str, rest)).replace('None', '')}\n"
-            for pk, owner, bits, *rest in rows
+            f"{pk},{submission},0x{bits.hex()},{','.join(map(str, rest)).replace('None', '')}\n"
+            for pk, submission, bits, *rest in rows
         )
 
 
-class _Drained(io.RawIOBase):
-    """A file that hands over what was written since it was last asked."""
+class _StreamBuffer(io.RawIOBase):
+    """A file in memory that forgets what was written once it is taken out."""
 
     def __init__(self) -> None:
         self._parts: list[bytes] = []
@@ -58,59 +70,50 @@ class _Drained(io.RawIOBase):
         return True
 
     def write(self, data: Any) -> int:
-        self._parts.append(bytes(data))
-        return len(self._parts[-1])
+        part = bytes(data)
+        self._parts.append(part)
+        return len(part)
 
     def take(self) -> bytes:
-        taken, self._parts = b"".join(self._parts), []
+        taken = b"".join(self._parts)
+        self._parts.clear()
         return taken
 
 
-def parquet_stream(samples: Any) -> Iterator[bytes]:
+def parquet_stream(samples: QuerySet[Sample]) -> Iterator[bytes]:
+    """Yield a Parquet file in pieces, with one row group per portion."""
     import pyarrow as pa
     from pyarrow.parquet import ParquetWriter
 
-    kinds = (
-        "int64",
-        "int64",
-        "binary",
-        "int32",
-        "float64",
-        "int32",
-        "bool",
-        "int16",
-        "float64",
-        "int32",
-        "string",
-        "bool",
-        "bool",
-    )
-    schema, sink = pa.schema(zip([*COLUMNS, *SUBMISSION_COLUMNS], kinds, strict=True)), _Drained()
-    with ParquetWriter(sink, schema) as writer:
-        for rows in portions(samples):
-            writer.write_table(pa.table(list(map(list, zip(*rows, strict=True))), schema=schema))
-            yield sink.take()
-    yield sink.take()
+    schema = pa.schema(COLUMNS.items())
+    buffer = _StreamBuffer()
+    with ParquetWriter(buffer, schema) as writer:
+        for rows in _portions(samples):
+            columns = [list(column) for column in zip(*rows, strict=True)]
+            writer.write_table(pa.table(columns, schema=schema))
+            yield buffer.take()
+    yield buffer.take()  # Closing the writer has added the file's footer.
 
 
-def sample_set(submission: Submission) -> Any:
-    """A dimod.SampleSet over the QUBO's bits, numbered from 0."""
+def sample_set(submission: Submission) -> "dimod.SampleSet":
+    """Return a submission's samples over the QUBO's bits, which are numbered from 0."""
     import dimod
 
-    names, size = COLUMNS[2:-1], submission.qubo.qubo_class.structure.size
+    names = ("bits", "occurrences", *_SAMPLE_SET_VECTORS)
     rows = list(submission.samples.order_by("pk").values_list(*names))
-    vectors = {name: [row[k] for row in rows] for k, name in enumerate(names)}
-    packed = np.frombuffer(b"".join(vectors.pop("bits")), np.uint8).reshape(
-        len(rows), max(-(-size // 8), 1)
-    )
+    columns = {name: [row[position] for row in rows] for position, name in enumerate(names)}
+    size = submission.qubo.qubo_class.structure.size
+    bytes_per_sample = max(math.ceil(size / 8), 1)
+    packed = np.frombuffer(b"".join(columns["bits"]), np.uint8).reshape(len(rows), bytes_per_sample)
+    bits = np.unpackbits(packed, axis=1, count=size).view(np.int8)
     return dimod.SampleSet.from_samples(
-        (np.unpackbits(packed, axis=1, count=size).view(np.int8), range(size)),
+        (bits, range(size)),
         dimod.BINARY,
-        num_occurrences=vectors.pop("occurrences"),
+        num_occurrences=columns["occurrences"],
         info={
             "submission": submission.pk,
             "sampler": submission.sampler_label,
             "quantum": submission.quantum,
         },
-        **vectors,
+        **{name: columns[name] for name in _SAMPLE_SET_VECTORS},
     )

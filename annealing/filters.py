@@ -1,10 +1,12 @@
-"""One set of filters for the pages and the API."""
+"""The filters of submissions, which the pages and the API share."""
 
+from collections.abc import Callable
 from typing import Any
 
 import django_filters
 from django import forms
-from django.db.models import Q
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest
 
 from annealing.core.parameters import PARAMETERS
 from annealing.models import Study, Submission
@@ -13,17 +15,17 @@ from experimentdb.access import visible
 from experimentdb.api.base import FlagFilter, IdFilter, RecordFilter
 from experimentdb.core.errors import InputError
 from networks.core.model.problem import ROW_KINDS
-from qubo.core.registry import (
-    encodings_that_omit_limits,
-)
+from qubo.core.registry import encodings_that_omit_limits
 
 
 class _ParsedField(forms.CharField):
-    def __init__(self, parse: Any, **options: Any) -> None:
+    """A field that a parameter's parser reads. The words for "no value" pass unchanged."""
+
+    def __init__(self, parse: Callable[[str], object], **options: Any) -> None:
         super().__init__(**options)
         self._parse = parse
 
-    def clean(self, value: Any) -> Any:
+    def clean(self, value: object) -> object:
         if (text := super().clean(value)) in ("", "none", "auto"):
             return text
         try:
@@ -35,20 +37,20 @@ class _ParsedField(forms.CharField):
 
 
 class ParameterFilter(django_filters.CharFilter):
-    """`none`, or for the penalty `auto`, selects the rows that have no value."""
+    """Filters by one parameter. `none`, or `auto` for the penalty, selects rows without a value."""
 
     field_class = _ParsedField
 
-    def filter(self, rows: Any, value: Any) -> Any:
+    def filter(self, rows: QuerySet[Submission], value: Any) -> QuerySet[Submission]:
         if value in ("none", "auto"):
             return rows.filter(**{f"{self.field_name}__isnull": True})
         return super().filter(rows, value)
 
 
 class LimitsFilter(ParameterFilter):
-    """It takes the words of parameters.limits_word. The published encoding holds all limits."""
+    """Filters by the words of `limits_word`. An encoding that cannot omit limits holds them all."""
 
-    def filter(self, rows: Any, value: Any) -> Any:
+    def filter(self, rows: QuerySet[Submission], value: str) -> QuerySet[Submission]:
         holds_all = Q(qubo__limits__isnull=True) | ~Q(
             qubo__encoding__in=encodings_that_omit_limits()
         )
@@ -61,9 +63,9 @@ class LimitsFilter(ParameterFilter):
 
 
 class TextFilter(ParameterFilter):
-    """For a column that is empty, rather than null, where it has no value."""
+    """Filters by a column that is empty, rather than null, where it has no value."""
 
-    def filter(self, rows: Any, value: Any) -> Any:
+    def filter(self, rows: QuerySet[Submission], value: str) -> QuerySet[Submission]:
         if value == "none":
             return rows.filter(**{self.field_name: ""})
         return super().filter(rows, value)
@@ -77,43 +79,54 @@ class SubmissionFilter(RecordFilter):
     qubo = IdFilter()
     quantum = FlagFilter()
     excluded = FlagFilter(method="is_excluded")
-    presolved = FlagFilter(help_text="Its QUBO has no bits, so no sampler had a part in it.")
-    counted = FlagFilter(method="is_counted", help_text="Neither excluded nor presolved.")
-    cost = IdFilter(method="has_cost", help_text="Has a feasible sample of this cost.")
+    presolved = FlagFilter(help_text="Whether its QUBO has no bits, so that nothing was sampled.")
+    counted = FlagFilter(
+        method="is_counted", help_text="Whether it is neither excluded nor presolved."
+    )
+    cost = IdFilter(
+        method="has_cost", help_text="Keeps submissions with a feasible sample of this cost."
+    )
     breaks = django_filters.ChoiceFilter(
         choices=[(kind, kind) for kind in ROW_KINDS], method="has_broken"
     )
 
     @classmethod
-    def get_filters(cls) -> Any:
-        own = {
-            name: _SPECIAL_FILTERS.get(name, ParameterFilter)(
-                p.path, label=p.label, parse=p.from_address
+    def get_filters(cls) -> dict[str, django_filters.Filter]:
+        """Add one filter per parameter to those declared above."""
+        filters = super().get_filters()
+        for name, parameter in PARAMETERS.items():
+            filter_class = _SPECIAL_FILTERS.get(name, ParameterFilter)
+            filters[name] = filter_class(
+                parameter.path, label=parameter.label, parse=parameter.parse_filter
             )
-            for name, p in PARAMETERS.items()
-        }
-        return super().get_filters() | own
+        return filters
 
-    def in_study(self, rows: Any, _: str, pk: int) -> Any:
+    def in_study(self, rows: QuerySet[Submission], _: str, pk: int) -> QuerySet[Submission]:
         return rows.filter(studies__in=visible(Study, self.request.user).filter(pk=pk))
 
-    def is_excluded(self, rows: Any, _: str, wanted: bool) -> Any:
-        return (rows.exclude if wanted else rows.filter)(excluded="")
+    def is_excluded(self, rows: QuerySet[Submission], _: str, wanted: bool) -> QuerySet[Submission]:
+        return rows.exclude(excluded="") if wanted else rows.filter(excluded="")
 
-    def is_counted(self, rows: Any, _: str, wanted: bool) -> Any:
-        return (rows.filter if wanted else rows.exclude)(**COUNTED)
+    def is_counted(self, rows: QuerySet[Submission], _: str, wanted: bool) -> QuerySet[Submission]:
+        return rows.filter(**COUNTED) if wanted else rows.exclude(**COUNTED)
 
-    def has_cost(self, rows: Any, _: str, cost: int) -> Any:
+    def has_cost(self, rows: QuerySet[Submission], _: str, cost: int) -> QuerySet[Submission]:
         return rows.filter(reads_by_cost__has_key=str(cost))
 
-    def has_broken(self, rows: Any, _: str, kind: str) -> Any:
+    def has_broken(self, rows: QuerySet[Submission], _: str, kind: str) -> QuerySet[Submission]:
         return rows.filter(**{f"reads_by_broken__{kind}__gt": 0})
 
 
-def chosen_submissions(request: Any, **fixed: Any) -> tuple[Any, list[str]]:
-    """Those that the user may see and the address asks for; or none, and what is wrong."""
-    chosen = SubmissionFilter(
-        request.GET.dict() | fixed, visible(Submission, request.user), request=request
-    )
-    errors = [f"{name}: {' '.join(said)}" for name, said in chosen.errors.items()]
-    return Submission.objects.none() if errors else chosen.qs, errors
+def chosen_submissions(
+    request: HttpRequest, **fixed: int
+) -> tuple[QuerySet[Submission], list[str]]:
+    """Return the submissions that the query selects and the user may read, and the query's errors.
+
+    `fixed` filters replace those of the query. If there are errors, no submission is returned.
+    """
+    readable = visible(Submission, request.user)
+    filters = SubmissionFilter(request.GET.dict() | fixed, readable, request=request)
+    errors = [f"{name}: {' '.join(messages)}" for name, messages in filters.errors.items()]
+    if errors:
+        return Submission.objects.none(), errors
+    return filters.qs, []

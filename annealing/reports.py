@@ -1,11 +1,9 @@
-"""A study in the words and fields that users read."""
+"""The reports of a study that the command line prints: a table, a JSON document and warnings."""
 
 from typing import Any
 
 from annealing.core.parameters import PARAMETERS, shown_value, varying_settings
-from annealing.core.registry import (
-    sampler_label,
-)
+from annealing.core.registry import sampler_label
 from annealing.core.statistics import grouped
 from annealing.models import Study
 from annealing.statistics import LeftOut, left_out, summaries, uncounted_summaries
@@ -16,17 +14,19 @@ from networks.core.display.tables import Table
 
 
 def unembedded(study: Study) -> list[str]:
-    """Why some of its cells have no samples."""
+    """Return the reasons why embeddings were not found, which leaves their cells without samples."""
     results = Job.objects.of(study).filter(kind="embed").values_list("result", flat=True)
     return sorted({result["reason"] for result in results if result.get("reason")})
 
 
 def study_left_out(study: Study) -> list[LeftOut]:
-    return left_out(summaries(study.submissions, ()), uncounted_summaries(study.submissions))
+    return left_out(
+        summaries(study.submissions, histograms=()), uncounted_summaries(study.submissions)
+    )
 
 
 def left_out_in_words(study: Study) -> list[str]:
-    """One line for each setting that the study's table leaves out."""
+    """Return one line for each setting that the study's table leaves out."""
     lines = []
     for one in study_left_out(study):
         sampler = sampler_label(one.group.key["sampler"])
@@ -36,21 +36,31 @@ def left_out_in_words(study: Study) -> list[str]:
 
 
 def study_document(study: Study) -> dict[str, Any]:
-    """Rates belong to each sampler alone. Of the totals, only `feasible_reads` leaves the presolve out."""
-    groups, others = grouped(summaries(study.submissions, ())), study_left_out(study)
-    presolved = [one.group for one in others if one.presolved and not one.group.key["excluded"]]
-    now = progress(study)
+    """Return the study's state and its reads per sampler, as JSON.
+
+    The totals `submissions` and `reads` include QUBOs without bits, which the presolve decides.
+    `feasible_reads` counts only what samplers found. Excluded submissions are in no total.
+    """
+    groups = grouped(summaries(study.submissions, histograms=()))
+    uncounted = study_left_out(study)
+    presolved = [one.group for one in uncounted if one.presolved and not one.group.key["excluded"]]
+    study_progress = progress(study)
     return {
         "id": study.pk,
         "name": study.name,
-        "state": now.state,
-        "jobs": now.jobs,
+        "state": study_progress.state,
+        "jobs": study_progress.jobs,
         "no_embedding": unembedded(study),
         "samplers": [
-            {**g.key, "quantum": g.quantum, "reads": g.reads, "feasible_reads": g.feasible_reads}
-            for g in groups
+            {
+                **group.key,
+                "quantum": group.quantum,
+                "reads": group.reads,
+                "feasible_reads": group.feasible_reads,
+            }
+            for group in groups
         ],
-        "left_out": [one.document() for one in others],
+        "left_out": [one.document() for one in uncounted],
         "submissions": sum(len(group.rows) for group in (*groups, *presolved)),
         "reads": sum(group.reads for group in (*groups, *presolved)),
         "feasible_reads": sum(group.feasible_reads for group in groups),
@@ -58,8 +68,8 @@ def study_document(study: Study) -> dict[str, Any]:
 
 
 def study_table(study: Study) -> Table:
-    """One row for each setting that was swept, over all its embeddings."""
-    rows = summaries(study.submissions, ())
+    """Return one row per setting that was swept, with all its embeddings pooled."""
+    rows = summaries(study.submissions, histograms=())
     by = varying_settings(rows)
     return Table(
         (

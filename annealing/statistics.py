@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import orjson
-from django.db.models import TextField
+from django.db.models import Manager, QuerySet, TextField
 from django.db.models.functions import Cast
 
 from annealing.core.parameters import (
@@ -17,14 +17,27 @@ from annealing.core.parameters import (
     varying_settings,
 )
 from annealing.core.statistics import Group, grouped
+from annealing.models import Submission
 from qubo.models import Qubo
 
 __all__ = ["statistics"]
 
+Submissions = QuerySet[Submission] | Manager[Submission]
+
 _OWN_COLUMNS = (
-    *("qubo", "quantum", "duration_us", "seconds", "reads", "excluded", "presolved"),
-    *("feasible_reads", "optimal_reads", "best_raw_cost", "chain_break_fraction"),
-    *("best_repaired_cost", "best_random_repaired_cost"),
+    "qubo",
+    "quantum",
+    "duration_us",
+    "seconds",
+    "reads",
+    "excluded",
+    "presolved",
+    "feasible_reads",
+    "optimal_reads",
+    "best_raw_cost",
+    "chain_break_fraction",
+    "best_repaired_cost",
+    "best_random_repaired_cost",
 )
 _COLUMNS = {
     **{name: parameter.path for name, parameter in PARAMETERS.items()},
@@ -32,6 +45,7 @@ _COLUMNS = {
     "network": "qubo__scenario__name",
     "reference_cost": "reference__cost",
 }
+"""The keys of every summary, each with its lookup from a submission."""
 HISTOGRAMS = (
     "reads_by_cost",
     "reads_by_broken",
@@ -40,30 +54,35 @@ HISTOGRAMS = (
     "repaired_by_cost",
     "random_repaired_by_cost",
 )
+"""The large JSON columns, which a summary has only if they are asked for."""
 COUNTED = {"excluded": "", "presolved": False}
 """The filter for the submissions that count in the statistics."""
 
 
-def statistics(submissions: Any, by: Sequence[str] = ()) -> list[Group]:
-    """A query set of submissions, grouped by sampler and by any parameters or axes of a study.
+def statistics(submissions: Submissions, by: Sequence[str] = ()) -> list[Group]:
+    """Group a query set of submissions by sampler, and by the parameters or study axes in `by`.
 
     Submissions that a curator has excluded are left out, and so are those of a QUBO without bits.
     """
     return grouped(summaries(submissions), [parameter_named(name) for name in by])
 
 
-def summaries(submissions: Any, histograms: Sequence[str] = HISTOGRAMS) -> list[dict[str, Any]]:
-    """One dictionary for each submission that counts in the statistics, as Group reads them."""
+def summaries(
+    submissions: Submissions, histograms: Sequence[str] = HISTOGRAMS
+) -> Sequence[Summary]:
+    """Return the summary of each submission that counts in the statistics."""
     return all_summaries(submissions.filter(**COUNTED), histograms)
 
 
-def uncounted_summaries(submissions: Any) -> list[dict[str, Any]]:
-    """The submissions that `summaries` leaves out, without their histograms."""
+def uncounted_summaries(submissions: Submissions) -> Sequence[Summary]:
+    """Return the summaries that `summaries` leaves out, without their histograms."""
     return all_summaries(submissions.exclude(**COUNTED), ())
 
 
-def all_summaries(submissions: Any, histograms: Sequence[str] = HISTOGRAMS) -> list[dict[str, Any]]:
-    """As `summaries`, whether they count or not."""
+def all_summaries(
+    submissions: Submissions, histograms: Sequence[str] = HISTOGRAMS
+) -> Sequence[Summary]:
+    """Return the summary of each submission, whether it counts in the statistics or not."""
     # Parsing is most of a page's time, and orjson takes a quarter of what the JSON field does.
     as_json = {"limits", *histograms}
     paths = _COLUMNS | {name: name for name in histograms}
@@ -79,18 +98,23 @@ def all_summaries(submissions: Any, histograms: Sequence[str] = HISTOGRAMS) -> l
             row[name] = orjson.loads(row[name] or "null")
         row["limits"] = limits_word(row["encoding"], row["limits"])
     if "energies" in histograms:
-        qubos = Qubo.objects.filter(pk__in={row["qubo"] for row in rows})
-        guessed = dict(qubos.values_list("pk", "random_energies"))
-        for row in rows:
-            row["random_energies"] = guessed[row["qubo"]]
+        _add_random_energies(rows)
     return rows
 
 
-def distinct_settings(submissions: Any) -> list[dict[str, Any]]:
-    """Each combination of parameters that these submissions have, apart from mere repetitions."""
+def _add_random_energies(rows: list[dict[str, Any]]) -> None:
+    """Give each row the energies of random bits on its QUBO, fetching them once per QUBO."""
+    qubos = Qubo.objects.filter(pk__in={row["qubo"] for row in rows})
+    energies_by_qubo = dict(qubos.values_list("pk", "random_energies"))
+    for row in rows:
+        row["random_energies"] = energies_by_qubo[row["qubo"]]
+
+
+def distinct_settings(submissions: Submissions) -> Sequence[Summary]:
+    """Return each combination of parameters among these submissions, ignoring seeds and reads."""
     names = [name for name, one in PARAMETERS.items() if one.role is not ParameterRole.REPETITION]
     names += ["network", "duration_us"]
-    combinations = submissions.values_list(*map(_COLUMNS.get, names)).distinct()
+    combinations = submissions.values_list(*(_COLUMNS[name] for name in names)).distinct()
     rows = [dict(zip(names, values, strict=True)) for values in combinations]
     for row in rows:
         row["limits"] = limits_word(row["encoding"], row["limits"])
@@ -114,22 +138,21 @@ class LeftOut(NamedTuple):
 
 
 def left_out(counted: Sequence[Summary], uncounted: Sequence[Summary]) -> list[LeftOut]:
-    """What is left out and why, named by the settings that tell it from what counts."""
+    """Group the uncounted submissions by reason, and by the settings in which submissions differ."""
     if not uncounted:
         return []
     settings = varying_settings([*counted, *uncounted])
-    # Without bits nothing is sampled, so only what makes the QUBO matters.
-    model = [
-        "scenario",
-        "encoding",
-        "accuracy",
-        *(n for n in settings if n in ("candidates", "limits")),
-    ]
+    # Without bits nothing is sampled, so only the settings that make the QUBO matter.
+    qubo_settings = ["scenario", "encoding", "accuracy"]
+    qubo_settings += [name for name in settings if name in ("candidates", "limits")]
     excluded = [row for row in uncounted if not row["presolved"]]
     presolved = [row for row in uncounted if row["presolved"]]
+    return _left_out_by(excluded, settings) + _left_out_by(presolved, qubo_settings)
+
+
+def _left_out_by(rows: Sequence[Summary], names: Sequence[str]) -> list[LeftOut]:
     return [
         LeftOut(group, setting_name(group.rows[0], names), _reason(group))
-        for rows, names in ((excluded, settings), (presolved, model))
         for group in grouped(rows, [*names, "excluded", "presolved"])
     ]
 

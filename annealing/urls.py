@@ -1,13 +1,13 @@
-"""Studies, results, submissions and samples."""
+"""The routes of the home page, and of studies, results, submissions and samples."""
 
 from django.urls import path
 
 from annealing.models import Study
-from annealing.views import decompositions, results, studies, submissions
+from annealing.views import decompositions, home, results, samples, studies, submissions
 from experimentdb.urls import cancel_and_resume_urls
 
 urlpatterns = [
-    path("", studies.home, name="home"),
+    path("", home.home, name="home"),
     path("studies/", studies.studies, name="studies"),
     path("studies/new/", studies.new_study, name="new-study"),
     path("studies/paper/", studies.start_paper, name="start-paper"),
@@ -19,5 +19,5 @@ urlpatterns = [
     path("results/", results.results, name="results"),
     path("submissions/", submissions.submissions, name="submissions"),
     path("submissions/<int:pk>/", submissions.submission, name="submission"),
-    path("samples/<int:pk>/", submissions.sample, name="sample"),
+    path("samples/<int:pk>/", samples.sample, name="sample"),
 ]

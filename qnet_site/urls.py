@@ -24,7 +24,7 @@ for prefix, viewset in {
     "studies": studies.StudyViewSet,
     "submissions": submissions.SubmissionViewSet,
     "samples": samples.SampleViewSet,
-    "jobs": jobs.JobViewSet,
+    "jobs": jobs.StudyJobViewSet,
 }.items():
     model = viewset.serializer_class.Meta.model
     router.register(prefix, viewset, basename=model._meta.model_name)

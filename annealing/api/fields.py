@@ -3,6 +3,7 @@
 from typing import Any
 
 from drf_spectacular.extensions import OpenApiSerializerFieldExtension
+from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.plumbing import ResolvedComponent
 from rest_framework import serializers
 
@@ -14,9 +15,11 @@ class SamplerField(serializers.CharField):
 
 
 class SamplerFieldSchema(OpenApiSerializerFieldExtension):
+    """Lists the registered names in the schema, and allows any other text beside them."""
+
     target_class = SamplerField
 
-    def map_serializer_field(self, auto_schema: Any, direction: str) -> dict[str, Any]:
+    def map_serializer_field(self, auto_schema: AutoSchema, direction: str) -> dict[str, Any]:
         names = {"type": "string", "enum": SAMPLERS.names()}
         registered = ResolvedComponent(
             "SamplerEnum", ResolvedComponent.SCHEMA, names, "SamplerEnum"

@@ -1,20 +1,27 @@
 """/api/v1/samples/, samples.csv and samples.parquet."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import django_filters
+from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.renderers import BaseRenderer
+from rest_framework.request import Request
 
 from annealing import exports
 from annealing.filters import SubmissionFilter
 from annealing.models import Sample, Submission
 from experimentdb.access import visible
 from experimentdb.api.base import FlagFilter, IdFilter, TableViewSet
+
+_SAMPLE_FILTERS = ("feasible", "cost", "max_energy")
+"""The filters that apply to a sample's own columns. All others apply to its submission."""
+_UNINDEXED_ORDERINGS = ("energy", "cost", "occurrences")
+"""Sorting by these is too slow for more than one submission."""
 
 
 class SampleSerializer(serializers.ModelSerializer):
@@ -25,7 +32,7 @@ class SampleSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Sample
-        fields = [*exports.COLUMNS, *exports.SUBMISSION_COLUMNS]
+        fields = list(exports.COLUMNS)
 
     def get_bits(self, sample: Sample) -> str:
         return f"0x{bytes(sample.bits).hex()}"
@@ -39,72 +46,76 @@ class SampleFilter(SubmissionFilter):
     cost = IdFilter(help_text="Feasible samples of this cost.")
     max_energy = django_filters.NumberFilter("energy", "lte")
 
-    def filter_queryset(self, samples: Any) -> Any:
-        """Submissions are chosen first, so that the index on them does the work."""
-        submissions, given = visible(Submission, self.request.user), self.form.cleaned_data
-        for name, value in given.items():
-            if name in ("feasible", "cost", "max_energy"):
+    def filter_queryset(self, samples: QuerySet[Sample]) -> QuerySet[Sample]:
+        """Choose submissions first, so that the index by submission spares a scan of all samples."""
+        submissions = visible(Submission, self.request.user)
+        values = self.form.cleaned_data
+        for name, value in values.items():
+            if name in _SAMPLE_FILTERS:
                 samples = self.filters[name].filter(samples, value)
             else:
                 submissions = self.filters[name].filter(submissions, value)
-        if given["cost"] is not None:
-            samples, submissions = (
-                samples.filter(feasible=True),
-                self.has_cost(submissions, "", given["cost"]),
-            )
-        if given["max_energy"] is not None:
-            submissions = submissions.filter(lowest_energy__lte=given["max_energy"])
+        # A submission's summary tells whether any of its samples can match.
+        if values["cost"] is not None:
+            samples = samples.filter(feasible=True)
+            submissions = self.has_cost(submissions, "cost", values["cost"])
+        if values["max_energy"] is not None:
+            submissions = submissions.filter(lowest_energy__lte=values["max_energy"])
         return samples.filter(submission__in=submissions.values("pk"))
 
 
-class _AnyAccept(DefaultContentNegotiation):
-    """A download's address says what it is, whatever the client accepts."""
+class _IgnoreAcceptHeader(DefaultContentNegotiation):
+    """Never refuses a request for its Accept header, since a download's URL gives the format."""
 
-    def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
+    def select_renderer(
+        self, request: Request, renderers: Sequence[BaseRenderer], format_suffix: str | None = None
+    ) -> tuple[BaseRenderer, str]:
         return renderers[0], renderers[0].media_type
 
 
-def _download(stream: Iterator[Any], name: str, kind: str) -> StreamingHttpResponse:
-    return StreamingHttpResponse(
-        stream, content_type=kind, headers={"Content-Disposition": f'attachment; filename="{name}"'}
-    )
+def _download(
+    stream: Iterator[str] | Iterator[bytes], name: str, content_type: str
+) -> StreamingHttpResponse:
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return StreamingHttpResponse(stream, content_type=content_type, headers=headers)
 
 
 class SampleViewSet(TableViewSet):
     """Distinct bit strings, decoded and checked. Weigh them by `occurrences`."""
 
-    serializer_class, filterset_class = SampleSerializer, SampleFilter
-    content_negotiation_class = _AnyAccept
-    orderings = ("submission", "id", "energy", "cost", "occurrences")
+    serializer_class = SampleSerializer
+    filterset_class = SampleFilter
+    content_negotiation_class = _IgnoreAcceptHeader
+    orderings = ("submission", "id", *_UNINDEXED_ORDERINGS)
 
-    def get_queryset(self) -> Any:
+    def get_queryset(self) -> QuerySet[Sample]:
         # SampleFilter hides what the user may not see, in every action.
         return Sample.objects.all()
 
-    def paginate_queryset(self, samples: Any) -> Any:
+    def paginate_queryset(self, samples: QuerySet[Sample]) -> list[Sample]:
         query = self.request.query_params
-        if query.get("ordering", "").lstrip("-") in self.orderings[2:] and not query.get(
-            "submission"
-        ):
+        ordering = query.get("ordering", "").lstrip("-")
+        if ordering in _UNINDEXED_ORDERINGS and not query.get("submission"):
             raise ValidationError({"ordering": "That order needs the filter `submission`."})
         rows = super().paginate_queryset(samples)
-        owners = Submission.objects.only(*exports.SUBMISSION_COLUMNS).in_bulk(
-            {row.submission_id for row in rows}
-        )
+        # One query fetches the few submissions of this page, without their large columns.
+        submission_ids = {row.submission_id for row in rows}
+        submissions = Submission.objects.only(*exports.SUBMISSION_COLUMNS).in_bulk(submission_ids)
         for row in rows:
-            row.submission = owners[row.submission_id]
+            row.submission = submissions[row.submission_id]
         return rows
 
-    def _exported(self) -> Any:
-        for key in self.request.query_params.keys() & {"limit", "cursor", "ordering"}:
-            raise ValidationError(
-                {key: "A download holds all that the filters select, in stored order."}
-            )
+    def _exported(self) -> QuerySet[Sample]:
+        for key in ("limit", "cursor", "ordering"):
+            if key in self.request.query_params:
+                raise ValidationError(
+                    {key: "A download holds all that the filters select, in stored order."}
+                )
         return self.filter_queryset(self.get_queryset())
 
     @extend_schema(operation_id="samples_csv", filters=True, responses={(200, "text/csv"): str})
-    def csv(self, request: Any) -> StreamingHttpResponse:
-        """All that the filters select, streamed."""
+    def csv(self, request: Request) -> StreamingHttpResponse:
+        """Download all the samples that the filters select, as one streamed file."""
         return _download(exports.csv_stream(self._exported()), "samples.csv", "text/csv")
 
     @extend_schema(
@@ -112,7 +123,7 @@ class SampleViewSet(TableViewSet):
         filters=True,
         responses={(200, "application/vnd.apache.parquet"): bytes},
     )
-    def parquet(self, request: Any) -> StreamingHttpResponse:
-        """All that the filters select, streamed."""
+    def parquet(self, request: Request) -> StreamingHttpResponse:
+        """Download all the samples that the filters select, as one streamed file."""
         stream = exports.parquet_stream(self._exported())
         return _download(stream, "samples.parquet", "application/vnd.apache.parquet")

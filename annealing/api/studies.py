@@ -4,16 +4,17 @@ from tempfile import TemporaryFile
 from typing import Any
 
 import django_filters
-from django.http import FileResponse
+from django.http import FileResponse, QueryDict
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annealing.core.design import design_of
 from annealing.models import Study
 from annealing.services.archive import write_archive
-from annealing.services.studies import propose
+from annealing.services.studies import Proposal, propose
 from experimentdb.api.base import RECORD_FIELDS, RecordFilter, RecordSerializer
 from experimentdb.api.jobs import CancellableViewSet
 from experimentdb.jobs.services import progress
@@ -28,7 +29,7 @@ class StudySerializer(RecordSerializer):
 
 class StudyDetailSerializer(StudySerializer):
     progress = serializers.SerializerMethodField(
-        help_text="Its state and its jobs by state; null for strangers."
+        help_text="Its state, and the number of its jobs in each state. Null unless logged in."
     )
 
     class Meta(StudySerializer.Meta):
@@ -48,39 +49,37 @@ class StudyFilter(RecordFilter):
 class StudyViewSet(CancellableViewSet):
     """Named sweeps over parameters."""
 
-    serializer_class, detail_serializer, filterset_class = (
-        StudySerializer,
-        StudyDetailSerializer,
-        StudyFilter,
-    )
+    serializer_class = StudySerializer
+    detail_serializer = StudyDetailSerializer
+    filterset_class = StudyFilter
     orderings = ("id", "created", "name")
 
-    def _proposal(self) -> Any:
+    def _proposal(self) -> Proposal:
+        """Read the request's body, which is JSON or a form, as the keys of a study file."""
         draft = Draft("the study")
-        draft.name = ""
-        data = self.request.data
-        return propose(
-            design_of(data.dict() if hasattr(data, "dict") else data, draft),
-            self.request.user,
-            extend=True,
-        )
+        draft.name = ""  # There is no file name to fall back on.
+        body = self.request.data
+        document = body.dict() if isinstance(body, QueryDict) else body
+        return propose(design_of(document, draft), self.request.user, extend=True)
 
     @extend_schema(request={"application/json": dict}, responses={202: StudyDetailSerializer})
-    def create(self, request: Any) -> Response:
+    def create(self, request: Request) -> Response:
         """Start a study from the keys of a study file, or extend your own of the same name."""
-        return Response(self.get_serializer(self._proposal().launch(request.user)).data, 202)
+        study = self._proposal().launch(request.user)
+        return Response(self.get_serializer(study).data, status=202)
 
     @extend_schema(request={"application/json": dict}, responses=dict)
     @action(["POST"], detail=False)
-    def estimate(self, request: Any) -> Response:
-        """The size and rough time of a study. Nothing is stored."""
+    def estimate(self, request: Request) -> Response:
+        """Estimate the size and time of what a study would add. Nothing is stored."""
         return Response(self._proposal().estimate._asdict())
 
     @extend_schema(responses={(200, "application/zip"): bytes})
     @action(["GET"], detail=True)
-    def archive(self, request: Any, pk: str) -> FileResponse:
-        """The whole study as one file, for `qnet import`."""
-        study, file = self.get_object(), TemporaryFile()  # noqa: SIM115 The response closes it.
+    def archive(self, request: Request, pk: str) -> FileResponse:
+        """Download the whole study as one file, for `qnet import`."""
+        study = self.get_object()
+        file = TemporaryFile()  # noqa: SIM115 The response closes it.
         write_archive(study, file, public=not request.user.is_authenticated)
         file.seek(0)
         return FileResponse(file, as_attachment=True, filename=f"study-{study.pk}.zip")

@@ -5,6 +5,7 @@ from typing import Any
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annealing.api.fields import SamplerField
@@ -19,7 +20,7 @@ from experimentdb.api.base import RECORD_FIELDS, RecordSerializer, TableViewSet
 class SubmissionSerializer(RecordSerializer):
     sampler = SamplerField()
     sampler_label = serializers.CharField()
-    imported = serializers.BooleanField(help_text="Drawn elsewhere, and imported from a file.")
+    imported = serializers.BooleanField(help_text="Whether its samples were imported from a file.")
     scenario = serializers.IntegerField(source="qubo.scenario_id")
     encoding = serializers.CharField(source="qubo.encoding")
     accuracy = serializers.IntegerField(source="qubo.accuracy")
@@ -30,48 +31,43 @@ class SubmissionSerializer(RecordSerializer):
     class Meta:
         model = Submission
         fields = [
-            *(
-                *RECORD_FIELDS,
-                "content_hash",
-                "excluded",
-                "sampler",
-                "sampler_label",
-                "imported",
-                "quantum",
-                "presolved",
-                "scenario",
-                "qubo",
-            ),
-            *(
-                "encoding",
-                "accuracy",
-                "penalty",
-                "embedding",
-                "schedule",
-                "duration_us",
-                "seed",
-                "chain_rule",
-            ),
-            *(
-                "chain_strength",
-                "chain_breaks",
-                "spin_reversals",
-                "noise",
-                "seconds",
-                "reference",
-                "plan",
-                "model_cost",
-            ),
-            *(
-                "requested_reads",
-                "reads",
-                "distinct_samples",
-                "feasible_reads",
-                "optimal_reads",
-                "best_raw_cost",
-            ),
-            *("lowest_energy", "chain_break_fraction"),
-            *("repaired_plan", "best_repaired_cost", "best_random_repaired_cost"),
+            *RECORD_FIELDS,
+            "content_hash",
+            "excluded",
+            "sampler",
+            "sampler_label",
+            "imported",
+            "quantum",
+            "presolved",
+            "scenario",
+            "qubo",
+            "encoding",
+            "accuracy",
+            "penalty",
+            "embedding",
+            "schedule",
+            "duration_us",
+            "seed",
+            "chain_rule",
+            "chain_strength",
+            "chain_breaks",
+            "spin_reversals",
+            "noise",
+            "seconds",
+            "reference",
+            "plan",
+            "model_cost",
+            "requested_reads",
+            "reads",
+            "distinct_samples",
+            "feasible_reads",
+            "optimal_reads",
+            "best_raw_cost",
+            "lowest_energy",
+            "chain_break_fraction",
+            "repaired_plan",
+            "best_repaired_cost",
+            "best_random_repaired_cost",
         ]
 
 
@@ -94,19 +90,17 @@ class SubmissionDetailSerializer(SubmissionSerializer):
 class SubmissionViewSet(TableViewSet):
     """One QUBO sampled with one set of parameters. `quantum` is false for the emulator."""
 
-    serializer_class, detail_serializer, filterset_class = (
-        SubmissionSerializer,
-        SubmissionDetailSerializer,
-        SubmissionFilter,
-    )
+    serializer_class = SubmissionSerializer
+    detail_serializer = SubmissionDetailSerializer
+    filterset_class = SubmissionFilter
     orderings = ("id", "created", "feasible_reads", "best_raw_cost", "lowest_energy", "duration_us")
     related = ("qubo__qubo_class",)
     bulky = (*HISTOGRAMS, "libraries", "qubo__matrix", "qubo__random_energies")
 
     @extend_schema(responses=dict)
     @action(["GET"], detail=True)
-    def sampleset(self, request: Any, pk: str) -> Response:
-        """For dimod.SampleSet.from_serializable."""
+    def sampleset(self, request: Request, pk: str) -> Response:
+        """Its samples, in the form that `dimod.SampleSet.from_serializable` reads."""
         return Response(sample_set(self.get_object()).to_serializable())
 
     @extend_schema(
@@ -119,22 +113,17 @@ class SubmissionViewSet(TableViewSet):
         ],
     )
     @action(["GET"], detail=False)
-    def statistics(self, request: Any) -> Response:
+    def statistics(self, request: Request) -> Response:
         """Rates, histograms and times, grouped by sampler and by the parameters in `by`."""
-        by = [
-            name
-            for words in request.query_params.getlist("by")
-            for name in words.split(",")
-            if name
-        ]
+        lists = request.query_params.getlist("by")
+        by = [name for names in lists for name in names.split(",") if name]
         submissions = self.filter_queryset(self.get_queryset())
         groups = statistics(submissions, by)
         counted = [row for group in groups for row in group.rows]
+        uncounted = left_out(counted, uncounted_summaries(submissions))
         return Response(
             {
                 "results": [group.document() for group in groups],
-                "left_out": [
-                    one.document() for one in left_out(counted, uncounted_summaries(submissions))
-                ],
+                "left_out": [one.document() for one in uncounted],
             }
         )

@@ -10,33 +10,34 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
 
-from annealing.core.registry import (
-    SAMPLERS,
-)
+from annealing.core.registry import SAMPLERS
 from annealing.core.schedule import Schedule
 from annealing.core.settings import ChainBreaks, parse_chain_strength
 from annealing.core.values import Parser, number, text, whole, word_of
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core.choices import parse_candidates
 from qubo.core.choices import Family, parse_penalty
-from qubo.core.registry import (
-    ENCODINGS,
-    encodings_that_omit_limits,
-)
+from qubo.core.registry import ENCODINGS, encodings_that_omit_limits
 
 Summary = Mapping[str, Any]
-"""One submission: a value for each parameter, and its counts."""
+"""One submission as the statistics read it: its parameters and its counts, by name.
+
+It is a dictionary because users choose by name which parameters to group by. `all_summaries` in
+annealing/statistics.py makes it.
+"""
 
 
 class ParameterRole(Enum):
+    """How the ranking of the best settings treats a parameter."""
+
     SETTING = auto()
-    """Rankings tell its values apart."""
+    """Each of its values is ranked separately."""
     DEPENDENT = auto()
-    """A setting that other parameters often decide. Rankings name it where they do not."""
+    """It often follows from other parameters, and counts as a setting only where it does not."""
     EMBEDDING = auto()
-    """Rankings pool its values, and pages offer to tell them apart."""
+    """Its values are pooled, unless the user asks to rank by it."""
     REPETITION = auto()
-    """Its values repeat one experiment, and are pooled."""
+    """Its values only repeat one experiment, so they are pooled."""
 
 
 @dataclass(frozen=True)
@@ -44,140 +45,168 @@ class Parameter:
     name: str
     label: str
     path: str
-    """Its column, as a lookup from a submission."""
+    """Its column, as a Django lookup that starts from a submission."""
     axes: Mapping[str, Parser] = field(default_factory=dict)
-    """The keys of a study file that set it, with what reads their values."""
-    from_address: Callable[[str], Any] = str
-    """What reads its value in a filter. It raises ValueError."""
+    """The keys of a study file that set it, each with the parser of its values."""
+    parse_filter: Callable[[str], object] = str
+    """Reads its value from the query of a URL, or raises ValueError."""
     phrase: str = ""
-    """How a setting's name gives a value; by default after the label."""
+    """The format of a value in the name of a setting. By default the value follows the label."""
     role: ParameterRole = ParameterRole.SETTING
 
 
-def _study_limits(value: object) -> tuple[()] | None:
+def _limits_in_study(value: object) -> tuple[()] | None:
+    """Turn the word of a study file into `Formulation.limits`."""
     if value not in ("checked", "all"):
         raise InputError(f"must be checked or all, not {quoted(value)}")
     return None if value == "all" else ()
 
 
 def limits_word(encoding: str, limits: Sequence[int] | None) -> str:
-    """The limits that a QUBO holds: `all`, none (`checked`), or some by number, as in `1-5`."""
+    """Name the limits that a QUBO holds: `all`, none (`checked`), or some by number, as in `1-5`."""
     if limits is None or encoding not in encodings_that_omit_limits():
         return "all"
     return "-".join(map(str, limits)) or "checked"
 
 
-def _address_limits(word: str) -> str:
+def _limits_in_filter(word: str) -> str:
     if not re.fullmatch(r"all|checked|[0-9]{1,9}(-[0-9]{1,9})*", word):
         raise InputError(f"must be checked, all, or numbers as in 1-5, not {quoted(word)}")
     return word
 
 
-def _address_whole(word: str) -> int:
+def _whole_in_filter(word: str) -> int:
+    """Clamp the number to what a database column holds. Either end matches no row."""
     return max(min(int(word), 2**62), -1)
 
 
-def _address_schedule(word: str) -> str:
-    """An address turns an unescaped plus into a space."""
+def _schedule_in_filter(word: str) -> str:
+    """Accept a space for the plus, since that is what an unescaped plus in a URL becomes."""
     return str(Schedule.parse(word if "+" in word else word.replace(" ", "+")))
 
 
 _ALL = (
-    Parameter("sampler", "Sampler", "sampler", {"sampler": word_of(SAMPLERS)}),
-    Parameter("scenario", "Network", "qubo__scenario", {"network": text}, _address_whole, "{}"),
+    Parameter("sampler", "Sampler", path="sampler", axes={"sampler": word_of(SAMPLERS)}),
+    Parameter(
+        "scenario",
+        "Network",
+        path="qubo__scenario",
+        axes={"network": text},
+        parse_filter=_whole_in_filter,
+        phrase="{}",
+    ),
     Parameter(
         "traffic_seed",
         "Traffic seed",
-        "qubo__scenario__traffic_seed",
-        {"traffic_seed": whole},
-        _address_whole,
+        path="qubo__scenario__traffic_seed",
+        axes={"traffic_seed": whole},
+        parse_filter=_whole_in_filter,
     ),
     Parameter(
-        "encoding", "Encoding", "qubo__encoding", {"encoding": word_of(ENCODINGS)}, phrase="{}"
+        "encoding",
+        "Encoding",
+        path="qubo__encoding",
+        axes={"encoding": word_of(ENCODINGS)},
+        phrase="{}",
     ),
-    Parameter("candidates", "Candidates", "qubo__candidates", {"candidates": parse_candidates}),
     Parameter(
-        "accuracy", "Accuracy a", "qubo__accuracy", {"accuracy": whole}, _address_whole, "a = {}"
+        "candidates", "Candidates", path="qubo__candidates", axes={"candidates": parse_candidates}
+    ),
+    Parameter(
+        "accuracy",
+        "Accuracy a",
+        path="qubo__accuracy",
+        axes={"accuracy": whole},
+        parse_filter=_whole_in_filter,
+        phrase="a = {}",
     ),
     Parameter(
         "penalty",
         "Penalty p",
-        "qubo__qubo_class__penalty",
-        {"penalty": parse_penalty},
-        float,
-        "p = {}",
+        path="qubo__qubo_class__penalty",
+        axes={"penalty": parse_penalty},
+        parse_filter=float,
+        phrase="p = {}",
     ),
     Parameter(
         "limits",
         "Limits",
-        "qubo__limits",
-        {"limits": _study_limits},
-        _address_limits,
+        path="qubo__limits",
+        axes={"limits": _limits_in_study},
+        parse_filter=_limits_in_filter,
         role=ParameterRole.DEPENDENT,
     ),
     Parameter(
         "schedule",
         "Schedule (µs)",
-        "schedule",
-        {"schedule": Schedule.parse},
-        _address_schedule,
-        "{} µs",
+        path="schedule",
+        axes={"schedule": Schedule.parse},
+        parse_filter=_schedule_in_filter,
+        phrase="{} µs",
     ),
-    Parameter("initial_state", "Initial state", "initial_state", role=ParameterRole.DEPENDENT),
+    Parameter("initial_state", "Initial state", path="initial_state", role=ParameterRole.DEPENDENT),
     Parameter(
         "hardware",
         "Hardware",
-        "embedding__hardware__name",
-        {"hardware": word_of(Family), "dead_qubits": whole},
+        path="embedding__hardware__name",
+        axes={"hardware": word_of(Family), "dead_qubits": whole},
         phrase="{}",
     ),
     Parameter(
         "embedding",
         "Embedding",
-        "embedding",
-        {"embeddings": whole},
-        _address_whole,
+        path="embedding",
+        axes={"embeddings": whole},
+        parse_filter=_whole_in_filter,
         role=ParameterRole.EMBEDDING,
     ),
     Parameter(
         "chain_strength",
         "Chain strength",
-        "chain_rule",
-        {"chain_strength": parse_chain_strength},
-        lambda word: str(parse_chain_strength(word)),
+        path="chain_rule",
+        axes={"chain_strength": parse_chain_strength},
+        parse_filter=lambda word: str(parse_chain_strength(word)),
     ),
     Parameter(
-        "chain_breaks", "Chain breaks", "chain_breaks", {"chain_breaks": word_of(ChainBreaks)}
+        "chain_breaks",
+        "Chain breaks",
+        path="chain_breaks",
+        axes={"chain_breaks": word_of(ChainBreaks)},
     ),
     Parameter(
         "spin_reversals",
         "Spin reversals",
-        "spin_reversals",
-        {"spin_reversals": whole},
-        _address_whole,
+        path="spin_reversals",
+        axes={"spin_reversals": whole},
+        parse_filter=_whole_in_filter,
     ),
-    Parameter("noise", "Noise", "noise", {"noise": number}, float),
+    Parameter("noise", "Noise", path="noise", axes={"noise": number}, parse_filter=float),
     Parameter(
         "requested_reads",
         "Reads",
-        "requested_reads",
-        {"reads": whole},
-        _address_whole,
+        path="requested_reads",
+        axes={"reads": whole},
+        parse_filter=_whole_in_filter,
         role=ParameterRole.REPETITION,
     ),
     Parameter(
-        "seed", "Seed", "seed", {"seed": whole}, _address_whole, role=ParameterRole.REPETITION
+        "seed",
+        "Seed",
+        path="seed",
+        axes={"seed": whole},
+        parse_filter=_whole_in_filter,
+        role=ParameterRole.REPETITION,
     ),
 )
 PARAMETERS = {parameter.name: parameter for parameter in _ALL}
 AXES = {key: parse for parameter in _ALL for key, parse in parameter.axes.items()}
 
-_BY_ANY_NAME = {name: p.name for p in _ALL for name in (p.name, *p.axes)}
+_BY_ANY_NAME = {name: one.name for one in _ALL for name in (one.name, *one.axes)}
 _LONGEST_VALUE = 24
 
 
 def parameter_named(name: str) -> str:
-    """The parameter of this name, or the one that this key of a study file sets."""
+    """Return a parameter's name, given either that or a key of a study file that sets it."""
     if name not in _BY_ANY_NAME:
         hint = did_you_mean(name, PARAMETERS)
         raise InputError(f"{quoted(name)} is none of {', '.join(PARAMETERS)}{hint}")
@@ -185,40 +214,43 @@ def parameter_named(name: str) -> str:
 
 
 def varying(rows: Sequence[Summary]) -> list[str]:
-    """The parameters in which submissions of one sampler differ, apart from mere repetitions."""
+    """Name the parameters in which submissions of one sampler differ, apart from repetitions."""
 
     def combinations(*names: str) -> int:
+        """Count the distinct combinations of the sampler and these parameters."""
         return len({tuple(row[name] for name in ("sampler", *names)) for row in rows})
 
     samplers = combinations()
     varied = [
-        p
-        for p in _ALL
-        if p.role is not ParameterRole.REPETITION and combinations(p.name) > samplers
+        parameter
+        for parameter in _ALL
+        if parameter.role is not ParameterRole.REPETITION
+        and combinations(parameter.name) > samplers
     ]
-    settings = [p.name for p in varied if p.role is ParameterRole.SETTING]
-    return [
-        p.name
-        for p in varied
-        if p.role is not ParameterRole.DEPENDENT
-        or combinations(*settings, p.name) > combinations(*settings)
-    ]
+    settings = [parameter.name for parameter in varied if parameter.role is ParameterRole.SETTING]
+
+    def follows_from_settings(parameter: Parameter) -> bool:
+        if parameter.role is not ParameterRole.DEPENDENT:
+            return False
+        return combinations(*settings, parameter.name) == combinations(*settings)
+
+    return [parameter.name for parameter in varied if not follows_from_settings(parameter)]
 
 
 def varying_settings(rows: Sequence[Summary]) -> list[str]:
-    """Those of `varying` that a ranking tells apart."""
+    """Name the parameters that vary, without the embedding. Rankings group by these."""
     return [name for name in varying(rows) if PARAMETERS[name].role is not ParameterRole.EMBEDDING]
 
 
-def word_for(name: str, value: Any) -> str:
-    """A parameter's value, as a filter takes it."""
+def word_for(name: str, value: object) -> str:
+    """Write a parameter's value as its filter reads it."""
     if value is None or value == "":
         return "auto" if name == "penalty" else "none"
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def shown_value(name: str, row: Summary) -> str:
-    """A parameter's value in a submission, for people."""
+    """Write a submission's value of a parameter for people to read."""
     if name == "scenario":
         return f"{row['network']} ({row['scenario']})"
     word = word_for(name, row[name])
@@ -226,7 +258,7 @@ def shown_value(name: str, row: Summary) -> str:
 
 
 def setting_name(row: Summary, names: Sequence[str]) -> str:
-    """These parameters of a submission in few words, such as "p = 4, 100 µs". The sampler is left out."""
+    """Describe a submission by these parameters, as in "p = 4, 100 µs", leaving the sampler out."""
     phrases = []
     for name in names:
         if name != "sampler" and word_for(name, row[name]) != "none":
@@ -236,5 +268,5 @@ def setting_name(row: Summary, names: Sequence[str]) -> str:
 
 
 def labels_of(names: Sequence[str]) -> str:
-    """Such as "penalty p, schedule (µs)"."""
+    """List the labels of these parameters, as in "penalty p, schedule (µs)"."""
     return ", ".join(PARAMETERS[name].label.lower() for name in names)

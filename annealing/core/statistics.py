@@ -1,8 +1,12 @@
-"""Statistics over the summaries of submissions. All counts are reads, so occurrences weigh in."""
+"""Statistics over the summaries of submissions.
+
+Every count is of reads, so a sample counts as often as it occurred. A *hit* is a read that meets a
+goal, such as being feasible or optimal.
+"""
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -11,22 +15,24 @@ from typing import Any, NamedTuple
 
 from scipy.special import betaincinv
 
-from annealing.core.parameters import setting_name, varying_settings
+from annealing.core.parameters import Summary, setting_name, varying_settings
 from annealing.core.registry import is_imported
 from experimentdb.core.errors import ConsistencyError
 from qubo.core.histogram import pooled
 
 CONFIDENCE = 0.95
+"""The level of all intervals."""
 CERTAINTY = 0.99
+"""The chance of at least one hit within the time `measured_99`."""
 
 
 def paper_seconds_per_read(duration_us: float) -> float:
-    """The paper's 0.58 + 5.75·t_eff ms, fitted to its QPU's access times."""
+    """Return the paper's fit to the access time of its QPU: 0.58 + 5.75·t_eff ms per read."""
     return (0.58 + 5.75 * duration_us / 1000) / 1000
 
 
-class Estimate(NamedTuple):
-    """A value with its 95 % interval. None is unknown, or as a bound no bound."""
+class IntervalEstimate(NamedTuple):
+    """A value with its 95 % interval. A value of None is unknown; a bound of None is absent."""
 
     value: float | None
     low: float | None
@@ -41,33 +47,42 @@ class Estimate(NamedTuple):
 
 
 def rounded(value: float) -> str:
-    """Three digits, without an exponent."""
+    """Write a number with three significant digits, and without an exponent."""
     return f"{Decimal(f'{value:.3g}'):,f}"
 
 
-def rate(hits: int, reads: int) -> Estimate:
-    """Clopper and Pearson's exact interval, which for no hits gives an upper bound."""
+def rate(hits: int, reads: int) -> IntervalEstimate:
+    """Return the share of hits with Clopper and Pearson's exact interval.
+
+    Without any hit, the interval still gives an upper bound.
+    """
     tail = (1 - CONFIDENCE) / 2
     low = betaincinv(hits, reads - hits + 1, tail) if hits else 0.0
     high = betaincinv(hits + 1, reads - hits, 1 - tail) if hits < reads else 1.0
-    return Estimate(hits / reads, float(low), float(high))
+    return IntervalEstimate(hits / reads, float(low), float(high))
 
 
-def per_million(hits: int, reads: int) -> Estimate:
-    return Estimate(*(1e6 * (share or 0) for share in rate(hits, reads)))
+def per_million(hits: int, reads: int) -> IntervalEstimate:
+    return IntervalEstimate(*(1e6 * (share or 0) for share in rate(hits, reads)))
 
 
-def time_to_hit(share: Estimate, read_seconds: float, certain: bool = False) -> Estimate:
-    """The mean time to a hit; if `certain`, the time within which one comes at 99 %."""
+def time_to_hit(
+    share: IntervalEstimate, read_seconds: float, certain: bool = False
+) -> IntervalEstimate:
+    """Return the mean time to a hit. With `certain`, return the time that gives one at 99 %."""
 
-    def at(p: float | None) -> float | None:
-        if not p:
+    def seconds_at(chance: float | None) -> float | None:
+        if not chance:
             return None
         if not certain:
-            return read_seconds / p
-        return read_seconds * (1 if p >= CERTAINTY else math.log(1 - CERTAINTY) / math.log1p(-p))
+            return read_seconds / chance
+        reads = 1 if chance >= CERTAINTY else math.log(1 - CERTAINTY) / math.log1p(-chance)
+        return read_seconds * reads
 
-    return Estimate(at(share.value), at(share.high), at(share.low))
+    # The highest rate gives the lowest time.
+    return IntervalEstimate(
+        value=seconds_at(share.value), low=seconds_at(share.high), high=seconds_at(share.low)
+    )
 
 
 @dataclass(frozen=True)
@@ -78,8 +93,8 @@ class Group:
     """
 
     key: dict[str, Any]
-    rows: Sequence[Mapping[str, Any]]
-    """Their columns, with `reference_cost` and `random_energies` beside them."""
+    """The parameters that they agree in, with their values."""
+    rows: Sequence[Summary]
 
     def __post_init__(self) -> None:
         if len({row["quantum"] for row in self.rows}) > 1:
@@ -89,14 +104,16 @@ class Group:
         return sum(map(itemgetter(column), self.rows))
 
     def counts(self, column: str) -> dict[Any, int]:
-        """One of the columns that count reads by something, added up."""
+        """Add up a histogram such as `reads_by_cost`. Of several networks, only `reads_by_broken`."""
         if self.networks > 1 and column != "reads_by_broken":
             return {}
         added: dict[str, int] = defaultdict(int)
         for row in self.rows:
             for key, reads in row[column].items():
                 added[key] += reads
-        return dict(sorted((int(key) if key.isdecimal() else key, n) for key, n in added.items()))
+        # JSON has stored costs and distances as text.
+        by_value = {int(key) if key.isdecimal() else key: reads for key, reads in added.items()}
+        return dict(sorted(by_value.items()))
 
     @property
     def quantum(self) -> bool:
@@ -109,17 +126,18 @@ class Group:
 
     @cached_property
     def networks(self) -> int:
+        """The number of different scenarios among its submissions."""
         return len({row["scenario"] for row in self.rows})
 
     @property
     def reference_cost(self) -> int | None:
-        """That of the classical plan, if all its submissions are compared with the same cost."""
+        """The cost of the classical plan, if that is the same for all its submissions."""
         costs = {row["reference_cost"] for row in self.rows}
         return costs.pop() if len(costs) == 1 and self.networks == 1 else None
 
     @cached_property
     def reads(self) -> int:
-        """Those drawn, which includes any that were discarded."""
+        """The reads that were drawn, including any that were discarded for broken chains."""
         return self.total("requested_reads")
 
     @cached_property
@@ -131,7 +149,7 @@ class Group:
         return self.total("optimal_reads")
 
     @property
-    def feasible_per_million(self) -> Estimate:
+    def feasible_per_million(self) -> IntervalEstimate:
         return per_million(self.feasible_reads, self.reads)
 
     @property
@@ -139,19 +157,20 @@ class Group:
         return self.lowest("best_raw_cost")
 
     def lowest(self, column: str) -> int | None:
-        """The least value in a column of costs."""
+        """Return the least value in a column of costs, or None for several networks."""
         if self.networks > 1:
             return None
         return min((row[column] for row in self.rows if row[column] is not None), default=None)
 
     @property
     def chain_break_fraction(self) -> float:
-        return (
-            sum(row["chain_break_fraction"] * row["requested_reads"] for row in self.rows)
-            / self.reads
-        )
+        return self._mean_per_read("chain_break_fraction")
+
+    def _mean_per_read(self, column: str) -> float:
+        return sum(row[column] * row["requested_reads"] for row in self.rows) / self.reads
 
     def energies(self) -> dict[int, float]:
+        """Return the share of reads in each bin of energy, as qubo/core/histogram.py numbers them."""
         if self.networks > 1:
             return {}
         return pooled((row["energies"], row["reads"]) for row in self.rows)
@@ -161,17 +180,18 @@ class Group:
         """Whether the time of all its reads is known. Imported samples may come without one."""
         return all(row["seconds"] or not is_imported(row["sampler"]) for row in self.rows)
 
-    def seconds_to(self, hits: int) -> dict[str, Estimate]:
-        """By the paper's formula, by measured time, and by measured time at 99 % confidence.
+    def seconds_to(self, hits: int) -> dict[str, IntervalEstimate]:
+        """Return the time to a hit in three ways, given that `hits` of the group's reads are hits.
 
-        The formula needs a schedule, and the others a time. Without it the estimate is unknown.
+        `paper_formula` is the mean time on the paper's QPU, and is unknown without a schedule.
+        `measured` is the mean measured time, and `measured_99` the measured time that gives a hit
+        with a chance of 99 %. Both are unknown for samples that were imported without a time.
         """
         share = rate(hits, self.reads)
-        unknown = Estimate(None, None, None)
+        unknown = IntervalEstimate(None, None, None)
         times = dict.fromkeys(("paper_formula", "measured", "measured_99"), unknown)
         if all(row["duration_us"] for row in self.rows):
-            total_us = sum(row["duration_us"] * row["requested_reads"] for row in self.rows)
-            per_read = paper_seconds_per_read(total_us / self.reads)
+            per_read = paper_seconds_per_read(self._mean_per_read("duration_us"))
             times["paper_formula"] = time_to_hit(share, per_read)
         if self.is_timed:
             per_read = self.total("seconds") / self.reads
@@ -180,6 +200,8 @@ class Group:
         return times
 
     def document(self) -> dict[str, Any]:
+        """Return all its statistics as JSON, as the API gives them."""
+
         def times(hits: int) -> dict[str, Any]:
             return {name: estimate._asdict() for name, estimate in self.seconds_to(hits).items()}
 
@@ -196,8 +218,8 @@ class Group:
             "feasible_per_million": self.feasible_per_million._asdict(),
             "reads_by_broken": self.counts("reads_by_broken"),
             "per_million_by_cost": {
-                cost: per_million(n, self.reads)._asdict()
-                for cost, n in self.counts("reads_by_cost").items()
+                cost: per_million(hits, self.reads)._asdict()
+                for cost, hits in self.counts("reads_by_cost").items()
             },
             "repaired_by_cost": self.counts("repaired_by_cost"),
             "random_repaired_by_cost": self.counts("random_repaired_by_cost"),
@@ -209,15 +231,15 @@ class Group:
         }
 
 
-def grouped(rows: Iterable[Mapping[str, Any]], by: Sequence[str] = ()) -> list[Group]:
-    """The sampler is always part of the key, so quantum and classical samples never meet."""
+def grouped(rows: Iterable[Summary], by: Sequence[str] = ()) -> list[Group]:
+    """Group submissions by their sampler and by these parameters, in the order of `sort_key`."""
     names = list(dict.fromkeys(["sampler", *by]))
-    members: dict[tuple[Any, ...], list[Mapping[str, Any]]] = {}
+    members: dict[tuple[Any, ...], list[Summary]] = {}
     for row in rows:
         members.setdefault(tuple(map(row.__getitem__, names)), []).append(row)
 
     def order(key: tuple[Any, ...]) -> list[tuple[Any, ...]]:
-        return [natural(name, members[key][0]) for name in names]
+        return [sort_key(name, members[key][0]) for name in names]
 
     return [
         Group(dict(zip(names, key, strict=True)), members[key])
@@ -225,8 +247,8 @@ def grouped(rows: Iterable[Mapping[str, Any]], by: Sequence[str] = ()) -> list[G
     ]
 
 
-def natural(name: str, row: Mapping[str, Any]) -> tuple[Any, ...]:
-    """A sort key: schedules by their time, numbers by size, then words."""
+def sort_key(name: str, row: Summary) -> tuple[Any, ...]:
+    """Order submissions by one parameter: schedules by duration, numbers by size, and words last."""
     value = row[name]
     if name == "schedule":
         return (row["duration_us"], value)
@@ -236,8 +258,8 @@ def natural(name: str, row: Mapping[str, Any]) -> tuple[Any, ...]:
         return (math.inf, str(value))
 
 
-def random_energies(rows: Sequence[Mapping[str, Any]]) -> dict[int, float]:
-    """Random guessing on the same QUBOs, in the same proportions."""
+def random_energies(rows: Sequence[Summary]) -> dict[int, float]:
+    """Return the energies of random bits on these submissions' QUBOs, each weighted by its reads."""
     reads: Counter[int] = Counter()
     for row in rows:
         reads[row["qubo"]] += row["reads"]

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from annealing import figures
 from annealing.core.parameters import labels_of, varying_settings, word_for
+from annealing.core.registry import sampler_label
 from annealing.core.statistics import Group, grouped
+from annealing.figures.common import LinkMaker, group_label
 from annealing.statistics import LeftOut
 from experimentdb.pages import Listing, PageLink
 
@@ -14,11 +15,13 @@ _MOST_LEFT_OUT = 20
 
 
 class GridCell(NamedTuple):
+    """The reads of one schedule and penalty. The first two counts leave out excluded reads."""
+
     reads: int
     feasible_reads: int
     excluded_reads: int
     reasons: str
-    """Why those are excluded."""
+    """The curators' reasons for excluding reads."""
     url: str
 
 
@@ -33,25 +36,24 @@ class Grid(NamedTuple):
     """The other parameters that differ within its cells."""
 
 
-def grid(sampler: Group, address: figures.Address) -> Grid:
-    """The group also holds the excluded submissions, so that their cells do not look empty."""
+def grid(sampler: Group, link_to: LinkMaker) -> Grid:
+    """Lay out a sampler's reads. Pass its excluded submissions too, or their cells look empty."""
     penalties = [group.key["penalty"] for group in grouped(sampler.rows, ["penalty"])]
     schedules = [group.key["schedule"] for group in grouped(sampler.rows, ["schedule"])]
     groups = grouped(sampler.rows, ["schedule", "penalty"])
-    cells = {
-        (group.key["schedule"], group.key["penalty"]): _cell(
-            group, address(**sampler.key | group.key)
-        )
-        for group in groups
-    }
+    cells = {}
+    for group in groups:
+        url = link_to(**sampler.key | group.key)
+        cells[group.key["schedule"], group.key["penalty"]] = _cell(group, url)
+    rows = [
+        (word_for("schedule", schedule), [cells.get((schedule, penalty)) for penalty in penalties])
+        for schedule in schedules
+    ]
     return Grid(
-        figures.label(sampler),
-        [word_for("penalty", penalty) for penalty in penalties],
-        [
-            (word_for("schedule", schedule), [cells.get((schedule, p)) for p in penalties])
-            for schedule in schedules
-        ],
-        _pooled_in(groups),
+        label=group_label(sampler),
+        penalties=[word_for("penalty", penalty) for penalty in penalties],
+        rows=rows,
+        pooled=_pooled_in(groups),
     )
 
 
@@ -68,16 +70,18 @@ def _cell(group: Group, url: str) -> GridCell:
 
 
 def _pooled_in(groups: Sequence[Group]) -> str:
+    """List the settings that differ within any of these groups."""
     names = (name for group in groups for name in varying_settings(group.rows))
     return labels_of(list(dict.fromkeys(names)))
 
 
-def settings_listing(best: list[Group], address: figures.Address) -> Listing:
-    shown = best[:_MOST_SETTINGS]
+def settings_listing(ranked: Sequence[Group], link_to: LinkMaker) -> Listing:
+    """List the first of the `ranked` groups, which each stand for one setting."""
+    shown = ranked[:_MOST_SETTINGS]
     rows = [
         (
-            PageLink(group.setting or "all", address(**group.key)),
-            figures.sampler_label(group),
+            PageLink(group.setting or "all", link_to(**group.key)),
+            sampler_label(group.key["sampler"]),
             group.reads,
             str(group.feasible_per_million),
             group.best_raw_cost,
@@ -89,11 +93,18 @@ def settings_listing(best: list[Group], address: figures.Address) -> Listing:
         for group in shown
     ]
     columns = (
-        *("Setting", "Sampler", "Reads", "Feasible per million (95 %)", "Best raw cost"),
-        *("After repair", "Random bits, repaired", "Reference", "Broken chains (%)"),
+        "Setting",
+        "Sampler",
+        "Reads",
+        "Feasible per million (95 %)",
+        "Best raw cost",
+        "After repair",
+        "Random bits, repaired",
+        "Reference",
+        "Broken chains (%)",
     )
     note = (
-        f"{len(rows)} of {len(best):,}, ranked by the lower end of the interval. "
+        f"{len(rows)} of {len(ranked):,}, ranked by the lower end of the interval. "
         "Where intervals overlap, the order may be chance."
     )
     if pooled := _pooled_in(shown):
@@ -103,11 +114,11 @@ def settings_listing(best: list[Group], address: figures.Address) -> Listing:
     return Listing("Best settings", columns, rows, note=note)
 
 
-def left_out_listing(entries: list[LeftOut], address: figures.Address) -> Listing:
+def left_out_listing(entries: list[LeftOut], link_to: LinkMaker) -> Listing:
     rows = [
         (
-            PageLink(entry.setting or "all", address(**_filters_for(entry))),
-            figures.sampler_label(entry.group),
+            PageLink(entry.setting or "all", link_to(**_filters_for(entry))),
+            sampler_label(entry.group.key["sampler"]),
             entry.group.reads,
             entry.reason,
         )
@@ -123,5 +134,8 @@ def left_out_listing(entries: list[LeftOut], address: figures.Address) -> Listin
 
 
 def _filters_for(entry: LeftOut) -> dict[str, object]:
-    setting = {k: v for k, v in entry.group.key.items() if k not in ("excluded", "presolved")}
-    return setting | {"presolved" if entry.presolved else "excluded": "true"}
+    """Return the filters that select the submissions of this entry."""
+    filters = dict(entry.group.key)
+    del filters["excluded"], filters["presolved"]
+    flag = "presolved" if entry.presolved else "excluded"
+    return filters | {flag: "true"}

@@ -1,188 +1,131 @@
-"""The pages of submissions and of single samples."""
+"""The list of submissions, and the page of one."""
 
 from dataclasses import replace
-from typing import Any
 
-from django.db.models import F
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
-from annealing import figures
 from annealing.core.parameters import word_for
 from annealing.core.reports import advice
 from annealing.core.statistics import grouped
+from annealing.figures.constraints import broken_figure
+from annealing.figures.costs import cost_figure
+from annealing.figures.distances import distance_figure
+from annealing.figures.energies import energy_figure
+from annealing.figures.repair import repair_figure
 from annealing.filters import SubmissionFilter, chosen_submissions
 from annealing.models import Sample, Study, Submission
 from annealing.statistics import all_summaries
+from annealing.views.listings import listed_submissions, submission_listing
 from experimentdb.access import find, visible
+from experimentdb.figures import Figure
 from experimentdb.pages import Badge, Listing, PageLink, Tile, link, page, paged, with_query
-from networks.core.display.tables import routes_table
 from networks.core.model.problem import ROW_KINDS
-from networks.core.plan import plan_for
 from networks.figures.maps import plan_map
-from qubo.core.encoding import broken_constraints
 
-
-def listed_submissions(rows: Any) -> Any:
-    own = (
-        "sampler",
-        "schedule",
-        "requested_reads",
-        "feasible_reads",
-        "best_raw_cost",
-        "excluded",
-        "presolved",
-        "created",
-    )
-    named = {
-        "network": F("qubo__scenario__name"),
-        "encoding": F("qubo__encoding"),
-        "penalty": F("qubo__qubo_class__penalty"),
-    }
-    return rows.only(*own).annotate(**named).order_by("-pk")
-
-
-def _feasible_cell(submission: Submission) -> int | Badge:
-    if submission.excluded:
-        return Badge("excluded")
-    return Badge("no bits") if submission.presolved else submission.feasible_reads
-
-
-def submission_listing(title: str, submissions: Any, query: str = "", **more: Any) -> Listing:
-    rows = [
-        (
-            PageLink(f"Submission {s.pk}", s.get_absolute_url() + query),
-            s.network,
-            s.sampler_label,
-            s.encoding,
-            word_for("penalty", s.penalty),
-            word_for("schedule", s.schedule),
-            None if s.presolved else s.requested_reads,
-            _feasible_cell(s),
-            s.best_raw_cost,
-        )
-        for s in submissions
-    ]
-    columns = (
-        "Submission",
-        "Network",
-        "Sampler",
-        "Encoding",
-        "Penalty",
-        "Schedule (µs)",
-        "Reads",
-        "Feasible",
-        "Best raw cost",
-    )
-    return Listing(title, columns, rows, **more)
+_SAMPLE_FILTERS = ("cost", "breaks")
+"""The filters of submissions that also choose among the samples on a submission's page."""
+_SAMPLES_PER_PAGE = 15
+_MOST_COST_DIGITS = 9
+_RELATED = (
+    "qubo__scenario",
+    "qubo__qubo_class__structure",
+    "embedding__hardware",
+    "reference",
+    "plan",
+)
 
 
 def submissions(request: HttpRequest) -> HttpResponse:
     chosen, errors = chosen_submissions(request)
-    shown = paged(
-        request, listed_submissions(chosen).order_by("presolved", "-feasible_reads", "-pk")
+    best_first = listed_submissions(chosen).order_by("presolved", "-feasible_reads", "-pk")
+    shown = paged(request, best_first)
+    listing = submission_listing(
+        "",
+        shown,
+        link_suffix=_to_matching_samples(request),
+        page=shown,
+        empty="No submission matches. Remove a filter, or start a study.",
     )
+    # Each chip names a filter that is set, and links to the same page without it.
     chips = [
         PageLink(f"{key}: {value}", with_query(request, **{key: None}))
         for key, value in request.GET.items()
         if value and key in SubmissionFilter.base_filters
     ]
-    kept = with_query(
-        request, "#", **{key: None for key in request.GET if key not in ("cost", "breaks")}
-    ).lstrip("#")
-    listing = submission_listing(
-        "",
-        shown,
-        kept + "#samples" if kept != "?" else "",
-        page=shown,
-        empty="No submission matches. Remove a filter, or start a study.",
-    )
     return page(request, "annealing/submissions.html", listing=listing, chips=chips, errors=errors)
 
 
-def _samples(request: HttpRequest, row: Submission) -> Listing:
-    samples, cost, kind = (
-        row.samples.order_by("pk"),
-        request.GET.get("cost", ""),
-        request.GET.get("breaks", ""),
-    )
-    title = "Samples"
-    if cost.isdecimal() and len(cost) < 10:
-        samples, title = (
-            samples.filter(feasible=True, cost=cost),
-            f"Feasible samples of cost {cost}",
-        )
-    elif kind in ROW_KINDS:
-        samples = samples.filter(
-            broken__in=[mask for mask in range(8) if mask >> ROW_KINDS.index(kind) & 1]
-        )
-        title = f"Samples that break {kind} rows"
-    shown = paged(request, samples, "samples", 15)
-    rows = [
-        (
-            link(s, f"Sample {s.pk}"),
-            Badge("feasible" if s.feasible else "infeasible"),
-            ", ".join(s.broken_kinds) or None,
-            s.cost,
-            s.energy,
-            s.occurrences,
-            100 * s.chain_break_fraction,
-        )
-        for s in shown
-    ]
-    columns = ("Sample", "State", "Breaks", "Circuits", "Energy", "Reads", "Broken chains (%)")
-    return Listing(
-        title,
-        columns,
-        rows,
-        "There are none.",
-        page=shown,
-        page_key="samples",
-        download=f"{reverse('api:samples-csv')}?submission={row.pk}",
-    )
+def _to_matching_samples(request: HttpRequest) -> str:
+    """Return the end of a link that takes this request's filters on to a submission's samples."""
+    query = request.GET.copy()
+    for key in request.GET.keys() - _SAMPLE_FILTERS:
+        del query[key]
+    return f"?{query.urlencode()}#samples" if query else ""
 
 
 def submission(request: HttpRequest, pk: int) -> HttpResponse:
-    row = find(
-        Submission,
-        request,
-        pk,
-        "qubo__scenario",
-        "qubo__qubo_class__structure",
-        "embedding__hardware",
-        "reference",
-        "plan",
-    )
-    if row.presolved:
-        return _presolved(request, row)
-    groups = grouped(all_summaries(Submission.objects.filter(pk=pk)))
+    row = find(Submission, request, pk, *_RELATED)
+    context = {
+        "submission": row,
+        "advice": advice(row.findings),
+        "studies": visible(Study, request.user).filter(submissions=row),
+    }
+    if row.presolved:  # Nothing was sampled, so there is a plan but no statistics.
+        figures = _map_of_best_plan(row)
+        context["tiles"] = _presolved_tiles(row)
+    else:
+        title = f"The best {'raw' if row.plan else 'repaired'} plan, on the true demands"
+        figures = _statistics_figures(request, row)
+        figures += [replace(figure, wide=False, title=title) for figure in _map_of_best_plan(row)]
+        context |= {
+            "tiles": _tiles(row),
+            "samples": _sample_listing(request, row),
+            "facts": _parameter_listing(row),
+            "problems": _qpu_problem_listing(row),
+        }
+    return page(request, "annealing/submission.html", figures, **context)
 
-    def address(**filters: Any) -> str:
-        return (
-            with_query(
-                request, cost=filters.get("cost"), breaks=filters.get("breaks"), samples=None
-            )
-            + "#samples"
-        )
 
-    drawn = [
-        figures.energy_figure(groups),
-        figures.cost_figure(groups[0], address),
-        figures.repair_figure(groups, address),
-        figures.broken_figure(groups, address),
-        figures.distance_figure(groups, address),
+def _statistics_figures(request: HttpRequest, row: Submission) -> list[Figure]:
+    [group] = grouped(all_summaries(Submission.objects.filter(pk=row.pk)))
+
+    def link_to(**filters: object) -> str:
+        """Link to the first page of the matching samples, further down this page."""
+        sample_filters = {key: filters.get(key) for key in _SAMPLE_FILTERS}
+        return with_query(request, **sample_filters, samples=None) + "#samples"
+
+    return [
+        energy_figure([group]),
+        cost_figure(group, link_to),
+        repair_figure([group], link_to),
+        broken_figure([group], link_to),
+        distance_figure([group], link_to),
     ]
+
+
+def _map_of_best_plan(row: Submission) -> list[Figure]:
+    """Return one figure, or none if the submission has no plan."""
     best = row.plan or row.repaired_plan
-    if best and best.result.plan:
-        drawn.append(
-            replace(
-                plan_map(row.qubo.scenario.core, best.result.plan),
-                wide=False,
-                title=f"The best {'raw' if row.plan else 'repaired'} plan, on the true demands",
-            )
-        )
-    qubo, embedding = row.qubo, row.embedding
-    tiles = [
+    if not (best and best.result.plan):
+        return []
+    return [plan_map(row.qubo.scenario.core, best.result.plan)]
+
+
+def _plan_tile(row: Submission) -> Tile:
+    best = row.plan or row.repaired_plan
+    return Tile("Verified plan (circuits)", best and link(best, best.cost), "on the true demands")
+
+
+def _presolved_tiles(row: Submission) -> list[Tile]:
+    qubo = row.qubo
+    return [_plan_tile(row), Tile("Bits", link(qubo, 0), f"{qubo.encoding}, a = {qubo.accuracy}")]
+
+
+def _tiles(row: Submission) -> list[Tile]:
+    qubo = row.qubo
+    return [
         Tile(
             "Feasible raw reads",
             row.feasible_reads,
@@ -195,114 +138,86 @@ def submission(request: HttpRequest, pk: int) -> HttpResponse:
         ),
         Tile(
             "Best after repair",
-            row.repaired_plan and link(row.repaired_plan, row.best_repaired_cost),
+            link(row.repaired_plan, row.best_repaired_cost),
             f"random bits, repaired: {row.best_random_repaired_cost or 'none'}",
         ),
-        Tile("Verified plan (circuits)", best and link(best, best.cost), "on the true demands"),
+        _plan_tile(row),
         Tile(
             "Bits",
             link(qubo, qubo.qubo_class.structure.size),
             f"{qubo.encoding}, penalty {word_for('penalty', qubo.qubo_class.penalty)}",
         ),
-        Tile(
-            "Qubits",
-            embedding and link(embedding, embedding.physical_qubits),
-            f"{100 * row.chain_break_fraction:.1f} % of chains broken"
-            if embedding
-            else "not known"
-            if row.imported
-            else "sampled without an embedding",
-        ),
+        _qubits_tile(row),
     ]
+
+
+def _qubits_tile(row: Submission) -> Tile:
+    if not row.embedding:
+        return Tile("Qubits", None, "not known" if row.imported else "sampled without an embedding")
+    qubits = link(row.embedding, row.embedding.physical_qubits)
+    return Tile("Qubits", qubits, f"{100 * row.chain_break_fraction:.1f} % of chains broken")
+
+
+def _parameter_listing(row: Submission) -> Listing:
     facts = {
         "Schedule (µs)": word_for("schedule", row.schedule),
-        "Seed": str(row.seed),
+        "Seed": str(row.seed),  # As text, so that it gets no thousands separators.
         "Time (s)": row.seconds,
     }
-    if embedding:
+    if row.embedding:
         facts |= {
-            "Hardware": embedding.hardware.name,
+            "Hardware": row.embedding.hardware.name,
             "Chain strength": f"{row.chain_strength:.4g} ({row.chain_rule})",
             "Broken chains": row.chain_breaks,
+            "Spin reversals": row.spin_reversals,
+            "Noise": row.noise,
         }
-        facts |= {"Spin reversals": row.spin_reversals, "Noise": row.noise}
-    problems = row.qpu_problems.order_by("pk").values_list(
-        "problem_id", "solver", "graph_id", "reads", "access_us"
-    )
-    return page(
-        request,
-        "annealing/submission.html",
-        drawn,
-        submission=row,
-        tiles=tiles,
-        advice=advice(row.findings),
-        samples=_samples(request, row),
-        facts=Listing("Parameters", list(facts), [list(facts.values())]),
-        problems=Listing(
-            "QPU problems", ("Id", "Solver", "Graph", "Reads", "Access time (µs)"), list(problems)
-        ),
-        studies=visible(Study, request.user).filter(submissions=row),
-    )
+    return Listing("Parameters", list(facts), [list(facts.values())])
 
 
-def _presolved(request: HttpRequest, row: Submission) -> HttpResponse:
-    """The page of a submission without bits, which has a plan and no statistics."""
-    best, qubo = row.plan or row.repaired_plan, row.qubo
-    tiles = [
-        Tile("Verified plan (circuits)", best and link(best, best.cost), "on the true demands"),
-        Tile("Bits", link(qubo, 0), f"{qubo.encoding}, a = {qubo.accuracy}"),
+def _qpu_problem_listing(row: Submission) -> Listing:
+    problems = row.qpu_problems.order_by("pk")
+    rows = list(problems.values_list("problem_id", "solver", "graph_id", "reads", "access_us"))
+    return Listing("QPU problems", ("Id", "Solver", "Graph", "Reads", "Access time (µs)"), rows)
+
+
+def _sample_listing(request: HttpRequest, row: Submission) -> Listing:
+    title, samples = _chosen_samples(request, row)
+    shown = paged(request, samples, "samples", _SAMPLES_PER_PAGE)
+    rows = [
+        (
+            link(sample, f"Sample {sample.pk}"),
+            Badge("feasible" if sample.feasible else "infeasible"),
+            ", ".join(sample.broken_kinds) or None,
+            sample.cost,
+            sample.energy,
+            sample.occurrences,
+            100 * sample.chain_break_fraction,
+        )
+        for sample in shown
     ]
-    drawn = [plan_map(qubo.scenario.core, best.result.plan)] if best and best.result.plan else []
-    return page(
-        request,
-        "annealing/submission.html",
-        drawn,
-        submission=row,
-        tiles=tiles,
-        advice=advice(row.findings),
-        studies=visible(Study, request.user).filter(submissions=row),
-    )
-
-
-def sample(request: HttpRequest, pk: int) -> HttpResponse:
-    row = find(Sample, request, pk, "submission__qubo__scenario", "submission__qubo__qubo_class")
-    encoded = row.submission.qubo.encoded
-    bits, scenario = row.unpacked(encoded.qubo.size), encoded.problem.scenario
-    drawn = []
-    if row.feasible:
-        plan = plan_for(encoded.problem, encoded.decode(bits).selected[0].nonzero()[0])
-        columns, rows = routes_table(scenario, plan)
-        drawn = [
-            replace(
-                plan_map(scenario, plan),
-                title=f"Its routes, with the {plan.cost:,} circuits that they need",
-            )
-        ]
-    else:
-        columns, rows = ("Kind", "What is broken"), list(broken_constraints(encoded, bits))
-    shown = paged(request, rows, "rows", 15)
-    tiles = [
-        Tile(
-            "Circuits switched on", row.cost, f"demands rounded to a = {encoded.problem.accuracy}"
-        ),
-        Tile("After repair", row.repaired_cost),
-        Tile("Energy", row.energy),
-        Tile("Reads that gave it", row.occurrences),
-        Tile("Broken chains", f"{100 * row.chain_break_fraction:.1f} %"),
-    ]
-    listing = Listing(
-        "Routes" if row.feasible else "Constraints that it breaks",
-        [c[0].upper() + c[1:] for c in columns],
-        list(shown),
+    columns = ("Sample", "State", "Breaks", "Circuits", "Energy", "Reads", "Broken chains (%)")
+    return Listing(
+        title,
+        columns,
+        rows,
+        empty="There are none.",
         page=shown,
-        page_key="rows",
+        page_key="samples",
+        download=f"{reverse('api:samples-csv')}?submission={row.pk}",
     )
-    return page(
-        request,
-        "annealing/sample.html",
-        drawn,
-        sample=row,
-        tiles=tiles,
-        listing=listing,
-        bits="".join(map(str, bits[0])),
-    )
+
+
+def _chosen_samples(request: HttpRequest, row: Submission) -> tuple[str, QuerySet[Sample]]:
+    """Return a title for the samples that the query asks for, and those samples."""
+    samples = row.samples.order_by("pk")
+    cost = request.GET.get("cost", "")
+    if cost.isdecimal() and len(cost) <= _MOST_COST_DIGITS:
+        return f"Feasible samples of cost {cost}", samples.filter(feasible=True, cost=int(cost))
+    kind = request.GET.get("breaks", "")
+    if kind in ROW_KINDS:
+        # `Sample.broken` has one bit per kind of constraint.
+        bit = 1 << ROW_KINDS.index(kind)
+        masks = [mask for mask in range(1 << len(ROW_KINDS)) if mask & bit]
+        return f"Samples that break {kind} rows", samples.filter(broken__in=masks)
+    return "Samples", samples

@@ -1,0 +1,106 @@
+"""One sampler's feasible reads by their cost, stacked by schedule."""
+
+import re
+from itertools import cycle
+from typing import Any, NamedTuple
+
+from annealing.core.registry import RANDOM
+from annealing.core.statistics import Group, grouped, per_million
+from annealing.figures.common import LinkMaker, group_label, linked_bars
+from experimentdb.core.hashing import content_hash
+from experimentdb.figures import COLOURS, Figure, Trace, axis, marked
+from qubo.core.registry import COMPACT
+
+_COLUMNS = (
+    "cost (circuits)",
+    "sampler",
+    "schedule (µs)",
+    "feasible reads",
+    "per million reads",
+    "95 % from",
+    "95 % to",
+)
+
+
+class ScheduleCosts(NamedTuple):
+    """The feasible reads of one schedule."""
+
+    schedule: str
+    reads_by_cost: dict[int, int]
+    links: list[str]
+    """One URL per cost."""
+
+
+def costs_by_schedule(sampler: Group, link_to: LinkMaker) -> list[ScheduleCosts]:
+    numbers = []
+    for group in grouped(sampler.rows, ["schedule"]):
+        reads_by_cost = group.counts("reads_by_cost")
+        links = [link_to(**sampler.key | group.key, cost=cost) for cost in reads_by_cost]
+        numbers.append(ScheduleCosts(group.key["schedule"], reads_by_cost, links))
+    return numbers
+
+
+def cost_figure(sampler: Group, link_to: LinkMaker) -> Figure:
+    numbers = costs_by_schedule(sampler, link_to)
+    label = group_label(sampler)
+    caption = "The bars are stacked by schedule, and count per million of all the reads shown."
+    if sampler.reference_cost is not None:
+        caption += " The dashed line is the classical reference."
+    return Figure(
+        name="-".join(["costs", *map(_file_safe, sampler.key.values())]),
+        title=f"Feasible samples by cost: {label}",
+        caption=caption,
+        columns=_COLUMNS,
+        rows=[
+            (cost, label, one.schedule, reads, *per_million(reads, sampler.reads))
+            for one in numbers
+            for cost, reads in one.reads_by_cost.items()
+        ],
+        traces=[
+            _bars(one, colour, sampler.reads)
+            for one, colour in zip(numbers, cycle(COLOURS))
+            if one.reads_by_cost
+        ],
+        layout=_layout(sampler),
+        empty=f"None of {sampler.reads:,} reads is feasible: {sampler.feasible_per_million} per "
+        f"million. {_what_to_try(sampler)}",
+        links=[link for one in numbers for link in one.links],
+    )
+
+
+def _bars(costs: ScheduleCosts, colour: str, all_reads: int) -> Trace:
+    name = f"{costs.schedule} µs" if costs.schedule else "no schedule"
+    heights = [1e6 * reads / all_reads for reads in costs.reads_by_cost.values()]
+    return linked_bars(name, colour, costs.reads_by_cost, heights, costs.links) | {"width": 0.8}
+
+
+def _layout(sampler: Group) -> dict[str, Any]:
+    reads_by_cost = sampler.counts("reads_by_cost")
+    reference = sampler.reference_cost
+    costs = list(reads_by_cost) if reference is None else [*reads_by_cost, reference]
+    lowest = min(costs, default=0)
+    highest = max(costs, default=0)
+    cost_axis = axis("Cost (circuits)", range=[lowest - 1, highest + 1])
+    if highest - lowest < 20:
+        cost_axis["dtick"] = 1
+    # The reference's label needs room above the tallest bar.
+    top = 1.15e6 * max(reads_by_cost.values(), default=1) / sampler.reads
+    layout = {
+        "barmode": "stack",
+        "xaxis": cost_axis,
+        "yaxis": axis("Feasible reads per million", range=[0, top]),
+    }
+    return layout if reference is None else layout | marked(reference, f"reference {reference}")
+
+
+def _what_to_try(sampler: Group) -> str:
+    if sampler.key["sampler"] == RANDOM:
+        return "Random guessing is only a baseline."
+    is_compact = all(row["encoding"] == COMPACT for row in sampler.rows)
+    smaller_qubo = "a lower accuracy" if is_compact else "the compact encoding"
+    return f"Try {smaller_qubo}, a longer schedule or more reads."
+
+
+def _file_safe(name: str) -> str:
+    """Hash a name that cannot be part of an HTML id or a file name. Users name some samplers."""
+    return name if re.fullmatch(r"[\w-]+", name, re.ASCII) else content_hash(name)[:8]

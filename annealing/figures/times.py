@@ -1,0 +1,96 @@
+"""The time that the best settings take to give a feasible read, and an optimal one."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from annealing.core.registry import sampler_label
+from annealing.core.statistics import Group, IntervalEstimate
+from annealing.figures.common import LinkMaker
+from experimentdb.figures import BLUE, ORANGE, Figure, Trace, axis, plain
+
+_MOST_SETTINGS = 10
+_COLUMNS = (
+    "setting",
+    "goal",
+    "measured (s)",
+    "95 % from",
+    "95 % to",
+    "at 99 % confidence (s)",
+    "paper's formula (s)",
+)
+
+
+class TimeToGoal(NamedTuple):
+    """The seconds that one setting takes to a goal, as `Group.seconds_to` defines them."""
+
+    setting: str
+    goal: str
+    measured: IntervalEstimate
+    measured_99: float | None
+    paper_formula: float | None
+
+
+def time_to_goal(group: Group, goal: str, hits: int) -> TimeToGoal:
+    seconds = group.seconds_to(hits)
+    return TimeToGoal(
+        setting=f"{sampler_label(group.key['sampler'])}: {group.setting}".rstrip(": "),
+        goal=goal,
+        measured=seconds["measured"],
+        measured_99=seconds["measured_99"].value,
+        paper_formula=seconds["paper_formula"].value,
+    )
+
+
+def time_figure(ranked: Sequence[Group], link_to: LinkMaker) -> Figure:
+    """`ranked` has one group per setting, with the best first."""
+    shown = [group for group in ranked if group.feasible_reads and group.is_timed][:_MOST_SETTINGS]
+    to_feasible = [time_to_goal(group, "feasible", group.feasible_reads) for group in shown]
+    to_optimal = [time_to_goal(group, "optimal", group.optimal_reads) for group in shown]
+    links = [link_to(**group.key) for group in shown]
+    samplers = {group.key["sampler"] for group in ranked}
+    return Figure(
+        name="times",
+        title="Time to solution",
+        caption="Each point is the mean measured time to such a read, with its 95 % interval. The "
+        "numbers also give the time that is enough in 99 % of runs, and the time by the paper's "
+        "formula for its QPU. A classical sampler's rates do not predict a QPU's.",
+        columns=_COLUMNS,
+        rows=[
+            (time.setting, time.goal, *time.measured, time.measured_99, time.paper_formula)
+            for time in to_feasible + to_optimal
+        ],
+        traces=[
+            _points("to feasible", to_feasible, BLUE, "circle", links),
+            _points("to optimal", to_optimal, ORANGE, "diamond", links),
+        ],
+        layout={
+            "height": 120 + 42 * len(shown),
+            "xaxis": axis("Time (s)", type="log", exponentformat="power"),
+            "yaxis": {"type": "category", "autorange": "reversed", "tickfont": {"size": 11}},
+        },
+        empty="No setting gave a feasible read, so only lower bounds are known.",
+        links=links + links,
+        # The page has two columns, and four figures and one per sampler come before this one.
+        wide=len(samplers) % 2 == 0,
+    )
+
+
+def _points(
+    name: str, times: Sequence[TimeToGoal], colour: str, symbol: str, links: list[str]
+) -> Trace:
+    measured = [time.measured for time in times]
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": name,
+        "meta": {"links": links},
+        "x": [seconds.value for seconds in measured],
+        "y": [plain(time.setting).replace(": ", "<br>", 1) for time in times],
+        "error_x": {
+            "array": [(seconds.high or 0) - (seconds.value or 0) for seconds in measured],
+            "arrayminus": [(seconds.value or 0) - (seconds.low or 0) for seconds in measured],
+            "thickness": 1,
+            "width": 3,
+        },
+        "marker": {"color": colour, "symbol": symbol, "size": 9},
+    }
