@@ -6,16 +6,18 @@ Django's staff, also publish, annotate and manage other users' work.
 The services check rights, so that every page and route gets the same answer.
 """
 
-from typing import Any
+from typing import TypeVar
 
 from django.contrib.auth.models import AnonymousUser, User
 from django.core.exceptions import PermissionDenied
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 
 from experimentdb.core.permissions import Permission
 from experimentdb.models import Job, Record
+
+Row = TypeVar("Row", bound=Model)
 
 Visitor = User | AnonymousUser
 """Whoever sent a web request, logged in or not."""
@@ -23,7 +25,7 @@ Actor = Visitor | None
 """Whoever calls a service. None stands for the command line, which has every right."""
 
 
-def visible(model: type[Model], user: Visitor) -> Any:
+def visible(model: type[Row], user: Visitor) -> QuerySet[Row]:
     """Return the query set of rows that this user may read.
 
     Every page, plot, count and export starts from it. A table without a `public_rows` method shows
@@ -36,7 +38,7 @@ def visible(model: type[Model], user: Visitor) -> Any:
     return public_rows() if public_rows else rows.none()
 
 
-def find(model: type[Model], request: HttpRequest, pk: int, *related: str) -> Any:
+def find(model: type[Row], request: HttpRequest, pk: int, *related: str) -> Row:
     """Return the row if this user may read it. Otherwise raise 404, so that ids reveal nothing.
 
     `related` names the foreign keys to fetch in the same query.

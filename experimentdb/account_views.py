@@ -12,7 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 
-from experimentdb.accounts import log_in_by_link, new_token
+from experimentdb.accounts import log_in_by_link, new_token, set_password
 from experimentdb.pages import page
 
 
@@ -36,11 +36,17 @@ def account(request: HttpRequest) -> HttpResponse:
     first_field = next(iter(form.fields.values()))
     first_field.widget.attrs.pop("autofocus", None)
     if form.is_valid():
-        update_session_auth_hash(request, form.save())
+        set_password(user, form.cleaned_data["new_password1"])
+        update_session_auth_hash(request, user)  # A new password would otherwise log them out.
         messages.success(request, "Your password is set.")
         return redirect("account")
     token = new_token(user) if "token" in request.POST else None
     permissions = [(one.allows, user.has_perm(one.name)) for one in settings.QNET_PERMISSIONS]
     return page(
-        request, "experimentdb/account.html", form=form, token=token, permissions=permissions
+        request,
+        "experimentdb/account.html",
+        form=form,
+        token=token,
+        permissions=permissions,
+        api_uses=settings.QNET_API_USES,
     )

@@ -1,12 +1,16 @@
-"""Users: the first administrator, one-time login links and API tokens."""
+"""Everything that writes users: their rights, passwords, one-time login links and API tokens."""
 
 from django.contrib.auth import login
+from django.contrib.auth import models as auth
 from django.contrib.auth.models import User
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.urls import reverse
 from rest_framework.authtoken.models import Token
 
+from experimentdb.core.errors import InputError
+from experimentdb.core.permissions import Permission
 from experimentdb.locks import locked_transaction
 
 
@@ -28,6 +32,44 @@ def administrator() -> User:
         while User.objects.filter(username=name).exists():
             name += "_"
         return User.objects.create_superuser(name)
+
+
+def get_or_create_user(name: str, place: str = "") -> tuple[User, bool]:
+    """Return the user of this name, created without a password if need be, and whether it is new.
+
+    If the name is not a valid username, raise an InputError that points to `place`.
+    """
+    try:
+        User._meta.get_field("username").clean(name, None)
+    except ValidationError as error:
+        raise InputError(error.messages[0], place) from None
+    administrator()  # It comes first, so that no ordinary user takes the name "admin".
+    with locked_transaction("users"):
+        if found := User.objects.filter(username=name).first():
+            return found, False
+        return User.objects.create_user(name), True
+
+
+def set_curator(user: User, is_curator: bool) -> None:
+    """Give the user a curator's rights, or take them away."""
+    user.is_staff = is_curator
+    user.save(update_fields=["is_staff"])
+
+
+def set_permission(user: User, permission: Permission, granted: bool) -> None:
+    """Grant the user a permission, or revoke it."""
+    app_label, codename = permission.name.split(".")
+    row = auth.Permission.objects.get(content_type__app_label=app_label, codename=codename)
+    if granted:
+        user.user_permissions.add(row)
+    else:
+        user.user_permissions.remove(row)
+
+
+def set_password(user: User, password: str) -> None:
+    """Replace the user's password with one that a form has already validated."""
+    user.set_password(password)
+    user.save(update_fields=["password"])
 
 
 def login_path(user: User) -> str:

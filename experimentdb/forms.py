@@ -3,13 +3,13 @@
 from collections.abc import Collection
 
 from django import forms
+from django.conf import settings
 from django.http import QueryDict
 
 from experimentdb.core.terms import LONGEST_CITATION, LONGEST_LICENCE, Terms
 from experimentdb.curation import Records, credit_for, source_terms
 
 _OWN_LICENCE = "CC-BY-4.0"
-_SOURCE_HELP = "The network keeps its source's licence, which may also bind results made from it."
 
 
 class PublishForm(forms.Form):
@@ -31,7 +31,10 @@ class PublishForm(forms.Form):
         licences = {terms.licence for terms in sources}
         offered = licences.pop() if len(licences) == 1 else ""
         form = cls(data, initial={"licence": offered, "citation": credit_for(sources)})
-        form.fields["licence"].help_text = _SOURCE_HELP
+        form.fields["licence"].help_text = (
+            f"The {settings.QNET_SOURCE_NOUN} keeps its source's licence, "
+            "which may also bind results made from it."
+        )
         form.fields["citation"].help_text = "The source's credit is always added."
         return form
 
@@ -39,4 +42,6 @@ class PublishForm(forms.Form):
 def kept_terms(sources: Collection[Terms]) -> str:
     """Tell a curator which sources kept their own licence. The text is empty if none did."""
     licences = sorted({terms.licence for terms in sources})
-    return f"Network data stays under: {'; '.join(licences)}." if licences else ""
+    if not licences:
+        return ""
+    return f"{settings.QNET_SOURCE_NOUN.capitalize()} data stays under: {'; '.join(licences)}."

@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from django.core.paginator import Page, Paginator
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.http import content_disposition_header
 
 from experimentdb.core.spreadsheet import csv_file
 from experimentdb.figures import Figure
+
+Item = TypeVar("Item")
 
 
 class PageLink(NamedTuple):
@@ -69,7 +71,13 @@ def link(row: Model | None, text: object = None) -> PageLink | None:
     return PageLink(str(row) if text is None else text, url)
 
 
-def paged(request: HttpRequest, rows: Any, key: str = "page", size: int = 25) -> "Page[Any]":
+def paged(
+    request: HttpRequest,
+    rows: "QuerySet[Any, Item] | Sequence[Item]",
+    key: str = "page",
+    size: int = 25,
+) -> "Page[Item]":
+    """Return the page of these rows whose number is in the query parameter `key`."""
     return Paginator(rows, size).get_page(request.GET.get(key))
 
 

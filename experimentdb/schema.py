@@ -4,6 +4,7 @@ import inspect
 from typing import Any
 
 from django.apps import apps
+from django.conf import settings
 from django.db.models import Field, Model
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
@@ -12,7 +13,7 @@ from experimentdb.models import Record
 from experimentdb.pages import Listing, PageLink, page
 
 
-def tables() -> dict[str, Any]:
+def tables() -> dict[str, type[Model]]:
     """Return qnet's own models by lower-case name. They are those that can become a DataFrame."""
     ours = (model for model in apps.get_models() if hasattr(model._default_manager, "to_dataframe"))
     return {str(model._meta.model_name): model for model in ours}
@@ -22,10 +23,17 @@ def snippet(model: type[Model]) -> str:
     """Return Python code that loads the table's latest rows into pandas."""
     name = model.__name__
     return (
-        "from qnet_site.startup import setup\n\nsetup()\n"
+        f"{settings.QNET_SETUP_CODE}\n"
         f"from {model._meta.app_label}.models import {name}\n\n"
         f'frame = {name}.objects.order_by("-id")[:1000].to_dataframe()'
     )
+
+
+def _download_snippet(request: HttpRequest) -> str:
+    """Return Python code that reads the settings' example download from this site into pandas."""
+    variable, route, query = settings.QNET_EXAMPLE_DOWNLOAD
+    url = request.build_absolute_uri(f"{reverse(route)}?{query}")
+    return f'import pandas\n\n{variable} = pandas.read_csv("{url}")'
 
 
 def _link(model: type[Model]) -> PageLink | str:
@@ -56,7 +64,9 @@ def index(request: HttpRequest) -> HttpResponse:
         (_link(model), model._meta.app_label, _paragraphs(model)[0]) for model in tables().values()
     ]
     listing = Listing("Tables", ("Table", "App", "What it holds"), rows)
-    return page(request, "experimentdb/schema.html", listing=listing)
+    return page(
+        request, "experimentdb/schema.html", listing=listing, snippet=_download_snippet(request)
+    )
 
 
 def table(request: HttpRequest, name: str) -> HttpResponse:

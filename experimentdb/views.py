@@ -38,9 +38,7 @@ def jobs(request: HttpRequest) -> HttpResponse:
     if state in State.values:
         rows = rows.filter(state=state)
     shown = paged(request, rows)
-    listing = job_listing(
-        "", shown, page=shown, empty="No jobs. Solving a network or starting a study makes some."
-    )
+    listing = job_listing("", shown, page=shown, empty=f"No jobs. {settings.QNET_JOBS_HINT}")
     return page(
         request, "experimentdb/jobs.html", listing=listing, states=State.values, state=state
     )
@@ -99,7 +97,7 @@ def cancel_or_resume(
     else:
         said = f"Resumed {count(services.resume_for(request.user, row), 'job')}."
     messages.info(request, said)
-    return redirect(row)
+    return _redirect_to(row)
 
 
 @login_required
@@ -130,7 +128,12 @@ def publish(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse
         )
     else:
         messages.error(request, "Nothing was published: name a licence, in at most 100 characters.")
-    return redirect(record)
+    return _redirect_to(record)
+
+
+def _redirect_to(row: Record | Job) -> HttpResponse:
+    """Redirect to the row's page. The routes that lead here take only tables that have pages."""
+    return redirect(row.get_absolute_url())  # type: ignore[union-attr]
 
 
 def _table_with_pages(label: str) -> type[Record]:

@@ -107,6 +107,26 @@ QNET_BADGE_TONES = {
 }
 # Paths with these endings are bulk downloads, which have a lower rate limit.
 QNET_EXPORT_SUFFIXES = (".csv", ".parquet", "/archive/", "/sampleset/")
+# The libraries that can change a seeded result. Their versions are stored with such results.
+QNET_LIBRARIES = (
+    "numpy",
+    "numba",
+    "dimod",
+    "dwave-samplers",
+    "dwave-system",
+    "minorminer",
+    "highspy",
+)
+# What the publish form calls the data that comes from a third party under its own licence.
+QNET_SOURCE_NOUN = "network"
+# The account page says "With a token, scripts can ...".
+QNET_API_USES = "upload scenarios, request plans and start studies"
+# The Jobs page says this while it is empty.
+QNET_JOBS_HINT = "Solving a network or starting a study makes some."
+# The code on the Data pages: what a script runs before it imports a model, and one CSV download,
+# given as the variable that takes it, the name of its route, and its query.
+QNET_SETUP_CODE = "from qnet_site.startup import setup\n\nsetup()"
+QNET_EXAMPLE_DOWNLOAD = ("samples", "api:samples-csv", "feasible=true&counted=true")
 
 CACHES = {
     "default": {

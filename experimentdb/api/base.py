@@ -102,7 +102,7 @@ class TableViewSet(viewsets.ReadOnlyModelViewSet):
     """The large columns that a list does not fetch."""
     lookup_value_regex = r"[0-9]{1,18}"
 
-    def get_queryset(self) -> Any:
+    def get_queryset(self) -> QuerySet[Any]:
         model = self.serializer_class.Meta.model
         if getattr(self, "swagger_fake_view", False):
             return model.objects.none()

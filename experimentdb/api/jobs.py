@@ -15,7 +15,7 @@ from experimentdb.models import Job
 class JobSerializer(serializers.ModelSerializer):
     url = serializers.HyperlinkedIdentityField("api:job-detail")
     subject_type = serializers.CharField(
-        source="subject_type.model", help_text="Such as study or scenario."
+        source="subject_type.model", help_text="The table of the record that the job works for."
     )
 
     class Meta:

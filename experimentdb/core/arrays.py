@@ -10,7 +10,7 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Bits = NDArray[np.uint8]
-"""Zeros and ones, with one row per sample."""
+"""Zeros and ones, with one row per bit string."""
 
 
 def pack_arrays(**arrays: Any) -> bytes:

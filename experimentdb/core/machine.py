@@ -3,12 +3,13 @@
 import os
 import platform
 import subprocess
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-_LIBRARIES = ("numpy", "numba", "dimod", "dwave-samplers", "dwave-system", "minorminer", "highspy")
+_tracked_libraries: list[str] = []
 
 
 def cores() -> int:
@@ -30,7 +31,17 @@ def code_version() -> str:
     return version("qnet")
 
 
+def track_libraries(names: Iterable[str]) -> None:
+    """Name the libraries that `library_versions` reports. Django calls this as it starts."""
+    _tracked_libraries[:] = names
+    library_versions.cache_clear()
+
+
 @cache
 def library_versions() -> dict[str, str]:
-    """The versions of everything that can change a seeded result."""
-    return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+    """Return the versions of Python and of the libraries that can change a seeded result.
+
+    Released migrations name this function as a column's default, so it cannot take arguments.
+    """
+    libraries = {name: version(name) for name in _tracked_libraries}
+    return {"python": platform.python_version()} | libraries

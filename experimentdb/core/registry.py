@@ -1,4 +1,4 @@
-"""Named tables of methods, such as samplers, which other packages can add to."""
+"""Named tables of interchangeable methods, which other packages can add to."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -24,8 +24,8 @@ Entry = TypeVar("Entry", bound=Named)
 class Registry(Generic[Entry]):
     """The built-in entries of one kind, followed by those of other packages.
 
-    A registry of the kind "sampler" finds the latter in two places: the entry points of the group
-    `qnet.samplers`, and the environment variable `QNET_SAMPLERS`, a comma-separated list of
+    A registry of the kind "method" finds the latter in two places: the entry points of the group
+    `qnet.methods`, and the environment variable `QNET_METHODS`, a comma-separated list of
     `package.module:ENTRY`. It looks there only when a name is not built in or all entries are
     listed, so a broken plugin does not stop a command that uses a built-in entry.
     """

@@ -20,7 +20,7 @@ from experimentdb.curation import log
 from experimentdb.jobs.dispatch import dispatch
 from experimentdb.locks import locked_transaction
 from experimentdb.models import Job, Record, State
-from experimentdb.models.jobs import STOPPED, UNFINISHED
+from experimentdb.models.jobs import STOPPED, UNFINISHED, JobQuerySet
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,13 +124,13 @@ def resume_for(user: Actor, row: Record | Job) -> int:
     """Resume one job, or all the jobs of a subject, if this user may."""
     require_owner_or_curator(user, row)
     jobs = _jobs_of(row)
-    if jobs.filter(quantum=True, state__in=STOPPED).exists():
+    if jobs.needing_permission().filter(state__in=STOPPED).exists():
         subject = cast(Record, row.subject) if isinstance(row, Job) else row
         require_permission(user, subject.job_permission)
     return resume(jobs)
 
 
-def _jobs_of(row: Record | Job) -> QuerySet[Job]:
+def _jobs_of(row: Record | Job) -> JobQuerySet:
     return Job.objects.filter(pk=row.pk) if isinstance(row, Job) else Job.objects.of(row)
 
 

@@ -45,6 +45,10 @@ class JobQuerySet(FrameQuerySet["Job"]):
         unmet_needs = needs.exclude(to_job__state=State.DONE)
         return self.filter(~models.Exists(unmet_needs), state=State.WAITING)
 
+    def needing_permission(self) -> "JobQuerySet":
+        """The jobs that only users with their subject's `job_permission` may run."""
+        return self.filter(quantum=True)
+
     def under_way(self) -> bool:
         """Whether any of these jobs is running, or will run without being resumed.
 
@@ -63,14 +67,20 @@ class Job(models.Model):
     key = models.CharField(
         max_length=64, unique=True, help_text="The hash of its subject, kind and arguments."
     )
-    kind = models.CharField(max_length=40, help_text="What is to be done.")
-    queue = models.CharField(max_length=12, choices=queue_choices, help_text="Which workers do it.")
-    title = models.CharField(max_length=300, help_text="The work, in words.")
-    arguments = models.JSONField(help_text="Ids and parameters.")
-    subject_type = models.ForeignKey(
-        ContentType, models.PROTECT, help_text="The table of what it belongs to, such as a study."
+    kind = models.CharField(
+        max_length=40, help_text="The kind of work, which selects the function that does it."
     )
-    subject_id = models.PositiveBigIntegerField(help_text="The row in that table.")
+    queue = models.CharField(
+        max_length=12, choices=queue_choices, help_text="The queue whose workers run it."
+    )
+    title = models.CharField(max_length=300, help_text="The work, in words.")
+    arguments = models.JSONField(help_text="The ids and parameters that the work needs.")
+    subject_type = models.ForeignKey(
+        ContentType,
+        models.PROTECT,
+        help_text="The table of its subject, which is the record that it works for.",
+    )
+    subject_id = models.PositiveBigIntegerField(help_text="The id of its subject in that table.")
     subject = GenericForeignKey("subject_type", "subject_id")
     needs = models.ManyToManyField(
         "self",
@@ -79,10 +89,16 @@ class Job(models.Model):
         related_name="+",
         help_text="The jobs that must be done first.",
     )
-    estimated_seconds = models.FloatField(help_text="Its expected time, which weighs the progress.")
-    quantum = models.BooleanField(default=False, help_text="Whether it can spend QPU time.")
+    estimated_seconds = models.FloatField(
+        help_text="Its expected time in seconds, which is its weight in a progress bar."
+    )
+    # The column keeps its released name. `Record.job_permission` says which permission is meant.
+    quantum = models.BooleanField(
+        default=False, help_text="Whether running it needs its subject's own permission."
+    )
     urgent = models.BooleanField(
-        default=False, help_text="Someone waits for it, so it passes the backlog."
+        default=False,
+        help_text="Whether someone is waiting for it, so that it runs before the backlog.",
     )
     owner = models.ForeignKey(
         settings.AUTH_USER_MODEL,
@@ -94,17 +110,26 @@ class Job(models.Model):
     )
 
     state = models.CharField(
-        max_length=10, choices=State.choices, default=State.WAITING, help_text="Where it stands."
+        max_length=10,
+        choices=State.choices,
+        default=State.WAITING,
+        help_text="Whether it is waiting, queued or running, or how it ended.",
     )
-    attempt = models.PositiveIntegerField(default=0, help_text="How often it was claimed.")
-    deaths = models.PositiveIntegerField(default=0, help_text="How often its worker fell silent.")
+    attempt = models.PositiveIntegerField(
+        default=0, help_text="The number of times that a worker has claimed it."
+    )
+    deaths = models.PositiveIntegerField(
+        default=0, help_text="The number of times that its worker stopped sending heartbeats."
+    )
     worker = models.CharField(
         max_length=200, blank=True, help_text="The host and process that last claimed it."
     )
     created = models.DateTimeField(auto_now_add=True, help_text="When it was asked for.")
     started = models.DateTimeField(null=True, blank=True, help_text="When it was last claimed.")
     heartbeat = models.DateTimeField(
-        null=True, blank=True, help_text="When it was queued, or its worker last showed life."
+        null=True,
+        blank=True,
+        help_text="When it was queued, or when its worker last reported that it is alive.",
     )
     ended = models.DateTimeField(null=True, blank=True, help_text="When it ended.")
     result = models.JSONField(
@@ -128,7 +153,7 @@ class Job(models.Model):
 
 
 class Notification(models.Model):
-    """A message that a study has ended or a job has failed."""
+    """A message that all the jobs of a record have ended, or that one has failed."""
 
     created = models.DateTimeField(auto_now_add=True, help_text="When it happened.")
     owner = models.ForeignKey(

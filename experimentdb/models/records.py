@@ -136,13 +136,13 @@ class Record(Checked):
         abstract = True
 
     @classmethod
-    def public_rows(cls) -> Any:
+    def public_rows(cls) -> models.QuerySet["Record"]:
         """Return the query set of rows that visitors may read without logging in."""
         return cls._default_manager.filter(published=True)
 
     @property
     def job_permission(self) -> Permission | None:
-        """The permission needed to run those of this record's jobs that are marked `quantum`."""
+        """The permission that guards this record's jobs, for those of them that need one."""
         return None
 
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 
@@ -34,7 +35,7 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
     if "json" in request.GET:
         document = result_document(row.result, scenario.outage)
         return attachment(json.dumps(document).encode(), f"plan-{pk}.json", "application/json")
-    context = {"plan": row, "unserved": unserved_listing(request, row.scenario)}
+    context: dict[str, Any] = {"plan": row, "unserved": unserved_listing(request, row.scenario)}
     if found and (name := request.GET.get("csv", "")) in PLAN_TABLES:
         return csv_response(name, *PLAN_TABLES[name](scenario, found))
     if not (found and found.routes):
