@@ -17,17 +17,22 @@ class ControlStep(Record):
 
     source_paths = ("plan__scenario__topology",)
 
-    number = models.PositiveIntegerField(help_text="Its place in its loop, from 1.")
+    number = models.PositiveIntegerField(help_text="Its position in its loop, counted from 1.")
     request = models.CharField(
         max_length=64,
         blank=True,
         db_index=True,
-        help_text="Keeps a job that runs twice from stepping twice.",
+        help_text="Identifies the request that made it, so that a job that runs twice adds only one step.",
     )
-    label = models.CharField(max_length=60, blank=True, help_text="The matrix's name or time.")
-    hours = models.FloatField(help_text="How long the matrix holds.")
+    label = models.CharField(
+        max_length=60, blank=True, help_text="The name or time of its traffic matrix."
+    )
+    hours = models.FloatField(help_text="The hours for which its traffic matrix is in force.")
     traffic = models.ForeignKey(
-        TrafficMatrix, models.PROTECT, related_name="steps", help_text="All that was asked for."
+        TrafficMatrix,
+        models.PROTECT,
+        related_name="steps",
+        help_text="All its demands, including those that could not be carried.",
     )
     cuts = models.JSONField(
         default=list, blank=True, help_text="The links that are down, as pairs of nodes."
@@ -37,19 +42,23 @@ class ControlStep(Record):
         Plan,
         models.PROTECT,
         related_name="+",
-        help_text="Verified against the working fibres and the served demands.",
+        help_text="The plan in force after it, verified against the working fibres and the served demands.",
     )
-    replaced = models.BooleanField(help_text="Whether it differs from the plan before.")
+    replaced = models.BooleanField(
+        help_text="Whether its plan differs from that of the step before."
+    )
     unserved = models.JSONField(
         default=list, blank=True, help_text="The demands that cannot be carried, with the reason."
     )
     changes = models.JSONField(
         help_text="Circuits to set up, demands to move and circuits to tear down."
     )
-    set_up = models.PositiveIntegerField(help_text="The circuits to set up.")
-    moved = models.PositiveIntegerField(help_text="The demands that change their route.")
-    torn_down = models.PositiveIntegerField(help_text="The circuits to tear down.")
-    seconds = models.FloatField(help_text="From the matrix to the verified plan.")
+    set_up = models.PositiveIntegerField(help_text="The number of circuits to set up.")
+    moved = models.PositiveIntegerField(help_text="The number of demands that change their route.")
+    torn_down = models.PositiveIntegerField(help_text="The number of circuits to tear down.")
+    seconds = models.FloatField(
+        help_text="The seconds from receiving the traffic matrix to having a verified plan."
+    )
 
     def __str__(self) -> str:
         return f"step {self.number}"
@@ -64,7 +73,7 @@ class ControlLoop(Record):
 
     source_paths = ("scenario__topology",)
 
-    name = models.CharField(max_length=200, help_text="What it is called.")
+    name = models.CharField(max_length=200, help_text="The name that pages show for it.")
     scenario = models.ForeignKey(
         Scenario,
         models.PROTECT,
@@ -72,14 +81,20 @@ class ControlLoop(Record):
         help_text="The intact network, and its first traffic.",
     )
     solver = models.CharField(
-        max_length=LONGEST_NAME, help_text="A classical solver, or a sampler."
+        max_length=LONGEST_NAME,
+        help_text="The name of the classical solver or the sampler that plans each step.",
     )
-    candidates = models.CharField(max_length=40, help_text="published, or wide with its limits.")
-    time_limit = models.FloatField(help_text="The seconds of one step.")
+    candidates = models.CharField(
+        max_length=40,
+        help_text="The routes that demands choose from: published, or wide:DETOUR:CIRCUITS.",
+    )
+    time_limit = models.FloatField(help_text="The seconds that the solver has per step.")
     move_cost = models.FloatField(help_text="The circuits that moving one demand must save.")
     seed = models.PositiveIntegerField(help_text="The seed of the solver, and of a generated day.")
     annealing = models.JSONField(
-        default=dict, blank=True, help_text="For a sampler: its encoding, sampling and budget."
+        default=dict,
+        blank=True,
+        help_text="If the solver is a sampler: its encoding, its sampling settings and its QPU budget.",
     )
     steps = models.ManyToManyField(
         ControlStep,

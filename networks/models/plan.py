@@ -15,7 +15,7 @@ from networks.models.scenario import Scenario
 
 
 class Plan(ContentAddressed):
-    """Circuits and routes, verified against the scenario in exact arithmetic; or why there are none."""
+    """Circuits and routes that were verified in exact arithmetic, or the reasons why there are none."""
 
     identity = (
         "scenario",
@@ -30,16 +30,22 @@ class Plan(ContentAddressed):
     source_paths = ("scenario__topology",)
 
     scenario = models.ForeignKey(
-        Scenario, models.PROTECT, related_name="plans", help_text="What it serves."
+        Scenario,
+        models.PROTECT,
+        related_name="plans",
+        help_text="The scenario whose demands it carries.",
     )
     solver = models.CharField(max_length=240, help_text="The solver or sampler that found it.")
     accuracy = models.PositiveSmallIntegerField(
-        null=True, blank=True, help_text="a, where circuits and bound are for rounded demands."
+        null=True,
+        blank=True,
+        help_text="If set, the circuits and the bound are for demands rounded up to steps of "
+        "1/2^a of a circuit (the paper's a).",
     )
     candidates = models.CharField(
         max_length=40,
         default="published",
-        help_text="The routes that its bound and status speak of.",
+        help_text="The set of routes that demands chose from. The bound and the status hold only for this set.",
     )
     status = models.CharField(
         max_length=10,
@@ -58,9 +64,11 @@ class Plan(ContentAddressed):
     true_cost = models.PositiveIntegerField(
         null=True,
         blank=True,
-        help_text="With an accuracy: the same routes' cost on the true demands.",
+        help_text="If an accuracy is set: the circuits that the same routes need for the unrounded demands.",
     )
-    seconds = models.FloatField(help_text="From the read scenario to the plan.")
+    seconds = models.FloatField(
+        help_text="The seconds that solving took, without reading the scenario."
+    )
     allocation = models.JSONField(
         null=True, blank=True, help_text="The circuits and routes, as in a plan file."
     )
@@ -94,9 +102,9 @@ class Plan(ContentAddressed):
 
     @cached_property
     def result(self) -> Result:
-        plan = (
-            None if self.allocation is None else plan_from_document(self.allocation, Draft("plan"))
-        )
+        plan = None
+        if self.allocation is not None:
+            plan = plan_from_document(self.allocation, Draft("plan"))
         return Result(
             plan=plan,
             lower_bound=self.lower_bound,

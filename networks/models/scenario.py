@@ -27,8 +27,12 @@ class Topology(ContentAddressed):
     is_source_data = True
 
     name = models.CharField(max_length=200, help_text="The name under which it was first stored.")
-    nodes = models.JSONField(help_text="[name, position or null, transceivers or null] each.")
-    links = models.JSONField(help_text="[node, node, km] each; a fibre runs in both directions.")
+    nodes = models.JSONField(
+        help_text="One list per node: [name, position or null, transceivers or null]."
+    )
+    links = models.JSONField(
+        help_text="One list per link: [node, node, km]. A link carries light both ways."
+    )
     coordinates = models.CharField(
         max_length=8,
         default=plain.Coordinates.DEGREES.value,
@@ -36,7 +40,7 @@ class Topology(ContentAddressed):
     )
     node_count = models.PositiveIntegerField(editable=False, help_text="The number of nodes.")
     link_count = models.PositiveIntegerField(editable=False, help_text="The number of links.")
-    total_km = models.FloatField(editable=False, help_text="The length of all links.")
+    total_km = models.FloatField(editable=False, help_text="The total length of the links, in km.")
     source_licence = models.CharField(
         max_length=100,
         blank=True,
@@ -84,9 +88,9 @@ class TrafficMatrix(ContentAddressed):
     source_paths = ("scenarios__topology", "steps__plan__scenario__topology")
     is_source_data = True
 
-    demands = models.JSONField(help_text="[source, target, Gbit/s] each.")
+    demands = models.JSONField(help_text="One list per demand: [source, target, Gbit/s].")
     demand_count = models.PositiveIntegerField(editable=False, help_text="The number of demands.")
-    total_gbps = models.FloatField(editable=False, help_text="Their sum in Gbit/s.")
+    total_gbps = models.FloatField(editable=False, help_text="The sum of the demands, in Gbit/s.")
 
     class Meta:
         verbose_name_plural = "traffic matrices"
@@ -119,11 +123,13 @@ class Scenario(ContentAddressed):
         TrafficMatrix, models.PROTECT, related_name="scenarios", help_text="Its demands."
     )
     circuit_gbps = models.FloatField(
-        default=100, help_text="ξ: what one circuit carries, in Gbit/s."
+        default=100, help_text="The traffic that one circuit carries, in Gbit/s (the paper's ξ)."
     )
-    reach_km = models.FloatField(default=1000, help_text="The longest circuit, in km.")
+    reach_km = models.FloatField(default=1000, help_text="The greatest length of a circuit, in km.")
     max_circuits = models.PositiveBigIntegerField(
-        null=True, blank=True, help_text="ω_max: parallel circuits on one path; empty for no limit."
+        null=True,
+        blank=True,
+        help_text="The most parallel circuits on one path (the paper's ω_max); empty for no limit.",
     )
     derived = models.BooleanField(
         default=False,
@@ -140,7 +146,7 @@ class Scenario(ContentAddressed):
     outage = models.JSONField(
         default=dict,
         blank=True,
-        help_text="For what failures left of a network: its `cuts`, `failed_nodes` and `unserved` demands.",
+        help_text="If it is what failures left of a network: the `cuts`, `failed_nodes` and `unserved` demands.",
     )
     outage_from_steps = models.BooleanField(
         default=False,
@@ -149,7 +155,7 @@ class Scenario(ContentAddressed):
     unserved_count = models.PositiveIntegerField(
         default=0,
         editable=False,
-        help_text="The demands of the outage, which no plan of it carries.",
+        help_text="The number of demands that its outage leaves unserved.",
     )
 
     def __str__(self) -> str:
@@ -165,16 +171,18 @@ class Scenario(ContentAddressed):
         self.unserved_count = len(self.core.outage.unserved)
 
     def _identifying(self, name: str) -> Any:
-        return None if name == "outage" and self.outage_from_steps else super()._identifying(name)
+        if name == "outage" and self.outage_from_steps:
+            return None  # The row was hashed before an upgrade filled in its outage.
+        return super()._identifying(name)
 
     @property
     def asked_count(self) -> int:
-        """Its own demands, and those that its outage leaves out."""
+        """The number of demands asked for: its own, and those that its outage leaves unserved."""
         return self.traffic.demand_count + self.unserved_count
 
     @cached_property
     def references(self) -> dict[tuple[int | None, str], "Plan"]:
-        """The reference plans that this instance has looked up."""
+        """The reference plans that this instance has looked up, by accuracy and candidate set."""
         return {}
 
     @cached_property

@@ -1,4 +1,4 @@
-"""What is down in a network, how that changes, and which demands it costs."""
+"""Failed links and nodes, changes to them, and the demands that they leave unserved."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ Cut = tuple[str, str]
 
 
 def cuts_of(pairs: Iterable[Sequence[str]]) -> tuple[Cut, ...]:
-    """Cuts from lists, as JSON gives them."""
+    """Convert pairs of node names, which JSON gives as lists, to cuts."""
     return tuple((a, b) for a, b in pairs)
 
 
@@ -26,12 +26,13 @@ class Unserved(NamedTuple):
 
 @dataclass(frozen=True)
 class Failures:
-    """The links and nodes that are down."""
+    """The links and nodes that are down. `|` adds failures, and `-` mends them."""
 
     cuts: tuple[Cut, ...] = ()
     nodes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        # Drop repeats. A cut is the same whichever of its ends is named first.
         distinct = {frozenset(cut): cut for cut in cuts_of(self.cuts)}
         object.__setattr__(self, "cuts", tuple(distinct.values()))
         object.__setattr__(self, "nodes", tuple(dict.fromkeys(self.nodes)))
@@ -59,7 +60,10 @@ class Failures:
 
 @dataclass(frozen=True)
 class FailureChange:
-    """A change to the failures of a control loop. It applies to whatever is down when its turn comes."""
+    """A change to the failures of a control loop.
+
+    It can wait in a queue, and applies to whatever is down at the time of its step.
+    """
 
     cuts: tuple[Cut, ...] | None = None
     """Where given, these replace all cuts."""
@@ -84,6 +88,7 @@ class FailureChange:
         return Failures(self.cuts or (), self.nodes or ()) | self.fail | self.mend
 
     def applied_to(self, down: Failures) -> Failures:
+        """Return what is down afterwards: first replace, then mend, then add the new failures."""
         replaced = Failures(
             down.cuts if self.cuts is None else self.cuts,
             down.nodes if self.nodes is None else self.nodes,
@@ -96,7 +101,7 @@ MEND_ALL = FailureChange(cuts=(), nodes=())
 
 @dataclass(frozen=True)
 class Outage:
-    """What a scenario lacks of the network and the traffic that it was made from."""
+    """The failures that a scenario was derived under, and the demands that they leave unserved."""
 
     failures: Failures = Failures()
     unserved: tuple[Unserved, ...] = ()
@@ -104,24 +109,24 @@ class Outage:
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> "Outage":
         failures = Failures(document.get("cuts", ()), document.get("failed_nodes", ()))
-        return cls(failures, tuple(Unserved(**one) for one in document.get("unserved", ())))
+        return cls(failures, tuple(Unserved(**demand) for demand in document.get("unserved", ())))
 
     def __bool__(self) -> bool:
         return bool(self.failures or self.unserved)
 
     def __str__(self) -> str:
         """Such as "fibre A – B down; 2 demands not carried"."""
-        said = [f"{self.failures} down"] if self.failures else []
+        parts = [f"{self.failures} down"] if self.failures else []
         if self.unserved:
-            said.append(f"{count(len(self.unserved), 'demand')} not carried")
-        return "; ".join(said)
+            parts.append(f"{count(len(self.unserved), 'demand')} not carried")
+        return "; ".join(parts)
 
     @property
     def unserved_gbps(self) -> float:
         return sum(demand.gbps for demand in self.unserved)
 
     def document(self) -> dict[str, Any]:
-        """As plan files and the API give it."""
+        """Return the outage in the form that plan files and the API use."""
         return {
             "cuts": [list(cut) for cut in self.failures.cuts],
             "failed_nodes": list(self.failures.nodes),

@@ -16,7 +16,7 @@ import numpy as np
 from experimentdb.core.arrays import Ints
 from networks.core.scenario import ceil_div
 
-_LIMB = 2**61
+_LARGEST_DIGIT = 2**61
 """Two numbers of this size can be added in 64 bits."""
 
 
@@ -39,13 +39,20 @@ class FineSteps(NamedTuple):
 
 
 def rounded_up(sizes: Sequence[int], rate: int, most_steps: int) -> Steps:
-    """Exact sizes, of which a circuit carries `rate`, in at most `most_steps` steps per circuit."""
+    """Round demands up to steps, of which a circuit has at most `most_steps`.
+
+    `sizes` are the exact demands and `rate` is what one circuit carries, both in the same unit.
+    """
     capacity = _coarsened(rate, most_steps)
     return Steps(np.array([ceil_div(size * capacity, rate) for size in sizes], np.int64), capacity)
 
 
 def rounded_down(sizes: Sequence[int], rate: int, capacities: Sequence[int]) -> Steps:
-    """Exact sizes where `rate` is within the capacities; else in the one that rounds off least."""
+    """Round demands down to steps. `capacities` are the steps per circuit to choose from.
+
+    If `rate` is no larger than the largest of them, the demands stay exact. Otherwise the capacity
+    that loses the least traffic is used.
+    """
 
     def rounded_off(capacity: int) -> int:
         return sum(size * capacity % rate for size in sizes) // capacity
@@ -55,15 +62,17 @@ def rounded_down(sizes: Sequence[int], rate: int, capacities: Sequence[int]) -> 
 
 
 def fine_steps(sizes: Sequence[int], rate: int) -> FineSteps:
-    """Exact to about 35 decimal places of a circuit, and rounded up beyond them."""
-    capacity = _coarsened(rate, _LIMB)
-    parts_per_step = _coarsened(ceil_div(rate, capacity), _LIMB)
+    """Split demands into three digits, exact to about 35 decimal places and rounded up beyond."""
+    capacity = _coarsened(rate, _LARGEST_DIGIT)
+    parts_per_step = _coarsened(ceil_div(rate, capacity), _LARGEST_DIGIT)
     digits = []
     for size in sizes:
-        steps, parts = divmod(ceil_div(size * capacity * parts_per_step, rate), parts_per_step)
-        digits.append((*divmod(steps, capacity), parts))
-    by_digit = np.array(digits, np.int64).reshape(-1, 3).T.copy()
-    return FineSteps(by_digit[0], by_digit[1], by_digit[2], capacity, parts_per_step)
+        size_in_parts = ceil_div(size * capacity * parts_per_step, rate)
+        size_in_steps, parts = divmod(size_in_parts, parts_per_step)
+        whole, steps = divmod(size_in_steps, capacity)
+        digits.append((whole, steps, parts))
+    all_whole, all_steps, all_parts = np.array(digits, np.int64).reshape(-1, 3).T.copy()
+    return FineSteps(all_whole, all_steps, all_parts, capacity, parts_per_step)
 
 
 def _coarsened(steps: int, most: int) -> int:
