@@ -37,11 +37,13 @@ class QuboClassFilter(RecordFilter):
 
 
 class QuboClassViewSet(TableViewSet):
-    """All QUBOs of one penalty and structure."""
+    """Classes of QUBOs. The QUBOs of a class have the same penalty and couple the same bits."""
 
-    serializer_class, filterset_class = QuboClassSerializer, QuboClassFilter
+    serializer_class = QuboClassSerializer
+    filterset_class = QuboClassFilter
     orderings = ("id", "created", "penalty")
-    related, bulky = ("structure",), ("structure__pairs",)
+    related = ("structure",)
+    bulky = ("structure__pairs",)
 
 
 class QuboSerializer(RecordSerializer):
@@ -61,7 +63,7 @@ class QuboSerializer(RecordSerializer):
 
 class QuboDetailSerializer(QuboSerializer):
     bqm = serializers.SerializerMethodField(
-        help_text="For dimod.BinaryQuadraticModel.from_serializable."
+        help_text="The QUBO, in the form that is read by dimod.BinaryQuadraticModel.from_serializable."
     )
 
     class Meta(QuboSerializer.Meta):
@@ -81,11 +83,9 @@ class QuboFilter(RecordFilter):
 class QuboViewSet(TableViewSet):
     """Scenarios as quadratic functions of bits."""
 
-    serializer_class, detail_serializer, filterset_class = (
-        QuboSerializer,
-        QuboDetailSerializer,
-        QuboFilter,
-    )
+    serializer_class = QuboSerializer
+    detail_serializer = QuboDetailSerializer
+    filterset_class = QuboFilter
     bulky = ("matrix", "random_energies")
 
 
@@ -95,16 +95,17 @@ class EmbeddingSerializer(RecordSerializer):
     class Meta:
         model = Embedding
         fields = [
-            *(
-                *RECORD_FIELDS,
-                "content_hash",
-                "structure",
-                "hardware",
-                "number",
-                "reason",
-                "origin",
-            ),
-            *("physical_qubits", "longest_chain", "timeout", "seconds"),
+            *RECORD_FIELDS,
+            "content_hash",
+            "structure",
+            "hardware",
+            "number",
+            "reason",
+            "origin",
+            "physical_qubits",
+            "longest_chain",
+            "timeout",
+            "seconds",
         ]
 
 
@@ -122,10 +123,9 @@ class EmbeddingFilter(RecordFilter):
 class EmbeddingViewSet(TableViewSet):
     """Chains of qubits, or the reason why none were found."""
 
-    serializer_class, detail_serializer, filterset_class = (
-        EmbeddingSerializer,
-        EmbeddingDetailSerializer,
-        EmbeddingFilter,
-    )
+    serializer_class = EmbeddingSerializer
+    detail_serializer = EmbeddingDetailSerializer
+    filterset_class = EmbeddingFilter
     orderings = ("id", "created", "physical_qubits", "longest_chain")
-    related, bulky = ("hardware",), ("chains", "hardware__graph")
+    related = ("hardware",)
+    bulky = ("chains", "hardware__graph")

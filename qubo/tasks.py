@@ -5,10 +5,11 @@ from typing import Any
 from experimentdb.jobs.running import Tick, handles
 from experimentdb.models import Job
 from qubo.models import ScalingStudy
-from qubo.services.scaling import measure
+from qubo.services.scaling import PointSettings, measure
 
 
 @handles("scaling")
 def scaling_point(job: Job, tick: Tick) -> dict[str, Any]:
     study = ScalingStudy.objects.get(pk=job.subject_id)
-    return {"point": measure(study, job.arguments, tick).pk, "url": study.get_absolute_url()}
+    point = measure(study, PointSettings(**job.arguments), tick)
+    return {"point": point.pk, "url": study.get_absolute_url()}

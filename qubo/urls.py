@@ -1,4 +1,4 @@
-"""QUBOs and embeddings."""
+"""The routes of the pages of QUBOs, embeddings and the scaling study."""
 
 from django.urls import path
 

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from django.db.models import QuerySet
 from django.urls import reverse
 
 from experimentdb.figures import BLUE, GREEN, GREY, ORANGE, RED, Figure, Trace, axis
 from networks.core.model.outage import Failures, cuts_of
+from networks.models import ControlStep
 
 
 class StepRow(NamedTuple):
@@ -16,12 +18,14 @@ class StepRow(NamedTuple):
     number: int
     label: str
     plan: int
+    """The id of its plan."""
     circuits: int
     set_up: int
     moved: int
     torn_down: int
     seconds: float
     unserved: int
+    """The number of demands that its plan does not carry."""
     cuts: list[list[str]]
     failed_nodes: list[str]
 
@@ -34,18 +38,18 @@ class StepRow(NamedTuple):
         return Failures(cuts_of(self.cuts), tuple(self.failed_nodes))
 
 
-def step_rows(steps: Any) -> Any:
-    """A query set of steps as the values of StepRow, without their bulky columns."""
+def step_rows(steps: QuerySet[ControlStep]) -> QuerySet[ControlStep, tuple[Any, ...]]:
+    """Select only the columns that StepRow needs, in the order of its fields."""
     paths = {"circuits": "plan__cost", "unserved": "plan__scenario__unserved_count"}
     return steps.values_list(*(paths.get(name, name) for name in StepRow._fields))
 
 
 def loop_figures(steps: Sequence[StepRow], peak: int) -> list[Figure]:
-    """`peak` is the most circuits of any step that carries all its demands."""
+    """Return a loop's figures. `peak` is the most circuits of any step that carries all demands."""
     return [_circuits_figure(steps, peak), _changes_figure(steps), _times_figure(steps)]
 
 
-def _bars(name: str, colour: str, steps: Sequence[StepRow], heights: list[Any]) -> Trace:
+def _bars(name: str, colour: str, steps: Sequence[StepRow], heights: Sequence[float]) -> Trace:
     return {
         "type": "bar",
         "name": name,
@@ -69,7 +73,8 @@ def _circuits_figure(steps: Sequence[StepRow], peak: int) -> Figure:
         _bars("saved", f"{GREEN}55", complete, [peak - step.circuits for step in complete]),
     ]
     if partial:
-        name, circuits = "outage: demands are not carried", [step.circuits for step in partial]
+        name = "outage: demands are not carried"
+        circuits = [step.circuits for step in partial]
         # The crosses mark an outage even where no circuit is left to draw.
         crosses = _bars(name, RED, partial, circuits) | {
             "type": "scatter",
@@ -82,12 +87,18 @@ def _circuits_figure(steps: Sequence[StepRow], peak: int) -> Figure:
     return Figure(
         "circuits",
         "Circuits",
-        "Savings are against the busiest step that carries everything. A step that leaves demands "
-        "out saves nothing. A bar leads to its plan.",
+        "Savings are counted against the busiest step that carries all its demands. A step that "
+        "leaves demands out saves nothing. Click a bar to see its plan.",
         ("step", "matrix", "circuits", "circuits saved", "demands not carried"),
         [
-            (s.number, s.label, s.circuits, None if s.unserved else peak - s.circuits, s.unserved)
-            for s in steps
+            (
+                step.number,
+                step.label,
+                step.circuits,
+                None if step.unserved else peak - step.circuits,
+                step.unserved,
+            )
+            for step in steps
         ],
         traces,
         _layout(steps, "Circuits") | {"barmode": "stack"},
@@ -103,7 +114,7 @@ def _changes_figure(steps: Sequence[StepRow]) -> Figure:
         "Changes",
         "The first step sets everything up.",
         ("step", "matrix", "circuits set up", "demands moved", "circuits torn down"),
-        [(s.number, s.label, s.set_up, s.moved, s.torn_down) for s in steps],
+        [(step.number, step.label, step.set_up, step.moved, step.torn_down) for step in steps],
         [
             _bars("circuits set up", BLUE, steps, [step.set_up for step in steps]),
             _bars("demands moved", ORANGE, steps, [step.moved for step in steps]),
@@ -119,7 +130,7 @@ def _times_figure(steps: Sequence[StepRow]) -> Figure:
     return Figure(
         "times",
         "Solve time",
-        "From the matrix to the verified plan.",
+        "The time from receiving a traffic matrix to having a verified plan.",
         ("step", "matrix", "time (s)"),
         [(step.number, step.label, step.seconds) for step in steps],
         [_bars("time", BLUE, steps, [step.seconds for step in steps])],

@@ -1,8 +1,7 @@
 """Figures of networks and plans."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from experimentdb.figures import (
     BLUE,
@@ -17,36 +16,29 @@ from experimentdb.figures import (
     plain,
 )
 from networks.core.display.drawing import arc, flat_positions
-from networks.core.display.tables import circuit_loads, circuits_table, transceivers_table
+from networks.core.display.tables import (
+    CircuitLoad,
+    circuit_loads,
+    circuits_table,
+    transceivers_table,
+)
 from networks.core.formats.geometry import Point
 from networks.core.plan import Plan, Route
 from networks.core.scenario import Scenario
+from networks.figures.traces import flat_layout, lines
 
 _MOST_LABELS = 60
-
-
-def lines(curves: Iterable[Sequence[Point]], **style: Any) -> Trace:
-    """Many separate curves as one trace."""
-    points = [point for curve in curves for point in (*curve, (None, None))]
-    x, y = ([point[k] for point in points] for k in (0, 1))
-    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "hoverinfo": "skip", **style}
-
-
-def flat_layout(height: int = 520) -> dict[str, Any]:
-    return {
-        "xaxis": {"visible": False},
-        "yaxis": {"visible": False, "scaleanchor": "x"},
-        "height": height,
-        "hovermode": "closest",
-    }
+"""The most nodes that one figure names."""
+_POINTS_PER_ARC = 17
 
 
 def _hover_points(labelled: Sequence[tuple[Point, str]]) -> Trace:
+    """Draw invisible points that show a text when the pointer is near."""
     return {
         "type": "scatter",
         "mode": "markers",
-        "x": [point[0] for point, _ in labelled],
-        "y": [point[1] for point, _ in labelled],
+        "x": [x for (x, _), _ in labelled],
+        "y": [y for (_, y), _ in labelled],
         "hovertext": [text for _, text in labelled],
         "hoverinfo": "text",
         "marker": {"opacity": 0, "color": GREY},
@@ -54,81 +46,89 @@ def _hover_points(labelled: Sequence[tuple[Point, str]]) -> Trace:
     }
 
 
-def _nodes(at: dict[str, Point]) -> Trace:
-    names = [plain(name) for name in at]
-    return _hover_points(list(zip(at.values(), names, strict=True))) | {
-        "mode": "markers+text" if len(at) <= _MOST_LABELS else "markers",
+def _nodes(positions: dict[str, Point]) -> Trace:
+    names = [plain(name) for name in positions]
+    return _hover_points(list(zip(positions.values(), names, strict=True))) | {
+        "mode": "markers+text" if len(positions) <= _MOST_LABELS else "markers",
         "text": names,
         "textposition": "top center",
-        "textfont": {"size": 12 if len(at) <= 20 else 10, "shadow": "auto"},
+        "textfont": {"size": 12 if len(positions) <= 20 else 10, "shadow": "auto"},
         "cliponaxis": False,
         "marker": {
-            "size": 10 if len(at) <= _MOST_LABELS else 5,
+            "size": 10 if len(positions) <= _MOST_LABELS else 5,
             "color": "#3d4757",
             "line": {"color": "#fff", "width": 1.5},
         },
     }
 
 
-def _fibres(scenario: Scenario, at: dict[str, Point], width: float, opacity: float) -> Trace:
-    curves = ((at[a], at[b]) for a, b, km in scenario.links if km <= scenario.reach_km)
+def _fibres(scenario: Scenario, positions: dict[str, Point], width: float, opacity: float) -> Trace:
+    curves = (
+        (positions[a], positions[b]) for a, b, km in scenario.links if km <= scenario.reach_km
+    )
     return lines(curves, name="fibre", line={"color": GREY, "width": width}, opacity=opacity)
 
 
-def _failures(scenario: Scenario, at: dict[str, Point]) -> list[Trace]:
-    failures, traces = scenario.outage.failures, []
+def _failures(scenario: Scenario, positions: dict[str, Point]) -> list[Trace]:
+    failures = scenario.outage.failures
+    traces = []
     if failures.cuts:
-        curves = ((at[a], at[b]) for a, b in failures.cuts)
+        curves = ((positions[a], positions[b]) for a, b in failures.cuts)
         traces.append(
             lines(curves, name="cut fibre", line={"color": RED, "width": 2, "dash": "dash"})
         )
     if failures.nodes:
-        crosses = _hover_points([(at[name], plain(name)) for name in failures.nodes])
+        crosses = _hover_points([(positions[name], plain(name)) for name in failures.nodes])
         marker = {"symbol": "x", "size": 20, "color": RED}
         traces.append(crosses | {"name": "failed node", "marker": marker, "showlegend": True})
     return traces
 
 
+def _midpoint(a: Point, b: Point) -> Point:
+    (ax, ay), (bx, by) = a, b
+    return (ax + bx) / 2, (ay + by) / 2
+
+
 def network_map(scenario: Scenario) -> Figure:
-    at = flat_positions(scenario)
-    middles = [
-        (
-            ((at[a][0] + at[b][0]) / 2, (at[a][1] + at[b][1]) / 2),
-            f"{plain(a)} – {plain(b)}: {km:g} km",
-        )
+    positions = flat_positions(scenario)
+    traces = [_fibres(scenario, positions, width=2, opacity=1)]
+    if too_long := [
+        (positions[a], positions[b]) for a, b, km in scenario.links if km > scenario.reach_km
+    ]:
+        dotted = {"color": ORANGE, "width": 1.5, "dash": "dot"}
+        traces.append(lines(too_long, name="beyond the reach", line=dotted))
+    link_labels = [
+        (_midpoint(positions[a], positions[b]), f"{plain(a)} – {plain(b)}: {km:g} km")
         for a, b, km in scenario.links
     ]
-    unused = [(at[a], at[b]) for a, b, km in scenario.links if km > scenario.reach_km]
-    beyond = lines(
-        unused, name="beyond the reach", line={"color": ORANGE, "width": 1.5, "dash": "dot"}
-    )
     return Figure(
         "map",
         "Fibres",
         "Point at the middle of a link for its length.",
         ("source", "target", "length (km)"),
         scenario.links,
-        [
-            _fibres(scenario, at, 2, 1),
-            *[beyond] * bool(unused),
-            *_failures(scenario, at),
-            _hover_points(middles),
-            _nodes(at),
-        ],
+        [*traces, *_failures(scenario, positions), _hover_points(link_labels), _nodes(positions)],
         flat_layout(480),
     )
 
 
 def traffic_figure(scenario: Scenario) -> Figure:
-    busy: Any = Counter()
-    for a, b, gbps in scenario.demands:
-        busy.update({a: gbps, b: gbps})
-    names = sorted(name for name, _ in busy.most_common(_MOST_LABELS))
-    size = {demand[:2]: demand.gbps for demand in scenario.demands}
+    node_gbps: dict[str, float] = defaultdict(float)
+    for demand in scenario.demands:
+        for node in demand.ends:
+            node_gbps[node] += demand.gbps
+    busiest_first = sorted(node_gbps, key=lambda node: -node_gbps[node])
+    names = sorted(busiest_first[:_MOST_LABELS])
+    demand_gbps = {demand.ends: demand.gbps for demand in scenario.demands}
     labels = [plain(name) for name in names]
-    heat = {
-        **{"type": "heatmap", "x": labels, "y": labels, "xgap": 1, "ygap": 1, "hoverongaps": False},
-        "z": [[size.get((a, b)) for b in names] for a in names],
+    heatmap = {
+        "type": "heatmap",
+        "x": labels,
+        "y": labels,
+        "xgap": 1,
+        "ygap": 1,
+        "hoverongaps": False,
+        "z": [[demand_gbps.get((a, b)) for b in names] for a in names],
         "colorscale": SEQUENTIAL,
         "colorbar": {
             "title": {"text": "Gbit/s", "side": "right"},
@@ -137,34 +137,34 @@ def traffic_figure(scenario: Scenario) -> Figure:
         },
         "hovertemplate": "%{y} → %{x}: %{z} Gbit/s<extra></extra>",
     }
-    words = {"type": "category", "showgrid": False}
+    by_name = {"type": "category", "showgrid": False}
     return Figure(
         "traffic",
         "Traffic matrix",
         f"The {len(names)} busiest nodes; the CSV file has all."
-        if len(busy) > len(names)
+        if len(node_gbps) > len(names)
         else "Demands are directed.",
         ("source", "target", "demand (Gbit/s)"),
         scenario.demands,
-        [heat],
+        [heatmap],
         {
             "height": 480,
-            "xaxis": axis("Target", **words),
-            "yaxis": axis("Source", **words, autorange="reversed"),
+            "xaxis": axis("Target", **by_name),
+            "yaxis": axis("Source", **by_name, autorange="reversed"),
         },
         empty="There are no demands.",
     )
 
 
 def load_figure(scenario: Scenario, plan: Plan) -> Figure:
-    tenths = Counter[int]()
+    circuits_by_tenth = Counter[int]()
     for circuit in circuit_loads(scenario, plan):
-        tenths[min(int(circuit.percent // 10), 9)] += circuit.circuits
-    rows = [(10 * k, 10 * k + 10, tenths[k]) for k in range(10)]
+        circuits_by_tenth[min(int(circuit.percent // 10), 9)] += circuit.circuits
+    rows = [(10 * k, 10 * k + 10, circuits_by_tenth[k]) for k in range(10)]
     bars = {
         "type": "bar",
-        "x": [r[0] + 5 for r in rows],
-        "y": [r[2] for r in rows],
+        "x": [(low + high) // 2 for low, high, _ in rows],
+        "y": [circuits for _, _, circuits in rows],
         "marker": {"color": BLUE},
     }
     return Figure(
@@ -180,9 +180,11 @@ def load_figure(scenario: Scenario, plan: Plan) -> Figure:
 
 def transceiver_figure(scenario: Scenario, plan: Plan) -> Figure:
     columns, rows = transceivers_table(scenario, plan)
-    busiest = sorted(rows, key=lambda row: -row[1])[:_MOST_LABELS]
-    names, used, installed = ([row[k] for row in busiest] for k in range(3))
-    labels = [plain(name) for name in names]
+    used_at = plan.transceivers_used()
+    busiest = sorted(scenario.nodes, key=lambda node: -used_at[node.name])[:_MOST_LABELS]
+    labels = [plain(node.name) for node in busiest]
+    used = [used_at[node.name] for node in busiest]
+    installed = [node.transceivers for node in busiest]
     traces: list[Trace] = [
         {"type": "bar", "name": "used", "x": labels, "y": used, "marker": {"color": BLUE}}
     ]
@@ -209,26 +211,52 @@ def transceiver_figure(scenario: Scenario, plan: Plan) -> Figure:
     )
 
 
-def plan_map(scenario: Scenario, plan: Plan, route: Route | None = None) -> Figure:
-    """`route` is drawn on top."""
-    at, loads = flat_positions(scenario), circuit_loads(scenario, plan)
-    thin = 1.8 if len(loads) < 60 else 1.1 if len(loads) < 300 else 0.6
-    curves, labels = defaultdict(list), []
-    for circuit in loads:
-        curve = arc(at[circuit.path[0]], at[circuit.path[-1]], 17 if len(loads) < 300 else 7)
-        curves[len(circuit.path) > 2, min(circuit.circuits, 3)].append(curve)
-        text = f"{plain(' → '.join(circuit.path))}<br>{circuit.circuits} × {circuit.km:g} km"
-        labels.append(
-            (curve[len(curve) // 2], f"{text}, {circuit.gbps:g} Gbit/s ({circuit.percent:g} %)")
+def _circuit_traces(
+    loads: Sequence[CircuitLoad], positions: dict[str, Point]
+) -> tuple[list[Trace], Trace]:
+    """Return the arcs of the circuits, and the invisible points that describe them.
+
+    A bypass circuit is one that passes through a node without stopping there.
+    """
+    is_crowded = len(loads) >= 300
+    points_per_arc = 7 if is_crowded else _POINTS_PER_ARC
+    width_per_circuit = 0.6 if is_crowded else 1.1 if len(loads) >= 60 else 1.8
+
+    arcs_by_style = defaultdict(list)
+    labels = []
+    for load in loads:
+        curve = arc(positions[load.path[0]], positions[load.path[-1]], points_per_arc)
+        is_bypass = len(load.path) > 2
+        thickness = min(load.circuits, 3)
+        arcs_by_style[is_bypass, thickness].append(curve)
+        text = (
+            f"{plain(' → '.join(load.path))}<br>"
+            f"{load.circuits} × {load.km:g} km, {load.gbps:g} Gbit/s ({load.percent:g} %)"
         )
-    traces = [_fibres(scenario, at, 7, 0.25), *_failures(scenario, at)]
-    for (bypass, width), group in sorted(curves.items()):
-        name = "bypass circuit" if bypass else "direct circuit"
-        line = {"color": ORANGE if bypass else BLUE, "width": thin * width}
-        first = all(trace["name"] != name for trace in traces)
-        traces.append(lines(group, name=name, line=line, legendgroup=name, showlegend=first))
+        labels.append((curve[len(curve) // 2], text))
+
+    traces: list[Trace] = []
+    for (is_bypass, thickness), arcs in sorted(arcs_by_style.items()):
+        name = "bypass circuit" if is_bypass else "direct circuit"
+        line = {"color": ORANGE if is_bypass else BLUE, "width": width_per_circuit * thickness}
+        is_new = all(trace["name"] != name for trace in traces)
+        traces.append(lines(arcs, name=name, line=line, legendgroup=name, showlegend=is_new))
+    return traces, _hover_points(labels)
+
+
+def plan_map(scenario: Scenario, plan: Plan, route: Route | None = None) -> Figure:
+    """Draw the plan's circuits over the fibres. If a route is given, it is highlighted on top."""
+    positions = flat_positions(scenario)
+    circuits, circuit_labels = _circuit_traces(circuit_loads(scenario, plan), positions)
+    traces = [
+        _fibres(scenario, positions, width=7, opacity=0.25),
+        *_failures(scenario, positions),
+        *circuits,
+    ]
     if route:
-        legs = (arc(at[path[0]], at[path[-1]], 17) for path in route.circuits)
+        legs = (
+            arc(positions[path[0]], positions[path[-1]], _POINTS_PER_ARC) for path in route.circuits
+        )
         traces.append(
             lines(
                 legs,
@@ -242,7 +270,7 @@ def plan_map(scenario: Scenario, plan: Plan, route: Route | None = None) -> Figu
         "Each arc joins a circuit's two ends and bows to its right; thicker arcs are parallel "
         "circuits. Point at the middle of one for its path and load.",
         *circuits_table(scenario, plan),
-        traces=[*traces, _hover_points(labels), _nodes(at)],
+        traces=[*traces, circuit_labels, _nodes(positions)],
         layout=flat_layout(600),
         wide=True,
         empty="No circuit is needed.",

@@ -1,4 +1,4 @@
-"""Hardware graphs."""
+"""Hardware graphs: the qubits of a chip, and the couplers between them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from experimentdb.core.arrays import Floats, Ints
 from qubo.core.choices import Family
 
-_FAMILIES = ("pegasus", "zephyr", "chimera")
-"""The graphs of D-Wave, whose qubits have known places."""
+_DWAVE_FAMILIES = ("pegasus", "zephyr", "chimera")
+"""D-Wave's families of graphs, for which the position of each qubit is known."""
 OTHER_FAMILY = "other"
 
 
@@ -24,9 +24,11 @@ class Chip:
     name: str
     family: str
     shape: tuple[int, ...]
+    """The family's size parameters, such as (16,) for Pegasus P16."""
     qubits: Ints
+    """The numbers of the working qubits, sorted."""
     couplers: Ints
-    """Rows (u, v) with u < v, sorted."""
+    """One row (u, v) per coupler, with qubit numbers u < v. The rows are sorted."""
 
     @classmethod
     def of(cls, name: str, family: str, shape: tuple[int, ...], graph: nx.Graph) -> "Chip":
@@ -43,42 +45,57 @@ class Chip:
     @cached_property
     def positions(self) -> Floats:
         """Where each of `qubits` lies on the chip, in a unit square."""
-        at = _drawn(self.family, self.shape) if self.family in _FAMILIES else _spread(self.graph)
-        points = np.array([at[qubit] for qubit in self.qubits.tolist()])
+        if self.family in _DWAVE_FAMILIES:
+            position_of = _dwave_positions(self.family, self.shape)
+        else:
+            position_of = _computed_positions(self.graph)
+        points = np.array([position_of[qubit] for qubit in self.qubits.tolist()])
         return (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9)
 
     def offers(self, qubits: NDArray[Any], couplers: NDArray[Any]) -> bool:
-        """Whether all of these work."""
+        """Whether the chip has all of these qubits and couplers."""
         if not len(qubits):
             return True
         if qubits.dtype.kind not in "iu" or not np.isin(qubits, self.qubits).all():
             return False
-        keys = [self.qubits[-1] + 1, 1]
-        return bool(np.isin(np.sort(couplers, axis=1) @ keys, self.couplers @ keys).all())
+        base = self.qubits[-1] + 1
+        wanted = pair_keys(np.sort(couplers, axis=1), base)
+        return bool(np.isin(wanted, pair_keys(self.couplers, base)).all())
 
-    def only(self, kept: Ints, name: str) -> "Chip":
-        """The chip without its other qubits."""
+    def restricted_to(self, kept: Ints, name: str) -> "Chip":
+        """Return a chip with only these qubits, and the couplers between them."""
         couplers = self.couplers[np.isin(self.couplers, kept).all(axis=1)]
         return Chip(name, self.family, self.shape, np.sort(kept), couplers)
 
 
+def pair_keys(pairs: Ints, base: int) -> Ints:
+    """Turn each row (u, v) into the one number u·base + v, so that NumPy can look pairs up.
+
+    `base` must exceed every v. Sorted rows then give sorted keys.
+    """
+    return pairs @ np.array([base, 1], np.int64)
+
+
 def chip_of_graph(name: str, graph: nx.Graph, family: str, shape: Sequence[int]) -> Chip:
     """A chip with any graph of numbered qubits. Its family is `other` unless it is D-Wave's."""
-    if family in _FAMILIES and shape:
+    if family in _DWAVE_FAMILIES and shape:
         return Chip.of(name, family, tuple(shape), graph)
     return Chip.of(name, OTHER_FAMILY, (len(graph),), graph)
 
 
-def _spread(graph: nx.Graph) -> dict[int, Any]:
-    """Places for the qubits of a graph that has no known drawing."""
+def _computed_positions(graph: nx.Graph) -> dict[int, Floats]:
+    """Lay out the qubits of a graph that has no known drawing."""
     return nx.spring_layout(graph, seed=0) if len(graph) < 500 else nx.spectral_layout(graph)
 
 
 @cache
-def _drawn(family: str, shape: tuple[int, ...]) -> dict[int, Any]:
+def _dwave_positions(family: str, shape: tuple[int, ...]) -> dict[int, Floats]:
+    """Return the position of each qubit in D-Wave's drawing of the complete graph."""
     from dwave import graphs
 
-    return getattr(graphs, f"{family}_layout")(getattr(graphs, f"{family}_graph")(*shape))
+    make_graph = getattr(graphs, f"{family}_graph")
+    lay_out = getattr(graphs, f"{family}_layout")
+    return lay_out(make_graph(*shape))
 
 
 @cache
@@ -93,9 +110,12 @@ def ideal_chip(family: Family) -> Chip:
 
 @cache
 def emulated_chip(family: Family, dead_qubits: int = 0) -> Chip:
-    """The same qubits die in the same order, so that a number names one working graph."""
+    """Return the ideal chip without `dead_qubits` of its qubits.
+
+    They are removed in a fixed random order, so the same number always gives the same graph.
+    """
     chip = ideal_chip(family)
     if not dead_qubits:
         return chip
     alive = np.random.RandomState(0).permutation(chip.qubits)[dead_qubits:]
-    return chip.only(alive, f"{chip.name}, {dead_qubits} dead")
+    return chip.restricted_to(alive, f"{chip.name}, {dead_qubits} dead")

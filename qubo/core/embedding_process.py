@@ -1,4 +1,8 @@
-"""The search for chains in a process of its own, which leaves ours responsive and can be ended."""
+"""Searching for chains in a child process, so that the caller stays responsive and can cancel.
+
+The child runs this module. It reads its task as JSON from standard input, and writes JSON to
+standard output: the chains, or a string that says why there are none.
+"""
 
 import ctypes
 import json
@@ -18,6 +22,7 @@ from qubo.core.embedding import Chains, NoEmbedding
 from qubo.core.qubo import CouplingGraph
 
 _SET_PARENT_DEATH_SIGNAL = 1
+"""Linux's PR_SET_PDEATHSIG: the option of `prctl` that signals a process when its parent dies."""
 
 
 def find_chains_in_process(
@@ -28,24 +33,35 @@ def find_chains_in_process(
     old: Chains | None,
     tick: Callable[[], None],
 ) -> Chains:
-    """As find_chains. `tick` is called twice a second; what it raises ends the search."""
+    """Run `find_chains` in a child process.
+
+    `tick` is called twice per second. If it raises, the child is killed and the exception passed on.
+    """
     require_room(structure, chip)
     if not structure.size:
         return []
     task = {
         "size": structure.size,
         "pairs": structure.pairs.tolist(),
-        "chip": [chip.name, chip.family, chip.shape, chip.qubits.tolist(), chip.couplers.tolist()],
-        "search": [seed, timeout, old],
+        "chip": {
+            "name": chip.name,
+            "family": chip.family,
+            "shape": chip.shape,
+            "qubits": chip.qubits.tolist(),
+            "couplers": chip.couplers.tolist(),
+        },
+        "seed": seed,
+        "timeout": timeout,
+        "old": old,
     }
-    with TemporaryFile("w+") as asked, TemporaryFile("w+") as answered:
-        json.dump(task, asked)
-        asked.seek(0)
-        # In a session of its own it does not see the terminal's Ctrl-C: we end it ourselves.
+    with TemporaryFile("w+") as task_file, TemporaryFile("w+") as answer_file:
+        json.dump(task, task_file)
+        task_file.seek(0)
+        # In its own session the child does not get the terminal's Ctrl-C. It is killed below.
         child = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
-            stdin=asked,
-            stdout=answered,
+            stdin=task_file,
+            stdout=answer_file,
             start_new_session=True,
         )
         try:
@@ -58,25 +74,32 @@ def find_chains_in_process(
             child.wait()
         if child.returncode:
             raise QnetError(f"the embedding process ended with status {child.returncode}")
-        answered.seek(0)
-        answer = json.load(answered)
+        answer_file.seek(0)
+        answer = json.load(answer_file)
     if isinstance(answer, str):
         raise NoEmbedding(answer)
     return answer
 
 
-def _serve() -> None:
+def _run_as_child() -> None:
     if sys.platform == "linux":  # Elsewhere an orphan lives until its time-out.
         ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
     task = json.load(sys.stdin)
-    name, family, shape, qubits, couplers = task["chip"]
-    chip = Chip(name, family, tuple(shape), np.array(qubits), np.array(couplers))
+    sent = task["chip"]
+    chip = Chip(
+        name=sent["name"],
+        family=sent["family"],
+        shape=tuple(sent["shape"]),
+        qubits=np.array(sent["qubits"]),
+        couplers=np.array(sent["couplers"]),
+    )
     structure = CouplingGraph(task["size"], np.array(task["pairs"], np.int64).reshape(-1, 2))
     try:
-        json.dump(find_chains(structure, chip, *task["search"]), sys.stdout)
+        chains = find_chains(structure, chip, task["seed"], task["timeout"], task["old"])
+        json.dump(chains, sys.stdout)
     except NoEmbedding as failure:
         json.dump(str(failure), sys.stdout)
 
 
 if __name__ == "__main__":
-    _serve()
+    _run_as_child()

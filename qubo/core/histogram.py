@@ -1,4 +1,4 @@
-"""Energy histograms on one fixed scale, so that any two can be added."""
+"""Energy histograms on one fixed logarithmic scale, so that any two can be added."""
 
 from collections.abc import Iterable
 from itertools import chain
@@ -10,48 +10,65 @@ from experimentdb.core.arrays import Floats, Ints
 from qubo.core.qubo import QuboMatrix
 
 BINS_PER_DOUBLING = 6
-_GUESSES, _GUESSING_WORK = 100_000, 10**8
+
+_FEWEST_GUESSES = 200
+_MOST_GUESSES = 100_000
+_GUESSING_WORK = 10**8
+"""Between those limits, the number of guesses times the QUBO's non-zeros is at most this."""
 
 
 class Histogram(TypedDict):
-    """Bin k runs from edge(k) to edge(k + 1); bin 0 also takes all energies below 1."""
+    """Counts of energies. It is a dictionary because it is stored as JSON.
+
+    Bin k runs from edge(k) to edge(k + 1). Bin 0 also takes all energies below 1.
+    """
 
     first: int
+    """The number of the lowest bin that is listed."""
     counts: list[int]
+    """The counts of bin `first` and of those that follow it."""
 
 
 def edge(k: float) -> float:
+    """Return the energy at which bin k begins."""
     return 2 ** (k / BINS_PER_DOUBLING)
 
 
 def histogram(energies: Floats, weights: Ints | None = None) -> Histogram:
+    """Count the energies. `weights` says how often each of them occurred."""
+    # The 1e-9 keeps an energy that lies exactly on an edge from being rounded into the bin below.
     bins = (BINS_PER_DOUBLING * np.log2(np.maximum(energies, 1)) + 1e-9).astype(np.int64)
     first = int(bins.min()) if len(bins) else 0
     return {"first": first, "counts": np.bincount(bins - first, weights).astype(int).tolist()}
 
 
 def pooled(histograms: Iterable[tuple[Histogram, float]]) -> dict[int, float]:
-    """The share of each bin, where each histogram as a whole has the weight beside it."""
-    given = [(one, weight) for one, weight in histograms if one["counts"]]
-    if not given:
+    """Add weighted histograms, and return each occupied bin's share of the sum.
+
+    Each histogram is first scaled so that its counts add up to the weight that is paired with it.
+    """
+    filled = [(one, weight) for one, weight in histograms if one["counts"]]
+    if not filled:
         return {}
-    lengths = np.array([len(one["counts"]) for one, _ in given])
-    counts = np.fromiter(
-        chain.from_iterable(one["counts"] for one, _ in given), float, lengths.sum()
-    )
+    weights = np.array([weight for _, weight in filled])
+    first_bins = np.array([one["first"] for one, _ in filled])
+    count_lists = [one["counts"] for one, _ in filled]
+
+    # A study has thousands of histograms, so their counts are laid end to end in one array.
+    lengths = np.array([len(counts) for counts in count_lists])
     starts = lengths.cumsum() - lengths
-    bins = np.arange(len(counts)) + (np.array([one["first"] for one, _ in given]) - starts).repeat(
-        lengths
-    )
-    scales = np.array([weight for _, weight in given]) / np.maximum(
-        np.add.reduceat(counts, starts), 1
-    )
-    total = np.bincount(bins, counts * scales.repeat(lengths))
-    return {int(k): float(total[k] / total.sum()) for k in np.flatnonzero(total)}
+    counts = np.fromiter(chain.from_iterable(count_lists), float, lengths.sum())
+    bin_of_count = np.arange(len(counts)) + (first_bins - starts).repeat(lengths)
+
+    histogram_totals = np.add.reduceat(counts, starts)
+    scales = weights / np.maximum(histogram_totals, 1)
+    by_bin = np.bincount(bin_of_count, counts * scales.repeat(lengths))
+    return {int(k): float(by_bin[k] / by_bin.sum()) for k in np.flatnonzero(by_bin)}
 
 
 def random_guessing(qubo: QuboMatrix) -> Histogram:
-    """The paper's baseline: the energies of uniform random bits, fewer for a large QUBO."""
-    guesses = min(max(_GUESSING_WORK // max(qubo.nonzeros, 1), 200), _GUESSES)
+    """Return the paper's baseline: the energies of uniformly random bit strings."""
+    affordable = _GUESSING_WORK // max(qubo.nonzeros, 1)
+    guesses = min(max(affordable, _FEWEST_GUESSES), _MOST_GUESSES)
     bits = np.random.default_rng(0).integers(0, 2, (guesses, qubo.size), np.uint8)
     return histogram(qubo.energies(bits))

@@ -1,4 +1,4 @@
-"""A sparse QUBO and its other forms."""
+"""A QUBO as a sparse matrix, and its conversions to the Ising form and to dimod's models."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,12 +20,16 @@ class CouplingGraph(NamedTuple):
     """Which bits are coupled. It is all that an embedding depends on."""
 
     size: int
+    """The number of bits."""
     pairs: Ints
-    """Rows (i, j) with i < j, sorted."""
+    """One row (i, j) per two coupled bits, with i < j. The rows are sorted."""
 
 
 class Ising(NamedTuple):
-    """E(s) = h·s + Σ j[k]·s[pairs[k, 0]]·s[pairs[k, 1]] + offset, where s = 2q - 1."""
+    """A QUBO's function over spins s = 2q - 1, with fields h and couplings j.
+
+    E(s) = h·s + Σ j[k]·s[pairs[k, 0]]·s[pairs[k, 1]] + offset
+    """
 
     h: Floats
     pairs: Ints
@@ -45,13 +49,14 @@ class QuboMatrix:
     """E(q) = qᵀ·triangular·q + offset: the paper's equation (12)."""
 
     triangular: sparse.csr_array
-    """Upper triangle and diagonal, sorted. Its stored entries are its structure."""
+    """The upper triangle and the diagonal, with sorted indices and no stored zeros."""
     offset: float
     blocks: tuple[Block, ...]
+    """The name and size of each run of bits that have the same role, in order."""
 
     @classmethod
     def of(cls, matrix: sparse.sparray, offset: float, blocks: tuple[Block, ...]) -> "QuboMatrix":
-        """From any square matrix Q with E(q) = qᵀQq + offset."""
+        """Build it from any square matrix Q with E(q) = qᵀQq + offset."""
         folded = sparse.csr_array(sparse.triu(matrix) + sparse.tril(matrix, -1).T, dtype=float)
         folded.sum_duplicates()
         folded.eliminate_zeros()
@@ -63,7 +68,7 @@ class QuboMatrix:
 
     @property
     def nonzeros(self) -> int:
-        """The paper's count: the couplings, and one diagonal entry a bit, whatever its value."""
+        """The paper's count: the couplings, and one diagonal entry per bit even if that is 0."""
         return self.size + len(self.couplings)
 
     @cached_property
@@ -75,7 +80,7 @@ class QuboMatrix:
 
     @property
     def couplings(self) -> Floats:
-        """In the order of structure.pairs."""
+        """The entries above the diagonal, in the order of `structure.pairs`."""
         return self._above_diagonal.data
 
     @cached_property
@@ -85,13 +90,16 @@ class QuboMatrix:
         )
 
     def symmetric(self) -> sparse.csr_array:
-        """The Q that the paper writes."""
+        """Return the symmetric matrix Q of the same function, as the paper writes it."""
         return sparse.csr_array((self.triangular + self.triangular.T) / 2)
 
     def ising(self) -> Ising:
-        linear, pairs = self.triangular.diagonal(), self.structure.pairs
+        """Return the same function over spins, by substituting q = (s + 1) / 2."""
+        linear = self.triangular.diagonal()
+        pairs = self.structure.pairs
         j = self.couplings / 4
-        h = linear / 2 + np.bincount(pairs.ravel(), j.repeat(2), self.size)
+        j_sum_per_spin = np.bincount(pairs.ravel(), weights=j.repeat(2), minlength=self.size)
+        h = linear / 2 + j_sum_per_spin
         return Ising(h, pairs, j, self.offset + linear.sum() / 2 + j.sum())
 
     def to_bqm(self) -> "dimod.BinaryQuadraticModel":
@@ -103,6 +111,7 @@ class QuboMatrix:
         )
 
     def energies(self, bits: Bits) -> Floats:
+        """Return the energy of each row of bits."""
         energy = np.empty(len(bits))
         for rows in in_slices(len(bits), self.size):
             q = np.ascontiguousarray(bits[rows].T, float)
@@ -111,6 +120,6 @@ class QuboMatrix:
 
 
 def in_slices(rows: int, width: int) -> list[slice]:
-    """Runs of rows that are small enough to expand to 64 bits a value."""
+    """Split the rows of an array into slices that take little memory even at 64 bits per value."""
     step = max(1, _VALUES_AT_ONCE // max(width, 1))
     return [slice(start, start + step) for start in range(0, rows, step)]

@@ -1,4 +1,4 @@
-"""The paper's scaling study: its figures, and fits with their uncertainties."""
+"""The numbers that the paper's scaling study reports, and curve fits with their uncertainties."""
 
 import math
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ ACCURACIES = range(1, 6)
 SEARCH_SECONDS = 10.0
 
 # Witt et al., Section V, on an Advantage's working graph at a = 5.
+# The keys of the dictionaries are numbers of nodes.
 PAPER_CHAIN_PER_NODE = 2.13
 PAPER_BITS = {6: 532, 16: 3822}
 PAPER_QUBITS = {6: 4682}
@@ -20,7 +21,7 @@ FEWEST_POINTS = 4
 _LARGEST_MISS = 0.25
 """How far a point may lie from its fit, as a share of the fit's value."""
 _LARGEST_ERROR = 0.25
-"""Of an exponent or a slope, as a share of its value."""
+"""How uncertain an exponent or a slope may be, as a share of its value."""
 WIDEST_FACTOR = 2.0
 """A fit is extrapolated only as far as its interval stays within this factor of its value."""
 
@@ -34,7 +35,10 @@ class Extrapolation(NamedTuple):
 
 
 class Fit(NamedTuple):
-    """factor · nodes^exponent, by least squares. Errors are half of a 95 % interval."""
+    """The curve factor · nodes^exponent, fitted by least squares.
+
+    Each error is half the width of a 95 % confidence interval.
+    """
 
     factor: float
     factor_error: float
@@ -42,9 +46,9 @@ class Fit(NamedTuple):
     exponent_error: float
     points: int
     centre: float = 0.0
-    """The mean of ln(nodes), about which a power law is best known."""
+    """The mean of ln(nodes) over the points. A power law is most certain there."""
     centre_error: float = 0.0
-    """The error of the logarithm of its value there."""
+    """The error of ln(value) at the centre."""
 
     def at(self, nodes: float) -> Extrapolation:
         value = self.factor * nodes**self.exponent
@@ -53,54 +57,72 @@ class Fit(NamedTuple):
         return Extrapolation(value, value / spread, value * spread)
 
     def extrapolated(self, nodes: float) -> Extrapolation | None:
-        """Its value there; None where that is too uncertain to mean anything."""
+        """Return the value for this many nodes, or None if it is too uncertain to mean anything."""
         guess = self.at(nodes)
         return guess if guess.high <= WIDEST_FACTOR * guess.value else None
 
 
 class NoFit(NamedTuple):
-    """Why the points carry none."""
+    """Stands in for a fit that the points do not support."""
 
     reason: str
 
 
 def proportional(nodes: Sequence[float], values: Sequence[float]) -> Fit | NoFit:
-    """A line through the origin, as the paper fits to chain lengths."""
-    x, y = np.array(nodes, float), np.array(values, float)
-    if len(x) < FEWEST_POINTS:
-        return _too_few(len(x))
+    """Fit a line through the origin, as the paper does for chain lengths."""
+    if len(nodes) < FEWEST_POINTS:
+        return _too_few(len(nodes))
+    x = np.array(nodes, float)
+    y = np.array(values, float)
     slope = float(x @ y / (x @ x))
-    scatter = math.sqrt(((y - slope * x) ** 2).sum() / (len(x) - 1))
-    error = float(stdtrit(len(x) - 1, 0.975)) * scatter / math.sqrt(x @ x)
-    fit = Fit(slope, error, 1.0, 0.0, len(x), centre_error=math.log1p(error / slope))
-    return _if_carried(fit, error / slope, nodes, values)
+    freedom = len(x) - 1
+    scatter = math.sqrt(((y - slope * x) ** 2).sum() / freedom)
+    slope_error = _student_t(freedom) * scatter / math.sqrt(x @ x)
+    fit = Fit(
+        factor=slope,
+        factor_error=slope_error,
+        exponent=1.0,
+        exponent_error=0.0,
+        points=len(x),
+        centre_error=math.log1p(slope_error / slope),
+    )
+    return _if_supported(fit, slope_error / slope, nodes, values)
 
 
 def power_law(nodes: Sequence[float], values: Sequence[float]) -> Fit | NoFit:
-    """A line in the logarithms. All values must be above 0."""
+    """Fit a straight line to ln(value) over ln(nodes). All values must be above 0."""
     if len(nodes) < FEWEST_POINTS:
         return _too_few(len(nodes))
-    x, y = np.log(nodes), np.log(values)
+    x = np.log(nodes)
+    y = np.log(values)
     centre = float(x.mean())
-    apart = x - centre
-    exponent = float(apart @ y / (apart @ apart))
-    residuals = y - y.mean() - exponent * apart
-    scatter = float(stdtrit(len(x) - 2, 0.975)) * math.sqrt((residuals**2).sum() / (len(x) - 2))
-    exponent_error = scatter / math.sqrt(apart @ apart)
-    centre_error = scatter / math.sqrt(len(x))
+    x_centred = x - centre
+    exponent = float(x_centred @ y / (x_centred @ x_centred))
     factor = math.exp(y.mean() - exponent * centre)
+
+    residuals = y - y.mean() - exponent * x_centred
+    freedom = len(x) - 2
+    point_error = _student_t(freedom) * math.sqrt((residuals**2).sum() / freedom)
+    exponent_error = point_error / math.sqrt(x_centred @ x_centred)
+    centre_error = point_error / math.sqrt(len(x))
     factor_error = factor * math.hypot(centre_error, exponent_error * centre)
     fit = Fit(factor, factor_error, exponent, exponent_error, len(x), centre, centre_error)
-    return _if_carried(fit, exponent_error / max(abs(exponent), 1), nodes, values)
+    return _if_supported(fit, exponent_error / max(abs(exponent), 1), nodes, values)
+
+
+def _student_t(degrees_of_freedom: int) -> float:
+    """Return the factor that turns a standard error into half the width of a 95 % interval."""
+    return float(stdtrit(degrees_of_freedom, 0.975))
 
 
 def _too_few(points: int) -> NoFit:
     return NoFit(f"{points} of the {FEWEST_POINTS} points needed")
 
 
-def _if_carried(
+def _if_supported(
     fit: Fit, relative_error: float, nodes: Sequence[float], values: Sequence[float]
 ) -> Fit | NoFit:
+    """Return the fit only if every point lies near it and its error is small."""
     misses = (abs(value / fit.at(n).value - 1) for n, value in zip(nodes, values, strict=True))
     if max(misses) > _LARGEST_MISS:
         return NoFit("the points do not follow the curve")

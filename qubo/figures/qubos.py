@@ -4,135 +4,175 @@ import math
 from collections import Counter
 
 import numpy as np
+from scipy import sparse
 
-from experimentdb.figures import BLUE, COLOURS, GREY, RED, Figure, axis
+from experimentdb.core.arrays import Floats, Ints
+from experimentdb.figures import BLUE, COLOURS, GREY, RED, Figure, Trace, axis
 from networks.core.model.program import block_slices
-from networks.figures.maps import flat_layout, lines
-from qubo.core.embedding import Layout
+from networks.figures.traces import flat_layout, lines
+from qubo.core.embedding import INSIDE_CHAIN, Layout
 from qubo.core.qubo import QuboMatrix
 
 _MOST_CELLS = 160
+"""The most cells along one side of the drawn matrix."""
+_CHIP_MARGIN = 0.04
+"""How much of the chip is drawn around the chains, as a share of its width."""
 
 
 def matrix_figure(qubo: QuboMatrix) -> Figure:
     entries = qubo.triangular.tocoo()
-    step = max(-(-qubo.size // _MOST_CELLS), 1)
-    side = -(-qubo.size // step)
-    cells, order = np.full((side, side), np.nan), np.abs(entries.data).argsort()
-    cells[entries.row[order] // step, entries.col[order] // step] = entries.data[order]
-    shades = np.sign(cells) * np.log10(1 + np.abs(cells))
-    top = float(np.log10(1 + np.abs(entries.data).max(initial=1)))
-    marks = [0, *(sign * 10**k for k in range(int(top) + 1) for sign in (1, -1))]
-    heat = {
-        "type": "heatmap",
-        "z": [[None if math.isnan(z) else z for z in row] for row in shades.round(2).tolist()],
-        "customdata": np.nan_to_num(cells).round(4).tolist(),
-        **{"x0": step / 2, "dx": step, "y0": step / 2, "dy": step, "zmin": -top, "zmax": top},
-        "colorscale": [[0, BLUE], [0.5, "#c9ced6"], [1, RED]],
-        "colorbar": {
-            "title": {"text": "Q (circuits)", "side": "right"},
-            "thickness": 10,
-            "outlinewidth": 0,
-            "tickvals": [float(np.sign(m) * np.log10(1 + abs(m))) for m in marks],
-            "ticktext": marks,
-        },
-        "hoverongaps": False,
-        "hovertemplate": "%{customdata}<extra></extra>",
-    }
-    blocks, whole = block_slices(qubo.blocks), [0, qubo.size]
-    ticks = {
-        "tickvals": [(run.start + run.stop) / 2 for run in blocks.values()],
+    bits_per_cell = max(math.ceil(qubo.size / _MOST_CELLS), 1)
+    caption = "The upper triangle of Q, on a logarithmic colour scale."
+    if bits_per_cell > 1:
+        caption += f" A cell shows the largest of {bits_per_cell} × {bits_per_cell} entries."
+    blocks = block_slices(qubo.blocks)
+    block_labels = {
+        "tickvals": [(block.start + block.stop) / 2 for block in blocks.values()],
         "ticktext": list(blocks),
         "showgrid": False,
         "constrain": "domain",
     }
-    borders = [[(a, run.stop) for a in whole] for run in blocks.values()] + [
-        [(run.stop, a) for a in whole] for run in blocks.values()
-    ]
+    horizontal = [[(0, block.stop), (qubo.size, block.stop)] for block in blocks.values()]
+    vertical = [[(block.stop, 0), (block.stop, qubo.size)] for block in blocks.values()]
+    borders = lines(horizontal + vertical, line={"color": GREY, "width": 0.7}, showlegend=False)
     return Figure(
-        "matrix",
-        "The matrix by block",
-        "The upper triangle of Q, on a logarithmic colour scale."
-        + (f" A cell shows the largest of {step} × {step} entries." if step > 1 else ""),
-        ("row", "column", "value"),
-        np.column_stack([entries.row.astype(object), entries.col, entries.data]),  # type: ignore[arg-type]
-        [heat, lines(borders, line={"color": GREY, "width": 0.7}, showlegend=False)],
-        {
+        name="matrix",
+        title="The matrix by block",
+        caption=caption,
+        columns=("row", "column", "value"),
+        # An array of objects keeps the indices whole numbers beside the fractional values.
+        rows=np.column_stack([entries.row.astype(object), entries.col, entries.data]),  # type: ignore[arg-type]
+        traces=[_heatmap(entries, bits_per_cell), borders],
+        layout={
             "height": 640,
-            "xaxis": axis("Bit", **ticks, range=whole),
-            "yaxis": axis("Bit", **ticks, range=whole[::-1], scaleanchor="x"),
+            "xaxis": axis("Bit", **block_labels, range=[0, qubo.size]),
+            "yaxis": axis("Bit", **block_labels, range=[qubo.size, 0], scaleanchor="x"),
         },
         wide=True,
         empty="Every demand has one best route, so this QUBO needs no bits.",
     )
 
 
+def _largest_per_cell(entries: sparse.coo_array, bits_per_cell: int) -> Floats:
+    """Shrink the matrix to cells. Each holds its entry of the largest magnitude, or else NaN."""
+    side = math.ceil(entries.shape[0] / bits_per_cell)
+    cells = np.full((side, side), np.nan)
+    # The entries are written from the smallest up, so the largest in a cell is the one that stays.
+    order = np.abs(entries.data).argsort()
+    cell_rows = entries.row[order] // bits_per_cell
+    cell_columns = entries.col[order] // bits_per_cell
+    cells[cell_rows, cell_columns] = entries.data[order]
+    return cells
+
+
+def _signed_log(values: Floats) -> Floats:
+    """Map values to a logarithmic scale that keeps their sign and passes through 0."""
+    return np.sign(values) * np.log10(1 + np.abs(values))
+
+
+def _heatmap(entries: sparse.coo_array, bits_per_cell: int) -> Trace:
+    cells = _largest_per_cell(entries, bits_per_cell)
+    shades = _signed_log(cells).round(2).tolist()
+    darkest = float(_signed_log(np.abs(entries.data).max(initial=1)))
+    ticks = [0, *(sign * 10**power for power in range(int(darkest) + 1) for sign in (1, -1))]
+    return {
+        "type": "heatmap",
+        "z": [[None if math.isnan(shade) else shade for shade in row] for row in shades],
+        "customdata": np.nan_to_num(cells).round(4).tolist(),
+        "x0": bits_per_cell / 2,
+        "dx": bits_per_cell,
+        "y0": bits_per_cell / 2,
+        "dy": bits_per_cell,
+        "zmin": -darkest,
+        "zmax": darkest,
+        "colorscale": [[0, BLUE], [0.5, "#c9ced6"], [1, RED]],
+        "colorbar": {
+            "title": {"text": "Q (circuits)", "side": "right"},
+            "thickness": 10,
+            "outlinewidth": 0,
+            "tickvals": _signed_log(np.array(ticks, float)).tolist(),
+            "ticktext": ticks,
+        },
+        "hoverongaps": False,
+        "hovertemplate": "%{customdata}<extra></extra>",
+    }
+
+
 def chip_figure(layout: Layout) -> Figure:
-    chip, owner = layout.chip, np.repeat(np.arange(len(layout.lengths)), layout.lengths)
-    at = chip.positions[np.searchsorted(chip.qubits, layout.qubits)].round(4)
-    near = (
-        (chip.positions > at.min(axis=0, initial=1) - 0.04)
-        & (chip.positions < at.max(axis=0, initial=0) + 0.04)
-    ).all(axis=1)
-    x, y = chip.positions[near].round(4).T.tolist()
-    traces = [
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "x": x,
-            "y": y,
-            "marker": {"size": 2, "color": GREY},
-            "opacity": 0.5,
-            "hoverinfo": "skip",
-        }
-    ]
-    within = layout.couplers[layout.carries < 0]
-    for k, colour in enumerate(COLOURS):
-        mine = np.flatnonzero(owner % len(COLOURS) == k)
-        traces += [
-            lines(
-                at[within[owner[within[:, 0]] % len(COLOURS) == k]].tolist(),
-                line={"color": colour, "width": 1.6},
-            ),
-            {
-                **{
-                    "type": "scatter",
-                    "mode": "markers",
-                    "x": at[mine, 0].tolist(),
-                    "y": at[mine, 1].tolist(),
-                },
-                "marker": {"size": 6 if len(at) < 800 else 3, "color": colour},
-                "customdata": np.column_stack([owner[mine], layout.qubits[mine]]).tolist(),
-                "hovertemplate": "bit %{customdata[0]}, qubit %{customdata[1]}<extra></extra>",
-            },
-        ]
+    chip = layout.chip
+    bit_of_qubit = np.repeat(np.arange(len(layout.lengths)), layout.lengths)
+    positions = chip.positions[np.searchsorted(chip.qubits, layout.qubits)].round(4)
     return Figure(
-        "chains",
-        "Chains on the chip",
-        "The part of the chip that is used. Each chain stands for one bit; colours repeat.",
-        ("bit", "qubit"),
-        list(zip(owner.tolist(), layout.qubits.tolist(), strict=True)),
-        traces,
-        flat_layout() | {"showlegend": False},
+        name="chains",
+        title="Chains on the chip",
+        caption="The part of the chip that is used. Each chain stands for one bit; colours repeat.",
+        columns=("bit", "qubit"),
+        rows=list(zip(bit_of_qubit.tolist(), layout.qubits.tolist(), strict=True)),
+        traces=[
+            _surrounding_qubits(chip.positions, positions),
+            *_chain_traces(layout, bit_of_qubit, positions),
+        ],
+        layout=flat_layout() | {"showlegend": False},
         empty="There are no bits to embed.",
     )
+
+
+def _surrounding_qubits(all_positions: Floats, used_positions: Floats) -> Trace:
+    """Draw the chip's qubits in and just around the rectangle that the chains occupy."""
+    low = used_positions.min(axis=0, initial=1) - _CHIP_MARGIN
+    high = used_positions.max(axis=0, initial=0) + _CHIP_MARGIN
+    inside = ((all_positions > low) & (all_positions < high)).all(axis=1)
+    x, y = all_positions[inside].round(4).T.tolist()
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": x,
+        "y": y,
+        "marker": {"size": 2, "color": GREY},
+        "opacity": 0.5,
+        "hoverinfo": "skip",
+    }
+
+
+def _chain_traces(layout: Layout, bit_of_qubit: Ints, positions: Floats) -> list[Trace]:
+    """Draw the chains, with one trace of couplers and one of qubits per colour."""
+    chain_couplers = layout.couplers[layout.carries == INSIDE_CHAIN]
+    traces = []
+    for number, colour in enumerate(COLOURS):
+        has_colour = bit_of_qubit % len(COLOURS) == number
+        couplers = chain_couplers[has_colour[chain_couplers[:, 0]]]
+        traces.append(lines(positions[couplers].tolist(), line={"color": colour, "width": 1.6}))
+        x, y = positions[has_colour].T.tolist()
+        bits_and_qubits = np.column_stack([bit_of_qubit[has_colour], layout.qubits[has_colour]])
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "x": x,
+                "y": y,
+                "marker": {"size": 6 if len(positions) < 800 else 3, "color": colour},
+                "customdata": bits_and_qubits.tolist(),
+                "hovertemplate": "bit %{customdata[0]}, qubit %{customdata[1]}<extra></extra>",
+            }
+        )
+    return traces
 
 
 def length_figure(layout: Layout) -> Figure:
     rows = sorted(Counter(layout.lengths.tolist()).items())
     bars = {
         "type": "bar",
-        "x": [r[0] for r in rows],
-        "y": [r[1] for r in rows],
+        "x": [length for length, _ in rows],
+        "y": [chains for _, chains in rows],
         "marker": {"color": BLUE},
     }
     return Figure(
-        "lengths",
-        "Chain lengths",
-        "Long chains break more often, and freeze sooner.",
-        ("length (qubits)", "chains"),
-        rows,
-        [bars],
-        {"height": 520, "xaxis": axis("Length (qubits)"), "yaxis": axis("Chains")},
+        name="lengths",
+        title="Chain lengths",
+        caption="Long chains break more often, and stop changing earlier in the anneal.",
+        columns=("length (qubits)", "chains"),
+        rows=rows,
+        traces=[bars],
+        layout={"height": 520, "xaxis": axis("Length (qubits)"), "yaxis": axis("Chains")},
         empty="There are no chains.",
     )

@@ -1,7 +1,7 @@
 """Figures of the scaling study, at one accuracy."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from experimentdb.figures import (
     BLUE,
@@ -33,7 +33,7 @@ _QUANTITIES = {
     "couplings": "Logical couplers",
     "mean_chain": "Mean chain length (qubits)",
 }
-_PAPER: dict[str, dict[int, Any]] = {
+_PAPER: dict[str, Mapping[int, float]] = {
     "logical_qubits": scaling.PAPER_BITS,
     "physical_qubits": scaling.PAPER_QUBITS,
     "mean_chain": {n: scaling.PAPER_CHAIN_PER_NODE * n for n in range(3, 7)},
@@ -41,17 +41,28 @@ _PAPER: dict[str, dict[int, Any]] = {
 
 
 def _colour(series: Series) -> str:
-    encodings = [*ENCODINGS.names(), series.encoding]
-    place = len(Family) * encodings.index(series.encoding) + list(Family).index(
-        Family(series.family)
-    )
-    return _COLOURS[place % len(_COLOURS)]
+    encodings = [*ENCODINGS.names(), series.encoding]  # Its plugin may no longer be installed.
+    encoding_number = encodings.index(series.encoding)
+    family_number = list(Family).index(Family(series.family))
+    return _COLOURS[(len(Family) * encoding_number + family_number) % len(_COLOURS)]
+
+
+class _Row(NamedTuple):
+    """One row of the table behind a figure."""
+
+    series: str
+    nodes: int
+    kind: str
+    """Where the value comes from, or why there is none."""
+    value: float | None = None
+    low: float | None = None
+    high: float | None = None
 
 
 class _Part(NamedTuple):
     """Some of a figure's numbers, and their drawing."""
 
-    rows: Sequence[tuple[Any, ...]]
+    rows: Sequence[_Row]
     trace: Trace
 
 
@@ -60,26 +71,27 @@ def scaling_figures(all_series: Sequence[Series]) -> list[Figure]:
 
 
 def _figure(all_series: Sequence[Series], quantity: str, title: str) -> Figure:
-    embedded = quantity not in ("logical_qubits", "couplings")
+    of_embedding = quantity not in ("logical_qubits", "couplings")
     named: dict[str, Series] = {}
-    for series in all_series:  # What is counted is the same on every chip.
-        named.setdefault(
-            f"{series.encoding}, {series.family}" if embedded else series.encoding, series
-        )
+    for series in all_series:
+        # Bits and couplings are the same on every chip, so one series per encoding shows them.
+        name = f"{series.encoding}, {series.family}" if of_embedding else series.encoding
+        named.setdefault(name, series)
     parts = [_measured(name, series, quantity) for name, series in named.items()]
-    if embedded:
+    if of_embedding:
         parts += [_extrapolated(name, series, quantity) for name, series in named.items()]
         parts += [_unembedded(name, series, quantity) for name, series in named.items()]
     if any(part.rows for part in parts):
         parts.append(_from_the_paper(quantity))
+    title_without_unit, _, _ = title.partition(" (")
     return Figure(
-        quantity.replace("_", "-"),
-        title.split(" (")[0],
-        _caption(quantity, embedded),
-        ("series", "nodes", "kind", title.lower(), "95 % from", "95 % to"),
-        [row for part in parts for row in part.rows],
-        [part.trace for part in parts if part.trace["x"]],
-        {
+        name=quantity.replace("_", "-"),
+        title=title_without_unit,
+        caption=_caption(quantity, of_embedding),
+        columns=("series", "nodes", "kind", title.lower(), "95 % from", "95 % to"),
+        rows=[row for part in parts for row in part.rows],
+        traces=[part.trace for part in parts if part.trace["x"]],
+        layout={
             "xaxis": axis("Nodes", dtick=1),
             "yaxis": axis(title, type="linear" if quantity == "mean_chain" else "log"),
         },
@@ -87,9 +99,12 @@ def _figure(all_series: Sequence[Series], quantity: str, title: str) -> Figure:
     )
 
 
-def _caption(quantity: str, embedded: bool) -> str:
-    if not embedded:
-        return "Counted; for the compact encoding, after its classical presolve. A QUBO without bits is not drawn."
+def _caption(quantity: str, of_embedding: bool) -> str:
+    if not of_embedding:
+        return (
+            "These are exact counts. For the compact encoding they are taken after its classical "
+            "presolve. A QUBO without bits is not drawn."
+        )
     caption = "Filled points are measured. Open ones are extrapolated, as far as the measured ones can tell."
     if quantity != "mean_chain":
         caption += " A cross, drawn at the whole chip, is a search that found no embedding."
@@ -108,9 +123,7 @@ def _style(name: str, series: Series) -> Trace:
 
 def _measured(name: str, series: Series, quantity: str) -> _Part:
     nodes, values = series.measured(quantity)
-    rows = [
-        (name, n, "measured", value, None, None) for n, value in zip(nodes, values, strict=True)
-    ]
+    rows = [_Row(name, n, "measured", value) for n, value in zip(nodes, values, strict=True)]
     return _Part(rows, _style(name, series) | {"mode": "lines+markers", "x": nodes, "y": values})
 
 
@@ -130,24 +143,17 @@ def _extrapolated(name: str, series: Series, quantity: str) -> _Part:
         "marker": {"symbol": "circle-open", "color": _colour(series)},
         "showlegend": False,
     }
-    return _Part([(name, n, "extrapolated", *guess) for n, guess in guesses.items()], trace)
+    return _Part([_Row(name, n, "extrapolated", *guess) for n, guess in guesses.items()], trace)
 
 
 def _unembedded(name: str, series: Series, quantity: str) -> _Part:
-    """The searches that failed, and in the numbers also those that were too large to begin."""
+    """Draw the searches that failed. The rows also list the QUBOs that were too large to try."""
 
     def whole_chip(point: Point) -> int | None:
         return 100 if quantity == "chip_percent" else point.chip_qubits
 
     rows = [
-        (
-            name,
-            point.nodes,
-            "no embedding found" if point.failure else "not searched",
-            None,
-            None,
-            None,
-        )
+        _Row(name, point.nodes, "no embedding found" if point.failure else "not searched")
         for point in series.points
         if point.physical_qubits is None
     ]
@@ -175,4 +181,4 @@ def _from_the_paper(quantity: str) -> _Part:
         "y": list(values.values()),
         "marker": {"symbol": "star", "size": 12, "color": GREY},
     }
-    return _Part([(name, n, "published", value, None, None) for n, value in values.items()], trace)
+    return _Part([_Row(name, n, "published", value) for n, value in values.items()], trace)

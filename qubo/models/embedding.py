@@ -14,7 +14,7 @@ from qubo.models.qubo import Structure
 
 
 class Hardware(ContentAddressed):
-    """One working graph of a chip: an ideal one, or a solver's at some time."""
+    """The working qubits and couplers of a chip: an ideal one, or a QPU as it was at some time."""
 
     identity = ("name", "graph")
 
@@ -35,7 +35,8 @@ class Hardware(ContentAddressed):
 
     def prepare(self) -> None:
         super().prepare()
-        self.qubits, self.couplers = len(self.chip.qubits), len(self.chip.couplers)
+        self.qubits = len(self.chip.qubits)
+        self.couplers = len(self.chip.couplers)
 
     @cached_property
     def chip(self) -> Chip:
@@ -88,12 +89,10 @@ class Embedding(ContentAddressed):
         if (self.chains is None) != bool(self.reason):
             raise ConsistencyError("an embedding has either chains or a reason")
         if self.chains is not None:
-            self.__dict__.pop("layout", None)
+            self.__dict__.pop("layout", None)  # Building it afresh verifies the chains.
             lengths = self.layout.lengths
-            self.physical_qubits, self.longest_chain = (
-                int(lengths.sum()),
-                int(lengths.max(initial=0)),
-            )
+            self.physical_qubits = int(lengths.sum())
+            self.longest_chain = int(lengths.max(initial=0))
 
     @cached_property
     def layout(self) -> Layout:

@@ -5,9 +5,7 @@ from django.urls import reverse
 
 from experimentdb.models import ContentAddressed
 from qubo.core.choices import Family
-from qubo.core.registry import (
-    encoding_choices,
-)
+from qubo.core.registry import encoding_choices
 from qubo.models.embedding import Embedding
 
 
@@ -55,7 +53,7 @@ class ScalingStudy(ContentAddressed):
         verbose_name_plural = "scaling studies"
 
     def __str__(self) -> str:
-        return f"seed {self.seed}, {self.timeout:g} s a search"
+        return f"seed {self.seed}, {self.timeout:g} s per search"
 
     def get_absolute_url(self) -> str:
         return reverse("scaling", args=[self.pk])

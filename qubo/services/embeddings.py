@@ -5,14 +5,16 @@ from functools import lru_cache, partial
 from time import perf_counter
 from typing import Any
 
+from django.contrib.auth.models import User
+
 from experimentdb.core.arrays import pack_arrays
 from experimentdb.core.errors import ConsistencyError
-from qubo.core import qubo as plain
 from qubo.core.chain_search import find_chains
 from qubo.core.chip import Chip
 from qubo.core.choices import EMBEDDING_SECONDS
 from qubo.core.embedding import Chains, Layout, NoEmbedding
 from qubo.core.embedding_process import find_chains_in_process
+from qubo.core.qubo import CouplingGraph
 from qubo.models import Embedding, Hardware, Structure
 from qubo.services.qubos import structure_columns
 
@@ -33,9 +35,9 @@ def store_hardware(chip: Chip) -> Hardware:
 
 
 def find_embedding(
-    structure: plain.CouplingGraph, chip: Chip, number: int, timeout: float
+    structure: CouplingGraph, chip: Chip, number: int, timeout: float
 ) -> Embedding | None:
-    """As stored_embedding, for a structure and a chip that may not be stored."""
+    """Look up `stored_embedding` for a structure and a chip that may not be stored themselves."""
     row = Structure.objects.find(**structure_columns(structure))
     hardware = Hardware.objects.filter(content_hash=_hardware_hash(chip)).first()
     return stored_embedding(row, hardware, number, timeout) if row and hardware else None
@@ -44,7 +46,11 @@ def find_embedding(
 def stored_embedding(
     structure: Structure, hardware: Hardware, number: int, timeout: float
 ) -> Embedding | None:
-    """The first that was found; else a failure that had at least this much time."""
+    """Return the oldest embedding of this number, if one was found.
+
+    Otherwise return a failed search that had at least `timeout` seconds, since repeating it would
+    fail too. None means that a search is worth running.
+    """
     rows = structure.embeddings.filter(hardware=hardware, number=number).order_by("pk")
     return rows.filter(reason="").first() or rows.filter(timeout__gte=timeout).first()
 
@@ -54,22 +60,22 @@ def embed(
     hardware: Hardware,
     number: int = 1,
     timeout: float = EMBEDDING_SECONDS,
-    owner: Any = None,
+    owner: User | None = None,
     tick: Callable[[], None] | None = None,
 ) -> Embedding:
-    """The structure's embedding of this number, searched for only if none is stored.
+    """Return the structure's embedding of this number, and search for it only if none is stored.
 
-    One from another working graph of the same chip is taken over, and repaired if it is broken.
-    With `tick` the search runs in a process of its own, and ends if `tick` raises.
+    An embedding on another working graph of the same chip is taken over, and repaired if it no
+    longer works. With `tick`, the search runs in a child process and ends if `tick` raises.
+    A failed search is stored too, as a row with a `reason` and no chains.
     """
     if stored := stored_embedding(structure, hardware, number, timeout):
         return stored
-    began, chains, reason = perf_counter(), None, ""
-    relatives = structure.embeddings.filter(
-        number=number, reason="", hardware__family=hardware.family, hardware__shape=hardware.shape
-    )
-    origin = relatives.filter(hardware__name=hardware.name).last() or relatives.first()
+    began = perf_counter()
+    origin = _embedding_to_take_over(structure, hardware, number)
     old = origin.chains if origin else None
+    chains = None
+    reason = ""
     try:
         if old and _still_works(old, structure, hardware):
             chains = old
@@ -89,8 +95,18 @@ def embed(
         seconds=perf_counter() - began,
         owner=owner,
     )
-    # Of two that searched at once, both go on with the first one's result.
+    # If two processes searched at the same time, both continue with the result stored first.
     return stored_embedding(structure, hardware, number, timeout) or row
+
+
+def _embedding_to_take_over(
+    structure: Structure, hardware: Hardware, number: int
+) -> Embedding | None:
+    """Return the latest embedding on a chip of this name, or else the oldest on one of its shape."""
+    same_shape = structure.embeddings.filter(
+        number=number, reason="", hardware__family=hardware.family, hardware__shape=hardware.shape
+    )
+    return same_shape.filter(hardware__name=hardware.name).last() or same_shape.first()
 
 
 def _still_works(chains: Chains, structure: Structure, hardware: Hardware) -> bool:

@@ -1,7 +1,5 @@
 """The pages of QUBOs and embeddings."""
 
-from typing import Any
-
 import numpy as np
 from django.http import HttpRequest, HttpResponse
 
@@ -11,72 +9,83 @@ from qubo.figures.qubos import chip_figure, length_figure, matrix_figure
 from qubo.models import Embedding, Qubo
 
 
-def embedding_listing(embeddings: Any, **more: Any) -> Listing:
+def qubo(request: HttpRequest, pk: int) -> HttpResponse:
+    row = find(Qubo, request, pk, "scenario__topology", "scenario__traffic", "qubo_class")
+    return page(
+        request,
+        "qubo/qubo.html",
+        [matrix_figure(row.encoded.qubo)],
+        qubo=row,
+        tiles=_qubo_tiles(row),
+        penalties=_penalty_listing(row),
+        embeddings=_embedding_listing(request, row),
+    )
+
+
+def _qubo_tiles(row: Qubo) -> list[Tile]:
+    matrix = row.encoded.qubo
+    magnitudes = np.abs(matrix.triangular.data)
+    low = high = 1.0
+    if len(magnitudes):
+        low = float(magnitudes.min())
+        high = float(magnitudes.max())
+    return [
+        Tile("Bits", matrix.size, ", ".join(f"{size:,} {name}" for name, size in matrix.blocks)),
+        Tile("Non-zeros", matrix.nonzeros, "upper triangle and diagonal"),
+        Tile(
+            "Coefficient range",
+            f"{high / low:,.0f} : 1",
+            f"magnitudes from {low:.3g} to {high:.4g}",
+        ),
+        Tile("Penalty", row.qubo_class.penalty or "auto", f"QUBO class {row.qubo_class_id}"),
+    ]
+
+
+def _penalty_listing(row: Qubo) -> Listing:
+    """Compare the weight of each kind of constraint with the threshold that is proven to suffice."""
+    rows = []
+    for kind, threshold in row.encoded.thresholds.items():
+        weight = row.encoded.weights[kind]
+        verdict = Badge("proven" if weight > threshold else "not proven")
+        rows.append((kind, weight, threshold, verdict))
+    return Listing(
+        "Can the penalty hold the constraints?",
+        ("Constraints", "Weight", "Proven above", "Verdict"),
+        rows,
+        empty="This QUBO has no constraints to penalise.",
+        note="If every weight is proven, no infeasible sample has the lowest energy. "
+        "A smaller weight may still work.",
+    )
+
+
+def _embedding_listing(request: HttpRequest, row: Qubo) -> Listing:
+    """List the embeddings of the QUBO's structure."""
+    embeddings = (
+        visible(Embedding, request.user)
+        .filter(structure=row.qubo_class.structure_id)
+        .select_related("hardware")
+        .defer("chains", "hardware__graph")
+        .order_by("pk")
+    )
+    shown = paged(request, embeddings, size=10)
     rows = [
         (
-            link(e, f"Embedding {e.pk}"),
-            e.hardware.name,
-            e.number,
-            Badge("no embedding" if e.reason else "verified"),
-            e.physical_qubits,
-            e.longest_chain,
+            link(embedding, f"Embedding {embedding.pk}"),
+            embedding.hardware.name,
+            embedding.number,
+            Badge("no embedding" if embedding.reason else "verified"),
+            embedding.physical_qubits,
+            embedding.longest_chain,
         )
-        for e in embeddings
+        for embedding in shown
     ]
     return Listing(
         "Embeddings",
         ("Embedding", "Hardware", "Number", "State", "Qubits", "Longest chain"),
         rows,
-        **more,
-    )
-
-
-def qubo(request: HttpRequest, pk: int) -> HttpResponse:
-    row = find(Qubo, request, pk, "scenario__topology", "scenario__traffic", "qubo_class")
-    encoded = row.encoded
-    matrix, sizes = encoded.qubo, np.abs(encoded.qubo.triangular.data)
-    low, high = (float(sizes.min()), float(sizes.max())) if len(sizes) else (1.0, 1.0)
-    tiles = [
-        Tile("Bits", matrix.size, ", ".join(f"{size:,} {name}" for name, size in matrix.blocks)),
-        Tile("Non-zeros", matrix.nonzeros, "upper triangle and diagonal"),
-        Tile("Coefficient range", f"{high / low:,.0f} : 1", f"sizes from {low:.3g} to {high:.4g}"),
-        Tile("Penalty", row.qubo_class.penalty or "auto", f"QUBO class {row.qubo_class_id}"),
-    ]
-    penalties = Listing(
-        "Can the penalty hold the constraints?",
-        ("Rows", "Weight", "Proven above", "Verdict"),
-        [
-            (
-                kind,
-                encoded.weights[kind],
-                least,
-                Badge("proven" if encoded.weights[kind] > least else "not proven"),
-            )
-            for kind, least in encoded.thresholds.items()
-        ],
-        empty="This QUBO has no constraint rows.",
-        note="Where all are proven, no infeasible sample has the lowest energy. A smaller weight may still work.",
-    )
-    shown = paged(
-        request,
-        visible(Embedding, request.user)
-        .filter(structure=row.qubo_class.structure_id)
-        .select_related("hardware")
-        .defer("chains", "hardware__graph")
-        .order_by("pk"),
-        size=10,
-    )
-    embeddings = embedding_listing(
-        shown, page=shown, empty="None yet. A study on the emulator finds one.", note=encoded.reuse
-    )
-    return page(
-        request,
-        "qubo/qubo.html",
-        [matrix_figure(matrix)],
-        qubo=row,
-        tiles=tiles,
-        penalties=penalties,
-        embeddings=embeddings,
+        page=shown,
+        empty="There is no embedding yet. A study on the emulator searches for one.",
+        note=row.encoded.reuse,
     )
 
 
@@ -84,24 +93,17 @@ def embedding(request: HttpRequest, pk: int) -> HttpResponse:
     row = find(Embedding, request, pk, "structure", "hardware")
     if row.reason:
         return page(request, "qubo/embedding.html", embedding=row)
-    tiles = [
+    figures = [chip_figure(row.layout), length_figure(row.layout)]
+    return page(request, "qubo/embedding.html", figures, embedding=row, tiles=_embedding_tiles(row))
+
+
+def _embedding_tiles(row: Embedding) -> list[Tile]:
+    qubits = len(row.layout.qubits)
+    chip_percent = 100 * qubits / row.hardware.qubits
+    mean_chain = qubits / max(row.structure.size, 1)
+    return [
         Tile("Bits", row.structure.size, f"{row.structure.couplings:,} couplings"),
-        Tile(
-            "Physical qubits",
-            row.physical_qubits,
-            f"{100 * row.physical_qubits / row.hardware.qubits:.1f} % of the chip",
-        ),
-        Tile(
-            "Mean chain (qubits)",
-            round(row.physical_qubits / max(row.structure.size, 1), 2),
-            f"the longest has {row.longest_chain}",
-        ),
+        Tile("Physical qubits", qubits, f"{chip_percent:.1f} % of the chip"),
+        Tile("Mean chain (qubits)", round(mean_chain, 2), f"the longest has {row.longest_chain}"),
         Tile("Search (s)", round(row.seconds, 1), link(row.origin, "from an earlier graph") or ""),
     ]
-    return page(
-        request,
-        "qubo/embedding.html",
-        [chip_figure(row.layout), length_figure(row.layout)],
-        embedding=row,
-        tiles=tiles,
-    )

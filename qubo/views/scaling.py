@@ -1,6 +1,9 @@
 """The page of the scaling study."""
 
+from typing import cast
+
 from django.contrib.auth.decorators import login_required
+from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
@@ -11,28 +14,30 @@ from experimentdb.views import progress_context, progress_reply
 from qubo.core.scaling import FEWEST_POINTS, WIDEST_FACTOR
 from qubo.figures.scaling import scaling_figures
 from qubo.models import ScalingStudy
-from qubo.queries import fits_table, series_of
+from qubo.queries import series_of
+from qubo.reports import fits_table
 from qubo.services.scaling import FULL_STUDY_POINTS, may_start_full_study, start_scaling
 
 
 def scaling(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    """Without an id, the latest."""
+    """Show a scaling study at one accuracy. Without an id, show the latest study."""
     studies = visible(ScalingStudy, request.user).order_by("-pk")
     full_study = FULL_STUDY_POINTS if may_start_full_study(request.user) else None
-    if not (study := find(ScalingStudy, request, pk) if pk else studies.first()):
+    study = find(ScalingStudy, request, pk) if pk else studies.first()
+    if study is None:
         return page(request, "qubo/scaling.html", full_study=full_study)
     context = progress_context(request, study)
     if request.headers.get("HX-Request"):
         return progress_reply(request, context)
     series = series_of(study, public=not request.user.is_authenticated)
     accuracies = sorted({one.accuracy for one in series})
-    accuracy = {str(a): a for a in accuracies}.get(
-        request.GET.get("accuracy", ""), max(accuracies, default=0)
-    )
+    accuracy = _chosen_accuracy(request, accuracies)
     shown = [one for one in series if one.accuracy == accuracy]
+    table = fits_table(shown)
     fits = Listing(
         "Fits",
-        *fits_table(shown),
+        table.columns,
+        table.rows,
         note="N is the number of nodes. Errors and ranges are 95 % intervals of the fit. "
         f"A fit needs {FEWEST_POINTS} points that follow it, and is extrapolated only while its "
         f"interval stays within a factor of {WIDEST_FACTOR:g}. A longer search gives more points.",
@@ -51,7 +56,15 @@ def scaling(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     )
 
 
+def _chosen_accuracy(request: HttpRequest, measured: list[int]) -> int:
+    """Return the accuracy that the query asks for if it was measured, and otherwise the highest."""
+    for accuracy in measured:
+        if request.GET.get("accuracy") == str(accuracy):
+            return accuracy
+    return max(measured, default=0)
+
+
 @login_required
 @require_POST
 def start(request: HttpRequest) -> HttpResponse:
-    return redirect(start_scaling(owner=request.user))
+    return redirect(start_scaling(owner=cast(User, request.user)))
