@@ -1,6 +1,7 @@
 """From a scenario to a verified plan."""
 
 import math
+import warnings
 from time import perf_counter
 
 import numpy as np
@@ -21,9 +22,20 @@ from networks.core.result import Result
 from networks.core.scenario import Scenario
 from networks.core.solvers.bounds import counting_bound, obstacles
 from networks.core.solvers.highs import missing_transceivers
-from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS, Current, Outcome, SolverEntry
+from networks.core.solvers.registry import (
+    DEFAULT_SOLVER,
+    SOLVERS,
+    Current,
+    DeadlineWarning,
+    Outcome,
+    SolverEntry,
+)
 
 __all__ = ["solve"]
+
+# A solver is clearly late once it exceeds its time by both this many seconds and this share.
+_GRACE_SECONDS = 0.25
+_GRACE_SHARE = 0.25
 
 
 def solve(
@@ -59,6 +71,9 @@ def solve(
     Raises:
         InputError: A setting cannot be used, or the scenario has no demands.
         ConsistencyError: The solver's answer is malformed, or its plan fails verification.
+
+    Warns:
+        DeadlineWarning: A solver from another package took clearly longer than it was given.
 
     Example:
         >>> from networks.core.reading import read_scenario
@@ -126,11 +141,24 @@ def _run(
     if entry.name in SOLVERS.built_in:
         return entry.solve(problem, deadline, seed, current)
     lower_bound = counting_bound(problem)
+    called = perf_counter()
     try:
         answer = entry.solve(problem, deadline, seed, current)
     except Exception as error:  # Other people's code can fail in any way.
         raise QnetError(f"the solver {entry.name} failed ({described(error)})") from error
+    _warn_if_late(entry.name, allowed=deadline - called, taken=perf_counter() - called)
     return Outcome(_checked_choice(entry.name, problem, answer), lower_bound)
+
+
+def _warn_if_late(solver: str, allowed: float, taken: float) -> None:
+    """Warn if a solver took clearly more seconds than it was allowed."""
+    if taken - allowed > max(_GRACE_SECONDS, _GRACE_SHARE * allowed):
+        warnings.warn(
+            f"the solver {solver} overran its deadline: it had {max(allowed, 0):.2f} s and took "
+            f"{taken:.2f} s. qnet cannot stop a solver, so it must return in time by itself",
+            DeadlineWarning,
+            stacklevel=1,
+        )
 
 
 def _checked_choice(solver: str, problem: Problem, answer: object) -> Ints | None:

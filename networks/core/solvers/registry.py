@@ -21,11 +21,15 @@ if TYPE_CHECKING:
     from experimentdb.core.arrays import Ints
     from networks.core.model.problem import Problem
 
-__all__ = ["SOLVERS", "Current", "Outcome", "SolveFunction", "SolverEntry"]
+__all__ = ["SOLVERS", "Current", "DeadlineWarning", "Outcome", "SolveFunction", "SolverEntry"]
 
 DEFAULT_SOLVER = "auto"
 REFERENCE = "reference"
 """Stored in place of a solver's name on the plans that samples are compared with."""
+
+
+class DeadlineWarning(UserWarning):
+    """A solver from another package returned long after its deadline."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +63,13 @@ class SolveFunction(Protocol):
     needs on each path. Their sum is the cost to minimise, and `problem.fits(circuits)` says
     whether they keep within the limits. qnet builds the plan from the choice and verifies it.
 
+    The function must watch the clock and return by its deadline, with the best choice that it has
+    by then, or none. A running function cannot be stopped safely from outside, so qnet waits for
+    a late one and uses its answer. If it was clearly late, qnet issues a `DeadlineWarning`.
+
     Args:
         problem: The scenario and its candidate routes. It must not be changed.
-        deadline: When to return, on the clock of `time.perf_counter`. Nothing enforces it.
+        deadline: The time by which it must return, on the clock of `time.perf_counter`.
         seed: The seed of any random numbers.
         current: The plan in force, if there is one.
     """
