@@ -6,6 +6,7 @@ import sys
 import typer
 
 from experimentdb.core.errors import InputError, QnetError
+from networks.core.solvers.registry import DeadlineWarning
 from qnet.cli import (
     anneal,
     archive,
@@ -16,10 +17,11 @@ from qnet.cli import (
     serve,
     solve,
     study,
+    user,
     worker,
 )
 from qnet.cli.options import with_pairs_joined
-from qnet.cli.output import say
+from qnet.cli.output import printing_warnings, say
 
 app = typer.Typer(
     help="Allocate optical circuits by quantum annealing, or classically, and keep the experiments.",
@@ -38,7 +40,7 @@ for command in (
     control.control,
     serve.serve,
     worker.worker,
-    serve.user,
+    user.user,
     archive.archive,
 ):
     app.command()(command)
@@ -47,11 +49,15 @@ app.command("import-samples")(import_samples.import_samples)
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exit status: 0 done; 1 no plan; 2 bad input or usage."""
+    """Run a command. The exit status is 0 if done, 1 without a plan, and 2 for bad input or usage."""
+    if arguments is None:
+        arguments = sys.argv[1:]
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # For names that the terminal lacks.
+        # A node's name may have characters that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(with_pairs_joined(sys.argv[1:] if arguments is None else arguments), prog_name="qnet")
+        with printing_warnings(DeadlineWarning):
+            app(with_pairs_joined(arguments), prog_name="qnet")
     except QnetError as error:
         say(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
@@ -59,6 +65,7 @@ def main(arguments: list[str] | None = None) -> None:
         say(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
         sys.exit(2)
     except Exception as error:
+        # Django is not imported here, because commands without a database never load it.
         database = sys.modules.get("django.db")
         if database is None or not isinstance(error, database.DatabaseError):
             raise

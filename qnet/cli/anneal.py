@@ -8,8 +8,10 @@ import typer
 from annealing.core.options import MOST_ROUNDS, ROUND_SECONDS, AnnealOptions
 from annealing.core.registry import EMULATOR, SAMPLERS
 from annealing.core.settings import ROUNDS
-from qnet.cli.options import Json, Network, Penalty, Tables, option, registered, takes_network
-from qnet.cli.output import print_facts, print_json, print_result, say, warn, write_tables
+from qnet.cli.network_options import Network, takes_network
+from qnet.cli.options import Json, Penalty, Tables, option, registered
+from qnet.cli.output import print_facts, print_json, say, warn
+from qnet.cli.plan_output import print_result, write_tables
 from qnet.cli.sampling_options import Annealer, takes_annealer
 from qnet_site.startup import setup
 from qubo.core.registry import ENCODINGS
@@ -30,19 +32,27 @@ def anneal(
     annealer: Annealer,
     sampler: Annotated[str, option(_SAMPLER_HELP, metavar="NAME")] = EMULATOR,
     encoding: Annotated[
-        str | None, registered(ENCODINGS, "How the problem is written in bits; compact unless set.")
+        str | None,
+        registered(ENCODINGS, "How the problem is written in bits. The default is compact."),
     ] = None,
     accuracy: Annotated[
-        int | None, option("Round demands up to 1/2^A of a circuit; 1 unless set.", metavar="A")
+        int | None,
+        option("Round demands up to steps of 1/2^A of a circuit. The default is 1.", metavar="A"),
     ] = None,
     penalty: Penalty = None,
     repair: Annotated[
         bool | None,
-        option("Mend samples into plans; on for the compact encoding.", "--repair/--no-repair"),
+        option(
+            "Mend samples into plans classically. This is the default for the compact encoding.",
+            "--repair/--no-repair",
+        ),
     ] = None,
     decompose: Annotated[
         bool,
-        option("Solve any size, on the true demands, in rounds of small QUBOs.", "--decompose"),
+        option(
+            "Improve a plan in rounds of small QUBOs. This works at any size, on unrounded demands.",
+            "--decompose",
+        ),
     ] = False,
     rounds: Annotated[
         int,
@@ -51,7 +61,10 @@ def anneal(
         ),
     ] = ROUNDS,
     time_limit: Annotated[
-        float, typer.Option(min=0, metavar="S", help="The most seconds that those rounds take.")
+        float,
+        typer.Option(
+            min=0, metavar="S", help="The most seconds that a decomposition's rounds take."
+        ),
     ] = ROUND_SECONDS,
     initial_sample: Annotated[
         int | None, option("The stored sample that a reverse anneal starts from.", metavar="ID")
@@ -101,8 +114,7 @@ def anneal(
     with unconnected.connected(options.sampler, annealer.wait) as runner:
         outcome = work(scenario, options, runner)
     if isinstance(outcome, Estimate):
-        show = print_json if as_json else print_facts
-        show(asdict(outcome))
+        print_facts(asdict(outcome), as_json)
         return
     if tables:
         write_tables(tables, scenario, outcome.result)

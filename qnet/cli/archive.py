@@ -6,13 +6,17 @@ from typing import Annotated
 import typer
 
 from experimentdb.core.errors import InputError, did_you_mean, quoted
+from qnet.cli.files import replacing
 from qnet.cli.options import Json, option
-from qnet.cli.output import print_json, print_table, replacing, warn
+from qnet.cli.output import print_json, print_table, warn
 from qnet_site.startup import setup
+
+_LONGEST_ID = 18
+"""A number of this many digits always fits the database's 64 bits."""
 
 
 def archive(
-    study: Annotated[str, typer.Argument(metavar="STUDY", help="Its name or id.")],
+    study: Annotated[str, typer.Argument(metavar="STUDY", help="The study's name or id.")],
     output: Annotated[Path, option("The zip file to write.", "--output", "-o", metavar="FILE")],
 ) -> None:
     """Write a whole study, with every sample, as one file."""
@@ -21,21 +25,23 @@ def archive(
     from annealing.services.archive import write_archive
 
     row = Study.objects.filter(name=study).first()
-    if not (
-        row := row or Study.objects.filter(pk=int(study[:18]) if study.isdecimal() else 0).first()
-    ):
-        raise InputError(
-            f"there is no study {quoted(study)}{did_you_mean(study, Study.objects.values_list('name', flat=True))}"
-        )
+    if row is None and study.isdecimal():
+        row = Study.objects.filter(pk=int(study[:_LONGEST_ID])).first()
+    if row is None:
+        names = Study.objects.values_list("name", flat=True)
+        raise InputError(f"there is no study {quoted(study)}{did_you_mean(study, names)}")
     with replacing(output) as file:
         write_archive(row, file)
 
 
 def import_(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="What `qnet archive` or the API wrote.")
+        Path,
+        typer.Argument(metavar="FILE", help="An archive that `qnet archive` or the API wrote."),
     ],
-    name: Annotated[str | None, option("Another name for the study.")] = None,
+    name: Annotated[
+        str | None, option("Store the study under this name instead of its own.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Store a study from its archive, checking every row and sample."""
@@ -44,7 +50,9 @@ def import_(
     from annealing.services.archive import read_archive
     from networks.core.formats.draft import Draft
 
-    study = read_archive(file, name and Draft("--name").text(name, "the name", ""))
+    if name:  # It is checked like a name that was read from a file.
+        name = Draft("--name").text(name, "the name", "")
+    study = read_archive(file, name)
     warn(left_out_in_words(study))
     if as_json:
         print_json(study_document(study))

@@ -1,9 +1,9 @@
 """qnet control."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,21 +14,21 @@ from annealing.core.registry import SAMPLERS
 from experimentdb.core.errors import InputError
 from networks.core.choices import MOVE_COST
 from networks.core.solvers.registry import DEFAULT_SOLVER
+from qnet.cli.network_options import Network, takes_network
 from qnet.cli.options import (
     Accuracy,
     Fail,
     FailNodes,
     Json,
     MoveCost,
-    Network,
     Penalty,
     failures_of,
     option,
     registered,
-    takes_network,
 )
 from qnet.cli.output import print_json, say, warn
 from qnet.cli.sampling_options import Annealer, takes_annealer
+from qnet.cli.watch import arriving_matrices
 from qnet_site.startup import setup
 from qubo.core.choices import formulation_of
 from qubo.core.registry import ENCODINGS
@@ -58,7 +58,7 @@ def control(
             min=1,
             max=10_000,
             metavar="N",
-            help="The steps of the day that is generated without --replay.",
+            help="Without --replay, a day of traffic is generated with this many steps.",
         ),
     ] = 24,
     interval: Annotated[
@@ -85,7 +85,9 @@ def control(
     ] = 2,
     encoding: Annotated[
         str | None,
-        registered(ENCODINGS, "Give a sampler the whole QUBO, instead of decomposing."),
+        registered(
+            ENCODINGS, "Give a sampler the whole QUBO in this encoding, instead of decomposing it."
+        ),
     ] = None,
     accuracy: Accuracy = 1,
     penalty: Penalty = None,
@@ -105,13 +107,10 @@ def control(
     services.require_solver(solver, "--solver")
     if watch and (not replay or network.options.mean):
         raise InputError("needs --replay FOLDER, and --scale rather than --mean", "--watch")
-    policy = Policy(
-        solver,
-        network.candidates,
-        WARM_SECONDS if time_limit is None else time_limit,
-        move_cost,
-        seed,
-    )
+    if time_limit is None:
+        time_limit = WARM_SECONDS
+    policy = Policy(solver, network.candidates, time_limit, move_cost, seed)
+
     files = matrix_files(replay) if replay else []
     matrices: list[TimedMatrix] = []
     if replay and watch and not files:
@@ -123,48 +122,62 @@ def control(
         scenario = network.scenario()
         matrices = generated_day(scenario, steps, seed)
     if matrices:
-        build_problem(scenario)  # Before anything is stored, it says why there is no model.
+        build_problem(scenario)  # If there can be no model, this raises before anything is stored.
     failures = failures_of(fail, fail_node)
     require_known(scenario, failures)
     if (fail or fail_node) and fail_at > len(matrices) and not watch:
         raise InputError(f"there are only {len(matrices):,} steps", "--fail-at")
+
     annealing: dict[str, Any] = {}
     if solver in services.ANNEALERS:
-        sampler = SAMPLERS.get(solver)
-        sampling = (
-            annealer.sampling.for_whole(sampler, seed, encoding)
-            if encoding
-            else annealer.sampling.for_rounds(sampler, seed)
-        )
-        annealing = {
-            "sampling": sampling.document(),
-            "placement": asdict(annealer.placement),
-            "budget": annealer.budget,
-        }
+        annealing = _annealing_settings(annealer, solver, seed, encoding)
         if encoding:
-            annealing["formulation"] = asdict(
-                formulation_of(encoding, accuracy, penalty, network.candidates)
-            )
-
+            formulation = formulation_of(encoding, accuracy, penalty, network.candidates)
+            annealing["formulation"] = asdict(formulation)
     loop = services.set_up(store_scenario(scenario, None, seed), policy, annealing=annealing)
-    done = []
-    later = _arriving(network, replay, set(files), interval) if replay and watch else ()
+
+    step_documents = []
+    print_line = say if as_json else print
+    later = arriving_matrices(network, replay, set(files), interval) if replay and watch else ()
     with suppress(KeyboardInterrupt):
-        due = time.monotonic()
-        for number, matrix in enumerate(chain(matrices, later), 1):
-            time.sleep(max(due - time.monotonic(), 0))
-            due = time.monotonic() + interval
+        for number, matrix in enumerate(_paced(chain(matrices, later), interval), 1):
             change = FailureChange(fail=failures) if number == fail_at else None
             step = services.step_now(loop, matrix, change, user=None)
-            done.append(services.step_document(step))
-            (say if as_json else print)(_step_line(step))
+            step_documents.append(services.step_document(step))
+            print_line(_step_line(step))
+
     saved = services.savings(loop.steps.all())
     say(
         f"{saved.transceiver_hours_saved:,} transceiver hours saved "
         f"({saved.percent_saved} %); page {loop.get_absolute_url()}"
     )
     if as_json:
-        print_json({"id": loop.pk, **saved._asdict(), "steps": done})
+        print_json({"id": loop.pk, **saved._asdict(), "steps": step_documents})
+
+
+def _annealing_settings(
+    annealer: Annealer, sampler_name: str, seed: int, encoding: str | None
+) -> dict[str, Any]:
+    """Return the settings that a loop stores for a sampler. Without an encoding, it decomposes."""
+    sampler = SAMPLERS.get(sampler_name)
+    if encoding:
+        sampling = annealer.sampling.for_whole(sampler, seed, encoding)
+    else:
+        sampling = annealer.sampling.for_rounds(sampler, seed)
+    return {
+        "sampling": sampling.document(),
+        "placement": asdict(annealer.placement),
+        "budget": annealer.budget,
+    }
+
+
+def _paced(matrices: Iterable["TimedMatrix"], interval: float) -> Iterator["TimedMatrix"]:
+    """Yield the matrices, each at least `interval` seconds after the one before."""
+    due = time.monotonic()
+    for matrix in matrices:
+        time.sleep(max(due - time.monotonic(), 0))
+        due = time.monotonic() + interval
+        yield matrix
 
 
 def _step_line(step: "ControlStep") -> str:
@@ -177,42 +190,3 @@ def _step_line(step: "ControlStep") -> str:
         f"{step.set_up} set up, {step.moved} moved, "
         f"{step.torn_down} torn down{lost}; {1000 * step.seconds:.0f} ms"
     )
-
-
-def _arriving(
-    network: Network, folder: Path, taken: set[Path], interval: float
-) -> Iterator["TimedMatrix"]:
-    """The matrices of the folder's other files, as they come. A bad file is reported once."""
-    from networks.core.model.problem import build_problem
-    from networks.core.operation.replay import read_matrices
-
-    warned: set[str] = set()
-    for path in _settled_files(folder, taken):
-        try:
-            scenario, [matrix] = read_matrices(network.source, [path], network.options)
-            if scenario.demands:
-                build_problem(replace(scenario, name=str(path)))
-        except InputError as error:
-            warn([f"{error}; it is passed over until it changes"])
-            continue
-        warn(text for text in scenario.warnings if text not in warned)
-        warned.update(scenario.warnings)
-        taken.add(path)
-        yield matrix._replace(hours=interval / 3600 or 1.0)
-
-
-def _settled_files(folder: Path, taken: set[Path]) -> Iterator[Path]:
-    """Each file that is not taken, once it has not changed for a second, and again if it changes."""
-    from networks.core.operation.replay import matrix_files
-
-    offered: dict[Path, float] = {}
-    while True:
-        for path in matrix_files(folder):
-            try:
-                changed = path.stat().st_mtime
-            except FileNotFoundError:
-                continue
-            if path not in taken and offered.get(path) != changed and time.time() - changed > 1:
-                offered[path] = changed
-                yield path
-        time.sleep(0.2)

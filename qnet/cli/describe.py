@@ -7,20 +7,12 @@ from typing import Annotated, Any
 
 from experimentdb.core.errors import InputError
 from networks.core.choices import ExportFormat
-from qnet.cli.options import (
-    Accuracy,
-    Encoding,
-    Json,
-    Network,
-    Penalty,
-    option,
-    takes_network,
-)
-from qnet.cli.output import print_facts, print_json, warn, write_file
+from qnet.cli.files import write_file
+from qnet.cli.network_options import Network, takes_network
+from qnet.cli.options import Accuracy, Encoding, Json, Penalty, option
+from qnet.cli.output import print_facts, print_json, warn
 from qubo.core.choices import Formulation, formulation_of
-from qubo.core.registry import (
-    PUBLISHED,
-)
+from qubo.core.registry import PUBLISHED
 
 
 @takes_network
@@ -41,8 +33,9 @@ def inspect(
     try:
         encoded = encode(reading.scenario(), formulation)
     except InputError as obstacle:
-        warnings.append(f"no model can be built yet: {obstacle}")
-        warn(warnings[-1:])
+        no_model = f"no model can be built yet: {obstacle}"
+        warnings.append(no_model)
+        warn([no_model])
     else:
         facts |= {
             "routes": encoded.problem.candidates.routes,
@@ -62,14 +55,23 @@ def inspect(
 def export(
     network: Network,
     kind: Annotated[
-        ExportFormat | None, option("By default the file's ending, else scenario.", "--format")
+        ExportFormat | None,
+        option("What to write. The default follows the file's ending, or is scenario.", "--format"),
     ] = None,
     output: Annotated[
-        Path | None, option("By default standard output.", "--output", "-o", metavar="FILE")
+        Path | None,
+        option(
+            "The file to write. The default is standard output.", "--output", "-o", metavar="FILE"
+        ),
     ] = None,
     encoding: Encoding = PUBLISHED,
     accuracy: Annotated[
-        int | None, option("Round demands; bqm does, to 1 unless set.", metavar="A")
+        int | None,
+        option(
+            "Round demands up to steps of 1/2^A of a circuit. "
+            "By default only the bqm format rounds, with A = 1.",
+            metavar="A",
+        ),
     ] = None,
     penalty: Penalty = None,
     as_json: Json = False,
@@ -82,13 +84,14 @@ def export(
 
     by_ending = {f".{member}": member for member in ExportFormat}
     kind = kind or by_ending.get(output.suffix.lower() if output else "", ExportFormat.SCENARIO)
-    if not output and kind is not ExportFormat.SCENARIO and (as_json or kind is ExportFormat.BQM):
+    # A bqm file is binary, and with --json standard output may carry nothing but JSON.
+    needs_file = kind is ExportFormat.BQM or (as_json and kind is not ExportFormat.SCENARIO)
+    if needs_file and not output:
         raise InputError(f"name a file for the {kind} format with -o FILE")
     scenario = network.scenario()
     if kind is ExportFormat.SCENARIO:
-        data = (
-            json.dumps(scenario_document(scenario), ensure_ascii=False, indent=1).encode() + b"\n"
-        )
+        text = json.dumps(scenario_document(scenario), ensure_ascii=False, indent=1)
+        data = f"{text}\n".encode()
     elif kind is ExportFormat.BQM:
         formulation = formulation_of(encoding, accuracy, penalty, network.candidates)
         with encode(scenario, formulation).qubo.to_bqm().to_file() as stream:

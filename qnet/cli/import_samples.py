@@ -9,7 +9,8 @@ import typer
 from annealing.core.registry import imported_sampler
 from experimentdb.core.errors import InputError
 from qnet.cli.anneal import print_run
-from qnet.cli.options import Accuracy, Encoding, Json, Network, Penalty, option, takes_network
+from qnet.cli.network_options import Network, takes_network
+from qnet.cli.options import Accuracy, Encoding, Json, Penalty, option
 from qnet.cli.output import say
 from qnet_site.startup import setup
 from qubo.core.choices import Formulation, formulation_of

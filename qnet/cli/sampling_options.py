@@ -23,40 +23,65 @@ Budget = Annotated[float, _sampling("The most QPU time to spend.", "SECONDS")]
 
 
 class Annealer(NamedTuple):
-    """All but the sampler's name and the seed, which each command has its own option for."""
+    """How to sample. Each command has options of its own for the sampler's name and the seed."""
 
     sampling: SamplingOptions
     placement: Placement
     budget: float
+    """The most seconds of QPU time to spend."""
     wait: float
+    """The most seconds to wait for a QPU's answer."""
 
 
 def _annealer(
     reads: Annotated[
-        int | None, _sampling("How many samples to draw: 1000, or 128 per round.", "N")
+        int | None,
+        _sampling(
+            "The number of reads. The default is 1000, or 128 per round of a decomposition.", "N"
+        ),
     ] = None,
     schedule: Annotated[
         str | None,
         _sampling(
-            "In µs: 100, or 20 per round. 100@0.35+20 pauses; docs/samplers.md has more.", "TEXT"
+            "The time of one anneal in µs. The default is 100, or 20 in a decomposition. "
+            "100@0.35+20 adds a pause of 20 µs at s = 0.35. docs/samplers.md has more.",
+            "TEXT",
         ),
     ] = None,
     chain_strength: Annotated[
         str | None,
-        _sampling("A number; or local, torque (for the published encoding) or scaled.", "X|RULE"),
+        _sampling(
+            "The coupling that makes a chain's qubits agree: a number, or one of the rules "
+            "local, torque (the default for the published encoding) and scaled.",
+            "X|RULE",
+        ),
     ] = None,
     chain_breaks: Annotated[
-        ChainBreaks, _sampling("What a broken chain counts as.")
+        ChainBreaks, _sampling("How to read a chain whose qubits disagree.")
     ] = Sampling.chain_breaks,
-    spin_reversals: Annotated[int, _sampling("Share the reads among N transforms.", "N")] = 0,
-    hardware: Annotated[Family, _sampling("The emulator's graph.")] = Family.PEGASUS,
+    spin_reversals: Annotated[
+        int,
+        _sampling(
+            "Share the reads among N random spin reversals, which average out a chip's bias.", "N"
+        ),
+    ] = 0,
+    hardware: Annotated[
+        Family, _sampling("The hardware graph that the emulator uses.")
+    ] = Family.PEGASUS,
     noise: Annotated[
-        float, _sampling("The emulator's error on scaled h and J, such as 0.01.", "SIGMA")
+        float,
+        _sampling(
+            "The random error that the emulator adds to the scaled h and J, such as 0.01.", "SIGMA"
+        ),
     ] = 0.0,
-    dead_qubits: Annotated[int, _sampling("Qubits that the emulator's graph lacks.", "N")] = 0,
-    embedding: Annotated[int, _sampling("Which of a structure's embeddings to use.", "N")] = 1,
+    dead_qubits: Annotated[
+        int, _sampling("The number of qubits to remove from the emulator's graph.", "N")
+    ] = 0,
+    embedding: Annotated[
+        int, _sampling("The number of the embedding to use. Each number seeds another search.", "N")
+    ] = 1,
     embedding_timeout: Annotated[
-        float, _sampling("How long to search for it.", "SECONDS")
+        float, _sampling("How long to search for an embedding.", "SECONDS")
     ] = EMBEDDING_SECONDS,
     budget: Budget = QPU_BUDGET_SECONDS,
     wait: Annotated[
@@ -77,9 +102,8 @@ def _annealer(
         spin_reversals=spin_reversals,
         noise=noise,
     )
-    return Annealer(
-        sampling, Placement(hardware, dead_qubits, embedding, embedding_timeout), budget, wait
-    )
+    placement = Placement(hardware, dead_qubits, embedding, embedding_timeout)
+    return Annealer(sampling, placement, budget, wait)
 
 
 takes_annealer = expanding("annealer", _annealer)

@@ -7,18 +7,10 @@ import typer
 
 from networks.core.choices import MOVE_COST
 from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS
-from qnet.cli.options import (
-    Fail,
-    FailNodes,
-    Json,
-    MoveCost,
-    Network,
-    Tables,
-    failures_of,
-    option,
-    takes_network,
-)
-from qnet.cli.output import print_additions, print_json, print_result, say, write_tables
+from qnet.cli.network_options import Network, takes_network
+from qnet.cli.options import Fail, FailNodes, Json, MoveCost, Tables, failures_of, option
+from qnet.cli.output import print_json, say
+from qnet.cli.plan_output import print_result, print_summaries, warn_of_shortfalls, write_tables
 from qnet_site.startup import setup
 
 if TYPE_CHECKING:
@@ -43,7 +35,7 @@ def solve(
         option("The seconds to solve for; by default 1, or 60 for highs and cplex.", metavar="S"),
     ] = None,
     accuracy: Annotated[
-        int | None, option("Round demands up to 1/2^A of a circuit.", metavar="A")
+        int | None, option("Round demands up to steps of 1/2^A of a circuit.", metavar="A")
     ] = None,
     start: Annotated[
         Path | None, option("Start from this plan, and list the changes.", "--from", metavar="PLAN")
@@ -51,7 +43,9 @@ def solve(
     move_cost: MoveCost = MOVE_COST,
     fail: Fail = None,
     fail_node: FailNodes = None,
-    wavelengths: Annotated[bool, option("Give each circuit a channel.", "--wavelengths")] = False,
+    wavelengths: Annotated[
+        bool, option("Give each circuit a wavelength channel.", "--wavelengths")
+    ] = False,
     band: Annotated[
         int,
         typer.Option(
@@ -82,8 +76,10 @@ def solve(
         "move_cost": move_cost,
     }
 
-    def propose(left: "Scenario", plan: "Plan | None") -> "Result":
-        return core.solve(left, time_limit=time_limit, accuracy=accuracy, current=plan, **settings)
+    def propose(working: "Scenario", plan: "Plan | None") -> "Result":
+        return core.solve(
+            working, time_limit=time_limit, accuracy=accuracy, current=plan, **settings
+        )
 
     if fail or fail_node:
         failures = failures_of(fail, fail_node)
@@ -111,5 +107,6 @@ def solve(
         print_json(document)
     else:
         print_result(scenario, result)
-    print_additions(document, quiet=as_json)
+        print_summaries(document)
+    warn_of_shortfalls(document)
     raise typer.Exit(0 if result.plan and result.plan.routes else 1)

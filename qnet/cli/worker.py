@@ -14,10 +14,10 @@ from qnet_site.startup import setup
 
 def worker(
     queues: Annotated[
-        str, option("The queues to serve, with commas between.")
+        str, option("The queues to serve, separated by commas.")
     ] = "embedding,sampling,solving",
     concurrency: Annotated[
-        int, typer.Option(min=1, max=256, metavar="N", help="Processes on each queue.")
+        int, typer.Option(min=1, max=256, metavar="N", help="The number of processes per queue.")
     ] = 1,
     check: Annotated[bool, option("Only test the database and the broker.", "--check")] = False,
 ) -> None:
@@ -29,8 +29,9 @@ def worker(
     from qnet_site.workers import workers
 
     if check:
-        print_facts(found := health())
-        raise typer.Exit(0 if all(found.values()) else 1)
+        checks = health()
+        print_facts(checks)
+        raise typer.Exit(0 if all(checks.values()) else 1)
     names = [name.strip() for name in queues.split(",")]
     if unknown := [name for name in names if name not in settings.QNET_QUEUES]:
         raise InputError(

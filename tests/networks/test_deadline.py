@@ -1,0 +1,47 @@
+"""A solver from another package cannot be stopped, so the user is told when it was late."""
+
+import time
+import warnings
+
+import pytest
+
+from networks.core.generated.grid import grid
+from networks.core.solve import solve
+from networks.core.solvers.registry import SOLVERS, DeadlineWarning, SolverEntry
+from tests.plugins import solver as plugin
+
+
+@pytest.fixture
+def late_by(monkeypatch):
+    """Registers a solver that returns this many seconds after its deadline, and gives its name."""
+
+    def register(seconds):
+        def dawdle(problem, deadline, seed, current):
+            time.sleep(max(deadline + seconds - time.perf_counter(), 0))
+            return plugin.fewest_legs(problem, deadline, seed, current)
+
+        monkeypatch.setattr(plugin, "FEWEST_LEGS", SolverEntry("dawdler", "slow", dawdle))
+        return "dawdler"
+
+    monkeypatch.setenv("QNET_SOLVERS", "tests.plugins.solver:FEWEST_LEGS")
+    vars(SOLVERS).pop("_added", None)
+    yield register
+    vars(SOLVERS).pop("_added", None)
+
+
+def test_a_late_solver_is_named_and_its_plan_is_kept(late_by):
+    with pytest.warns(DeadlineWarning, match="the solver dawdler overran its deadline"):
+        result = solve(grid(3), solver=late_by(0.4), time_limit=0.05)
+    assert result.plan
+
+
+def test_a_solver_that_stops_at_its_deadline_is_not_blamed(late_by):
+    with warnings.catch_warnings(action="error", category=DeadlineWarning):
+        assert solve(grid(3), solver=late_by(0), time_limit=0.05).plan
+
+
+def test_the_command_prints_the_warning_as_its_own(late_by, qnet):
+    run = qnet("solve", "grid:3", "--solver", late_by(0.4), "--time-limit", 0.05, "--json")
+    assert run.status == 0
+    assert "warning: the solver dawdler overran its deadline" in run.err
+    assert run.json["cost"] == 6
