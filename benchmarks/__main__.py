@@ -1,4 +1,7 @@
-"""`make bench` prints every figure of docs/benchmarks.md; `make bench ARGS=kernel` one part."""
+"""`make bench` prints every figure of docs/benchmarks.md.
+
+`make bench ARGS=kernel` runs one part, and `make bench ARGS=solvers.gaps` one function of a part.
+"""
 
 import sys
 from importlib import import_module

@@ -3,6 +3,7 @@
 import json
 import resource
 import statistics
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -14,32 +15,43 @@ from networks.core.operation.replay import generated_day
 from networks.core.solve import solve
 
 
-def main() -> None:
-    network, policy = scenario("grid-16"), Policy()
-    current, times, excess, moves = None, [], [], []
+def control_loop() -> None:
+    network = scenario("grid-16")
+    policy = Policy()
+    step_ms = []
+    excess_percent = []
+    moves = []
+    current = None
     for matrix in generated_day(network, 24, 1):
-        now = replace(network, demands=matrix.demands)
-        seconds, taken = timed(partial(step, now, current, Failures(), policy))
-        if current and taken.result.plan and (cold := solve(now).plan):
-            times.append(1000 * seconds)
-            excess.append(100 * (taken.result.plan.cost / cold.cost - 1))
-            moves.append(moved(current, taken.result.plan))
-        current = taken.result.plan
-    peak = solve(network).plan
-    cuts = (Failures((link[:2],)) for link in network.links)
-    restored = [1000 * timed(partial(step, network, peak, cut, policy))[0] for cut in cuts]
+        this_hour = replace(network, demands=matrix.demands)
+        seconds, taken = timed(partial(step, this_hour, current, Failures(), policy))
+        plan = taken.result.plan
+        if current and plan and (cold := solve(this_hour).plan):
+            step_ms.append(1000 * seconds)
+            excess_percent.append(100 * (plan.cost / cold.cost - 1))
+            moves.append(moved(current, plan))
+        current = plan
+
+    intact_plan = solve(network).plan
+    restoration_ms = []
+    for link in network.links:
+        seconds, _ = timed(partial(step, network, intact_plan, Failures((link.ends,)), policy))
+        restoration_ms.append(1000 * seconds)
+
     heading("The control loop on 16 nodes", "Measure", "Mean", "Worst")
-    measures = {
-        "Warm step (ms)": times,
-        "Above a cold 1 s solve (%)": excess,
+    measures: dict[str, Sequence[float]] = {
+        "Warm step (ms)": step_ms,
+        "Above a cold 1 s solve (%)": excess_percent,
         "Demands moved, of 240": moves,
-        "Restoration after one cut (ms)": restored,
+        "Restoration after one cut (ms)": restoration_ms,
     }
     for name, values in measures.items():
-        row(name, statistics.fmean(values), max(values))  # type: ignore[arg-type,call-overload]
+        row(name, statistics.fmean(values), max(values))
 
+
+def whole_commands() -> None:
     heading("Whole commands", "Command", "Seconds", "Circuits", "Peak memory so far (MB)")
-    qnet("solve", "grid:3")
+    qnet("solve", "grid:3")  # This compiles the search, so that no timed run has to.
     for command in ("grid:3", "topohub:gabriel/100/0 --traffic gravity --mean 10 --time-limit 5"):
         seconds, out = qnet("solve", *command.split(), "--json")
         row(
@@ -48,3 +60,8 @@ def main() -> None:
             json.loads(out)["cost"],
             resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024,
         )
+
+
+def main() -> None:
+    control_loop()
+    whole_commands()

@@ -1,18 +1,20 @@
-"""CP-SAT on an integer program that arrives as JSON. It prints the best cost."""
+"""Solve with CP-SAT the integer program that solvers.py sends as JSON, and print the best cost."""
 
 import json
 import sys
 
 from ortools.sat.python import cp_model
 
-rows, bounds, equal, upper, costs, seconds, seed = json.load(sys.stdin)
+task = json.load(sys.stdin)
 model = cp_model.CpModel()
-x = [model.new_int_var(0, most, "") for most in upper]
-for (columns, values), bound, exact in zip(rows, bounds, equal, strict=True):
-    total = cp_model.LinearExpr.weighted_sum([x[k] for k in columns], values)
-    model.add(total == bound if exact else total <= bound)
-model.minimize(cp_model.LinearExpr.weighted_sum(x, list(map(int, costs))))
+x = [model.new_int_var(0, most, "") for most in task["upper"]]
+for row, rhs, is_equation in zip(task["rows"], task["rhs"], task["equal"], strict=True):
+    total = cp_model.LinearExpr.weighted_sum([x[k] for k in row["columns"]], row["values"])
+    model.add(total == rhs if is_equation else total <= rhs)
+model.minimize(cp_model.LinearExpr.weighted_sum(x, list(map(int, task["cost"]))))
+
 solver = cp_model.CpSolver()
-solver.parameters.max_time_in_seconds, solver.parameters.random_seed = seconds, seed
+solver.parameters.max_time_in_seconds = task["seconds"]
+solver.parameters.random_seed = task["seed"]
 found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
 print(json.dumps(round(solver.objective_value) if found else None))

@@ -1,8 +1,8 @@
 """FastAnnealingSampler beside dwave-samplers' annealer, at equal sweeps and temperatures."""
 
-from functools import partial
 from typing import Any
 
+import dimod
 from dwave.samplers import SimulatedAnnealingSampler
 
 from annealing.core.chains import chain_strength
@@ -17,12 +17,10 @@ from qubo.core.chip import ideal_chip
 from qubo.core.choices import Family, Formulation
 from qubo.core.embedding import Layout
 from qubo.core.encode import encode
-from qubo.core.registry import (
-    PUBLISHED,
-)
+from qubo.core.registry import PUBLISHED
 
 
-def compare(name: str, bqm: Any, reads: int) -> None:
+def compare(name: str, bqm: dimod.BinaryQuadraticModel, reads: int) -> None:
     options: dict[str, Any] = {
         "num_reads": reads,
         "num_sweeps": 1000,
@@ -30,28 +28,32 @@ def compare(name: str, bqm: Any, reads: int) -> None:
         "beta_range": default_beta_range(ising_of(bqm)),
     }
     ours = FastAnnealingSampler()
-    ours.sample(bqm, num_sweeps=1)
-    peer, theirs = timed(lambda: SimulatedAnnealingSampler().sample(bqm, **options))
-    one, two = (
-        min(
-            (timed(partial(ours.sample, bqm, num_threads=n, **options)) for _ in range(3)),
-            key=lambda run: run[0],
-        )
-        for n in (1, 2)
-    )
-    energies = (
-        f"{a.record.energy.mean():.1f} ± {a.record.energy.std() / reads**0.5:.1f}"
-        for a in (theirs, one[1])
-    )
+    ours.sample(bqm, num_sweeps=1)  # This compiles the kernel before anything is timed.
+
+    def best_of_three(threads: int) -> tuple[float, dimod.SampleSet]:
+        runs = [timed(lambda: ours.sample(bqm, num_threads=threads, **options)) for _ in range(3)]
+        _, samples = runs[0]  # They have one seed, so all three draw the same samples.
+        return min(seconds for seconds, _ in runs), samples
+
+    their_seconds, their_samples = timed(lambda: SimulatedAnnealingSampler().sample(bqm, **options))
+    one_core_seconds, our_samples = best_of_three(threads=1)
+    two_core_seconds, _ = best_of_three(threads=2)
     row(
         name,
         len(bqm.variables),
         reads,
-        peer,
-        f"{peer / one[0]:.1f}×",
-        f"{peer / two[0]:.1f}×",
-        *energies,
+        their_seconds,
+        f"{their_seconds / one_core_seconds:.1f}×",
+        f"{their_seconds / two_core_seconds:.1f}×",
+        _mean_energy(their_samples, reads),
+        _mean_energy(our_samples, reads),
     )
+
+
+def _mean_energy(samples: dimod.SampleSet, reads: int) -> str:
+    """Give the mean energy with its standard error."""
+    energies = samples.record.energy
+    return f"{energies.mean():.1f} ± {energies.std() / reads**0.5:.1f}"
 
 
 def main() -> None:

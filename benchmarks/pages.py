@@ -4,9 +4,13 @@ import json
 import statistics
 import subprocess
 import sys
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from benchmarks.support import heading, row, timed
+
+if TYPE_CHECKING:
+    from django.test import Client
 
 _ROUTES = (
     "topologies",
@@ -21,27 +25,18 @@ _ROUTES = (
 )
 
 
-def measure() -> dict[str, tuple[float, int]]:
-    """The median of five requests in ms, and the queries of one, after a first that warms up."""
-    from qnet_site.startup import setup
+class Timing(NamedTuple):
+    url: str
+    milliseconds: float
+    """The median of five requests, after one that warms up."""
+    queries: int
 
-    setup()
-    from django.contrib import admin
-    from django.db import connection
-    from django.test import Client
-    from django.test.utils import CaptureQueriesContext
 
+def _page_urls() -> list[str]:
     from annealing.models import Sample, Study, Submission
-    from experimentdb.accounts import administrator
-    from experimentdb.curation import publish
 
-    publish(Study.objects.all(), "CC0-1.0", "")
-    if connection.vendor == "postgresql":
-        connection.cursor().execute("ANALYZE")
-    curator, stranger = Client(headers={"host": "localhost"}), Client(headers={"host": "localhost"})
-    curator.force_login(administrator())
     last = Submission.objects.latest("pk")
-    rows = (
+    records = (
         Study.objects.get(),
         last,
         Sample.objects.latest("pk"),
@@ -49,53 +44,92 @@ def measure() -> dict[str, tuple[float, int]]:
         last.qubo.scenario,
         last.reference,
     )
-    pages = [
+    return [
         "/",
         "/networks/",
         "/studies/",
         "/results/?penalty=4",
         "/studies/compare/",
         "/submissions/?cost=8",
-        *(r.get_absolute_url() for r in rows),
+        *(record.get_absolute_url() for record in records),
     ]
-    api = [
+
+
+def _api_urls() -> list[str]:
+    from annealing.models import Submission
+
+    last = Submission.objects.latest("pk")
+    filters = ("feasible=true", "cost=6", "ordering=-id", f"submission={last.pk}&ordering=energy")
+    return [
         *(f"/api/v1/{route}/" for route in _ROUTES),
-        *(
-            f"/api/v1/samples/?{q}"
-            for q in (
-                "feasible=true",
-                "cost=6",
-                "ordering=-id",
-                f"submission={last.pk}&ordering=energy",
-            )
-        ),
+        *(f"/api/v1/samples/?{query}" for query in filters),
     ]
-    lists = [f"/admin/{m._meta.app_label}/{m._meta.model_name}/" for m in admin.site._registry]
-    lists += [
-        f"/admin/annealing/sample/?{q}" for q in ("feasible__exact=1", f"q={last.pk}", "p=300")
-    ]
-    measured = {}
-    for client, url in [
-        *((stranger, url) for url in pages + api),
-        *((curator, url) for url in [pages[0], pages[6], *lists]),
-    ]:
-        with CaptureQueriesContext(connection) as queries:
-            if client.get(url).status_code != 200:
-                raise SystemExit(f"{url} did not answer")
-        made = len(queries)
-        median = statistics.median(timed(lambda: client.get(url))[0] for _ in range(5))  # noqa: B023
-        measured[url + (" (curator)" if client is curator else "")] = 1000 * median, made
-    return measured
 
 
-def measure_apart(environment: dict[str, str]) -> Any:
+def _admin_urls() -> list[str]:
+    from django.contrib import admin
+
+    from annealing.models import Submission
+
+    tables = [model._meta for model in admin.site._registry]
+    filters = ("feasible__exact=1", f"q={Submission.objects.latest('pk').pk}", "p=300")
+    return [
+        *(f"/admin/{table.app_label}/{table.model_name}/" for table in tables),
+        *(f"/admin/annealing/sample/?{query}" for query in filters),
+    ]
+
+
+def _time_url(client: "Client", url: str, remark: str = "") -> Timing:
+    from django.db import connection
+    from django.test.utils import CaptureQueriesContext
+
+    with CaptureQueriesContext(connection) as captured:
+        if client.get(url).status_code != 200:
+            raise SystemExit(f"{url} did not answer")
+    queries = len(captured)  # The next request clears Django's log of queries.
+    runs = [timed(partial(client.get, url)) for _ in range(5)]
+    return Timing(url + remark, 1000 * statistics.median(seconds for seconds, _ in runs), queries)
+
+
+def measure() -> list[Timing]:
+    """Time the site as a visitor and as a curator, on a database that campaign.py has filled."""
+    from qnet_site.startup import setup
+
+    setup()
+    from django.db import connection
+    from django.test import Client
+
+    from annealing.models import Study
+    from experimentdb.accounts import administrator
+    from experimentdb.curation import publish
+
+    publish(Study.objects.all(), "CC0-1.0", "")
+    if connection.vendor == "postgresql":
+        connection.cursor().execute("ANALYZE")
+    visitor = Client(headers={"host": "localhost"})
+    curator = Client(headers={"host": "localhost"})
+    curator.force_login(administrator())
+    curator_urls = ["/", Study.objects.get().get_absolute_url(), *_admin_urls()]
+    return [
+        *(_time_url(visitor, url) for url in _page_urls() + _api_urls()),
+        *(_time_url(curator, url, " (curator)") for url in curator_urls),
+    ]
+
+
+def measure_in_child(environment: dict[str, str]) -> list[Timing]:
+    """Run `measure` in a new process, on the database that the environment names."""
     command = [sys.executable, "-m", "benchmarks.pages"]
-    return json.loads(
-        subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout
-    )
+    done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True)
+    return [Timing(*fields) for fields in json.loads(done.stdout)]
 
 
-def print_pages(by_database: dict[str, Any]) -> None:
+def _kind_of(url: str) -> str:
+    if url.startswith("/admin/"):
+        return "admin"
+    return "API" if url.startswith("/api/") else "pages"
+
+
+def print_pages(by_database: dict[str, list[Timing]]) -> None:
     heading(
         "Pages over 5.1 million samples",
         "Database",
@@ -106,22 +140,18 @@ def print_pages(by_database: dict[str, Any]) -> None:
         "Which",
         "Most queries",
     )
-    for name, measured in by_database.items():
-        kind_of = {url: {"/adm": "admin", "/api": "API"}.get(url[:4], "pages") for url in measured}
-        for kind in dict.fromkeys(kind_of.values()):
-            own = {url: found for url, found in measured.items() if kind_of[url] == kind}
-            (times, queries), slowest = (
-                zip(*own.values(), strict=True),
-                max(own, key=own.__getitem__),
-            )
+    for database, all_timings in by_database.items():
+        for kind in ("pages", "API", "admin"):
+            timings = [timing for timing in all_timings if _kind_of(timing.url) == kind]
+            slowest = max(timings, key=lambda timing: timing.milliseconds)
             row(
-                name,
+                database,
                 kind,
-                len(own),
-                statistics.median(times),
-                max(times),
-                f"`{slowest}`",
-                max(queries),
+                len(timings),
+                statistics.median(timing.milliseconds for timing in timings),
+                slowest.milliseconds,
+                f"`{slowest.url}`",
+                max(timing.queries for timing in timings),
             )
 
 

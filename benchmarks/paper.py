@@ -13,6 +13,7 @@ _FEASIBLE_IN_THE_PAPER = {
     ("100@0.5+20", 4),
     ("100@0.5+20", 16),
 }
+"""The schedules and penalties for which the paper's QPU found a feasible sample."""
 _CELLS = """SELECT schedule, penalty, sum(requested_reads), sum(feasible_reads), min(best_raw_cost)
 FROM annealing_submission s JOIN qubo_qubo q ON q.id = qubo_id JOIN qubo_quboclass c ON c.id = qubo_class_id
 GROUP BY duration_us, schedule, penalty"""
@@ -32,12 +33,12 @@ def table_one() -> None:
             "Best cost",
         )
         with closing(sqlite3.connect(f"{home}/qnet.sqlite3")) as database:
-            for schedule, p, reads, feasible, best in database.execute(_CELLS):
+            for schedule, penalty, reads, feasible, best in database.execute(_CELLS):
                 row(
                     schedule,
-                    p,
+                    penalty,
                     reads,
-                    "yes" if (schedule, p) in _FEASIBLE_IN_THE_PAPER else "no",
+                    "yes" if (schedule, penalty) in _FEASIBLE_IN_THE_PAPER else "no",
                     feasible,
                     best or "–",
                 )

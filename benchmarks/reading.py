@@ -4,6 +4,7 @@ import io
 import json
 import tracemalloc
 from functools import partial
+from typing import NamedTuple
 
 import networkx as nx
 import openpyxl
@@ -12,67 +13,98 @@ from benchmarks.support import SHARED, heading, qnet, row, timed
 from networks.core.formats.options import Upload
 from networks.core.reading import read_scenario
 
+Ends = tuple[str, str]
+
+
+class Ring(NamedTuple):
+    """A ring with chords, and 20 demands per node for the formats that can hold demands."""
+
+    positions: dict[str, tuple[float, float]]
+    links: list[Ends]
+    demands: list[Ends]
+
+
+def _ring(size: int) -> Ring:
+    return Ring(
+        positions={f"n{i}": (i / size * 20 + 0.01, 40.5 + i % 7) for i in range(size)},
+        links=[(f"n{i}", f"n{(i + step) % size}") for i in range(size) for step in (1, 5, 9)],
+        demands=[(f"n{i}", f"n{(i + step) % size}") for i in range(size) for step in range(1, 21)],
+    )
+
+
+def _sndlib_native(ring: Ring) -> str:
+    nodes = "".join(f"{name} ( {x} {y} )\n" for name, (x, y) in ring.positions.items())
+    links = "".join(f"l ( {a} {b} ) 0 0\n" for a, b in ring.links)
+    demands = "".join(f"d ( {a} {b} ) 1 7.5 UNLIMITED\n" for a, b in ring.demands)
+    return f"NODES (\n{nodes})\nLINKS (\n{links})\nDEMANDS (\n{demands})\n"
+
+
+def _sndlib_xml(ring: Ring) -> str:
+    nodes = "".join(
+        f'<node id="{name}"><coordinates><x>{x}</x><y>{y}</y></coordinates></node>\n'
+        for name, (x, y) in ring.positions.items()
+    )
+    links = "".join(
+        f"<link><source>{a}</source><target>{b}</target></link>\n" for a, b in ring.links
+    )
+    demands = "".join(
+        f"<demand><source>{a}</source><target>{b}</target><demandValue>7.5</demandValue></demand>\n"
+        for a, b in ring.demands
+    )
+    return (
+        f"<network><networkStructure><nodes>{nodes}</nodes><links>{links}</links>"
+        f"</networkStructure><demands>{demands}</demands></network>"
+    )
+
+
+def _gnpy_json(ring: Ring) -> str:
+    elements: list[dict[str, object]] = [{"uid": name, "type": "Roadm"} for name in ring.positions]
+    connections = []
+    for a, b in ring.links:
+        for source, target in ((a, b), (b, a)):
+            fibre = f"f{source}{target}"
+            elements.append({"uid": fibre, "type": "Fiber", "params": {"length": 80}})
+            connections.append({"from_node": source, "to_node": fibre})
+            connections.append({"from_node": fibre, "to_node": target})
+    return json.dumps({"elements": elements, "connections": connections})
+
+
+def _workbook(ring: Ring) -> bytes:
+    book = openpyxl.Workbook()
+    [sheet] = book.worksheets
+    sheet.append(("source", "target", "km"))
+    for a, b in ring.links:
+        sheet.append((a, b, 80.5))
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
 
 def files(size: int) -> dict[str, bytes]:
-    """A ring with chords, and where the format has demands, 20 a node."""
-    nodes = {f"n{i}": (i / size * 20 + 0.01, 40.5 + i % 7) for i in range(size)}
-    links = [(f"n{i}", f"n{(i + step) % size}") for i in range(size) for step in (1, 5, 9)]
-    demands = [(f"n{i}", f"n{(i + step) % size}") for i in range(size) for step in range(1, 21)]
-    graph = nx.Graph(links)
-    for name, (x, y) in nodes.items():
+    """Return a network of this many nodes in every format, by the format's name."""
+    ring = _ring(size)
+    graph = nx.Graph(ring.links)
+    for name, (x, y) in ring.positions.items():
         graph.nodes[name].update(Longitude=x, Latitude=y)
-
-    def pairs(form: str, ends: list[tuple[str, str]]) -> str:
-        return "".join(form.format(*pair) for pair in ends)
-
-    ends = "<source>{}</source><target>{}</target>"
-    points = "".join(
-        f'<node id="{n}"><coordinates><x>{x}</x><y>{y}</y></coordinates></node>\n'
-        for n, (x, y) in nodes.items()
-    )
-    fibres = [(f"f{a}{b}", a, b) for link in links for a, b in (link, link[::-1])]
     texts = {
-        "SNDlib native": "NODES (\n"
-        + "".join(f"{n} ( {x} {y} )\n" for n, (x, y) in nodes.items())
-        + ")\nLINKS (\n"
-        + pairs("l ( {} {} ) 0 0\n", links)
-        + ")\nDEMANDS (\n"
-        + pairs("d ( {} {} ) 1 7.5 UNLIMITED\n", demands)
-        + ")\n",
-        "SNDlib XML": f"<network><networkStructure><nodes>{points}</nodes><links>"
-        + pairs(f"<link>{ends}</link>\n", links)
-        + "</links></networkStructure><demands>"
-        + pairs(f"<demand>{ends}<demandValue>7.5</demandValue></demand>\n", demands)
-        + "</demands></network>",
+        "SNDlib native": _sndlib_native(ring),
+        "SNDlib XML": _sndlib_xml(ring),
         "GML": "\n".join(nx.generate_gml(graph)),
         "GraphML": "\n".join(nx.generate_graphml(graph)),
         "node-link JSON": json.dumps(nx.node_link_data(graph, edges="edges")),
-        "GNPy JSON": json.dumps(
-            {
-                "elements": [{"uid": n, "type": "Roadm"} for n in nodes]
-                + [{"uid": uid, "type": "Fiber", "params": {"length": 80}} for uid, _, _ in fibres],
-                "connections": [
-                    {"from_node": p, "to_node": q}
-                    for f, a, b in fibres
-                    for p, q in ((a, f), (f, b))
-                ],
-            }
-        ),
-        "CSV": "source,target,km\n" + pairs("{},{},80.5\n", links),
+        "GNPy JSON": _gnpy_json(ring),
+        "CSV": "source,target,km\n" + "".join(f"{a},{b},80.5\n" for a, b in ring.links),
     }
-    book = openpyxl.Workbook()
-    for cells in [("source", "target", "km"), *((a, b, 80.5) for a, b in links)]:
-        book.worksheets[0].append(cells)
-    book.save(buffer := io.BytesIO())
-    return {name: text.encode() for name, text in texts.items()} | {"xlsx": buffer.getvalue()}
+    return {name: text.encode() for name, text in texts.items()} | {"xlsx": _workbook(ring)}
 
 
 def measure(data: bytes) -> tuple[float, float]:
+    """Return the best of three reading times in ms, and the peak memory in MB."""
     read = partial(read_scenario, Upload("file", data))
     seconds = min(timed(read)[0] for _ in range(3))
     tracemalloc.start()
     read()
-    peak = tracemalloc.get_traced_memory()[1]
+    _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return 1000 * seconds, peak / 1e6
 
@@ -88,20 +120,17 @@ def main() -> None:
     )
     large = files(2000)
     for name, data in files(200).items():
-        (ms, mb), (more_ms, more_mb) = measure(data), measure(large[name])
-        row(name, ms, more_ms, mb, more_mb)
+        small_ms, small_mb = measure(data)
+        large_ms, large_mb = measure(large[name])
+        row(name, small_ms, large_ms, small_mb, large_mb)
 
     conus = SHARED / "files/gnpy/CORONET_CONUS_Topology.json"
     network = conus if conus.exists() else "topohub:gabriel/75/0"
     qnet("solve", "grid:3")
     seconds, out = qnet("solve", network, "--traffic", "normal", "--json")
     heading("File to verified plan", "Network", "Demands", "Circuits", "Whole process (s)")
-    row(
-        getattr(network, "stem", network),
-        len(json.loads(out)["routes"]),
-        json.loads(out)["cost"],
-        seconds,
-    )
+    plan = json.loads(out)
+    row(getattr(network, "stem", network), len(plan["routes"]), plan["cost"], seconds)
 
 
 if __name__ == "__main__":

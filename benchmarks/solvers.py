@@ -12,22 +12,23 @@ from benchmarks.support import heading, row, scenario
 from experimentdb.core.errors import InputError
 from networks.core.display.tables import length_summary
 from networks.core.model.problem import build_problem
+from networks.core.result import Result
 from networks.core.scenario import Scenario
 from networks.core.solve import solve
 
 SEEDS = range(1, 6)
 NAMES = ("grid-12", "grid-16", "polska", "polska-tight", "nobel-germany", "germany50")
+_NOT_RUN_WIDE = ("grid-12", "polska-tight")
 
 
 def spread(costs: Sequence[int | None]) -> str:
+    """Describe several runs by their median cost and range. None is a run that found no plan."""
     found = [cost for cost in costs if cost is not None]
     if len(found) < len(costs):
         return f"none in {len(costs) - len(found)} of {len(costs)}"
-    return (
-        f"{statistics.median(found):g} ({min(found)} to {max(found)})"
-        if len(set(found)) > 1
-        else str(found[0])
-    )
+    if min(found) == max(found):
+        return str(found[0])
+    return f"{statistics.median(found):g} ({min(found)} to {max(found)})"
 
 
 def cost_of(network: Scenario, solver: str, seconds: float, seed: int) -> int | None:
@@ -36,27 +37,29 @@ def cost_of(network: Scenario, solver: str, seconds: float, seed: int) -> int | 
 
 
 def cp_sat(network: Scenario, seconds: float, seed: int) -> int | None:
-    """In a process of its own, because OR-Tools brings another HiGHS."""
+    """Return CP-SAT's best cost. It runs in a new process, as OR-Tools brings another HiGHS."""
     program = build_problem(network).program
-    rows = [
-        (r.indices.tolist(), r.data.tolist())
-        for r in (program.matrix[[k]] for k in range(len(program.rhs)))
-    ]
-    task = [
-        rows,
-        program.rhs.tolist(),
-        program.equal.tolist(),
-        program.upper.tolist(),
-        program.cost.tolist(),
-        seconds,
-        seed,
-    ]
+    rows = (program.matrix[[k]] for k in range(len(program.rhs)))
+    task = {
+        "rows": [{"columns": one.indices.tolist(), "values": one.data.tolist()} for one in rows],
+        "rhs": program.rhs.tolist(),
+        "equal": program.equal.tolist(),
+        "upper": program.upper.tolist(),
+        "cost": program.cost.tolist(),
+        "seconds": seconds,
+        "seed": seed,
+    }
     command = [sys.executable, "-P", str(Path(__file__).with_name("cp_sat.py"))]
-    return json.loads(
-        subprocess.run(
-            command, input=json.dumps(task), text=True, stdout=subprocess.PIPE, check=True
-        ).stdout
+    done = subprocess.run(
+        command, input=json.dumps(task), text=True, stdout=subprocess.PIPE, check=True
     )
+    return json.loads(done.stdout)
+
+
+def _spread_of(results: Sequence[Result]) -> str:
+    if not results:
+        return ""
+    return spread([result.plan.cost if result.plan else None for result in results])
 
 
 def ours() -> None:
@@ -69,21 +72,14 @@ def ours() -> None:
         "Mean route, published → wide (km)",
     )
     for name in NAMES:
-        runs = [solve(scenario(name), seed=seed) for seed in SEEDS]
-        wide = [
-            solve(scenario(name), seed=seed, time_limit=3, candidates="wide")
-            for seed in (SEEDS if name not in ("grid-12", "polska-tight") else ())
-        ]
-        km = [
-            f"{length_summary(scenario(name), r.plan)['mean']:.0f}"
-            for r in (runs[0], *wide[:1])
-            if r.plan
-        ]
-        costs = [
-            spread([r.plan.cost if r.plan else None for r in some]) if some else ""
-            for some in (runs, wide)
-        ]
-        row(name, costs[0], min(r.lower_bound or 0 for r in runs), costs[1], " → ".join(km))
+        network = scenario(name)
+        published = [solve(network, seed=seed) for seed in SEEDS]
+        wide_seeds = () if name in _NOT_RUN_WIDE else SEEDS
+        wide = [solve(network, seed=seed, time_limit=3, candidates="wide") for seed in wide_seeds]
+        first_plans = [results[0].plan for results in (published, wide) if results]
+        km = [f"{length_summary(network, plan)['mean']:.0f}" for plan in first_plans if plan]
+        weakest_bound = min(result.lower_bound or 0 for result in published)
+        row(name, _spread_of(published), weakest_bound, _spread_of(wide), " → ".join(km))
 
 
 def gaps() -> None:
@@ -113,10 +109,8 @@ def peers(seeds: Sequence[int] = SEEDS) -> None:
             if find_spec("ortools")
             else "not installed"
         )
-        own, highs = (
-            spread([cost_of(network, *run, seed) for seed in seeds])
-            for run in (("auto", 1), ("highs", 60))
-        )
+        own = spread([cost_of(network, "auto", 1, seed) for seed in seeds])
+        highs = spread([cost_of(network, "highs", 60, seed) for seed in seeds])
         row(name, own, highs, sat, cplex)
 
 

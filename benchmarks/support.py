@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
-from typing import Any, TypeVar
+from typing import TypeVar
 from urllib.parse import urlsplit
 
 import psycopg
@@ -23,35 +23,43 @@ Value = TypeVar("Value")
 
 
 def timed(work: Callable[[], Value]) -> tuple[float, Value]:
+    """Call the function, and return the seconds that it took and its result."""
     began = perf_counter()
     value = work()
     return perf_counter() - began, value
 
 
 def heading(title: str, *columns: str) -> None:
+    """Start a Markdown table under a title."""
     print(f"\n### {title}\n")
     row(*columns)
     row(*["---"] * len(columns))
 
 
-def row(*cells: Any) -> None:
-    shown = (
-        f"{c:,.3g}"
-        if isinstance(c, float) and c < 100
-        else f"{c:,.0f}"
-        if isinstance(c, int | float)
-        else str(c)
-        for c in cells
-    )
-    print(f"| {' | '.join(shown)} |", flush=True)
+def row(*cells: object) -> None:
+    """Print one row of a Markdown table."""
+    print(f"| {' | '.join(map(_cell_text, cells))} |", flush=True)
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float) and value < 100:
+        return f"{value:,.3g}"
+    if isinstance(value, int | float):
+        return f"{value:,.0f}"
+    return str(value)
+
+
+def _environment(home: str, database_url: str = "") -> dict[str, str]:
+    """Return an environment in which qnet keeps its data in `home` and uses no Redis."""
+    return {**os.environ, "QNET_HOME": home, "DATABASE_URL": database_url, "REDIS_URL": ""}
 
 
 def qnet(*arguments: object, home: str = "") -> tuple[float, str]:
-    """Run the command as a process of its own: its wall time and standard output."""
+    """Run the command in a new process, and return its wall time and its standard output."""
     command: Sequence[str] = [sys.executable, "-m", "qnet", *map(str, arguments)]
-    own = {"QNET_HOME": home, "DATABASE_URL": "", "REDIS_URL": ""} if home else {}
+    environment = _environment(home) if home else None
     seconds, done = timed(
-        lambda: subprocess.run(command, env={**os.environ, **own}, capture_output=True, text=True)
+        lambda: subprocess.run(command, env=environment, capture_output=True, text=True)
     )
     if done.returncode > 1 or "Traceback" in done.stderr:
         raise SystemExit(done.stderr)
@@ -59,9 +67,12 @@ def qnet(*arguments: object, home: str = "") -> tuple[float, str]:
 
 
 def databases() -> Iterator[tuple[str, dict[str, str]]]:
-    """The environment of an empty SQLite database, then of a PostgreSQL one; both are removed."""
+    """Yield the name and environment of an empty SQLite database, then of a PostgreSQL one.
+
+    Each is removed when the caller goes on to the next.
+    """
     with TemporaryDirectory() as home:
-        yield "SQLite", {**os.environ, "QNET_HOME": home, "DATABASE_URL": "", "REDIS_URL": ""}
+        yield "SQLite", _environment(home)
     url = os.environ.get(
         "QNET_TEST_POSTGRESQL_URL", f"postgresql://{getpass.getuser()}@127.0.0.1:5432/postgres"
     )
@@ -74,24 +85,20 @@ def databases() -> Iterator[tuple[str, dict[str, str]]]:
     with server, TemporaryDirectory() as home:
         server.execute(f"CREATE DATABASE {name}")
         try:
-            own = urlsplit(url)._replace(path=name).geturl()
-            yield (
-                "PostgreSQL",
-                {**os.environ, "QNET_HOME": home, "DATABASE_URL": own, "REDIS_URL": ""},
-            )
+            database_url = urlsplit(url)._replace(path=name).geturl()
+            yield "PostgreSQL", _environment(home, database_url)
         finally:
             server.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 @cache
 def scenario(name: str) -> Scenario:
-    """The file in ../shared where that is present; else the same kind of network, made here."""
+    """Read the scenario from ../shared. If it is not there, make a network of the same kind."""
     if (file := SHARED / "scenarios" / f"{name}.json").exists():
         return read_scenario(file)
     if name.startswith("grid-"):
-        return read_scenario(
-            f"grid:{name.split('-')[1]}", mean=90 if name.endswith("heavy") else None
-        )
+        nodes = name.removeprefix("grid-").removesuffix("-heavy")
+        return read_scenario(f"grid:{nodes}", mean=90 if name.endswith("heavy") else None)
     options = {
         "mean": 20 if name == "germany50" else 30,
         "transceivers": 14 if name.endswith("-tight") else None,
