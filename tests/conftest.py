@@ -1,3 +1,5 @@
+"""Fixtures for all tests: the command line, files, D-Wave's stand-in and inline workers."""
+
 import json
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -22,6 +24,8 @@ settings.load_profile("seeded")
 
 @dataclass
 class Run:
+    """What a command left behind: its exit status, standard output and standard error."""
+
     status: int
     out: str
     err: str
@@ -33,7 +37,7 @@ class Run:
 
 @pytest.fixture
 def qnet(capsys):
-    """Runs the command line in this process."""
+    """A function that runs the command line in this process, and returns a Run."""
 
     def run(*arguments):
         capsys.readouterr()
@@ -46,7 +50,7 @@ def qnet(capsys):
 
 @pytest.fixture
 def write(tmp_path):
-    """Writes text, bytes or a JSON value to a file, and gives its path."""
+    """A function that writes text, bytes or a JSON value to a file, and returns its path."""
 
     def to_file(content, name="network"):
         if not isinstance(content, str | bytes):
@@ -60,7 +64,7 @@ def write(tmp_path):
 
 @pytest.fixture
 def dwave(request, monkeypatch):
-    """The stand-in, with Ocean's environment pointing at it and our waits cut short."""
+    """A local imitation of D-Wave's service, with the client pointed at it and short waits."""
     server = StandIn(getattr(request, "param", "pegasus"))
     for name, value in server.environment.items():
         monkeypatch.setenv(name, value)
@@ -73,7 +77,7 @@ def dwave(request, monkeypatch):
 
 @pytest.fixture
 def drain():
-    """Runs every job that can run, in this process."""
+    """A function that runs jobs in this process until none is left in the queues."""
     from experimentdb.jobs import dispatch, running
     from experimentdb.models import Job
     from qnet_site.celery import app
@@ -90,7 +94,7 @@ def drain():
 
 @pytest.fixture
 def inline_workers(drain, monkeypatch):
-    """Commands run their jobs here, so that they see the test's database."""
+    """Make commands run their jobs in this process, where the test's database is visible."""
 
     @contextmanager
     def workers(_):

@@ -25,6 +25,7 @@ def free_port():
 
 
 def eventually(look, seconds=90):
+    """Call `look` until it returns something true, and return that. Fail if time runs out."""
     deadline = time.monotonic() + seconds
     while not (seen := look()):
         assert time.monotonic() < deadline, "it did not happen in time"
@@ -69,15 +70,22 @@ def delete_redis_keys(prefix):
 
 
 class Site(ExitStack):
+    """One installation of qnet in a folder. Leaving its `with` block kills what it has started.
+
+    The standard error of all its processes goes to the file `log`.
+    """
+
     working_folder = ROOT
 
     def __init__(self, folder, **environment):
         super().__init__()
-        self.folder, self.log = folder, folder / "log"
+        self.folder = folder
+        self.log = folder / "log"
         self.environment = {**os.environ, "QNET_HOME": str(folder / "home"), **environment}
         self.environment.pop("DJANGO_SETTINGS_MODULE", None)
 
     def spawn(self, *command, **environment):
+        """Start any program in the site's environment, and return its process."""
         log = self.enter_context(self.log.open("a"))
         process = subprocess.Popen(
             list(map(str, command)),
@@ -94,29 +102,33 @@ class Site(ExitStack):
         return process
 
     def kill(self, process):
-        """With its children."""
+        """Kill a process that this site has started, together with its children."""
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
         process.wait()
         process.stdout.close()
 
     def kill_descendant(self, pid):
-        """A worker's process, whose id is in this site's own database."""
+        """Kill a child of one of the site's workers. Its id comes from the site's own database."""
         os.kill(pid, signal.SIGKILL)
 
     def start(self, *arguments, **environment):
+        """Start a qnet command, and return its process."""
         return self.spawn(sys.executable, "-m", "qnet", *arguments, **environment)
 
     def finish(self, process):
+        """Wait for a command, check that nothing has crashed, and return the JSON it printed."""
         out, _ = process.communicate(timeout=240)
         assert out, self.log.read_text()
         assert "Traceback" not in self.log.read_text(), self.log.read_text()
         return json.loads(out)
 
     def run(self, *arguments):
+        """Run a qnet command to its end, and return the JSON it printed."""
         return self.finish(self.start(*arguments))
 
     def rows(self, query):
+        """Run an SQL query on the site's database."""
         url = self.environment.get("DATABASE_URL")
         path = self.folder / "home" / "qnet.sqlite3"
         with closing(
@@ -125,9 +137,12 @@ class Site(ExitStack):
             return database.execute(query).fetchall()
 
     def value(self, query):
+        """Return the single value that an SQL query selects."""
         return self.rows(query)[0][0]
 
     def until(self, query):
+        """Wait until an SQL query selects a true value, and return it."""
+
         def look():
             with suppress(sqlite3.OperationalError, psycopg.errors.UndefinedTable):
                 return self.value(query)

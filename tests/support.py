@@ -24,18 +24,22 @@ SHARED = ROOT.parent / "shared"
 
 
 def shared(path):
+    """Return the path of a public data file in ../shared. Skip the test if it is absent."""
     if not (SHARED / path).exists():
         pytest.skip(f"the public data at ../shared/{path} is not here")
     return SHARED / path
 
 
 def unavailable(reason):
-    """Skip for a user, fail in CI."""
+    """Skip a test that lacks a program or server. In CI, which must have them all, fail it."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 def outside_faults(scenario, result):
-    """What shared/check_plan.py finds. Both may be objects or documents."""
+    """List the faults that shared/check_plan.py, a checker independent of qnet, finds in a plan.
+
+    The scenario and the result may each be an object or its JSON document.
+    """
     if isinstance(scenario, Scenario):
         scenario = scenario_document(scenario)
     if not isinstance(result, dict):
@@ -57,7 +61,7 @@ def figure_on(page, name):
 
 
 def line(*demands, km=100, transceivers=None, **settings):
-    """A - B - C - D, with demands such as ("A", "C", 50)."""
+    """The network A - B - C - D, with demands such as ("A", "C", 50) in Gbit/s."""
     nodes = tuple(Node(name, None, transceivers) for name in "ABCD")
     links = tuple(Link(a, b, km) for a, b in ("AB", "BC", "CD"))
     return Scenario("line", nodes, links, tuple(Demand(*d) for d in demands), **settings)
@@ -77,20 +81,19 @@ def random_scenario(seed, nodes=4, demands=5, limits=True):
     """A connected network whose limits, if any, often bind and sometimes cannot be met."""
     rng = random.Random(seed)
     names = [f"n{i}" for i in range(nodes)]
-    pairs = {tuple(sorted((name, rng.choice(names[:i])))) for i, name in enumerate(names) if i}
-    pairs |= {pair for pair in combinations(sorted(names), 2) if rng.random() < 0.35}
-    wanted = rng.sample(list(permutations(names, 2)), demands)
-    usual = 2 * demands // nodes + 1
+    # Linking each node to an earlier one connects the network. Further links are added by chance.
+    linked = {tuple(sorted((name, rng.choice(names[:i])))) for i, name in enumerate(names) if i}
+    linked |= {pair for pair in combinations(sorted(names), 2) if rng.random() < 0.35}
+    demand_ends = rng.sample(list(permutations(names, 2)), demands)
+    tight = 2 * demands // nodes + 1
+    transceivers = [None, tight, tight + 1, tight + 2]
+    lengths_km = [100, 200, 300, 500, 700]
+    sizes_gbps = [10, 25, 33.4, 40, 50, 66.6, 75, 100, 130]
     return Scenario(
         f"random {seed}",
-        tuple(
-            Node(n, None, rng.choice([None, usual, usual + 1, usual + 2]) if limits else None)
-            for n in names
-        ),
-        tuple(Link(a, b, rng.choice([100, 200, 300, 500, 700])) for a, b in sorted(pairs)),
-        tuple(
-            Demand(a, b, rng.choice([10, 25, 33.4, 40, 50, 66.6, 75, 100, 130])) for a, b in wanted
-        ),
+        tuple(Node(name, None, rng.choice(transceivers) if limits else None) for name in names),
+        tuple(Link(a, b, rng.choice(lengths_km)) for a, b in sorted(linked)),
+        tuple(Demand(a, b, rng.choice(sizes_gbps)) for a, b in demand_ends),
         max_circuits=rng.choice([None, 1, 2, 2, 3]) if limits else None,
     )
 
@@ -104,25 +107,32 @@ def brute_force(problem):
 
 
 def all_bits(size):
+    """Every string of this many bits, one per row. Row k is k in binary, lowest bit first."""
     return (np.arange(2**size)[:, None] >> np.arange(size) & 1).astype(np.uint8)
 
 
 def ground_state(qubo):
-    """One row of bits: by enumeration, or by HiGHS on the products' linearisation."""
+    """The bits of lowest energy, as an array of one row.
+
+    A small QUBO is enumerated. A larger one becomes an integer program for HiGHS, in which each
+    product of two bits is a variable of its own.
+    """
     if qubo.size <= 14:
         bits = all_bits(qubo.size)
         return bits[[qubo.energies(bits).argmin()]]
-    size, (a, b), j = qubo.size, qubo.structure.pairs.T, qubo.couplings
-    unit = sparse.eye_array(size + len(j), format="csr")
-    rows = sparse.vstack(
-        [unit[size:] - unit[a], unit[size:] - unit[b], unit[a] + unit[b] - unit[size:]]
-    )
+    bit_count = qubo.size
+    product_count = len(qubo.couplings)
+    variables = sparse.eye_array(bit_count + product_count, format="csr")
+    products = variables[bit_count:]
+    left, right = (variables[column] for column in qubo.structure.pairs.T)
+    # A product is at most each of its bits, and at least their sum less 1.
+    rows = sparse.vstack([products - left, products - right, left + right - products])
     found = milp(
-        np.append(qubo.triangular.diagonal(), j),
-        constraints=LinearConstraint(rows, ub=np.repeat([0, 0, 1], len(j))),
-        integrality=np.repeat([1, 0], [size, len(j)]),
+        np.append(qubo.triangular.diagonal(), qubo.couplings),
+        constraints=LinearConstraint(rows, ub=np.repeat([0, 0, 1], product_count)),
+        integrality=np.repeat([1, 0], [bit_count, product_count]),
         bounds=(0, 1),
         options={"mip_rel_gap": 0, "time_limit": 20},
     )
     assert found.status == 0
-    return found.x[None, :size].round().astype(np.uint8)
+    return found.x[None, :bit_count].round().astype(np.uint8)

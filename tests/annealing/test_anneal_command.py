@@ -1,3 +1,5 @@
+"""`qnet anneal` on the paper's three nodes, and what it stores."""
+
 import pytest
 from django.db.models import Sum
 
@@ -12,23 +14,29 @@ PUBLISHED = ("--encoding", "published", "--accuracy", 1, "--penalty", 4)
 
 @pytest.fixture
 def triangle(write):
+    """The file of a three-node scenario whose optimum is 7."""
     return write(scenario_document(heavy_triangle()))
+
+
+def reads_in(samples):
+    return samples.aggregate(reads=Sum("occurrences"))["reads"]
 
 
 def test_logical_annealing_finds_the_optimum_and_stores_every_read(qnet, triangle, client):
     run = qnet("anneal", triangle, *PUBLISHED, "--sampler", "sa", "--json")
-    plan, experiment = run.json, run.json["experiment"]
-    assert (run.status, plan["status"], plan["cost"], experiment["model_cost"]) == (
-        0,
-        "optimal",
-        7,
-        7,
-    )
-    assert (experiment["quantum"], experiment["logical_qubits"]) == (False, 66)
-    assert Sample.objects.aggregate(n=Sum("occurrences"))["n"] == experiment["reads"] == 1000
-    feasible = Sample.objects.filter(feasible=True).aggregate(n=Sum("occurrences"))["n"]
-    assert feasible == experiment["feasible_reads"] > 300
-    assert outside_faults(heavy_triangle(), plan) == []
+    assert run.status == 0
+    assert run.json["status"] == "optimal"
+    assert run.json["cost"] == 7
+
+    experiment = run.json["experiment"]
+    assert experiment["model_cost"] == 7
+    assert experiment["quantum"] is False
+    assert experiment["logical_qubits"] == 66
+    assert experiment["reads"] == 1000
+    assert experiment["feasible_reads"] > 300
+    assert reads_in(Sample.objects.all()) == experiment["reads"]
+    assert reads_in(Sample.objects.filter(feasible=True)) == experiment["feasible_reads"]
+    assert outside_faults(heavy_triangle(), run.json) == []
 
 
 def test_the_embedded_published_qubo_gives_almost_nothing_and_says_what_to_try(qnet, triangle):
@@ -36,9 +44,11 @@ def test_the_embedded_published_qubo_gives_almost_nothing_and_says_what_to_try(q
     assert run.status == 1
     assert "classical emulator" in run.err
     assert "--sampler sa" in run.out
-    row = Submission.objects.get()
-    assert (row.reads, row.feasible_reads, row.quantum) == (100, 0, False)
-    assert row.embedding.physical_qubits > 66
+    submission = Submission.objects.get()
+    assert submission.reads == 100
+    assert submission.feasible_reads == 0
+    assert submission.quantum is False
+    assert submission.embedding.physical_qubits > 66
 
 
 def test_the_same_command_twice_stores_one_submission(qnet):
@@ -61,7 +71,8 @@ def test_a_failure_while_storing_leaves_no_submission(qnet, monkeypatch):
 def test_an_infeasible_scenario_is_reported_as_such(qnet, write):
     path = write(scenario_document(line(("A", "B", 250), transceivers=2)))
     run = qnet("anneal", path, "--sampler", "sa", "--reads", 10, "--json")
-    assert (run.status, run.json["status"]) == (1, "infeasible")
+    assert run.status == 1
+    assert run.json["status"] == "infeasible"
     assert "A is short of transceivers" in run.json["reasons"][0]
 
 
@@ -77,4 +88,6 @@ def test_an_infeasible_scenario_is_reported_as_such(qnet, write):
 )
 def test_a_bad_option_stores_nothing(qnet, option, value, cause):
     run = qnet("anneal", "grid:3", option, value)
-    assert (run.status, cause in run.err, Submission.objects.count()) == (2, True, 0)
+    assert run.status == 2
+    assert cause in run.err
+    assert not Submission.objects.exists()

@@ -1,3 +1,5 @@
+"""FastAnnealingSampler, against exact distributions and Ocean's annealer."""
+
 import dimod
 import numpy as np
 import pytest
@@ -9,9 +11,14 @@ from annealing.core.samplers.kernel import LANES
 from tests.support import all_bits
 
 
-def draw(bqm, beta, reads, seed=1, **options):
+def draw_at_fixed_beta(bqm, beta, reads, seed=1, **options):
     options = {"num_sweeps": 300, "beta_range": (beta, beta), "seed": seed} | options
     return FastAnnealingSampler().sample(bqm, num_reads=reads, **options).record.sample
+
+
+def state_numbers(reads):
+    """Each read as a binary number, which is its row in `all_bits`."""
+    return (reads > 0) @ (1 << np.arange(reads.shape[1]))
 
 
 @pytest.mark.parametrize(
@@ -26,39 +33,37 @@ def draw(bqm, beta, reads, seed=1, **options):
     ids=["glass", "binary", "ties", "ring", "free"],
 )
 def test_at_a_fixed_temperature_samples_follow_boltzmann(bqm, beta):
-    states = all_bits(5).astype(np.int8)
-    weights = np.exp(
-        -beta
-        * bqm.energies((2 * states - 1 if bqm.vartype is dimod.SPIN else states, bqm.variables))
-    )
-    seen = np.bincount((draw(bqm, beta, 200_000) > 0) @ (1 << np.arange(5)), minlength=32)
-    assert stats.chisquare(seen, seen.sum() * weights / weights.sum()).pvalue > 0.001
+    bits = all_bits(5).astype(np.int8)
+    states = 2 * bits - 1 if bqm.vartype is dimod.SPIN else bits
+    weights = np.exp(-beta * bqm.energies((states, bqm.variables)))
+    seen = np.bincount(state_numbers(draw_at_fixed_beta(bqm, beta, 200_000)), minlength=32)
+    expected = seen.sum() * weights / weights.sum()
+    assert stats.chisquare(seen, expected).pvalue > 0.001
 
 
 @pytest.mark.parametrize("lag", [1, 2, 8, LANES - 1, LANES, 2 * LANES])
 def test_reads_from_one_start_are_uncorrelated_across_lanes_and_blocks(lag):
     bqm = dimod.generators.uniform(3, "SPIN", low=-1, high=1, seed=4)
-    states = (
-        draw(bqm, 0.5, 60_000, initial_state=dict.fromkeys(range(3), 1), num_sweeps=20) > 0
-    ) @ [1, 2, 4]
-    table = np.bincount(8 * states[lag:] + states[:-lag], minlength=64).reshape(8, 8)
-    assert stats.chi2_contingency(table).pvalue > 0.001
+    all_up = dict.fromkeys(range(3), 1)
+    reads = draw_at_fixed_beta(bqm, 0.5, 60_000, initial_state=all_up, num_sweeps=20)
+    states = state_numbers(reads)
+    pair_counts = np.bincount(8 * states[lag:] + states[:-lag], minlength=64).reshape(8, 8)
+    assert stats.chi2_contingency(pair_counts).pvalue > 0.001
 
 
 def test_a_seed_gives_the_same_samples_on_any_number_of_threads():
     bqm = dimod.generators.ran_r(3, 30, seed=1)
-    one, *others = (draw(bqm, 0.1, 333, num_threads=n) for n in (1, 2, 7))
-    assert all((one == other).all() for other in others)
-    assert len(np.unique(one, axis=0)) > 300
+    on_one_thread = draw_at_fixed_beta(bqm, 0.1, 333, num_threads=1)
+    assert len(np.unique(on_one_thread, axis=0)) > 300
+    for threads in (2, 7):
+        assert (draw_at_fixed_beta(bqm, 0.1, 333, num_threads=threads) == on_one_thread).all()
 
 
-def test_it_anneals_as_deeply_as_oceans_sampler():
+def test_the_kernel_reaches_energies_as_low_as_oceans_sampler():
     bqm = dimod.generators.ran_r(7, 80, seed=1)
     options = {"num_reads": 300, "num_sweeps": 100, "beta_range": (0.005, 0.5), "seed": 1}
-    ours, theirs = (
-        s.sample(bqm, **options).record.energy
-        for s in (FastAnnealingSampler(), SimulatedAnnealingSampler())
-    )
+    ours = FastAnnealingSampler().sample(bqm, **options).record.energy
+    theirs = SimulatedAnnealingSampler().sample(bqm, **options).record.energy
     assert stats.ttest_ind(ours, theirs, alternative="greater").pvalue > 0.001
 
 

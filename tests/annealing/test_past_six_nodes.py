@@ -15,22 +15,22 @@ from networks.core.reading import read_scenario
 from tests.support import brute_force, heavy_triangle, line, outside_faults, random_scenario, shared
 
 pytestmark = pytest.mark.django_db
+POLSKA = ("topohub:sndlib/polska", "--mirror", "--mean", 30)
+QUICKLY = ("--rounds", 5, "--embedding-timeout", 5, "--json")
 
 
 def test_sixteen_nodes_by_default_give_raw_samples_that_beat_the_control(qnet):
+    def mean_cost(reads_by_cost):
+        return sum(int(cost) * reads for cost, reads in reads_by_cost.items()) / 1000
+
     run = qnet("anneal", "grid:16", "--json")
     experiment = run.json["experiment"]
     assert "compact encoding at a = 1, automatic penalty, with repair" in run.err
     assert experiment["feasible_reads"] > 100
-    assert (
-        experiment["reference_cost"] <= experiment["model_cost"] <= experiment["reference_cost"] + 3
-    )
-    row = Submission.objects.get()
-    ours, control = (
-        sum(int(c) * n for c, n in by.items()) / 1000
-        for by in (row.repaired_by_cost, row.random_repaired_by_cost)
-    )
-    assert ours < control - 2
+    assert 0 <= experiment["model_cost"] - experiment["reference_cost"] <= 3
+    submission = Submission.objects.get()
+    control = mean_cost(submission.random_repaired_by_cost)
+    assert mean_cost(submission.repaired_by_cost) < control - 2
     assert outside_faults(grid(16), run.json) == []
 
 
@@ -43,59 +43,39 @@ def test_a_qubo_without_bits_says_that_the_sampler_did_nothing(qnet, write, clie
     assert "no bits" in run.err
     assert "reads feasible" not in run.err
     client.force_login(admin_user)
-    row = Submission.objects.get()
-    urls = [one.get_absolute_url() for one in (row, row.qubo, row.embedding, row.samples.get())]
-    assert {
-        client.get(url).status_code for url in [*urls, f"/api/v1/submissions/{row.pk}/sampleset/"]
-    } == {200}
+    submission = Submission.objects.get()
+    for row in (submission, submission.qubo, submission.embedding, submission.samples.get()):
+        assert client.get(row.get_absolute_url()).status_code == 200, row
+    assert client.get(f"/api/v1/submissions/{submission.pk}/sampleset/").status_code == 200
 
 
 @pytest.mark.slow
-def test_limits_that_bind_come_back(qnet, write):
-    again = 0
+def test_limits_that_samples_break_are_added_until_the_optimum_is_found(qnet, write):
+    options = ("--sampler", "sa", "--accuracy", 2, "--reads", 200, "--json")
+    sampled_again = 0
     for seed in range(40):
-        scenario = random_scenario(seed, 4, 6)
-        run = qnet(
-            "anneal",
-            write(scenario_document(scenario)),
-            "--sampler",
-            "sa",
-            "--accuracy",
-            2,
-            "--reads",
-            200,
-            "--json",
-        )
-        assert run.json["experiment"]["model_cost"] == brute_force(build_problem(scenario, 2)), seed
-        again += "sampling again" in run.err
-    assert again
+        scenario = random_scenario(seed, nodes=4, demands=6)
+        run = qnet("anneal", write(scenario_document(scenario)), *options)
+        optimum = brute_force(build_problem(scenario, accuracy=2))
+        assert run.json["experiment"]["model_cost"] == optimum, seed
+        sampled_again += "sampling again" in run.err
+    assert sampled_again > 0
 
 
-def test_repair_is_apart_from_the_raw_result(qnet):
-    options = (
-        "anneal",
-        "grid:4",
-        "--encoding",
-        "published",
-        "--sampler",
-        "random",
-        "--reads",
-        50,
-        "--json",
-    )
-    raw, repaired = qnet(*options), qnet(*options, "--repair")
-    assert (raw.status, repaired.status, repaired.json["experiment"]["best_raw_cost"]) == (
-        1,
-        0,
-        None,
-    )
-    assert outside_faults(grid(4), repaired.json) == []
-    row = Submission.objects.get()
-    assert (
-        min(filter(None, row.samples.values_list("repaired_cost", flat=True)))
-        == row.best_repaired_cost
-    )
+def test_repair_gives_a_plan_without_changing_the_raw_result(qnet):
+    options = ("--encoding", "published", "--sampler", "random", "--reads", 50, "--json")
+    raw = qnet("anneal", "grid:4", *options)
+    assert raw.status == 1
     assert "not proven to hold the capacity rows" in raw.err
+
+    repaired = qnet("anneal", "grid:4", *options, "--repair")
+    assert repaired.status == 0
+    assert repaired.json["experiment"]["best_raw_cost"] is None
+    assert outside_faults(grid(4), repaired.json) == []
+
+    submission = Submission.objects.get()
+    repaired_costs = submission.samples.values_list("repaired_cost", flat=True)
+    assert min(filter(None, repaired_costs)) == submission.best_repaired_cost
 
 
 def test_repair_keeps_valid_choices_and_knows_what_fits():
@@ -105,58 +85,61 @@ def test_repair_keeps_valid_choices_and_knows_what_fits():
 
 
 def checked_repairs(seed):
-    """Repairs random selections of routes, and gives which of them then fit."""
-    problem = build_problem(random_scenario(seed, 5, 7), 3)
-    selected = np.random.default_rng(seed).random((30, problem.candidates.routes)) < 0.3
-    mended = repair(problem, selected)
-    for choice, cost, fits in zip(*mended, strict=True):
+    """Repair random selections of routes, check each result, and return which fit the limits."""
+    problem = build_problem(random_scenario(seed, nodes=5, demands=7), accuracy=3)
+    routes = problem.candidates.routes
+    selected = np.random.default_rng(seed).random((30, routes)) < 0.3
+    repaired = repair(problem, selected)
+    for choice, cost, fits in zip(repaired.choices, repaired.cost, repaired.fits, strict=True):
         assert (problem.candidates.route_demand[choice] == range(7)).all()
-        assert (cost, fits) == (
-            problem.circuits(choice).sum(),
-            problem.fits(problem.circuits(choice)),
-        )
-        assert (
-            not fits
-            or (
-                repair(problem, np.isin(range(selected.shape[1]), choice)[None]).choices == choice
-            ).all()
-        )
-    return mended.fits
+        circuits = problem.circuits(choice)
+        assert cost == circuits.sum()
+        assert fits == problem.fits(circuits)
+        if fits:
+            valid_selection = np.isin(range(routes), choice)[None]
+            assert (repair(problem, valid_selection).choices == choice).all()
+    return repaired.fits
 
 
-def test_what_does_not_fit_is_refused_with_what_would(qnet):
+def test_a_qubo_that_does_not_fit_is_refused_with_options_that_would_fit(qnet):
     run = qnet("anneal", "grid:16", "--accuracy", 5, "--json")
-    assert (run.status, run.json["status"], Submission.objects.count()) == (1, "unknown", 0)
+    assert run.status == 1
+    assert run.json["status"] == "unknown"
+    assert not Submission.objects.exists()
     assert "--accuracy 1, or --decompose" in run.err
 
 
 def test_a_decomposition_improves_within_the_limits_and_stores_its_rounds(qnet):
-    run = qnet(
-        "anneal", "grid:8", "--decompose", "--rounds", 60, "--embedding-timeout", 2, "--json"
-    )
-    row = Decomposition.objects.get()
-    costs = list(row.rounds.order_by("number").values_list("cost", flat=True))
-    assert (len(costs), min(costs), outside_faults(grid(8), run.json)) == (60, run.json["cost"], [])
-    assert run.json["cost"] < row.start_cost
+    options = ("--decompose", "--rounds", 60, "--embedding-timeout", 2, "--json")
+    plan = qnet("anneal", "grid:8", *options).json
+    decomposition = Decomposition.objects.get()
+    costs = list(decomposition.rounds.values_list("cost", flat=True))
+    assert len(costs) == 60
+    assert plan["cost"] == min(costs)
+    assert plan["cost"] < decomposition.start_cost
+    assert outside_faults(grid(8), plan) == []
 
 
 def test_the_control_of_a_decomposition_is_the_same_loop_on_random_bits(qnet):
+    coins = np.random.default_rng(1)
+
+    def guess(qubo, _):
+        return coins.integers(0, 2, (16, qubo.size), np.uint8)
+
+    decomposer = Decomposer(build_problem(grid(8)), seed=1)
+    guessed_costs = [one.cost for one in decomposer.rounds(guess, 40)]
+
     qnet("anneal", "grid:8", "--decompose", "--rounds", 40, "--sampler", "sa", "--reads", 16)
-    loop, coins = Decomposer(build_problem(grid(8)), seed=1), np.random.default_rng(1)
-    guessed = loop.rounds(lambda qubo, _: coins.integers(0, 2, (16, qubo.size), np.uint8), 40)
-    expected = [one.cost for one in guessed]
-    row = Decomposition.objects.get()
-    rounds = list(row.rounds.order_by("number"))
-    assert [one.control_cost for one in rounds] == expected
-    assert [one.cost for one in rounds] != expected
-    assert row.control_cost == min(expected) < row.start_cost
-
-
-QUICKLY = ("--rounds", 5, "--embedding-timeout", 5, "--json")
+    decomposition = Decomposition.objects.get()
+    rounds = list(decomposition.rounds.order_by("number"))
+    assert [one.control_cost for one in rounds] == guessed_costs
+    assert [one.cost for one in rounds] != guessed_costs
+    assert decomposition.control_cost == min(guessed_costs)
+    assert decomposition.control_cost < decomposition.start_cost
 
 
 def test_a_network_that_does_not_fit_goes_on_by_decomposition(qnet):
-    run = qnet("anneal", "topohub:sndlib/polska", "--mirror", "--mean", 30, *QUICKLY)
+    run = qnet("anneal", *POLSKA, *QUICKLY)
     assert run.status == 0
     assert "does not fit" in run.err
     assert "Going on by decomposition" in run.err
@@ -178,7 +161,7 @@ def test_plain_anneal_gives_a_verified_plan_for_real_networks(qnet, name):
     "chosen", [("--encoding", "compact"), ("--accuracy", 1), ("--penalty", "auto")]
 )
 def test_a_qubo_that_was_chosen_is_not_replaced_by_decomposition(qnet, chosen):
-    run = qnet("anneal", "topohub:sndlib/polska", "--mirror", "--mean", 30, *chosen, *QUICKLY)
+    run = qnet("anneal", *POLSKA, *chosen, *QUICKLY)
     assert run.status == 1
     assert not Decomposition.objects.exists()
 
@@ -199,23 +182,17 @@ def test_a_dry_run_estimates_the_decomposition_that_would_follow(qnet, dwave):
 
 
 def test_a_decomposition_stops_at_the_qpu_budget_and_never_pays_a_round_twice(qnet, dwave):
-    options = (
-        "anneal",
-        "grid:4",
-        "--decompose",
-        "--sampler",
-        "qpu",
-        "--reads",
-        5,
-        "--rounds",
-        6,
-        "--json",
-    )
-    assert qnet(*options, "--dry-run").json["qpu_problems"] == 6
-    short = qnet(*options, "--budget", 0.05)
-    assert (short.status, short.json["experiment"]["rounds"], "QPU budget" in short.err) == (
-        0,
-        3,
-        True,
-    )
-    assert (qnet(*options).json["experiment"]["rounds"], len(dwave.problems)) == (6, 6)
+    def decompose(*more):
+        options = ("--decompose", "--sampler", "qpu", "--reads", 5, "--rounds", 6, "--json")
+        return qnet("anneal", "grid:4", *options, *more)
+
+    assert decompose("--dry-run").json["qpu_problems"] == 6
+
+    stopped = decompose("--budget", 0.05)
+    assert stopped.status == 0
+    assert stopped.json["experiment"]["rounds"] == 3
+    assert "QPU budget" in stopped.err
+
+    resumed = decompose()
+    assert resumed.json["experiment"]["rounds"] == 6
+    assert len(dwave.problems) == 6

@@ -1,3 +1,5 @@
+"""Stored rows: equal content is one row, and nothing false or changed gets in."""
+
 from dataclasses import replace
 
 import pytest
@@ -25,7 +27,8 @@ def test_the_same_content_is_one_row_and_comes_back_whole():
     assert store_scenario(replace(grid(4), name="again")) == first
     assert Scenario.objects.get().core == grid(4)
     assert store_scenario(grid(4, seed=2)).topology == first.topology
-    assert (Topology.objects.count(), TrafficMatrix.objects.count()) == (1, 2)
+    assert Topology.objects.count() == 1
+    assert TrafficMatrix.objects.count() == 2
 
 
 def test_nested_parameters_store_everything_or_nothing():
@@ -34,15 +37,16 @@ def test_nested_parameters_store_everything_or_nothing():
     with pytest.raises(InputError, match="unknown node"):
         create(name="x", topology=network, traffic={"demands": [["A", "Z", 1]]})
     assert not Topology.objects.exists()
-    row, new = create(name="x", topology=network, traffic={"demands": [["A", "B", 1]]})
-    assert new
-    assert create(name="y", topology=network, traffic={"demands": [["A", "B", 1.0]]}) == (
-        row,
-        False,
-    )
+
+    first, created = create(name="x", topology=network, traffic={"demands": [["A", "B", 1]]})
+    assert created
+
+    second, created = create(name="y", topology=network, traffic={"demands": [["A", "B", 1.0]]})
+    assert not created
+    assert second == first
 
 
-def test_what_a_result_rests_on_cannot_change_or_go():
+def test_a_scenario_with_a_plan_can_be_annotated_but_not_changed_or_deleted():
     scenario = store_scenario(grid(3))
     store_plan(scenario, solve(grid(3)))
     stored = Scenario.objects.get()
@@ -58,7 +62,9 @@ def test_what_a_result_rests_on_cannot_change_or_go():
             change()
     with pytest.raises(ProtectedError):
         scenario.delete()
-    assert Scenario.objects.values_list("note", "reach_km").get() == ("looked at", 1000)
+    stored = Scenario.objects.get()
+    assert stored.note == "looked at"
+    assert stored.reach_km == 1000
 
 
 def test_deleting_a_user_deletes_no_data():
@@ -71,13 +77,13 @@ def test_deleting_a_user_deletes_no_data():
 def test_a_false_plan_is_refused_on_every_way_in():
     scenario = store_scenario(grid(3))
     good = store_plan(scenario, solve(grid(3)))
-    short = good.allocation | {"circuits": good.allocation["circuits"][1:]}
+    one_circuit_missing = good.allocation | {"circuits": good.allocation["circuits"][1:]}
     values = {
         "scenario": scenario,
         "solver": "x",
         "seconds": 0,
         "lower_bound": 0,
-        "allocation": short,
+        "allocation": one_circuit_missing,
     }
     for store in (
         lambda: Plan.objects.create(**values),
@@ -88,11 +94,13 @@ def test_a_false_plan_is_refused_on_every_way_in():
             store()
 
 
-def test_a_sample_cannot_claim_to_be_feasible():
-    qubo = store_qubo(store_scenario(grid(3)), Formulation("published", 1, 4))
+def test_a_sample_can_neither_be_made_feasible_nor_be_deleted():
+    qubo = store_qubo(store_scenario(grid(3)), Formulation("published", accuracy=1, penalty=4))
     submit(Request(qubo, Sampling("random", reads=5)), None)
     sample = Sample.objects.first()
-    sample.pk, sample.feasible, sample.broken = None, True, 0
+    sample.pk = None  # Saving it now makes a new row.
+    sample.feasible = True
+    sample.broken = 0
     with pytest.raises(ConsistencyError, match="not that of its bits"):
         Sample.objects.bulk_create([sample])
     with pytest.raises(ConsistencyError):

@@ -1,3 +1,5 @@
+"""The published candidate routes, against enumeration and known counts."""
+
 from itertools import combinations, pairwise, permutations
 
 import networkx as nx
@@ -19,8 +21,10 @@ def test_shortest_paths_are_the_first_of_all_simple_paths_sorted(seed):
     )
     fibres = Fibres(scenario)
     for a, b in permutations(graph, 2):
-        every = map(tuple, nx.all_simple_paths(graph, a, b))
-        ranked = sorted(every, key=lambda p: (nx.path_weight(graph, p, "km"), len(p), p))
+        paths = map(tuple, nx.all_simple_paths(graph, a, b))
+        ranked = sorted(
+            paths, key=lambda path: (nx.path_weight(graph, path, "km"), len(path), path)
+        )
         assert fibres.shortest(a, b, 5) == ranked[:5]
 
 
@@ -30,9 +34,12 @@ def test_patterns_run_hop_by_hop_then_by_fewest_circuits_and_earliest_cut(reach)
     links = tuple(Link(a, b, 100) for a, b in pairwise(names))
     fibres = Fibres(Scenario("chain", tuple(map(Node, names)), links, (), reach_km=reach))
     path = tuple(range(7))
-    cuts = [(0, *inner, 6) for n in range(6) for inner in combinations(range(1, 6), n)]
-    allowed = [c for c in cuts if all(100 * (b - a) <= reach for a, b in pairwise(c))]
-    expected = [[path[a : b + 1] for a, b in pairwise(c)] for c in [allowed[-1], *allowed[:-1]]]
+    # The nodes at which circuits end, for every pattern. Those with fewer circuits come first.
+    all_stops = [(0, *inner, 6) for n in range(6) for inner in combinations(range(1, 6), n)]
+    *others, hop_by_hop = [
+        stops for stops in all_stops if all(100 * (b - a) <= reach for a, b in pairwise(stops))
+    ]
+    expected = [[path[a : b + 1] for a, b in pairwise(stops)] for stops in [hop_by_hop, *others]]
     assert list(patterns(path, fibres)) == expected
 
 
@@ -61,7 +68,8 @@ def test_a_leaf_on_a_dense_network_has_its_one_path_found_without_trying_all():
 )
 def test_the_benchmark_scenarios_have_their_published_counts(name, routes, paths):
     found = published_candidates(read_scenario(shared(f"scenarios/{name}.json")))
-    assert (found.routes, len(found.circuit_paths)) == (routes, paths)
+    assert found.routes == routes
+    assert len(found.circuit_paths) == paths
 
 
 def test_a_demand_cut_off_by_the_reach_names_the_smallest_reach_that_works():

@@ -1,3 +1,5 @@
+"""The options that scale, mirror and generate demands."""
+
 import numpy as np
 import pytest
 
@@ -19,9 +21,8 @@ LINKS = "source,target,km\nA,B,100\nB,C,200\n"
     ],
 )
 def test_options_shape_the_demands_and_say_so(write, options, sizes, warning):
-    scenario = read_scenario(
-        write(LINKS), demands=write("A B 0.1\nA C 0.2\nB C 0.6\n", "d"), **options
-    )
+    demands = write("A B 0.1\nA C 0.2\nB C 0.6\n", "demands")
+    scenario = read_scenario(write(LINKS), demands=demands, **options)
     assert [demand.gbps for demand in scenario.demands] == sizes
     assert any(warning in text for text in scenario.warnings)
 
@@ -31,9 +32,14 @@ def test_generated_traffic_is_seeded_and_has_the_papers_mean(kind):
     def demands(**options):
         return read_scenario("topohub:gabriel/25/0", traffic=kind, **options).demands
 
-    assert demands(seed=2) == demands(seed=2) != demands(seed=3)
-    assert (len(demands()), len(demands(pairs=40))) == (600, 40)
-    assert np.mean([demand.gbps for demand in demands()]) == pytest.approx(75, rel=0.03)
+    seeded = demands(seed=2)
+    assert demands(seed=2) == seeded
+    assert demands(seed=3) != seeded
+
+    for_all_pairs = demands()
+    assert len(for_all_pairs) == 25 * 24
+    assert np.mean([demand.gbps for demand in for_all_pairs]) == pytest.approx(75, rel=0.03)
+    assert len(demands(pairs=40)) == 40
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+"""The files that qnet writes, read back by the programs that they are meant for."""
+
 import csv
 
 import dimod
@@ -14,38 +16,28 @@ from qubo.core.encode import encode
 @pytest.mark.parametrize("accuracy", [None, 1])
 def test_program_files_have_the_same_optimum_in_highs(qnet, tmp_path, kind, accuracy):
     path = tmp_path / f"model.{kind}"
-    assert (
-        qnet("export", "grid:5", "-o", path, *(["--accuracy", accuracy] if accuracy else [])).status
-        == 0
-    )
+    rounding = ("--accuracy", accuracy) if accuracy else ()
+    assert qnet("export", "grid:5", "-o", path, *rounding).status == 0
     solver = highspy.Highs()
     solver.readModel(str(path))
     solver.run()
-    assert solver.getObjectiveValue() == pytest.approx(
-        solve(grid(5), solver="highs", accuracy=accuracy).plan.cost
-    )
+    optimum = solve(grid(5), solver="highs", accuracy=accuracy).plan.cost
+    assert solver.getObjectiveValue() == pytest.approx(optimum)
 
 
 def test_the_bqm_file_loads_in_dimod(qnet, tmp_path):
-    qnet(
-        "export", "grid:3", "--format", "bqm", "--accuracy", 2, "--penalty", 8, "-o", tmp_path / "q"
-    )
-    with (tmp_path / "q").open("rb") as stream:
+    path = tmp_path / "model"
+    qnet("export", "grid:3", "--format", "bqm", "--accuracy", 2, "--penalty", 8, "-o", path)
+    with path.open("rb") as stream:
         loaded = dimod.BinaryQuadraticModel.from_file(stream)
-    assert loaded == encode(grid(3), Formulation("published", 2, 8)).qubo.to_bqm()
+    assert loaded == encode(grid(3), Formulation("published", accuracy=2, penalty=8)).qubo.to_bqm()
 
 
 def test_csv_tables_have_units_and_no_formulas(qnet, write, tmp_path):
-    links, demands = (
-        write("from,to,km\n=1+1,Köln,80\n"),
-        write("from,to,gbps\n=1+1,Köln,150\n", "d"),
-    )
-    assert (
-        qnet(
-            "solve", links, "--demands", demands, "--transceivers", 4, "--csv", tmp_path / "out"
-        ).status
-        == 0
-    )
+    links = write("from,to,km\n=1+1,Köln,80\n")
+    demands = write("from,to,gbps\n=1+1,Köln,150\n", "demands")
+    run = qnet("solve", links, "--demands", demands, "--transceivers", 4, "--csv", tmp_path / "out")
+    assert run.status == 0
 
     def table(name):
         with (tmp_path / "out" / f"{name}.csv").open(encoding="utf-8-sig") as stream:
@@ -72,4 +64,5 @@ def test_csv_tables_have_units_and_no_formulas(qnet, write, tmp_path):
 
 def test_an_output_that_cannot_be_written_is_named(qnet, tmp_path):
     run = qnet("export", "grid:3", "-o", tmp_path / "absent" / "x.json")
-    assert (run.status, "x.json: cannot be written" in run.err) == (2, True)
+    assert run.status == 2
+    assert "x.json: cannot be written" in run.err

@@ -65,10 +65,15 @@ GRAPHML = """<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
 <node id="0"><data key="d1">179.5</data><data key="d2">East</data></node>
 <node id="1"><data key="d1">-179.5</data><data key="d2">West</data></node>
 <edge source="0" target="1"/></graph></graphml>"""
-DEGREE_KM = 111.195
+DEGREE_KM = 111.195  # One degree along the equator.
 
 
-def gnpy(number=float):
+def gnpy_network(number=float):
+    """A GNPy network of two sites, with 50.5 km of fibre one way and 50 km back.
+
+    `number` converts its numbers, since GNPy's YANG form writes them as strings.
+    """
+
     def fibre(uid, length, unit="km", kind="Fiber"):
         return {
             "uid": uid,
@@ -97,7 +102,7 @@ def gnpy(number=float):
     return {"elements": elements, "connections": steps}
 
 
-def said(scenario, words):
+def warns_once(scenario, words):
     return sum(words in warning for warning in scenario.warnings) == 1
 
 
@@ -106,7 +111,7 @@ def test_sndlib_native_and_xml_agree_whatever_the_file_is_called(write):
     assert scenario == read_scenario(write(XML.encode("latin-1"), "b.csv"))
     assert scenario.links == (("Bö", "a1.at", DEGREE_KM),)
     assert scenario.demands == (("a1.at", "Bö", 0.195),)
-    assert said(scenario, "both directions")
+    assert warns_once(scenario, "both directions")
 
 
 @pytest.mark.parametrize(
@@ -118,34 +123,36 @@ def test_sndlib_native_and_xml_agree_whatever_the_file_is_called(write):
     ],
     ids=["beyond the poles", "whole numbers", "declared"],
 )
-def test_pixels_are_not_degrees_but_are_counted(write, qnet, pixels, km):
+def test_a_network_in_pixels_can_be_inspected_but_needs_a_scale_for_its_lengths(
+    write, qnet, pixels, km
+):
     path = write(pixels)
     with pytest.raises(InputError, match=r"pixels.*--km-per-unit"):
         read_scenario(path)
     facts = qnet("inspect", path, "--json").json
-    assert (facts["nodes"], facts["links"], facts["total_km"], "routes" in facts) == (
-        2,
-        1,
-        None,
-        False,
-    )
+    assert facts["nodes"] == 2
+    assert facts["links"] == 1
+    assert facts["total_km"] is None
+    assert "routes" not in facts
     assert read_scenario(path, km_per_unit=2).links[0].km == km
 
 
-def test_topohubs_lengths_on_pixels_are_dropped_and_those_on_a_plane_kept():
+def test_topohubs_lengths_from_pixels_are_dropped():
     with pytest.raises(InputError, match="pixels"):
         read_scenario("topohub:sndlib/atlanta")
-    assert (
-        max(link.km for link in read_scenario("topohub:sndlib/atlanta", km_per_unit=1).links) < 400
-    )
+    scaled = read_scenario("topohub:sndlib/atlanta", km_per_unit=1)
+    assert max(link.km for link in scaled.links) < 400
+
+
+def test_topohubs_positions_on_a_plane_are_kept_as_km():
     assert read_scenario("topohub:gabriel/25/0").coordinates == "xy_km"
 
 
-def test_degrees_and_minutes_are_pointed_out(write):
+def test_positions_that_look_like_degrees_and_minutes_get_a_warning(write):
+    # No fraction reaches .60, as if the digits after the point were minutes.
     nodes = "".join(f"n{i} ( {i}.{5 * i + 3:02} 50.{5 * i + 1:02} )\n" for i in range(10))
-    assert said(
-        read_scenario(write(f"NODES (\n{nodes})\nLINKS (\nl ( n0 n1 )\n)")), "degrees.minutes"
-    )
+    scenario = read_scenario(write(f"NODES (\n{nodes})\nLINKS (\nl ( n0 n1 )\n)"))
+    assert warns_once(scenario, "degrees.minutes")
 
 
 def test_an_empty_dynamic_matrix_is_no_network_and_no_demands(write):
@@ -156,7 +163,7 @@ def test_an_empty_dynamic_matrix_is_no_network_and_no_demands(write):
         read_scenario(write(NATIVE), demands=empty)
 
 
-def test_the_zoos_oddities_are_each_said_once(write):
+def test_each_oddity_of_a_zoo_file_gets_one_warning(write):
     scenario = read_scenario(write(GML), traffic="gravity")
     assert scenario.links == (
         ("AT&T Köln", "Troy (1)", 0),
@@ -172,7 +179,7 @@ def test_the_zoos_oddities_are_each_said_once(write):
         "0 km",
         "outside",
     ):
-        assert said(scenario, words), words
+        assert warns_once(scenario, words), words
     assert {demand.source for demand in scenario.demands} == {"AT&T Köln", "Troy (0)", "Troy (1)"}
 
 
@@ -196,33 +203,37 @@ def test_what_networkx_writes_is_read_in_all_three_formats(write):
         "\n".join(nx.generate_graphml(graph)),
         nx.node_link_data(graph, edges="links"),
     )
-    assert {read_scenario(write(text)).links for text in texts} == {(("Köln", "Ulm", 12.5),)}
+    for text in texts:
+        assert read_scenario(write(text)).links == (("Köln", "Ulm", 12.5),)
 
 
 def test_gnpy_chains_are_added_up_and_services_find_their_sites(write):
-    def request(source, target, bits, both):
-        size = {"te-bandwidth": {"path_bandwidth": bits}}
+    def request(bits_per_second, bidirectional):
         return {
-            "source": source,
-            "destination": target,
-            "bidirectional": both,
-            "path-constraints": size,
+            "source": "trx Malmö",
+            "destination": "box 7",
+            "bidirectional": bidirectional,
+            "path-constraints": {"te-bandwidth": {"path_bandwidth": bits_per_second}},
         }
 
-    services = {
-        "path-request": [
-            request("trx Malmö", "box 7", 1e11, True),
-            request("trx Malmö", "box 7", 6e10, False),
-        ]
-    }
-    scenario = read_scenario(write(gnpy()), demands=write(services, "services"))
+    requests = [request(1e11, bidirectional=True), request(6e10, bidirectional=False)]
+    services = write({"path-request": requests}, "services")
+    scenario = read_scenario(write(gnpy_network()), demands=services)
     assert scenario.links == (("Lund", "Malmö", 50.5),)
     assert scenario.demands == (("Lund", "Malmö", 100), ("Malmö", "Lund", 160))
-    assert said(scenario, "the longer counts")
+    assert warns_once(scenario, "the longer counts")
     assert {node.transceivers for node in scenario.nodes} == {None}
-    assert (
-        read_scenario(write({"gnpy-network-topology:topology": gnpy(str)})).links == scenario.links
-    )
+
+
+def test_gnpys_yang_form_gives_the_same_links(write):
+    yang = {"gnpy-network-topology:topology": gnpy_network(number=str)}
+    assert read_scenario(write(yang)).links == (("Lund", "Malmö", 50.5),)
+
+
+def gnpy_network_with_a_loop():
+    network = gnpy_network()
+    network["connections"].append({"from_node": "splice", "to_node": "amp"})
+    return network
 
 
 @pytest.mark.parametrize(
@@ -244,12 +255,8 @@ def test_gnpy_chains_are_added_up_and_services_find_their_sites(write):
         (GML[:-1], "line 1: the list 'graph' is never closed"),
         (GML.replace("target 3 ]", "target 8 ]"), "line 11: unknown node '8'"),
         ("graph [" + "a [" * 50, "nested deeper"),
-        ({"elements": gnpy()["elements"][2:]}, "no Roadm"),
-        (
-            gnpy()
-            | {"connections": [*gnpy()["connections"], {"from_node": "splice", "to_node": "amp"}]},
-            "forks or joins",
-        ),
+        ({"elements": gnpy_network()["elements"][2:]}, "no Roadm"),
+        (gnpy_network_with_a_loop(), "forks or joins"),
     ],
     ids=range(15),
 )
@@ -258,12 +265,12 @@ def test_a_broken_file_is_refused_with_its_place(write, content, message):
         read_scenario(write(content))
 
 
-SAMPLES = [
+VALID_FILES = [
     NATIVE,
     XML,
     GML,
     GRAPHML,
-    json.dumps(gnpy()),
+    json.dumps(gnpy_network()),
     "from;to;km\nA;B;1,5\nB;C;2\n",
     ",A,B\nA,0,1\nB,1,0\n",
 ]
@@ -288,16 +295,20 @@ SCRAPS = [
 ]
 
 
-@pytest.mark.parametrize("sample", SAMPLES, ids=range(len(SAMPLES)))
-def test_each_sample_is_read_while_it_is_undamaged(sample):
-    assert read_scenario(Upload("x", sample.encode())).links
+@pytest.mark.parametrize("text", VALID_FILES, ids=range(len(VALID_FILES)))
+def test_each_file_is_read_while_it_is_undamaged(text):
+    assert read_scenario(Upload("x", text.encode())).links
 
 
 @settings(max_examples=1500)
-@given(st.sampled_from(SAMPLES), st.integers(0, 10**6), st.integers(0, 12), st.sampled_from(SCRAPS))
-def test_a_damaged_file_is_read_or_refused_but_never_crashes(sample, at, length, scrap):
-    at %= len(sample)
+@given(
+    text=st.sampled_from(VALID_FILES),
+    start=st.integers(0, 10**6),
+    length=st.integers(0, 12),
+    scrap=st.sampled_from(SCRAPS),
+)
+def test_a_damaged_file_is_read_or_refused_but_never_crashes(text, start, length, scrap):
+    start %= len(text)
+    damaged = text[:start] + scrap + text[start + length :]
     with suppress(InputError):
-        assert read_scenario(
-            Upload("x", (sample[:at] + scrap + sample[at + length :]).encode())
-        ).links
+        assert read_scenario(Upload("x", damaged.encode())).links

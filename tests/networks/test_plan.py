@@ -1,3 +1,5 @@
+"""The exact check of a plan against its scenario."""
+
 from dataclasses import replace
 
 import pytest
@@ -6,8 +8,11 @@ from networks.core.plan import Circuit, Plan, Route, faults
 from tests.support import line
 
 SCENARIO = line(("A", "C", 60), ("B", "C", 40), km=400, transceivers=2, max_circuits=1)
-AB, BC = ("A", "B"), ("B", "C")
-GOOD = Plan((Circuit(AB, 1), Circuit(BC, 1)), (Route("A", "C", (AB, BC)), Route("B", "C", (BC,))))
+AB = ("A", "B")
+BC = ("B", "C")
+A_TO_C = Route("A", "C", (AB, BC))
+B_TO_C = Route("B", "C", (BC,))
+GOOD = Plan(circuits=(Circuit(AB, 1), Circuit(BC, 1)), routes=(A_TO_C, B_TO_C))
 
 
 def test_a_full_circuit_is_no_fault():
@@ -23,10 +28,10 @@ def test_a_full_circuit_is_no_fault():
         ({"circuits": (*GOOD.circuits, Circuit(("A", "D"), 1))}, "A → D leaves the fibres"),
         ({"circuits": (*GOOD.circuits, Circuit(tuple("ABCD"), 1))}, "beyond the reach"),
         ({"circuits": (*GOOD.circuits, Circuit(("C", "D"), -1))}, "has the count -1"),
-        ({"routes": GOOD.routes[:1]}, "demand B → C has no route"),
-        ({"routes": GOOD.routes + GOOD.routes[1:]}, "route B → C is one too many"),
-        ({"routes": (Route("A", "C", (BC,)), GOOD.routes[1])}, "A → C does not join its ends"),
-        ({"routes": (Route("A", "C", (("A",),)), GOOD.routes[1])}, "fewer than two nodes"),
+        ({"routes": (A_TO_C,)}, "demand B → C has no route"),
+        ({"routes": (A_TO_C, B_TO_C, B_TO_C)}, "route B → C is one too many"),
+        ({"routes": (Route("A", "C", (BC,)), B_TO_C)}, "A → C does not join its ends"),
+        ({"routes": (Route("A", "C", (("A",),)), B_TO_C)}, "fewer than two nodes"),
     ],
 )
 def test_each_kind_of_fault_is_found(change, fault):

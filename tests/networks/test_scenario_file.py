@@ -1,3 +1,5 @@
+"""qnet's own scenario file: its round trip, and the message for each mistake in it."""
+
 import copy
 import json
 
@@ -20,6 +22,7 @@ CLEAN = {
 
 
 def changed(*path, to):
+    """A copy of CLEAN, in which the value at this path of keys is set to `to`."""
     document = inner = copy.deepcopy(CLEAN)
     for key in path[:-1]:
         inner = inner[key]
@@ -73,7 +76,8 @@ def changed(*path, to):
 )
 def test_bad_input_is_named_with_its_place_and_exits_with_2(qnet, write, content, message):
     run = qnet("solve", write(content, "demo.json"), "--json")
-    assert (run.status, run.out) == (2, "")
+    assert run.status == 2
+    assert run.out == ""
     assert message in run.err
     assert "demo" in run.err
 
@@ -91,13 +95,15 @@ def test_bad_input_is_named_with_its_place_and_exits_with_2(qnet, write, content
 )
 def test_a_network_that_is_not_there_is_named(qnet, network, message):
     run = qnet("inspect", network)
-    assert (run.status, message in run.err) == (2, True)
+    assert run.status == 2
+    assert message in run.err
 
 
 def test_a_scenario_survives_a_round_trip_with_its_warnings(qnet, tmp_path):
     for network in ("grid:5", "topohub:sndlib/polska"):
         assert qnet("export", network, "-o", tmp_path / "out.json").status == 0
-        before, after = read_scenario(network), read_scenario(tmp_path / "out.json")
+        before = read_scenario(network)
+        after = read_scenario(tmp_path / "out.json")
         assert after == before
         assert after.name == before.name
         assert after.warnings == before.warnings
@@ -120,8 +126,6 @@ def test_any_usual_encoding_gives_the_same_scenario(write, charset):
 
 def test_topohub_says_which_unit_it_assumed(qnet):
     run = qnet("solve", "topohub:sndlib/nobel-germany", "--time-limit", 0.1)
-    assert (run.status, "verified plan" in run.out, "Gbit/s is assumed" in run.err) == (
-        0,
-        True,
-        True,
-    )
+    assert run.status == 0
+    assert "verified plan" in run.out
+    assert "Gbit/s is assumed" in run.err

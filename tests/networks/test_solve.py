@@ -1,3 +1,5 @@
+"""The classical solvers, against brute force, proven optima and an independent checker."""
+
 import json
 
 import pytest
@@ -13,15 +15,18 @@ SOLVERS = ["auto", "search", "highs"]
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_every_solver_meets_brute_force(seed):
+def test_every_solver_finds_the_optimum_of_brute_force(seed):
     scenario = random_scenario(seed)
-    best = brute_force(build_problem(scenario))
+    optimum = brute_force(build_problem(scenario))
     for solver, seconds in (("highs", 20), ("auto", 20), ("search", 0.2)):
         result = solve(scenario, solver=solver, time_limit=seconds)
-        assert (result.plan and result.plan.cost) == best
+        if optimum is None:
+            assert result.plan is None
+        else:
+            assert result.plan.cost == optimum
+            assert result.lower_bound <= optimum
         if solver != "search":
-            assert result.status == ("optimal" if best else "infeasible")
-        assert best is None or result.lower_bound <= best
+            assert result.status == ("optimal" if optimum else "infeasible")
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -36,19 +41,23 @@ def test_an_overload_within_the_tolerance_of_highs_costs_a_circuit(solver, extra
     scenario = line(("A", "B", 50), ("A", "C", extra), reach_km=100)
     result = solve(scenario, solver=solver, time_limit=0.3)
     assert result.plan.cost == 3
-    assert solver == "search" or result.status == "optimal"
+    if solver != "search":
+        assert result.status == "optimal"
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_tiny_and_empty_demands_are_routed(solver):
     result = solve(line(("A", "B", 1e-13), ("C", "D", 0)), solver=solver, time_limit=0.2)
-    assert (result.plan.cost, len(result.plan.routes)) == (1, 2)
+    assert result.plan.cost == 1
+    assert len(result.plan.routes) == 2
 
 
 def test_rounding_costs_circuits_and_both_costs_are_given():
     scenario = line(("A", "B", 55), ("A", "C", 40), reach_km=100)
     result = solve(scenario, accuracy=1)
-    assert (result.plan.cost, result.lower_bound, result.true_cost) == (3, 3, 2)
+    assert result.plan.cost == 3
+    assert result.lower_bound == 3
+    assert result.true_cost == 2
 
 
 def test_a_node_short_of_transceivers_for_its_own_traffic_is_named():
@@ -64,10 +73,10 @@ def test_a_node_short_of_transceivers_for_through_traffic_is_named():
 
 
 def test_too_few_parallel_circuits_are_named():
-    result = solve(
-        line(("A", "B", 60), ("A", "C", 60), reach_km=100, max_circuits=1), time_limit=10
-    )
-    assert (result.status, "max_circuits = 1" in result.reasons[0]) == ("infeasible", True)
+    scenario = line(("A", "B", 60), ("A", "C", 60), reach_km=100, max_circuits=1)
+    result = solve(scenario, time_limit=10)
+    assert result.status == "infeasible"
+    assert "max_circuits = 1" in result.reasons[0]
 
 
 @pytest.mark.parametrize(
@@ -90,10 +99,11 @@ def test_bad_arguments_are_refused(options):
         ("grid-8", 1, 62),
     ],
 )
-def test_the_proven_optima_are_proven(name, accuracy, optimum):
+def test_highs_proves_the_known_optima(name, accuracy, optimum):
     scenario = read_scenario(shared(f"scenarios/{name}.json"))
     result = solve(scenario, solver="highs", accuracy=accuracy)
-    assert (result.status, result.plan.cost) == ("optimal", optimum)
+    assert result.status == "optimal"
+    assert result.plan.cost == optimum
 
 
 @pytest.mark.parametrize("name", ["grid-16", "polska-tight", "germany50"])
@@ -106,13 +116,13 @@ def test_plans_for_real_networks_pass_the_outside_check(qnet, name):
 
 @pytest.mark.parametrize("size", [3, 6, 8, 12, 16])
 def test_the_grid_has_the_benchmarks_topology_and_limits(size):
-    theirs, ours = read_scenario(shared(f"scenarios/grid-{size}.json")), grid(size)
-    assert (ours.nodes, ours.links, ours.max_circuits) == (
-        theirs.nodes,
-        theirs.links,
-        theirs.max_circuits,
-    )
+    benchmark = read_scenario(shared(f"scenarios/grid-{size}.json"))
+    generated = grid(size)
+    assert generated.nodes == benchmark.nodes
+    assert generated.links == benchmark.links
+    assert generated.max_circuits == benchmark.max_circuits
 
 
-def test_a_seed_names_the_grids_demands():
-    assert grid(5, seed=2) == grid(5, seed=2) != grid(5, seed=3)
+def test_the_seed_decides_the_grids_demands():
+    assert grid(5, seed=2) == grid(5, seed=2)
+    assert grid(5, seed=2) != grid(5, seed=3)

@@ -10,7 +10,7 @@ import pytest
 from experimentdb.core.errors import InputError
 from networks.core.model import caps
 from networks.core.reading import read_scenario
-from networks.core.scenario import Demand, Link
+from networks.core.scenario import Demand, Link, Node
 
 CLEAN = "source,target,km\nKöln,Bad Ems,152.5\nBad Ems,Ulm,1312.25\nUlm,Köln,456\n"
 LINKS = (Link("Bad Ems", "Köln", 152.5), Link("Bad Ems", "Ulm", 1312.25), Link("Köln", "Ulm", 456))
@@ -18,6 +18,7 @@ ABC = "source,target,km\nA,B,100\nB,C,200\n"
 
 
 def workbook(**sheets):
+    """The bytes of an xlsx file. Each keyword is the title of a sheet, and gives its rows."""
     book = openpyxl.Workbook()
     book.remove(book.active)
     for title, rows in sheets.items():
@@ -28,7 +29,8 @@ def workbook(**sheets):
     return buffer.getvalue()
 
 
-SAVED = {
+# The table CLEAN, as different programs and people would save it.
+SAVED_FORMS = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "Excel's Unicode text": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "code page": CLEAN.encode("cp1252"),
@@ -58,15 +60,15 @@ SAVED = {
 }
 
 
-@pytest.mark.parametrize("form", SAVED)
+@pytest.mark.parametrize("form", SAVED_FORMS)
 def test_every_saved_form_gives_the_clean_files_links(write, form):
-    assert read_scenario(write(SAVED[form])).links == LINKS
+    assert read_scenario(write(SAVED_FORMS[form])).links == LINKS
 
 
 @pytest.mark.parametrize(
     ("name", "charset"), [("Łódź", "cp1250"), ("Москва", "cp1251"), ("Besançon", "cp1252")]
 )
-def test_a_code_page_is_told_by_its_words_and_said(write, name, charset):
+def test_a_code_page_is_recognised_by_its_words_and_named_in_a_warning(write, name, charset):
     scenario = read_scenario(write(ABC.replace("A", name).encode(charset)))
     assert name in scenario.index
     assert f"read as {charset}" in scenario.warnings[0]
@@ -94,7 +96,7 @@ def test_a_code_page_is_told_by_its_words_and_said(write, name, charset):
         ("Dear reader,\nthis is a letter, and, sadly, no network.\nYours\n", "is in no format"),
         (" \n", "is empty"),
         (b"\xd0\xcf\x11\xe0rest", "save it as plain xlsx"),
-        (SAVED["workbook"][:900], "damaged workbook"),
+        (SAVED_FORMS["workbook"][:900], "damaged workbook"),
         (
             workbook(Links=[["from", "to", "km"], ["A", "B", "#REF!"]]),
             "sheet 'Links', row 2: the length is not a number",
@@ -115,12 +117,10 @@ def test_the_option_settles_a_doubtful_number(write, decimal, km):
 
 
 def test_three_rows_of_three_numbers_are_a_list_unless_the_diagonal_is_empty(write):
-    assert read_scenario(write("0 1 37\n0 2 41\n1 2 50\n")).links[0] == ("0", "1", 37)
-    assert read_scenario(write("0 1 37\n1 0 41\n37 41 0\n")).links == (
-        ("1", "2", 1),
-        ("1", "3", 37),
-        ("2", "3", 41),
-    )
+    as_list = read_scenario(write("0 1 37\n0 2 41\n1 2 50\n"))
+    assert as_list.links[0] == Link("0", "1", 37)
+    as_matrix = read_scenario(write("0 1 37\n1 0 41\n37 41 0\n"))
+    assert as_matrix.links == (Link("1", "2", 1), Link("1", "3", 37), Link("2", "3", 41))
 
 
 @pytest.mark.parametrize(
@@ -168,7 +168,7 @@ def test_a_workbook_holds_nodes_links_and_demands_on_its_sheets(write):
     scenario = read_scenario(write(book))
     assert scenario.links == (Link("1", "2", 111.195),)
     assert scenario.demands == (Demand("1", "2", 0.3), Demand("2", "1", 5))
-    assert scenario.nodes[1] == ("2", (1, 0), 9)
+    assert scenario.nodes[1] == Node("2", position=(1, 0), transceivers=9)
 
 
 def test_gnpys_workbook_joins_spans_through_amplifiers(write):
@@ -204,7 +204,7 @@ def test_a_workbook_that_unpacks_too_large_is_refused_unopened(write, monkeypatc
 
 
 @pytest.mark.parametrize("limit", ["FILE_BYTES", "NODES", "LINKS", "DEMANDS", "CELLS"])
-def test_each_limit_is_enforced(write, monkeypatch, limit):
+def test_each_cap_on_the_size_of_the_input_is_enforced(write, monkeypatch, limit):
     monkeypatch.setattr(caps, limit, 1)
     with pytest.raises(InputError, match="the limit of"):
         read_scenario(write(ABC), traffic="normal")

@@ -1,3 +1,5 @@
+"""Users and stored experiments for the tests of the site."""
+
 from types import SimpleNamespace
 
 import pytest
@@ -20,6 +22,7 @@ from qubo.services.scaling import start_scaling
 
 @pytest.fixture
 def people(db):
+    """Three users: `user`, who owns what `make_study` stores, an `other` one, and a `curator`."""
     return SimpleNamespace(
         user=User.objects.create_user("user"),
         other=User.objects.create_user("other"),
@@ -29,14 +32,21 @@ def people(db):
 
 @pytest.fixture
 def make_study(people, inline_workers, drain):
-    """A finished study on a line of three nodes, whose names all start with `word`."""
+    """A function that stores a finished study, scaling study, control loop and decomposition.
+
+    Their network is a line of three nodes. Every name, note and tag contains `word`, so that a test
+    can look for it in pages. `keys` override those of the study's design.
+
+    The result has one row of each kind, under the word that route names use for that kind. Publishing
+    its `roots` publishes all of them, and `broken` is an infeasible sample.
+    """
 
     def make(word, gbps=60, **keys):
-        a, b, c = (f"{word}{k}" for k in "abc")
+        a, b, c = (f"{word}{letter}" for letter in "abc")
         scenario = Scenario(
             word,
-            (Node(a, None, 7), Node(b), Node(c)),
-            (Link(a, b, 9), Link(b, c, 9)),
+            (Node(a, transceivers=7), Node(b), Node(c)),
+            (Link(a, b, km=9), Link(b, c, km=9)),
             (Demand(a, c, gbps), Demand(b, c, 30)),
             warnings=(word,),
         )
@@ -51,20 +61,19 @@ def make_study(people, inline_workers, drain):
             "sampler": ["emulator", "sa"],
             "reads": 40,
         }
-        study = Proposal(
-            design_of(document | keys, Draft("study")), lambda _: scenario, None
-        ).launch(people.user)
+        design = design_of(document | keys, Draft("study"))
+        study = Proposal(design, lambda _: scenario, None).launch(people.user)
         drain()
         study.tags.add(Tag.objects.create(name=word))
         study.note = word
         study.save()
-        submission = (
-            study.submissions.filter(embedding__isnull=False).order_by("-feasible_reads").first()
-        )
+        embedded = study.submissions.filter(embedding__isnull=False)
+        submission = embedded.order_by("-feasible_reads").first()
         samples = Sample.objects.filter(submission__in=study.submissions.all())
         qubo = submission.qubo
+
         scaling = start_scaling(
-            gbps,
+            seed=gbps,  # Each seed is a scaling study of its own.
             nodes=[3, 4],
             accuracies=[1],
             encodings=["compact"],
@@ -72,18 +81,23 @@ def make_study(people, inline_workers, drain):
             owner=people.user,
         )
         drain()
+
         loop = set_up(qubo.scenario, Policy(), owner=people.user)
         step = take_step(loop, None, None)
-        request = Rounds(build_problem(scenario), Sampling("sa", 1, 4), 3, 9)
+
+        sampling = Sampling("sa", schedule=1, reads=4)
+        rounds = Rounds(build_problem(scenario), sampling, most=3, time_limit=9)
         runner = StoringRunner(traffic_seed=qubo.scenario.traffic_seed)
-        rounds = Decomposition.objects.get(pk=runner.decompose(scenario, request).decomposition)
+        decomposed = runner.decompose(scenario, rounds)
+        decomposition = Decomposition.objects.get(pk=decomposed.decomposition)
+
         return SimpleNamespace(
-            roots=[study, scaling, rounds, loop],
+            roots=[study, scaling, decomposition, loop],
             loop=loop,
             controlloop=loop,
             controlstep=step,
             scaling=scaling,
-            decomposition=rounds,
+            decomposition=decomposition,
             study=study,
             submission=submission,
             qubo=qubo,

@@ -5,6 +5,7 @@ import io
 import re
 import sys
 import zipfile
+from typing import NamedTuple
 
 import pytest
 from django.contrib import admin
@@ -23,7 +24,8 @@ from tests.processes import Site
 
 pytestmark = pytest.mark.django_db
 MARKUP = '=1+1<script>alert("x")</script>%{x}'
-PRIVATE = {
+# These three sets hold the names of routes.
+NEED_LOGIN = {
     "account",
     "jobs",
     "job",
@@ -32,7 +34,7 @@ PRIVATE = {
     "extend-study",
     "api:job-detail",
 }
-STEERING = {
+OWNER_ACTIONS = {
     "cancel-job",
     "resume-job",
     "cancel-study",
@@ -43,10 +45,11 @@ STEERING = {
     "cancel-loop",
     "resume-loop",
 }
-WRITING = STEERING | {"dismiss", "publish", "start-paper", "logout", "start-scaling"}
+POST_ONLY = OWNER_ACTIONS | {"dismiss", "publish", "start-paper", "logout", "start-scaling"}
 
 
 def routes(patterns=None, space=""):
+    """Yield the name and the URL parameters of every route outside the admin."""
     for entry in get_resolver().url_patterns if patterns is None else patterns:
         if not isinstance(entry, URLResolver):
             yield space + (entry.name or ""), set(entry.pattern.regex.groupindex)
@@ -56,22 +59,37 @@ def routes(patterns=None, space=""):
             )
 
 
-def addresses(world):
-    for name, keys in routes():
-        if name in ("", "enter"):
+class Address(NamedTuple):
+    route: str
+    url: str
+    has_id: bool
+
+
+def addresses(stored):
+    """Yield an address for every route. Ids are those of the rows that `make_study` has stored."""
+    for route, parameters in routes():
+        if route in ("", "enter"):
             continue
         values = {"name": "submission", "app": "annealing", "model": "study"}
-        if "pk" in keys:
-            words = [*re.split("[:-]", name), "study"]
-            values["pk"] = next(getattr(world, word) for word in words if hasattr(world, word)).pk
-        yield name, reverse(name, kwargs={key: values[key] for key in keys}), "pk" in keys
+        if "pk" in parameters:
+            # A route such as "cancel-job" names its kind of row. The others take a study.
+            words = [*re.split("[:-]", route), "study"]
+            kind = next(word for word in words if hasattr(stored, word))
+            values["pk"] = getattr(stored, kind).pk
+        url = reverse(route, kwargs={key: values[key] for key in parameters})
+        yield Address(route, url, has_id="pk" in parameters)
 
 
-def only_posts(name):
-    return name in WRITING or name.endswith(("-cancel", "-resume", "-estimate", "-step"))
+def is_post_only(route):
+    return route in POST_ONLY or route.endswith(("-cancel", "-resume", "-estimate", "-step"))
+
+
+def is_owner_action(route):
+    return route in OWNER_ACTIONS or route.endswith(("-cancel", "-resume", "-step"))
 
 
 def content(response):
+    """The body of a response as text. For a zip file, it is the text of all its members."""
     data = b"".join(response.streaming_content) if response.streaming else response.content
     if data.startswith(b"PK"):
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -84,29 +102,39 @@ def is_refusal(response):
     return to_login or response.status_code in (401, 404, 405)
 
 
+def reads_in_statistics(client):
+    groups = client.get("/api/v1/submissions/statistics/").json()["results"]
+    return sum(group["reads"] for group in groups)
+
+
 def rows_in_all_tables():
     return {name: table.objects.count() for name, table in tables().items()}
 
 
-def release(row):
+def publish_row(row):
     publish(type(row).objects.filter(pk=row.pk), "CC0-1.0", "")
 
 
 def test_a_stranger_reads_what_is_published_and_nothing_else(client, make_study):
-    public, secret = make_study("open"), make_study("secret", 130)
+    public = make_study("open")
+    secret = make_study("secret", gbps=130)
     for row in public.roots:
-        release(row)
+        publish_row(row)
     before = rows_in_all_tables()
-    for name, url, _ in addresses(public):
+    for route, url, _ in addresses(public):
         response = client.get(url)
-        closed = name in PRIVATE or only_posts(name)
-        assert is_refusal(response) if closed else response.status_code == 200, url
+        if route in NEED_LOGIN or is_post_only(route):
+            assert is_refusal(response), url
+        else:
+            assert response.status_code == 200, url
         assert "secret" not in content(response), url
-        if name != "login":
+        if route != "login":
             posted = client.post(url)
-            assert name == "logout" or is_refusal(posted) or posted.status_code == 200, url
-    for _, url, by_id in addresses(secret):
-        assert not by_id or is_refusal(client.get(url)), url
+            if route != "logout":
+                assert is_refusal(posted) or posted.status_code == 200, url
+    for address in addresses(secret):
+        if address.has_id:
+            assert is_refusal(client.get(address.url)), address.url
     assert rows_in_all_tables() == before
     assert Study.objects.filter(published=True).count() == 1
 
@@ -118,120 +146,118 @@ def test_a_stranger_reads_what_is_published_and_nothing_else(client, make_study)
     ):
         assert client.get(f"/api/v1/submissions/?{query}").json()["results"] == []
         assert client.get(f"/api/v1/submissions/statistics/?{query}").json()["results"] == []
-        assert content(client.get(f"/api/v1/samples.csv?{query}")).count("\n") == 1
+        csv_lines = content(client.get(f"/api/v1/samples.csv?{query}")).count("\n")
+        assert csv_lines == 1, "there must be nothing but the header"
         assert client.get(f"/results/?{query}&csv=energies").status_code == 404
-    assert (
-        sum(
-            group["reads"]
-            for group in client.get("/api/v1/submissions/statistics/").json()["results"]
-        )
-        == 320
-    )
+    assert reads_in_statistics(client) == 320
     assert "secret" not in content(client.get(f"/studies/compare/?a={secret.study.pk}"))
     assert client.get("/api/v1/jobs/").json()["results"] == []
+
+
+def test_pages_of_any_origin_may_call_the_api(client):
     assert client.get("/api/v1/").headers["Access-Control-Allow-Origin"] == "*"
 
 
 @pytest.mark.parametrize("who", ["other", "user", "curator"])
-def test_users_read_everything_and_steer_their_own(client, make_study, people, who):
-    world = make_study("ours")
+def test_users_read_everything_and_manage_only_their_own_work(client, make_study, people, who):
+    stored = make_study("ours")
     client.force_login(getattr(people, who))
-    for name, url, _ in addresses(world):
-        if not only_posts(name):
-            refused = name == "extend-study" and who == "other"
+    for route, url, _ in addresses(stored):
+        if not is_post_only(route):
+            refused = route == "extend-study" and who == "other"
             assert client.get(url, follow=True).status_code == (403 if refused else 200), url
-        elif name in STEERING or name.endswith(("-cancel", "-resume", "-step")):
-            done = 200 if name.startswith("api:") else 302
-            assert client.post(url).status_code == (403 if who == "other" else done), url
-    client.post(f"/publish/annealing/study/{world.study.pk}/", {"licence": "MIT"})
+        elif is_owner_action(route):
+            success = 200 if route.startswith("api:") else 302
+            assert client.post(url).status_code == (403 if who == "other" else success), url
+    client.post(f"/publish/annealing/study/{stored.study.pk}/", {"licence": "MIT"})
     assert Study.objects.get().published == (who == "curator")
     assert client.get("/admin/").status_code == (200 if who == "curator" else 302)
 
 
 def test_every_table_is_in_the_admin_and_measurements_are_read_only(client, make_study, people):
-    world = make_study("ours")
+    submission = make_study("ours").submission
     client.force_login(people.curator)
-    for model in (m for m in admin.site._registry if hasattr(m.objects, "to_dataframe")):
+    our_models = [model for model in admin.site._registry if hasattr(model.objects, "to_dataframe")]
+    for model in our_models:
         url = reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
         for query in ("", "?q=ours", "?q=1"):
             assert client.get(url + query).status_code == 200, url
         if row := model.objects.first():
             assert client.get(f"{url}{row.pk}/change/").status_code == 200, url
             assert client.post(f"{url}{row.pk}/delete/", {"post": "yes"}).status_code == 403
-    url, row = "/admin/annealing/submission/", world.submission
-    client.post(f"{url}{row.pk}/change/", {"note": "odd", "feasible_reads": 999})
-    chosen = {"_selected_action": row.pk, "index": 0}
-    assert "reason" in content(client.post(url, chosen | {"action": "exclude_rows"}))
+
+    url = "/admin/annealing/submission/"
+    client.post(f"{url}{submission.pk}/change/", {"note": "odd", "feasible_reads": 999})
+    selected = {"_selected_action": submission.pk}
+    question = client.post(url, selected | {"index": 0, "action": "exclude_rows"})
+    assert "reason" in content(question)
     for action in (
         {"action": "exclude_rows", "reason": "a trial"},
         {"action": "tag", "name": "t"},
         {"action": "publish", "licence": "MIT"},
     ):
-        client.post(url, {"_selected_action": row.pk, "confirmed": "yes"} | action)
-    now = Submission.objects.get(pk=row.pk)
-    assert (now.note, now.feasible_reads, now.excluded, now.licence, now.tags.get().name) == (
-        "odd",
-        row.feasible_reads,
-        "a trial",
-        "MIT",
-        "t",
-    )
-    assert now.samples.count() == row.distinct_samples
-    assert (
-        sum(
-            group["reads"]
-            for group in client.get("/api/v1/submissions/statistics/").json()["results"]
-        )
-        == 280
-    )
+        client.post(url, selected | {"confirmed": "yes"} | action)
+
+    curated = Submission.objects.get(pk=submission.pk)
+    assert curated.note == "odd"
+    assert curated.excluded == "a trial"
+    assert curated.licence == "MIT"
+    assert curated.tags.get().name == "t"
+    assert curated.feasible_reads == submission.feasible_reads
+    assert curated.samples.count() == submission.distinct_samples
+    assert reads_in_statistics(client) == 280, "the 40 excluded reads must be left out"
     assert list(LogEntry.objects.values_list("user__username", flat=True)) == ["curator"] * 4
 
 
 def test_withdrawing_keeps_what_other_published_results_rest_on(make_study):
-    world = make_study("ours")
-    release(world.study)
-    release(world.plan)
+    stored = make_study("ours")
+    publish_row(stored.study)
+    publish_row(stored.plan)
     assert withdraw(Scenario.objects.all()) == 1
     assert withdraw(Study.objects.all()) == 0
     assert not Submission.objects.filter(published=True).exists()
-    assert Scenario.objects.get(pk=world.scenario.pk).topology.published
+    assert Scenario.objects.get(pk=stored.scenario.pk).topology.published
+
+
+def cells_of_csv_downloads(client, url, html):
+    """Yield every cell of the CSV files that the page at this URL links to."""
+    for link in re.findall(r'href="([^"]*csv=[^"]*)"', html):
+        is_query = link.startswith("?")
+        download = client.get(url.split("?")[0] + link if is_query else link.replace("&amp;", "&"))
+        for row in csv.reader(io.StringIO(content(download))):
+            yield from row
 
 
 def test_names_stay_text_in_pages_plots_and_csv(client, make_study, people):
-    world = make_study(MARKUP)
+    stored = make_study(MARKUP)
     client.force_login(people.curator)
-    more = [
-        world.broken.get_absolute_url(),
-        f"{world.plan.get_absolute_url()}?route=0",
-        "/admin/annealing/study/",
-    ]
     urls = [
         url
-        for name, url, _ in addresses(world)
-        if not only_posts(name) and not name.startswith("api:")
+        for route, url, _ in addresses(stored)
+        if not is_post_only(route) and not route.startswith("api:")
     ]
-    cells, names_in_plots = [], 0
-    for url in urls + more:
+    urls += [
+        stored.broken.get_absolute_url(),
+        f"{stored.plan.get_absolute_url()}?route=0",
+        "/admin/annealing/study/",
+    ]
+    names_in_csv = []
+    names_in_plots = 0
+    for url in urls:
         html = content(client.get(url, follow=True))
         assert "<script>alert" not in html, url
         for drawing in re.findall(r'<script type="application/json">(.*?)</script>', html):
             names_in_plots += "lt;script" in drawing
+            # In this JSON a "<" is written \u003C, and Plotly would read it as markup.
             assert "Cscript" not in drawing, url
+            # Plotly would fill in %{x} as a template.
             assert "script\\u0026gt;%{x}" not in drawing, url
-        for link in re.findall(r'href="([^"]*csv=[^"]*)"', html):
-            download = client.get(
-                url.split("?")[0] + link if link[0] == "?" else link.replace("&amp;", "&")
-            )
-            cells += [
-                cell
-                for row in csv.reader(io.StringIO(content(download)))
-                for cell in row
-                if "script" in cell
-            ]
-    assert "&lt;script&gt;alert" in content(client.get(world.study.get_absolute_url()))
+        cells = cells_of_csv_downloads(client, url, html)
+        names_in_csv += [cell for cell in cells if "script" in cell]
+    assert "&lt;script&gt;alert" in content(client.get(stored.study.get_absolute_url()))
     assert names_in_plots > 0
-    assert cells
-    assert all(cell.startswith("'=1+1<script>") for cell in cells)
+    assert names_in_csv
+    assert all(cell.startswith("'=1+1<script>") for cell in names_in_csv)
 
 
 def test_qpu_time_needs_its_own_permission(client, people):
@@ -241,25 +267,27 @@ def test_qpu_time_needs_its_own_permission(client, people):
     people.curator.user_permissions.add(Permission.objects.get(codename="use_qpu"))
     pk = client.post("/api/v1/studies/", design, "application/json").json()["id"]
     people.curator.user_permissions.clear()
-    assert [
-        client.post(f"/api/v1/studies/{pk}/{how}/").status_code for how in ("cancel", "resume")
-    ] == [200, 403]
+    assert client.post(f"/api/v1/studies/{pk}/cancel/").status_code == 200
+    assert client.post(f"/api/v1/studies/{pk}/resume/").status_code == 403
 
 
 def test_a_link_logs_in_once():
-    path, first, second = login_path(administrator()), Client(), Client()
+    link = login_path(administrator())
     assert not User.objects.get().has_usable_password()
-    for browser in (first, second):
-        browser.get(path)
-    assert (first.get("/admin/").status_code, second.get("/admin/").status_code) == (200, 302)
+    first_browser = Client()
+    second_browser = Client()
+    first_browser.get(link)
+    second_browser.get(link)
+    assert first_browser.get("/admin/").status_code == 200
+    assert second_browser.get("/admin/").status_code == 302
 
 
 def test_guessing_passwords_is_limited(client, settings):
-    settings.QNET_RATE_LIMIT = 240
+    settings.QNET_RATE_LIMIT = 240  # This allows two logins per minute.
     cache.clear()
-    assert 429 in [
-        client.post("/login/", {"username": "a", "password": "b"}).status_code for _ in range(6)
-    ]
+    guess = {"username": "a", "password": "b"}
+    statuses = [client.post("/login/", guess).status_code for _ in range(6)]
+    assert 429 in statuses
     assert client.get("/").status_code == 200
 
 

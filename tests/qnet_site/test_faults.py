@@ -6,6 +6,8 @@ import signal
 import sqlite3
 import time
 from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
 from urllib.request import urlopen
 
 import pytest
@@ -29,31 +31,44 @@ reads_per_submission = 512
 """
 SAMPLES = """SELECT seed, bits, occurrences, energy FROM annealing_sample
 JOIN annealing_submission ON annealing_submission.id = submission_id"""
-SAMPLING = "FROM experimentdb_job WHERE kind = 'sample' AND state = "
-QUICK = {"QNET_WORKER_SILENCE": "3"}
+STUDY_READS = 16_384
+STUDY_SUBMISSIONS = 32
+QUICK_RECOVERY = {"QNET_WORKER_SILENCE": "3"}
+
+
+def of_sampling_jobs(selection, state):
+    """An SQL query over the sampling jobs that are in this state."""
+    return f"SELECT {selection} FROM experimentdb_job WHERE kind = 'sample' AND state = '{state}'"
 
 
 def samples(site):
+    """Every stored sample as (seed, bits, occurrences, energy), in a fixed order."""
     return sorted((seed, bytes(bits), *rest) for seed, bits, *rest in site.rows(SAMPLES))
 
 
-def under_way(site, done):
-    site.until(f"SELECT count(*) >= {done} {SAMPLING} 'done'")
-    assert site.value(f"SELECT count(*) {SAMPLING} 'done'") < 32
+def wait_until_under_way(site, jobs_done):
+    """Wait until this many sampling jobs are done, and check that some are still left."""
+    site.until(of_sampling_jobs(f"count(*) >= {jobs_done}", "done"))
+    assert site.value(of_sampling_jobs("count(*)", "done")) < STUDY_SUBMISSIONS
+
+
+class UndisturbedRun(NamedTuple):
+    study_file: Path
+    samples: list
 
 
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):
-    """The study's file, and its samples from one quiet run on SQLite."""
+    """The study's file, and its samples from one run on SQLite in which nothing goes wrong."""
     folder = tmp_path_factory.mktemp("undisturbed")
-    (folder / "line.json").write_text(
-        json.dumps(scenario_document(line(("A", "C", 60), ("B", "D", 130))))
-    )
-    (folder / "study.toml").write_text(STUDY)
+    network = scenario_document(line(("A", "C", 60), ("B", "D", 130)))
+    (folder / "line.json").write_text(json.dumps(network))
+    study_file = folder / "study.toml"
+    study_file.write_text(STUDY)
     with Site(folder) as site:
-        assert site.run("study", folder / "study.toml", "--json")["reads"] == 16384
-        assert sum(occurrences for _, _, occurrences, _ in samples(site)) == 16384
-        return folder / "study.toml", samples(site)
+        assert site.run("study", study_file, "--json")["reads"] == STUDY_READS
+        assert sum(occurrences for _, _, occurrences, _ in samples(site)) == STUDY_READS
+        return UndisturbedRun(study_file, samples(site))
 
 
 @pytest.fixture
@@ -65,37 +80,33 @@ def database():
 def test_killing_a_worker_and_then_the_broker_changes_no_sample(tmp_path, database, undisturbed):
     if not shutil.which("redis-server"):
         unavailable("redis-server is not installed, and this test needs one that it may kill")
-    port, (file, expected) = free_port(), undisturbed
-    broker = (
-        "redis-server",
-        "--port",
-        port,
-        "--bind",
-        "127.0.0.1",
-        "--save",
-        "",
-        "--dir",
-        tmp_path,
-    )
-    with Site(
-        tmp_path, DATABASE_URL=database, REDIS_URL=f"redis://127.0.0.1:{port}", **QUICK
-    ) as site:
-        first_broker = site.spawn(*broker)
-        workers = [
-            site.start("worker", "--queues", queues, QNET_HOME=str(tmp_path / queues))
-            for queues in ("sampling", "sampling,embedding,solving")
-        ]
-        study = site.start("study", file, "--json")
-        under_way(site, 2)
-        busy = site.until(f"SELECT max(worker) {SAMPLING} 'running'")
-        site.kill_descendant(int(busy.rpartition(":")[2]))
-        site.kill(workers[0])
-        under_way(site, 8)
+    port = free_port()
+    without_backup = ("--save", "", "--dir", tmp_path)
+    redis_command = ("redis-server", "--port", port, "--bind", "127.0.0.1", *without_backup)
+    redis_url = f"redis://127.0.0.1:{port}"
+    with Site(tmp_path, DATABASE_URL=database, REDIS_URL=redis_url, **QUICK_RECOVERY) as site:
+
+        def start_worker(queues):
+            return site.start("worker", "--queues", queues, QNET_HOME=str(tmp_path / queues))
+
+        first_broker = site.spawn(*redis_command)
+        sampling_worker = start_worker("sampling")
+        start_worker("sampling,embedding,solving")
+        study = site.start("study", undisturbed.study_file, "--json")
+
+        wait_until_under_way(site, jobs_done=2)
+        busy_worker = site.until(of_sampling_jobs("max(worker)", "running"))
+        _, _, pid = busy_worker.rpartition(":")
+        site.kill_descendant(int(pid))
+        site.kill(sampling_worker)
+
+        wait_until_under_way(site, jobs_done=8)
         site.kill(first_broker)
         time.sleep(1)
-        site.spawn(*broker)
+        site.spawn(*redis_command)
+
         assert site.finish(study)["state"] == "done"
-        assert samples(site) == expected
+        assert samples(site) == undisturbed.samples
 
 
 def test_the_compose_commands_run_as_plain_processes_and_outlive_an_emptied_broker(
@@ -103,58 +114,62 @@ def test_the_compose_commands_run_as_plain_processes_and_outlive_an_emptied_brok
 ):
     services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
     assert all("healthcheck" in service for service in services.values())
-    port, (file, expected) = str(free_port()), undisturbed
+    port = str(free_port())
+    on_loopback = {"8000": port, "0.0.0.0": "127.0.0.1"}
+    web_command = [on_loopback.get(word, word) for word in services["web"]["command"]]
     with (
         redis_prefix() as prefix,
         Site(
             tmp_path, DATABASE_URL=database, REDIS_URL=TEST_REDIS_URL, QNET_REDIS_PREFIX=prefix
         ) as site,
     ):
-        web = site.start(
-            *(
-                {"8000": port, "0.0.0.0": "127.0.0.1"}.get(word, word)
-                for word in services["web"]["command"]
-            )
-        )
+        web = site.start(*web_command)
         worker = site.start(*services["worker"]["command"], QNET_HOME=str(tmp_path / "worker"))
-        study = site.start("study", file, "--json")
-        under_way(site, 2)
+        study = site.start("study", undisturbed.study_file, "--json")
+        wait_until_under_way(site, jobs_done=2)
         delete_redis_keys(prefix)
         assert site.finish(study)["state"] == "done"
-        assert samples(site) == expected
-        assert json.load(urlopen(f"http://127.0.0.1:{port}/healthz")) == {
-            "database": True,
-            "broker": True,
-        }
-        assert site.start(*services["worker"]["healthcheck"]["test"][2:]).wait() == 0
+        assert samples(site) == undisturbed.samples
+
+        health = json.load(urlopen(f"http://127.0.0.1:{port}/healthz"))
+        assert health == {"database": True, "broker": True}
+        _cmd, _qnet, *check_arguments = services["worker"]["healthcheck"]["test"]
+        assert site.start(*check_arguments).wait() == 0
         for process in (web, worker):
             process.terminate()
             assert process.wait(15) == 0
 
 
 def test_ctrl_c_and_a_locked_file_change_no_sample(tmp_path, undisturbed):
-    file, expected = undisturbed
-    with Site(tmp_path, **QUICK) as site:
-        study = site.start("study", file, "--json")
-        under_way(site, 2)
+    with Site(tmp_path, **QUICK_RECOVERY) as site:
+        study = site.start("study", undisturbed.study_file, "--json")
+        wait_until_under_way(site, jobs_done=2)
         study.send_signal(signal.SIGINT)
-        assert (study.wait(20), site.value(f"SELECT count(*) {SAMPLING} 'running'")) == (130, 0)
-        study = site.start("study", file, "--json")
-        under_way(site, site.value(f"SELECT count(*) {SAMPLING} 'done'") + 1)
+        assert study.wait(20) == 130
+        assert site.value(of_sampling_jobs("count(*)", "running")) == 0
+
+        study = site.start("study", undisturbed.study_file, "--json")
+        done_so_far = site.value(of_sampling_jobs("count(*)", "done"))
+        wait_until_under_way(site, jobs_done=done_so_far + 1)
         with closing(sqlite3.connect(tmp_path / "home" / "qnet.sqlite3", 30)) as intruder:
             intruder.execute("BEGIN EXCLUSIVE")
             time.sleep(4)
         assert site.finish(study)["state"] == "done"
-        assert samples(site) == expected
+        assert samples(site) == undisturbed.samples
 
 
 def test_a_long_embedding_stays_alive_holds_nothing_up_and_can_be_cancelled(tmp_path, write):
-    text = 'network = "grid:7"\nencoding = "published"\nsampler = ["emulator", "random"]\nembedding_timeout = 3600'
-    file, embedding = write(text, "long.toml"), "FROM experimentdb_job WHERE kind = 'embed'"
-    with Site(tmp_path, **QUICK) as site:
-        study = site.start("study", file, "--json")
-        site.until(f"SELECT count(*) {SAMPLING} 'done'")
-        time.sleep(4)
-        assert site.rows(f"SELECT state, attempt {embedding}") == [("running", 1)]
+    text = """
+        network = "grid:7"
+        encoding = "published"
+        sampler = ["emulator", "random"]
+        embedding_timeout = 3600
+    """
+    with Site(tmp_path, **QUICK_RECOVERY) as site:
+        study = site.start("study", write(text, "long.toml"), "--json")
+        site.until(of_sampling_jobs("count(*)", "done"))
+        time.sleep(4)  # This is longer than a worker may be silent.
+        searches = site.rows("SELECT state, attempt FROM experimentdb_job WHERE kind = 'embed'")
+        assert searches == [("running", 1)]
         site.run("study", "long", "--cancel", "--json")
         assert site.finish(study)["state"] == "cancelled"

@@ -1,3 +1,5 @@
+"""Embeddings, against Ocean's own functions."""
+
 import dimod
 import numpy as np
 import pytest
@@ -17,29 +19,36 @@ from qubo.services.embeddings import embed, store_hardware
 from qubo.services.qubos import store_qubo
 from tests.support import line
 
-PUBLISHED = Formulation("published", 1, 4)
+PUBLISHED = Formulation("published", accuracy=1, penalty=4)
 
 
 @pytest.mark.parametrize(
     ("family", "qubits", "couplers"), [("pegasus", 5640, 40484), ("zephyr", 4800, 45864)]
 )
 def test_an_embedding_agrees_with_ocean(family, qubits, couplers):
-    chip, qubo = ideal_chip(family), encode(line(("A", "C", 60), ("B", "D", 130)), PUBLISHED).qubo
-    assert (len(chip.qubits), len(chip.couplers)) == (qubits, couplers)
-    chains = find_chains(qubo.structure, chip, seed=1, timeout=20)
-    assert verify_embedding(dict(enumerate(chains)), qubo.structure.pairs.tolist(), chip.graph)
+    chip = ideal_chip(family)
+    assert len(chip.qubits) == qubits
+    assert len(chip.couplers) == couplers
 
+    qubo = encode(line(("A", "C", 60), ("B", "D", 130)), PUBLISHED).qubo
+    chains = find_chains(qubo.structure, chip, seed=1, timeout=20)
+    chains_by_bit = dict(enumerate(chains))
+    assert verify_embedding(chains_by_bit, qubo.structure.pairs.tolist(), chip.graph)
+
+    chain_strength = 2.5
     layout = Layout.of(qubo.structure, chains, chip)
-    ours = layout.embed(qubo.ising(), 2.5).to_bqm()
-    theirs = embed_bqm(qubo.to_bqm().spin, dict(enumerate(chains)), chip.graph, 2.5, dimod.SPIN)
+    ours = layout.embed(qubo.ising(), chain_strength).to_bqm()
+    theirs = embed_bqm(qubo.to_bqm().spin, chains_by_bit, chip.graph, chain_strength, dimod.SPIN)
     spins = np.random.default_rng(1).choice([-1, 1], (50, len(layout.qubits)))
     expected = theirs.energies((spins, layout.qubits.tolist()))
     assert ours.energies((spins, range(spins.shape[1]))) == pytest.approx(expected)
 
 
 def test_each_kind_of_false_embedding_is_refused():
-    chip, pair = ideal_chip("pegasus"), CouplingGraph(2, np.array([[0, 1]]))
-    (a, b), far = chip.couplers[0].tolist(), int(chip.qubits[-1])
+    chip = ideal_chip("pegasus")
+    pair = CouplingGraph(2, np.array([[0, 1]]))
+    a, b = chip.couplers[0].tolist()
+    far = int(chip.qubits[-1])  # This qubit is coupled to neither a nor b.
     assert Layout.of(pair, [[a], [b]], chip).carries.tolist() == [0]
     for chains, fault in [
         ([[a]], "every bit"),
@@ -54,7 +63,7 @@ def test_each_kind_of_false_embedding_is_refused():
 
 
 def test_what_cannot_fit_is_refused_without_a_search():
-    structure = encode(grid(16), Formulation("published", 5, 4)).qubo.structure
+    structure = encode(grid(16), Formulation("published", accuracy=5, penalty=4)).qubo.structure
     with pytest.raises(NoEmbedding, match="3,790 bits need at least"):
         find_chains(structure, ideal_chip("pegasus"), seed=1, timeout=1000)
 

@@ -1,3 +1,5 @@
+"""The paper's mapping from an integer program to a QUBO, on small random programs."""
+
 from time import perf_counter
 
 import numpy as np
@@ -17,7 +19,9 @@ from tests.support import all_bits
 
 @st.composite
 def programs(draw):
-    variables, rows = draw(st.integers(1, 3)), draw(st.integers(1, 2))
+    """Integer programs that are small enough to enumerate."""
+    variables = draw(st.integers(1, 3))
+    rows = draw(st.integers(1, 2))
 
     def vector(low, high, size):
         return np.array(draw(st.lists(st.integers(low, high), min_size=size, max_size=size)))
@@ -44,24 +48,29 @@ def test_every_energy_is_objective_plus_penalty_in_every_form(program, penalty):
     residual = (x @ program.matrix.toarray().T + mapping.slacks(bits) - program.rhs) * program.unit
     expected = pytest.approx(x @ program.cost + penalty * (residual**2).sum(axis=1), abs=1e-7)
 
-    assert ((program.lower <= x) & (x <= program.upper)).all()
+    assert (x >= program.lower).all()
+    assert (x <= program.upper).all()
     assert qubo.energies(bits) == expected
-    symmetric, triangular = qubo.symmetric().toarray(), qubo.triangular.toarray()
+
+    symmetric = qubo.symmetric().toarray()
+    triangular = qubo.triangular.toarray()
     assert (symmetric == symmetric.T).all()
     assert not np.tril(triangular, -1).any()
     for matrix in (symmetric, triangular):
         assert np.einsum("ni,ij,nj->n", bits, matrix, bits) + qubo.offset == expected
-    h, pairs, j, offset = ising = qubo.ising()
+
+    ising = qubo.ising()
     spins = 2 * bits.astype(int) - 1
-    assert spins @ h + spins[:, pairs].prod(axis=2) @ j + offset == expected
+    spin_products = spins[:, ising.pairs].prod(axis=2)
+    assert spins @ ising.h + spin_products @ ising.j + ising.offset == expected
     assert qubo.to_bqm().energies((bits, range(qubo.size))) == expected
     assert ising.to_bqm().energies((spins, range(qubo.size))) == expected
 
 
 @given(programs())
 def test_with_a_sufficient_penalty_the_ground_state_is_the_optimum_of_highs(program):
-    spread = np.abs(program.cost) @ (program.upper - program.lower)
-    mapping = to_qubo(program, (spread + 1) / program.unit**2)
+    cost_range = np.abs(program.cost) @ (program.upper - program.lower)
+    mapping = to_qubo(program, (cost_range + 1) / program.unit**2)
     assume(mapping.qubo.size <= 14)
     bits = all_bits(mapping.qubo.size)
     energies = mapping.qubo.energies(bits)
@@ -79,9 +88,11 @@ def test_bits_reach_every_value_up_to_the_bound_and_no_other(bound):
 
 
 @pytest.mark.parametrize(
-    ("nodes", "a", "bits", "nonzeros"), [(3, 1, 66, 684), (6, 5, 532, 8258), (16, 5, 3790, 178296)]
+    ("nodes", "accuracy", "bits", "nonzeros"),
+    [(3, 1, 66, 684), (6, 5, 532, 8258), (16, 5, 3790, 178296)],
 )
-def test_the_published_qubo_has_the_papers_size(nodes, a, bits, nonzeros):
-    qubo = encode(grid(nodes), Formulation("published", a, 4)).qubo
-    assert (qubo.size, qubo.nonzeros) == (bits, nonzeros)
+def test_the_published_qubo_has_the_papers_size(nodes, accuracy, bits, nonzeros):
+    qubo = encode(grid(nodes), Formulation("published", accuracy, penalty=4)).qubo
+    assert qubo.size == bits
+    assert qubo.nonzeros == nonzeros
     assert sum(block.size for block in qubo.blocks) == bits

@@ -1,3 +1,5 @@
+"""The scaling study: its fits, its page and its command."""
+
 import csv
 import io
 
@@ -15,17 +17,21 @@ from qubo.services.qubos import store_structure
 from tests.support import figure_on, text_of
 
 
-def test_fits_agree_with_scipy():
+def test_the_power_law_agrees_with_scipy():
     nodes = np.arange(3, 9)
     values = 2 * nodes**3.3 * np.random.default_rng(1).lognormal(0, 0.1, 6)
     fit = power_law(nodes, values)
     theirs = stats.linregress(np.log(nodes), np.log(values))
-    t = stats.t.ppf(0.975, 4)
+    student_t = stats.t.ppf(0.975, df=4)
     assert fit.factor == pytest.approx(np.exp(theirs.intercept))
-    assert fit.factor_error == pytest.approx(fit.factor * t * theirs.intercept_stderr)
+    assert fit.factor_error == pytest.approx(fit.factor * student_t * theirs.intercept_stderr)
     assert fit.exponent == pytest.approx(theirs.slope)
-    assert fit.exponent_error == pytest.approx(t * theirs.stderr)
+    assert fit.exponent_error == pytest.approx(student_t * theirs.stderr)
     assert fit.at(16).low < 2 * 16**3.3 < fit.at(16).high
+
+
+def test_a_line_through_the_origin_gets_its_slope():
+    nodes = np.arange(3, 9)
     assert proportional(nodes, 2.13 * nodes).factor == pytest.approx(2.13)
 
 
@@ -40,12 +46,12 @@ def test_fits_agree_with_scipy():
         (proportional, [1.0] * 14),
     ],
 )
-def test_no_fit_is_given_that_the_points_cannot_carry(curve, values):
+def test_too_few_or_scattered_points_get_no_fit(curve, values):
     assert not isinstance(curve(range(3, 3 + len(values)), values), Fit)
 
 
 def study_with(qubits_by_nodes):
-    """None stands for a search that failed."""
+    """Store a scaling study with these numbers of qubits. None stands for a search that failed."""
     chip = ideal_chip("pegasus")
     study, _ = ScalingStudy.objects.get_or_create_from_parameters(seed=1, timeout=1)
     for nodes, qubits in qubits_by_nodes.items():
@@ -72,6 +78,7 @@ def study_with(qubits_by_nodes):
 
 
 def rows_of(client, figure, kind):
+    """Download a figure of the scaling page as CSV, and return its rows of one kind."""
     text = client.get(f"/scaling/?csv={figure}").content.decode("utf-8-sig")
     return [row for row in csv.DictReader(io.StringIO(text)) if row["kind"] == kind]
 
@@ -102,15 +109,14 @@ def test_a_fit_is_extrapolated_only_as_far_as_it_is_known(admin_client):
 def test_the_study_resumes_and_does_not_search_what_is_too_large(qnet, inline_workers):
     options = ("--accuracy", 3, "--encoding", "compact", "--hardware", "pegasus", "--json")
     qnet("scaling", "--nodes", "5-6", *options)
-    first_run = list(Job.objects.values_list("pk", "attempt", "ended"))
+    jobs = Job.objects.order_by("pk").values_list("pk", "attempt", "ended")
+    after_first_run = list(jobs.all())
     [series] = qnet("scaling", "--nodes", "5-7,16", *options).json["series"]
     assert [point["nodes"] for point in series["measured"] if point["embedding"] is None] == [16]
     assert series["extrapolated"] == []
     assert "points needed" in series["no_fit"]["physical_qubits"]
     assert ScalingPoint.objects.count() == 4
-    assert list(Job.objects.order_by("pk").values_list("pk", "attempt", "ended")[:2]) == sorted(
-        first_run
-    )
+    assert list(jobs.all()[:2]) == after_first_run, "the first two points must not run again"
 
 
 def test_sizes_beyond_the_grid_are_refused(qnet):

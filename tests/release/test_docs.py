@@ -14,6 +14,22 @@ from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.M | re.S)
+# A block that follows "`links.csv`:" is the content of a file of that name.
+NAMED_FILE = re.compile(r"`([\w.]+)`:\n\n```\w*\n(.*?)^```", re.M | re.S)
+LOCAL_SITE = "http://127.0.0.1:8000"
+
+
+def run_qnet_lines(block, qnet, folder):
+    """Run the lines of a shell block that call qnet. A line may end in `> FILE`."""
+    for line in block.splitlines():
+        if not line.startswith("qnet "):
+            continue
+        command, _, output = line.partition(" > ")
+        _program, *arguments = shlex.split(command, comments=True)
+        run = qnet(*arguments)
+        assert run.status == 0, (line, run.err)
+        if output:
+            (folder / output.split()[0]).write_text(run.out)
 
 
 @pytest.mark.django_db(transaction=True)
@@ -23,39 +39,34 @@ BLOCK = re.compile(r"^```(sh|python|toml)\n(.*?)^```", re.M | re.S)
 def test_a_page_runs(page, qnet, inline_workers, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     text = page.read_text()
-    for name, content in re.findall(r"`([\w.]+)`:\n\n```\w*\n(.*?)^```", text, re.M | re.S):
+    for name, content in NAMED_FILE.findall(text):
         (tmp_path / name).write_text(content)
     for kind, block in BLOCK.findall(text):
         if kind == "python":
             if "127.0.0.1:8000" in block:
-                block = block.replace(
-                    "http://127.0.0.1:8000", request.getfixturevalue("live_server").url
-                )
+                block = block.replace(LOCAL_SITE, request.getfixturevalue("live_server").url)
             exec(block, {})
         elif kind == "toml":
             (tmp_path / "block.toml").write_text(block)
             assert qnet("study", "block.toml", "--dry-run").status == 0
-        for line in (
-            line for line in block.splitlines() if kind == "sh" and line.startswith("qnet ")
-        ):
-            command, _, output = line.partition(" > ")
-            run = qnet(*shlex.split(command, comments=True)[1:])
-            assert run.status == 0, (line, run.err)
-            if output:
-                (tmp_path / output.split()[0]).write_text(run.out)
+        else:
+            run_qnet_lines(block, qnet, tmp_path)
 
 
-def test_links_lead_somewhere_and_every_command_and_option_is_documented():
+def test_every_link_leads_to_a_file():
     for page in PAGES:
         for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_every_command_and_option_is_documented():
     text = "".join(page.read_text() for page in PAGES)
     commands = typer.main.get_command(app).commands
     flags = {
         max(option.opts, key=len)
         for command in commands.values()
         for option in command.params
-        if option.opts[0][0] == "-"
+        if option.opts[0].startswith("-")
     }
     # Whole words count, so that `--fail-node` does not document `--fail`.
     assert set(commands) - set(re.findall(r"qnet ([\w-]+)", text)) == set()
