@@ -37,7 +37,7 @@ def sampling_work(batch: Batch, qubo: Qubo) -> Work:
         },
         estimated_seconds=estimates.sampling_seconds(batch.matrix, sampling),
         needs=tuple(needs),
-        quantum=sampling.sampler.quantum,
+        needs_permission=sampling.sampler.quantum,
     )
 
 

@@ -38,7 +38,7 @@ def sample(request: HttpRequest, pk: int) -> HttpResponse:
         "annealing/sample.html",
         figures,
         sample=row,
-        tiles=_tiles(row, problem.accuracy),
+        tiles=_tiles(row, row.submission.qubo.accuracy),
         listing=listing,
         bits="".join(map(str, bits[0])),
     )

@@ -34,7 +34,7 @@ class Work:
     estimated_seconds: float
     needs: tuple["Work", ...] = ()
     """The work that must be done first."""
-    quantum: bool = False
+    needs_permission: bool = False
     """Whether only users with the subject's `job_permission` may run it again."""
     personal: bool = False
     """Whether each user who asks for it gets a job of their own, which they can cancel alone."""
@@ -73,7 +73,7 @@ def add_jobs(
                 subject_id=subject.pk,
                 owner=owner,
                 urgent=urgent,
-                quantum=work.quantum,
+                quantum=work.needs_permission,
             )
             for key, work in new_works.items()
         )

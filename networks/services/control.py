@@ -103,7 +103,7 @@ def request_steps(
         f"Step {loop.name}",
         arguments,
         len(steps) * loop.time_limit,
-        quantum=loop.job_permission is not None,
+        needs_permission=loop.job_permission is not None,
     )
     return Job.objects.get(pk=add_jobs(loop, [work], user, urgent=True)[0].pk)
 

@@ -27,7 +27,9 @@ def study(user):
 
 
 def add_job(study, queue="solving", quantum=False):
-    [job] = add_jobs(study, [Work("test", queue, "a job", {}, 1, quantum=quantum)], study.owner)
+    [job] = add_jobs(
+        study, [Work("test", queue, "a job", {}, 1, needs_permission=quantum)], study.owner
+    )
     return Job.objects.get(pk=job.pk)
 
 
