@@ -1,6 +1,8 @@
-"""Checking the arguments of the library's functions, as Typer does those of the command line."""
+"""The library's keyword arguments: checking them, and naming them in errors and warnings."""
 
 import inspect
+import re
+import warnings
 from collections.abc import Callable
 from functools import wraps
 from os import PathLike
@@ -20,6 +22,10 @@ _PLAIN_TYPES: dict[str, tuple[type, ...]] = {
     "str": (str,),
     "Path": (PathLike,),
 }
+_KEYWORDS: set[str] = set()
+"""Those of all the library's functions: an error of `solve` may advise an option of `read`."""
+_FLAG = re.compile(r"(?<!\S)--([a-z][a-z-]*)")
+_OUR_PACKAGES = ("qnet", "annealing", "qubo", "networks", "experimentdb")
 
 
 def checked_arguments(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
@@ -29,6 +35,7 @@ def checked_arguments(function: Callable[Arguments, Returned]) -> Callable[Argum
     text, as `from __future__ import annotations` makes them.
     """
     signature = inspect.signature(function)
+    _KEYWORDS.update(signature.parameters)
 
     @wraps(function)
     def checked(*positional: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
@@ -37,7 +44,11 @@ def checked_arguments(function: Callable[Arguments, Returned]) -> Callable[Argum
             given.arguments[name] = _checked(name, value, signature.parameters[name].annotation)
         if not 0 <= given.arguments.get("seed", 0) < SEEDS:
             raise InputError(f"must be 0 to {SEEDS - 1}, not {given.arguments['seed']}", "seed")
-        return function(*given.args, **given.kwargs)
+        try:
+            return function(*given.args, **given.kwargs)
+        except InputError as error:
+            error.args = (with_keywords(str(error)),)
+            raise
 
     return checked
 
@@ -51,3 +62,23 @@ def _checked(name: str, value: object, annotation: str) -> object:
     if not any(isinstance(value, _PLAIN_TYPES[type_name]) for type_name in type_names):
         raise InputError(f"must be {' or '.join(type_names)}, not {quoted(value)}", name)
     return value
+
+
+def with_keywords(message: str) -> str:
+    """Turn the flags in a message, such as --time-limit, into keywords, such as `time_limit`."""
+
+    def keyword(flag: re.Match[str]) -> str:
+        name = flag[1].replace("-", "_")
+        return f"`{name}`" if name in _KEYWORDS else flag[0]
+
+    return _FLAG.sub(keyword, message)
+
+
+def warn_caller(message: str) -> None:
+    """Issue a Python warning that points at the line which called the library."""
+    level = 1
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _OUR_PACKAGES:
+        frame = frame.f_back
+        level += 1
+    warnings.warn(with_keywords(message), stacklevel=level)

@@ -2,17 +2,18 @@
 
 from annealing.core.registry import SamplerEntry
 from networks.core.solvers.registry import Outcome, SolverEntry
-from qubo.core.encoding import decoded
-from qubo.core.published import PublishedEncoding
+from qubo.core.encoding import Decoder, Encoding
+from qubo.core.published import published_encoding
 from qubo.core.qubo import QuboMatrix
 from qubo.core.registry import EncodingEntry
 
 __all__ = [
+    "Decoder",
+    "Encoding",
     "EncodingEntry",
     "Outcome",
-    "PublishedEncoding",
     "QuboMatrix",
     "SamplerEntry",
     "SolverEntry",
-    "decoded",
+    "published_encoding",
 ]

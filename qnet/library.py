@@ -5,7 +5,6 @@ Their options have the names and the defaults of the command line.
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,7 +15,7 @@ from annealing.core.settings import QPU_BUDGET_SECONDS, QPU_WAIT_SECONDS, ROUNDS
 from experimentdb.core.errors import InputError
 from networks.core.choices import MOVE_COST, CandidateSet, Wide, parse_candidates
 from networks.core.formats.options import ReadOptions
-from qnet.arguments import checked_arguments
+from qnet.arguments import checked_arguments, warn_caller
 from qubo.core.choices import EMBEDDING_SECONDS, Family, Placement, formulation_of
 from qubo.core.registry import PUBLISHED
 
@@ -311,7 +310,7 @@ def anneal(
         raise InputError("must be a function, such as print", "progress")
     say = progress or (lambda line: None)
     if not (store or options.sampler.uses_qpu):
-        in_memory = ExperimentRunner(placement=placement, say=say, warn=_warn)
+        in_memory = ExperimentRunner(placement=placement, say=say, warn=warn_caller)
         return workflow.anneal(scenario, options, in_memory)
 
     from qnet_site.startup import setup
@@ -320,7 +319,7 @@ def anneal(
     from annealing.services.experiments import StoringRunner
     from annealing.services.qpu import Budget
 
-    storing = StoringRunner(placement=placement, say=say, warn=_warn, budget=Budget(budget))
+    storing = StoringRunner(placement=placement, say=say, warn=warn_caller, budget=Budget(budget))
     with storing.connected(options.sampler, wait) as runner:
         return workflow.anneal(scenario, options, runner)
 
@@ -391,7 +390,3 @@ def _sampler_entry(sampler: str | dimod.Sampler, parameters: Mapping[str, object
     if parameters:
         raise InputError("go with a sampler that is given as an object", "sampler_parameters")
     return named_sampler(sampler, "sampler")
-
-
-def _warn(line: str) -> None:
-    warnings.warn(line, stacklevel=1)

@@ -58,7 +58,7 @@ def run_demo() -> Iterator[str]:
 
 
 def _run_study(demo: _DemoStudy, runner: StoringRunner) -> Iterator[str]:
-    scenario = store_scenario(read_scenario(demo.network), traffic_seed=1)
+    scenario = store_scenario(read_scenario(demo.network))
     description = f"{demo.network} at a = {demo.accuracy}, with the samplers side by side."
     study = Study.objects.create(name=demo.name, description=description)
     for encoding, sampler_name in demo.runs:

@@ -86,7 +86,7 @@ class QuboViewSet(TableViewSet):
     serializer_class = QuboSerializer
     detail_serializer = QuboDetailSerializer
     filterset_class = QuboFilter
-    bulky = ("matrix", "random_energies")
+    bulky = ("matrix", "decoder", "random_energies")
 
 
 class EmbeddingSerializer(RecordSerializer):

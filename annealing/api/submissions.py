@@ -95,7 +95,7 @@ class SubmissionViewSet(TableViewSet):
     filterset_class = SubmissionFilter
     orderings = ("id", "created", "feasible_reads", "best_raw_cost", "lowest_energy", "duration_us")
     related = ("qubo__qubo_class",)
-    bulky = (*HISTOGRAMS, "libraries", "qubo__matrix", "qubo__random_energies")
+    bulky = (*HISTOGRAMS, "libraries", "qubo__matrix", "qubo__decoder", "qubo__random_energies")
 
     @extend_schema(responses=dict)
     @action(["GET"], detail=True)

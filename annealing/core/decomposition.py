@@ -58,9 +58,20 @@ class _Moves(NamedTuple):
 
 
 def complete(bits: int) -> CouplingGraph:
-    """Every round's QUBO fits this structure, so one embedding serves them all."""
+    """The structure in which all pairs of bits are coupled."""
     pairs = np.array(list(combinations(range(bits), 2)), np.int64)
     return CouplingGraph(bits, pairs.reshape(-1, 2))
+
+
+def round_bits(problem: Problem) -> int:
+    """The moves that each round offers. Only a demand with several routes can move."""
+    has_alternative = np.diff(problem.candidates.first_route) > 1
+    return min(BITS, int(has_alternative.sum()))
+
+
+def round_structure(problem: Problem) -> CouplingGraph:
+    """Every round's QUBO has this structure, so one embedding serves them all."""
+    return complete(round_bits(problem))
 
 
 class Decomposer:
@@ -73,8 +84,7 @@ class Decomposer:
         self._random = np.random.default_rng(seed)
         self._leg_demand = candidates.route_demand[candidates.leg_route]
         self._leg_size = problem.sizes[self._leg_demand]
-        has_alternative = np.diff(candidates.first_route) > 1
-        self.bits = min(BITS, int(has_alternative.sum()))
+        self.bits = round_bits(problem)
 
         self._choice = self._starting_choice(current)
         self._load = self._load_of(self._choice)

@@ -91,9 +91,7 @@ def starting_bits(encoded: Encoding, sampling: Sampling, given: Bits | None) -> 
     """Where a reverse anneal starts: at the given bits, or with every demand on its first route."""
     if not sampling.schedule.reverse:
         return None
-    if given is not None:
-        return given
-    return encoded.bits_of(encoded.problem.candidates.first_route[:-1])
+    return encoded.start if given is None else given
 
 
 def schedule_used(sampling: Sampling) -> str:

@@ -15,10 +15,9 @@ from annealing.core.settings import Sampling
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import count
 from networks.core.model.problem import ROW_KINDS
-from networks.core.scenario import Scenario
 from qubo.core.choices import Formulation
 from qubo.core.embedding import NoEmbedding
-from qubo.core.encode import encode
+from qubo.core.encoding import Encoding
 from qubo.core.fit import require_chance
 
 _MOST_ADDITIONS = 5
@@ -48,13 +47,13 @@ def limits_that_bind(experiment: Experiment) -> list[int]:
 
 def run_with_limits(
     runner: ExperimentRunner,
-    scenario: Scenario,
+    encoded: Encoding,
     formulation: Formulation,
     sampling: Sampling,
     start: Bits | None,
 ) -> Iterator[Experiment]:
     """The experiment that was asked for, and one more each time that limits must come back."""
-    experiment = runner.run(scenario, formulation, sampling, start)
+    experiment = runner.run(encoded, formulation, sampling, start)
     yield experiment
     if sampling.sampler.is_unbudgeted:
         return
@@ -70,11 +69,11 @@ def run_with_limits(
         )
         held = (*formulation.limits, *new) if addition < _MOST_ADDITIONS else None
         formulation = replace(formulation, limits=held)
+        encoded = formulation.entry.build(encoded.problem, formulation)
         try:
             if sampling.sampler.embedded:
-                structure = encode(scenario, formulation).qubo.structure
-                require_chance(structure, runner.chip_for(sampling.sampler))
-            experiment = runner.run(scenario, formulation, sampling)
+                require_chance(encoded.qubo.structure, runner.chip_for(sampling.sampler))
+            experiment = runner.run(encoded, formulation, sampling)
         except NoEmbedding as failure:
             runner.say(f"That QUBO does not fit: {failure}")
             return

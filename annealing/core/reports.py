@@ -12,7 +12,7 @@ from qubo.core.choices import Formulation
 from qubo.core.registry import COMPACT, PUBLISHED
 
 Document = dict[str, Any]
-"""The `experiment` of `qnet anneal --json`; docs/formats.md lists its keys."""
+"""The `experiment` of `qnet anneal --json`; docs/commands.md lists its keys."""
 
 
 def method(formulation: Formulation, bits: int, repair: bool) -> str:

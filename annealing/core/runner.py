@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from annealing.core.decomposition import complete
+from annealing.core.decomposition import round_structure
 from annealing.core.experiment import (
     Experiment,
     References,
@@ -27,7 +27,6 @@ from qubo.core.chain_search import find_chains, require_room
 from qubo.core.chip import Chip, emulated_chip
 from qubo.core.choices import Formulation, Placement
 from qubo.core.embedding import Chains, Layout
-from qubo.core.encode import encode
 from qubo.core.encoding import Encoding
 from qubo.core.qubo import CouplingGraph, QuboMatrix
 
@@ -93,13 +92,13 @@ class ExperimentRunner:
 
     def run(
         self,
-        scenario: Scenario,
+        encoded: Encoding,
         formulation: Formulation,
         sampling: Sampling,
         start: Bits | None = None,
     ) -> Experiment:
         """Sample one whole QUBO. Raise NoEmbedding if it does not fit the sampler's graph."""
-        encoded = encode(scenario, formulation)
+        scenario = encoded.problem.scenario
         layout = self._layout(encoded.qubo.structure, sampling.sampler)
         drawn = draw(encoded.qubo, layout, sampling, starting_bits(encoded, sampling, start))
         references = References(
@@ -143,7 +142,7 @@ class ExperimentRunner:
 
     def decompose(self, scenario: Scenario, request: Rounds) -> DecompositionRun:
         """Improve the scenario's plan in rounds of small QUBOs, which share one embedding."""
-        layout = self._layout(complete(request.decomposer().bits), request.sampling.sampler)
+        layout = self._layout(round_structure(request.problem), request.sampling.sampler)
 
         def draw_round(qubo: QuboMatrix, sampling: Sampling, start: Bits | None, _: int) -> Reads:
             return draw(qubo, layout, sampling, start)

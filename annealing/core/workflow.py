@@ -11,7 +11,7 @@ from time import perf_counter
 from typing import TypeVar
 
 from annealing.core import reports
-from annealing.core.decomposition import Decomposer, complete
+from annealing.core.decomposition import round_structure
 from annealing.core.experiment import Experiment
 from annealing.core.external import keywords_of, takes_schedule
 from annealing.core.limits import run_with_limits
@@ -84,7 +84,7 @@ class _Workflow:
                 return answer
             self._announce_rounds()
         problem = build_problem(self.scenario, None, self.options.candidates)
-        structure = complete(Decomposer(problem, 0).bits)
+        structure = round_structure(problem)
         one = self.runner.estimate(structure, self.options.round_sampling())
         rounds = self.options.rounds
         return replace(
@@ -126,32 +126,34 @@ class _Workflow:
             encoded = encode(self.scenario, formulation)
         return formulation, encoded
 
-    def _estimate_whole(self, formulation: Formulation, encoded: Encoding) -> Estimate:
-        """Raise here whatever can be known to go wrong, before anything is sent or stored."""
+    def _checked_sampling(
+        self, formulation: Formulation, encoded: Encoding
+    ) -> tuple[Sampling, Bits | None]:
+        """How the whole QUBO is sampled, and the stored sample that it starts from, if any.
+
+        Whatever can be known to go wrong is raised here, before anything is sent or stored.
+        """
         sampling = self.options.whole_sampling(formulation.encoding)
         structure = encoded.qubo.structure
         check_reads(structure.size, sampling.reads)
-        self._start(encoded, sampling)
+        start = None
+        if self.options.initial_sample is not None:
+            start = self.runner.stored_sample(self.options.initial_sample, encoded, sampling)
         if self.sampler.embedded and self.runner.placement.timeout <= EMBEDDING_SECONDS:
             chip = self.runner.chip_for(self.sampler)
             if self.runner.known_qubits(structure, chip) is None:
                 require_chance(structure, chip)
-        return self.runner.estimate(structure, sampling)
+        return sampling, start
 
-    def _start(self, encoded: Encoding, sampling: Sampling) -> Bits | None:
-        sample_id = self.options.initial_sample
-        return (
-            None if sample_id is None else self.runner.stored_sample(sample_id, encoded, sampling)
-        )
+    def _estimate_whole(self, formulation: Formulation, encoded: Encoding) -> Estimate:
+        sampling, _ = self._checked_sampling(formulation, encoded)
+        return self.runner.estimate(encoded.qubo.structure, sampling)
 
     def _sample_whole(self, formulation: Formulation, encoded: Encoding) -> Run:
-        self._estimate_whole(formulation, encoded)
-        sampling = self.options.whole_sampling(formulation.encoding)
-        start = self._start(encoded, sampling)
+        sampling, start = self._checked_sampling(formulation, encoded)
+        self.runner.estimate(encoded.qubo.structure, sampling)  # It refuses what a QPU would.
         repair = self.options.repairs
-        experiments = list(
-            run_with_limits(self.runner, self.scenario, formulation, sampling, start)
-        )
+        experiments = list(run_with_limits(self.runner, encoded, formulation, sampling, start))
         best = _best_of(experiments, repair)
         for line in reports.account_of(best.findings, repair):
             self.runner.say(line)
@@ -172,7 +174,7 @@ class _Workflow:
         options = self.options
         problem = build_problem(self.scenario, None, options.candidates)
         request = Rounds(problem, options.round_sampling(), options.rounds, options.time_limit)
-        self.runner.estimate(complete(request.decomposer().bits), request.sampling)
+        self.runner.estimate(round_structure(problem), request.sampling)
         if proof := obstacles(problem):
             return self._without_samples(None, proof, 0)
         done = self.runner.decompose(self.scenario, request)

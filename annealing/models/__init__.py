@@ -2,7 +2,8 @@
 
 from annealing.models.decomposition import Decomposition, Round
 from annealing.models.qpu import QpuProblem
+from annealing.models.sample import Sample
 from annealing.models.study import Study
-from annealing.models.submission import Sample, Submission
+from annealing.models.submission import Submission
 
 __all__ = ["Decomposition", "QpuProblem", "Round", "Sample", "Study", "Submission"]

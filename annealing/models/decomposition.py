@@ -5,11 +5,7 @@ from typing import Any
 from django.db import models
 from django.urls import reverse
 
-from annealing.core.registry import (
-    LONGEST_NAME,
-    sampler_kind,
-    sampler_label,
-)
+from annealing.core.registry import LONGEST_NAME, sampler_kind, sampler_label
 from annealing.core.settings import PRESOLVE_LABEL
 from experimentdb.core.machine import library_versions
 from experimentdb.models import Checked, Record
@@ -36,6 +32,11 @@ class Decomposition(Record):
     libraries = models.JSONField(
         default=library_versions, help_text="The versions of Python and the libraries."
     )
+    candidates = models.BinaryField(
+        blank=True,
+        help_text="An .npz file of the candidate routes, which its rounds name by number. It is "
+        "empty only where release 0.1.0 found no plan.",
+    )
     bits = models.PositiveIntegerField(help_text="The moves offered in each round.")
     embedding = models.ForeignKey(
         Embedding,
@@ -43,14 +44,18 @@ class Decomposition(Record):
         null=True,
         blank=True,
         related_name="+",
-        help_text="The one that all rounds share.",
+        help_text="The embedding that all its rounds share.",
     )
-    account = models.CharField(max_length=80, help_text="The account of its QPU problems.")
+    account = models.CharField(
+        max_length=80, help_text="The key under which its QPU problems are charged to a budget."
+    )
     rounds_run = models.PositiveIntegerField(help_text="The rounds that were run.")
     stopped = models.TextField(blank=True, help_text="Why it ended early.")
     seconds = models.FloatField(help_text="The time of the rounds, without the control.")
     start_cost = models.PositiveIntegerField(
-        null=True, blank=True, help_text="Before the first round; empty if that broke a limit."
+        null=True,
+        blank=True,
+        help_text="The cost before the first round; empty if that plan broke a limit.",
     )
     control_cost = models.PositiveIntegerField(
         null=True, blank=True, help_text="The best that random bits reached in as many rounds."
@@ -83,9 +88,12 @@ class Round(Checked):
     """One small QUBO of a decomposition, and its reads."""
 
     decomposition = models.ForeignKey(
-        Decomposition, models.PROTECT, related_name="rounds", help_text="What it belongs to."
+        Decomposition,
+        models.PROTECT,
+        related_name="rounds",
+        help_text="The decomposition that it belongs to.",
     )
-    number = models.PositiveIntegerField(help_text="From 1.")
+    number = models.PositiveIntegerField(help_text="Its place among the rounds, from 1.")
     routes = models.JSONField(help_text="The candidate route that each bit offers, by its number.")
     reads = models.BinaryField(
         help_text="One read after the other, each packed into whole bytes, the first bit highest."
@@ -95,7 +103,9 @@ class Round(Checked):
         null=True, blank=True, help_text="The circuits after it; empty until the limits are met."
     )
     control_cost = models.PositiveIntegerField(
-        null=True, blank=True, help_text="The same for the loop on random bits."
+        null=True,
+        blank=True,
+        help_text="The circuits after this round of the control, on random bits.",
     )
 
     def __str__(self) -> str:

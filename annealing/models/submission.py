@@ -1,8 +1,7 @@
-"""Submissions and their samples."""
+"""Submissions: one QUBO sampled once, with the summary of its samples."""
 
 from typing import Any
 
-import numpy as np
 from django.db import models
 from django.urls import reverse
 
@@ -24,13 +23,18 @@ from annealing.core.settings import (
     Sampling,
     parse_chain_strength,
 )
-from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.core.machine import library_versions
-from experimentdb.models import Checked, ContentAddressed
+from experimentdb.models import ContentAddressed
 from networks.models import Plan
-from qubo.core.encoding import kinds_broken
 from qubo.models import Embedding, Qubo
+
+
+def _is_tally(counts: object) -> bool:
+    """Whether it maps whole numbers, written as text, to numbers of reads."""
+    return isinstance(counts, dict) and all(
+        key.isdecimal() and type(reads) is int for key, reads in counts.items()
+    )
 
 
 class Submission(ContentAddressed):
@@ -57,7 +61,7 @@ class Submission(ContentAddressed):
         null=True,
         blank=True,
         related_name="submissions",
-        help_text="Its chains; empty where the logical problem was sampled.",
+        help_text="The chains of qubits that held its bits; empty where the sampler needs none.",
     )
     sampler = models.CharField(
         max_length=LONGEST_NAME,
@@ -85,7 +89,8 @@ class Submission(ContentAddressed):
         help_text="In the paper's notation, as in 100@0.35+20; empty if the sampler takes none.",
     )
     duration_us = models.FloatField(
-        editable=False, help_text="t_eff: one anneal with its pause, in µs."
+        editable=False,
+        help_text="The time of one anneal with its pause, in µs (the paper's t_eff).",
     )
     requested_reads = models.PositiveIntegerField(help_text="The reads that were asked for.")
     seed = models.PositiveIntegerField(help_text="The seed of everything random on our side.")
@@ -95,15 +100,20 @@ class Submission(ContentAddressed):
     chain_strength = models.FloatField(
         null=True,
         blank=True,
-        help_text="As used: chains have Ising J = -strength. For the rule local, the largest.",
+        help_text="The strength that was used: a chain's couplers have J = -strength. "
+        "With the rule local, the largest of any chain.",
     )
     chain_breaks = models.CharField(
-        max_length=20, choices=ChainBreaks.choices(), help_text="What a broken chain counts as."
+        max_length=20,
+        choices=ChainBreaks.choices(),
+        help_text="How a chain whose qubits disagree is turned into a bit.",
     )
     spin_reversals = models.PositiveIntegerField(
-        help_text="The spin-reversal transforms that share the reads."
+        help_text="The number of spin-reversal transforms among which the reads are shared."
     )
-    noise = models.FloatField(help_text="The deviation of the emulator's error on scaled h and J.")
+    noise = models.FloatField(
+        help_text="The standard deviation of the error that the emulator adds to scaled h and J."
+    )
     initial_state = models.TextField(
         blank=True, help_text="The bits that a reverse anneal starts from, as 0 and 1."
     )
@@ -129,23 +139,23 @@ class Submission(ContentAddressed):
         help_text="The best sample's routes, with the circuits that the true demands need.",
     )
     model_cost = models.PositiveIntegerField(
-        null=True, blank=True, help_text="Those routes' cost on the rounded demands."
+        null=True, blank=True, help_text="The cost of that plan's routes on the rounded demands."
     )
 
     reads = models.PositiveIntegerField(
         help_text="The reads that are stored: all, unless broken chains are discarded."
     )
     distinct_samples = models.PositiveIntegerField(
-        help_text="The different bit strings among them."
+        help_text="The number of different bit strings among its reads."
     )
     feasible_reads = models.PositiveIntegerField(
-        help_text="The reads that meet every constraint as they came."
+        help_text="The reads that meet every constraint without repair."
     )
     optimal_reads = models.PositiveIntegerField(
         editable=False, help_text="The feasible reads that cost no more than the reference."
     )
     best_raw_cost = models.PositiveIntegerField(
-        null=True, blank=True, help_text="The lowest cost among those."
+        null=True, blank=True, help_text="The lowest cost of a feasible read."
     )
     lowest_energy = models.FloatField(
         null=True, blank=True, help_text="The lowest energy, feasible or not."
@@ -171,11 +181,14 @@ class Submission(ContentAddressed):
         help_text="The best repaired sample's routes, with the circuits that the true demands need.",
     )
     best_repaired_cost = models.PositiveIntegerField(
-        null=True, blank=True, help_text="Those routes' cost on the rounded demands."
+        null=True,
+        blank=True,
+        help_text="The cost of the repaired plan's routes on the rounded demands.",
     )
     repaired_by_cost = models.JSONField(blank=True, help_text="Reads by their cost after repair.")
     random_repaired_by_cost = models.JSONField(
-        blank=True, help_text="The control: the same for as many random bit strings."
+        blank=True,
+        help_text="The control: as many random bit strings, by their cost after the same repair.",
     )
     best_random_repaired_cost = models.PositiveIntegerField(
         null=True, editable=False, help_text="The lowest cost in that control."
@@ -199,41 +212,42 @@ class Submission(ContentAddressed):
         self.duration_us = Schedule.parse(self.schedule).duration_us if self.schedule else 0.0
         self.presolved = not self.qubo.qubo_class.structure.size
         self.best_random_repaired_cost = min(map(int, self.random_repaired_by_cost), default=None)
-        aim = self.reference.cost
+        reference_cost = self.reference.cost
         self.optimal_reads = sum(
-            n for cost, n in self.reads_by_cost.items() if aim is not None and int(cost) <= aim
+            reads
+            for cost, reads in self.reads_by_cost.items()
+            if reference_cost is not None and int(cost) <= reference_cost
         )
-        scenario, embedding = self.qubo.scenario_id, self.embedding
-        rules = {
-            "samples from outside qnet, and only those, have a hash": sampler.built_in
-            != bool(self.samples_hash),
-            "qnet's samplers have a schedule": bool(self.schedule) or not sampler.built_in,
-            "only embedded samplers have an embedding": sampler.embedded == bool(embedding),
-            "the embedding is of the QUBO's structure": not embedding
-            or (
-                not embedding.reason and embedding.structure_id == self.qubo.qubo_class.structure_id
-            ),
-            "the plans are of the QUBO's scenario": self.reference.scenario_id == scenario
-            and all(
-                plan.scenario_id == scenario for plan in (self.plan, self.repaired_plan) if plan
-            ),
-            "the histograms count reads": all(
-                isinstance(counts, dict)
-                and all(map(str.isdecimal, counts))
-                and all(type(n) is int for n in counts.values())
-                for counts in (
-                    self.reads_by_distance,
-                    self.repaired_by_cost,
-                    self.random_repaired_by_cost,
-                )
-            )
-            and type(self.energies["first"]) is int,
-            "the counts add up": sum(self.energies["counts"]) == self.reads
-            and sum(self.reads_by_cost.values()) == self.feasible_reads <= self.reads,
-        }
-        for rule, holds in rules.items():
+        for rule, holds in self._rules(sampler).items():
             if not holds:
                 raise ConsistencyError(f"the submission breaks the rule that {rule}")
+
+    def _rules(self, sampler: SamplerEntry) -> dict[str, bool]:
+        """What must hold of a new row, and whether it does."""
+        embedding = self.embedding
+        embedding_fits = embedding is None or (
+            not embedding.reason and embedding.structure_id == self.qubo.qubo_class.structure_id
+        )
+        plans = [plan for plan in (self.reference, self.plan, self.repaired_plan) if plan]
+        tallies = (self.reads_by_distance, self.repaired_by_cost, self.random_repaired_by_cost)
+        return {
+            "samples from outside qnet, and only those, have a hash": (
+                sampler.built_in != bool(self.samples_hash)
+            ),
+            "qnet's samplers have a schedule": bool(self.schedule) or not sampler.built_in,
+            "only embedded samplers have an embedding": sampler.embedded == bool(embedding),
+            "the embedding is of the QUBO's structure": embedding_fits,
+            "the plans are of the QUBO's scenario": (
+                all(plan.scenario_id == self.qubo.scenario_id for plan in plans)
+            ),
+            "the histograms count reads": (
+                all(map(_is_tally, tallies)) and type(self.energies["first"]) is int
+            ),
+            "the counts add up": (
+                sum(self.energies["counts"]) == self.reads
+                and sum(self.reads_by_cost.values()) == self.feasible_reads <= self.reads
+            ),
+        }
 
     @property
     def sampler_entry(self) -> SamplerEntry:
@@ -297,88 +311,3 @@ class Submission(ContentAddressed):
         """What the QPU was sent for it, and what that took, as dictionaries."""
         columns = ("problem_id", "solver", "graph_id", "reads", "scale", "parameters", "timing")
         return list(self.qpu_problems.filter(error="").order_by("pk").values(*columns))
-
-
-class Sample(Checked):
-    """One distinct bit string of a submission, decoded and checked.
-
-    Within a submission ids ascend from the cheapest feasible sample to the highest energy.
-    """
-
-    # PostgreSQL would check the key row by row, which takes longer than writing the rows.
-    submission = models.ForeignKey(
-        Submission,
-        models.PROTECT,
-        db_constraint=False,
-        db_index=False,
-        related_name="samples",
-        help_text="Where it was drawn.",
-    )
-    bits = models.BinaryField(help_text="The logical bits, eight a byte, the first one highest.")
-    occurrences = models.PositiveIntegerField(
-        help_text="The reads that gave it. Weigh statistics by this."
-    )
-    energy = models.FloatField(help_text="The QUBO's value, with its offset.")
-    cost = models.PositiveIntegerField(help_text="The circuits that it switches on.")
-    feasible = models.BooleanField(
-        help_text="Whether it meets every constraint, in exact arithmetic."
-    )
-    broken = models.PositiveSmallIntegerField(
-        help_text="What it breaks, added up: 1 one route a demand, 2 capacity or ω_max, 4 transceivers."
-    )
-    chain_break_fraction = models.FloatField(
-        help_text="The fraction of its chains that were broken."
-    )
-
-    repaired_cost = models.PositiveIntegerField(
-        null=True,
-        blank=True,
-        help_text="Its cost after repair; empty if that cannot meet the limits.",
-    )
-
-    class Meta:
-        indexes = [
-            models.Index(fields=["submission", "id"], name="samples_in_order"),
-            models.Index(
-                fields=["submission", "id"],
-                name="feasible_samples",
-                condition=models.Q(feasible=True),
-            ),
-        ]
-
-    def __str__(self) -> str:
-        return f"sample {self.pk}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("sample", args=[self.pk])
-
-    @classmethod
-    def public_rows(cls) -> Any:
-        return cls.objects.filter(submission__published=True)
-
-    @property
-    def broken_kinds(self) -> list[str]:
-        return kinds_broken(self.broken)
-
-    def prepare(self) -> None:
-        encoded = self.submission.qubo.encoded
-        bits = self.unpacked(encoded.qubo.size)
-        _, cost, broken = encoded.decode(bits)
-        claimed = (self.cost, self.broken, self.feasible)
-        if claimed != (cost[0], broken[0], not broken[0]) or not np.isclose(
-            self.energy, encoded.qubo.energies(bits)[0]
-        ):
-            raise ConsistencyError(
-                "the sample's cost, feasibility or energy is not that of its bits"
-            )
-        stored = self.submission.samples.aggregate(reads=models.Sum("occurrences"))["reads"] or 0
-        if stored + self.occurrences > self.submission.reads:
-            raise ConsistencyError("the submission already has all its reads")
-
-    @classmethod
-    def refuse_deletion(cls) -> None:
-        raise ConsistencyError("samples are never deleted: exclude their submission instead")
-
-    def unpacked(self, size: int) -> Bits:
-        """The bits, as one row."""
-        return np.unpackbits(np.frombuffer(self.bits, np.uint8), count=size)[None]

@@ -16,6 +16,7 @@ from networks.models import ControlLoop
 from networks.permissions import SOLVER_PERMISSIONS
 from networks.services.control import ANNEALERS
 from qubo.core.choices import Formulation, Placement
+from qubo.core.encode import encode
 
 STEP_ROUNDS = 40
 _STEP_SECONDS = 60
@@ -40,7 +41,8 @@ def proposer(loop: ControlLoop) -> Proposer:
     def propose(scenario: Scenario, current: Plan | None) -> Result:
         with unconnected.connected(sampling.sampler) as runner:
             if "formulation" in settings:
-                experiment = runner.run(scenario, Formulation(**settings["formulation"]), sampling)
+                formulation = Formulation(**settings["formulation"])
+                experiment = runner.run(encode(scenario, formulation), formulation, sampling)
                 return result_of(experiment, repair=True)
             problem = build_problem(scenario, None, loop.candidates)
             start = routes_taken(problem, current) if current else None

@@ -5,6 +5,9 @@ from django.db import transaction
 
 from annealing.core.rounds import DecompositionRun
 from annealing.models import Decomposition, Round
+from experimentdb.core.arrays import pack_arrays
+from networks.core.candidates.routes import Candidates
+from networks.core.candidates.stored import candidate_arrays
 from networks.models import Scenario
 from networks.services.plans import store_plan
 from qubo.models import Embedding
@@ -13,6 +16,7 @@ from qubo.models import Embedding
 @transaction.atomic
 def store_decomposition(
     scenario: Scenario,
+    candidates: Candidates,
     run: DecompositionRun,
     embedding: Embedding | None,
     account: str,
@@ -23,6 +27,7 @@ def store_decomposition(
         sampler=run.sampling.sampler.name,
         quantum=run.sampling.sampler.quantum,
         sampling=run.sampling.document(),
+        candidates=pack_arrays(**candidate_arrays(candidates)),
         bits=run.bits,
         embedding=embedding,
         account=account,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from django.contrib.auth.models import User
 
-from annealing.core.decomposition import complete
+from annealing.core.decomposition import round_structure
 from annealing.core.experiment import Experiment
 from annealing.core.registry import SamplerEntry
 from annealing.core.rounds import DecompositionRun, EndRounds, Rounds, run_rounds
@@ -49,8 +49,6 @@ class StoringRunner(ExperimentRunner):
     """Set by `connected`."""
     tick: Callable[[], None] | None = None
     """Called now and then; what it raises ends the work."""
-    traffic_seed: int | None = None
-    """Stored with new scenarios, as the seed of their generated demands."""
     derived: bool = False
     """Whether new scenarios are those of a control loop's steps."""
     _first_account: str = field(default="", init=False)
@@ -94,12 +92,12 @@ class StoringRunner(ExperimentRunner):
 
     def run(
         self,
-        scenario: Scenario,
+        encoded: Encoding,
         formulation: Formulation,
         sampling: Sampling,
         start: Bits | None = None,
     ) -> Experiment:
-        qubo = store_qubo(self._stored(scenario), formulation, self.owner)
+        qubo = store_qubo(self._stored(encoded.problem.scenario), formulation, self.owner, encoded)
         # The QUBOs that follow the first, with more limits in them, share its QPU budget.
         self._first_account = self._first_account or content_hash(
             qubo.content_hash, sampling.document(), self.placement.number
@@ -140,9 +138,7 @@ class StoringRunner(ExperimentRunner):
         sampler = request.sampling.sampler
         embedding = None
         if sampler.embedded:
-            embedding = self.embedding(
-                store_structure(complete(request.decomposer().bits)), sampler
-            )
+            embedding = self.embedding(store_structure(round_structure(request.problem)), sampler)
         layout = embedding.layout if embedding else None
         identity = content_hash(
             row.content_hash,
@@ -168,8 +164,10 @@ class StoringRunner(ExperimentRunner):
             return reads
 
         run = run_rounds(request, draw_round, len(layout.qubits) if layout else None, self.say)
-        stored = store_decomposition(row, run, embedding, budget.account, self.owner)
+        stored = store_decomposition(
+            row, request.problem.candidates, run, embedding, budget.account, self.owner
+        )
         return replace(run, decomposition=stored.pk, page=stored.get_absolute_url())
 
     def _stored(self, scenario: Scenario) -> StoredScenario:
-        return store_scenario(scenario, self.owner, self.traffic_seed, self.derived)
+        return store_scenario(scenario, self.owner, derived=self.derived)

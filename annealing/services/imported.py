@@ -16,11 +16,13 @@ from qubo.services.qubos import store_qubo
 @transaction.atomic
 def import_reads(
     scenario: Scenario, formulation: Formulation, origin: SamplerEntry, reads: Reads, seed: int
-) -> Experiment:
-    """Decode, check and store them like our own. The same reads from one origin are stored once.
+) -> tuple[Experiment, bool]:
+    """Decode, check and store them like our own. Give the experiment, and whether it is new.
 
-    `seed` is that of the scenario's generated demands, and of the control's random bits.
+    The same reads from one origin are stored once. `seed` is that of the control's random bits.
     """
-    qubo = store_qubo(store_scenario(scenario, traffic_seed=seed), formulation)
+    qubo = store_qubo(store_scenario(scenario), formulation)
     sampling = Sampling(origin, reads=len(reads.bits), seed=seed)
-    return experiment_of(store_reads(Request(qubo, sampling), None, reads))
+    stored_before = qubo.submissions.count()
+    submission = store_reads(Request(qubo, sampling), None, reads)
+    return experiment_of(submission), qubo.submissions.count() > stored_before

@@ -96,8 +96,7 @@ class Proposal:
 
     def _store_qubos(self, owner: User | None) -> dict[QuboSource, Qubo]:
         scenarios = {
-            source: store_scenario(scenario, owner, source.traffic_seed)
-            for source, scenario in self._scenarios.items()
+            source: store_scenario(scenario, owner) for source, scenario in self._scenarios.items()
         }
         return {
             one: store_qubo(scenarios[one.source], one.formulation, owner) for one in self._matrices

@@ -3,15 +3,12 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cache, cached_property
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import IntegerField, QuerySet
-from django.db.models.functions import Coalesce
-from numpy.typing import NDArray
+from django.db.models import QuerySet
 
 from annealing.core.experiment import (
     Experiment,
@@ -22,19 +19,20 @@ from annealing.core.experiment import (
     starting_bits,
 )
 from annealing.core.samplers import QpuSampler
-from annealing.core.samples import NO_REPAIR, Samples, check
+from annealing.core.samples import check
 from annealing.core.sampling import Reads, draw
 from annealing.core.settings import Sampling
 from annealing.models import QpuProblem, Sample, Submission
 from annealing.services.qpu import Budget, draw_on_qpu
+from annealing.services.sample_rows import insert_samples, samples_from, stored_rows
 from experimentdb.access import Actor
-from experimentdb.bulk import insert_columns
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import InputError
 from experimentdb.core.hashing import content_hash
 from experimentdb.curation import log
 from networks.services.plans import reference_plan, store_plan
 from qubo.core.encoding import Encoding
+from qubo.core.stored import decode_alike
 from qubo.models import Embedding, Qubo
 
 
@@ -78,10 +76,10 @@ def initial_state(sample_id: int, encoded: Encoding, sampling: Sampling) -> Bits
     sample = Sample.objects.filter(pk=sample_id).first()
     if not sample:
         raise InputError(f"there is no sample {sample_id}", "--initial-sample")
-    meaning = attrgetter("__class__", "problem.scenario", "problem.accuracy", "qubo.size")
-    if meaning(sample.submission.qubo.encoded) != meaning(encoded):
+    if not decode_alike(sample.submission.qubo.encoded, encoded):
         raise InputError(
-            "the sample is of another scenario, encoding or accuracy", "--initial-sample"
+            "the sample is of another scenario, encoding, accuracy or set of candidates",
+            "--initial-sample",
         )
     return sample.unpacked(encoded.qubo.size)[0]
 
@@ -176,48 +174,8 @@ def experiment_of(submission: Submission) -> Experiment:
         repaired=submission.repaired_plan.result if submission.repaired_plan else None,
         true_reference=true_reference.result,
         breaks_limits=breaks_limits(submission.reads_by_broken),
-        load_samples=lambda: _stored_samples(submission),
+        load_samples=lambda: samples_from(list(stored_rows(submission.pk)), qubo.encoded.qubo.size),
     )
-
-
-def _stored_samples(submission: Submission) -> Samples:
-    """Distances and best choices of routes are not stored with samples, and are left empty."""
-    rows = submission.samples.order_by("pk")
-
-    def column(name: str | Coalesce, kind: type) -> NDArray[Any]:
-        return np.array(rows.values_list(name, flat=True), kind)
-
-    width = max(-(-submission.qubo.qubo_class.structure.size // 8), 1)
-    packed = np.frombuffer(b"".join(rows.values_list("bits", flat=True)), np.uint8)
-    return Samples(
-        packed=packed.reshape(-1, width),
-        occurrences=column("occurrences", int),
-        energy=column("energy", float),
-        cost=column("cost", int),
-        broken=column("broken", int),
-        chain_breaks=column("chain_break_fraction", float),
-        repaired_cost=column(
-            Coalesce("repaired_cost", NO_REPAIR, output_field=IntegerField()), int
-        ),
-        distance=np.zeros(submission.distinct_samples, np.int64),
-        best=None,
-        best_repaired=None,
-    )
-
-
-def insert_samples(submission: Submission, samples: Samples) -> None:
-    columns = {
-        "submission": np.full(len(samples.packed), submission.pk),
-        "bits": samples.packed,
-        "occurrences": samples.occurrences,
-        "energy": samples.energy,
-        "cost": samples.cost,
-        "feasible": samples.feasible,
-        "broken": samples.broken,
-        "chain_break_fraction": samples.chain_breaks,
-        "repaired_cost": np.ma.masked_equal(samples.repaired_cost, NO_REPAIR),
-    }
-    insert_columns(Sample, columns)
 
 
 @transaction.atomic

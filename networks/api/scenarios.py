@@ -116,5 +116,5 @@ class ScenarioViewSet(TableViewSet):
             form = NetworkForm({"seed": 1}, file)
         else:
             form = NetworkForm(body(request, NetworkForm), request.FILES)
-        row = store_scenario(valid(form).scenario, request.user, form.cleaned_data["seed"])
+        row = store_scenario(valid(form).scenario, request.user)
         return Response(self.get_serializer(row).data, 201)

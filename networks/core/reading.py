@@ -113,6 +113,7 @@ def read_network(network: File, options: ReadOptions) -> Reading:
             coordinates=topology.coordinates,
             warnings=warnings,
             terms=draft.terms,
+            traffic_seed=options.seed,
             **settings,
         )
     return Reading(

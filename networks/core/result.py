@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from html import escape
 
+from experimentdb.core.notebook import facts_html
 from networks.core.plan import Plan
 
 __all__ = ["Result", "Status"]
@@ -46,11 +46,8 @@ class Result:
 
     def _repr_html_(self) -> str:
         """A table of the facts and then the plan, which Jupyter shows."""
-        rows = "".join(
-            f"<tr><th>{name.capitalize()}</th><td>{escape(str(value))}</td></tr>"
-            for name, value in self._facts().items()
-        )
-        return f"<table>{rows}</table>{self.plan._repr_html_() if self.plan else ''}"
+        plan = self.plan._repr_html_() if self.plan else ""
+        return facts_html("Result", self._facts()) + plan
 
     def _facts(self) -> dict[str, object]:
         """What a person wants to know first, without the facts that do not apply."""

@@ -1,6 +1,5 @@
 """A network, its traffic and its equipment."""
 
-import html
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -11,6 +10,7 @@ from typing import NamedTuple
 
 from experimentdb.core.errors import InputError, count, quoted
 from experimentdb.core.hashing import content_hash
+from experimentdb.core.notebook import facts_html
 from experimentdb.core.terms import Terms
 from networks.core.model.outage import Outage
 
@@ -84,6 +84,8 @@ class Scenario:
     """The failures that turned another scenario into this one, and the demands lost to them."""
     terms: Terms | None = field(default=None, compare=False)
     """The licence and citation of the data, if the file or the catalogue gives them."""
+    traffic_seed: int | None = field(default=None, compare=False)
+    """The seed that it was read with, which generated demands follow."""
 
     def __post_init__(self) -> None:
         self._normalise()
@@ -139,28 +141,23 @@ class Scenario:
 
     def _repr_html_(self) -> str:
         """Return the summary that Jupyter shows. Text that came from a file is escaped."""
-        rows = "".join(
-            f"<tr><th>{label}</th><td>{html.escape(text)}</td></tr>"
-            for label, text in self._summary()
-        )
-        return f"<table><caption>Scenario {html.escape(self.name)}</caption>{rows}</table>"
+        return facts_html(f"Scenario {self.name}", self._summary())
 
-    def _summary(self) -> list[tuple[str, str]]:
-        """Return the main facts, each as a label and its plain text."""
+    def _summary(self) -> dict[str, str]:
+        """Return the main facts as plain text, by their labels."""
         total_km = exact_sum(link.km for link in self.links)
         total_gbps = exact_sum(demand.gbps for demand in self.demands)
         most_circuits = "no limit" if self.max_circuits is None else f"at most {self.max_circuits}"
-        facts = [
-            ("Nodes", f"{len(self.nodes):,}"),
-            ("Links", f"{len(self.links):,} ({total_km:,.10g} km in total)"),
-            ("Demands", f"{len(self.demands):,} ({total_gbps:,.10g} Gbit/s in total)"),
-            ("Circuit rate", f"{self.circuit_gbps:,.10g} Gbit/s"),
-            ("Reach", f"{self.reach_km:,.10g} km"),
-            ("Circuits per path", most_circuits),
-        ]
-        if self.outage:
-            facts.append(("Outage", str(self.outage)))
-        return facts + [("Warning", warning) for warning in self.warnings]
+        return {
+            "Nodes": f"{len(self.nodes):,}",
+            "Links": f"{len(self.links):,} ({total_km:,.10g} km in total)",
+            "Demands": f"{len(self.demands):,} ({total_gbps:,.10g} Gbit/s in total)",
+            "Circuit rate": f"{self.circuit_gbps:,.10g} Gbit/s",
+            "Reach": f"{self.reach_km:,.10g} km",
+            "Circuits per path": most_circuits,
+            "Outage": str(self.outage) if self.outage else "",
+            "Warnings": "; ".join(self.warnings),
+        }
 
     @cached_property
     def index(self) -> dict[str, int]:

@@ -19,7 +19,7 @@ from networks.models import Scenario, Topology
 def store_scenario(
     scenario: plain.Scenario,
     owner: User | None = None,
-    traffic_seed: int | None = None,
+    *,
     derived: bool = False,
 ) -> Scenario:
     """The scenario's row. `derived` is for those that a control loop makes at each step."""
@@ -42,7 +42,7 @@ def store_scenario(
             circuit_gbps=scenario.circuit_gbps,
             reach_km=scenario.reach_km,
             max_circuits=scenario.max_circuits,
-            traffic_seed=traffic_seed,
+            traffic_seed=scenario.traffic_seed,
             derived=derived,
             warnings=list(scenario.warnings),
             outage=outage,

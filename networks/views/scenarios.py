@@ -88,9 +88,7 @@ def networks(request: HttpRequest) -> HttpResponse:
 def new_network(request: HttpRequest) -> HttpResponse:
     form = NetworkForm(request.POST or None, request.FILES or None)
     if form.is_valid():
-        return redirect(
-            store_scenario(form.scenario, cast(User, request.user), form.cleaned_data["seed"])
-        )
+        return redirect(store_scenario(form.scenario, cast(User, request.user)))
     catalogue = [*(f"grid:{n}" for n in SIZES), *(f"topohub:{name}" for name in topohub_files())]
     return page(request, "networks/new.html", form=form, catalogue=catalogue)
 

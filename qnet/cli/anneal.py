@@ -106,7 +106,6 @@ def anneal(
     unconnected = StoringRunner(
         placement=annealer.placement,
         budget=Budget(annealer.budget),
-        traffic_seed=options.seed,
         say=say,
         warn=lambda line: warn([line]),
     )

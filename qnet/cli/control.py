@@ -134,7 +134,7 @@ def control(
         if encoding:
             formulation = formulation_of(encoding, accuracy, penalty, network.candidates)
             annealing["formulation"] = asdict(formulation)
-    loop = services.set_up(store_scenario(scenario, None, seed), policy, annealing=annealing)
+    loop = services.set_up(store_scenario(scenario), policy, annealing=annealing)
 
     step_documents = []
     print_line = say if as_json else print

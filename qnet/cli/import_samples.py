@@ -59,7 +59,9 @@ def import_samples(
     from annealing.services.imported import import_reads
 
     reads = Reads(bits, chain_breaks=np.zeros(len(bits)), seconds=seconds)
-    experiment = import_reads(scenario, formulation, sampler, reads, network.options.seed)
+    experiment, new = import_reads(scenario, formulation, sampler, reads, network.options.seed)
+    if not new:
+        say(f"These samples are stored already, as submission {experiment.findings.submission}.")
     repair = formulation.entry.repair
     for line in account_of(experiment.findings, repair):
         say(line)

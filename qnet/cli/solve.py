@@ -92,7 +92,7 @@ def solve(
         from networks.services.plans import store_plan
         from networks.services.scenarios import store_scenario
 
-        row = store_plan(store_scenario(scenario, None, network.options.seed), result)
+        row = store_plan(store_scenario(scenario), result)
         say(f"Stored; `qnet serve` shows it at {row.get_absolute_url()}")
     document = result_document(result, scenario.outage)
     if result.plan and current:

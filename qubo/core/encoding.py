@@ -1,9 +1,11 @@
-"""What every way of writing the allocation problem as a QUBO provides."""
+"""An encoded problem: its QUBO, and the way from the QUBO's bits back to routes and circuits."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple, Protocol
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from experimentdb.core.arrays import Bits, Ints, Mask
 from experimentdb.core.errors import count
@@ -14,7 +16,7 @@ from qubo.core.qubo import QuboMatrix
 
 
 class Decoded(NamedTuple):
-    """Samples in the problem's terms, one row each. Slack bits and energies play no part."""
+    """Samples in the problem's terms, one row per sample. Slack bits and energies play no part."""
 
     selected: Mask
     """g: the routes that a sample takes."""
@@ -23,38 +25,57 @@ class Decoded(NamedTuple):
     """Bit k is set where a constraint of ROW_KINDS[k] fails; 0 is feasible."""
 
 
-class Encoding(Protocol):
-    weights: Weights
-    thresholds: Weights
-    """Weights above these are proven to hold their rows."""
-    reuse: str
-    """When its embeddings serve another QUBO."""
+@dataclass(frozen=True, eq=False)
+class Decoder:
+    """The integer program's variables as a function of the bits: max(0, matrix·bits + constant).
 
-    @property
-    def problem(self) -> Problem: ...
+    The matrix holds integers. It has a row for each candidate route, and may then have a row for
+    each circuit path. Without those, a sample has the circuits that its routes need. The columns
+    are the first bits of the QUBO, and any further bits mean nothing.
+    """
 
-    @property
-    def qubo(self) -> QuboMatrix: ...
+    matrix: sparse.csr_array
+    constant: Ints
+
+    def values(self, bits: Bits) -> Ints:
+        """One row of variables per row of bits."""
+        bits_read = bits[:, : self.matrix.shape[1]]
+        return np.maximum(bits_read @ self.matrix.T + self.constant, 0)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Encoding:
+    """A problem written in bits. It is plain data, and is stored with the samples that need it."""
+
+    problem: Problem
+    qubo: QuboMatrix
+    decoder: Decoder
+    start: Bits
+    """The bits that a reverse anneal starts from by default: every demand on its first route."""
+    weights: Weights = field(default_factory=dict)
+    """The penalty on each kind of constraint."""
+    thresholds: Weights = field(default_factory=dict)
+    """A penalty above its threshold is proven to hold its constraints."""
 
     def variables(self, bits: Bits) -> Ints:
-        """x = (g, ω) of the problem's integer program, one row a sample."""
+        """x = (g, ω) of the problem's integer program, one row per sample."""
+        values = self.decoder.values(bits)
+        if values.shape[1] > self.problem.candidates.routes:
+            return values
+        loads = values @ self.problem.route_loads
+        return np.hstack([values, -(-loads // self.problem.capacity)])
 
-    def decode(self, bits: Bits) -> Decoded: ...
-
-    def bits_of(self, choice: Ints) -> Bits:
-        """One row of bits that takes these routes, as far as the encoding has them."""
-
-
-def decoded(problem: Problem, x: Ints) -> Decoded:
-    """Checked against the whole integer program, whatever the encoding left out of its QUBO."""
-    program, routes = problem.program, problem.candidates.routes
-    rows = program.broken_rows(x)
-    broken: Any = (x[:, routes:] > problem.max_circuits).any(axis=1).astype(
-        np.int64
-    ) << ROW_KINDS.index("capacity")
-    for k, run in enumerate(block_slices(program.row_blocks).values()):
-        broken |= rows[:, run].any(axis=1) << k
-    return Decoded(x[:, :routes] > 0, x[:, routes:].sum(axis=1), broken)
+    def decode(self, bits: Bits) -> Decoded:
+        """Check samples against the whole integer program, whatever the QUBO leaves out of it."""
+        problem = self.problem
+        variables = self.variables(bits)
+        routes, circuits = np.hsplit(variables, [problem.candidates.routes])
+        too_many_circuits = (circuits > problem.max_circuits).any(axis=1)
+        broken: Ints = too_many_circuits.astype(np.int64) << ROW_KINDS.index("capacity")
+        broken_rows = problem.program.broken_rows(variables)
+        for k, rows in enumerate(block_slices(problem.program.row_blocks).values()):
+            broken |= broken_rows[:, rows].any(axis=1) << k
+        return Decoded(routes > 0, circuits.sum(axis=1), broken)
 
 
 def kinds_broken(broken: int) -> list[str]:
@@ -63,28 +84,30 @@ def kinds_broken(broken: int) -> list[str]:
 
 
 def broken_constraints(encoding: Encoding, bits: Bits) -> Iterator[tuple[str, str]]:
-    """For one sample: the kind of each broken row, and what is wrong in words."""
-    problem, [x] = encoding.problem, encoding.variables(bits)
-    scenario, program, circuits = problem.scenario, problem.program, x[problem.candidates.routes :]
-    excess = {
-        kind: (program.matrix @ x - program.rhs)[run]
-        for kind, run in block_slices(program.row_blocks).items()
-    }
-    for d in np.flatnonzero(excess["demands"]):
-        source, target, _ = scenario.demands[d]
-        yield "demands", f"{source} → {target} has {count(excess['demands'][d] + 1, 'route')}"
-    for c in np.flatnonzero((excess["capacity"] > 0) | (circuits > problem.max_circuits)):
-        path = " → ".join(scenario.nodes[node].name for node in problem.candidates.circuit_paths[c])
-        load = circuits[c] + excess["capacity"][c] / problem.capacity
+    """For one sample: the kind of each broken constraint, and what is wrong in words."""
+    problem = encoding.problem
+    scenario = problem.scenario
+    program = problem.program
+    [variables] = encoding.variables(bits)
+    circuits = variables[problem.candidates.routes :]
+    all_excess = program.matrix @ variables - program.rhs
+    excess = {kind: all_excess[rows] for kind, rows in block_slices(program.row_blocks).items()}
+
+    for number in np.flatnonzero(excess["demands"]):
+        demand = scenario.demands[number]
+        routes = count(excess["demands"][number] + 1, "route")
+        yield "demands", f"{demand.source} → {demand.target} has {routes}"
+    is_overloaded = excess["capacity"] > 0
+    for path in np.flatnonzero(is_overloaded | (circuits > problem.max_circuits)):
+        names = [scenario.nodes[node].name for node in problem.candidates.circuit_paths[path]]
+        load = circuits[path] + excess["capacity"][path] / problem.capacity
         fault = (
             f"carries a load of {load:g}"
-            if excess["capacity"][c] > 0
+            if is_overloaded[path]
             else f"may run {problem.max_circuits}"
         )
-        yield "capacity", f"{path} runs {count(circuits[c], 'circuit')} and {fault}"
+        yield "capacity", f"{' → '.join(names)} runs {count(circuits[path], 'circuit')} and {fault}"
     for node, used in zip(scenario.nodes, problem.transceivers_used(circuits), strict=True):
         if node.transceivers is not None and used > node.transceivers:
-            yield (
-                "transceivers",
-                f"{node.name} needs {used} transceivers and has {node.transceivers}",
-            )
+            fault = f"{node.name} needs {used} transceivers and has {node.transceivers}"
+            yield "transceivers", fault

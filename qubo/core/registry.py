@@ -21,7 +21,7 @@ class EncodingEntry:
 
     name: str
     build: Callable[["Problem", "Formulation"], "Encoding"]
-    """Writes a problem in bits. The same arguments must always give the same QUBO."""
+    """Writes a problem in bits."""
     penalty: float | None = None
     """The default weight of the constraints. With None the encoding chooses the weights."""
     chain_rule: str = "local"
@@ -30,27 +30,43 @@ class EncodingEntry:
     """Whether a run gives the best repaired sample by default, rather than the best raw one."""
     omits_limits: bool = False
     """Whether its QUBO holds only the transceiver and circuit limits of `Formulation.limits`."""
+    reuse: str = ""
+    """Tells the readers of a QUBO's page which other QUBOs its embeddings serve."""
 
 
 def _compact(problem: "Problem", formulation: "Formulation") -> "Encoding":
-    from qubo.core.compact.encoding import CompactEncoding
+    from qubo.core.compact.encoding import compact_encoding
 
-    return CompactEncoding(problem, formulation.penalty, formulation.limits)
+    return compact_encoding(problem, formulation.penalty, formulation.limits)
 
 
 def _published(problem: "Problem", formulation: "Formulation") -> "Encoding":
-    from qubo.core.published import PublishedEncoding
+    from qubo.core.published import published_encoding
 
-    return PublishedEncoding(problem, formulation.penalty)
+    return published_encoding(problem, formulation.penalty)
 
 
 ENCODINGS = Registry(
     "encoding",
     EncodingEntry,
     [
-        EncodingEntry(COMPACT, _compact, omits_limits=True),
+        EncodingEntry(
+            COMPACT,
+            _compact,
+            omits_limits=True,
+            reuse="They serve every penalty. Other traffic can use them only if it leaves the same "
+            "structure, as it does when every demand rounds to the same size.",
+        ),
         # To stay comparable with the paper: its best penalty, Ocean's chain rule, and no repair.
-        EncodingEntry(PUBLISHED, _published, penalty=4.0, chain_rule="torque", repair=False),
+        EncodingEntry(
+            PUBLISHED,
+            _published,
+            penalty=4.0,
+            chain_rule="torque",
+            repair=False,
+            reuse="They serve every penalty, and all traffic on these nodes with the same limits "
+            "and accuracy.",
+        ),
     ],
 )
 

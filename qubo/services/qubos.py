@@ -2,32 +2,47 @@
 
 from typing import Any
 
+from django.contrib.auth.models import User
+
 from experimentdb.core.arrays import pack_arrays
+from experimentdb.core.hashing import content_hash
 from networks.models import Scenario
 from qubo.core import qubo as plain
 from qubo.core.choices import Formulation
 from qubo.core.encode import encode
+from qubo.core.encoding import Encoding
+from qubo.core.stored import decode_alike, decoder_arrays, matrix_arrays
 from qubo.models import Qubo, Structure
+from qubo.models.qubo import decoder_columns
 
 
-def store_qubo(scenario: Scenario, formulation: Formulation, owner: Any = None) -> Qubo:
-    qubo = encode(scenario.core, formulation).qubo
-    matrix = qubo.triangular
-    row, _ = Qubo.objects.get_or_create_from_parameters(
-        scenario=scenario,
-        qubo_class={
-            "structure": structure_columns(qubo.structure),
+def store_qubo(
+    scenario: Scenario,
+    formulation: Formulation,
+    owner: User | None = None,
+    encoded: Encoding | None = None,
+) -> Qubo:
+    """The row of a scenario's QUBO. Give `encoded` if the scenario has been encoded already."""
+    encoded = encoded or encode(scenario.core, formulation)
+    columns = {
+        "scenario": scenario,
+        "qubo_class": {
+            "structure": structure_columns(encoded.qubo.structure),
             "penalty": formulation.penalty,
         },
-        encoding=formulation.encoding,
-        accuracy=formulation.accuracy,
-        candidates=formulation.candidates,
-        limits=None if formulation.limits is None else list(formulation.limits),
-        matrix=pack_arrays(
-            data=matrix.data, indices=matrix.indices, indptr=matrix.indptr, offset=qubo.offset
-        ),
-        owner=owner,
-    )
+        "encoding": formulation.encoding,
+        "accuracy": formulation.accuracy,
+        "candidates": formulation.candidates,
+        "limits": None if formulation.limits is None else list(formulation.limits),
+        "matrix": pack_arrays(**matrix_arrays(encoded.qubo)),
+        "owner": owner,
+        **decoder_columns(encoded),
+    }
+    row, new = Qubo.objects.get_or_create_from_parameters(**columns)
+    if not (new or decode_alike(row.encoded, encoded)):
+        # Other code has stored this matrix with another meaning, which its samples must keep.
+        variant = content_hash(*decoder_arrays(encoded).values())
+        row, _ = Qubo.objects.get_or_create_from_parameters(**columns, variant=variant)
     return row
 
 

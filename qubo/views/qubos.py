@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 
 from experimentdb.access import find, visible
 from experimentdb.pages import Badge, Listing, Tile, link, page, paged
+from qubo.core.registry import ENCODINGS
 from qubo.figures.qubos import chip_figure, length_figure, matrix_figure
 from qubo.models import Embedding, Qubo
 
@@ -43,13 +44,19 @@ def _qubo_tiles(row: Qubo) -> list[Tile]:
 
 def _penalty_listing(row: Qubo) -> Listing:
     """Compare the weight of each kind of constraint with the threshold that is proven to suffice."""
+    title = "Can the penalty hold the constraints?"
+    encoded = row.encoded if row.penalties is not None else row.encoded_again()
+    if encoded is None:
+        return Listing(
+            title, (), [], empty="The release that made this QUBO did not store its weights."
+        )
     rows = []
-    for kind, threshold in row.encoded.thresholds.items():
-        weight = row.encoded.weights[kind]
+    for kind, threshold in encoded.thresholds.items():
+        weight = encoded.weights[kind]
         verdict = Badge("proven" if weight > threshold else "not proven")
         rows.append((kind, weight, threshold, verdict))
     return Listing(
-        "Can the penalty hold the constraints?",
+        title,
         ("Constraints", "Weight", "Proven above", "Verdict"),
         rows,
         empty="This QUBO has no constraints to penalise.",
@@ -68,6 +75,7 @@ def _embedding_listing(request: HttpRequest, row: Qubo) -> Listing:
         .order_by("pk")
     )
     shown = paged(request, embeddings, size=10)
+    encoding = ENCODINGS.find(row.encoding)
     rows = [
         (
             link(embedding, f"Embedding {embedding.pk}"),
@@ -85,7 +93,7 @@ def _embedding_listing(request: HttpRequest, row: Qubo) -> Listing:
         rows,
         page=shown,
         empty="There is no embedding yet. A study on the emulator searches for one.",
-        note=row.encoded.reuse,
+        note=encoding.reuse if encoding else "",
     )
 
 

@@ -108,7 +108,7 @@ def test_a_spin_reversal_changes_the_problem_and_not_its_energies(layout):
 
 
 def test_a_shallow_reverse_anneal_keeps_its_start_and_a_deep_one_forgets_it(layout):
-    start = ENCODED.bits_of(ENCODED.problem.candidates.first_route[:-1])
+    start = ENCODED.start
     assert QUBO.energies(start[None])[0] == ENCODED.decode(start[None]).cost[0] == 3
 
     def kept(depth):

@@ -112,7 +112,7 @@ def test_a_sample_can_neither_be_made_feasible_nor_be_deleted():
 
 def test_a_query_set_becomes_a_dataframe():
     for seed in (1, 2):
-        store_scenario(grid(3, seed), traffic_seed=seed)
+        store_scenario(replace(grid(3, seed), traffic_seed=seed))
     frame = Scenario.objects.order_by("pk").to_dataframe("traffic_seed", "topology__node_count")
     assert frame.to_dict("list") == {"traffic_seed": [1, 2], "topology__node_count": [3, 3]}
     assert "reach_km" in Scenario.objects.none().to_dataframe()

@@ -1,29 +1,20 @@
 """An encoding as another package would write it: QNET_ENCODINGS=tests.plugins.encoding:MIRRORED."""
 
-from qnet.extend import EncodingEntry, PublishedEncoding, QuboMatrix, decoded
+from qnet.extend import Decoder, Encoding, EncodingEntry, QuboMatrix, published_encoding
 
 
-class Mirrored:
+def mirrored(problem, formulation):
     """The paper's QUBO with its bits in the opposite order, so the paper's decoder misreads it."""
-
-    reuse = "They serve every penalty."
-
-    def __init__(self, problem, formulation):
-        self.problem = problem
-        self._paper = PublishedEncoding(problem, formulation.penalty)
-        self.weights = self._paper.weights
-        self.thresholds = self._paper.thresholds
-        paper = self._paper.qubo
-        self.qubo = QuboMatrix.of(paper.triangular[::-1, ::-1], paper.offset, paper.blocks[::-1])
-
-    def variables(self, bits):
-        return self._paper.variables(bits[:, ::-1])
-
-    def decode(self, bits):
-        return decoded(self.problem, self.variables(bits))
-
-    def bits_of(self, choice):
-        return self._paper.bits_of(choice)[::-1]
+    paper = published_encoding(problem, formulation.penalty)
+    qubo = paper.qubo
+    weights = paper.decoder.matrix.copy()
+    weights.resize(weights.shape[0], qubo.size)
+    return Encoding(
+        problem=problem,
+        qubo=QuboMatrix.of(qubo.triangular[::-1, ::-1], qubo.offset, qubo.blocks[::-1]),
+        decoder=Decoder(weights[:, ::-1], paper.decoder.constant),
+        start=paper.start[::-1],
+    )
 
 
-MIRRORED = EncodingEntry("mirrored", Mirrored, penalty=5, repair=False)
+MIRRORED = EncodingEntry("mirrored", mirrored, penalty=5, repair=False)

@@ -205,3 +205,18 @@ def test_a_name_stays_text_in_notebooks_and_plots(write):
     for shown in (run._repr_html_(), library.encode(scenario)._repr_html_()):
         assert "&lt;b&gt;x" in shown
     assert library.plot(scenario).layout.title.text == "&lt;b&gt;x&lt;/b&gt;"
+
+
+def test_errors_and_warnings_name_keywords_and_point_at_the_caller():
+    scenario = library.read("grid:3")
+    with pytest.raises(library.InputError, match=r"^`max_detour`: must be a factor"):
+        library.solve(scenario, candidates="wide", max_detour=0.5)
+    with pytest.warns(UserWarning, match="`decompose` has no use") as caught:
+        library.anneal(scenario, sampler="random", decompose=True, rounds=1, accuracy=2)
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.django_db
+def test_a_stored_scenario_keeps_the_seed_of_its_demands():
+    library.anneal(library.read("grid:3", seed=7), sampler="random", reads=2, store=True)
+    assert Submission.objects.get().qubo.scenario.traffic_seed == 7

@@ -232,8 +232,9 @@ def test_imported_samples_are_checked_like_our_own(qnet, drawn):
 
 
 def test_the_same_file_is_stored_once_and_another_beside_it(qnet, drawn):
-    for seed in (1, 1, 2):
-        assert qnet("import-samples", "grid:3", drawn(seed)).status == 0
+    runs = [qnet("import-samples", "grid:3", drawn(seed)) for seed in (1, 1, 2)]
+    assert [run.status for run in runs] == [0, 0, 0]
+    assert ["stored already" in run.err for run in runs] == [False, True, False]
     assert Submission.objects.count() == 2
 
 

@@ -87,7 +87,7 @@ def make_study(people, inline_workers, drain):
 
         sampling = Sampling("sa", schedule=1, reads=4)
         rounds = Rounds(build_problem(scenario), sampling, most=3, time_limit=9)
-        runner = StoringRunner(traffic_seed=qubo.scenario.traffic_seed)
+        runner = StoringRunner()
         decomposed = runner.decompose(scenario, rounds)
         decomposition = Decomposition.objects.get(pk=decomposed.decomposition)
 

@@ -14,6 +14,7 @@ from networks.core.model.problem import build_problem
 from networks.core.solvers.highs import solve_with_highs
 from qubo.core.choices import Formulation
 from qubo.core.compact.algebra import Builder
+from qubo.core.compact.encoding import CompactEncoder
 from qubo.core.compact.path_cost import add_cost
 from qubo.core.encode import encode
 from tests.support import all_bits, ground_state, line, random_scenario
@@ -114,7 +115,8 @@ def test_no_sample_has_less_energy_than_its_plan_costs(nodes, accuracy):
     encoded = encode(grid(nodes), Formulation("compact", accuracy))
     first = encoded.problem.candidates.first_route
     choices = np.random.default_rng(1).integers(first[:-1], first[1:], (20, len(first) - 1))
-    bits = np.array([encoded.bits_of(choice) for choice in choices])
+    encoder = CompactEncoder(encoded.problem, penalty=None)
+    bits = np.array([encoder.bits_of(choice) for choice in choices])
     _, cost, broken = encoded.decode(bits)
     not_one_route = 1  # The flag in `broken` for a demand with no route, or several.
     assert not (broken & not_one_route).any()

@@ -14,40 +14,10 @@ from tests.release.stored_data import STORED, packed_archive, restore_database
 pytestmark = pytest.mark.slow
 RELEASES = sorted(folder.name for folder in STORED.iterdir())
 OUR_TABLES = ("annealing_", "experimentdb_", "networks_", "qubo_")
-OPEN_EVERYTHING = """
-import copy, json
-from qnet_site.startup import setup
-setup()
-from django.test import Client
-from experimentdb.accounts import administrator
-from experimentdb.models import ContentAddressed
-from experimentdb.schema import tables
-from annealing.models import Sample, Submission
-from annealing.services.submissions import repeats
-
-browser = Client(headers={"host": "localhost"})
-browser.force_login(administrator())
-for table in tables().values():
-    for row in table.objects.all():
-        if isinstance(row, ContentAddressed):
-            again = copy.copy(row)
-            again.prepare()
-            assert again.content_hash == row.content_hash, row
-        if hasattr(row, "get_absolute_url"):
-            assert browser.get(row.get_absolute_url(), follow=True).status_code == 200, row
-for sample in Sample.objects.all():
-    encoded = sample.submission.qubo.encoded
-    assert encoded.decode(sample.unpacked(encoded.qubo.size))[1:] == (sample.cost, sample.broken), sample
-classical = Submission.objects.filter(quantum=False)
-assert classical
-for submission in classical:
-    assert repeats(submission), submission
-print(json.dumps({table._meta.db_table: len(table.objects.to_dataframe()) for table in tables().values()}))
-"""
 
 
-def opened(site):
-    return site.finish(site.spawn(sys.executable, "-c", OPEN_EVERYTHING))
+def opened(site, *options):
+    return site.finish(site.spawn(sys.executable, "-m", "tests.release.open_everything", *options))
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -67,6 +37,23 @@ def test_an_archive_opens_whole(tmp_path, release):
     submissions = [json.loads(line) for line in lines]
     with Site(tmp_path) as site:
         study = site.run("import", packed_archive(release, tmp_path), "--json")
-        rows = opened(site)
+        rows = opened(site)["rows"]
     assert study["reads"] == sum(row["reads"] for row in submissions)
     assert rows["annealing_sample"] == sum(row["distinct_samples"] for row in submissions)
+
+
+@pytest.mark.parametrize("change", ["candidates", "dominance", "counting bound"])
+@pytest.mark.parametrize("form", ["database", "archive"])
+def test_stored_data_outlasts_a_change_of_the_encodings(tmp_path, form, change):
+    affected = 0
+    for release in RELEASES:
+        folder = tmp_path / release
+        folder.mkdir()
+        options = ["--change", change]
+        if form == "database":
+            restore_database(release, folder)
+        else:
+            options += ["--archive", str(packed_archive(release, folder))]
+        with Site(folder) as site:
+            affected += opened(site, *options)["qubos_that_encode_otherwise"]
+    assert affected > 0, "the change must alter some QUBO, or this test shows nothing"

@@ -46,7 +46,7 @@ def changes(scenario: Scenario, old: Plan, new: Plan) -> dict[str, Any]:
 
 
 def moved(old: Plan, new: Plan) -> int:
-    """The demands of needed_at_once plans that change their route."""
+    """The demands of both plans that change their route."""
     was = {route.ends: route for route in old.routes}
     return sum(was.get(route.ends, route) != route for route in new.routes)
 

@@ -7,7 +7,6 @@
 """
 
 from collections.abc import Collection
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +19,7 @@ from qubo.core.compact import walls
 from qubo.core.compact.algebra import ONE, Builder, Form, combined, span
 from qubo.core.compact.dominance import Reduction, most_circuits, reduce_routes
 from qubo.core.compact.path_cost import Slope, add_cost, add_counted_cost
-from qubo.core.encoding import Decoded, decoded
+from qubo.core.encoding import Decoder, Encoding
 from qubo.core.penalties import Weights, limit_gap, weight_for
 
 _MOST_ENTRIES = 5_000_000
@@ -50,17 +49,27 @@ def _can_bind(limit: _Limit, problem: Problem, kept: Reduction) -> bool:
     return sum(most_circuits(problem, kept, path) for path in limit.paths) > limit.most
 
 
-class CompactEncoding:
+def compact_encoding(
+    problem: Problem, penalty: float | None, limits: Collection[int] | None = ()
+) -> Encoding:
     """Bits choose routes, and a sample's circuits are those that its routes need.
 
     Only the `limits` named are in the QUBO, or for None all that can bind; every sample is checked
     against all of them. A limit is a node's number, or the number of nodes plus a circuit path's.
     """
-
-    reuse = (
-        "They serve every penalty. Other traffic can use them only if it leaves the same structure, "
-        "as it does when every demand rounds to the same size."
+    built = CompactEncoder(problem, penalty, limits)
+    return Encoding(
+        problem=problem,
+        qubo=built.qubo,
+        decoder=built.decoder(),
+        start=built.bits_of(problem.candidates.first_route[:-1]),
+        weights=built.weights,
+        thresholds=built.thresholds,
     )
+
+
+class CompactEncoder:
+    """Builds the QUBO, and remembers which bits it gave to each demand."""
 
     def __init__(
         self, problem: Problem, penalty: float | None, limits: Collection[int] | None = ()
@@ -150,28 +159,16 @@ class CompactEncoding:
         self.thresholds[kind] = max(self.thresholds.get(kind, 0), least)
         return weight
 
-    @cached_property
-    def _routes_of_bits(self) -> sparse.csr_array:
-        """Routes by bits, with a last column for the constant."""
-        entries = [
-            (c, route, self._route_bits if bit == ONE else bit)
-            for route, form in self._taken.items()
-            for bit, c in form.items()
-        ]
-        values, *places = np.array(entries, np.int64).T
-        return sparse.csr_array(
-            (values, places), (self.problem.candidates.routes, self._route_bits + 1)
-        )
-
-    def variables(self, bits: Bits) -> Ints:
+    def decoder(self) -> Decoder:
         """A demand with several walls takes a route at each that falls from 1 to 0."""
-        padded = np.pad(bits[:, : self._route_bits], ((0, 0), (0, 1)), constant_values=1)
-        taken = np.maximum(padded @ self._routes_of_bits.T, 0)
-        loads = taken @ self.problem.route_loads
-        return np.hstack([taken, -(-loads // self.problem.capacity)])
-
-    def decode(self, bits: Bits) -> Decoded:
-        return decoded(self.problem, self.variables(bits))
+        constant = np.zeros(self.problem.candidates.routes, np.int64)
+        terms = []
+        for route, form in self._taken.items():
+            constant[route] = form.get(ONE, 0)
+            terms += [(weight, route, bit) for bit, weight in form.items() if bit != ONE]
+        weights, *places = np.array(terms, np.int64).reshape(-1, 3).T
+        matrix = sparse.csr_array((weights, places), (len(constant), self._route_bits))
+        return Decoder(matrix, constant)
 
     def bits_of(self, choice: Ints) -> Bits:
         """The bits of a choice of routes. A dropped route becomes the first that is kept."""
@@ -185,10 +182,13 @@ class CompactEncoding:
         """Flip the helper bit that lowers the energy most, until none lowers it."""
         doubled = 2 * self.qubo.symmetric()
         linear = self.qubo.triangular.diagonal()
+        field = doubled @ bits
         while True:
             step = 1 - 2.0 * bits  # +1 where a flip sets the bit, and -1 where it clears it.
-            energy_change = (doubled @ bits + linear * step) * step
-            of_helpers = energy_change[self._route_bits :]
-            if of_helpers.min(initial=0) > -1e-9:
+            energy_change = (field * step + linear)[self._route_bits :]
+            if energy_change.min(initial=0) > -1e-9:
                 return bits
-            bits[self._route_bits + of_helpers.argmin()] ^= 1
+            flipped = self._route_bits + energy_change.argmin()
+            bits[flipped] ^= 1
+            row = slice(doubled.indptr[flipped], doubled.indptr[flipped + 1])
+            field[doubled.indices[row]] += step[flipped] * doubled.data[row]

@@ -1,0 +1,43 @@
+"""What an archive holds, and under which names."""
+
+from typing import Any
+
+from annealing.models import QpuProblem, Study, Submission
+from experimentdb.models import Record
+from networks.models import Plan, Scenario, Topology, TrafficMatrix
+from qubo.models import Embedding, Hardware, Qubo, QuboClass, Structure
+
+Table = type[Record]
+
+FORMAT = "qnet study archive"
+VERSION = 2
+MANIFEST = "manifest.json"
+TABLES: tuple[Table, ...] = (
+    Topology,
+    TrafficMatrix,
+    Scenario,
+    Plan,
+    Structure,
+    QuboClass,
+    Qubo,
+    Hardware,
+    Embedding,
+    Submission,
+    QpuProblem,
+    Study,
+)
+"""Each refers only to itself and to those before it."""
+_LOCAL_COLUMNS = ("owner", "published", "published_itself")
+
+
+def archived_fields(table: Table) -> list[Any]:
+    """The table's fields, except those that mean nothing in another installation."""
+    return [field for field in table._meta.concrete_fields if field.name not in _LOCAL_COLUMNS]
+
+
+def table_member(table: Table) -> str:
+    return f"tables/{table._meta.model_name}.jsonl"
+
+
+def samples_member(submission_id: int) -> str:
+    return f"samples/{submission_id}.csv"

@@ -1,0 +1,196 @@
+"""Importing a study's archive."""
+
+import csv
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import DataError, IntegrityError, models, transaction
+
+from annealing.core.samples import summarise
+from annealing.models import QpuProblem, Study, Submission
+from annealing.services.archive import layout, version_1
+from annealing.services.archive.layout import TABLES, Table
+from annealing.services.sample_rows import SampleRow, insert_samples, samples_from, stored_rows
+from experimentdb.core.errors import ConsistencyError, InputError, QnetError, described, quoted
+from experimentdb.models import ContentAddressed, Record, Tag
+from networks.core.model import caps
+
+_LARGEST_MEMBER = 2**31
+_SIGNS_OF_DAMAGE = (
+    # From values of the wrong type or shape:
+    AttributeError,
+    LookupError,
+    OverflowError,
+    TypeError,
+    ValueError,
+    # From the file:
+    EOFError,
+    RuntimeError,
+    csv.Error,
+    zipfile.BadZipFile,
+    zlib.error,
+    # From rows that contradict each other:
+    ConsistencyError,
+    DataError,
+    IntegrityError,
+    ValidationError,
+)
+_COUNTED_FROM_SAMPLES = (
+    "reads",
+    "distinct_samples",
+    "feasible_reads",
+    "best_raw_cost",
+    "reads_by_cost",
+    "reads_by_broken",
+    "repaired_by_cost",
+    "lowest_energy",
+    "best_repaired_cost",
+)
+
+
+def read_archive(path: Path, name: str | None = None) -> Study:
+    """Store all of it or nothing. Every row is checked, and every sample decoded again."""
+    reader = None
+    try:
+        with zipfile.ZipFile(path) as archive, transaction.atomic():
+            reader = _ArchiveReader(archive, name)
+            return reader.store_all()
+    except _SIGNS_OF_DAMAGE as error:
+        cause = str(error)
+        if not isinstance(error, QnetError):
+            cause = f"is damaged, or no study archive ({described(error)[:220]})"
+        raise InputError(cause, f"{path}, {reader.place}" if reader else str(path)) from None
+
+
+class _ArchiveReader:
+    def __init__(self, archive: zipfile.ZipFile, study_name: str | None) -> None:
+        self.place = ""
+        """The member and line that are being read, for error messages."""
+        self._archive = archive
+        self._study_name = study_name
+        self._rows: dict[Table, dict[int, Any]] = {table: {} for table in TABLES}
+        """Our rows, by their ids in the archive."""
+
+    def store_all(self) -> Study:
+        version = self._version()
+        for table in TABLES:
+            for line in self._lines(layout.table_member(table)):
+                document = json.loads(line)
+                row = self._row_of(table, document)
+                if version == 1:
+                    version_1.upgrade(row)
+                self._rows[table][document["id"]] = self._store(row, document)
+        submissions = self._rows[Submission].values()
+        members = self._archive.namelist()
+        sample_files = [
+            name for name in members if name.startswith("samples/") and name.endswith(".csv")
+        ]
+        if len(sample_files) != len(submissions):
+            raise InputError("the archive holds samples of a submission that it lacks")
+        [study] = self._rows[Study].values()
+        study.submissions.add(*submissions)
+        return study
+
+    def _version(self) -> int:
+        manifest = json.loads("".join(self._lines(layout.MANIFEST)))
+        version = manifest["version"]
+        if manifest["format"] != layout.FORMAT or version not in range(1, layout.VERSION + 1):
+            raise InputError(
+                f"this qnet reads versions 1 to {layout.VERSION} of its archives, not {quoted(version)}"
+            )
+        return version
+
+    def _lines(self, member: str) -> Iterator[str]:
+        self.place = member
+        caps.at_most(self._archive.getinfo(member).file_size, _LARGEST_MEMBER, "unpacked bytes")
+        with io.TextIOWrapper(self._archive.open(member), "utf-8") as text:
+            for number, line in enumerate(text, 1):
+                self.place = f"{member}, line {number}"
+                yield line
+
+    def _row_of(self, table: Table, document: dict[str, Any]) -> Record:
+        """The unsaved row. A column that was added after the archive's release keeps its default."""
+        values = {
+            field.name: self._value_of(field, document[field.name])
+            for field in layout.archived_fields(table)
+            if field.name in document and not field.primary_key
+        }
+        if table is Study and self._study_name:
+            values["name"] = self._study_name
+        row = table(**values)
+        if isinstance(row, ContentAddressed) and row.address() != document["content_hash"]:
+            raise InputError("the row's content does not match its hash")
+        return row
+
+    def _value_of(self, field: Any, value: Any) -> Any:
+        if value is None or isinstance(field, models.JSONField):
+            return value
+        if field.related_model:
+            return self._rows[field.related_model][value]
+        return field.to_python(value)
+
+    def _store(self, row: Record, document: dict[str, Any]) -> Record:
+        """Give the row that we have of this content, after saving it if need be."""
+        found = _stored_already(row)
+        if not found:
+            dates = {"created": row.created, "modified": row.modified}  # Saving sets both to now.
+            row.save()
+            type(row)._base_manager.filter(pk=row.pk).update(**dates)
+            row.tags.add(*(Tag.objects.get_or_create(name=tag)[0] for tag in document["tags"]))
+        if isinstance(row, Submission):
+            samples = self._sample_rows(document["id"])
+            if isinstance(found, Submission):
+                _require_same_samples(found, samples)
+            else:
+                _check_and_insert(row, samples)
+        return found or row
+
+    def _sample_rows(self, submission_id: int) -> list[SampleRow]:
+        member = layout.samples_member(submission_id)
+        rows = [
+            SampleRow(
+                bits=bytes.fromhex(text["bits"].removeprefix("0x")),
+                occurrences=int(text["occurrences"]),
+                energy=float(text["energy"]),
+                cost=int(text["cost"]),
+                broken=int(text["broken"]),
+                chain_break_fraction=float(text["chain_break_fraction"]),
+                repaired_cost=int(text["repaired_cost"]) if text["repaired_cost"] else None,
+            )
+            for text in csv.DictReader(self._lines(member))
+        ]
+        self.place = member
+        return rows
+
+
+def _stored_already(row: Record) -> Record | None:
+    table = type(row)
+    key = {Study: "name", QpuProblem: "label"}.get(table, "content_hash")
+    found = table.objects.filter(**{key: getattr(row, key)}).first()
+    if isinstance(found, Study) and found.created != row.created:
+        raise InputError(f"another study is called {quoted(found.name)}; give this one a --name")
+    return found
+
+
+def _require_same_samples(submission: Submission, rows: list[SampleRow]) -> None:
+    ours = [(bytes(row.bits), row.occurrences) for row in stored_rows(submission.pk)]
+    if ours != [(row.bits, row.occurrences) for row in rows]:
+        raise InputError(f"{submission} has the same parameters here, and other samples")
+
+
+def _check_and_insert(submission: Submission, rows: list[SampleRow]) -> None:
+    encoded = submission.qubo.encoded
+    samples = samples_from(rows, encoded.qubo.size)
+    summary = summarise(samples, with_reference=False)
+    counts_agree = all(
+        getattr(summary, name) == getattr(submission, name) for name in _COUNTED_FROM_SAMPLES
+    )
+    if not (counts_agree and samples.are_of(encoded)):
+        raise InputError("the samples do not decode to what the archive says of them")
+    insert_samples(submission, samples)
