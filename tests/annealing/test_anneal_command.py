@@ -4,7 +4,7 @@ import pytest
 from django.db.models import Sum
 
 from annealing.models import Sample, Submission
-from annealing.services import submissions
+from annealing.services import sample_rows
 from networks.core.formats.nodelink import scenario_document
 from tests.support import heavy_triangle, line, outside_faults
 
@@ -61,7 +61,7 @@ def test_a_failure_while_storing_leaves_no_submission(qnet, monkeypatch):
     def full_disk(*_):
         raise OSError("no space left")
 
-    monkeypatch.setattr(submissions, "insert_columns", full_disk)
+    monkeypatch.setattr(sample_rows, "insert_columns", full_disk)
     run = qnet("anneal", "grid:3", "--sampler", "random")
     assert run.status == 2
     assert "no space left" in run.err
