@@ -19,21 +19,25 @@ from networks.core.model.problem import Problem
 from networks.core.model.program import Block
 from qubo.core.qubo import CouplingGraph, QuboMatrix
 
-BITS = 40
-"""The most moves that one round offers."""
-_STEER = 0.2
-"""A path's last circuit counts 1 − STEER·(1 − √fill), so that nearly emptying it counts for something."""
+MOST_MOVES = 40
+"""The most moves that one round offers. Each is one bit of its QUBO."""
+_EMPTY_DISCOUNT = 0.2
+"""A path's last circuit counts as 1 − discount·(1 − √fill), where `fill` is the share of it in use.
+
+So a move that nearly empties a circuit is rewarded, although it saves none yet.
+"""
 _OVER_A_LIMIT = 0.3
 """What each transceiver or circuit above a limit adds to a read's score."""
 _TOLL_STEP = 0.01
+"""How much a node's toll, the surcharge on circuits that end there, changes per round."""
 _FIRST_HEAT = 0.12
 _LAST_HEAT = 0.02
 """The heat is the size of the random bias on each move, which lets the plan leave a local optimum."""
 _NEARNESS_BONUS = 0.5
 """In circuits. It favours moves that share paths, since only those give the QUBO couplings."""
 
-Sampler = Callable[[QuboMatrix, int], Bits]
-"""From a round's QUBO and its number to its reads."""
+RoundSampler = Callable[[QuboMatrix, int], Bits]
+"""Takes a round's QUBO and the round's number, and returns the reads."""
 
 
 class RoundResult(NamedTuple):
@@ -66,7 +70,7 @@ def complete(bits: int) -> CouplingGraph:
 def round_bits(problem: Problem) -> int:
     """The moves that each round offers. Only a demand with several routes can move."""
     has_alternative = np.diff(problem.candidates.first_route) > 1
-    return min(BITS, int(has_alternative.sum()))
+    return min(MOST_MOVES, int(has_alternative.sum()))
 
 
 def round_structure(problem: Problem) -> CouplingGraph:
@@ -93,13 +97,14 @@ class Decomposer:
         self.lowest_cost: int | None = None
         self.start_cost = self._keep_if_best()
 
-    def rounds(self, sample: Sampler, number: int) -> Iterator[RoundResult]:
-        for k in range(number if self.bits else 0):
-            heat = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** (k / number)
+    def rounds(self, sample: RoundSampler, count: int) -> Iterator[RoundResult]:
+        """Run `count` rounds, over which the heat falls. If no demand can move, run none."""
+        for number in range(count if self.bits else 0):
+            heat = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** (number / count)
             self._adjust_tolls()
             routes = self._propose(heat)
             moves = self._moves_to(routes, heat)
-            reads = sample(self._qubo(moves), k)
+            reads = sample(self._qubo(moves), number)
             taken = routes[self._judge(reads, moves)]
             self._load[moves.paths] += np.isin(routes, taken) @ moves.load_changes
             self._choice[self._candidates.route_demand[taken]] = taken
@@ -130,10 +135,10 @@ class Decomposer:
         return -(-load // self.problem.capacity)
 
     def _smoothed(self, load: Ints | Floats) -> Floats:
-        """The circuits of each load, with the last one counted as _STEER says."""
+        """The circuits of each load, with the last one counted as _EMPTY_DISCOUNT says."""
         share = np.maximum(load, 0) / self.problem.capacity
         circuits = np.ceil(share)
-        return circuits - _STEER * (1 - np.sqrt(share - circuits + 1))
+        return circuits - _EMPTY_DISCOUNT * (1 - np.sqrt(share - circuits + 1))
 
     def _excess(self, load: Ints) -> int:
         """The transceivers and circuits above their limits, added up."""
@@ -143,7 +148,7 @@ class Decomposer:
         return int(np.maximum(at_nodes, 0).sum() + np.maximum(on_paths, 0).sum())
 
     def _keep_if_best(self) -> int | None:
-        """Give the present plan's exact cost, or None if it breaks a limit."""
+        """Keep the present plan if it is the best yet. Return its cost, or None if it breaks a limit."""
         problem = self.problem
         exact = problem.sizes_are_exact
         circuits = self._circuits(self._load) if exact else problem.circuits(self._choice)
@@ -174,8 +179,9 @@ class Decomposer:
         rise[self._choice] = np.inf
         alternatives = self._lowest_of_each_demand(rise)
 
-        near, nearly_near = self._demands_near_random_paths(in_use, self._legs_of(alternatives))
-        rank = rise[alternatives] - _NEARNESS_BONUS * near - _NEARNESS_BONUS * nearly_near
+        offered = self._legs_of(alternatives)
+        first_ring, second_ring = self._demands_near_random_paths(in_use, offered)
+        rank = rise[alternatives] - _NEARNESS_BONUS * first_ring - _NEARNESS_BONUS * second_ring
         return alternatives[np.argsort(rank, kind="stable")[: self.bits]]
 
     def _legs_of(self, choice: Ints) -> Mask:
@@ -195,7 +201,11 @@ class Decomposer:
         return np.add.reduceat(forgiven, self._candidates.first_leg[:-1])
 
     def _demands_near_random_paths(self, in_use: Mask, offered: Mask) -> tuple[Mask, Mask]:
-        """The demands whose moves touch two random paths in use; and those that touch theirs."""
+        """Pick two paths in use at random, and return two rings of demands around them.
+
+        A demand of the first ring has one of them on its present or its offered route. A demand of
+        the second ring shares any path with one of the first.
+        """
         leg_paths = self._candidates.legs
         touched = in_use | offered
         is_near = np.zeros(len(self._load))
@@ -236,7 +246,10 @@ class Decomposer:
         return QuboMatrix(triangular, 0.0, (Block("moves", len(matrix)),))
 
     def _judge(self, reads: Bits, moves: _Moves) -> Ints:
-        """The moves of the best read, or none. A plan within the limits never leaves them."""
+        """Return the moves of the best read, or none if staying is better.
+
+        Once a plan within the limits is known, reads that would break them are passed over.
+        """
         no_move = np.zeros((1, len(moves.bias)), np.int64)
         options: Ints = np.vstack([no_move, reads])
         loads: Ints = self._load[moves.paths] + options @ moves.load_changes
@@ -259,7 +272,7 @@ class Decomposer:
         return at_nodes + on_paths
 
 
-def random_bits(reads: int, seed: int) -> Sampler:
+def random_bits(reads: int, seed: int) -> RoundSampler:
     """The control: the same loop, without an annealer."""
     random = np.random.default_rng(seed)
     return lambda qubo, _: random.integers(0, 2, (reads, qubo.size), np.uint8)

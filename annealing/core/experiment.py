@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from annealing.core.external import takes_schedule
 from annealing.core.findings import Findings
-from annealing.core.samples import Samples, Summary, check, random_repairs, summarise
+from annealing.core.samples import Samples, SampleTotals, check, random_repairs, summarise
 from annealing.core.sampling import Reads
 from annealing.core.settings import PRESOLVE_LABEL, Sampling
 from experimentdb.core.arrays import Bits, Ints
@@ -30,7 +30,7 @@ class Evaluation:
     """Reads, decoded and checked."""
 
     samples: Samples
-    summary: Summary
+    summary: SampleTotals
     raw: Result | None
     """The plan of the best feasible sample, with the circuits that the true demands need."""
     repaired: Result | None

@@ -23,6 +23,7 @@ from experimentdb.core.registry import imported
 from qubo.core.chip import Chip, chip_of_graph
 
 _LONGEST_VALUE = 24
+"""The most characters that a parameter's value takes in the name of a sampler object."""
 
 
 @lru_cache(32)
@@ -164,7 +165,8 @@ def checked_spins(answer: object, labels: Sequence[Hashable], place: str) -> Spi
         raise InputError(f"must be a dimod SampleSet, not {type(answer).__name__}", place)
     if not len(answer):
         raise InputError("holds no samples", place)
-    present, wanted = set(answer.variables), set(labels)
+    present = set(answer.variables)
+    wanted = set(labels)
     if present != wanted:
         missing = [quoted(label) for label in labels if label not in present]
         unknown = [quoted(label) for label in answer.variables if label not in wanted]

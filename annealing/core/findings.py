@@ -1,4 +1,4 @@
-"""The figures of one experiment."""
+"""The numbers that describe one experiment."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,7 +9,7 @@ from annealing.core.settings import PRESOLVE_LABEL
 
 @dataclass(frozen=True, kw_only=True)
 class Findings:
-    """The settings and figures of an experiment that reports give, whether it is stored or not."""
+    """The settings and numbers of an experiment that reports give, whether it is stored or not."""
 
     sampler: SamplerEntry
     encoding: str
@@ -25,9 +25,12 @@ class Findings:
     """Those that were kept: all, unless reads with broken chains are discarded."""
     feasible_reads: int
     best_raw_cost: int | None
+    """The fewest circuits that a feasible read switches on, whether it needs them all or not."""
     model_cost: int | None
+    """The fewest circuits that a feasible read's routes need on the rounded demands."""
     best_repaired_cost: int | None
     control_cost: int | None
+    """The best cost that the same repair makes of random bits."""
     reference_cost: int | None
     reference_is_impossible: bool
     """Whether it is proven that no plan exists on the rounded demands."""
@@ -35,6 +38,7 @@ class Findings:
     submission: int | None = None
     """The id of the stored row."""
     page: str = ""
+    """The URL path of the stored row's page."""
     qpu_problems: list[dict[str, Any]] = field(default_factory=list)
 
     @property

@@ -21,12 +21,15 @@ from qubo.core.encoding import Encoding
 from qubo.core.fit import require_chance
 
 _MOST_ADDITIONS = 5
-"""The last addition brings back all limits."""
+"""How often limits are added and the QUBO is sampled again. The last time brings back all."""
 _LACKS_A_ROUTE = 1 << ROW_KINDS.index("demands")
 
 
 def limits_that_bind(experiment: Experiment) -> list[int]:
-    """The limits that its cheapest choice of routes breaks, if nothing as cheap keeps within them."""
+    """Return the limits that the cheapest sample with one route per demand breaks.
+
+    Return none if the repair has found an equally cheap plan within the limits.
+    """
     if not (experiment.formulation.entry.omits_limits and experiment.breaks_limits):
         return []
     samples = experiment.load_samples()

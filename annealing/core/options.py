@@ -27,13 +27,15 @@ class SamplingOptions:
 
     def for_whole(self, sampler: SamplerEntry, seed: int, encoding: str) -> Sampling:
         """With the defaults for a whole QUBO of this encoding."""
-        return self._over({"chain_strength": usual_chain_rule(encoding)}, sampler, seed)
+        return self._with_defaults({"chain_strength": usual_chain_rule(encoding)}, sampler, seed)
 
     def for_rounds(self, sampler: SamplerEntry, seed: int) -> Sampling:
         """With the defaults for the small QUBOs of a decomposition."""
-        return self._over(ROUND_DEFAULTS, sampler, seed)
+        return self._with_defaults(ROUND_DEFAULTS, sampler, seed)
 
-    def _over(self, defaults: dict[str, Any], sampler: SamplerEntry, seed: int) -> Sampling:
+    def _with_defaults(
+        self, defaults: dict[str, Any], sampler: SamplerEntry, seed: int
+    ) -> Sampling:
         given = {key: value for key, value in vars(self).items() if value is not None}
         return Sampling(sampler, seed=seed, **defaults | given)
 
@@ -61,7 +63,7 @@ class AnnealOptions:
         if not self.time_limit >= 0:
             raise InputError(f"the time limit must be 0 seconds or more, not {self.time_limit}")
         object.__setattr__(self, "candidates", parse_candidates(self.candidates))
-        self.whole_sampling(self.formulation().encoding)
+        self.whole_sampling(self.formulation().encoding)  # Building these checks the other fields.
 
     @property
     def chooses_qubo(self) -> bool:

@@ -42,8 +42,10 @@ class SamplerEntry:
     emulated: bool = False
     """Whether `create` takes the chip that `--hardware` selects, and the noise."""
     sweep_cost: float | None = None
-    """For estimates: the time of a sweep in units of our kernel's on one core; None for the same
-    kernel on all cores."""
+    """For estimates: the time of its sweep, as a multiple of our kernel's sweep on one core.
+
+    None means that it is as fast as our kernel on all cores.
+    """
 
     def __str__(self) -> str:
         return self.name
@@ -59,7 +61,7 @@ class SamplerEntry:
 
     @property
     def is_unbudgeted(self) -> bool:
-        """Whether each call may cost money that qnet cannot count, so that none is made unasked."""
+        """Whether a call may cost money that qnet cannot count. qnet then adds no calls of its own."""
         return self.quantum and not self.uses_qpu
 
     @cached_property

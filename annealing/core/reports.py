@@ -16,6 +16,7 @@ Document = dict[str, Any]
 
 
 def method(formulation: Formulation, bits: int, repair: bool) -> str:
+    """Say in one sentence which QUBO is about to be sampled."""
     penalty = (
         "automatic penalty" if formulation.penalty is None else f"penalty {formulation.penalty:g}"
     )

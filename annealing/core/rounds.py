@@ -22,7 +22,7 @@ INTERRUPTED = "it was interrupted"
 _ROUNDS_BETWEEN_REPORTS = 250
 
 DrawRound = Callable[[QuboMatrix, Sampling, Bits | None, int], Reads]
-"""From a round's QUBO, its sampling, its reverse anneal's start and its number, to its reads."""
+"""Takes a round's QUBO, its sampling, the start of a reverse anneal and its number. Gives its reads."""
 
 
 class EndRounds(Exception):
@@ -36,7 +36,9 @@ class Rounds:
     problem: Problem
     sampling: Sampling
     most: int
+    """The most rounds that are run."""
     time_limit: float
+    """In seconds."""
     start: Ints | None = None
     """The routes in force, with -1 for a demand that has none."""
 

@@ -12,11 +12,15 @@ from qubo.core.histogram import Histogram, histogram
 from qubo.core.qubo import in_slices
 
 NO_REPAIR = -1
+"""Stands for the repaired cost of a sample that the repair cannot bring within the limits."""
 
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """The distinct reads: feasible ones first by cost, then the others, each by energy."""
+    """The distinct reads. Each array has one row per sample, apart from the two best choices.
+
+    Feasible samples come first, sorted by cost and then by energy. The others follow by energy.
+    """
 
     packed: Bits
     """Eight bits per byte, the first bit highest."""
@@ -24,15 +28,17 @@ class Samples:
     energy: Floats
     cost: Ints
     broken: Ints
+    """The kinds of constraint that a sample breaks, one bit per kind. 0 means feasible."""
     chain_breaks: Floats
-    """The mean over a sample's occurrences."""
+    """The fraction of broken chains, as the mean over a sample's occurrences."""
     distance: Ints
-    """The route bits in which a sample differs from the reference."""
+    """The number of route bits in which a sample differs from the reference."""
     best: Ints | None
     """The cheapest choice of routes among the feasible samples."""
     repaired_cost: Ints
     """NO_REPAIR where the repair cannot meet the limits."""
     best_repaired: Ints | None
+    """The cheapest choice of routes after repair."""
 
     @property
     def feasible(self) -> Mask:
@@ -40,9 +46,8 @@ class Samples:
 
     def are_of(self, encoding: Encoding) -> bool:
         """Whether their bits decode to their costs, faults and energies."""
-        for rows in in_slices(
-            len(self.packed), encoding.problem.candidates.routes + encoding.qubo.size
-        ):
+        width = encoding.problem.candidates.routes + encoding.qubo.size
+        for rows in in_slices(len(self.packed), width):
             bits = np.unpackbits(self.packed[rows], axis=1, count=encoding.qubo.size)
             _, cost, broken = encoding.decode(bits)
             same = (
@@ -56,8 +61,8 @@ class Samples:
 
 
 @dataclass(frozen=True)
-class Summary:
-    """All that pages and statistics need of the samples. Counts are reads."""
+class SampleTotals:
+    """All that pages and statistics need of the samples. Every count is of reads."""
 
     reads: int
     distinct_samples: int
@@ -150,6 +155,7 @@ def cheapest(problem: Problem, choices: Ints) -> Ints:
 
 
 def _truly_cheapest(problem: Problem, tied: Ints) -> Ints:
+    """Among choices that cost the same in the model, the cheapest on the true demands."""
     return tied[problem.unrounded.costs(tied).argmin()]
 
 
@@ -160,12 +166,12 @@ def tally(values: Ints, weights: Ints) -> dict[str, int]:
     return dict(zip(map(str, distinct.tolist()), totals.tolist(), strict=True))
 
 
-def summarise(samples: Samples, with_reference: bool) -> Summary:
+def summarise(samples: Samples, with_reference: bool) -> SampleTotals:
     weights = samples.occurrences
     reads = int(weights.sum())
     feasible = samples.feasible
     mended = samples.repaired_cost != NO_REPAIR
-    return Summary(
+    return SampleTotals(
         reads=reads,
         distinct_samples=len(weights),
         feasible_reads=int(weights[feasible].sum()),

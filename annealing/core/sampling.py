@@ -19,12 +19,17 @@ from qubo.core.embedding import Layout
 from qubo.core.qubo import Ising, QuboMatrix
 
 _BATCH_WORK = 2e10
+"""Bounds the time of one call of a sampler: its reads times its sweeps times the work per sweep."""
 _BATCH_SPINS = 2e7
+"""Bounds the memory of one call: its reads times its spins."""
 _SMALLEST_BATCH = 512
+"""In reads. Each batch has its own seed, so changing any of these three changes the samples."""
 
 
 @dataclass(frozen=True, eq=False)
 class Reads:
+    """What a sampler drew, as one row of logical bits per read."""
+
     bits: Bits
     chain_breaks: Floats
     """The fraction of chains broken in each read."""
@@ -38,6 +43,7 @@ class Reads:
         return cls(bits, breaks, seconds, parts[0].chain_strength)
 
     def kept(self, method: ChainBreaks) -> "Reads":
+        """Return the reads that count: all, unless those with broken chains are discarded."""
         if method is not ChainBreaks.DISCARD:
             return self
         whole = self.chain_breaks == 0
@@ -92,7 +98,7 @@ class EmbeddedProblem:
         return dict(zip(self.labels, (spins * self._signs).tolist(), strict=True))
 
     def reads(self, spins: Spins, seed: int) -> Reads:
-        """From the sampler's spins, whose columns follow `labels`."""
+        """Undo the transform and the chains on the sampler's spins, whose columns follow `labels`."""
         spins = spins * self._signs
         if not self._layout:
             return Reads((spins > 0).view(np.uint8), np.zeros(len(spins)))
@@ -110,7 +116,7 @@ def _reversal_signs(spins: int, seed: int, transform: int) -> Spins:
 
 
 def transforms(sampling: Sampling) -> dict[int, int]:
-    """The reads under each spin-reversal transform."""
+    """Return the number of reads under each spin-reversal transform, by the transform's number."""
     if not sampling.spin_reversals:
         return {0: sampling.reads}
     return dict(enumerate(even_parts(sampling.reads, sampling.spin_reversals), 1))
@@ -149,8 +155,9 @@ def draw(
 def _batch_size(problem: EmbeddedProblem, sampling: Sampling) -> int:
     """The reads of one call: few enough to take only seconds and little memory."""
     spins, couplings = problem.bqm.shape
-    work = (8 * spins + 2 * couplings + 1) * sweeps_in(sampling.schedule.duration_us)
-    return max(int(min(_BATCH_WORK / work, _BATCH_SPINS / (spins + 1))), _SMALLEST_BATCH)
+    work_per_sweep = 8 * spins + 2 * couplings + 1
+    work_per_read = work_per_sweep * sweeps_in(sampling.schedule.duration_us)
+    return max(int(min(_BATCH_WORK / work_per_read, _BATCH_SPINS / (spins + 1))), _SMALLEST_BATCH)
 
 
 def _call(

@@ -4,18 +4,12 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from annealing.core.registry import (
-    EMULATOR,
-    SAMPLERS,
-    SamplerEntry,
-)
+from annealing.core.registry import EMULATOR, SAMPLERS, SamplerEntry
 from annealing.core.schedule import Schedule
 from experimentdb.core.choice import Choice
 from experimentdb.core.errors import InputError, quoted
 from networks.core.model import caps
-from qubo.core.registry import (
-    ENCODINGS,
-)
+from qubo.core.registry import ENCODINGS
 
 MOST_READS = 10_000_000
 MOST_BITS = 1_000_000_000
@@ -24,18 +18,22 @@ QPU_WAIT_SECONDS = 600.0
 USUAL_SCHEDULE = "100"
 ROUNDS = 1500
 ROUND_DEFAULTS = {"reads": 128, "schedule": "20"}
-"""A decomposition's small QUBOs need less than a whole problem."""
+"""A decomposition's small QUBOs need fewer and shorter anneals than a whole problem."""
 PRESOLVE_LABEL = "classical presolve"
 """Stands in place of a sampler's label where the QUBO has no bits to sample."""
 
 
 class ChainRule(Choice):
+    """The rules that work out a chain strength from the QUBO. chains.py has their formulas."""
+
     LOCAL = "local"
     TORQUE = "torque"
     SCALED = "scaled"
 
 
 class ChainBreaks(Choice):
+    """The ways to treat a read in which the qubits of a chain disagree."""
+
     MAJORITY = "majority"
     DISCARD = "discard"
     WEIGHTED_RANDOM = "weighted-random"
@@ -71,7 +69,11 @@ def parse_chain_strength(value: object) -> float | ChainRule:
 
 @dataclass(frozen=True)
 class Sampling:
-    """Settings that a sampler has no use for go back to their defaults, so equal work is equal."""
+    """A sampler and its settings.
+
+    Settings that the sampler has no use for go back to their defaults. So two requests for the same
+    work compare equal, and are stored once.
+    """
 
     sampler: SamplerEntry = field(default_factory=lambda: SAMPLERS.get(EMULATOR))
     """The name of a registered sampler is accepted too."""
@@ -81,9 +83,9 @@ class Sampling:
     chain_strength: float | ChainRule = ChainRule.LOCAL
     chain_breaks: ChainBreaks = ChainBreaks.MAJORITY
     spin_reversals: int = 0
-    """The transforms that share the reads."""
+    """The number of spin-reversal transforms, among which the reads are shared."""
     noise: float = 0.0
-    """The emulator's control error, in the chip's units."""
+    """The standard deviation of the error that the emulator adds to each scaled h and J."""
 
     def __post_init__(self) -> None:
         if not 1 <= self.reads <= MOST_READS:

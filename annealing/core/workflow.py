@@ -34,7 +34,7 @@ from qubo.core.fit import require_chance, what_would_fit
 from qubo.core.penalties import unproven
 from qubo.core.registry import PUBLISHED
 
-Answer = TypeVar("Answer")
+Outcome = TypeVar("Outcome")
 
 
 def anneal(scenario: Scenario, options: AnnealOptions, runner: ExperimentRunner) -> Run:
@@ -85,21 +85,21 @@ class _Workflow:
             self._announce_rounds()
         problem = build_problem(self.scenario, None, self.options.candidates)
         structure = round_structure(problem)
-        one = self.runner.estimate(structure, self.options.round_sampling())
+        per_round = self.runner.estimate(structure, self.options.round_sampling())
         rounds = self.options.rounds
         return replace(
-            one,
-            reads=one.reads * rounds,
-            qpu_problems=one.qpu_problems * rounds,
-            qpu_seconds=round(one.qpu_seconds * rounds, 6),
+            per_round,
+            reads=per_round.reads * rounds,
+            qpu_problems=per_round.qpu_problems * rounds,
+            qpu_seconds=round(per_round.qpu_seconds * rounds, 6),
         )
 
-    def _if_it_fits(self, work: Callable[[Formulation, Encoding], Answer]) -> Answer | Run | None:
+    def _if_it_fits(self, work: Callable[[Formulation, Encoding], Outcome]) -> Outcome | Run | None:
         """Do the work on the whole QUBO. Give None if it does not fit and rounds should follow."""
         try:
             formulation, encoded = self._whole_qubo()
             if proof := obstacles(encoded.problem.unrounded):
-                return self._without_samples(None, proof, encoded.qubo.size)
+                return self._without_samples(proof, lower_bound=None, bits=encoded.qubo.size)
             self.runner.say(reports.method(formulation, encoded.qubo.size, self.options.repairs))
             for warning in unproven(encoded.weights, encoded.thresholds):
                 self.runner.warn(warning)
@@ -113,7 +113,7 @@ class _Workflow:
             chip = self.runner.chip_for(self.sampler)
             reasons = [str(reason), what_would_fit(self.scenario, formulation, chip)]
             self.runner.say(f"It does not fit the chip: {'; '.join(reasons)}.")
-            return self._without_samples(0, reasons, encoded.qubo.size)
+            return self._without_samples(reasons, lower_bound=0, bits=encoded.qubo.size)
 
     def _whole_qubo(self) -> tuple[Formulation, Encoding]:
         formulation = self.options.formulation()
@@ -174,9 +174,9 @@ class _Workflow:
         options = self.options
         problem = build_problem(self.scenario, None, options.candidates)
         request = Rounds(problem, options.round_sampling(), options.rounds, options.time_limit)
-        self.runner.estimate(round_structure(problem), request.sampling)
+        self.runner.estimate(round_structure(problem), request.sampling)  # This checks the request.
         if proof := obstacles(problem):
-            return self._without_samples(None, proof, 0)
+            return self._without_samples(proof, lower_bound=None, bits=0)
         done = self.runner.decompose(self.scenario, request)
         if done.stopped:
             self.runner.warn(f"it ended early: {done.stopped}")
@@ -190,7 +190,8 @@ class _Workflow:
         )
         return Run(self.scenario, result, reports.decomposition_document(done))
 
-    def _without_samples(self, lower_bound: int | None, reasons: list[str], bits: int) -> Run:
+    def _without_samples(self, reasons: list[str], lower_bound: int | None, bits: int) -> Run:
+        """Return a run without a plan. A lower bound of None says that no plan can exist."""
         result = Result(None, lower_bound, 0, self.sampler.label, reasons=tuple(reasons))
         return Run(self.scenario, result, reports.no_samples(self.sampler, bits))
 

@@ -1,13 +1,17 @@
-"""Simulated annealing of many reads at once, across vector lanes and threads."""
+"""Simulated annealing of many reads at once.
+
+Reads are drawn in *blocks* of LANES, which kernel.py anneals side by side. Threads share the blocks.
+"""
 
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
-from typing import Any
+from typing import NamedTuple, TypeVar
 
 import dimod
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from annealing.core.samplers.base import (
@@ -21,13 +25,20 @@ from annealing.core.samplers.base import (
     sample_set,
     spins_of,
 )
-from annealing.core.samplers.kernel import LANES, RANDOM_WORDS, sweep
+from annealing.core.samplers.kernel import LANES, RANDOM_WORDS, Singles, Words, sweep
 from experimentdb.core.arrays import Floats
 from experimentdb.core.errors import InputError
 from experimentdb.core.machine import cores
 from qubo.core.qubo import Ising
 
 _WORK_BETWEEN_STOPS = 5_000_000
+"""The work of one call of the kernel, which cannot be interrupted. Its unit is one coupling."""
+_WORK_PER_SPIN = 8
+_LARGEST_BETA = 1e30
+"""It keeps an inverse temperature finite in float32."""
+_CACHE_LINE_BYTES = 64
+
+Number = TypeVar("Number", np.float32, np.uint32)
 
 
 class FastAnnealingSampler(Sampler):
@@ -49,11 +60,11 @@ class FastAnnealingSampler(Sampler):
         initial_state: State | None = None,
         seed: int | None = None,
         num_threads: int | None = None,
-        **unknown: Any,
+        **unknown: object,
     ) -> dimod.SampleSet:
         """Cool geometrically over `beta_range`, which by default follows the model's biases.
 
-        `anneal_schedule` sets the number of sweeps and their course instead of `num_sweeps`.
+        An `anneal_schedule` replaces `num_sweeps`: it sets the number of sweeps, and s at each.
         Reads start from `initial_state`, or else at random.
         """
         self.remove_unknown_kwargs(**unknown)
@@ -61,24 +72,52 @@ class FastAnnealingSampler(Sampler):
         hot, cold = default_beta_range(model) if beta_range is None else beta_range
         if num_sweeps < 0 or not (0 < hot < math.inf and 0 < cold < math.inf):
             raise InputError("num_sweeps must be at least 0, and beta_range above 0")
-        s = (
-            np.linspace(1, 0, num_sweeps)[::-1]
-            if anneal_schedule is None
-            else fractions(anneal_schedule)
-        )
+        if anneal_schedule is None:
+            # Built from its end, so that a single sweep is a cold one.
+            s = np.linspace(1, 0, num_sweeps)[::-1]
+        else:
+            s = fractions(anneal_schedule)
         start = spins_of(initial_state, bqm)
         spins = anneal(model, cooling(s, hot, cold), num_reads, seed, start, num_threads)
         return sample_set(bqm, spins, beta_range=[hot, cold])
 
 
 def default_beta_range(model: Ising) -> tuple[float, float]:
-    """From where the stiffest spin still moves to where the weakest bias is rarely defied."""
+    """Return the first and the last inverse temperature of an anneal of this model.
+
+    At the first, even the most strongly held spin still flips often. At the last, a spin defies the
+    weakest field or coupling so rarely that it happens in about one sweep of a hundred.
+    """
     biases = np.abs(np.concatenate([model.h, model.j]))
     if not biases.any():
         return 1.0, 1.0
-    squares = model.h**2 + np.bincount(model.pairs.ravel(), model.j.repeat(2) ** 2, len(model.h))
-    weakest = biases[biases > 1e-9 * biases.max()].min()
-    return 0.5 / math.sqrt(squares.max()), math.log(100 * len(model.h)) / (2 * float(weakest))
+    size = len(model.h)
+    squares_per_spin = model.h**2 + np.bincount(model.pairs.ravel(), model.j.repeat(2) ** 2, size)
+    weakest = biases[biases > 1e-9 * biases.max()].min()  # Smaller ones are rounding errors.
+    hot = 0.5 / math.sqrt(squares_per_spin.max())
+    cold = math.log(100 * size) / (2 * float(weakest))
+    return hot, cold
+
+
+class _KernelModel(NamedTuple):
+    """An Ising model in the form that `sweep` takes, which explains the fields."""
+
+    first: Words
+    neighbours: Words
+    j: Singles
+    h: Singles
+
+
+def _kernel_model(model: Ising, divisor: float) -> _KernelModel:
+    size = len(model.h)
+    upper_triangle = sparse.coo_array((model.j / divisor, model.pairs.T), (size, size))
+    couplings = sparse.csr_array(upper_triangle + upper_triangle.T)
+    return _KernelModel(
+        first=couplings.indptr.astype(np.uint32),
+        neighbours=couplings.indices.astype(np.uint32),
+        j=couplings.data.astype(np.float32),
+        h=(model.h / divisor).astype(np.float32),
+    )
 
 
 def anneal(
@@ -89,53 +128,69 @@ def anneal(
     start: Spins | None = None,
     threads: int | None = None,
 ) -> Spins:
-    """One row a read. Each block of lanes is seeded by its number, whichever thread runs it."""
+    """Run one sweep at each inverse temperature in `betas`, and return one row of spins per read.
+
+    Each block of reads is seeded by its number, so it does not matter which thread runs it.
+    """
     if reads < 1 or (threads is not None and threads < 1):
         raise InputError("num_reads and num_threads must be at least 1")
-    largest = float(np.abs(np.concatenate([model.h, model.j])).max(initial=0)) or 1.0
-    if not (math.isfinite(largest) and np.isfinite(betas).all() and (betas >= 0).all()):
+    largest_bias = float(np.abs(np.concatenate([model.h, model.j])).max(initial=0)) or 1.0
+    if not (math.isfinite(largest_bias) and np.isfinite(betas).all() and (betas >= 0).all()):
         raise InputError(
             "biases and inverse temperatures must be finite, and the latter not negative"
         )
-    size = len(model.h)
-    upper = sparse.coo_array((model.j / largest, model.pairs.T), (size, size))
-    rows = sparse.csr_array(upper + upper.T)
-    first, neighbours = rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32)
-    j = rows.data.astype(np.float32)
-    h, scaled = (
-        (model.h / largest).astype(np.float32),
-        np.minimum(betas * largest, 1e30).astype(np.float32),
-    )
-    step = max(1, _WORK_BETWEEN_STOPS // (len(j) + 8 * size + 1))
-    result, stop = np.empty((reads, size), np.int8), Event()
+    # Only the product of β and a bias matters. Biases of at most 1 are sure to fit float32.
+    scaled_model = _kernel_model(model, largest_bias)
+    scaled_betas = np.minimum(betas * largest_bias, _LARGEST_BETA).astype(np.float32)
+    result = np.empty((reads, len(model.h)), np.int8)
+    stop = Event()
 
-    def run(block: int, stream: np.random.SeedSequence) -> None:
-        generator = np.random.default_rng(stream)
-        random, spins = _aligned(RANDOM_WORDS * LANES, np.uint32), _aligned(size * LANES)
-        random[:] = generator.integers(1, 2**32, len(random))
-        spins[:] = (
-            2 * generator.integers(0, 2, size * LANES, np.int8) - 1
-            if start is None
-            else start.repeat(LANES)
-        )
-        frozen = np.empty(size, np.float32)
-        for done in range(0, len(scaled), step):
-            if stop.is_set():
-                return
-            sweep(first, neighbours, j, h, scaled[done : done + step], spins, random, frozen)
-        mine = result[block * LANES : (block + 1) * LANES]
-        mine[:] = spins.reshape(size, LANES).T[: len(mine)]
+    def fill_block(block: int, block_seed: np.random.SeedSequence) -> None:
+        spins = _anneal_block(scaled_model, scaled_betas, start, block_seed, stop)
+        rows = result[block * LANES : (block + 1) * LANES]
+        rows[:] = spins[: len(rows)]  # The last block may have lanes to spare.
 
-    streams = np.random.SeedSequence(seed).spawn(-(-reads // LANES))
+    blocks = math.ceil(reads / LANES)
+    block_seeds = np.random.SeedSequence(seed).spawn(blocks)
     with ThreadPoolExecutor(threads or cores()) as pool:
         try:
-            list(pool.map(run, range(len(streams)), streams))
+            list(pool.map(fill_block, range(blocks), block_seeds))
         finally:
-            stop.set()
+            stop.set()  # After Ctrl-C, the pool would otherwise wait for the running blocks.
     return result
 
 
-def _aligned(size: int, kind: type = np.float32) -> Any:
-    """On a cache line of its own, so that no vector straddles two."""
-    room: Any = np.empty(size + 32, kind)
-    return room[-room.ctypes.data % 64 // 4 :][:size]
+def _anneal_block(
+    model: _KernelModel,
+    betas: Singles,
+    start: Spins | None,
+    seed: np.random.SeedSequence,
+    stop: Event,
+) -> Singles:
+    """Anneal LANES reads, and return one row of spins for each. They are unfinished after `stop`."""
+    size = len(model.h)
+    generator = np.random.default_rng(seed)
+    random_state = _aligned_array(RANDOM_WORDS * LANES, np.uint32)
+    random_state[:] = generator.integers(1, 2**32, len(random_state))
+    spins = _aligned_array(size * LANES, np.float32)
+    if start is None:
+        spins[:] = 2 * generator.integers(0, 2, size * LANES, np.int8) - 1
+    else:
+        spins[:] = start.repeat(LANES)
+    frozen_from = np.empty(size, np.float32)
+
+    work_per_sweep = len(model.j) + _WORK_PER_SPIN * size + 1
+    sweeps_per_call = max(1, _WORK_BETWEEN_STOPS // work_per_sweep)
+    for done in range(0, len(betas), sweeps_per_call):
+        if stop.is_set():
+            break
+        sweep(*model, betas[done : done + sweeps_per_call], spins, random_state, frozen_from)
+    return spins.reshape(size, LANES).T
+
+
+def _aligned_array(size: int, dtype: type[Number]) -> NDArray[Number]:
+    """Return an empty array that starts on a cache line, so that no vector straddles two."""
+    padded = np.empty(size + 32, dtype)
+    bytes_to_next_line = -padded.ctypes.data % _CACHE_LINE_BYTES
+    first = bytes_to_next_line // padded.itemsize
+    return padded[first : first + size]

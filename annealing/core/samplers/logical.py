@@ -1,7 +1,5 @@
 """Two classical samplers to compare with, which need no embedding."""
 
-from typing import Any
-
 import dimod
 import numpy as np
 
@@ -19,12 +17,15 @@ from annealing.core.samplers.base import (
 )
 from annealing.core.samplers.fast import default_beta_range
 
-_TRANSVERSE = 3.0
-"""β·Γ at s = 0. It falls to nothing in proportion to s."""
+_FIRST_TRANSVERSE_FIELD = 3.0
+"""The transverse field Γ times the inverse temperature β, at s = 0. It falls linearly to 0."""
 
 
 class PathIntegralSampler(Sampler):
-    """dwave-samplers' path-integral annealing, with both fields following the schedule."""
+    """The path-integral annealing of dwave-samplers, which imitates tunnelling classically.
+
+    As s rises, the problem's weight (`Hp_field`) grows and the transverse field (`Hd_field`) fades.
+    """
 
     def sample(
         self,
@@ -34,14 +35,16 @@ class PathIntegralSampler(Sampler):
         anneal_schedule: Points = DEFAULT_POINTS,
         initial_state: State | None = None,
         seed: int | None = None,
-        **unknown: Any,
+        **unknown: object,
     ) -> dimod.SampleSet:
         from dwave.samplers import PathIntegralAnnealingSampler
 
         self.remove_unknown_kwargs(**unknown)
-        model, s, start = ising_of(bqm), fractions(anneal_schedule), spins_of(initial_state, bqm)
-        numbers = range(len(model.h))
-        if not numbers:
+        model = ising_of(bqm)
+        s = fractions(anneal_schedule)
+        start = spins_of(initial_state, bqm)
+        labels = range(len(model.h))
+        if not labels:
             return sample_set(bqm, np.empty((num_reads, 0), np.int8))
         answer = PathIntegralAnnealingSampler().sample(
             model.to_bqm(),
@@ -49,10 +52,10 @@ class PathIntegralSampler(Sampler):
             seed=seed,
             beta_schedule_type="custom",
             Hp_field=cooling(s, *default_beta_range(model)),
-            Hd_field=_TRANSVERSE * (1 - s),
-            initial_states=None if start is None else (np.tile(start, (num_reads, 1)), numbers),
+            Hd_field=_FIRST_TRANSVERSE_FIELD * (1 - s),
+            initial_states=None if start is None else (np.tile(start, (num_reads, 1)), labels),
         )
-        return sample_set(bqm, spins_in(answer, numbers))
+        return sample_set(bqm, spins_in(answer, labels))
 
 
 class UniformSampler(Sampler):
@@ -64,7 +67,7 @@ class UniformSampler(Sampler):
         *,
         num_reads: int = 1,
         seed: int | None = None,
-        **ignored: Any,
+        **ignored: object,
     ) -> dimod.SampleSet:
         self.remove_unknown_kwargs(**ignored)
         bits = np.random.default_rng(seed).integers(0, 2, (num_reads, len(bqm.variables)), np.int8)
