@@ -1,4 +1,4 @@
-"""The pages of networks and plans."""
+"""The pages that list, add and show networks."""
 
 import json
 from typing import cast
@@ -67,7 +67,7 @@ def networks(request: HttpRequest) -> HttpResponse:
         "Nodes",
         "Links",
         "Demands",
-        "Traffic (Gbit/scenario)",
+        "Traffic (Gbit/s)",
         "Best plan (circuits)",
         "Stored",
     )
@@ -117,12 +117,8 @@ def network(request: HttpRequest, pk: int) -> HttpResponse:
     tiles = [
         Tile("Nodes", row.topology.node_count),
         Tile("Links", row.topology.link_count, f"{row.topology.total_km:,.0f} km in all"),
-        Tile(
-            "Demands",
-            row.traffic.demand_count,
-            f"{row.traffic.total_gbps:,.0f} Gbit/scenario in all",
-        ),
-        Tile("Circuit (Gbit/scenario)", row.circuit_gbps, limit),
+        Tile("Demands", row.traffic.demand_count, f"{row.traffic.total_gbps:,.0f} Gbit/s in all"),
+        Tile("Circuit (Gbit/s)", row.circuit_gbps, limit),
         Tile("Reach (km)", row.reach_km),
     ]
     plans = paged(request, listed_plans(request.user).filter(scenario=row), size=10)
