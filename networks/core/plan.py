@@ -205,7 +205,10 @@ def _route_faults(scenario: Scenario, plan: Plan) -> list[str]:
     found = [f"demand {_shown(pair)} has no route" for pair in wanted - routed]
     found += [f"route {_shown(pair)} is one too many" for pair in routed - wanted]
     for source, target, circuits in plan.routes:
-        if [source, *(path[-1] for path in circuits)] != [*(path[0] for path in circuits), target]:
+        # Traffic must leave each node at which it arrives, until it is at the target.
+        arrivals = [source, *(path[-1] for path in circuits)]
+        departures = [*(path[0] for path in circuits), target]
+        if arrivals != departures:
             found.append(f"route {_shown((source, target))} does not join its ends")
     return found
 

@@ -16,21 +16,26 @@ class Tree(NamedTuple):
     distance: dict[int, int]
     """The path's weight: its length times the number of nodes in the network, plus its hops."""
     onward: dict[int, NodePath]
+    """The path itself, from the node to the target."""
 
 
 class Fibres:
-    """The links within the reach, weighed in exact arithmetic."""
+    """The links within the reach, as a graph for finding shortest paths in exact arithmetic.
+
+    `length[a][b]` is the length of the link between the nodes numbered a and b. It and `reach` are
+    whole numbers, in the unit of `Scenario.exact_lengths`.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         lengths, self.reach = scenario.exact_lengths
-        size = len(scenario.nodes)
-        self.length: list[dict[int, int]] = [{} for _ in range(size)]
+        nodes = len(scenario.nodes)
+        self.length: list[dict[int, int]] = [{} for _ in range(nodes)]
         for link, length in zip(scenario.links, lengths, strict=True):
             if length <= self.reach:
                 a, b = scenario.index[link.source], scenario.index[link.target]
                 self.length[a][b] = self.length[b][a] = length
         # A hop weighs less than any difference in length, so it only breaks ties.
-        self._weight = [{b: km * size + 1 for b, km in row.items()} for row in self.length]
+        self._weight = [{b: length * nodes + 1 for b, length in row.items()} for row in self.length]
         self._trees: dict[int, Tree] = {}
 
     def tree(self, target: int) -> Tree:
@@ -53,14 +58,17 @@ class Fibres:
     def shortest(self, source: int, target: int, wanted: int) -> list[NodePath]:
         """Up to `wanted` paths, best first.
 
-        Yen's method, done lazily: a deviation waits in the heap under its lower bound, which the
-        target's tree gives, and needs a search of its own only if the tree leads back into it.
+        This is Yen's method, done lazily. A deviation follows a path that was found for some nodes,
+        and then takes another link. It waits in the heap under a lower bound on its weight, which
+        the target's tree gives. When its turn comes, the tree completes it. Only if that would
+        visit a node twice does it need a search of its own.
         """
         distance, onward = self.tree(target)
         if source not in distance:
             return []
         found: list[NodePath] = []
-        # Bound, the path as far as it is known, and how many of its nodes are fixed.
+        # Each entry holds a bound on the weight, the path as far as it is known, and the number
+        # of its first nodes that deviations from it must keep.
         heap: list[tuple[int, NodePath, int]] = [(distance[source], (source,), 1)]
         while heap:
             weight, path, fixed = heappop(heap)
@@ -89,7 +97,7 @@ class Fibres:
     def _avoiding(
         self, source: int, target: int, banned: Collection[int]
     ) -> tuple[int, NodePath] | None:
-        """The best path that keeps off some nodes (A*, guided by the target's tree)."""
+        """Return the weight and nodes of the best path that avoids the banned nodes, by A* search."""
         distance = self.tree(target).distance
         closed = set(banned)
         heap: list[tuple[int, NodePath]] = [(distance[source], (source,))]

@@ -11,7 +11,9 @@ from networks.core.model.connectivity import require_connected
 from networks.core.scenario import Scenario
 
 PUBLISHED_PATHS = 2
+"""The shortest paths that each demand gets."""
 PUBLISHED_PATTERNS = 3
+"""The ways of cutting each of those paths into circuits. Each way is one route."""
 
 
 def published_candidates(scenario: Scenario) -> Candidates:
@@ -33,12 +35,14 @@ def published_candidates(scenario: Scenario) -> Candidates:
 def patterns(path: NodePath, fibres: Fibres) -> Iterator[list[NodePath]]:
     """The ways to cut a path into circuits within the reach.
 
-    Hop by hop comes first, then the fewest circuits, the earliest cut first.
+    The first has one circuit per link. The others follow with the fewest circuits first, and among
+    equally many, with the earliest cut first.
     """
     yield list(pairwise(path))
     hops = len(path) - 1
     position = [0, *accumulate(fibres.length[a][b] for a, b in pairwise(path))]
-    # From each node of the path: the last that one circuit reaches, and the fewest to the end.
+    # For each node of the path: the farthest node that one circuit reaches from it, and the fewest
+    # circuits that lead from it to the end.
     farthest = [bisect_right(position, here + fibres.reach) - 1 for here in position]
     fewest = [0] * (hops + 1)
     for i in reversed(range(hops)):
@@ -47,10 +51,10 @@ def patterns(path: NodePath, fibres: Fibres) -> Iterator[list[NodePath]]:
         stack: list[tuple[int, list[NodePath]]] = [(0, [])]
         while stack:
             start, route = stack.pop()
-            left = circuits - len(route) - 1
-            if left == 0:
+            circuits_after = circuits - len(route) - 1
+            if circuits_after == 0:
                 yield [*route, path[start:]]
                 continue
-            for cut in range(min(farthest[start], hops - left), start, -1):
-                if fewest[cut] <= left:
+            for cut in range(min(farthest[start], hops - circuits_after), start, -1):
+                if fewest[cut] <= circuits_after:
                     stack.append((cut, [*route, path[start : cut + 1]]))

@@ -27,7 +27,8 @@ class Candidates:
     def collect(cls, by_demand: Iterable[Iterable[Sequence[NodePath]]]) -> "Candidates":
         """Number the routes of every demand, each a sequence of circuit paths."""
         number: dict[NodePath, int] = {}
-        first_route, first_leg = [0], [0]
+        first_route = [0]
+        first_leg = [0]
         legs: list[int] = []
         for routes in by_demand:
             for route in routes:
@@ -40,14 +41,17 @@ class Candidates:
 
     @property
     def routes(self) -> int:
+        """The number of routes of all demands together."""
         return len(self.first_leg) - 1
 
     @cached_property
     def route_demand(self) -> Ints:
+        """The demand that each route serves."""
         return np.repeat(np.arange(len(self.first_route) - 1), np.diff(self.first_route))
 
     @cached_property
     def leg_route(self) -> Ints:
+        """The route that each leg belongs to."""
         return np.repeat(np.arange(self.routes), np.diff(self.first_leg))
 
     @cached_property
@@ -56,4 +60,5 @@ class Candidates:
         return np.array([(p[0], p[-1]) for p in self.circuit_paths], np.int64).reshape(-1, 2)
 
     def legs_of(self, route: int) -> list[int]:
+        """Return the numbers of the route's circuit paths, in the order of travel."""
         return self.legs[self.first_leg[route] : self.first_leg[route + 1]].tolist()

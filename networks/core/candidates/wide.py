@@ -19,6 +19,7 @@ _MOST_EACH = 400
 _FEWEST_EACH = 12
 _MOST_VIAS = 48
 """The most nodes that are considered as intermediate stops of one demand."""
+# `_long_chains` follows this many shortest paths, and cuts each into circuits in this many ways.
 _LONG_PATHS = 4
 _LONG_PATTERNS = 8
 
@@ -26,7 +27,8 @@ _LONG_PATTERNS = 8
 def wide_candidates(scenario: Scenario, wide: Wide) -> Candidates:
     """Each demand's chains of circuits that keep within the limits of `wide`.
 
-    A demand's routes with the same first circuit are neighbours, which the search relies on.
+    A demand's routes with the same first circuit are numbered in a row, so that the search can
+    skip them together.
     """
     caps.at_most(len(scenario.demands), caps.ROUTED_DEMANDS, "demands to route", scenario.name)
     caps.at_most(len(scenario.nodes), caps.WIDE_NODES, "nodes for wide candidates", scenario.name)
@@ -48,7 +50,10 @@ def wide_candidates(scenario: Scenario, wide: Wide) -> Candidates:
 
 
 def _numbered(stops_by_demand: list[Ints], fibres: Fibres, nodes: int) -> Candidates:
-    """Turn rows of stops into routes. A circuit is coded as start * nodes + end on the way."""
+    """Turn rows of stops, as `_chains` gives them, into routes.
+
+    Until the circuit paths have their numbers, each is known by the code start * nodes + end.
+    """
     leg_codes = []
     legs_per_route = []
     for stops in stops_by_demand:
@@ -67,7 +72,7 @@ def _numbered(stops_by_demand: list[Ints], fibres: Fibres, nodes: int) -> Candid
 
 
 def _distances(fibres: Fibres, nodes: int) -> tuple[Floats, Mask]:
-    """The distances between nodes in units of the reach, and, exactly, which are within it."""
+    """Return the distances between nodes in units of the reach, and an exact mask of those within it."""
     distance = np.full((nodes, nodes), np.inf)
     within_reach = np.zeros((nodes, nodes), bool)
     for target in range(nodes):
@@ -92,9 +97,9 @@ def _chains(
     Each is a row of the nodes where its circuits start and end, padded by repeating the target.
     Routes of fewer circuits are preferred, and then shorter ones.
     """
-    detour = distance[source] + distance[:, target]
-    detour[[source, target]] = np.inf
-    vias = _shortest_within(detour, longest, _MOST_VIAS)
+    length_via = distance[source] + distance[:, target]
+    length_via[[source, target]] = np.inf
+    vias = _shortest_within(length_via, longest, _MOST_VIAS)
 
     stops = np.array([[source]])
     travelled = np.zeros(1)

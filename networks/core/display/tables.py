@@ -83,7 +83,7 @@ def _shortest_lengths(scenario: Scenario, plan: Plan) -> list[float]:
     index = scenario.index
     lengths = []
     for route in plan.routes:
-        weights, _ = fibres.tree(index[route.target])
+        weights = fibres.tree(index[route.target]).distance
         # A weight is the exact length times the number of nodes, plus the number of hops.
         exact_length = weights[index[route.source]] // len(index)
         lengths.append(exact_length / fibres.reach * scenario.reach_km)

@@ -38,7 +38,7 @@ def parse_json(text: str, draft: Draft) -> object:
 
 
 def _is_too_deep(document: JsonObject | list[object]) -> bool:
-    """Descend one level at a time, and tell whether containers remain below the limit."""
+    """Descend one level at a time, and tell whether lists or objects lie deeper than the limit."""
     level = [document]
     for _ in range(caps.NESTING):
         level = [

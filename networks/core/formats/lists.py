@@ -14,6 +14,7 @@ from networks.core.formats.units import UnitLookup, gbps_per, km_per
 from networks.core.scenario import Coordinates
 
 _GNPY_BLANK_KM = 80
+"""The length that GNPy assumes for a span whose cell is blank."""
 
 
 @dataclass

@@ -26,6 +26,7 @@ _BY_TOPOHUB_FOLDER = {
 _TOPOHUBS_OWN = Terms("MIT", f"Network data: {_TOPOHUB}.")
 
 _RECOGNISED_FOLDERS = ("sndlib", "topozoo")
+# A node's name such as "7", "N7" or "node7".
 _MERELY_NUMBERED = re.compile(r"\D{0,4}\d+")
 
 Links = frozenset[frozenset[str]]

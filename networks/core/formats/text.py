@@ -71,7 +71,7 @@ def _evident_charset(data: bytes) -> str | None:
 
 
 def _guess_charset(file: Upload) -> tuple[str, list[str]]:
-    """Try UTF-8, then what an XML declaration says, then a code page. Only that has a warning."""
+    """Try UTF-8, then what an XML declaration says, and last a code page, with a warning."""
     if _is_utf8(file.data):
         return "utf-8", []
     declared = _XML_ENCODING.match(file.data)

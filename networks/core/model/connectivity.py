@@ -1,5 +1,6 @@
 """Which demands the fibres can carry at all."""
 
+from bisect import bisect_left
 from collections.abc import Iterable
 from decimal import Decimal
 
@@ -8,7 +9,7 @@ from networks.core.scenario import Demand, Link, Scenario
 
 
 def islands(names: Iterable[str], pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """For each node, the name of one node that stands for all those connected to it."""
+    """Map each node to one node that stands for its connected part of the network (union-find)."""
     leader = {name: name for name in names}
 
     def find(name: str) -> str:
@@ -48,14 +49,11 @@ def require_connected(scenario: Scenario) -> None:
 def _bottleneck(scenario: Scenario) -> Link:
     """The longest link that some demand cannot avoid."""
     links = sorted(scenario.links, key=lambda link: link.km)
-    low, high = 0, len(links) - 1
-    while low < high:
-        middle = (low + high) // 2
-        if cut_off(scenario, links[middle].km):
-            low = middle + 1
-        else:
-            high = middle
-    return links[low]
+
+    def suffices_as_reach(link: Link) -> bool:
+        return not cut_off(scenario, link.km)
+
+    return links[bisect_left(links, True, hi=len(links) - 1, key=suffices_as_reach)]
 
 
 def _named(demands: list[Demand]) -> str:

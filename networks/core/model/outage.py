@@ -23,6 +23,10 @@ class Unserved(NamedTuple):
     gbps: float
     reason: str
 
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.source, self.target
+
 
 @dataclass(frozen=True)
 class Failures:

@@ -19,25 +19,32 @@ from networks.core.model.steps import Steps, rounded_down, rounded_up
 from networks.core.scenario import Scenario, ceil_div
 
 UNLIMITED = 2**30
+"""Stands for "no limit" among integers. No plan comes near it."""
 ROW_KINDS = ("demands", "capacity", "transceivers")
 """The paper's constraints (2), (3) and (4)."""
 
 _FINEST_STEPS = 2**38
-"""Per circuit. With caps.CIRCUITS it keeps every load within 64 bits."""
+"""The most steps per circuit in `Problem.sizes`. With caps.CIRCUITS, loads then fit 64 bits."""
 _SOLVER_STEPS = (100_000, 90_000, 84_000)
-"""Per circuit, for decimals, for ninths and for sevenths. With steps as fine as its tolerance of
-1e-6, HiGHS proves bounds that are false.
+"""The steps per circuit that a floating-point solver may get: to suit decimals, ninths or sevenths.
+
+They are this coarse because with steps as fine as its tolerance of 1e-6, HiGHS proves false bounds.
 """
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """What every solver and encoding works on. A `choice` gives each demand a route's number."""
+    """What every solver and encoding works on.
+
+    A `choice` is an array with the number of each demand's route. In the paper's symbols, g has a 1
+    for each route that is taken, and ω holds the circuits per circuit path. Arrays count traffic in
+    whole steps, of which one circuit carries `capacity`; steps.py says how they are rounded.
+    """
 
     scenario: Scenario
     candidates: Candidates
     accuracy: int | None = None
-    """a: demands are rounded up to steps of 1/2^a circuits. None leaves them as they are."""
+    """The paper's a: demands are rounded up to steps of 1/2^a of a circuit. None keeps them exact."""
     candidate_set: str = "published"
 
     def __post_init__(self) -> None:
@@ -64,12 +71,12 @@ class Problem:
 
     @cached_property
     def for_plans(self) -> Steps:
-        """The demands as an array: exact, or with more than 11 digits rounded up."""
+        """The demands in steps that are safe for plans: exact up to 11 digits, else rounded up."""
         return rounded_up(*self.exact_traffic, _FINEST_STEPS)
 
     @cached_property
     def for_bounds(self) -> Steps:
-        """The demands as an array: exact, or with more than 5 digits rounded down."""
+        """The demands in steps that are safe for bounds: exact up to 5 digits, else rounded down."""
         return rounded_down(*self.exact_traffic, _SOLVER_STEPS)
 
     @property
@@ -103,29 +110,29 @@ class Problem:
     def users(self) -> sparse.csr_array:
         """Circuit paths by demands: 1 where some route of the demand takes the path."""
         candidates = self.candidates
-        demand = candidates.route_demand[candidates.leg_route]
+        demand = self._leg_demand
         shape = (len(candidates.circuit_paths), len(self.sizes))
         uses = sparse.csr_array((np.ones_like(demand), (candidates.legs, demand)), shape=shape)
         return uses.sign()
 
     @cached_property
     def most_circuits(self) -> Ints:
-        """At least what each circuit path needs if every demand that can take it does."""
+        """For each circuit path, enough circuits to carry all the demands that can take it."""
         return -(-(self.users @ self.sizes) // self.capacity)
 
     @cached_property
     def route_km(self) -> Floats:
-        """The length of each route."""
+        """The length of each route, in km."""
         index = self.scenario.index
         candidates = self.candidates
-        km = {(index[a], index[b]): length for a, b, length in self.scenario.links}
-        paths = np.array(
+        link_km = {(index[a], index[b]): length for a, b, length in self.scenario.links}
+        path_km = np.array(
             [
-                sum(km[min(hop), max(hop)] for hop in pairwise(path))
+                sum(link_km[min(hop), max(hop)] for hop in pairwise(path))
                 for path in candidates.circuit_paths
             ]
         )
-        return np.add.reduceat(paths[candidates.legs], candidates.first_leg[:-1]).round(6)
+        return np.add.reduceat(path_km[candidates.legs], candidates.first_leg[:-1]).round(6)
 
     def circuits(self, choice: Ints) -> Ints:
         """ω: the circuits that each path needs for these routes, in exact arithmetic."""
@@ -151,11 +158,12 @@ class Problem:
 
     def costs(self, choices: Ints) -> Ints:
         """The circuits of many choices at once, one per row, in exact arithmetic."""
-        starts = np.arange(len(choices) + 1) * len(self.sizes)
-        taken = (np.ones(choices.size, np.int64), choices.ravel(), starts)
-        loads = (
-            sparse.csr_array(taken, shape=(len(choices), self.candidates.routes)) @ self.route_loads
+        row_starts = np.arange(len(choices) + 1) * len(self.sizes)
+        routes_taken = sparse.csr_array(
+            (np.ones(choices.size, np.int64), choices.ravel(), row_starts),
+            shape=(len(choices), self.candidates.routes),
         )
+        loads = routes_taken @ self.route_loads
         doubtful = [] if self.sizes_are_exact else self._barely_over(loads)
         loads.data = -(-loads.data // self.capacity)
         costs = loads.sum(axis=1)
@@ -164,12 +172,16 @@ class Problem:
         return costs
 
     def _barely_over(self, loads: sparse.csr_array) -> list[int]:
-        """The rows with a load whose last circuit may be due to rounding up, by a step per demand."""
+        """Return the rows in which some path may need its last circuit only because of rounding.
+
+        Rounding up adds at most one step per demand to a load.
+        """
         entries = loads.tocoo()
         in_last_circuit = (entries.data - 1) % self.capacity + 1
         return np.unique(entries.row[in_last_circuit <= len(self.sizes)]).tolist()
 
     def transceivers_used(self, circuits: Ints) -> Ints:
+        """The transceivers that each node needs for these circuits per path."""
         used = np.zeros(len(self.scenario.nodes), np.int64)
         np.add.at(used, self.candidates.ends, circuits[:, None])
         return used
@@ -203,7 +215,10 @@ class Problem:
 
     @cached_property
     def relaxation(self) -> IntegerProgram:
-        """The integer program that every true plan solves, so that its bounds and proofs hold."""
+        """The integer program that every true plan solves, so that its bounds and proofs hold.
+
+        It relaxes the demands by rounding them down. Its variables are still integers.
+        """
         sizes, capacity = self.for_bounds
         return self._program(sizes[self._leg_demand] + self._given_back(), capacity)
 

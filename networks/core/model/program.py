@@ -21,8 +21,9 @@ class Block(NamedTuple):
 class IntegerProgram:
     """Minimise cost·x over integers lower ≤ x ≤ upper, with matrix·x ≤ rhs, or = where `equal`.
 
-    Rows hold integers, so that feasibility is exact. A row with fractions is multiplied out, and
-    `unit` keeps what one step of it is worth: the paper's A is unit·matrix, its b is -unit·rhs.
+    Rows hold integers, so that feasibility is exact. A row with fractions is multiplied by their
+    common denominator, and `unit` holds the factor that undoes this for each row. So the paper's A
+    is unit·matrix, and its b is -unit·rhs.
     """
 
     cost: Floats
@@ -51,7 +52,7 @@ class IntegerProgram:
             object.__setattr__(self, "variable_blocks", (Block("variables", variables),))
 
     def broken_rows(self, x: Ints) -> Mask:
-        """For each row of x, which constraints it breaks."""
+        """Return which constraints x breaks. If x has one solution per row, so has the result."""
         excess = x @ self.matrix.T - self.rhs
         return (excess > 0) | ((excess < 0) & self.equal)
 
@@ -66,5 +67,6 @@ class IntegerProgram:
 
 
 def block_slices(blocks: tuple[Block, ...]) -> dict[str, slice]:
+    """Return where each block lies, by its name, when the blocks follow one another."""
     ends = np.cumsum([block.size for block in blocks]).tolist()
     return {b.name: slice(end - b.size, end) for b, end in zip(blocks, ends, strict=True)}

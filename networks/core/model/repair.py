@@ -18,6 +18,7 @@ class Repaired(NamedTuple):
     """One row per sample, with the route of each demand."""
     cost: Ints
     fits: Mask
+    """Whether each sample's routes keep within the limits on transceivers and circuits."""
 
 
 class _Tables(NamedTuple):

@@ -10,13 +10,16 @@ NO_PLAN = Plan((), ())
 
 
 def changes(scenario: Scenario, old: Plan, new: Plan) -> dict[str, Any]:
-    """Circuits to set up, demands to move, circuits to tear down: in that order, nothing is interrupted.
+    """List the circuits to set up, the demands to move, and the circuits to tear down.
 
-    That takes the old and the new circuits at once; `short_of_transceivers` names the nodes that
-    cannot. A demand that is new has no route `from`, and one that has gone none `to`.
+    Done in that order, they interrupt no traffic, but the old and the new circuits must run at once.
+    `short_of_transceivers` names the nodes that have too few transceivers for that. In a move,
+    `from` is None for a demand that is new, and `to` is None for one that has gone.
     """
-    before, after = _running(old), _running(new)
-    was, now = _paths_by_demand(old), _paths_by_demand(new)
+    before = _running(old)
+    after = _running(new)
+    old_routes = _paths_by_demand(old)
+    new_routes = _paths_by_demand(new)
 
     def listed(circuits: Counter[Path]) -> list[dict[str, Any]]:
         return [{"path": list(path), "count": count} for path, count in sorted(circuits.items())]
@@ -30,11 +33,11 @@ def changes(scenario: Scenario, old: Plan, new: Plan) -> dict[str, Any]:
             {
                 "source": source,
                 "target": target,
-                "from": was.get((source, target)),
-                "to": now.get((source, target)),
+                "from": old_routes.get((source, target)),
+                "to": new_routes.get((source, target)),
             }
-            for source, target in sorted(was.keys() | now.keys())
-            if was.get((source, target)) != now.get((source, target))
+            for source, target in sorted(old_routes.keys() | new_routes.keys())
+            if old_routes.get((source, target)) != new_routes.get((source, target))
         ],
         "tear_down": listed(before - after),
         "short_of_transceivers": [
@@ -46,7 +49,7 @@ def changes(scenario: Scenario, old: Plan, new: Plan) -> dict[str, Any]:
 
 
 def moved(old: Plan, new: Plan) -> int:
-    """The demands of both plans that change their route."""
+    """Count the demands that both plans carry, but on different routes."""
     was = {route.ends: route for route in old.routes}
     return sum(was.get(route.ends, route) != route for route in new.routes)
 

@@ -18,7 +18,9 @@ from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS
 from networks.core.solvers.search import compile_search
 
 WARM_SECONDS = 0.07
+"""The default time for a step that can start from a plan in force."""
 _COLD_SECONDS = 1.0
+"""The least time for a step that cannot."""
 
 Proposer = Callable[[Scenario, Plan | None], Result]
 """Any solver or annealer: from a scenario and the plan in force to its result."""
@@ -31,7 +33,7 @@ class Policy:
     solver: str = DEFAULT_SOLVER
     candidates: str = "published"
     time_limit: float = WARM_SECONDS
-    """The seconds that one step may take. A step without a plan in force gets at least one."""
+    """The seconds that one step may take. Without a plan in force it gets at least 1 second."""
     move_cost: float = MOVE_COST
     """The circuits that moving one demand must save."""
     seed: int = 1
@@ -80,28 +82,32 @@ def step(
     compile_search()
     began = perf_counter()
     old = current or NO_PLAN
-    left = after_failures(scenario, failures)
+    served = after_failures(scenario, failures)
     result = Result(NO_PLAN, 0, 0.0, policy.solver, candidates=policy.candidates)
-    if left.demands:
-        result = (propose or policy.solve)(left, current)
-    new = result.plan if result.plan and not faults(left, result.plan) else None
+    if served.demands:
+        result = (propose or policy.solve)(served, current)
+    new = result.plan if result.plan and not faults(served, result.plan) else None
     # A plan for the true demands cannot stand in for one that was asked for on rounded demands.
-    old_fits = current and result.accuracy is None and not faults(left, current)
+    old_fits = current and result.accuracy is None and not faults(served, current)
     if not (new or old_fits) and policy.solver not in SOLVERS.built_in:
         # Before any demand is dropped, qnet's own solver gets a try.
-        result = replace(policy, solver=DEFAULT_SOLVER).solve(left, current)
+        result = replace(policy, solver=DEFAULT_SOLVER).solve(served, current)
         new = result.plan
-    if old_fits and not (new and new.cost + policy.move_cost * moved(old, new) < old.cost):
+    if old_fits and not (new and _pays_for_its_moves(new, old, policy.move_cost)):
         bound = min(result.lower_bound or 0, old.cost)
         result = Result(old, bound, 0.0, "kept from before", candidates=policy.candidates)
     elif not new:
-        plan, dropped = shed(build_problem(left, None, policy.candidates), old)
-        left = without(left, dropped)
+        plan, dropped = shed(build_problem(served, None, policy.candidates), old)
+        served = without(served, dropped)
         result = Result(plan, 0, 0.0, "first fit", candidates=policy.candidates)
     final = result.plan or NO_PLAN
     return Step(
-        scenario=left,
+        scenario=served,
         result=replace(result, seconds=perf_counter() - began),
         replaced=final != current,
-        changes=changes(left, old, final),
+        changes=changes(served, old, final),
     )
+
+
+def _pays_for_its_moves(new: Plan, old: Plan, move_cost: float) -> bool:
+    return new.cost + move_cost * moved(old, new) < old.cost

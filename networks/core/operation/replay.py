@@ -57,16 +57,18 @@ def _share_of_peak(hours_after_peak: float) -> float:
 
 
 def matrix_files(folder: Path) -> list[Path]:
-    """The folder's visible files in the order of their names, so that 9 comes before 10."""
+    """Return the folder's visible files by name, with 9 before 10. A file stands for itself."""
     files = (
         [path for path in folder.iterdir() if path.is_file() and not path.name.startswith(".")]
         if folder.is_dir()
         else [folder]
     )
-    return sorted(
-        files,
-        key=lambda path: [int(p) if p.isdecimal() else p for p in re.split(r"(\d+)", path.name)],
-    )
+    return sorted(files, key=_natural_order)
+
+
+def _natural_order(path: Path) -> list[int | str]:
+    """Split a file's name into text and numbers, so that the numbers compare by their value."""
+    return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", path.name)]
 
 
 def read_matrices(

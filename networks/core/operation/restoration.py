@@ -51,7 +51,7 @@ def after_failures(scenario: Scenario, failures: Failures) -> Scenario:
 
 def without(scenario: Scenario, lost: list[Unserved]) -> Scenario:
     """The scenario with these demands moved to its outage."""
-    pairs = {(demand.source, demand.target) for demand in lost}
+    pairs = {demand.ends for demand in lost}
     return replace(
         scenario,
         demands=tuple(d for d in scenario.demands if d.ends not in pairs),
@@ -66,21 +66,24 @@ def shed(problem: Problem, current: Plan) -> tuple[Plan, list[Unserved]]:
     first, and larger ones before smaller.
     """
     candidates = problem.candidates
-    home = routes_taken(problem, current)
+    in_force = routes_taken(problem, current)
     sizes, rate = problem.exact_traffic
     load = [0] * len(candidates.circuit_paths)
     circuits = np.zeros(len(load), np.int64)
-    choice = np.full(len(home), -1)
-    for demand in np.lexsort((-problem.sizes, home < 0)).tolist():
-        fitting = {}
-        for route in range(*candidates.first_route[demand : demand + 2]):
+    choice = np.full(len(in_force), -1)
+    by_priority = np.lexsort((-problem.sizes, in_force < 0))  # The last key counts most.
+    for demand in by_priority.tolist():
+        fitting = {}  # For each route that fits, the circuits per path if it is taken.
+        for route in range(candidates.first_route[demand], candidates.first_route[demand + 1]):
             trial = circuits.copy()
             for path in candidates.legs_of(route):
                 trial[path] = ceil_div(load[path] + sizes[demand], rate)
             if problem.fits(trial):
                 fitting[route] = trial
         if fitting:
-            taken = min(fitting, key=lambda route: (fitting[route].sum(), route != home[demand]))
+            taken = min(
+                fitting, key=lambda route: (fitting[route].sum(), route != in_force[demand])
+            )
             choice[demand] = taken
             circuits = fitting[taken]
             for path in candidates.legs_of(taken):

@@ -23,12 +23,14 @@ Fibre = tuple[str, str]
 @dataclass(frozen=True)
 class Spectrum:
     channels: tuple[tuple[int, ...], ...]
-    """For each of the plan's circuit paths, one for each of its circuits, from 0."""
+    """For each of the plan's circuit paths, the channel of each circuit. Channels count from 0."""
     used: int
+    """The number of channels that the assignment needs."""
     busiest_fibre: Fibre | None
     busiest_load: int
-    """No assignment uses fewer channels."""
+    """The circuits on the busiest fibre. No assignment needs fewer channels than that."""
     band: int
+    """The number of channels that a fibre has."""
     exhausted: tuple[Fibre, ...]
     """The fibres of circuits that found no channel within the band."""
 

@@ -1,4 +1,8 @@
-"""The search on every core, while HiGHS takes one of them to prove a bound."""
+"""The search on every core, while HiGHS takes one of them to prove a bound.
+
+A "cooling" is one run of simulated annealing, from its starting temperature down to the coldest.
+A "walker" runs coolings one after the other in one thread.
+"""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -14,11 +18,11 @@ from networks.core.solvers.registry import Current, Outcome
 from networks.core.solvers.search import WARM, Incumbent, Search
 
 _RELAXED_LEGS_PER_SECOND = 6_000
-"""Below this the relaxation gives a bound in a quarter of the time."""
+"""With up to this many legs per second allowed, the relaxation needs a quarter of the time."""
 _BRANCHED_ROUTES_PER_SECOND = 250
-"""Below this HiGHS also branches. Above it, only the relaxation is solved."""
-_LONGEST_COOLING = 0.0004
-"""In seconds for each route. Several coolings beat a longer one."""
+"""With up to this many routes per second allowed, HiGHS branches after the relaxation."""
+_COOLING_SECONDS_PER_ROUTE = 0.0004
+"""The seconds per candidate route that one cooling is given. Several coolings beat a longer one."""
 
 
 def search_and_prove(
@@ -32,10 +36,13 @@ def search_and_prove(
     found = Incumbent(counting_bound(problem))
     candidates = problem.candidates
     seconds = deadline - perf_counter()
-    cooling_seconds = max(_LONGEST_COOLING * candidates.routes, 0.02)
+    cooling_seconds = max(_COOLING_SECONDS_PER_ROUTE * candidates.routes, 0.02)
 
     def walk(walker: int, until: float) -> None:
-        """Fill the time with coolings of equal length. Given a plan in force, every other is warm."""
+        """Fill the time with coolings of equal length.
+
+        Given a plan in force, every second one starts only warm, and so keeps much of that plan.
+        """
         began = perf_counter()
         coolings = max(int((until - began) / cooling_seconds), 1)
         for cooling in range(coolings):
@@ -47,12 +54,14 @@ def search_and_prove(
 
     def prover() -> None:
         """Find a first plan, prove what can be proven, and search for the rest of the time."""
-        walk(0, perf_counter() + min(cooling_seconds, seconds / (20 if cores() > 1 else 2)))
+        # On a single core nothing searches while HiGHS runs, so the first search gets longer.
+        first_search_seconds = min(cooling_seconds, seconds / (20 if cores() > 1 else 2))
+        walk(0, perf_counter() + first_search_seconds)
         branch = candidates.routes <= _BRANCHED_ROUTES_PER_SECOND * seconds
         if not found.done.is_set():
             prove_until = deadline if branch else perf_counter() + seconds / 4
             _prove(problem, found, prove_until, seed, branch, current)
-        walk(cores(), deadline)
+        walk(cores(), deadline)  # No other walker has this number, so its seeds are new.
 
     proving = prove and len(candidates.legs) <= _RELAXED_LEGS_PER_SECOND * seconds
     with ThreadPoolExecutor(cores()) as pool:
@@ -97,10 +106,12 @@ def _prove(
 
     exact = solve_exactly(problem, deadline, highs.LoadedInHighs(solver, settled), found.choice)
     if exact.choice is not None:
-        moves = 0.0
+        cost_of_moves = 0.0
         if current:
             moved = (exact.choice != current.routes) & (current.routes >= 0)
-            moves = current.move_cost * moved.sum()
-        found.offer(exact.choice, problem.circuits(exact.choice).sum() + moves)
-    if exact.lower_bound is not None or found.choice is None:
-        found.prove(math.inf if exact.lower_bound is None else exact.lower_bound)
+            cost_of_moves = current.move_cost * moved.sum()
+        found.offer(exact.choice, problem.circuits(exact.choice).sum() + cost_of_moves)
+    if exact.lower_bound is not None:
+        found.prove(exact.lower_bound)
+    elif found.choice is None:  # A verified plan would outweigh the claim that none exists.
+        found.prove(math.inf)

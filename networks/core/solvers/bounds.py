@@ -9,7 +9,8 @@ def _circuits_at_nodes(problem: Problem) -> tuple[list[int], list[int]]:
     """The circuits that must start and end at each node for its own traffic."""
     scenario = problem.scenario
     sizes, rate = problem.exact_traffic
-    sent, received = [0] * len(scenario.nodes), [0] * len(scenario.nodes)
+    sent = [0] * len(scenario.nodes)
+    received = [0] * len(scenario.nodes)
     for demand, size in zip(scenario.demands, sizes, strict=True):
         sent[scenario.index[demand.source]] += size
         received[scenario.index[demand.target]] += size

@@ -40,7 +40,7 @@ def solve_with_cplex(problem: Problem, deadline: float, seed: int, start: Ints |
 
 
 class LoadedInCplex:
-    """A program inside CPLEX. It takes no start."""
+    """A program inside CPLEX. Its `solve` ignores a solution to start from."""
 
     def __init__(self, model: "Cplex", program: IntegerProgram, seed: int) -> None:
         self._model = model

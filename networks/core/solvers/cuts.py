@@ -22,10 +22,11 @@ _ENUMERATED_NODES = 13
 _VIOLATION = 0.02
 """A cut is added only if the relaxation breaks it by more than this many circuits."""
 _MOST_SETS = 60
+"""The sets of nodes that one round tries. A large network gets two per node instead."""
 _MOST_ENTRIES = 2_000_000
 """The largest dense matrix of routes by sets of paths."""
 _FEW_CUTS = 80
-"""Cut sets take longest to find, and wait until the others are this few."""
+"""Cuts on sets of paths take longest to find, so they are sought only below this many others."""
 _ROUNDING_OFFSETS = (0.05, 0.3, 0.5, 0.7)
 """Each is added to a fractional number of crossings before that is rounded down."""
 
@@ -211,8 +212,8 @@ class Separator:
             sets = (np.arange(1, 2**nodes - 1)[:, None] >> np.arange(nodes) & 1) > 0
         else:
             sets = self._sets_by_descent(built, traffic)
-        shortest_first = np.argsort(_surplus(sets, built, traffic), kind="stable")
-        return sets[shortest_first[: max(_MOST_SETS, 2 * nodes)]]
+        least_surplus_first = np.argsort(_surplus(sets, built, traffic), kind="stable")
+        return sets[least_surplus_first[: max(_MOST_SETS, 2 * nodes)]]
 
     def _sets_by_descent(self, built: Floats, traffic: Floats) -> Mask:
         """The sets that a noisy descent on the surplus passes, adding or dropping a node per step."""

@@ -80,30 +80,33 @@ def solve_exactly(
 ) -> Outcome:
     """Solve the problem's relaxation until its plan is a true one, or until the deadline.
 
-    `start` is a choice of routes that fits. Forbidding overloads can take long, so with `load` the
-    first overload sends for a plan on demands that are rounded up.
+    The relaxation here is `Problem.relaxation`, the integer program on demands that are rounded
+    down. `start` is a choice of routes that fits. `load` puts another program into a new solver.
+    Forbidding overloads can take long, so if `load` is given, the first overload also starts one
+    run on demands that are rounded up, whose plans are always true ones.
     """
     routes = problem.candidates.routes
     best = start
     bound = 0
     while True:
-        found, proven = relaxation.solve(
-            deadline, None if best is None else problem.variables(best)
-        )
+        best_variables = None if best is None else problem.variables(best)
+        found, proven = relaxation.solve(deadline, best_variables)
         if proven is None:
             return Outcome(best, None if best is None else bound)
         bound = max(bound, proven)
         if found is None:
             return Outcome(best, bound)
-        choice = np.flatnonzero(found[:routes])
+        route_is_taken, claimed_circuits = np.split(found, [routes])
+        choice = np.flatnonzero(route_is_taken)
         best = problem.better_of(best, choice)
-        overloads = _overload_rows(problem, choice, found[routes:])
+        overloads = _overload_rows(problem, choice, claimed_circuits)
         if not overloads or perf_counter() > deadline:
             return Outcome(best, bound)
         for row in overloads:
             relaxation.add_row(row)
         if load:
-            safe, _ = load(problem.restriction).solve((perf_counter() + deadline) / 2)
+            halfway = (perf_counter() + deadline) / 2
+            safe = load(problem.restriction).solve(halfway).variables
             if safe is not None:
                 best = problem.better_of(best, np.flatnonzero(safe[:routes]))
             load = None
@@ -113,13 +116,16 @@ def _overload_rows(problem: Problem, choice: Ints, claimed: Ints) -> list[Inequa
     """One row for each path on which these routes need more than the `claimed` circuits."""
     needed = problem.circuits(choice)
     return [
-        _row(problem, choice, path, int(needed[path]))
+        _overload_row(problem, choice, path, int(needed[path]))
         for path in np.flatnonzero(needed > claimed).tolist()
     ]
 
 
-def _row(problem: Problem, choice: Ints, path: int, needed: int) -> Inequality:
-    """While the demands that overload this path all stay on it, it runs `needed` circuits."""
+def _overload_row(problem: Problem, choice: Ints, path: int, needed: int) -> Inequality:
+    """Return the row: while the demands that overload this path stay on it, it has `needed` circuits.
+
+    With k such demands, that is needed · (those on the path) - ω[path] ≤ needed · (k - 1).
+    """
     candidates = problem.candidates
     routes_through = candidates.leg_route[candidates.legs == path]
     on_path = candidates.route_demand[np.intersect1d(routes_through, choice)]
@@ -133,7 +139,7 @@ def _row(problem: Problem, choice: Ints, path: int, needed: int) -> Inequality:
 
 
 def _fewest_that_need(problem: Problem, demands: list[int], circuits: int) -> list[int]:
-    """The largest of the demands, as far as they need these circuits. Fewer make a stronger row."""
+    """Take the demands, largest first, until they need this many circuits. Fewer make a stronger row."""
     sizes, rate = problem.exact_traffic
     chosen = []
     load = 0

@@ -58,7 +58,10 @@ def run(solver: highspy.Highs, deadline: float) -> Ints | None:
 
 
 def tighten(solver: highspy.Highs, separator: Separator, deadline: float) -> Iterator[int]:
-    """Add rounds of cuts to the relaxation, giving its bound after each. Those that bind are kept."""
+    """Add rounds of cuts to the linear relaxation, and yield its lower bound after each round.
+
+    At the end, the cuts that did not shape the last solution (the idle ones) are removed again.
+    """
     own_rows = solver.getNumRow()
     idle_cuts = np.zeros(0, np.int32)
     solver.setOptionValue("solve_relaxation", True)
@@ -99,17 +102,17 @@ def leave_plans_to_others(solver: highspy.Highs) -> None:
 
 
 class LoadedInHighs:
-    """A program inside HiGHS. `settled` hears each bound, and ends the run by returning True."""
+    """A program inside HiGHS. `settled` is called with each bound, and True from it ends the run."""
 
     def __init__(self, solver: highspy.Highs, settled: Callable[[int], bool] | None = None) -> None:
         self._solver = solver
         if settled:
 
-            def look(event: "highspy.HighsCallbackEvent") -> None:
+            def interrupt_if_settled(event: "highspy.HighsCallbackEvent") -> None:
                 if settled(_whole_bound(event.data_out.mip_dual_bound)):
                     event.interrupt()
 
-            solver.cbMipInterrupt.subscribe(look)
+            solver.cbMipInterrupt.subscribe(interrupt_if_settled)
 
     def solve(self, deadline: float, start: Ints | None = None) -> Solution:
         solver = self._solver
@@ -128,6 +131,7 @@ class LoadedInHighs:
 
 
 def _whole_bound(proven: float) -> int:
+    """Round a bound up to whole circuits, after allowing for the solver's tolerance."""
     return math.ceil(proven - 1e-5) if math.isfinite(proven) else 0
 
 

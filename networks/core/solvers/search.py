@@ -25,6 +25,10 @@ _STEER = 0.2
 _GENTLE_STEER = 0.11
 """Neither value of Tables.steer suits every network, so coolings take them in turn."""
 _SECONDS_BETWEEN_CLOCKS = 0.001
+"""The kernel is given more sweeps per call until one call takes this long."""
+_NO_RECORD = 1e300
+"""A walker's record until it finds a plan. The kernel's fast arithmetic allows no infinity."""
+_FIRST_TOLL = 0.3
 
 
 class _Tuning(NamedTuple):
@@ -55,7 +59,7 @@ class Incumbent:
             if value < self.value:
                 self.choice = choice.copy()
                 self.value = value
-        self.prove(0)
+        self.prove(0)  # This raises no bound, but notices if the new value meets it.
 
     def prove(self, bound: float) -> None:
         """Raise the lower bound. An infinite bound says that no plan exists."""
@@ -99,17 +103,18 @@ class Search:
     def _state(
         self, tables: kernel.Tables, choice: Ints, seed: int | tuple[int, ...] = 0
     ) -> kernel.Walker:
+        """Return a new walker on these routes. A demand whose route is -1 takes its cheapest."""
         paths = len(tables.ends)
         state = kernel.Walker(
             choice=choice.copy(),
             best=choice.copy(),
-            record=np.array([1e300]),
+            record=np.array([_NO_RECORD]),
             circuits=np.zeros(paths, np.int64),
             fill=np.full(paths, tables.capacity),
             last_parts=np.full(paths, tables.parts_per_step),
             root=np.full(paths, tables.steer),
             used=np.zeros_like(tables.transceivers),
-            toll=np.full(len(tables.transceivers) + 1, 0.3),
+            toll=np.full(len(tables.transceivers) + 1, _FIRST_TOLL),
             # Padded, so that no two walkers write to one cache line.
             totals=np.zeros(32, np.int64),
             random=np.random.SeedSequence(seed).generate_state(16, np.uint64) | np.uint64(1),
@@ -121,15 +126,20 @@ class Search:
     def walk(
         self, found: Incumbent, deadline: float, seed: tuple[int, ...], hot: float | None = None
     ) -> None:
-        """One cooling, from the current plan if there is one, that ends at the deadline."""
-        gentle = sum(seed[1:]) % 2 and not self.tables.lean
+        """Run one cooling until the deadline, from the plan in force if there is one.
+
+        `seed` is the user's seed, followed by the numbers of the walker and of the cooling.
+        `hot` is the starting temperature, HOT unless given. Better plans are offered to `found`.
+        """
+        _user_seed, *walker_and_cooling = seed
+        gentle = sum(walker_and_cooling) % 2 and not self.tables.lean
         tables = self.tables._replace(steer=_GENTLE_STEER) if gentle else self.tables
         state = self._state(tables, tables.home, seed)
         began = perf_counter()
         sweeps = 1
         hot = hot or HOT
         while True:
-            if state.record[0] < min(found.value, 1e299):
+            if state.record[0] < min(found.value, _NO_RECORD):
                 found.offer(state.best, float(state.record[0]))
             if (now := perf_counter()) >= deadline or found.done.is_set():
                 return
@@ -140,7 +150,7 @@ class Search:
                 sweeps += 1 + sweeps // 2
 
     def shortened(self, choice: Ints) -> Ints:
-        """The same circuits or fewer, without needless detours and moves."""
+        """Return a choice that needs no more circuits, and has no needless detours or moves."""
         state = self._state(self.tables, choice)
         kernel.shorten(self.tables, state, self.problem.route_km)
         return state.choice

@@ -32,7 +32,7 @@ class Tables(NamedTuple):
     ends: Indices
     first_user: Indices
     users: Indices
-    """The demands that can take each circuit path."""
+    """Circuit path c can be taken by the demands users[first_user[c]:first_user[c + 1]]."""
     whole: Ints
     """The full circuits in each demand."""
     rest: Ints
@@ -56,12 +56,15 @@ class Tables(NamedTuple):
 
 
 class Walker(NamedTuple):
-    """One walker. A path carries (circuits - 1)·capacity + fill, with fill in (0, capacity]."""
+    """The state of one cooling.
+
+    A path carries (circuits - 1)·capacity + fill steps of traffic, with fill in (0, capacity].
+    """
 
     choice: Ints
     best: Ints
     record: Floats
-    """The circuits and move costs of `best`."""
+    """One number: the circuits of `best`, the best choice so far, plus the cost of its moves."""
     circuits: Ints
     fill: Ints
     last_parts: Ints
@@ -73,7 +76,9 @@ class Walker(NamedTuple):
     toll: Floats
     """The price of a transceiver beyond each node's limit; last, of a circuit beyond a path's."""
     totals: Ints
+    """Running sums, at the places COST, EXCESS and MOVED."""
     random: NDArray[np.uint64]
+    """The state of the random generator, in its first element."""
     displaced: Ints
     """Scratch space of `_close`: rows of a demand and the route that it had."""
 
@@ -138,9 +143,11 @@ def _draw(
     cheapest: bool,
     shut: int,
 ) -> Route:
-    """For a demand that is on no route: the cheapest below the ceiling, or any such one at random.
+    """Choose a route for a demand that is on none, among those whose price is within the ceiling.
 
-    `route` is one that is known to be below it, or -1. No circuit may open on the path `shut`.
+    With `cheapest` it is the cheapest of them, and otherwise a random one. `route` is one that is
+    known to be within the ceiling, or -1, and is returned if there is no other. No circuit may open
+    on the path `shut`.
     """
     whole = tables.whole[demand]
     rest = tables.rest[demand]
@@ -270,7 +277,10 @@ def place(tables: Tables, walker: Walker) -> None:
 
 @compiled
 def sweep(tables: Tables, walker: Walker, sweeps: int, temperature: float, closing: float) -> None:
-    """Re-draw every demand's route, and try to close that share of the circuits, `sweeps` times."""
+    """Run sweeps. Each draws every demand's route anew, and then tries to close circuits.
+
+    `closing` is the share of the paths in use on which it tries.
+    """
     for _ in range(sweeps):
         for demand in range(len(walker.choice)):
             now = walker.choice[demand]
