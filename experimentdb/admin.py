@@ -144,7 +144,7 @@ class TableAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
             self.message_user(request, f"{title}: done.", messages.SUCCESS)
             return None
         # The form must send the action and the chosen rows again.
-        kept = [
+        hidden_fields = [
             (key, value)
             for key in ("action", "select_across", "_selected_action")
             for value in request.POST.getlist(key)
@@ -153,7 +153,7 @@ class TableAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
             **self.admin_site.each_context(request),
             "title": title,
             "form": form,
-            "kept": kept,
+            "hidden_fields": hidden_fields,
             "number": rows.count(),
             "opts": self.opts,
         }
@@ -190,11 +190,9 @@ class RecordAdmin(TableAdmin):
 
     @admin.action(description="Withdraw from the public")
     def withdraw(self, request: HttpRequest, rows: Records) -> None:
-        stay = curation.withdraw(rows, request.user)
-        self.message_user(
-            request,
-            f"{stay:,} stay public while published results rest on them." if stay else "Withdrawn.",
-        )
+        still_public = curation.withdraw(rows, request.user)
+        message = f"{still_public:,} stay public while published results rest on them."
+        self.message_user(request, message if still_public else "Withdrawn.")
 
     @admin.action(description="Add a tag")
     def tag(self, request: HttpRequest, rows: Records) -> TemplateResponse | None:

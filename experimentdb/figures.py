@@ -82,7 +82,10 @@ def marked(x: float, label: str) -> dict[str, Any]:
 def panels(
     titled: Sequence[tuple[str, list[Trace]]], x_axis: dict[str, Any], y_title: str
 ) -> tuple[list[Trace], dict[str, Any]]:
-    """The traces and layout of plots that stand one above the other, on one x axis."""
+    """Return the traces and layout of plots that stand one above the other, on one x axis.
+
+    `titled` holds the heading and the traces of each plot, from the top.
+    """
     if len(titled) == 1:
         [(_, only)] = titled
         return only, {"xaxis": x_axis, "yaxis": axis(y_title, rangemode="tozero")}

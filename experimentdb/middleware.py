@@ -17,7 +17,7 @@ _POLICY = (
 
 
 def _rate_class(request: HttpRequest) -> tuple[str, int]:
-    """Return what kind of request this is, and the divisor of QNET_RATE_LIMIT for that kind."""
+    """Return the kind of request, and by what QNET_RATE_LIMIT is divided to give that kind's limit."""
     if request.method == "POST" and request.path.endswith("/login/"):
         return "logins", 120
     if request.path.endswith(settings.QNET_EXPORT_SUFFIXES):

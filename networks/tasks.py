@@ -1,4 +1,4 @@
-"""The jobs that solve classically."""
+"""The jobs of this app: solving a scenario, finding a reference plan, and stepping a loop."""
 
 from typing import Any
 

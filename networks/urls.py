@@ -1,4 +1,4 @@
-"""Networks and plans."""
+"""The routes of control loops, networks and plans."""
 
 from django.urls import path
 

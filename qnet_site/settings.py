@@ -79,7 +79,9 @@ def _positive(name: str, default: int) -> int:
     return int(value)
 
 
+# The seconds without a heartbeat after which a worker counts as dead.
 QNET_WORKER_SILENCE = _positive("QNET_WORKER_SILENCE", 20)
+# The requests per minute that one client address may send.
 QNET_RATE_LIMIT = _positive("QNET_RATE_LIMIT", 1200)
 QNET_UPLOAD_MB = _positive("QNET_UPLOAD_MB", 130)
 
@@ -135,6 +137,7 @@ CACHES = {
     }
 }
 
+_SILENT = 100  # Above CRITICAL, so that no message passes.
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
@@ -143,10 +146,10 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         # Celery reports a lost broker with a traceback; qnet says it in one line.
-        "celery.worker.consumer": {"level": 100},
+        "celery.worker.consumer": {"level": _SILENT},
         "celery.worker.loops": {"level": "CRITICAL"},
         "django.request": {"level": "ERROR"},
-        "django.security.DisallowedHost": {"level": 100},
+        "django.security.DisallowedHost": {"level": _SILENT},
         "waitress.queue": {"level": "ERROR"},
     },
 }

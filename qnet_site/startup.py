@@ -7,6 +7,7 @@ from contextlib import contextmanager
 __all__ = ["setup"]
 
 _MIGRATION_LOCK = 0x716E6574
+"""The number of a PostgreSQL advisory lock. Any would do; this one spells "qnet"."""
 _ALLOW_QUERIES_UNDER_EVENT_LOOP = "DJANGO_ALLOW_ASYNC_UNSAFE"
 
 

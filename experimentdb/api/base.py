@@ -26,6 +26,7 @@ RECORD_FIELDS = [
     "tags",
 ]
 _NOT_FILTERS = ("cursor", "limit", "ordering", "format", "by")
+"""The other query parameters that a list accepts. Only `by`, which groups rows, may be repeated."""
 
 Form = TypeVar("Form", bound=forms.BaseForm)
 
@@ -104,7 +105,7 @@ class TableViewSet(viewsets.ReadOnlyModelViewSet):
 
     def get_queryset(self) -> QuerySet[Any]:
         model = self.serializer_class.Meta.model
-        if getattr(self, "swagger_fake_view", False):
+        if getattr(self, "swagger_fake_view", False):  # The API's schema is being generated.
             return model.objects.none()
         rows = visible(model, self.request.user)
         if self.related:

@@ -62,7 +62,7 @@ def _cursor_after(row: Model, ordering: str) -> str:
 class KeysetPages(BasePagination):
     """Pages whose cursor holds the last row's value in the ordering column, and its id.
 
-    REST framework's own holds only the value, and loses its way where over 1,000 rows share one.
+    REST framework's own cursor holds only the value, and fails where over 1,000 rows share one.
     """
 
     def paginate_queryset(

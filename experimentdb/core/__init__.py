@@ -1,1 +1,1 @@
-"""Errors, hashes and compilation, for every other core."""
+"""What every app's core shares: errors, hashes, registries, array types and compilation."""

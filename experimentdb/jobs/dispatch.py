@@ -23,7 +23,7 @@ from experimentdb.models import Job, State
 TASK = "qnet.run_job"
 MOST_DEATHS = 5
 """A job fails once this many workers have died while running it."""
-_WINDOW = 64
+_MOST_QUEUED = 64
 """The most messages in one queue. A short queue stays quick, and is soon refilled if it is lost."""
 _RESEND_AFTER = timedelta(seconds=3)
 
@@ -37,8 +37,8 @@ def dispatch() -> None:
         queued = Job.objects.filter(state=State.QUEUED)
         lengths = dict(queued.values_list("queue").annotate(Count("id")))
         for queue in settings.QNET_QUEUES:
-            room = _WINDOW - lengths.get(queue, 0)
-            if room > _WINDOW // 2:
+            room = _MOST_QUEUED - lengths.get(queue, 0)
+            if room > _MOST_QUEUED // 2:
                 ready = Job.objects.ready().filter(queue=queue).order_by("pk")
                 due += ready.values_list("pk", "queue")[:room]
         Job.objects.filter(pk__in=[pk for pk, _ in due]).update(state=State.QUEUED, heartbeat=Now())

@@ -157,11 +157,11 @@ class ContentAddressedQuerySet(CheckedQuerySet[AddressedRow]):
         A related row may be given as a dictionary of its own parameters, to any depth. Either all
         the missing rows are stored, or none.
         """
-        nesting = any(
+        has_nested_rows = any(
             isinstance(value, Mapping) and self.model._meta.get_field(name).is_relation
             for name, value in values.items()
         )
-        with transaction.atomic() if nesting else nullcontext():
+        with transaction.atomic() if has_nested_rows else nullcontext():
             for name, value in values.items():
                 related: Any = self.model._meta.get_field(name).related_model
                 if related and isinstance(value, Mapping):
@@ -171,7 +171,7 @@ class ContentAddressedQuerySet(CheckedQuerySet[AddressedRow]):
 
     def _get_or_save(self, row: AddressedRow) -> tuple[AddressedRow, bool]:
         same_content = self.filter(content_hash=row.address())
-        for stored in same_content.all():
+        for stored in same_content.all():  # The hash is unique, so there is at most one.
             return stored, False
         try:
             with transaction.atomic():

@@ -19,16 +19,16 @@ from experimentdb.api.base import (
 )
 from experimentdb.api.forms import request_schema
 from experimentdb.api.jobs import JobSerializer
-from networks.api.scenarios import _CUTS, _FAILED_NODES
+from networks.api.scenarios import CUTS_HELP, FAILED_NODES_HELP
 from networks.forms.plans import SolveForm
 from networks.models import Plan, Scenario
 from networks.services.plans import request_plan
 
 
 class PlanSerializer(RecordSerializer):
-    cuts = serializers.JSONField(source="scenario.outage.cuts", default=list, help_text=_CUTS)
+    cuts = serializers.JSONField(source="scenario.outage.cuts", default=list, help_text=CUTS_HELP)
     failed_nodes = serializers.JSONField(
-        source="scenario.outage.failed_nodes", default=list, help_text=_FAILED_NODES
+        source="scenario.outage.failed_nodes", default=list, help_text=FAILED_NODES_HELP
     )
     unserved = serializers.JSONField(
         source="scenario.outage.unserved",
@@ -39,15 +39,8 @@ class PlanSerializer(RecordSerializer):
     class Meta:
         model = Plan
         fields = [
-            *(
-                *RECORD_FIELDS,
-                "content_hash",
-                "scenario",
-                "solver",
-                "status",
-                "cost",
-                "lower_bound",
-            ),
+            *RECORD_FIELDS,
+            *("content_hash", "scenario", "solver", "status", "cost", "lower_bound"),
             *("candidates", "accuracy", "true_cost", "seconds", "reasons", "withdrawn"),
             *("cuts", "failed_nodes", "unserved"),
         ]
@@ -74,7 +67,9 @@ class PlanFilter(RecordFilter):
         fields = ["status", "solver"]
 
     def is_partial(self, rows: QuerySet[Plan], _: str, wanted: bool) -> QuerySet[Plan]:
-        return (rows.exclude if wanted else rows.filter)(scenario__unserved_count=0)
+        if wanted:
+            return rows.exclude(scenario__unserved_count=0)
+        return rows.filter(scenario__unserved_count=0)
 
 
 class PlanRequestForm(SolveForm):

@@ -5,6 +5,7 @@ from typing import Any
 
 import django_filters
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils.datastructures import MultiValueDict
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -25,8 +26,8 @@ from networks.forms.scenarios import NetworkForm
 from networks.models import Scenario, Topology
 from networks.services.scenarios import store_scenario
 
-_CUTS = "The links that are down, as pairs of nodes."
-_FAILED_NODES = "The nodes that are down."
+CUTS_HELP = "The links that are down, as pairs of nodes."
+FAILED_NODES_HELP = "The nodes that are down."
 
 
 class TopologySerializer(RecordSerializer):
@@ -65,9 +66,9 @@ class TopologyViewSet(TableViewSet):
 
 
 class ScenarioSerializer(RecordSerializer):
-    cuts = serializers.JSONField(source="outage.cuts", default=list, help_text=_CUTS)
+    cuts = serializers.JSONField(source="outage.cuts", default=list, help_text=CUTS_HELP)
     failed_nodes = serializers.JSONField(
-        source="outage.failed_nodes", default=list, help_text=_FAILED_NODES
+        source="outage.failed_nodes", default=list, help_text=FAILED_NODES_HELP
     )
     demand_count = serializers.IntegerField(source="traffic.demand_count")
     total_gbps = serializers.FloatField(source="traffic.total_gbps")
@@ -110,10 +111,8 @@ class ScenarioViewSet(TableViewSet):
     def create(self, request: Request) -> Response:
         """Upload a `file`, name a `network` of the catalogue, or send a scenario file as the body."""
         if isinstance(request.data, dict) and "nodes" in request.data and not request.FILES:
-            file: Any = {
-                "file": SimpleUploadedFile("scenario.json", json.dumps(request.data).encode())
-            }
-            form = NetworkForm({"seed": 1}, file)
+            upload = SimpleUploadedFile("scenario.json", json.dumps(request.data).encode())
+            form = NetworkForm({"seed": 1}, MultiValueDict({"file": [upload]}))
         else:
             form = NetworkForm(body(request, NetworkForm), request.FILES)
         row = store_scenario(valid(form).scenario, request.user)

@@ -50,4 +50,5 @@ def uploaded_matrices(
     network = Upload(
         "the loop's network", json.dumps(scenario_document(loop.scenario.core)).encode()
     )
-    return read_matrices(network, files, ReadOptions(scale=scale))[1]
+    _scenario, matrices = read_matrices(network, files, ReadOptions(scale=scale))
+    return matrices

@@ -1,4 +1,4 @@
-"""What a user can ask of networks, on a page or through the API."""
+"""The form that reads a network in, on a page or through the API."""
 
 from dataclasses import fields
 
@@ -31,7 +31,7 @@ def upload_of(file: "UploadedFile[bytes]") -> Upload:
 
 
 class NetworkForm(forms.Form):
-    """The options of the command line, whose names the reader's messages use.
+    """The command line's options for reading. Help texts name their flags, as error messages do.
 
     It takes files only as uploads, so it never opens a path on the server.
     """
@@ -94,8 +94,11 @@ class NetworkForm(forms.Form):
     )
 
     main_fields = 5
+    """A page shows this many fields at once, and the rest under "More options"."""
     reading: Reading | None = None
+    """What was read, which a page shows even if it makes no scenario yet."""
     scenario: Scenario
+    """Set once the form is valid."""
 
     def clean(self) -> None:
         given = self.cleaned_data

@@ -91,7 +91,7 @@ class Plan(ContentAddressed):
 
     def prepare(self) -> None:
         super().prepare()
-        self.__dict__.pop("result", None)
+        self.__dict__.pop("result", None)  # The columns may have changed since it was cached.
         result = self.result
         if result.plan:
             verify(self.scenario.core, result.plan)

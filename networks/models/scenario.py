@@ -23,7 +23,7 @@ class Topology(ContentAddressed):
 
     identity = ("nodes", "links", "coordinates")
     mutable = ContentAddressed.mutable | {"source_licence", "source_citation"}
-    source_paths = ("",)
+    source_paths = ("",)  # The empty lookup leads to the row itself.
     is_source_data = True
 
     name = models.CharField(max_length=200, help_text="The name under which it was first stored.")
@@ -166,7 +166,7 @@ class Scenario(ContentAddressed):
 
     def prepare(self) -> None:
         super().prepare()
-        self.__dict__.pop("core", None)
+        self.__dict__.pop("core", None)  # The columns may have changed since it was cached.
         # Building the core also checks the demands against the nodes.
         self.unserved_count = len(self.core.outage.unserved)
 
@@ -187,6 +187,7 @@ class Scenario(ContentAddressed):
 
     @cached_property
     def core(self) -> plain.Scenario:
+        """This row as the plain dataclass that networks.core computes with."""
         return replace(
             self.topology.without_traffic(),
             name=self.name,

@@ -12,7 +12,8 @@ from experimentdb.access import require_owner_or_curator, require_permission
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from experimentdb.jobs.services import Work, add_jobs
 from experimentdb.locks import locked_transaction
-from experimentdb.models import Job, State
+from experimentdb.models import Job
+from experimentdb.models.jobs import UNFINISHED
 from networks.core import scenario as plain
 from networks.core.model.outage import FailureChange, Failures
 from networks.core.operation import control
@@ -27,7 +28,7 @@ from networks.services.plans import store_plan
 from networks.services.scenarios import store_scenario
 
 ANNEALERS: dict[str, Callable[[ControlLoop], control.Proposer]] = {}
-"""By the sampler's name. The annealing app fills it in."""
+"""For each sampler's name, what makes a loop's planning function. The annealing app fills it in."""
 
 
 def solver_names() -> list[str]:
@@ -89,7 +90,7 @@ def request_steps(
     """Queue one job that takes a step for each matrix. The failures change at the first step."""
     _require_stepping(user, loop, change)
     steps = [
-        matrix and [matrix.label, _traffic(matrix.demands, loop).pk, matrix.hours]
+        matrix and [matrix.label, _store_traffic(matrix.demands, loop).pk, matrix.hours]
         for matrix in matrices
     ]
     arguments = {
@@ -105,7 +106,8 @@ def request_steps(
         len(steps) * loop.time_limit,
         needs_permission=loop.job_permission is not None,
     )
-    return Job.objects.get(pk=add_jobs(loop, [work], user, urgent=True)[0].pk)
+    [job] = add_jobs(loop, [work], user, urgent=True)
+    return Job.objects.get(pk=job.pk)
 
 
 def run_job(job: Job, tick: Callable[[], None]) -> list[ControlStep]:
@@ -125,8 +127,9 @@ def _require_stepping(user: User | None, loop: ControlLoop, change: FailureChang
 
 def _queued_failures(loop: ControlLoop) -> QuerySet[Job]:
     """The loop's unfinished jobs that change its failures, the earliest first."""
-    live = Job.objects.of(loop).filter(state__in=[State.WAITING, State.QUEUED, State.RUNNING])
-    return live.filter(arguments__failures__has_key="cuts").order_by("pk")
+    unfinished = Job.objects.of(loop).filter(state__in=UNFINISHED)
+    # Every stored FailureChange has the key "cuts". A job without a change stores null instead.
+    return unfinished.filter(arguments__failures__has_key="cuts").order_by("pk")
 
 
 def _take_steps_of(
@@ -140,10 +143,10 @@ def _take_steps_of(
         tick()
         matrix = None
         if step:
-            label, traffic, hours = step
-            matrix = TimedMatrix(label, TrafficMatrix.objects.get(pk=traffic).demands, hours)
+            label, traffic_id, hours = step
+            matrix = TimedMatrix(label, TrafficMatrix.objects.get(pk=traffic_id).demands, hours)
         request = f"{asked['request']}:{number}"
-        taken.append(take_step(loop, matrix, None if number else change, request))
+        taken.append(take_step(loop, matrix, change if number == 0 else None, request))
     return taken
 
 
@@ -173,7 +176,7 @@ def take_step(
         with locked_transaction("loop", loop.pk):
             if loop.steps.count() != steps_before:
                 continue
-            traffic = _traffic(scenario.demands, loop)
+            traffic = _store_traffic(scenario.demands, loop)
             served = store_scenario(step.scenario, loop.owner, derived=True)
             row = ControlStep.objects.create(
                 number=steps_before + 1,
@@ -198,15 +201,19 @@ def take_step(
 
 
 def _with_traffic(network: plain.Scenario, demands: tuple[plain.Demand, ...]) -> plain.Scenario:
-    """A demand that the network had lost before the loop stays lost, unless it is asked for anew."""
+    """Return the network with these demands in place of its own.
+
+    A demand that the network had lost before the loop stays lost, unless it is among them.
+    """
     scenario = replace(network, demands=demands, warnings=())
     asked = {demand.ends for demand in scenario.demands}
-    lost = tuple(d for d in network.outage.unserved if (d.source, d.target) not in asked)
+    lost = tuple(demand for demand in network.outage.unserved if demand.ends not in asked)
     return replace(scenario, outage=replace(network.outage, unserved=lost))
 
 
-def _traffic(demands: tuple[plain.Demand, ...], loop: ControlLoop) -> TrafficMatrix:
-    return TrafficMatrix.objects.get_or_create_from_parameters(demands=demands, owner=loop.owner)[0]
+def _store_traffic(demands: tuple[plain.Demand, ...], loop: ControlLoop) -> TrafficMatrix:
+    row, _ = TrafficMatrix.objects.get_or_create_from_parameters(demands=demands, owner=loop.owner)
+    return row
 
 
 def step_document(step: ControlStep) -> dict[str, Any]:
@@ -239,7 +246,9 @@ class Savings(NamedTuple):
 
 
 def savings(steps: QuerySet[ControlStep]) -> Savings:
-    """The savings of these steps. One fixed plan for all of them could only need more than the peak.
+    """Compare these steps with running the circuits of the busiest one all the time.
+
+    A single fixed plan for all steps would need at least as many, so this understates the savings.
 
     A step that leaves demands unserved saves nothing, and is left out.
     """
@@ -252,9 +261,10 @@ def savings(steps: QuerySet[ControlStep]) -> Savings:
     all_hours = sum(hours for _, hours in rows)
     # Each circuit has a transceiver at both ends.
     saved = sum(2 * (peak - cost) * hours for cost, hours in rows)
+    at_the_peak = 2 * peak * all_hours
     return Savings(
         peak_circuits=peak,
         hours=round(all_hours, 3),
         transceiver_hours_saved=round(saved, 1),
-        percent_saved=round(50 * saved / (peak * all_hours or 1), 1),
+        percent_saved=round(100 * saved / (at_the_peak or 1), 1),
     )

@@ -37,7 +37,7 @@ def store_plan(scenario: Scenario, result: Result, owner: User | None = None) ->
 def reference_plan(
     scenario: Scenario, accuracy: int | None, candidates: str, owner: User | None = None
 ) -> Plan:
-    """The classical plan that samples are compared with. It is solved for once."""
+    """The classical plan that samples are compared with. It is solved only the first time."""
     key = accuracy, candidates
     stored = scenario.plans.filter(
         solver=REFERENCE, accuracy=accuracy, candidates=candidates, withdrawn=""
@@ -55,7 +55,7 @@ def request_plan(scenario: Scenario, options: dict[str, Any], owner: User | None
     title = f"Solve {scenario.name} ({options['solver']}, {options['time_limit']:g} s)"
     work = Work("solve", SOLVING_QUEUE, title, options, options["time_limit"], personal=True)
     [job] = add_jobs(scenario, [work], owner, urgent=True)
-    resume_for(owner, job)
+    resume_for(owner, job)  # An equal request may have failed or been cancelled before.
     return Job.objects.get(pk=job.pk)
 
 

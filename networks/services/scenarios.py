@@ -29,7 +29,7 @@ def store_scenario(
     source = {"source_licence": terms.licence, "source_citation": terms.citation} if terms else {}
 
     def row_with(outage: dict[str, Any]) -> Scenario:
-        return Scenario.objects.get_or_create_from_parameters(
+        stored, _ = Scenario.objects.get_or_create_from_parameters(
             name=name,
             topology={
                 **source,
@@ -47,11 +47,13 @@ def store_scenario(
             warnings=list(scenario.warnings),
             outage=outage,
             owner=owner,
-        )[0]
+        )
+        return stored
 
     row = row_with(scenario.outage.document() if scenario.outage else {})
     if row.outage_from_steps:
-        # An upgraded outage holds this whole network's hash. An empty outage gives it another.
+        # The row found got its outage in an upgrade, but kept the hash of a scenario without one.
+        # Spelling out the empty outage gives this scenario a hash, and so a row, of its own.
         row = row_with(scenario.outage.document())
     if row.derived and not derived:
         Scenario.objects.filter(pk=row.pk).update(derived=False)
@@ -61,7 +63,7 @@ def store_scenario(
 
 
 def _stored_name(scenario: plain.Scenario) -> str:
-    """What is left of a network never passes for the whole of it, in any list."""
+    """Mark the name of a scenario with an outage, so that no list shows it as the whole network."""
     ending = " (after failures)" if scenario.outage.failures else " (in part)"
     if not scenario.outage or scenario.name.endswith(ending):
         return scenario.name

@@ -30,6 +30,7 @@ from networks.services import control as services
 from networks.views.listings import unserved_listing
 
 _MOST_DRAWN = 2000
+"""The figures show only this many of a loop's latest steps."""
 
 
 def loops(request: HttpRequest) -> HttpResponse:
@@ -37,11 +38,9 @@ def loops(request: HttpRequest) -> HttpResponse:
     if request.method == "POST" and not request.user.is_authenticated:
         return redirect_to_login(request.path)
     if form.is_valid():
-        return redirect(
-            services.set_up(
-                form.cleaned_data["scenario"], form.policy(), owner=cast(User, request.user)
-            )
-        )
+        owner = cast(User, request.user)
+        new_loop = services.set_up(form.cleaned_data["scenario"], form.policy(), owner=owner)
+        return redirect(new_loop)
     shown = paged(request, visible(ControlLoop, request.user).order_by("-pk"))
     rows = [(link(one), one.solver, one.candidates, one.move_cost, one.created) for one in shown]
     listing = Listing(
@@ -68,7 +67,7 @@ def loop(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         "networks/loop.html",
         loop_figures(drawn[::-1], saved.peak_circuits),
-        is_paid_for=row.solver in SOLVER_PERMISSIONS,
+        needs_permission=row.solver in SOLVER_PERMISSIONS,
         loop=row,
         tiles=_tiles(last, saved),
         unserved=last and unserved_listing(request, last.plan.scenario),

@@ -3,15 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from experimentdb.access import visible
-from experimentdb.pages import (
-    Badge,
-    Listing,
-    link,
-    paged,
-)
+from experimentdb.access import Visitor, visible
+from experimentdb.pages import Badge, Listing, link, paged
 from networks.core.model.outage import Outage
 from networks.models import Plan, Scenario
 
@@ -65,5 +61,6 @@ def plan_listing(title: str, plans: Iterable[Plan], **more: Any) -> Listing:
     )
 
 
-def listed_plans(user: Any) -> Any:
+def listed_plans(user: Visitor) -> QuerySet[Plan]:
+    """Return the plans that this user may read, newest first, without their bulky allocation."""
     return visible(Plan, user).select_related("scenario").defer("allocation").order_by("-pk")

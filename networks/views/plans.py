@@ -83,7 +83,8 @@ def _listing(request: HttpRequest, name: str, table: Table) -> Listing:
 
 
 def _bound_tile(plan: Plan) -> Tile:
-    cost, bound = plan.cost or 0, plan.lower_bound or 0
+    cost = plan.cost or 0
+    bound = plan.lower_bound or 0
     candidates, _, _ = plan.candidates.partition(":")
     return Tile(
         "Gap to the bound",
