@@ -72,14 +72,15 @@ class FastAnnealingSampler(Sampler):
         hot, cold = default_beta_range(model) if beta_range is None else beta_range
         if num_sweeps < 0 or not (0 < hot < math.inf and 0 < cold < math.inf):
             raise InputError("num_sweeps must be at least 0, and beta_range above 0")
-        if anneal_schedule is None:
-            # Built from its end, so that a single sweep is a cold one.
-            s = np.linspace(1, 0, num_sweeps)[::-1]
-        else:
-            s = fractions(anneal_schedule)
+        s = _plain_ramp(num_sweeps) if anneal_schedule is None else fractions(anneal_schedule)
         start = spins_of(initial_state, bqm)
         spins = anneal(model, cooling(s, hot, cold), num_reads, seed, start, num_threads)
         return sample_set(bqm, spins, beta_range=[hot, cold])
+
+
+def _plain_ramp(sweeps: int) -> Floats:
+    """Return s from 0 to 1. It is built from its end, so that a single sweep is a cold one."""
+    return np.linspace(1, 0, sweeps)[::-1]
 
 
 def default_beta_range(model: Ising) -> tuple[float, float]:
