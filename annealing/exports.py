@@ -40,7 +40,7 @@ def _portions(samples: QuerySet[Sample]) -> Iterator[list[tuple[Any, ...]]]:
     while rows := list(
         ordered(samples, "submission", after).values_list(*SAMPLE_COLUMNS)[:_PORTION]
     ):
-        submission_ids = [row[1] for row in rows]
+        submission_ids = [submission_id for _, submission_id, *_ in rows]
         submissions = Submission.objects.filter(pk__range=(submission_ids[0], submission_ids[-1]))
         repeated = {
             pk: tuple(values) for pk, *values in submissions.values_list("pk", *SUBMISSION_COLUMNS)

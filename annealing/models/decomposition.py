@@ -1,7 +1,5 @@
 """Decompositions and their rounds."""
 
-from typing import Any
-
 from django.db import models
 from django.urls import reverse
 
@@ -112,5 +110,5 @@ class Round(Checked):
         return f"round {self.number}"
 
     @classmethod
-    def public_rows(cls) -> Any:
+    def public_rows(cls) -> models.QuerySet["Round"]:
         return cls.objects.filter(decomposition__published=True)

@@ -1,7 +1,5 @@
 """The samples of submissions."""
 
-from typing import Any
-
 import numpy as np
 from django.db import models
 from django.urls import reverse
@@ -16,7 +14,7 @@ from qubo.core.encoding import kinds_broken
 class Sample(Checked):
     """One distinct bit string of a submission, decoded and checked.
 
-    Within a submission ids ascend from the cheapest feasible sample to the highest energy.
+    Within a submission, the ids run through the feasible samples by cost, then the others by energy.
     """
 
     # PostgreSQL would check the key row by row, which takes longer than writing the rows.
@@ -68,7 +66,7 @@ class Sample(Checked):
         return reverse("sample", args=[self.pk])
 
     @classmethod
-    def public_rows(cls) -> Any:
+    def public_rows(cls) -> models.QuerySet["Sample"]:
         return cls.objects.filter(submission__published=True)
 
     @property
@@ -99,5 +97,5 @@ class Sample(Checked):
         raise ConsistencyError("samples are never deleted: exclude their submission instead")
 
     def unpacked(self, size: int) -> Bits:
-        """The bits, as one row."""
+        """Return its `size` bits as a matrix with one row."""
         return np.unpackbits(np.frombuffer(self.bits, np.uint8), count=size)[None]

@@ -52,6 +52,7 @@ class StoringRunner(ExperimentRunner):
     derived: bool = False
     """Whether new scenarios are those of a control loop's steps."""
     _first_account: str = field(default="", init=False)
+    """The QPU account of the first QUBO that was run. It is used if the budget names none."""
 
     @contextmanager
     def connected(
@@ -68,7 +69,7 @@ class StoringRunner(ExperimentRunner):
         return self.qpu.chip if self.qpu else super().chip_for(sampler)
 
     def known_qubits(self, structure: CouplingGraph, chip: Chip) -> int | None:
-        stored = find_embedding(structure, chip, self.placement.number, 0)
+        stored = find_embedding(structure, chip, self.placement.number, timeout=0)
         return stored.physical_qubits if stored else None
 
     def estimate(self, structure: CouplingGraph, sampling: Sampling) -> Estimate:
@@ -133,7 +134,7 @@ class StoringRunner(ExperimentRunner):
         return embed(structure, store_hardware(chip), number, timeout, self.owner, self.tick)
 
     def decompose(self, scenario: Scenario, request: Rounds) -> DecompositionRun:
-        """On a QPU the same request replays its paid rounds from the journal, and then goes on."""
+        """Run and store the rounds. Answers that a QPU gave to this request before are used again."""
         row = self._stored(scenario)
         sampler = request.sampling.sampler
         embedding = None

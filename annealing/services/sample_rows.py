@@ -13,7 +13,7 @@ from experimentdb.bulk import insert_columns
 class SampleRow(NamedTuple):
     """The columns that are kept of a sample, in the database and in archives."""
 
-    bits: bytes
+    bits: bytes | memoryview
     occurrences: int
     energy: float
     cost: int
@@ -28,7 +28,10 @@ def stored_rows(submission_id: int) -> Iterable[SampleRow]:
 
 
 def samples_from(rows: list[SampleRow], bits: int) -> Samples:
-    """Distances and best choices of routes are not kept with samples, and are left empty."""
+    """Turn the rows of a QUBO of this many bits into arrays.
+
+    The distances and the best choices of routes are not stored with samples, and are left empty.
+    """
     bytes_per_row = max(-(-bits // 8), 1)
     packed = np.frombuffer(b"".join(row.bits for row in rows), np.uint8)
     repaired = [NO_REPAIR if row.repaired_cost is None else row.repaired_cost for row in rows]

@@ -48,9 +48,11 @@ class Request:
 
     @cached_property
     def start(self) -> Bits | None:
+        """The bits that the anneal starts from, or None unless it is a reverse anneal."""
         return starting_bits(self.qubo.encoded, self.sampling, self.initial_state)
 
     def columns(self, embedding: Embedding | None) -> dict[str, Any]:
+        """Return the columns that identify its Submission on this embedding."""
         sampling = self.sampling
         return {
             "qubo": self.qubo,
@@ -87,7 +89,7 @@ def initial_state(sample_id: int, encoded: Encoding, sampling: Sampling) -> Bits
 def submit(
     request: Request, embedding: Embedding | None, tick: Callable[[], None] = lambda: None
 ) -> Submission:
-    """The submission of any sampler but the QPU.
+    """Draw and store a submission, with any sampler but the QPU.
 
     Our samplers always give the same samples for the same request, so a stored submission is not
     drawn again. Nothing is known of other samplers, so they always run.
@@ -104,10 +106,10 @@ def submit(
 def submit_to_qpu(
     request: Request, qpu: QpuSampler, number: int, embed: Callable[[], Embedding], budget: Budget
 ) -> Submission:
-    """The same for a QPU, on the embedding of this number.
+    """Draw and store a submission on a QPU, with the embedding of this number.
 
-    The journal knows a request by the solver's name and not by its graph, so a change of graph
-    never makes it pay again.
+    The stored QPU problems know a request by the solver's name and not by its working graph. So a
+    change of that graph never makes us pay again.
     """
     key = content_hash(Submission(**request.columns(None)).address(), qpu.name, number)
     if stored := Submission.objects.filter(qpu_problems__request=key).first():
@@ -128,7 +130,7 @@ def submit_to_qpu(
 
 
 def store_reads(request: Request, embedding: Embedding | None, drawn: Reads) -> Submission:
-    """Decode and check the reads, then store all of them or, if that is done already, none."""
+    """Decode, check and store the reads. If the same submission is stored already, return that."""
     qubo = request.qubo
     scenario = qubo.scenario
     owner = request.owner
@@ -201,5 +203,5 @@ def repeats(submission: Submission) -> bool:
     )
     reads = draw(encoded.qubo, layout, sampling, start).kept(sampling.chain_breaks)
     again = check(encoded, reads.bits, reads.chain_breaks, None)
-    stored = {bytes(bits): n for bits, n in submission.samples.values_list("bits", "occurrences")}
+    stored = {bytes(row.bits): row.occurrences for row in stored_rows(submission.pk)}
     return stored == dict(zip(map(bytes, again.packed), again.occurrences.tolist(), strict=True))

@@ -95,6 +95,9 @@ def _feasible_cell(submission: Submission) -> int | Badge:
 
 
 def decomposition_listing(title: str, decompositions: QuerySet[Decomposition]) -> Listing:
+    annotated = decompositions.defer("candidates").annotate(
+        network=F("scenario__name"), cost=F("plan__cost")
+    )
     rows = [
         (
             link(row, f"Decomposition {row.pk}"),
@@ -103,7 +106,7 @@ def decomposition_listing(title: str, decompositions: QuerySet[Decomposition]) -
             row.cost,
             row.control_cost,
         )
-        for row in decompositions.annotate(network=F("scenario__name"), cost=F("plan__cost"))
+        for row in annotated
     ]
     columns = ("Decomposition", "Network", "Sampler", "Circuits", "With random bits")
     return Listing(title, columns, rows)

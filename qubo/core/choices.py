@@ -7,11 +7,7 @@ from experimentdb.core.choice import Choice
 from experimentdb.core.errors import InputError, quoted
 from networks.core.choices import parse_candidates
 from networks.core.model.caps import check_accuracy
-from qubo.core.registry import (
-    COMPACT,
-    ENCODINGS,
-    EncodingEntry,
-)
+from qubo.core.registry import COMPACT, ENCODINGS, EncodingEntry
 
 EMBEDDING_SECONDS = 60.0
 
@@ -22,6 +18,7 @@ class Family(Choice):
 
 
 def parse_penalty(value: object) -> float | None:
+    """Return the penalty as a number, or None for `auto`."""
     if value is None or str(value).strip().lower() == "auto":
         return None
     with suppress(ValueError):
@@ -41,9 +38,12 @@ class Formulation:
     penalty: float | None = None
     """The weight of the constraints (the paper's p). None gives each kind a proven weight."""
     limits: tuple[int, ...] | None = ()
-    """For an encoding that omits limits: those that its QUBO holds nonetheless, numbered as
-    Problem.broken_limits does. None stands for all of them."""
+    """The limits that the QUBO holds, if its encoding otherwise omits them. None stands for all.
+
+    They are numbered with the nodes' transceivers first, and then the circuit paths.
+    """
     candidates: str = "published"
+    """The name of the set of candidate routes."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "encoding", ENCODINGS.parse(self.encoding))
@@ -77,7 +77,9 @@ class Placement:
     family: Family = Family.PEGASUS
     dead_qubits: int = 0
     number: int = 1
+    """Tells the embeddings of one structure apart, and seeds the search."""
     timeout: float = EMBEDDING_SECONDS
+    """The seconds that the search may take."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "family", Family.parse(self.family))

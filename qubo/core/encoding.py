@@ -19,8 +19,9 @@ class Decoded(NamedTuple):
     """Samples in the problem's terms, one row per sample. Slack bits and energies play no part."""
 
     selected: Mask
-    """g: the routes that a sample takes."""
+    """For each candidate route, whether the sample takes it (the paper's g)."""
     cost: Ints
+    """The circuits that the sample switches on."""
     broken: Ints
     """Bit k is set where a constraint of ROW_KINDS[k] fails; 0 is feasible."""
 
@@ -58,12 +59,14 @@ class Encoding:
     """A penalty above its threshold is proven to hold its constraints."""
 
     def variables(self, bits: Bits) -> Ints:
-        """x = (g, ω) of the problem's integer program, one row per sample."""
+        """Return one row per sample: a 0 or 1 per route (g), then the circuits per path (ω)."""
         values = self.decoder.values(bits)
-        if values.shape[1] > self.problem.candidates.routes:
+        includes_circuits = values.shape[1] > self.problem.candidates.routes
+        if includes_circuits:
             return values
         loads = values @ self.problem.route_loads
-        return np.hstack([values, -(-loads // self.problem.capacity)])
+        circuits = -(-loads // self.problem.capacity)  # The division rounds up.
+        return np.hstack([values, circuits])
 
     def decode(self, bits: Bits) -> Decoded:
         """Check samples against the whole integer program, whatever the QUBO leaves out of it."""

@@ -49,7 +49,7 @@ class QuboMatrix:
     """E(q) = qᵀ·triangular·q + offset: the paper's equation (12)."""
 
     triangular: sparse.csr_array
-    """The upper triangle and the diagonal, with sorted indices and no stored zeros."""
+    """The upper triangle and the diagonal, with sorted indices. A stored zero counts as a coupling."""
     offset: float
     blocks: tuple[Block, ...]
     """The name and size of each run of bits that have the same role, in order."""

@@ -42,7 +42,10 @@ def matrix_from(arrays: Arrays, blocks: tuple[Block, ...]) -> QuboMatrix:
 
 
 def decoder_arrays(encoded: Encoding) -> dict[str, Ints]:
-    """The candidates, the terms of the decoder, and the bits that a reverse anneal starts from."""
+    """Return the candidates, the decoder, and the bits that a reverse anneal starts from.
+
+    A *term* is one entry of the decoder's matrix: a variable, a bit, and the bit's weight in it.
+    """
     terms = encoded.decoder.matrix.tocoo()
     order = np.lexsort((terms.col, terms.row))
     arrays = candidate_arrays(encoded.problem.candidates) | {
@@ -63,10 +66,14 @@ def decoder_from(arrays: Arrays) -> Decoder:
 
 def decode_alike(one: Encoding, other: Encoding) -> bool:
     """Whether every string of bits means the same routes and circuits in both."""
-    if one.problem.scenario != other.problem.scenario or one.qubo.size != other.qubo.size:
+    is_same_problem = (
+        one.problem.scenario == other.problem.scenario
+        and one.problem.accuracy == other.problem.accuracy
+    )
+    if not is_same_problem or one.qubo.size != other.qubo.size:
         return False
     theirs = decoder_arrays(other)
-    return one.problem.accuracy == other.problem.accuracy and all(
+    return all(
         np.array_equal(values, theirs[name])
         for name, values in decoder_arrays(one).items()
         if name != "start"

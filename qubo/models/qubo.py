@@ -139,7 +139,7 @@ class Qubo(ContentAddressed):
     def prepare(self) -> None:
         super().prepare()
         if not self.decoder:
-            self._describe_from_formulation()
+            self._fill_in_decoder()
         if any(
             array.dtype != np.int64 or array.ndim != 1 for array in self._decoder_arrays.values()
         ):
@@ -153,8 +153,8 @@ class Qubo(ContentAddressed):
             raise ConsistencyError("the QUBO does not have its class's structure")
         self.random_energies = random_guessing(matrix)
 
-    def _describe_from_formulation(self) -> None:
-        """For a row that is given only its matrix, as programs written for release 0.1.0 give it."""
+    def _fill_in_decoder(self) -> None:
+        """Fill in the decoder of a new row that lacks one, as programs for release 0.1.0 make it."""
         encoded = self.encoded_again()
         if encoded is None:
             raise ConsistencyError("the QUBO's matrix is not what its scenario encodes to")

@@ -2,6 +2,6 @@
 
 Its QUBOs came without a decoder, and its decompositions without their candidate routes. The
 migrations, and the import of its archives, fill both in from here. So this package repeats parts
-of qnet on purpose: it imports nothing of qnet's, and nothing else imports it. Golden hashes from
-the release itself hold it in place.
+of qnet on purpose: it imports nothing of qnet's, and nothing else imports it. Tests compare its
+results with hashes that the release itself gave.
 """

@@ -51,7 +51,7 @@ def whole_numbers(numbers: Sequence[float]) -> list[int]:
 
 
 def candidates_of(scenario: Any, candidate_set: str) -> NumberedRoutes:
-    """For a scenario's row, and `published` or `wide:DETOUR:CIRCUITS`."""
+    """Return a stored scenario's routes. The set is `published` or `wide:DETOUR:CIRCUITS`."""
     network = _Network(scenario)
     if candidate_set == "published":
         routes = [_published_routes(network, *ends) for ends in network.demand_ends]
@@ -139,7 +139,7 @@ class _Network:
 
 
 def _published_routes(network: _Network, source: int, target: int) -> list[Route]:
-    """Three patterns of each of two paths."""
+    """Return the first three ways to cut each of the two shortest paths into circuits."""
     paths = network.shortest(source, target, 2)
     return [route for path in paths for route in islice(network.patterns(path), 3)]
 

@@ -101,7 +101,7 @@ def _embed_if_in_time(
     study: ScalingStudy, point: PointSettings, structure: CouplingGraph, tick: Callable[[], None]
 ) -> Embedding | None:
     """Search for an embedding, unless that would probably outlast the study's time-out."""
-    if likely_seconds(structure) <= study.timeout / 1.5:
+    if likely_seconds(structure) <= study.timeout / 1.5:  # The estimate is only rough.
         timeout = study.timeout
     elif point.nodes in _ALWAYS_TRIED:
         timeout = 4 * study.timeout

@@ -45,7 +45,8 @@ def test_every_energy_is_objective_plus_penalty_in_every_form(program, penalty):
     assume(0 < qubo.size <= 12)
     bits = all_bits(qubo.size)
     x = mapping.variables(bits)
-    residual = (x @ program.matrix.toarray().T + mapping.slacks(bits) - program.rhs) * program.unit
+    slack = bits[:, mapping.variable_code.shape[1] :] @ mapping.slack_code.T
+    residual = (x @ program.matrix.toarray().T + slack - program.rhs) * program.unit
     expected = pytest.approx(x @ program.cost + penalty * (residual**2).sum(axis=1), abs=1e-7)
 
     assert (x >= program.lower).all()

@@ -26,7 +26,7 @@ TABLES: tuple[Table, ...] = (
     QpuProblem,
     Study,
 )
-"""Each refers only to itself and to those before it."""
+"""The archived tables. Each refers only to itself and to those before it."""
 _LOCAL_COLUMNS = ("owner", "published", "published_itself")
 
 

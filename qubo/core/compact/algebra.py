@@ -12,7 +12,7 @@ from qubo.core.qubo import QuboMatrix
 
 ONE = -1
 Form = dict[int, int]
-"""A coefficient for each bit; the constant stands under ONE."""
+"""A linear form: a coefficient for each bit, by its number, and a constant under the key ONE."""
 
 
 def combined(terms: Iterable[tuple[int, Form]], constant: int = 0) -> Form:
@@ -61,14 +61,17 @@ class Builder:
                 self._terms[place] += weight * coefficient * other_coefficient
 
     def add_excess(self, weight: float, excess: Form) -> None:
-        """weight·e(e + 1)/2, which is 0 at e = 0 and at e = −1: slack can go in steps of two."""
+        """Add the penalty weight·e(e + 1)/2, where e is the value of `excess`.
+
+        It is 0 both at e = 0 and at e = −1. So a slack can go in steps of two, which saves a bit.
+        """
         self.add(weight / 2, excess, combined([(1, excess)], 1))
 
     def qubo(self) -> QuboMatrix:
         terms = {
-            pair: value
-            for pair, value in self._terms.items()
-            if pair[0] != ONE and abs(value) > 1e-12
+            place: value
+            for place, value in self._terms.items()
+            if place != (ONE, ONE) and abs(value) > 1e-12
         }
         places = np.array(list(terms), np.int64).reshape(-1, 2).T
         matrix = sparse.coo_array(

@@ -52,10 +52,10 @@ def _can_bind(limit: _Limit, problem: Problem, kept: Reduction) -> bool:
 def compact_encoding(
     problem: Problem, penalty: float | None, limits: Collection[int] | None = ()
 ) -> Encoding:
-    """Bits choose routes, and a sample's circuits are those that its routes need.
+    """Write a problem in bits that only choose routes. A sample has the circuits that those need.
 
-    Only the `limits` named are in the QUBO, or for None all that can bind; every sample is checked
-    against all of them. A limit is a node's number, or the number of nodes plus a circuit path's.
+    The QUBO holds only the given `limits`, or for None all that can bind. Samples are checked
+    against all limits either way. Limits are numbered with the nodes first, then the circuit paths.
     """
     built = CompactEncoder(problem, penalty, limits)
     return Encoding(
@@ -112,7 +112,10 @@ class CompactEncoder:
     def _add_path_costs(
         self, builder: Builder, kept: Reduction, guarded: set[int]
     ) -> tuple[list[dict[int, Slope]], dict[int, Form]]:
-        """Give each demand's slopes by path, and a linear form for each guarded path's circuits."""
+        """Return each demand's slopes by path, and a linear form for each guarded path's circuits.
+
+        A path is `guarded` if it is under a limit that the QUBO holds.
+        """
         capacity = self.problem.capacity
         slopes: list[dict[int, Slope]] = [{} for _ in self._orders]
         circuits: dict[int, Form] = {}
@@ -123,12 +126,12 @@ class CompactEncoder:
             takes = [self._takes(demand, path) for demand in users]
             if path in guarded:
                 weight = self._weight("capacity", 1 + self._gap)
-                own, circuits[path] = add_counted_cost(
+                path_slopes, circuits[path] = add_counted_cost(
                     builder, fixed, sizes, takes, capacity, weight
                 )
             else:
-                own = add_cost(builder, fixed, sizes, takes, capacity)
-            for demand, slope in zip(users, own, strict=True):
+                path_slopes = add_cost(builder, fixed, sizes, takes, capacity)
+            for demand, slope in zip(users, path_slopes, strict=True):
                 slopes[demand][path] = slope
         return slopes, circuits
 
@@ -160,7 +163,7 @@ class CompactEncoder:
         return weight
 
     def decoder(self) -> Decoder:
-        """A demand with several walls takes a route at each that falls from 1 to 0."""
+        """Return the map from bits to routes. Bits with surplus walls select several routes."""
         constant = np.zeros(self.problem.candidates.routes, np.int64)
         terms = []
         for route, form in self._taken.items():

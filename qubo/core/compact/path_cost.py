@@ -1,7 +1,8 @@
 """The circuits of one path, ⌈(fixed + Σ size·y) / capacity⌉, as a quadratic function.
 
-Each y says whether a demand takes the path. Helper bits may be added: over them the least energy is
-exactly the circuits, so they constrain nothing, and a wrong one only raises the energy.
+Each y says whether a demand takes the path. A quadratic in the y alone cannot always give the
+circuits, so *helper* bits may be added. With the best values of its helpers, the energy is exactly
+the circuits. So helpers constrain nothing, and a wrong one only raises the energy.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,22 +18,30 @@ from qubo.core.compact.algebra import Builder, Form, combined, span
 
 HELPERS = "helpers"
 _MOST_ENUMERATED = 10
+"""The most demands on a path for which every combination of their y is listed."""
 _FINEST_SCALE = 32
+"""The search for a staircase in smaller integers tries the steps below this."""
 
 Polynomial = dict[tuple[int, ...], int]
-"""A coefficient for each product of y, which is given by their numbers."""
-Slope = tuple[int, int]
-"""The least and the most that one more of a y can add, over all bit strings."""
+"""A coefficient for each product of y. The key (0, 2) stands for y₀·y₂, and () for the constant."""
+
+
+class Slope(NamedTuple):
+    """Bounds on what raising one demand's y by 1 adds to a path's cost, over all bit strings."""
+
+    least: int
+    most: int
 
 
 class Staircase(NamedTuple):
-    """⌈(offset + Σ weight·y) / step⌉."""
+    """The function ⌈(offset + Σ weight·y) / step⌉ of the y."""
 
     weights: tuple[int, ...]
     offset: int
     step: int
 
     def loads(self) -> set[int]:
+        """Return every value that offset + Σ weight·y can take."""
         found = {self.offset}
         for weight in self.weights:
             found |= {load + weight for load in found}
@@ -66,7 +75,10 @@ def _needs_at_most_one_helper(terms: Polynomial) -> bool:
 
 def _raised(slopes: Sequence[Slope], whole: Sequence[int]) -> list[Slope]:
     """The slopes with each demand's whole circuits added."""
-    return [(w + low, w + high) for w, (low, high) in zip(whole, slopes, strict=True)]
+    return [
+        Slope(slope.least + circuits, slope.most + circuits)
+        for slope, circuits in zip(slopes, whole, strict=True)
+    ]
 
 
 def add_counted_cost(
@@ -77,7 +89,10 @@ def add_counted_cost(
     capacity: int,
     weight: float,
 ) -> tuple[list[Slope], Form]:
-    """For a path under a limit. It also gives a linear form, which `weight` holds above the circuits."""
+    """As `add_cost`, for a path under a limit. Also return a linear form that counts its circuits.
+
+    A count that is too low for the load costs a penalty of at least `weight`.
+    """
     whole, stairs = _split(fixed, sizes, capacity)
     stairs = _coarsest(stairs)
     counter = _add_counter(builder, stairs, takes, weight, exact=True)
@@ -87,7 +102,10 @@ def add_counted_cost(
 
 
 def _split(fixed: int, sizes: Sequence[int], capacity: int) -> tuple[list[int], Staircase]:
-    """The nearest whole circuits of each demand are linear. What is left may be negative."""
+    """Split each demand into its nearest whole number of circuits and a rest, which may be negative.
+
+    The whole circuits are linear in the y. Only the rests need a staircase.
+    """
     whole = [(size + (capacity - 1) // 2) // capacity for size in sizes]
     rests = tuple(size - circuits * capacity for size, circuits in zip(sizes, whole, strict=True))
     return whole, Staircase(rests, fixed, capacity)
@@ -105,7 +123,10 @@ def _levels(stairs: Staircase) -> Ints:
 
 
 def _polynomial(stairs: Staircase) -> Polynomial | None:
-    """Its terms in the y, by Möbius inversion."""
+    """Return the staircase as a polynomial in the y, or None if it has too many of them.
+
+    Taking differences along each y in turn (Möbius inversion) turns values into coefficients.
+    """
     users = len(stairs.weights)
     if users > _MOST_ENUMERATED:
         return None
@@ -120,7 +141,13 @@ def _polynomial(stairs: Staircase) -> Polynomial | None:
 
 
 def _add_polynomial(builder: Builder, terms: Polynomial, takes: Sequence[Form]) -> list[Slope]:
-    """A cubic term takes one helper w: −abc = min w(2 − a − b − c), and abc = min w(1 − a − b − c) + ab + ac + bc."""
+    """Add a polynomial of degree at most three to the energy, and return each demand's slope.
+
+    A cubic term becomes quadratic with one helper w, over which these minima are taken:
+
+        −abc = min w·(2 − a − b − c)
+        +abc = min w·(1 − a − b − c) + ab + ac + bc
+    """
     forms = list(takes)
     terms = dict(terms)
     for cubic in [term for term in terms if len(term) == 3]:
@@ -145,7 +172,7 @@ def _slope_in(terms: Polynomial, forms: Sequence[Form], k: int) -> Slope:
             added = [value * end for partner in partners for end in span(partner)] or [value]
             least += min(added)
             most += max(added)
-    return least, most
+    return Slope(least, most)
 
 
 @lru_cache(4096)
@@ -184,10 +211,12 @@ def _smaller_weights(stairs: Staircase, finest: int) -> Iterator[tuple[int, ...]
 def _add_counter(
     builder: Builder, stairs: Staircase, takes: Sequence[Form], weight: float, exact: bool
 ) -> Form:
-    """A counter ω and a slack t, under weight·e(e + 1)/2 with e = load + 2t − step·ω.
+    """Add helpers for a counter ω that follows the staircase, and return ω as a linear form.
 
-    At a weight of 1, e = 1 costs just the circuit that it lacks. Unless ω must be `exact`, that
-    spares values of ω and t.
+    A slack t takes up the unused part of the last stair. The penalty is weight·e(e + 1)/2, where
+    e = load + 2t − step·ω. At a weight of 1, a load that is one unit too high for ω is penalised by
+    just the circuit that ω lacks. Unless ω must be `exact`, it may stay one short at such loads,
+    if that needs fewer bits.
     """
     step = stairs.step
     loads = stairs.loads()
@@ -195,8 +224,8 @@ def _add_counter(
     if step == 1:
         return load
     options = []
-    for spared in [False] if exact else [False, True]:
-        counts = {one: ceil_div(one - spared, step) for one in loads}
+    for overload in [False] if exact else [False, True]:
+        counts = {one: ceil_div(one - overload, step) for one in loads}
         slacks = [max(step * count - one, 0) // 2 for one, count in counts.items()]
         ranges = (min(counts.values()), max(counts.values())), (min(slacks), max(slacks))
         bits = sum((high - low).bit_length() for low, high in ranges)
@@ -209,4 +238,6 @@ def _add_counter(
 
 
 def _stair_slopes(stairs: Staircase) -> list[Slope]:
-    return [(weight // stairs.step, ceil_div(weight, stairs.step)) for weight in stairs.weights]
+    return [
+        Slope(weight // stairs.step, ceil_div(weight, stairs.step)) for weight in stairs.weights
+    ]

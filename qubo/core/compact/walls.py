@@ -1,4 +1,9 @@
-"""A demand's n routes in n − 1 bits: ones and then zeros, with the wall between them at its route."""
+"""Domain walls: choosing one of a demand's n routes with n − 1 bits.
+
+The bits are ones and then zeros, and the *wall* between them marks the route. With four routes,
+000 is the first, 100 the second, 110 the third and 111 the fourth. A string such as 010 has a
+*surplus* wall, and is penalised. Here `legs` holds the circuit paths of each route.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise, permutations
@@ -9,29 +14,37 @@ from qubo.core.compact.algebra import ONE, Builder, Form, combined
 from qubo.core.compact.path_cost import Slope
 
 _MOST_ORDERED = 6
+"""The most routes for which every order is tried."""
 _MOST_ENUMERATED = 10
+"""The most routes for which `threshold` tries every string of bits. Above it, it gives a bound."""
 
 
 def in_order(legs: Mapping[int, frozenset[int]]) -> list[int]:
-    """The routes, with similar ones side by side: a bit is coupled through the paths where its two differ."""
+    """Order the routes so that similar ones are neighbours, which gives fewer couplings.
+
+    Each bit switches between two neighbours, and is coupled through the paths in which they differ.
+    """
     if len(legs) > _MOST_ORDERED:
         return list(legs)
-    apart = {(a, b): len(legs[a] ^ legs[b]) for a in legs for b in legs}
+    differing_paths = {(a, b): len(legs[a] ^ legs[b]) for a in legs for b in legs}
 
     def differences(order: Iterable[int]) -> int:
-        return sum(map(apart.__getitem__, pairwise(order)))
+        return sum(map(differing_paths.__getitem__, pairwise(order)))
 
     return list(min(permutations(legs), key=differences))
 
 
 def route_forms(bits: Sequence[int]) -> list[Form]:
-    """1 for the route that is taken, and 0 for the others. A second wall makes one of them −1."""
+    """Return a linear form per route, which is 1 if the route is taken and otherwise 0.
+
+    Each surplus wall makes one more of them 1, and another −1.
+    """
     steps: list[Form] = [{ONE: 1}, *({bit: 1} for bit in bits), {}]
     return [combined([(1, before), (-1, after)]) for before, after in pairwise(steps)]
 
 
 def add_one_wall(builder: Builder, bits: Sequence[int], weight: float) -> None:
-    """The weight for every 0 that a 1 follows."""
+    """Penalise surplus walls: add the weight for every 0 that is followed by a 1."""
     for before, after in pairwise(bits):
         builder.add(weight, {ONE: 1, before: -1}, {after: 1})
 
