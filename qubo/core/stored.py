@@ -13,6 +13,7 @@ from scipy import sparse
 
 from experimentdb.core.arrays import Ints
 from experimentdb.core.errors import ConsistencyError
+from experimentdb.core.hashing import content_hash
 from networks.core.candidates.stored import candidate_arrays, check_candidates
 from networks.core.model.program import Block
 from qubo.core.encoding import Decoder, Encoding
@@ -78,6 +79,11 @@ def decode_alike(one: Encoding, other: Encoding) -> bool:
         for name, values in decoder_arrays(one).items()
         if name != "start"
     )
+
+
+def decoder_hash(encoded: Encoding) -> str:
+    """Return the hash that tells apart two QUBOs that differ only in what their bits mean."""
+    return content_hash(*decoder_arrays(encoded).values())
 
 
 def check_encoding(encoded: Encoding) -> None:

@@ -5,13 +5,12 @@ from typing import Any
 from django.contrib.auth.models import User
 
 from experimentdb.core.arrays import pack_arrays
-from experimentdb.core.hashing import content_hash
 from networks.models import Scenario
 from qubo.core import qubo as plain
 from qubo.core.choices import Formulation
 from qubo.core.encode import encode
 from qubo.core.encoding import Encoding
-from qubo.core.stored import decode_alike, decoder_arrays, matrix_arrays
+from qubo.core.stored import decode_alike, decoder_hash, matrix_arrays
 from qubo.models import Qubo, Structure
 from qubo.models.qubo import decoder_columns
 
@@ -41,7 +40,7 @@ def store_qubo(
     row, new = Qubo.objects.get_or_create_from_parameters(**columns)
     if not (new or decode_alike(row.encoded, encoded)):
         # Other code has stored this matrix with another meaning, which its samples must keep.
-        variant = content_hash(*decoder_arrays(encoded).values())
+        variant = decoder_hash(encoded)
         row, _ = Qubo.objects.get_or_create_from_parameters(**columns, variant=variant)
     return row
 

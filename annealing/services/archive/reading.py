@@ -6,6 +6,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Iterator
+from copy import copy
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,8 @@ from annealing.services.sample_rows import SampleRow, insert_samples, samples_fr
 from experimentdb.core.errors import ConsistencyError, InputError, QnetError, described, quoted
 from experimentdb.models import ContentAddressed, Record, Tag
 from networks.core.model import caps
+from qubo.core.stored import decode_alike, decoder_hash
+from qubo.models import Qubo
 
 _LARGEST_MEMBER = 2**31
 _SIGNS_OF_DAMAGE = (
@@ -76,6 +79,8 @@ class _ArchiveReader:
         self._study_name = study_name
         self._rows: dict[Table, dict[int, Any]] = {table: {} for table in TABLES}
         """Our rows, by their ids in the archive."""
+        self._qubo_hashes: dict[int, str] = {}
+        """The hash that each QUBO has in the archive, by its id there. Ours may differ."""
 
     def store_all(self) -> Study:
         version = self._version()
@@ -85,6 +90,9 @@ class _ArchiveReader:
                 row = self._row_of(table, document)
                 if version == 1:
                     version_1.upgrade(row)
+                if isinstance(row, Qubo):
+                    self._qubo_hashes[document["id"]] = row.content_hash
+                    _keep_its_meaning(row)
                 self._rows[table][document["id"]] = self._store(row, document)
         submissions = self._rows[Submission].values()
         members = self._archive.namelist()
@@ -124,9 +132,18 @@ class _ArchiveReader:
         if table is Study and self._study_name:
             values["name"] = self._study_name
         row = table(**values)
-        if isinstance(row, ContentAddressed) and row.address() != document["content_hash"]:
-            raise InputError("the row's content does not match its hash")
+        if isinstance(row, ContentAddressed):
+            if self._hash_in_archive(row, document) != document["content_hash"]:
+                raise InputError("the row's content does not match its hash")
+            row.content_hash = row.address()
         return row
+
+    def _hash_in_archive(self, row: ContentAddressed, document: dict[str, Any]) -> str:
+        """Compute the hash that the row had where it came from. A submission's covers its QUBO's."""
+        if isinstance(row, Submission):
+            row = copy(row)
+            row.qubo = Qubo(content_hash=self._qubo_hashes[document["qubo"]])
+        return row.address()
 
     def _value_of(self, field: Any, value: Any) -> Any:
         if value is None or isinstance(field, models.JSONField):
@@ -167,6 +184,14 @@ class _ArchiveReader:
         ]
         self.place = member
         return rows
+
+
+def _keep_its_meaning(qubo: Qubo) -> None:
+    """Make an archived QUBO a variant, if our QUBO of the same hash reads its bits otherwise."""
+    ours = Qubo.objects.filter(content_hash=qubo.content_hash).first()
+    if ours and not decode_alike(ours.encoded, qubo.encoded):
+        qubo.variant = decoder_hash(qubo.encoded)
+        qubo.content_hash = qubo.address()
 
 
 def _stored_already(row: Record) -> Record | None:
