@@ -22,7 +22,7 @@ def control_loop() -> None:
     excess_percent = []
     moves = []
     current = None
-    for matrix in generated_day(network, 24, 1):
+    for matrix in generated_day(network, steps=24, seed=1):
         this_hour = replace(network, demands=matrix.demands)
         seconds, taken = timed(partial(step, this_hour, current, Failures(), policy))
         plan = taken.result.plan
@@ -40,10 +40,10 @@ def control_loop() -> None:
 
     heading("The control loop on 16 nodes", "Measure", "Mean", "Worst")
     measures: dict[str, Sequence[float]] = {
-        "Warm step (ms)": step_ms,
-        "Above a cold 1 s solve (%)": excess_percent,
-        "Demands moved, of 240": moves,
-        "Restoration after one cut (ms)": restoration_ms,
+        "Time per step (ms)": step_ms,
+        "Cost above solving from scratch (%)": excess_percent,
+        "Demands moved per step, of 240": moves,
+        "Time to restore traffic after one cut (ms)": restoration_ms,
     }
     for name, values in measures.items():
         row(name, statistics.fmean(values), max(values))

@@ -52,7 +52,7 @@ def credit() -> None:
         "Random bits",
         "Emulator",
         "Optimum of the rounded model",
-        "Classical solver",
+        "Classical solver, 1 s",
     )
     with TemporaryDirectory() as home:
         file = _scenario_file("grid-16", home)
@@ -82,10 +82,10 @@ def compact_encoding(home: str) -> None:
         "Scenario, a",
         "Published bits",
         "Compact bits",
-        "Qubits on P16",
-        "Feasible of 1,000",
+        "Qubits on Pegasus P16",
+        "Feasible reads of 1,000",
         "Best raw",
-        "Repaired",
+        "Best repaired",
         "Random bits, repaired",
         "Reference",
     )
@@ -106,9 +106,9 @@ def decomposition(home: str) -> None:
     heading(
         "Decomposition on the emulator",
         "Scenario",
-        "Start",
-        "Result",
-        "Random bits",
+        "Cost at the start",
+        "Cost at the end",
+        "Cost of the control",
         "Rounds",
         "Seconds in all",
     )
@@ -119,7 +119,7 @@ def decomposition(home: str) -> None:
 
 
 def rounding() -> None:
-    heading("What rounding costs", "Scenario", "a = 1", "2", "3", "5", "Unrounded")
+    heading("What rounding costs", "Scenario", "a = 1", "a = 2", "a = 3", "a = 5", "Unrounded")
     for name in ("grid-16", "nobel-germany"):
         results = [solve(scenario(name), accuracy=accuracy) for accuracy in (1, 2, 3, 5, None)]
         row(name, *map(_costs_in_words, results))

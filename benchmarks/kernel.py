@@ -19,6 +19,8 @@ from qubo.core.embedding import Layout
 from qubo.core.encode import encode
 from qubo.core.registry import PUBLISHED
 
+_EMBEDDING_SECONDS = 120
+
 
 def compare(name: str, bqm: dimod.BinaryQuadraticModel, reads: int) -> None:
     options: dict[str, Any] = {
@@ -63,17 +65,19 @@ def main() -> None:
         "Spins",
         "Reads",
         "dwave-samplers (s)",
-        "Ours, 1 core",
-        "2 cores",
-        "Their mean energy",
-        "Ours",
+        "qnet's speed-up, 1 core",
+        "qnet's speed-up, 2 cores",
+        "Mean energy, dwave-samplers",
+        "Mean energy, qnet",
     )
     chip = ideal_chip(Family.PEGASUS)
     for nodes, accuracy, reads in ((3, 1, 2048), (6, 1, 512)):
         qubo = encode(grid(nodes), Formulation(PUBLISHED, accuracy, 4)).qubo
         model = qubo.ising()
         compare(f"{nodes} nodes, logical", model.to_bqm(), reads)
-        layout = Layout.of(qubo.structure, find_chains(qubo.structure, chip, 1, 120), chip)
+        layout = Layout.of(
+            qubo.structure, find_chains(qubo.structure, chip, 1, _EMBEDDING_SECONDS), chip
+        )
         physical = layout.embed(model, chain_strength(model, ChainRule.TORQUE))
         compare(f"{nodes} nodes, embedded", physical.to_bqm(), reads)
 

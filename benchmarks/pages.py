@@ -12,7 +12,7 @@ from benchmarks.support import heading, row, timed
 if TYPE_CHECKING:
     from django.test import Client
 
-_ROUTES = (
+_ENDPOINTS = (
     "topologies",
     "scenarios",
     "plans",
@@ -61,7 +61,7 @@ def _api_urls() -> list[str]:
     last = Submission.objects.latest("pk")
     filters = ("feasible=true", "cost=6", "ordering=-id", f"submission={last.pk}&ordering=energy")
     return [
-        *(f"/api/v1/{route}/" for route in _ROUTES),
+        *(f"/api/v1/{endpoint}/" for endpoint in _ENDPOINTS),
         *(f"/api/v1/samples/?{query}" for query in filters),
     ]
 
@@ -137,8 +137,8 @@ def print_pages(by_database: dict[str, list[Timing]]) -> None:
         "Addresses",
         "Median (ms)",
         "Slowest (ms)",
-        "Which",
-        "Most queries",
+        "Slowest address",
+        "Most SQL queries per request",
     )
     for database, all_timings in by_database.items():
         for kind in ("pages", "API", "admin"):

@@ -26,11 +26,11 @@ def table_one() -> None:
         heading(
             title,
             "Schedule (µs)",
-            "p",
+            "Penalty p",
             "Reads",
-            "Feasible on the paper's QPU",
-            "Emulated: feasible reads",
-            "Best cost",
+            "Any feasible on the paper's QPU",
+            "Feasible reads on the emulator",
+            "Best cost on the emulator",
         )
         with closing(sqlite3.connect(f"{home}/qnet.sqlite3")) as database:
             for schedule, penalty, reads, feasible, best in database.execute(_CELLS):
@@ -44,8 +44,12 @@ def table_one() -> None:
                 )
 
 
+def scaling() -> None:
+    with TemporaryDirectory() as home:
+        seconds, out = qnet("scaling", "--accuracy", "1,5", "--hardware", "pegasus", home=home)
+        print(f"\n### The scaling study, in {seconds:.0f} s\n\n{out}")
+
+
 def main() -> None:
     table_one()
-    with TemporaryDirectory() as home:
-        seconds, out = qnet("scaling", home=home)
-        print(f"\n### The scaling study, in {seconds:.0f} s\n\n{out}")
+    scaling()

@@ -126,11 +126,12 @@ def main() -> None:
 
     conus = SHARED / "files/gnpy/CORONET_CONUS_Topology.json"
     network = conus if conus.exists() else "topohub:gabriel/75/0"
-    qnet("solve", "grid:3")
+    name = conus.stem if conus.exists() else str(network)
+    qnet("solve", "grid:3")  # This compiles the search, so that the timed run does not.
     seconds, out = qnet("solve", network, "--traffic", "normal", "--json")
     heading("File to verified plan", "Network", "Demands", "Circuits", "Whole process (s)")
     plan = json.loads(out)
-    row(getattr(network, "stem", network), len(plan["routes"]), plan["cost"], seconds)
+    row(name, len(plan["routes"]), plan["cost"], seconds)
 
 
 if __name__ == "__main__":

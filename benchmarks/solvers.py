@@ -66,10 +66,10 @@ def ours() -> None:
     heading(
         "The solver",
         "Scenario",
-        "1 s",
-        "Its bound",
-        "Wide, 3 s",
-        "Mean route, published → wide (km)",
+        "Cost, published, 1 s",
+        "Lower bound, published",
+        "Cost, wide, 3 s",
+        "Mean route length, published → wide (km)",
     )
     for name in NAMES:
         network = scenario(name)
