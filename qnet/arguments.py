@@ -23,13 +23,13 @@ _PLAIN_TYPES: dict[str, tuple[type, ...]] = {
     "Path": (PathLike,),
 }
 _KEYWORDS: set[str] = set()
-"""Those of all the library's functions: an error of `solve` may advise an option of `read`."""
+"""The keywords of all library functions, since an error of `solve` may name one of `read`."""
 _FLAG = re.compile(r"(?<!\S)--([a-z][a-z-]*)")
 _OUR_PACKAGES = ("qnet", "annealing", "qubo", "networks", "experimentdb")
 
 
 def checked_arguments(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """Hold each argument against its annotation, if that names only plain types.
+    """Check each argument against its annotation, if that names only plain types.
 
     NumPy's numbers, as from a sweep over `np.arange`, become Python's. The annotations must be
     text, as `from __future__ import annotations` makes them.

@@ -25,8 +25,8 @@ def archive(
     from annealing.services.archive import write_archive
 
     row = Study.objects.filter(name=study).first()
-    if row is None and study.isdecimal():
-        row = Study.objects.filter(pk=int(study[:_LONGEST_ID])).first()
+    if row is None and study.isdecimal() and len(study) <= _LONGEST_ID:
+        row = Study.objects.filter(pk=int(study)).first()
     if row is None:
         names = Study.objects.values_list("name", flat=True)
         raise InputError(f"there is no study {quoted(study)}{did_you_mean(study, names)}")

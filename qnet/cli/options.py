@@ -123,7 +123,8 @@ def expanding(name: str, build: Callable[..., Any]) -> Callable[[Command], Comma
         for own in inspect.signature(command).parameters.values():
             in_order += shared.values() if own.name == name else [own]
         # Arguments keep their places, and the command's own options come first in its help.
-        in_order.sort(key=lambda p: p.name in shared and p.default is not p.empty)
+        shared_options = {p.name for p in shared.values() if p.default is not p.empty}
+        in_order.sort(key=lambda p: p.name in shared_options)
         parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in in_order]
 
         @wraps(command)

@@ -40,7 +40,7 @@ def arriving_matrices(
         warn(text for text in scenario.warnings if text not in warned)
         warned.update(scenario.warnings)
         taken.add(path)
-        yield matrix._replace(hours=interval / 3600 or 1.0)
+        yield matrix._replace(hours=interval / 3600 if interval else 1.0)
 
 
 def _settled_files(folder: Path, taken: set[Path]) -> Iterator[Path]:
