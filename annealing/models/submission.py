@@ -307,7 +307,8 @@ class Submission(ContentAddressed):
             qpu_problems=self.answered_problems() if self.sampler == QPU else [],
         )
 
-    def answered_problems(self) -> list[Any]:
+    def answered_problems(self) -> list[dict[str, Any]]:
         """What the QPU was sent for it, and what that took, as dictionaries."""
         columns = ("problem_id", "solver", "graph_id", "reads", "scale", "parameters", "timing")
-        return list(self.qpu_problems.filter(error="").order_by("pk").values(*columns))
+        answered = self.qpu_problems.filter(error="").order_by("pk")
+        return [dict(row) for row in answered.values(*columns)]

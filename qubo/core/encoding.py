@@ -74,7 +74,7 @@ class Encoding:
         variables = self.variables(bits)
         routes, circuits = np.hsplit(variables, [problem.candidates.routes])
         too_many_circuits = (circuits > problem.max_circuits).any(axis=1)
-        broken: Ints = too_many_circuits.astype(np.int64) << ROW_KINDS.index("capacity")
+        broken = np.where(too_many_circuits, np.int64(1 << ROW_KINDS.index("capacity")), 0)
         broken_rows = problem.program.broken_rows(variables)
         for k, rows in enumerate(block_slices(problem.program.row_blocks).values()):
             broken |= broken_rows[:, rows].any(axis=1) << k

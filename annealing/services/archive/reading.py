@@ -146,6 +146,7 @@ class _ArchiveReader:
         return row.address()
 
     def _value_of(self, field: Any, value: Any) -> Any:
+        """Turn a value in the archive into the column's value. An id becomes our row."""
         if value is None or isinstance(field, models.JSONField):
             return value
         if field.related_model:
