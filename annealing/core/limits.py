@@ -17,6 +17,7 @@ from experimentdb.core.errors import count
 from networks.core.model.problem import ROW_KINDS
 from qubo.core.choices import Formulation
 from qubo.core.embedding import NoEmbedding
+from qubo.core.encode import encode_problem
 from qubo.core.encoding import Encoding
 from qubo.core.fit import require_chance
 
@@ -72,7 +73,7 @@ def run_with_limits(
         )
         held = (*formulation.limits, *new) if addition < _MOST_ADDITIONS else None
         formulation = replace(formulation, limits=held)
-        encoded = formulation.entry.build(encoded.problem, formulation)
+        encoded = encode_problem(encoded.problem, formulation)
         try:
             if sampling.sampler.embedded:
                 require_chance(encoded.qubo.structure, runner.chip_for(sampling.sampler))

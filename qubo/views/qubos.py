@@ -36,7 +36,7 @@ def _qubo_tiles(row: Qubo) -> list[Tile]:
         Tile(
             "Coefficient range",
             f"{high / low:,.0f} : 1",
-            f"magnitudes from {low:.3g} to {high:.4g}",
+            f"magnitudes from {low:.3g} to {high:.4g}" if len(magnitudes) else "it has none",
         ),
         Tile("Penalty", row.qubo_class.penalty or "auto", f"QUBO class {row.qubo_class_id}"),
     ]
@@ -59,7 +59,7 @@ def _penalty_listing(row: Qubo) -> Listing:
         title,
         ("Constraints", "Weight", "Proven above", "Verdict"),
         rows,
-        empty="This QUBO has no constraints to penalise.",
+        empty="This QUBO's encoding reports no penalty on any constraint.",
         note="If every weight is proven, no infeasible sample has the lowest energy. "
         "A smaller weight may still work.",
     )

@@ -71,11 +71,18 @@ def read_archive(path: Path, name: str | None = None) -> Study:
         raise InputError(cause, f"{path}, {reader.place}" if reader else str(path)) from None
 
 
+def _folder_of(archive: zipfile.ZipFile) -> str:
+    """An archive that was unpacked and zipped again has its members in a folder."""
+    manifests = [name for name in archive.namelist() if name.split("/")[-1] == layout.MANIFEST]
+    return min(manifests, key=len, default="").removesuffix(layout.MANIFEST)
+
+
 class _ArchiveReader:
     def __init__(self, archive: zipfile.ZipFile, study_name: str | None) -> None:
         self.place = ""
         """The member and line that are being read, for error messages."""
         self._archive = archive
+        self._folder = _folder_of(archive)
         self._study_name = study_name
         self._rows: dict[Table, dict[int, Any]] = {table: {} for table in TABLES}
         """Our rows, by their ids in the archive."""
@@ -91,13 +98,16 @@ class _ArchiveReader:
                 if version == 1:
                     version_1.upgrade(row)
                 if isinstance(row, Qubo):
+                    if not row.decoder:
+                        raise InputError("the QUBO lacks its decoder")
                     self._qubo_hashes[document["id"]] = row.content_hash
                     _keep_its_meaning(row)
                 self._rows[table][document["id"]] = self._store(row, document)
         submissions = self._rows[Submission].values()
-        members = self._archive.namelist()
         sample_files = [
-            name for name in members if name.startswith("samples/") and name.endswith(".csv")
+            name
+            for name in self._archive.namelist()
+            if name.startswith(f"{self._folder}samples/") and name.endswith(".csv")
         ]
         if len(sample_files) != len(submissions):
             raise InputError("the archive holds samples of a submission that it lacks")
@@ -116,11 +126,13 @@ class _ArchiveReader:
 
     def _lines(self, member: str) -> Iterator[str]:
         self.place = member
+        member = self._folder + member
         caps.at_most(self._archive.getinfo(member).file_size, _LARGEST_MEMBER, "unpacked bytes")
-        with io.TextIOWrapper(self._archive.open(member), "utf-8") as text:
+        with io.TextIOWrapper(self._archive.open(member), "utf-8-sig") as text:
             for number, line in enumerate(text, 1):
                 self.place = f"{member}, line {number}"
-                yield line
+                if line.strip():
+                    yield line
 
     def _row_of(self, table: Table, document: dict[str, Any]) -> Record:
         """The unsaved row. A column that was added after the archive's release keeps its default."""
@@ -171,6 +183,9 @@ class _ArchiveReader:
 
     def _sample_rows(self, submission_id: int) -> list[SampleRow]:
         member = layout.samples_member(submission_id)
+        table = csv.DictReader(self._lines(member))
+        if not set(SampleRow._fields) <= set(table.fieldnames or ()):
+            raise InputError(f"needs the comma-separated columns {', '.join(SampleRow._fields)}")
         rows = [
             SampleRow(
                 bits=bytes.fromhex(text["bits"].removeprefix("0x")),
@@ -181,7 +196,7 @@ class _ArchiveReader:
                 chain_break_fraction=float(text["chain_break_fraction"]),
                 repaired_cost=int(text["repaired_cost"]) if text["repaired_cost"] else None,
             )
-            for text in csv.DictReader(self._lines(member))
+            for text in table
         ]
         self.place = member
         return rows
