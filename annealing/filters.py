@@ -71,7 +71,12 @@ class TextFilter(ParameterFilter):
         return super().filter(rows, value)
 
 
-_SPECIAL_FILTERS = {"limits": LimitsFilter, "initial_state": TextFilter, "schedule": TextFilter}
+_SPECIAL_FILTERS = {
+    "limits": LimitsFilter,
+    "initial_state": TextFilter,
+    "schedule": TextFilter,
+    "emulator_model": TextFilter,
+}
 
 
 class SubmissionFilter(RecordFilter):

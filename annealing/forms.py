@@ -18,7 +18,13 @@ from annealing.core.extension import (
 )
 from annealing.core.registry import EMULATOR, sampler_choices, sampler_label
 from annealing.core.schedule import LONGEST_US
-from annealing.core.settings import QPU_BUDGET_SECONDS, ChainBreaks, Sampling
+from annealing.core.settings import (
+    MOST_REST_US,
+    QPU_BUDGET_SECONDS,
+    ChainBreaks,
+    EmulatorModel,
+    Sampling,
+)
 from annealing.core.typed_lists import NumberRange, Value, typed_values
 from annealing.models import Study
 from annealing.services.studies import Proposal, propose
@@ -31,6 +37,7 @@ from networks.core.model.caps import ACCURACY
 from networks.models import Scenario
 from qubo.core.choices import Family, Formulation
 from qubo.core.registry import encoding_choices
+from qubo.services.embeddings import stored_definition, stored_definitions
 
 _SEEDS = NumberRange(most=2**31)
 _MOST_SUGGESTED_NETWORKS = 200
@@ -72,6 +79,11 @@ def _checkboxes(
         required=False,
         widget=forms.CheckboxSelectMultiple,
     )
+
+
+def _hardware_choices() -> Choices:
+    """The ideal graphs, and the solver definitions that commands have stored."""
+    return [*Family.choices(), *((reference, reference) for reference in stored_definitions())]
 
 
 class StudyForm(forms.Form):
@@ -154,7 +166,29 @@ class StudyForm(forms.Form):
         [("checked", "none; samples are checked"), ("all", "all")],
         "checked",
     )
-    hardware = _checkboxes("The emulator's graph", Family.choices(), Family.PEGASUS)
+    hardware = _checkboxes("The emulator's graph", _hardware_choices, Family.PEGASUS)
+    emulator_model = _checkboxes(
+        "The classical emulator's model",
+        [
+            (EmulatorModel.ADVANTAGE.value, "advantage, fitted to hardware"),
+            (EmulatorModel.THERMAL.value, "thermal"),
+        ],
+        EmulatorModel.ADVANTAGE,
+    )
+    reduce_intersample_correlation = forms.TypedMultipleChoiceField(
+        label="Reduce the correlation between reads",
+        choices=[("false", "no"), ("true", "yes")],
+        coerce=lambda word: str(word) == "true",
+        initial=["false"],
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+    readout_thermalization = AxisField(
+        "Readout thermalization (µs)",
+        0,
+        NumberRange(MOST_REST_US, fractions=True),
+        "How long the chip rests after each read.",
+    )
     chain_breaks = _checkboxes("Broken chains", ChainBreaks.choices(), ChainBreaks.MAJORITY)
     qpu_budget = forms.FloatField(label="QPU budget (s)", initial=QPU_BUDGET_SECONDS, min_value=0)
 
@@ -176,6 +210,10 @@ class StudyForm(forms.Form):
             self._show_last_document()
             self.initial.update(name=study.name, qpu_budget=study.qpu_budget)
             self.fields["name"].disabled = True
+            if not values_in_cells(self._last_document, "emulator_model"):
+                self.initial["emulator_model"] = self.initial["emulator_model"] or [
+                    study.emulator_model
+                ]
 
     def _offer_own_samplers(self) -> None:
         """Add a checkbox for each sampler of the study that is not registered, so that it stays."""
@@ -207,7 +245,7 @@ class StudyForm(forms.Form):
             partial(sampler_among, external_samplers_of(self._study)) if self._study else None
         )
         try:
-            design = design_of(document, Draft("the study"), scale, find_sampler)
+            design = design_of(document, Draft("the study"), scale, find_sampler, stored_definition)
             self.proposal = propose(design, self._user, extend=bool(self._study))
             self.proposal.check()
         except InputError as error:

@@ -17,14 +17,25 @@ from annealing.services.submissions import Request
 from experimentdb.core.hashing import content_hash
 from experimentdb.jobs.running import Tick, handles
 from experimentdb.models import Job
-from qubo.core.choices import Placement
 from qubo.core.embedding import NoEmbedding
 from qubo.models import Qubo, Structure
+from qubo.services.embeddings import placement_from
 
 
 def _load_sampler(name: str) -> SamplerEntry:
     """Blame the worker in any error, since it may lack a module that the study's author has."""
     return named_sampler(name, "on this worker")
+
+
+def _runner_for(job: Job, tick: Tick) -> StoringRunner:
+    """All jobs of a study share its QPU budget, and its solver."""
+    study = Study.objects.get(pk=job.subject_id)
+    return StoringRunner(
+        placement=placement_from(job.arguments["placement"]),
+        budget=Budget(study.qpu_budget, content_hash("study", study.name), keeps_solver=True),
+        owner=job.owner,
+        tick=tick,
+    )
 
 
 @handles("embed")
@@ -33,10 +44,7 @@ def embed(job: Job, tick: Tick) -> dict[str, Any]:
     arguments = job.arguments
     built_in = QPU if arguments["quantum"] else EMULATOR
     sampler = _load_sampler(arguments.get("sampler", built_in))
-    unconnected = StoringRunner(
-        placement=Placement(**arguments["placement"]), owner=job.owner, tick=tick
-    )
-    with unconnected.connected(sampler) as runner:
+    with _runner_for(job, tick).connected(sampler) as runner:
         embedding = runner.embedding(Structure.objects.get(pk=arguments["structure"]), sampler)
     return {
         "embedding": embedding.pk,
@@ -49,20 +57,13 @@ def embed(job: Job, tick: Tick) -> dict[str, Any]:
 def sample(job: Job, tick: Tick) -> dict[str, Any]:
     """Draw one batch of a study, and store it as a submission."""
     arguments = job.arguments
-    study = Study.objects.get(pk=job.subject_id)
     sampler = _load_sampler(arguments["sampling"]["sampler"])
-    sampling = Sampling(**arguments["sampling"] | {"sampler": sampler})
+    sampling = Sampling.from_document(arguments["sampling"] | {"sampler": sampler})
     request = Request(Qubo.objects.get(pk=arguments["qubo"]), sampling, owner=job.owner)
-    unconnected = StoringRunner(
-        placement=Placement(**arguments["placement"]),
-        budget=Budget(study.qpu_budget, content_hash("study", study.name)),
-        owner=job.owner,
-        tick=tick,
-    )
-    with unconnected.connected(sampler) as runner:
+    with _runner_for(job, tick).connected(sampler) as runner:
         try:
             submission = runner.submit(request)
         except NoEmbedding as reason:
             return {"reason": str(reason)}
-    add_to_study(study, submission)
+    add_to_study(Study.objects.get(pk=job.subject_id), submission)
     return {"submission": submission.pk, "url": submission.get_absolute_url()}

@@ -17,6 +17,7 @@ _FEASIBLE_IN_THE_PAPER = {
 _CELLS = """SELECT schedule, penalty, sum(requested_reads), sum(feasible_reads), min(best_raw_cost)
 FROM annealing_submission s JOIN qubo_qubo q ON q.id = qubo_id JOIN qubo_quboclass c ON c.id = qubo_class_id
 GROUP BY duration_us, schedule, penalty"""
+_PER_MILLION = "SELECT 1e6 * sum(feasible_reads) / sum(requested_reads) FROM annealing_submission"
 
 
 def table_one() -> None:
@@ -42,6 +43,8 @@ def table_one() -> None:
                     feasible,
                     best or "–",
                 )
+            [(per_million,)] = database.execute(_PER_MILLION)
+            print(f"\nIn all, {per_million:.0f} feasible reads per million.")
 
 
 def scaling() -> None:

@@ -16,7 +16,7 @@ from experimentdb.core.errors import InputError
 from networks.core.choices import MOVE_COST, CandidateSet, Wide, parse_candidates
 from networks.core.formats.options import ReadOptions
 from qnet.arguments import checked_arguments, warn_caller
-from qubo.core.choices import EMBEDDING_SECONDS, Family, Placement, formulation_of
+from qubo.core.choices import EMBEDDING_SECONDS, formulation_of, placement_of
 from qubo.core.registry import PUBLISHED
 
 if TYPE_CHECKING:
@@ -223,7 +223,10 @@ def anneal(
     chain_strength: str | float | None = None,
     chain_breaks: str = "majority",
     spin_reversals: int = 0,
-    hardware: str = "pegasus",
+    hardware: str | Path = "pegasus",
+    emulator_model: str | None = None,
+    reduce_intersample_correlation: bool = False,
+    readout_thermalization: float = 0.0,
     noise: float = 0.0,
     dead_qubits: int = 0,
     embedding: int = 1,
@@ -260,7 +263,10 @@ def anneal(
         chain_strength: A number, or the rule `local`, `torque` or `scaled`.
         chain_breaks: `majority`, `discard`, `weighted-random` or `minimize-energy`.
         spin_reversals: Share the reads among this many spin-reversal transforms.
-        hardware: The emulator's graph, `pegasus` or `zephyr`.
+        hardware: The emulator's graph: `pegasus`, `zephyr`, or the file of a solver definition.
+        emulator_model: `advantage`, which is fitted to real runs and is the default, or `thermal`.
+        reduce_intersample_correlation: Let the chip rest between reads until it has forgotten each.
+        readout_thermalization: Let it rest for this many µs after each read.
         noise: The emulator's error on the scaled fields and couplings, such as 0.01.
         dead_qubits: The number of qubits that the emulator's graph lacks.
         embedding: Which of the QUBO's embeddings to use; it seeds the search.
@@ -293,6 +299,9 @@ def anneal(
             chain_breaks=chain_breaks,
             spin_reversals=spin_reversals,
             noise=noise,
+            emulator_model=emulator_model,
+            reduce_intersample_correlation=reduce_intersample_correlation,
+            readout_thermalization=readout_thermalization,
         ),
         seed=seed,
         candidates=_candidates(candidates, max_detour, max_route_circuits),
@@ -305,7 +314,7 @@ def anneal(
         rounds=rounds,
         time_limit=time_limit,
     )
-    placement = Placement(Family.parse(hardware), dead_qubits, embedding, embedding_timeout)
+    placement = placement_of(hardware, dead_qubits, embedding, embedding_timeout)
     if progress is not None and not callable(progress):
         raise InputError("must be a function, such as print", "progress")
     say = progress or (lambda line: None)

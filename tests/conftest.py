@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 
 from qnet.cli import main
 from qubo.core.chain_search import find_chains
-from tests.stand_in import StandIn
+from tests.stand_in import Solver, StandIn
 
 settings.register_profile(
     "seeded",
@@ -63,16 +63,29 @@ def write(tmp_path):
 
 
 @pytest.fixture
-def dwave(request, monkeypatch):
-    """A local imitation of D-Wave's service, with the client pointed at it and short waits."""
-    server = StandIn(getattr(request, "param", "pegasus"))
-    for name, value in server.environment.items():
-        monkeypatch.setenv(name, value)
+def serve_dwave(monkeypatch):
+    """A function that starts a StandIn, with the client pointed at it and qnet's waits made short."""
     monkeypatch.setattr("annealing.core.samplers.solver_api.BACKOFF_SECONDS", (0.01,) * 3)
-    monkeypatch.setattr("annealing.core.samplers.qpu.SETTLE_SECONDS", 0.3)
-    yield server
-    server.shutdown()
-    server.server_close()
+    monkeypatch.setattr("annealing.core.samplers.qpu_session.SETTLE_SECONDS", 0.3)
+    servers = []
+
+    def serve(*solvers, **options):
+        servers.append(StandIn(*solvers, **options))
+        for name, value in servers[-1].environment.items():
+            monkeypatch.setenv(name, value)
+        return servers[-1]
+
+    yield serve
+    for server in servers:
+        server.answering.set()
+        server.shutdown()
+        server.server_close()
+
+
+@pytest.fixture
+def dwave(request, serve_dwave):
+    """A local imitation of D-Wave's service, with one small solver."""
+    return serve_dwave(Solver.small(getattr(request, "param", "pegasus")))
 
 
 @pytest.fixture

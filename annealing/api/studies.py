@@ -19,6 +19,7 @@ from experimentdb.api.base import RECORD_FIELDS, RecordFilter, RecordSerializer
 from experimentdb.api.jobs import CancellableViewSet
 from experimentdb.jobs.services import progress
 from networks.core.formats.draft import Draft
+from qubo.services.embeddings import stored_definition
 
 
 class StudySerializer(RecordSerializer):
@@ -60,7 +61,8 @@ class StudyViewSet(CancellableViewSet):
         draft.name = ""  # There is no file name to fall back on.
         body = self.request.data
         document = body.dict() if isinstance(body, QueryDict) else body
-        return propose(design_of(document, draft), self.request.user, extend=True)
+        design = design_of(document, draft, find_definition=stored_definition)
+        return propose(design, self.request.user, extend=True)
 
     @extend_schema(request={"application/json": dict}, responses={202: StudyDetailSerializer})
     def create(self, request: Request) -> Response:

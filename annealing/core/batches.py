@@ -3,13 +3,14 @@
 A cell's reads are drawn in *batches*. Each batch becomes one job, and then one submission.
 """
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import NamedTuple
 
 from annealing.core import estimates
 from annealing.core.design import Cell, Design, NetworkSource, QuboSource
+from annealing.core.qpu_parts import access_seconds, parts_of
 from annealing.core.settings import Sampling, check_reads
 from experimentdb.core.errors import count
 from experimentdb.core.hashing import content_hash, derived_seed
@@ -86,8 +87,20 @@ def missing_batches(
 def _cell_key(cell: Cell, scenario_fingerprint: str) -> str:
     """Hash all of a cell but its reads and its time-out, which an extension may raise."""
     sampling = cell.sampling.document() | {"reads": None}
-    placement = asdict(cell.placement) | {"timeout": None}
+    placement = cell.placement.document() | {"timeout": None}
     return content_hash(scenario_fingerprint, asdict(cell.formulation), placement, sampling)
+
+
+def rehearsed_seconds(batches: Iterable[Batch]) -> dict[str, float]:
+    """Return the most QPU time that the batches on solver definitions would take, by solver.
+
+    Raise InputError if a solver would refuse one of them.
+    """
+    seconds: dict[str, float] = defaultdict(float)
+    for batch in batches:
+        if chip := batch.cell.placement.definition:
+            seconds[chip.name] += access_seconds(parts_of(chip, len(chip.qubits), batch.sampling))
+    return seconds
 
 
 def remaining_work(batches: Sequence[Batch]) -> RemainingWork:

@@ -110,6 +110,11 @@ class Decomposer:
             self._choice[self._candidates.route_demand[taken]] = taken
             yield RoundResult(routes, reads, len(taken), self._keep_if_best())
 
+    def first_qubo(self) -> QuboMatrix:
+        """The QUBO of the first round, which rests on no sample. Call it in place of `rounds`."""
+        self._adjust_tolls()
+        return self._qubo(self._moves_to(self._propose(_FIRST_HEAT), _FIRST_HEAT))
+
     def _starting_choice(self, current: Ints | None) -> Ints:
         """The routes in force, or else the better of two simple plans."""
         fewest_circuits = self._lowest_of_each_demand(np.diff(self._candidates.first_leg))

@@ -9,20 +9,27 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from typing import Any, NamedTuple
 
 from annealing.core.parameters import AXES
 from annealing.core.registry import SamplerEntry
-from annealing.core.settings import MOST_READS, QPU_BUDGET_SECONDS, Sampling, usual_chain_rule
+from annealing.core.settings import (
+    MOST_READS,
+    QPU_BUDGET_SECONDS,
+    EmulatorModel,
+    Sampling,
+    usual_chain_rule,
+)
 from annealing.core.values import Parser, flag, number, text, whole
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core.formats.draft import Draft
 from networks.core.formats.json_text import mapping, records
 from networks.core.formats.options import ReadOptions
 from networks.core.model import caps
-from qubo.core.choices import Family, Formulation, Placement
+from qubo.core.chip import Chip
+from qubo.core.choices import Family, Formulation, Placement, hardware_fields
 from qubo.core.registry import ENCODINGS
 
 MOST_CELLS = 20_000
@@ -36,6 +43,8 @@ Axes = dict[str, list[Any]]
 """The checked values of each axis."""
 SamplerFinder = Callable[[str], SamplerEntry]
 """Returns the sampler that is written as `package.module:Class`, or raises InputError."""
+DefinitionFinder = Callable[[str], Chip]
+"""Returns the solver definition that a value of `hardware` names, or raises InputError."""
 
 
 class NetworkSource(NamedTuple):
@@ -63,6 +72,8 @@ class Cell(NamedTuple):
     formulation: Formulation
     placement: Placement
     sampling: Sampling
+    names_model: bool = False
+    """Whether its design says which model the emulator runs."""
 
     @property
     def qubo_source(self) -> QuboSource:
@@ -80,7 +91,17 @@ class Design:
     qpu_budget: float
     """The seconds of QPU time that the whole study may take."""
     document: Document
-    """What it was made from. The study stores this."""
+    """What it was made from. The study stores this, with references for definitions' files."""
+
+    def with_usual_model(self, model: EmulatorModel) -> "Design":
+        """Return the design in which the cells that name no emulator model have this one."""
+        cells = (
+            cell
+            if cell.names_model
+            else cell._replace(sampling=replace(cell.sampling, emulator_model=model))
+            for cell in self.cells
+        )
+        return replace(self, cells=tuple(dict.fromkeys(cells)))
 
 
 def _file_or_count(value: object) -> str | int:
@@ -107,12 +128,17 @@ _STUDY_WIDE_KEYS: dict[str, Parser] = {
 
 
 def design_of(
-    document: object, draft: Draft, scale: float = 1.0, find_sampler: SamplerFinder | None = None
+    document: object,
+    draft: Draft,
+    scale: float = 1.0,
+    find_sampler: SamplerFinder | None = None,
+    find_definition: DefinitionFinder | None = None,
 ) -> Design:
     """Check a study's document, and list its cells with their reads multiplied by `scale`.
 
     `draft` names the file in messages, and gives the name where the document has none. Without
-    `find_sampler`, only registered samplers are accepted.
+    `find_sampler`, only registered samplers are accepted, and without `find_definition` only ideal
+    graphs.
     """
     if not 0 < scale < 1e9:
         raise InputError(f"must be a number above 0, not {scale}", "--scale")
@@ -122,7 +148,8 @@ def design_of(
 
     timeout = study_wide.get("embedding_timeout", Placement.timeout)
     cells: list[Cell] = []
-    for axes, place in _sweeps(top, _axis_parsers(find_sampler), draft):
+    parsers = _axis_parsers(find_sampler, find_definition)
+    for axes, place in _sweeps(top, parsers, draft):
         combinations = math.prod(map(len, axes.values()))
         caps.at_most(len(cells) + combinations, MOST_CELLS, "cells", draft.file)
         with _errors_at(draft, place):
@@ -144,7 +171,8 @@ def design_of(
         reading=reading,
         reads_per_submission=reads_per_submission,
         qpu_budget=qpu_budget,
-        document=top | ({SCALE_KEY: scale} if scale != 1 else {}),
+        document=_with_references(top, parsers["hardware"])
+        | ({SCALE_KEY: scale} if scale != 1 else {}),
     )
 
 
@@ -179,10 +207,38 @@ def _study_wide_values(top: Document, draft: Draft) -> dict[str, Any]:
     return values
 
 
-def _axis_parsers(find_sampler: SamplerFinder | None) -> dict[str, Parser]:
-    if find_sampler is None:
-        return AXES
-    return AXES | {"sampler": partial(_registered_or_found, find_sampler)}
+def _axis_parsers(
+    find_sampler: SamplerFinder | None, find_definition: DefinitionFinder | None
+) -> dict[str, Parser]:
+    parsers = dict(AXES)
+    if find_sampler:
+        parsers["sampler"] = partial(_registered_or_found, find_sampler)
+    if find_definition:
+        parsers["hardware"] = partial(_family_or_found, cache(find_definition))
+    return parsers
+
+
+def _family_or_found(find_definition: DefinitionFinder, value: object) -> Family | Chip:
+    written = text(value)
+    return Family(written.lower()) if written.lower() in list(Family) else find_definition(written)
+
+
+def _with_references(table: Document, parse_hardware: Parser) -> Document:
+    """Name each solver definition by its reference, which holds wherever the study is opened."""
+
+    def portable(value: object) -> object:
+        if isinstance(value, list):
+            return list(map(portable, value))
+        hardware = parse_hardware(value)
+        return hardware.reference if isinstance(hardware, Chip) else value
+
+    result = dict(table)
+    for key, value in table.items():
+        if key.strip().lower() == "hardware":
+            result[key] = portable(value)
+        elif key == "cells" and value:
+            result[key] = [_with_references(cell or {}, parse_hardware) for cell in value]
+    return result
 
 
 def _registered_or_found(find_sampler: SamplerFinder, value: object) -> SamplerEntry | str:
@@ -241,7 +297,7 @@ def _cell_at(point: dict[str, Any], timeout: float, scale: float) -> Cell:
     point = defaults | point
     sampling = Sampling(**_arguments_for(Sampling, point))
     placement = Placement(
-        family=point.get("hardware", Family.PEGASUS),
+        **hardware_fields(point.get("hardware", Family.PEGASUS)),
         dead_qubits=point.get("dead_qubits", 0),
         number=point.get("embeddings", 1),
         timeout=timeout,
@@ -256,6 +312,7 @@ def _cell_at(point: dict[str, Any], timeout: float, scale: float) -> Cell:
         formulation=Formulation(**_arguments_for(Formulation, point)),
         placement=placement,
         sampling=replace(sampling, reads=scaled_reads),
+        names_model="emulator_model" in point and sampling.emulator_model is not None,
     )
 
 

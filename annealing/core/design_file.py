@@ -3,6 +3,7 @@
 import tomllib
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from annealing.core.design import Design, NetworkSource, design_of
@@ -12,6 +13,7 @@ from networks.core.formats.draft import Draft
 from networks.core.formats.text import decode, load
 from networks.core.reading import read_network
 from networks.core.scenario import Scenario
+from qubo.core.solver_definition import definition_named
 
 BUNDLED = Path(__file__).parents[1] / "studies"
 
@@ -38,7 +40,9 @@ def read_design(path: Path, scale: float = 1.0) -> Design:
     except ValueError as error:
         cause = str(error).removeprefix(f"{upload.name}: ")
         raise draft.error(f"is not valid TOML: {cause}") from None
-    return design_of(document, draft, scale, find_sampler=_import_sampler)
+    return design_of(
+        document, draft, scale, _import_sampler, partial(definition_named, folder=path.parent)
+    )
 
 
 def paper_design(scale: float) -> Design:

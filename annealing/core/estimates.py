@@ -1,7 +1,9 @@
 """Rough times of jobs, from rates measured on one core of a current processor."""
 
+from annealing.core.samplers.advantage import FITTED, sweep_plan
+from annealing.core.samplers.energy_scales import ADVANTAGE
 from annealing.core.schedule import sweeps_in
-from annealing.core.settings import Sampling
+from annealing.core.settings import EmulatorModel, Sampling
 from annealing.core.statistics import paper_seconds_per_read
 from experimentdb.core.machine import cores
 from qubo.core.fit import likely_qubits, likely_seconds
@@ -10,6 +12,8 @@ from qubo.core.qubo import QuboMatrix
 # One sweep of the annealing kernel.
 _SECONDS_PER_SPIN = 0.4e-9
 _SECONDS_PER_COUPLING = 0.09e-9
+_ADVANTAGE_SWEEP_COST = 7
+"""A sweep of the emulator's advantage model, in such sweeps."""
 # Decoding and storing the reads.
 _SECONDS_PER_READ = 6e-6
 _SECONDS_PER_BIT = 0.06e-6
@@ -25,7 +29,9 @@ def qpu_seconds(sampling: Sampling) -> float:
     """Estimate QPU time by the paper's formula. The budget uses the solver's own estimate."""
     if not sampling.sampler.uses_qpu:
         return 0.0
-    return sampling.reads * paper_seconds_per_read(sampling.schedule.duration_us)
+    duration_us = sampling.schedule.duration_us
+    rest_seconds = sampling.delays.rest_us(duration_us) / 1e6
+    return sampling.reads * (paper_seconds_per_read(duration_us) + rest_seconds)
 
 
 def sampling_seconds(qubo: QuboMatrix, sampling: Sampling) -> float:
@@ -39,7 +45,12 @@ def sampling_seconds(qubo: QuboMatrix, sampling: Sampling) -> float:
     sweep_cost = sampling.sampler.sweep_cost
     if sweep_cost is None:
         sweep_cost = 1 / cores()
-    per_anneal = per_sweep * sweeps_in(sampling.schedule.duration_us) * sweep_cost
+    sweeps = sweeps_in(sampling.schedule.duration_us)
+    if sampling.emulator_model is EmulatorModel.ADVANTAGE:
+        fractions, _ = sweep_plan(sampling.schedule.points(), ADVANTAGE, FITTED.sweep_exponent)
+        sweeps = len(fractions)
+        sweep_cost *= _ADVANTAGE_SWEEP_COST
+    per_anneal = per_sweep * sweeps * sweep_cost
     per_read = per_anneal + _SECONDS_PER_READ + spins * _SECONDS_PER_BIT
     return _SECONDS_PER_JOB + qpu_seconds(sampling) + sampling.reads * per_read
 

@@ -16,6 +16,7 @@ class Findings:
     accuracy: int
     penalty: float | None
     schedule: str
+    emulator_model: str | None
     logical_qubits: int
     physical_qubits: int | None
     chain_strength: float | None

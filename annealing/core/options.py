@@ -1,6 +1,6 @@
 """What a user asks of one anneal. Importing this loads nothing heavy."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from annealing.core.registry import SamplerEntry
@@ -24,6 +24,9 @@ class SamplingOptions:
     chain_breaks: str = ChainBreaks.MAJORITY
     spin_reversals: int = 0
     noise: float = 0.0
+    emulator_model: str | None = None
+    reduce_intersample_correlation: bool = False
+    readout_thermalization: float = 0.0
 
     def for_whole(self, sampler: SamplerEntry, seed: int, encoding: str) -> Sampling:
         """With the defaults for a whole QUBO of this encoding."""
@@ -80,6 +83,17 @@ class AnnealOptions:
     def formulation(self, default_encoding: str = COMPACT) -> Formulation:
         encoding = self.encoding or default_encoding
         return formulation_of(encoding, self.accuracy, self.penalty, self.candidates)
+
+    def document(self) -> dict[str, Any]:
+        """All that decides which problems a sampler gets, with the defaults filled in."""
+        formulation = self.formulation()
+        return {
+            "formulation": asdict(formulation),
+            "whole": self.whole_sampling(formulation.encoding).document(),
+            "initial_sample": self.initial_sample,
+            "decompose": self.decompose,
+            "rounds": self.rounds,
+        }
 
     def whole_sampling(self, encoding: str) -> Sampling:
         return self.sampling.for_whole(self.sampler, self.seed, encoding)

@@ -12,8 +12,8 @@ from typing import Any
 
 from annealing.core.registry import SAMPLERS
 from annealing.core.schedule import Schedule
-from annealing.core.settings import ChainBreaks, parse_chain_strength
-from annealing.core.values import Parser, number, text, whole, word_of
+from annealing.core.settings import ChainBreaks, EmulatorModel, parse_chain_strength
+from annealing.core.values import Parser, flag, number, text, whole, word_of
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core.choices import parse_candidates
 from qubo.core.choices import Family, parse_penalty
@@ -78,6 +78,12 @@ def _limits_in_filter(word: str) -> str:
 def _whole_in_filter(word: str) -> int:
     """Clamp the number to what a database column holds. Either end matches no row."""
     return max(min(int(word), 2**62), -1)
+
+
+def _flag_in_filter(word: str) -> bool:
+    if word.lower() not in ("true", "false"):
+        raise InputError(f"must be true or false, not {quoted(word)}")
+    return word.lower() == "true"
 
 
 def _schedule_in_filter(word: str) -> str:
@@ -182,6 +188,28 @@ _ALL = (
     ),
     Parameter("noise", "Noise", path="noise", axes={"noise": number}, parse_filter=float),
     Parameter(
+        "emulator_model",
+        "Emulator model",
+        path="emulator_model",
+        axes={"emulator_model": word_of(EmulatorModel)},
+        phrase="{} model",
+    ),
+    Parameter(
+        "reduce_intersample_correlation",
+        "Reduced correlation",
+        path="reduce_intersample_correlation",
+        axes={"reduce_intersample_correlation": flag},
+        parse_filter=_flag_in_filter,
+    ),
+    Parameter(
+        "readout_thermalization",
+        "Readout thermalization (µs)",
+        path="readout_thermalization",
+        axes={"readout_thermalization": number},
+        parse_filter=float,
+        phrase="rest of {} µs",
+    ),
+    Parameter(
         "requested_reads",
         "Reads",
         path="requested_reads",
@@ -246,6 +274,8 @@ def word_for(name: str, value: object) -> str:
     """Write a parameter's value as its filter reads it."""
     if value is None or value == "":
         return "auto" if name == "penalty" else "none"
+    if isinstance(value, bool):
+        return str(value).lower()
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 

@@ -173,4 +173,5 @@ def experiment_document(findings: Findings, repair: bool) -> Document:
         "reference_cost": findings.reference_cost,
         "qpu_problems": findings.qpu_problems,
         "presolved": findings.presolved,
+        "emulator_model": findings.emulator_model,
     }

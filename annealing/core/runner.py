@@ -1,7 +1,7 @@
 """Running experiments in memory. The runner in annealing/services also stores them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from annealing.core.decomposition import round_structure
 from annealing.core.experiment import (
@@ -14,6 +14,8 @@ from annealing.core.experiment import (
 )
 from annealing.core.external import chip_of
 from annealing.core.findings import Findings
+from annealing.core.options import AnnealOptions
+from annealing.core.qpu_parts import access_seconds, parts_of
 from annealing.core.registry import SamplerEntry
 from annealing.core.rounds import DecompositionRun, Rounds, run_rounds
 from annealing.core.sampling import Reads, draw
@@ -64,7 +66,7 @@ class ExperimentRunner:
             raise InputError("a QPU's answers are paid for, so they are always stored")
         if sampler.embedded and not sampler.emulated:
             return chip_of(sampler.instance, sampler.name)
-        return emulated_chip(self.placement.family, self.placement.dead_qubits)
+        return emulated_chip(self.placement)
 
     def known_qubits(self, structure: CouplingGraph, chip: Chip) -> int | None:
         """The qubits of the structure's embedding, if one has been found before."""
@@ -72,19 +74,36 @@ class ExperimentRunner:
         return None if chains is None else sum(map(len, chains))
 
     def estimate(self, structure: CouplingGraph, sampling: Sampling) -> Estimate:
-        """What sampling this structure once would take. Nothing is searched, sent or stored."""
-        qubits = None
-        if sampling.sampler.embedded:
-            chip = self.chip_for(sampling.sampler)
-            require_room(structure, chip)
-            qubits = self.known_qubits(structure, chip)
-        return Estimate(
+        """What sampling this structure once would take. Nothing is searched, sent or stored.
+
+        On a real solver's chip that includes the QPU time. Until an embedding is known, it is the
+        time for reading out the whole chip, and so an upper bound.
+        """
+        estimate = Estimate(
             sampler=sampling.sampler.name,
             quantum=sampling.sampler.quantum,
             logical_qubits=structure.size,
-            physical_qubits=qubits,
+            physical_qubits=None,
             reads=sampling.reads,
         )
+        if not sampling.sampler.embedded:
+            return estimate
+        chip = self.chip_for(sampling.sampler)
+        require_room(structure, chip)
+        qubits = self.known_qubits(structure, chip)
+        if not chip.properties:
+            return replace(estimate, physical_qubits=qubits)
+        parts = parts_of(chip, qubits or len(chip.qubits), sampling) if structure.size else []
+        return replace(
+            estimate,
+            physical_qubits=qubits,
+            solver=chip.name,
+            qpu_problems=len(parts),
+            qpu_seconds=access_seconds(parts),
+        )
+
+    def begin(self, scenario: Scenario, options: AnnealOptions) -> None:
+        """Called before anything else is asked for one anneal."""
 
     def stored_sample(self, sample_id: int, encoded: Encoding, sampling: Sampling) -> Bits:
         """The bits of a stored sample, for a reverse anneal of this QUBO."""
@@ -114,6 +133,7 @@ class ExperimentRunner:
             accuracy=formulation.accuracy,
             penalty=formulation.penalty,
             schedule=schedule_used(sampling),
+            emulator_model=sampling.emulator_model,
             logical_qubits=encoded.qubo.size,
             physical_qubits=len(layout.qubits) if layout else None,
             chain_strength=drawn.chain_strength,

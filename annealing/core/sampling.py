@@ -136,9 +136,7 @@ def draw(
     check_reads(qubo.size, sampling.reads)
     began = perf_counter()
     entry = sampling.sampler
-    sampler = (
-        entry.create(layout.chip, sampling.noise) if layout and entry.emulated else entry.instance
-    )
+    sampler = _emulator(layout, sampling) if layout and entry.emulated else entry.instance
     parts = []
     for transform, reads in transforms(sampling).items():
         problem = EmbeddedProblem(qubo, layout, sampling, transform, start)
@@ -150,6 +148,12 @@ def draw(
             spins = _call(sampler, problem, sampling, min(batch, reads - done), seed)
             parts.append(problem.reads(spins, seed + 1))
     return Reads.joined(parts, perf_counter() - began)
+
+
+def _emulator(layout: Layout, sampling: Sampling) -> dimod.Sampler:
+    """Only qnet's own emulator has a choice of models."""
+    model = [sampling.emulator_model] if sampling.emulator_model else []
+    return sampling.sampler.create(layout.chip, sampling.noise, *model)
 
 
 def _batch_size(problem: EmbeddedProblem, sampling: Sampling) -> int:
@@ -168,6 +172,7 @@ def _call(
         "anneal_schedule": sampling.schedule.points(),
         "initial_state": problem.start,
         "seed": seed,
+        **sampling.delays.keywords(),
     }
     if sampling.sampler.built_in:
         return spins_in(sampler.sample(problem.bqm, **keywords), problem.labels)

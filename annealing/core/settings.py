@@ -1,8 +1,9 @@
 """How a QUBO is sampled. Importing this loads nothing heavy."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from annealing.core.registry import EMULATOR, SAMPLERS, SamplerEntry
 from annealing.core.schedule import Schedule
@@ -15,6 +16,7 @@ MOST_READS = 10_000_000
 MOST_BITS = 1_000_000_000
 QPU_BUDGET_SECONDS = 10.0
 QPU_WAIT_SECONDS = 600.0
+MOST_REST_US = 10_000.0
 USUAL_SCHEDULE = "100"
 ROUNDS = 1500
 ROUND_DEFAULTS = {"reads": 128, "schedule": "20"}
@@ -38,6 +40,41 @@ class ChainBreaks(Choice):
     DISCARD = "discard"
     WEIGHTED_RANDOM = "weighted-random"
     MINIMIZE_ENERGY = "minimize-energy"
+
+
+class EmulatorModel(Choice):
+    ADVANTAGE = "advantage"
+    THERMAL = "thermal"
+
+
+class Delays(NamedTuple):
+    """D-Wave's two ways to let a chip rest between reads, under the names of its parameters."""
+
+    reduce_intersample_correlation: bool = False
+    """Rest for longer the longer the anneal was, so that the chip forgets the read."""
+    readout_thermalization: float = 0.0
+    """Rest for this many µs."""
+
+    def checked(self) -> "Delays":
+        if not 0 <= self.readout_thermalization <= MOST_REST_US:
+            raise InputError(
+                f"the readout thermalization must be 0 to {MOST_REST_US:,.0f} µs, "
+                f"not {self.readout_thermalization}"
+            )
+        return Delays(bool(self.reduce_intersample_correlation), float(self.readout_thermalization))
+
+    def keywords(self) -> dict[str, Any]:
+        """Those that are set, for a sampler."""
+        return {name: value for name, value in self._asdict().items() if value}
+
+    def rest_us(self, anneal_us: float) -> float:
+        """The time that they add to each read, by D-Wave's timing model. The longer one counts."""
+        if not self.reduce_intersample_correlation:
+            return self.readout_thermalization
+        return max(self.readout_thermalization, 500 + (MOST_REST_US - 500) * anneal_us / 2000)
+
+
+NO_DELAYS = Delays()
 
 
 def usual_chain_rule(encoding: str) -> ChainRule:
@@ -86,6 +123,10 @@ class Sampling:
     """The number of spin-reversal transforms, among which the reads are shared."""
     noise: float = 0.0
     """The standard deviation of the error that the emulator adds to each scaled h and J."""
+    emulator_model: EmulatorModel | None = None
+    """None for any other sampler. For the emulator it stands for the advantage model."""
+    reduce_intersample_correlation: bool = False
+    readout_thermalization: float = 0.0
 
     def __post_init__(self) -> None:
         if not 1 <= self.reads <= MOST_READS:
@@ -104,12 +145,37 @@ class Sampling:
             "chain_breaks": ChainBreaks.parse(self.chain_breaks),
             "noise": float(self.noise) if sampler.emulated else 0.0,
         }
+        model = EmulatorModel.parse(self.emulator_model or EmulatorModel.ADVANTAGE)
+        is_emulator = sampler.name == EMULATOR
+        canonical["emulator_model"] = model if is_emulator else None
+        delays = self.delays.checked()
+        can_rest = sampler.uses_qpu or (is_emulator and model is EmulatorModel.ADVANTAGE)
+        canonical |= (delays if can_rest else NO_DELAYS)._asdict()
         if not sampler.embedded:
             unused = ("chain_strength", "chain_breaks", "spin_reversals")
             canonical |= {name: getattr(Sampling, name) for name in unused}
         for name, value in canonical.items():
             object.__setattr__(self, name, value)
 
+    @property
+    def delays(self) -> Delays:
+        return Delays(self.reduce_intersample_correlation, self.readout_thermalization)
+
     def document(self) -> dict[str, Any]:
-        """As JSON, from which Sampling(**document) comes back."""
-        return vars(self) | {"sampler": self.sampler.name, "schedule": str(self.schedule)}
+        """Return it as JSON.
+
+        Seeds and identities are hashes of this. So a setting that release 0.1.0 lacked is left out
+        where it has the value that that release worked with.
+        """
+        document = vars(self) | {"sampler": self.sampler.name, "schedule": str(self.schedule)}
+        for name, value_then in _AS_IN_FIRST_RELEASE.items():
+            if document[name] in (value_then, None):
+                del document[name]
+        return document
+
+    @classmethod
+    def from_document(cls, document: Mapping[str, Any]) -> "Sampling":
+        return cls(**_AS_IN_FIRST_RELEASE | dict(document))
+
+
+_AS_IN_FIRST_RELEASE = {"emulator_model": EmulatorModel.THERMAL, **NO_DELAYS._asdict()}

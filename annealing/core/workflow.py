@@ -21,6 +21,7 @@ from annealing.core.run import Run
 from annealing.core.runner import Estimate, ExperimentRunner
 from annealing.core.settings import Sampling, check_reads
 from experimentdb.core.arrays import Bits
+from experimentdb.core.errors import count
 from networks.core.model.caps import TooLarge
 from networks.core.model.problem import build_problem
 from networks.core.result import Result, Status
@@ -32,6 +33,7 @@ from qubo.core.encode import encode
 from qubo.core.encoding import Encoding
 from qubo.core.fit import require_chance, what_would_fit
 from qubo.core.penalties import unproven
+from qubo.core.qubo import CouplingGraph
 from qubo.core.registry import PUBLISHED
 
 Outcome = TypeVar("Outcome")
@@ -60,9 +62,14 @@ class _Workflow:
         self.options = options
         self.runner = runner
         self.sampler = options.sampler
+        runner.begin(scenario, options)
         if options.decompose and (options.chooses_qubo or options.repair is not None):
             runner.warn(
                 "--decompose has no use for an encoding, accuracy, penalty, repair or initial sample"
+            )
+        if runner.placement.definition and not self.sampler.emulated:
+            runner.warn(
+                f"only the emulator uses the file of --hardware, and not {self.sampler.label}"
             )
         if unused := _unused_by_external_sampler(options):
             runner.warn(f"{self.sampler.label} has no use for {', '.join(unused)}")
@@ -157,6 +164,7 @@ class _Workflow:
         best = _best_of(experiments, repair)
         for line in reports.account_of(best.findings, repair):
             self.runner.say(line)
+        self._say_qpu_time(best.encoded.qubo.structure, sampling, calls=1)
         return run_of(self.scenario, best, repair)
 
     def _rounds_may_help(self, run: Run) -> bool:
@@ -181,6 +189,7 @@ class _Workflow:
         if done.stopped:
             self.runner.warn(f"it ended early: {done.stopped}")
         self.runner.say(reports.account_of_decomposition(done))
+        self._say_qpu_time(round_structure(problem), request.sampling, len(done.rounds))
         result = done.result or Result(
             None,
             counting_bound(problem),
@@ -189,6 +198,15 @@ class _Workflow:
             reasons=("no round met the limits; try more --rounds",),
         )
         return Run(self.scenario, result, reports.decomposition_document(done))
+
+    def _say_qpu_time(self, structure: CouplingGraph, sampling: Sampling, calls: int) -> None:
+        """After a rehearsal on a solver's definition, say what the solver itself would need."""
+        if self.sampler.emulated and self.runner.placement.definition:
+            one = self.runner.estimate(structure, sampling)
+            self.runner.say(
+                f"On {one.solver} itself this would take {count(one.qpu_problems * calls, 'problem')} "
+                f"and about {one.qpu_seconds * calls:.3g} s of QPU time."
+            )
 
     def _without_samples(self, reasons: list[str], lower_bound: int | None, bits: int) -> Run:
         """Return a run without a plan. A lower bound of None says that no plan can exist."""
@@ -207,6 +225,9 @@ def _unused_by_external_sampler(options: AnnealOptions) -> list[str]:
         "a schedule": given.schedule is not None and not takes_schedule(sampler),
         "a chain strength": given.chain_strength is not None and not sampler.embedded,
         "noise": given.noise > 0,
+        "an emulator model": given.emulator_model is not None,
+        "a rest between reads": given.reduce_intersample_correlation
+        or given.readout_thermalization > 0,
     }
     return [name for name in is_unused if is_unused[name]]
 

@@ -1,5 +1,6 @@
-"""The journal of what was sent to a QPU."""
+"""The *journal*: a row for every problem that is meant for a QPU, from before it is sent."""
 
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,19 @@ from experimentdb.core.arrays import pack_arrays, unpack_arrays
 from experimentdb.models import Record
 from qubo.models import Embedding
 
+_DOUBT_OF_FIRST_RELEASE = timedelta(minutes=3)
+"""Release 0.1.0 noted only when a try began. This covers its time-outs and the search after them."""
+
 
 class QpuProblem(Record):
     """One problem for a QPU, stored before it is sent so that it is never paid for twice.
 
-    A submission has several where its reads pass the solver's cap, or under spin reversals.
+    A submission has several where its reads pass the solver's cap, or under spin reversals. A row
+    is the problem's ticket, as annealing/core/samplers/ticket.py describes it.
     """
 
     mutable = Record.mutable | {
+        "in_doubt_until",
         *("sent_at", "attempts", "solver", "graph_id", "scale", "parameters", "embedding"),
         *("problem_id", "timing", "access_us", "answer", "error", "submission"),
     }
@@ -41,6 +47,11 @@ class QpuProblem(Record):
     estimated_us = models.FloatField(help_text="The QPU access time expected, in µs.")
 
     sent_at = models.DateTimeField(null=True, blank=True, help_text="When it was last sent.")
+    in_doubt_until = models.DateTimeField(
+        null=True,
+        blank=True,
+        help_text="Until when its last try may still appear at D-Wave. It is not sent again before.",
+    )
     attempts = models.PositiveIntegerField(
         default=0, help_text="Tries to send it; at most one is accepted."
     )
@@ -91,16 +102,28 @@ class QpuProblem(Record):
     def __str__(self) -> str:
         return self.label
 
-    def seconds_since_sending(self) -> float | None:
-        return (timezone.now() - self.sent_at).total_seconds() if self.sent_at else None
+    def seconds_in_doubt(self) -> float | None:
+        self.refresh_from_db(fields=["sent_at", "in_doubt_until", "attempts", "problem_id"])
+        if self.sent_at is None:
+            return None
+        until = self.in_doubt_until or self.sent_at + _DOUBT_OF_FIRST_RELEASE
+        return (until - timezone.now()).total_seconds()
 
-    def claim(self, sent: dict[str, Any]) -> bool:
+    def claim(self, sent: dict[str, Any], doubt_seconds: float) -> bool:
+        now = timezone.now()
         unchanged = QpuProblem.objects.filter(pk=self.pk, attempts=self.attempts, problem_id="")
         won = unchanged.update(
-            attempts=self.attempts + 1, sent_at=timezone.now(), embedding=self.embedding, **sent
+            attempts=self.attempts + 1,
+            sent_at=now,
+            in_doubt_until=now + timedelta(seconds=doubt_seconds),
+            embedding=self.embedding,
+            **sent,
         )
         self.refresh_from_db()
         return bool(won)
+
+    def note_failure(self, doubt_seconds: float) -> None:
+        self.note_fields(in_doubt_until=timezone.now() + timedelta(seconds=doubt_seconds))
 
     def note_id(self, problem_id: str) -> None:
         self.note_fields(problem_id=problem_id)

@@ -3,7 +3,7 @@
 from django.db import models
 from django.urls import reverse
 
-from annealing.core.settings import QPU_BUDGET_SECONDS
+from annealing.core.settings import QPU_BUDGET_SECONDS, EmulatorModel
 from annealing.models.submission import Submission
 from annealing.permissions import USE_QPU
 from experimentdb.core.permissions import Permission
@@ -30,6 +30,12 @@ class Study(Record):
     )
     qpu_budget = models.FloatField(
         default=QPU_BUDGET_SECONDS, help_text="The QPU seconds that all of it may take."
+    )
+    emulator_model = models.CharField(
+        max_length=20,
+        choices=EmulatorModel.choices(),
+        default=EmulatorModel.ADVANTAGE.value,
+        help_text="The emulator's model where a design names none. Studies of release 0.1.0 keep thermal.",
     )
     submissions = models.ManyToManyField(
         Submission,

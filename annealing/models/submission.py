@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from annealing.core.findings import Findings
 from annealing.core.registry import (
+    EMULATOR,
     LONGEST_NAME,
     QPU,
     SamplerEntry,
@@ -20,6 +21,8 @@ from annealing.core.settings import (
     PRESOLVE_LABEL,
     USUAL_SCHEDULE,
     ChainBreaks,
+    Delays,
+    EmulatorModel,
     Sampling,
     parse_chain_strength,
 )
@@ -47,7 +50,7 @@ class Submission(ContentAddressed):
         *("qubo", "embedding", "sampler", "schedule", "requested_reads", "seed"),
         *("chain_rule", "chain_breaks", "spin_reversals", "noise", "initial_state"),
     )
-    identity_if_set = ("samples_hash",)
+    identity_if_set = ("samples_hash", "emulator_model", *Delays._fields)
 
     mutable = ContentAddressed.mutable | {"excluded"}
     source_paths = ("qubo__scenario__topology",)
@@ -113,6 +116,18 @@ class Submission(ContentAddressed):
     )
     noise = models.FloatField(
         help_text="The standard deviation of the error that the emulator adds to scaled h and J."
+    )
+    emulator_model = models.CharField(
+        max_length=20,
+        blank=True,
+        choices=EmulatorModel.choices(),
+        help_text="Which model the classical emulator ran; empty for any other sampler.",
+    )
+    reduce_intersample_correlation = models.BooleanField(
+        default=False, help_text="Whether the chip rested between reads until it forgot each."
+    )
+    readout_thermalization = models.FloatField(
+        default=0, help_text="The µs for which the chip rested after each read."
     )
     initial_state = models.TextField(
         blank=True, help_text="The bits that a reverse anneal starts from, as 0 and 1."
@@ -209,6 +224,8 @@ class Submission(ContentAddressed):
         super().prepare()
         sampler = self.sampler_entry
         self.quantum = sampler.quantum
+        if self.sampler == EMULATOR and not self.emulator_model:
+            self.emulator_model = EmulatorModel.THERMAL  # Release 0.1.0 had no other.
         self.duration_us = Schedule.parse(self.schedule).duration_us if self.schedule else 0.0
         self.presolved = not self.qubo.qubo_class.structure.size
         self.best_random_repaired_cost = min(map(int, self.random_repaired_by_cost), default=None)
@@ -221,6 +238,11 @@ class Submission(ContentAddressed):
         for rule, holds in self._rules(sampler).items():
             if not holds:
                 raise ConsistencyError(f"the submission breaks the rule that {rule}")
+
+    def _identifying(self, name: str) -> Any:
+        """The thermal model is left out of the hash, which release 0.1.0 made without it."""
+        is_thermal = name == "emulator_model" and self.emulator_model == EmulatorModel.THERMAL
+        return None if is_thermal else super()._identifying(name)
 
     def _rules(self, sampler: SamplerEntry) -> dict[str, bool]:
         """What must hold of a new row, and whether it does."""
@@ -235,6 +257,9 @@ class Submission(ContentAddressed):
                 sampler.built_in != bool(self.samples_hash)
             ),
             "qnet's samplers have a schedule": bool(self.schedule) or not sampler.built_in,
+            "only the emulator has a model, and that is a known one": (
+                self.emulator_model in (list(EmulatorModel) if self.sampler == EMULATOR else [""])
+            ),
             "only embedded samplers have an embedding": sampler.embedded == bool(embedding),
             "the embedding is of the QUBO's structure": embedding_fits,
             "the plans are of the QUBO's scenario": (
@@ -269,6 +294,9 @@ class Submission(ContentAddressed):
             ChainBreaks(self.chain_breaks),
             self.spin_reversals,
             self.noise,
+            EmulatorModel(self.emulator_model) if self.emulator_model else None,
+            self.reduce_intersample_correlation,
+            self.readout_thermalization,
         )
 
     @property
@@ -288,6 +316,7 @@ class Submission(ContentAddressed):
             accuracy=qubo.accuracy,
             penalty=qubo.qubo_class.penalty,
             schedule=self.schedule,
+            emulator_model=self.emulator_model or None,
             logical_qubits=qubo.qubo_class.structure.size,
             physical_qubits=self.embedding.physical_qubits if self.embedding else None,
             chain_strength=self.chain_strength,

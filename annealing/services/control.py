@@ -1,9 +1,10 @@
 """Samplers as the solvers of control loops."""
 
+from annealing.core.options import SamplingOptions
 from annealing.core.registry import SAMPLERS
 from annealing.core.reports import result_of
 from annealing.core.rounds import INTERRUPTED, Rounds
-from annealing.core.settings import QPU_BUDGET_SECONDS, ROUND_DEFAULTS, Sampling
+from annealing.core.settings import QPU_BUDGET_SECONDS, Sampling
 from annealing.permissions import USE_QPU
 from annealing.services.experiments import StoringRunner
 from annealing.services.qpu import Budget
@@ -15,8 +16,9 @@ from networks.core.scenario import Scenario
 from networks.models import ControlLoop
 from networks.permissions import SOLVER_PERMISSIONS
 from networks.services.control import ANNEALERS
-from qubo.core.choices import Formulation, Placement
+from qubo.core.choices import Formulation
 from qubo.core.encode import encode
+from qubo.services.embeddings import placement_from
 
 STEP_ROUNDS = 40
 _STEP_SECONDS = 60
@@ -29,10 +31,12 @@ def proposer(loop: ControlLoop) -> Proposer:
     decomposition from the plan in force, and so needs only one embedding whatever the traffic.
     """
     settings = loop.annealing
-    default_sampling = {**ROUND_DEFAULTS, "sampler": loop.solver, "seed": loop.seed}
-    sampling = Sampling(**settings.get("sampling", default_sampling))
+    if "sampling" in settings:
+        sampling = Sampling.from_document(settings["sampling"])
+    else:
+        sampling = SamplingOptions().for_rounds(SAMPLERS.get(loop.solver), loop.seed)
     unconnected = StoringRunner(
-        placement=Placement(**settings.get("placement", {})),
+        placement=placement_from(settings.get("placement", {})),
         budget=Budget(settings.get("budget", QPU_BUDGET_SECONDS), f"loop {loop.pk}"),
         owner=loop.owner,
         derived=True,

@@ -8,15 +8,22 @@ from django.contrib.auth.models import User
 
 from annealing.core.decomposition import round_structure
 from annealing.core.experiment import Experiment
+from annealing.core.options import AnnealOptions
 from annealing.core.registry import SamplerEntry
 from annealing.core.rounds import DecompositionRun, EndRounds, Rounds, run_rounds
 from annealing.core.runner import Estimate, ExperimentRunner
-from annealing.core.samplers import QpuSampler
+from annealing.core.samplers.qpu_session import QpuSession
 from annealing.core.sampling import Reads, draw
 from annealing.core.settings import QPU_WAIT_SECONDS, Sampling
 from annealing.models import Submission
 from annealing.services.decomposition import store_decomposition
-from annealing.services.qpu import Budget, OverBudget, draw_on_qpu, parts_of
+from annealing.services.qpu import (
+    Budget,
+    OverBudget,
+    draw_on_qpu,
+    keep_solver_of_account,
+    keep_solver_of_request,
+)
 from annealing.services.submissions import (
     Request,
     experiment_of,
@@ -45,14 +52,12 @@ class StoringRunner(ExperimentRunner):
 
     owner: User | None = None
     budget: Budget = field(default_factory=Budget)
-    qpu: QpuSampler | None = None
+    qpu: QpuSession | None = None
     """Set by `connected`."""
     tick: Callable[[], None] | None = None
     """Called now and then; what it raises ends the work."""
     derived: bool = False
     """Whether new scenarios are those of a control loop's steps."""
-    _first_account: str = field(default="", init=False)
-    """The QPU account of the first QUBO that was run. It is used if the budget names none."""
 
     @contextmanager
     def connected(
@@ -62,8 +67,19 @@ class StoringRunner(ExperimentRunner):
         if not sampler.uses_qpu:
             yield self
             return
-        with QpuSampler(wait, self.tick or (lambda: None)) as qpu:
+        with QpuSession(wait, self.tick or (lambda: None)) as qpu:
+            keep_solver_of_account(qpu, self.budget)
             yield replace(self, qpu=qpu)
+
+    def begin(self, scenario: Scenario, options: AnnealOptions) -> None:
+        """Open the anneal's QPU account, or go on with the one that an earlier run of it opened."""
+        if self.qpu and not self.budget.account:
+            named = self.qpu.named_solver
+            account = content_hash(
+                scenario.fingerprint, options.document(), self.placement.number, named
+            )
+            self.budget = Budget(self.budget.seconds, account, keeps_solver=named is None)
+            keep_solver_of_account(self.qpu, self.budget)
 
     def chip_for(self, sampler: SamplerEntry) -> Chip:
         return self.qpu.chip if self.qpu else super().chip_for(sampler)
@@ -73,20 +89,7 @@ class StoringRunner(ExperimentRunner):
         return stored.physical_qubits if stored else None
 
     def estimate(self, structure: CouplingGraph, sampling: Sampling) -> Estimate:
-        """Without a stored embedding, a QPU's time is that for the whole chip: an upper bound."""
-        estimate = replace(
-            super().estimate(structure, sampling), budget_seconds=self.budget.seconds
-        )
-        if not self.qpu:
-            return estimate
-        qubits = estimate.physical_qubits or len(self.qpu.chip.qubits)
-        parts = parts_of(self.qpu, qubits, sampling) if structure.size else []
-        return replace(
-            estimate,
-            solver=self.qpu.name,
-            qpu_problems=len(parts),
-            qpu_seconds=round(sum(part.estimated_us for part in parts) / 1e6, 6),
-        )
+        return replace(super().estimate(structure, sampling), budget_seconds=self.budget.seconds)
 
     def stored_sample(self, sample_id: int, encoded: Encoding, sampling: Sampling) -> Bits:
         return initial_state(sample_id, encoded, sampling)
@@ -99,10 +102,6 @@ class StoringRunner(ExperimentRunner):
         start: Bits | None = None,
     ) -> Experiment:
         qubo = store_qubo(self._stored(encoded.problem.scenario), formulation, self.owner, encoded)
-        # The QUBOs that follow the first, with more limits in them, share its QPU budget.
-        self._first_account = self._first_account or content_hash(
-            qubo.content_hash, sampling.document(), self.placement.number
-        )
         return experiment_of(self.submit(Request(qubo, sampling, start, self.owner)))
 
     def submit(self, request: Request) -> Submission:
@@ -117,10 +116,9 @@ class StoringRunner(ExperimentRunner):
                 "every demand has one best route here, so the compact QUBO has no bits and nothing "
                 "is sent to the QPU; try --encoding published, a higher --accuracy or a larger network"
             )
-        budget = replace(self.budget, account=self.budget.account or self._first_account)
         number = self.placement.number
         return submit_to_qpu(
-            request, self.qpu, number, lambda: self.embedding(structure, sampler), budget
+            request, self.qpu, number, lambda: self.embedding(structure, sampler), self.budget
         )
 
     def embedding(self, structure: Structure, sampler: SamplerEntry) -> Embedding:
@@ -137,17 +135,25 @@ class StoringRunner(ExperimentRunner):
         """Run and store the rounds. Answers that a QPU gave to this request before are used again."""
         row = self._stored(scenario)
         sampler = request.sampling.sampler
-        embedding = None
-        if sampler.embedded:
-            embedding = self.embedding(store_structure(round_structure(request.problem)), sampler)
-        layout = embedding.layout if embedding else None
-        identity = content_hash(
-            row.content_hash,
-            request.problem.candidates.legs,
-            request.sampling.document(),
-            request.most,
-            self.qpu and self.qpu.name,
+
+        def identity_on(solver: str | None) -> str:
+            legs = request.problem.candidates.legs
+            return content_hash(
+                row.content_hash, legs, request.sampling.document(), request.most, solver
+            )
+
+        def round_key(solver: str, number: int, qubo: QuboMatrix) -> str:
+            return content_hash(identity_on(solver), number, qubo.triangular.data)
+
+        structure = round_structure(request.problem)
+        if self.qpu and structure.size:
+            first_qubo = request.decomposer().first_qubo()
+            keep_solver_of_request(self.qpu, lambda solver: round_key(solver, 0, first_qubo))
+        embedding = (
+            self.embedding(store_structure(structure), sampler) if sampler.embedded else None
         )
+        layout = embedding.layout if embedding else None
+        identity = identity_on(self.qpu.name if self.qpu else None)
         budget = replace(self.budget, account=self.budget.account or identity)
 
         def draw_round(
@@ -155,7 +161,7 @@ class StoringRunner(ExperimentRunner):
         ) -> Reads:
             if not (self.qpu and embedding):
                 return draw(qubo, layout, sampling, start)
-            key = content_hash(identity, number, qubo.triangular.data)
+            key = round_key(self.qpu.name, number, qubo)
             try:
                 reads, _ = draw_on_qpu(
                     self.qpu, key, qubo, lambda: embedding, sampling, start, budget, self.owner

@@ -1,15 +1,16 @@
-"""Reads from a QPU, through the journal and within a budget."""
+"""Reads from a QPU, within a budget, and through the journal of problems in the QpuProblem table."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
 
-from django.db.models import Sum
+from django.contrib.auth.models import User
+from django.db.models import QuerySet, Sum
 from django.db.models.functions import Coalesce
 
-from annealing.core.samplers import QpuSampler
+from annealing.core.qpu_parts import Part, parts_of
+from annealing.core.samplers.qpu_session import QpuSession
 from annealing.core.samplers.ticket import ProblemFailed, QpuError
-from annealing.core.sampling import EmbeddedProblem, Reads, transforms
+from annealing.core.sampling import EmbeddedProblem, Reads
 from annealing.core.settings import QPU_BUDGET_SECONDS, Sampling, check_reads
 from annealing.models import QpuProblem
 from experimentdb.core.arrays import Bits
@@ -17,7 +18,10 @@ from experimentdb.core.errors import InputError
 from experimentdb.core.hashing import derived_seed
 from experimentdb.locks import locked_transaction
 from qubo.core.qubo import QuboMatrix
-from qubo.models import Embedding
+from qubo.models import Embedding, Hardware
+
+_SOLVER_NAME = "embedding__hardware__name"
+"""A problem's solver, even before it is sent."""
 
 
 class OverBudget(QpuError):
@@ -26,48 +30,62 @@ class OverBudget(QpuError):
 
 @dataclass(frozen=True)
 class Budget:
-    """The QPU time that all problems of one account may take together."""
+    """The QPU time that all problems of one *account* may take together.
+
+    An account stands for one command, study or control loop, over all its runs.
+    """
 
     seconds: float = QPU_BUDGET_SECONDS
     account: str = ""
-    """By default each request is its own."""
+    """By default each request has its own."""
+    keeps_solver: bool = False
+    """Whether all of the account's problems go to one solver."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.seconds < 1e9:
             raise InputError(f"the QPU budget must be a number of seconds, not {self.seconds}")
 
 
-class Part(NamedTuple):
-    transform: int
-    reads: int
-    estimated_us: float
-
-
-def parts_of(qpu: QpuSampler, qubits: int, sampling: Sampling) -> list[Part]:
-    """The problems that a request needs. Raises if the solver would refuse them."""
-    start = dict.fromkeys(qpu.nodelist[:qubits], 1) if sampling.schedule.reverse else None
-    return [
-        Part(transform, *problem)
-        for transform, reads in transforms(sampling).items()
-        for problem in qpu.problems(qubits, reads, sampling.schedule.points(), start)
-    ]
+def _live_problems() -> QuerySet[QpuProblem]:
+    """Those that are answered, or may still be."""
+    return QpuProblem.objects.filter(error="").order_by("pk")
 
 
 def committed_us(account: str) -> float:
     """What the account's problems have cost, and what those that await an answer should."""
-    live = QpuProblem.objects.filter(error="", account=account)
-    return live.aggregate(us=Sum(Coalesce("access_us", "estimated_us")))["us"] or 0.0
+    problems = _live_problems().filter(account=account)
+    return problems.aggregate(us=Sum(Coalesce("access_us", "estimated_us")))["us"] or 0.0
+
+
+def keep_solver_of_account(qpu: QpuSession, budget: Budget) -> None:
+    if budget.keeps_solver and (last := _live_problems().filter(account=budget.account).last()):
+        qpu.keep(last.embedding.hardware.chip)
+
+
+def keep_solver_of_request(qpu: QpuSession, request_on: Callable[[str], str]) -> None:
+    """Go back to the solver that this request was put to before, if there is one.
+
+    `request_on` gives the request's key for a solver's name. A solver that the user or the account
+    has chosen gives way only to one that still owes the request an answer.
+    """
+    names = Hardware.objects.values_list("name", flat=True).distinct()
+    earlier = _live_problems().filter(request__in=[request_on(name) for name in names])
+    problem = earlier.filter(attempts__gt=0, answer=None).first()
+    if problem is None and qpu.leaves_choice_to_ocean:
+        problem = earlier.first()
+    if problem:
+        qpu.keep(problem.embedding.hardware.chip)
 
 
 def draw_on_qpu(
-    qpu: QpuSampler,
+    qpu: QpuSession,
     request: str,
     qubo: QuboMatrix,
     embed: Callable[[], Embedding],
     sampling: Sampling,
     start: Bits | None,
     budget: Budget,
-    owner: Any = None,
+    owner: User | None = None,
 ) -> tuple[Reads, list[QpuProblem]]:
     """Fetch what the request has sent already, and send the rest.
 
@@ -75,61 +93,84 @@ def draw_on_qpu(
     left to send, so a paid answer is fetched even where the problem has stopped fitting the chip.
     """
     check_reads(qubo.size, sampling.reads)
-    budget = Budget(budget.seconds, budget.account or request)
-    problems, drawn = _journal(qpu, request, embed, sampling, budget, owner), []
+    budget = replace(budget, account=budget.account or request)
+    problems = _journal(qpu, request, embed, sampling, budget, owner)
+
+    def embedded(problem: QpuProblem) -> EmbeddedProblem:
+        return EmbeddedProblem(qubo, problem.embedding.layout, sampling, problem.transform, start)
+
+    drawn = []
     for problem in problems:
         try:
             if not qpu.reattach(problem):
-                _require(budget, 0)
+                qpu.require_solver()
+                _require_budget(budget, more_us=0)
                 problem.embedding = embed()
-                posed = EmbeddedProblem(
-                    qubo, problem.embedding.layout, sampling, problem.transform, start
+                on_chip = embedded(problem)
+                points = sampling.schedule.points()
+                qpu.send(
+                    problem, on_chip.bqm, problem.reads, points, on_chip.start, sampling.delays
                 )
-                qpu.send(problem, posed.bqm, problem.reads, sampling.schedule.points(), posed.start)
             if problem.answer is None:
                 problem.note_answer(qpu.answer(problem.problem_id))
         except ProblemFailed as failure:
             problem.note_fields(error=str(failure))
             raise
-        posed = EmbeddedProblem(qubo, problem.embedding.layout, sampling, problem.transform, start)
-        spins = problem.stored_answer().of(posed.labels)
-        drawn.append(posed.reads(spins, derived_seed(sampling.seed, problem.part)))
-    return Reads.joined(drawn, sum(p.access_us or 0 for p in problems) / 1e6), problems
+        on_chip = embedded(problem)
+        spins = problem.stored_answer().of(on_chip.labels)
+        drawn.append(on_chip.reads(spins, derived_seed(sampling.seed, problem.part)))
+    access_us = sum(problem.access_us or 0 for problem in problems)
+    return Reads.joined(drawn, access_us / 1e6), problems
 
 
 def _journal(
-    qpu: QpuSampler,
+    qpu: QpuSession,
     request: str,
     embed: Callable[[], Embedding],
     sampling: Sampling,
     budget: Budget,
-    owner: Any,
+    owner: User | None,
 ) -> list[QpuProblem]:
-    """The request's problems, all stored before the first is sent. A failed one is replaced."""
+    """Return the request's problems, all stored before the first is sent. A failed one is replaced."""
     rows = QpuProblem.objects.filter(request=request).order_by("part", "pk")
-    embedding = rows[0].embedding if rows.exists() else embed()
+    if first := rows.first():
+        embedding = first.embedding
+    else:
+        qpu.require_solver()
+        embedding = embed()
     with locked_transaction("qpu budget", budget.account):
         latest = {row.part: row for row in rows.all()}
         parts = [Part(row.transform, row.reads, row.estimated_us) for row in latest.values()]
-        parts = parts or parts_of(qpu, len(embedding.layout.qubits), sampling)
+        if not parts:
+            _require_same_solver(budget, qpu.name)
+            parts = parts_of(qpu.chip, len(embedding.layout.qubits), sampling)
         due = {k: part for k, part in enumerate(parts) if k not in latest or latest[k].error}
         if due:
-            _require(budget, sum(part.estimated_us for part in due.values()))
+            _require_budget(budget, more_us=sum(part.estimated_us for part in due.values()))
         QpuProblem.objects.bulk_create(
             QpuProblem(
                 request=request,
-                part=k,
+                part=number,
                 account=budget.account,
                 embedding=embedding,
                 owner=owner,
                 **part._asdict(),
             )
-            for k, part in due.items()
+            for number, part in due.items()
         )
     return list(rows.filter(error=""))
 
 
-def _require(budget: Budget, more_us: float) -> None:
+def _require_same_solver(budget: Budget, name: str) -> None:
+    """Two workers may begin a study at once, and Ocean may give each another solver."""
+    if not budget.keeps_solver:
+        return
+    names = _live_problems().filter(account=budget.account).values_list(_SOLVER_NAME, flat=True)
+    if (kept := names.last()) not in (None, name):
+        raise QpuError(f"this work has meanwhile begun on {kept}, and not on {name}; run it again")
+
+
+def _require_budget(budget: Budget, more_us: float) -> None:
     if (needed := (committed_us(budget.account) + more_us) / 1e6) > budget.seconds:
         raise OverBudget(
             f"this needs {needed:.3g} s of QPU time in all, and the budget is {budget.seconds:g} s; "

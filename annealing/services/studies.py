@@ -6,8 +6,15 @@ from functools import cached_property
 
 from django.contrib.auth.models import User
 
-from annealing.core.batches import Batch, RemainingWork, missing_batches, remaining_work
+from annealing.core.batches import (
+    Batch,
+    RemainingWork,
+    missing_batches,
+    rehearsed_seconds,
+    remaining_work,
+)
 from annealing.core.design import Design, NetworkSource, QuboSource
+from annealing.core.settings import EmulatorModel
 from annealing.models import Study, Submission
 from annealing.permissions import USE_QPU
 from annealing.services.study_jobs import reads_by_cell, sampling_work
@@ -20,6 +27,7 @@ from networks.core.scenario import Scenario
 from networks.services.scenarios import store_scenario, stored_or_catalogued
 from qubo.core.encode import encode
 from qubo.models import Qubo
+from qubo.services.embeddings import store_hardware
 from qubo.services.qubos import store_qubo
 
 MOST_QUBOS = 500
@@ -41,6 +49,8 @@ class Proposal:
         read_scenario: Callable[[NetworkSource], Scenario],
         study: Study | None,
     ) -> None:
+        if study:
+            design = design.with_usual_model(EmulatorModel(study.emulator_model))
         self.design = design
         self._study = study
         qubo_sources = list(dict.fromkeys(cell.qubo_source for cell in design.cells))
@@ -70,21 +80,32 @@ class Proposal:
                 f"it may need {self.estimate.qpu_seconds:.3g} s of QPU time, "
                 f"and stops at its budget of {self.design.qpu_budget:g} s"
             )
+        for solver, seconds in self._rehearsed_seconds.items():
+            warnings.append(
+                f"this is a classical rehearsal; {solver} itself would need up to {seconds:.3g} s of QPU time"
+            )
         return list(dict.fromkeys(warnings))
 
     @cached_property
     def estimate(self) -> RemainingWork:
         return remaining_work(list(self._missing_batches()))
 
+    @cached_property
+    def _rehearsed_seconds(self) -> dict[str, float]:
+        return rehearsed_seconds(self._missing_batches())
+
     def check(self) -> None:
-        """Raise InputError if any of its submissions is too large to be drawn."""
-        _ = self.estimate  # Listing the batches checks each of them.
+        """Raise InputError if any of its submissions is too large, or is beyond its solver."""
+        _ = self.estimate, self._rehearsed_seconds  # Working these out checks each batch.
 
     def launch(self, owner: User | None = None) -> Study:
         """Store the study and the jobs that it lacks. An owner of None is the command line."""
         _require_rights(owner, self.design, self._study)
         self.check()
         qubos = self._store_qubos(owner)
+        for chip in {cell.placement.definition for cell in self.design.cells}:
+            if chip:
+                store_hardware(chip)
         with locked_transaction("study", self.design.name):
             self._study = _store_study(self.design, owner)
             works = (

@@ -1,7 +1,6 @@
 """The jobs of a study: those that a batch needs, and what the stored ones say about the study."""
 
 from collections import Counter
-from dataclasses import asdict
 
 from annealing.core import estimates
 from annealing.core.batches import Batch
@@ -32,7 +31,7 @@ def sampling_work(batch: Batch, qubo: Qubo) -> Work:
         arguments={
             "cell": batch.cell_key,
             "qubo": qubo.pk,
-            "placement": asdict(batch.cell.placement),
+            "placement": batch.cell.placement.document(),
             "sampling": sampling.document(),
         },
         estimated_seconds=estimates.sampling_seconds(batch.matrix, sampling),
@@ -70,7 +69,7 @@ def _embedding_work(batch: Batch, qubo: Qubo) -> Work:
     placement = batch.cell.placement
     arguments = {
         "structure": qubo.qubo_class.structure_id,
-        "placement": asdict(placement),
+        "placement": placement.document(),
         "quantum": sampler.quantum,
     }
     if not sampler.built_in:

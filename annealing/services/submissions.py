@@ -18,12 +18,12 @@ from annealing.core.experiment import (
     schedule_used,
     starting_bits,
 )
-from annealing.core.samplers import QpuSampler
+from annealing.core.samplers.qpu_session import QpuSession
 from annealing.core.samples import check
 from annealing.core.sampling import Reads, draw
 from annealing.core.settings import Sampling
 from annealing.models import QpuProblem, Sample, Submission
-from annealing.services.qpu import Budget, draw_on_qpu
+from annealing.services.qpu import Budget, draw_on_qpu, keep_solver_of_request
 from annealing.services.sample_rows import insert_samples, samples_from, stored_rows
 from experimentdb.access import Actor
 from experimentdb.core.arrays import Bits
@@ -65,6 +65,8 @@ class Request:
             "chain_breaks": sampling.chain_breaks.value,
             "spin_reversals": sampling.spin_reversals,
             "noise": sampling.noise,
+            "emulator_model": sampling.emulator_model or "",
+            **sampling.delays._asdict(),
             "initial_state": "" if self.start is None else "".join(map(str, self.start)),
         }
 
@@ -104,14 +106,20 @@ def submit(
 
 
 def submit_to_qpu(
-    request: Request, qpu: QpuSampler, number: int, embed: Callable[[], Embedding], budget: Budget
+    request: Request, qpu: QpuSession, number: int, embed: Callable[[], Embedding], budget: Budget
 ) -> Submission:
     """Draw and store a submission on a QPU, with the embedding of this number.
 
     The stored QPU problems know a request by the solver's name and not by its working graph. So a
     change of that graph never makes us pay again.
     """
-    key = content_hash(Submission(**request.columns(None)).address(), qpu.name, number)
+    address = Submission(**request.columns(None)).address()
+
+    def key_on(solver: str) -> str:
+        return content_hash(address, solver, number)
+
+    keep_solver_of_request(qpu, key_on)
+    key = key_on(qpu.name)
     if stored := Submission.objects.filter(qpu_problems__request=key).first():
         return stored
     reads, problems = draw_on_qpu(

@@ -170,8 +170,15 @@ def _parameter_listing(row: Submission) -> Listing:
             "Chain strength": f"{row.chain_strength:.4g} ({row.chain_rule})",
             "Broken chains": row.chain_breaks,
             "Spin reversals": row.spin_reversals,
-            "Noise": row.noise,
         }
+    if row.sampler_entry.emulated:
+        facts["Noise"] = row.noise
+    if row.emulator_model:
+        facts["Emulator model"] = row.emulator_model
+    if row.reduce_intersample_correlation:
+        facts["Reduced correlation"] = "yes"
+    if row.readout_thermalization:
+        facts["Readout thermalization (µs)"] = row.readout_thermalization
     return Listing("Parameters", list(facts), [list(facts.values())])
 
 

@@ -23,6 +23,11 @@ def compiled(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
 
 
+def compiled_exactly(function: Function) -> Function:
+    """As `compiled`, but floating point is never reordered, so all processors give the same bits."""
+    return cast(Function, numba.njit(cache=True, **_OPTIONS | {"fastmath": False})(function))
+
+
 def inlined(function: Function) -> Function:
     """Compile a helper into the functions that call it.
 

@@ -159,6 +159,8 @@ def _annealing_settings(
     annealer: Annealer, sampler_name: str, seed: int, encoding: str | None
 ) -> dict[str, Any]:
     """Return the settings that a loop stores for a sampler. Without an encoding, it decomposes."""
+    from qubo.services.embeddings import store_placement
+
     sampler = SAMPLERS.get(sampler_name)
     if encoding:
         sampling = annealer.sampling.for_whole(sampler, seed, encoding)
@@ -166,7 +168,7 @@ def _annealing_settings(
         sampling = annealer.sampling.for_rounds(sampler, seed)
     return {
         "sampling": sampling.document(),
-        "placement": asdict(annealer.placement),
+        "placement": store_placement(annealer.placement),
         "budget": annealer.budget,
     }
 

@@ -9,10 +9,11 @@ from annealing.core.settings import (
     QPU_BUDGET_SECONDS,
     QPU_WAIT_SECONDS,
     ChainBreaks,
+    EmulatorModel,
     Sampling,
 )
 from qnet.cli.options import expanding, option
-from qubo.core.choices import EMBEDDING_SECONDS, Family, Placement
+from qubo.core.choices import EMBEDDING_SECONDS, Family, Placement, placement_of
 
 
 def _sampling(text: str, metavar: str | None = None) -> Any:
@@ -66,8 +67,31 @@ def _annealer(
         ),
     ] = 0,
     hardware: Annotated[
-        Family, _sampling("The hardware graph that the emulator uses.")
-    ] = Family.PEGASUS,
+        str,
+        _sampling(
+            "The emulator's graph: pegasus, zephyr, or the file of a real solver's definition, "
+            "as `qnet hardware` writes it.",
+            "pegasus|zephyr|FILE",
+        ),
+    ] = Family.PEGASUS.value,
+    emulator_model: Annotated[
+        EmulatorModel | None,
+        _sampling(
+            "What the classical emulator simulates. The default, advantage, is fitted to runs of "
+            "a D-Wave Advantage; thermal is plain simulated annealing."
+        ),
+    ] = None,
+    reduce_intersample_correlation: Annotated[
+        bool,
+        option(
+            "Let the chip rest between reads until it has forgotten each. This takes QPU time.",
+            "--reduce-intersample-correlation",
+            panel="Sampling",
+        ),
+    ] = False,
+    readout_thermalization: Annotated[
+        float, _sampling("Let the chip rest for this many µs after each read.", "US")
+    ] = 0.0,
     noise: Annotated[
         float,
         _sampling(
@@ -101,8 +125,11 @@ def _annealer(
         chain_breaks=chain_breaks,
         spin_reversals=spin_reversals,
         noise=noise,
+        emulator_model=emulator_model,
+        reduce_intersample_correlation=reduce_intersample_correlation,
+        readout_thermalization=readout_thermalization,
     )
-    placement = Placement(hardware, dead_qubits, embedding, embedding_timeout)
+    placement = placement_of(hardware, dead_qubits, embedding, embedding_timeout)
     return Annealer(sampling, placement, budget, wait)
 
 

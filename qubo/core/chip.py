@@ -1,8 +1,8 @@
 """Hardware graphs: the qubits of a chip, and the couplers between them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import networkx as nx
@@ -10,9 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from experimentdb.core.arrays import Floats, Ints
-from qubo.core.choices import Family
+from experimentdb.core.errors import InputError
+from experimentdb.core.hashing import content_hash, stored_form
+from qubo.core.choices import Family, Placement
 
-_DWAVE_FAMILIES = ("pegasus", "zephyr", "chimera")
+DWAVE_FAMILIES = ("pegasus", "zephyr", "chimera")
 """D-Wave's families of graphs, for which the position of each qubit is known."""
 OTHER_FAMILY = "other"
 
@@ -29,6 +31,8 @@ class Chip:
     """The numbers of the working qubits, sorted."""
     couplers: Ints
     """One row (u, v) per coupler, with qubit numbers u < v. The rows are sorted."""
+    properties: Mapping[str, Any] = field(default_factory=dict)
+    """For a real solver: its ranges, limits and timing, under the names of D-Wave's API."""
 
     @classmethod
     def of(cls, name: str, family: str, shape: tuple[int, ...], graph: nx.Graph) -> "Chip":
@@ -45,12 +49,18 @@ class Chip:
     @cached_property
     def positions(self) -> Floats:
         """Where each of `qubits` lies on the chip, in a unit square."""
-        if self.family in _DWAVE_FAMILIES:
+        if self.family in DWAVE_FAMILIES:
             position_of = _dwave_positions(self.family, self.shape)
         else:
             position_of = _computed_positions(self.graph)
         points = np.array([position_of[qubit] for qubit in self.qubits.tolist()])
         return (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9)
+
+    @cached_property
+    def reference(self) -> str:
+        """Its name and a hash of its content. Jobs and stored studies name a solver's chip by this."""
+        content = content_hash(self.qubits, self.couplers, stored_form(dict(self.properties)))
+        return f"{self.name}#{content[:12]}"
 
     def offers(self, qubits: NDArray[Any], couplers: NDArray[Any]) -> bool:
         """Whether the chip has all of these qubits and couplers."""
@@ -65,7 +75,7 @@ class Chip:
     def restricted_to(self, kept: Ints, name: str) -> "Chip":
         """Return a chip with only these qubits, and the couplers between them."""
         couplers = self.couplers[np.isin(self.couplers, kept).all(axis=1)]
-        return Chip(name, self.family, self.shape, np.sort(kept), couplers)
+        return replace(self, name=name, qubits=np.sort(kept), couplers=couplers)
 
 
 def pair_keys(pairs: Ints, base: int) -> Ints:
@@ -78,7 +88,7 @@ def pair_keys(pairs: Ints, base: int) -> Ints:
 
 def chip_of_graph(name: str, graph: nx.Graph, family: str, shape: Sequence[int]) -> Chip:
     """A chip with any graph of numbered qubits. Its family is `other` unless it is D-Wave's."""
-    if family in _DWAVE_FAMILIES and shape:
+    if family in DWAVE_FAMILIES and shape:
         return Chip.of(name, family, tuple(shape), graph)
     return Chip.of(name, OTHER_FAMILY, (len(graph),), graph)
 
@@ -108,14 +118,17 @@ def ideal_chip(family: Family) -> Chip:
     return Chip.of("Zephyr Z12", "zephyr", (12, 4), graphs.zephyr_graph(12))
 
 
-@cache
-def emulated_chip(family: Family, dead_qubits: int = 0) -> Chip:
-    """Return the ideal chip without `dead_qubits` of its qubits.
-
-    They are removed in a fixed random order, so the same number always gives the same graph.
-    """
-    chip = ideal_chip(family)
+@lru_cache(16)
+def without_dead_qubits(chip: Chip, dead_qubits: int) -> Chip:
+    """Qubits are removed in a fixed random order, so the same number always gives the same graph."""
     if not dead_qubits:
         return chip
+    if dead_qubits >= len(chip.qubits):
+        raise InputError(f"{chip.name} has only {len(chip.qubits):,} qubits", "--dead-qubits")
     alive = np.random.RandomState(0).permutation(chip.qubits)[dead_qubits:]
     return chip.restricted_to(alive, f"{chip.name}, {dead_qubits} dead")
+
+
+def emulated_chip(placement: Placement) -> Chip:
+    chip = placement.definition or ideal_chip(placement.family)
+    return without_dead_qubits(chip, placement.dead_qubits)

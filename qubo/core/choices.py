@@ -1,13 +1,18 @@
 """The words that select an encoding and a chip. Importing them loads nothing heavy."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from experimentdb.core.choice import Choice
 from experimentdb.core.errors import InputError, quoted
 from networks.core.choices import parse_candidates
 from networks.core.model.caps import check_accuracy
 from qubo.core.registry import COMPACT, ENCODINGS, EncodingEntry
+
+if TYPE_CHECKING:
+    from qubo.core.chip import Chip
 
 EMBEDDING_SECONDS = 60.0
 
@@ -72,7 +77,7 @@ def formulation_of(
 
 @dataclass(frozen=True)
 class Placement:
-    """Which embedding to use. The family and dead qubits are the emulator's; a QPU has its own."""
+    """Which embedding to use, and on which graph the emulator runs. A QPU has its own graph."""
 
     family: Family = Family.PEGASUS
     dead_qubits: int = 0
@@ -80,6 +85,8 @@ class Placement:
     """Tells the embeddings of one structure apart, and seeds the search."""
     timeout: float = EMBEDDING_SECONDS
     """The seconds that the search may take."""
+    definition: "Chip | None" = None
+    """A real solver's chip, in place of the family's ideal one."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "family", Family.parse(self.family))
@@ -91,3 +98,25 @@ class Placement:
             raise InputError(
                 f"the embedding's time-out must be above 0 s and at most a day, not {self.timeout}"
             )
+
+    def document(self) -> dict[str, Any]:
+        """Return it as JSON, with a reference in place of the definition. Seeds are hashes of this."""
+        document = dict(vars(self))
+        if chip := document.pop("definition"):
+            document["definition"] = chip.reference
+        return document
+
+
+def hardware_fields(hardware: "Family | Chip") -> dict[str, Any]:
+    """Return the field of a Placement that selects this hardware."""
+    return {"family": hardware} if isinstance(hardware, Family) else {"definition": hardware}
+
+
+def placement_of(hardware: str | Path, dead_qubits: int, number: int, timeout: float) -> Placement:
+    """The placement that a user asks for. `hardware` is a family, or a solver definition's file."""
+    placement = Placement(dead_qubits=dead_qubits, number=number, timeout=timeout)
+    if hardware in list(Family):
+        return replace(placement, family=Family(str(hardware)))
+    from qubo.core.solver_definition import definition_named
+
+    return replace(placement, definition=definition_named(str(hardware)))

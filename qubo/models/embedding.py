@@ -17,6 +17,7 @@ class Hardware(ContentAddressed):
     """The working qubits and couplers of a chip: an ideal one, or a QPU as it was at some time."""
 
     identity = ("name", "graph")
+    identity_if_set = ("properties",)
 
     name = models.CharField(max_length=200, help_text="The ideal graph's name, or the solver's.")
     family = models.CharField(max_length=20, help_text="pegasus, zephyr or chimera.")
@@ -26,6 +27,11 @@ class Hardware(ContentAddressed):
         editable=False, help_text="The number of working couplers."
     )
     graph = models.BinaryField(help_text="An .npz file with the arrays `qubits` and `couplers`.")
+    properties = models.JSONField(
+        default=dict,
+        blank=True,
+        help_text="A real solver's ranges, limits and timing, under the names of D-Wave's API.",
+    )
 
     class Meta:
         verbose_name = "hardware graph"
@@ -40,7 +46,11 @@ class Hardware(ContentAddressed):
 
     @cached_property
     def chip(self) -> Chip:
-        return Chip(self.name, self.family, tuple(self.shape), **unpack_arrays(self.graph))
+        graph = unpack_arrays(self.graph)
+        shape = tuple(self.shape)
+        return Chip(
+            self.name, self.family, shape, graph["qubits"], graph["couplers"], self.properties
+        )
 
 
 class Embedding(ContentAddressed):

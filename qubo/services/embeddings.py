@@ -1,6 +1,6 @@
 """Storing hardware graphs, and finding embeddings on them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 from time import perf_counter
 from typing import Any
@@ -8,10 +8,10 @@ from typing import Any
 from django.contrib.auth.models import User
 
 from experimentdb.core.arrays import pack_arrays
-from experimentdb.core.errors import ConsistencyError
+from experimentdb.core.errors import ConsistencyError, InputError, quoted
 from qubo.core.chain_search import find_chains
 from qubo.core.chip import Chip
-from qubo.core.choices import EMBEDDING_SECONDS
+from qubo.core.choices import EMBEDDING_SECONDS, Family, Placement
 from qubo.core.embedding import Chains, Layout, NoEmbedding
 from qubo.core.embedding_process import find_chains_in_process
 from qubo.core.qubo import CouplingGraph
@@ -21,7 +21,13 @@ from qubo.services.qubos import structure_columns
 
 def _hardware_columns(chip: Chip) -> dict[str, Any]:
     graph = pack_arrays(qubits=chip.qubits, couplers=chip.couplers)
-    return {"name": chip.name, "family": chip.family, "shape": list(chip.shape), "graph": graph}
+    return {
+        "name": chip.name,
+        "family": chip.family,
+        "shape": list(chip.shape),
+        "graph": graph,
+        "properties": dict(chip.properties),
+    }
 
 
 @lru_cache(8)
@@ -32,6 +38,36 @@ def _hardware_hash(chip: Chip) -> str:
 def store_hardware(chip: Chip) -> Hardware:
     row, _ = Hardware.objects.get_or_create_from_parameters(**_hardware_columns(chip))
     return row
+
+
+def stored_definitions() -> dict[str, Chip]:
+    """Return the chips of real solvers that are stored here, by their references."""
+    return {
+        row.chip.reference: row.chip
+        for row in Hardware.objects.exclude(properties={}).order_by("pk")
+    }
+
+
+def stored_definition(reference: str) -> Chip:
+    name, _, _ = reference.rpartition("#")
+    for row in Hardware.objects.filter(name=name).exclude(properties={}):
+        if row.chip.reference == reference:
+            return row.chip
+    raise InputError(
+        f"{quoted(reference)} is none of {', '.join(Family)} and the solver definitions stored here"
+    )
+
+
+def store_placement(placement: Placement) -> dict[str, Any]:
+    """Return its document. A definition is stored, so that workers find it without the file."""
+    if placement.definition:
+        store_hardware(placement.definition)
+    return placement.document()
+
+
+def placement_from(document: Mapping[str, Any]) -> Placement:
+    reference = document.get("definition")
+    return Placement(**{**document, "definition": reference and stored_definition(reference)})
 
 
 def find_embedding(

@@ -3,19 +3,22 @@ import numpy as np
 import pytest
 from dwave.embedding import chain_breaks as ocean
 from dwave.embedding.chain_strength import scaled, uniform_torque_compensation
+from dwave.graphs import zephyr_graph
+from dwave.system.coupling_groups import coupling_groups
 
 from annealing.core.chains import chain_strength, resolve_chains
 from annealing.core.samplers import EmulatorSampler
 from annealing.core.samplers.base import fractions
 from annealing.core.sampling import EmbeddedProblem, draw
 from annealing.core.schedule import Schedule
-from annealing.core.settings import ChainBreaks, ChainRule, Sampling
+from annealing.core.settings import ChainBreaks, ChainRule, EmulatorModel, Sampling
 from qubo.core.chain_search import find_chains
 from qubo.core.chip import ideal_chip
 from qubo.core.choices import Formulation
 from qubo.core.embedding import Layout
 from qubo.core.encode import encode
-from tests.support import line
+from qubo.core.solver_definition import read_definition
+from tests.support import line, shared
 
 ENCODED = encode(line(("A", "C", 60), ("B", "C", 30)), Formulation("published", 1, 4))
 QUBO = ENCODED.qubo
@@ -33,30 +36,51 @@ def layout():
     return Layout.of(QUBO.structure, chains, chip)
 
 
-def test_a_pause_is_a_run_of_sweeps_at_one_temperature():
+def test_in_the_thermal_model_a_pause_is_a_run_of_sweeps_at_one_temperature():
     s = fractions(Schedule.parse("100@0.35+20").points())
-    assert (len(s), s[-1], np.isclose(s, 0.35).sum()) == (1200, 1, 201)
+    assert len(s) == 1200
+    assert s[-1] == 1
+    assert np.isclose(s, 0.35).sum() == 201
 
 
-def test_auto_scaling_makes_the_size_of_a_model_irrelevant_and_drowns_small_biases():
+@pytest.mark.parametrize("model", EmulatorModel)
+def test_auto_scaling_makes_the_size_of_a_model_irrelevant_and_drowns_small_biases(model):
     def share_down(h):
-        return (
-            EmulatorSampler().sample_ising(h, {}, num_reads=2000, seed=1).record.sample[:, 0] < 0
-        ).mean()
+        answer = EmulatorSampler(model=model).sample_ising(h, {}, num_reads=2000, seed=1)
+        return (answer.record.sample[:, 0] < 0).mean()
 
     assert share_down({30: 1e-4}) == 1
     assert share_down({30: 1e-4, 31: 1}) < 0.6
 
 
-def test_control_noise_can_overturn_a_small_bias():
+@pytest.mark.parametrize("model", EmulatorModel)
+def test_control_noise_can_overturn_a_small_bias(model):
     def downs(noise):
-        answers = (
-            EmulatorSampler(noise=noise).sample_ising({30: 0.2, 31: 4}, {}, seed=seed)
-            for seed in range(30)
-        )
+        sampler = EmulatorSampler(noise=noise, model=model)
+        answers = (sampler.sample_ising({30: 0.6, 31: 4}, {}, seed=seed) for seed in range(30))
         return sum(answer.first.sample[30] < 0 for answer in answers)
 
-    assert downs(0) == 30 > downs(0.5)
+    assert downs(0) == 30 > downs(1)
+
+
+def test_on_zephyr_it_has_the_ranges_of_the_recorded_advantage2():
+    recorded = read_definition(shared("hardware/advantage2-solver.json.gz")).properties
+    ours = EmulatorSampler(ideal_chip("zephyr")).properties
+    for name in ("h_range", "extended_j_range", "per_group_coupling_range"):
+        assert ours[name] == recorded[name]
+
+
+def test_on_zephyr_the_couplings_of_each_group_are_scaled_into_their_range():
+    graph = zephyr_graph(12)
+    group = max(coupling_groups(graph), key=len)
+    answer = EmulatorSampler(ideal_chip("zephyr")).sample_ising({}, dict.fromkeys(group, -2))
+    assert answer.info["scale"] == pytest.approx(2 * len(group) / 13)
+    assert answer.info["scale"] > 1
+
+
+def test_the_thermal_model_keeps_the_ranges_of_release_0_1_0_on_zephyr():
+    sampler = EmulatorSampler(ideal_chip("zephyr"), model="thermal")
+    assert sampler.sample_ising({0: 12}, {}).info["scale"] == 3
 
 
 def test_chain_rules_are_oceans():

@@ -113,7 +113,7 @@ def test_every_axis_of_a_study_can_be_grouped_by(axis):
 
 def test_every_setting_is_an_axis_and_every_identifying_column_a_parameter():
     settings = {field.name for kind in (Formulation, Sampling, Placement) for field in fields(kind)}
-    assert settings - set(AXES) == {"family", "number", "timeout"}
+    assert settings - set(AXES) == {"family", "definition", "number", "timeout"}
     assert {"hardware", "embeddings"} <= set(AXES)
     columns = {*Submission.identity, *(f"qubo__{name}" for name in Qubo.identity)}
     paths = [parameter.path for parameter in PARAMETERS.values()]

@@ -20,6 +20,7 @@ import typer
 from qnet.cli import app
 from tests.processes import Site, postgresql_database, redis_prefix
 from tests.settings import TEST_REDIS_URL
+from tests.stand_in import Fate
 
 QNET = Path(os.environ["QNET_TEST_COMMAND"])
 COMMANDS = list(typer.main.get_command(app).commands)
@@ -176,7 +177,7 @@ def test_it_anneals_on_the_stand_in_for_a_qpu(dwave, tmp_path):
 
 
 def test_it_says_why_the_qpu_failed_a_problem(dwave, tmp_path):
-    dwave.on_post = ["fail"]
+    dwave.on_post = [Fate(fails=True)]
     with InstalledSite(tmp_path, **dwave.environment) as site:
         assert "the fridge is warm" in site.command(*ANNEAL_ON_QPU, status=1).stderr
 

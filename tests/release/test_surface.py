@@ -35,7 +35,9 @@ MODULES = (
 
 
 def accepted_words(command):
-    """`--flag=word` for each word of an enumeration, or each built-in name of a registry."""
+    """`--flag=word` for each word of an enumeration, each built-in name of a registry, and each
+    word that an option names beside FILE.
+    """
     for option in command.params:
         flag = option.opts[0]
         annotation = option.type_descriptor.annotation
@@ -43,6 +45,8 @@ def accepted_words(command):
             yield from (f"{flag}={word}" for word in annotation)
         elif flag in REGISTRIES:
             yield from (f"{flag}={word}" for word in REGISTRIES[flag].built_in)
+        elif (option.metavar or "").endswith("|FILE"):
+            yield from (f"{flag}={word}" for word in option.metavar.split("|") if word.islower())
 
 
 def command_surface():

@@ -1,4 +1,4 @@
-"""A classical stand-in for a QPU. It predicts nothing about hardware."""
+"""A classical stand-in for a QPU. docs/emulator.md says how close it comes, and where that ends."""
 
 from functools import cached_property
 from typing import Any
@@ -6,6 +6,8 @@ from typing import Any
 import dimod
 import numpy as np
 
+from annealing.core.samplers import energy_scales, ranges
+from annealing.core.samplers.advantage import Anneal, anneal_like_advantage
 from annealing.core.samplers.base import (
     DEFAULT_POINTS,
     Points,
@@ -13,27 +15,43 @@ from annealing.core.samplers.base import (
     State,
     cooling,
     fractions,
-    ising_of,
     sample_set,
     spins_of,
 )
+from annealing.core.samplers.clusters import strong_clusters
 from annealing.core.samplers.fast import anneal
-from annealing.core.samplers.ranges import ADVANTAGE, scale_factor
+from annealing.core.settings import Delays, EmulatorModel
+from experimentdb.core.errors import InputError
 from qubo.core.chip import Chip, ideal_chip
 from qubo.core.choices import Family
 
-BETA_RANGE = (0.1, 50.0)
+THERMAL_BETA_RANGE = (0.1, 50.0)
 """At s = 0 and s = 1, in the chip's units. It is fixed, so large biases drown small ones."""
 
 
 class EmulatorSampler(Sampler, dimod.Structured):
-    """Thermal annealing on a chip's graph, after auto-scaling to an Advantage's ranges.
+    """A classical simulation of a quantum annealer, on a chip's graph and within its ranges.
 
-    `noise` is the deviation of a normal error on every scaled h and J, drawn once a problem.
+    Args:
+        chip: The graph. The default is Pegasus P16 with every qubit working.
+        noise: The standard deviation of an error on each scaled h and J, drawn once per call.
+        model: `advantage`, which is fitted to runs of a D-Wave Advantage, or `thermal`, which is
+            plain simulated annealing.
+
+    Example:
+        >>> sampler = EmulatorSampler(model="advantage")
+        >>> sampler.sample_ising({30: 1}, {(30, 31): -1}, num_reads=10, seed=1).first.energy.item()
+        -2.0
     """
 
-    def __init__(self, chip: Chip | None = None, noise: float = 0.0) -> None:
-        self.chip, self.noise = chip or ideal_chip(Family.PEGASUS), noise
+    own_parameters = Delays._fields
+
+    def __init__(
+        self, chip: Chip | None = None, noise: float = 0.0, model: str = EmulatorModel.ADVANTAGE
+    ) -> None:
+        self.chip = chip or ideal_chip(Family.PEGASUS)
+        self.noise = noise
+        self.model = EmulatorModel.parse(model)
 
     @cached_property
     def nodelist(self) -> list[int]:
@@ -45,7 +63,19 @@ class EmulatorSampler(Sampler, dimod.Structured):
 
     @property
     def properties(self) -> dict[str, Any]:
-        return super().properties | dict(ADVANTAGE)
+        return dict(self._ranges) | super().properties
+
+    @property
+    def _is_zephyr(self) -> bool:
+        return self.chip.family == Family.ZEPHYR
+
+    @property
+    def _ranges(self) -> ranges.Ranges:
+        if self.chip.properties:
+            return self.chip.properties
+        # The thermal model keeps an Advantage's ranges on Zephyr, so that its stored samples repeat.
+        is_advantage2 = self._is_zephyr and self.model is EmulatorModel.ADVANTAGE
+        return ranges.ADVANTAGE2 if is_advantage2 else ranges.ADVANTAGE
 
     def sample(
         self,
@@ -55,19 +85,39 @@ class EmulatorSampler(Sampler, dimod.Structured):
         anneal_schedule: Points = DEFAULT_POINTS,
         initial_state: State | None = None,
         seed: int | None = None,
+        reduce_intersample_correlation: bool = False,
+        readout_thermalization: float = 0.0,
         **unknown: Any,
     ) -> dimod.SampleSet:
+        """Scale the model into the chip's ranges, and anneal it. The keywords are D-Wave's."""
         self.remove_unknown_kwargs(**unknown)
-        model, qubits = ising_of(bqm), np.array(list(bqm.variables))
-        if not self.chip.offers(qubits, qubits[model.pairs]):
-            raise dimod.BinaryQuadraticModelStructureError(
-                f"the model does not fit the graph of {self.chip.name}: embed it first"
-            )
-        scale, random = scale_factor(model, ADVANTAGE), np.random.default_rng(seed)
-        programmed = model._replace(
-            h=model.h / scale + random.normal(0, self.noise, len(model.h)),
-            j=model.j / scale + random.normal(0, self.noise, len(model.j)),
+        delays = Delays(reduce_intersample_correlation, readout_thermalization).checked()
+        model, scale = ranges.fitted_to(self.chip, self._ranges, bqm)
+        scaled = model._replace(h=model.h / scale, j=model.j / scale)
+        random = np.random.default_rng(seed)
+        programmed = scaled._replace(
+            h=scaled.h + random.normal(0, self.noise, len(scaled.h)),
+            j=scaled.j + random.normal(0, self.noise, len(scaled.j)),
         )
-        betas = cooling(fractions(anneal_schedule), *BETA_RANGE)
-        spins = anneal(programmed, betas, num_reads, seed, spins_of(initial_state, bqm))
+        start = spins_of(initial_state, bqm)
+        if self.model is EmulatorModel.THERMAL:
+            betas = cooling(fractions(anneal_schedule), *THERMAL_BETA_RANGE)
+            spins = anneal(programmed, betas, num_reads, seed, start)
+        else:
+            _check_schedule(anneal_schedule, start is not None)
+            scales = energy_scales.ADVANTAGE2 if self._is_zephyr else energy_scales.ADVANTAGE
+            duration_us = anneal_schedule[-1][0]
+            each_read = Anneal(anneal_schedule, scales, delays.rest_us(duration_us), start)
+            clusters = strong_clusters(
+                scaled
+            )  # Noise would part couplers that are meant to be equal.
+            spins = anneal_like_advantage(programmed, each_read, num_reads, seed, clusters=clusters)
         return sample_set(bqm, spins, scale=scale)
+
+
+def _check_schedule(points: Points, has_start: bool) -> None:
+    times_us, s = np.array(points, float).T
+    if len(points) < 2 or not (np.isfinite(times_us).all() and (np.diff(times_us) >= 0).all()):
+        raise InputError("needs two or more points, in the order of time", "anneal_schedule")
+    if s[0] == 1 and not has_start:
+        raise InputError("a reverse anneal needs an initial_state", "anneal_schedule")

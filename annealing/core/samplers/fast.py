@@ -1,17 +1,13 @@
-"""Simulated annealing of many reads at once.
-
-Reads are drawn in *blocks* of LANES, which kernel.py anneals side by side. Threads share the blocks.
-"""
+"""Simulated annealing of many reads at once."""
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from threading import Event
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import dimod
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from annealing.core.samplers.base import (
@@ -25,10 +21,11 @@ from annealing.core.samplers.base import (
     sample_set,
     spins_of,
 )
-from annealing.core.samplers.kernel import LANES, RANDOM_WORDS, Singles, Words, sweep
+from annealing.core.samplers.blocks import aligned_array, draw_in_blocks, new_random_state
+from annealing.core.samplers.kernel import sweep
+from annealing.core.samplers.vectors import LANES, Singles, Words
 from experimentdb.core.arrays import Floats
 from experimentdb.core.errors import InputError
-from experimentdb.core.machine import cores
 from qubo.core.qubo import Ising
 
 _WORK_BETWEEN_STOPS = 5_000_000
@@ -36,9 +33,6 @@ _WORK_BETWEEN_STOPS = 5_000_000
 _WORK_PER_SPIN = 8
 _LARGEST_BETA = 1e30
 """It keeps an inverse temperature finite in float32."""
-_CACHE_LINE_BYTES = 64
-
-Number = TypeVar("Number", np.float32, np.uint32)
 
 
 class FastAnnealingSampler(Sampler):
@@ -129,12 +123,7 @@ def anneal(
     start: Spins | None = None,
     threads: int | None = None,
 ) -> Spins:
-    """Run one sweep at each inverse temperature in `betas`, and return one row of spins per read.
-
-    Each block of reads is seeded by its number, so it does not matter which thread runs it.
-    """
-    if reads < 1 or (threads is not None and threads < 1):
-        raise InputError("num_reads and num_threads must be at least 1")
+    """Run one sweep at each inverse temperature in `betas`, and return one row of spins per read."""
     largest_bias = float(np.abs(np.concatenate([model.h, model.j])).max(initial=0)) or 1.0
     if not (math.isfinite(largest_bias) and np.isfinite(betas).all() and (betas >= 0).all()):
         raise InputError(
@@ -143,37 +132,21 @@ def anneal(
     # Only the product of β and a bias matters. Biases of at most 1 are sure to fit float32.
     scaled_model = _kernel_model(model, largest_bias)
     scaled_betas = np.minimum(betas * largest_bias, _LARGEST_BETA).astype(np.float32)
-    result = np.empty((reads, len(model.h)), np.int8)
-    stop = Event()
-
-    def fill_block(block: int, block_seed: np.random.SeedSequence) -> None:
-        spins = _anneal_block(scaled_model, scaled_betas, start, block_seed, stop)
-        rows = result[block * LANES : (block + 1) * LANES]
-        rows[:] = spins[: len(rows)]  # The last block may have lanes to spare.
-
-    blocks = math.ceil(reads / LANES)
-    block_seeds = np.random.SeedSequence(seed).spawn(blocks)
-    with ThreadPoolExecutor(threads or cores()) as pool:
-        try:
-            list(pool.map(fill_block, range(blocks), block_seeds))
-        finally:
-            stop.set()  # After Ctrl-C, the pool would otherwise wait for the running blocks.
-    return result
+    anneal_block = partial(_anneal_block, scaled_model, scaled_betas, start)
+    return draw_in_blocks(anneal_block, reads, len(model.h), seed, threads)
 
 
 def _anneal_block(
     model: _KernelModel,
     betas: Singles,
     start: Spins | None,
-    seed: np.random.SeedSequence,
+    generator: np.random.Generator,
     stop: Event,
 ) -> Singles:
     """Anneal LANES reads, and return one row of spins for each. They are unfinished after `stop`."""
     size = len(model.h)
-    generator = np.random.default_rng(seed)
-    random_state = _aligned_array(RANDOM_WORDS * LANES, np.uint32)
-    random_state[:] = generator.integers(1, 2**32, len(random_state))
-    spins = _aligned_array(size * LANES, np.float32)
+    random_state = new_random_state(generator)
+    spins = aligned_array(size * LANES, np.float32)
     if start is None:
         spins[:] = 2 * generator.integers(0, 2, size * LANES, np.int8) - 1
     else:
@@ -187,11 +160,3 @@ def _anneal_block(
             break
         sweep(*model, betas[done : done + sweeps_per_call], spins, random_state, frozen_from)
     return spins.reshape(size, LANES).T
-
-
-def _aligned_array(size: int, dtype: type[Number]) -> NDArray[Number]:
-    """Return an empty array that starts on a cache line, so that no vector straddles two."""
-    padded = np.empty(size + 32, dtype)
-    bytes_to_next_line = -padded.ctypes.data % _CACHE_LINE_BYTES
-    first = bytes_to_next_line // padded.itemsize
-    return padded[first : first + size]

@@ -1,67 +1,112 @@
-"""What a solver's properties allow, checked before anything is sent."""
+"""What a solver's properties allow, and how long it takes. All is checked before anything is sent."""
 
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 from annealing.core.samplers.base import Points, State
-from experimentdb.core.errors import InputError
+from annealing.core.samplers.ticket import QpuError
+from annealing.core.settings import Delays
+from experimentdb.core.errors import InputError, described
+from qubo.core.chip import Chip
+
+Properties = Mapping[str, Any]
 
 _SHARE_OF_CAP = 0.95
-"""The estimate is not exact, and a problem over the cap fails."""
+"""The estimate is not exact, and a problem that runs longer than the solver's cap fails."""
 
 
-def timing_parameters(
-    properties: Mapping[str, Any], points: Points, start: State | None
+class ProblemSize(NamedTuple):
+    reads: int
+    estimated_us: float
+    """The QPU access time, which is what D-Wave charges for."""
+
+
+def solver_parameters(
+    properties: Properties, points: Points, start: State | None, delays: Delays
 ) -> dict[str, Any]:
-    """The schedule as the solver takes it: rounded to 0.01 µs, and within its limits."""
-    points = [[round(t, 2), s] for t, s in points]
-    reverse = points[0][1] == 1
-    shortest, longest = properties["annealing_time_range"]
-    most = properties.get("max_anneal_schedule_points", 2) + reverse
-    steps = [(t2 - t1, abs(s2 - s1)) for (t1, s1), (t2, s2) in pairwise(points)]
-    rules = {
-        f"takes 2 to {most} points": 2 <= len(points) <= most,
-        "needs it to start at t = 0 with s = 0 or 1, and to end with s = 1": points[0]
-        in ([0, 0], [0, 1])
-        and points[-1][1] == 1,
-        "needs s to stay from 0 to 1": all(0 <= s <= 1 for _, s in points),
-        f"anneals for {shortest:g} to {longest:g} µs, not {points[-1][0]:g}": shortest
-        <= points[-1][0]
-        <= longest,
-        "needs every step to last at least 0.01 µs": all(dt > 0 for dt, _ in steps),
-        f"changes s by at most {1 / shortest:g} a µs": all(
-            ds * shortest <= dt + 1e-9 for dt, ds in steps
-        ),
-        "needs an initial state for a reverse anneal, and only then": reverse
-        == (start is not None),
-    }
-    for rule, holds in rules.items():
-        if not holds:
-            raise InputError(f"the solver {rule}", "schedule")
+    """Return these settings as the solver takes them, or raise InputError if it would not."""
+    points = [[round(time_us, 2), s] for time_us, s in points]
+    _check_schedule(properties, points, has_start=start is not None)
     parameters: dict[str, Any] = {"anneal_schedule": points}
-    if len(points) == 2 and not reverse:
-        parameters = {"annealing_time": points[-1][0]}
     if start is not None:
         parameters |= {"initial_state": dict(start), "reinitialize_state": True}
-    if missing := parameters.keys() - properties["parameters"].keys():
-        raise InputError(f"the solver does not take {', '.join(sorted(missing))}", "schedule")
+    elif len(points) == 2:
+        duration_us, _ = points[-1]
+        parameters = {"annealing_time": duration_us}
+    parameters |= delays.keywords()
+    if missing := parameters.keys() - set(properties["parameters"]):
+        raise InputError(f"the solver does not take {', '.join(sorted(missing))}")
+    if rest_us := delays.readout_thermalization:
+        least, most = properties.get("readout_thermalization_range", (0, rest_us))
+        if not least <= rest_us <= most:
+            raise InputError(
+                f"the solver takes a readout thermalization of {least:g} to {most:g} µs, not {rest_us:g}"
+            )
     return parameters
 
 
-def split_reads(
-    properties: Mapping[str, Any], reads: int, fixed_us: float, read_us: float
-) -> list[int]:
-    """As few problems, of even size, as the limits on reads and on run time allow."""
-    cap_us = properties["problem_run_duration_range"][1]
-    fewest, most = properties["num_reads_range"]
-    most = min(most, int((_SHARE_OF_CAP * cap_us - fixed_us) // read_us))
+def _check_schedule(properties: Properties, points: Points, has_start: bool) -> None:
+    def require(holds: bool, rule: str) -> None:
+        if not holds:
+            raise InputError(f"the solver {rule}", "schedule")
+
+    first_us, first_s = points[0]
+    duration_us, last_s = points[-1]
+    is_reverse = first_s == 1
+    shortest_us, longest_us = properties["annealing_time_range"]
+    most_points = properties.get("max_anneal_schedule_points", 2) + is_reverse
+    require(2 <= len(points) <= most_points, f"takes 2 to {most_points} points")
+    require(
+        first_us == 0 and first_s in (0, 1) and last_s == 1,
+        "needs it to start at t = 0 with s = 0 or 1, and to end with s = 1",
+    )
+    require(all(0 <= s <= 1 for _, s in points), "needs s to stay from 0 to 1")
+    require(
+        shortest_us <= duration_us <= longest_us,
+        f"anneals for {shortest_us:g} to {longest_us:g} µs, not {duration_us:g}",
+    )
+    for (began_us, s_from), (ended_us, s_to) in pairwise(points):
+        require(ended_us > began_us, "needs every step to last at least 0.01 µs")
+        require(
+            abs(s_to - s_from) * shortest_us <= ended_us - began_us + 1e-9,
+            f"changes s no faster than in a whole anneal of {shortest_us:g} µs",
+        )
+    require(is_reverse == has_start, "needs an initial state for a reverse anneal, and only then")
+
+
+def problem_sizes(chip: Chip, qubits: int, reads: int, parameters: Properties) -> list[ProblemSize]:
+    """Split reads into as few problems, of even size, as the limits on reads and run time allow."""
+    programming_us = _access_us(chip, qubits, 0, parameters)
+    read_us = _access_us(chip, qubits, 1, parameters) - programming_us
+    if not read_us > 0:
+        raise QpuError(f"the timing data of {chip.name} give a read no time")
+    _, cap_us = chip.properties["problem_run_duration_range"]
+    fewest, most = chip.properties["num_reads_range"]
+    most = int(min(most, (_SHARE_OF_CAP * cap_us - programming_us) // read_us))
     if most < 1:
-        raise InputError(f"one read would pass the solver's cap of {cap_us:g} µs a problem")
+        raise InputError(f"one read would pass the solver's cap of {cap_us:g} µs per problem")
     sizes = even_parts(reads, max(-(-reads // most), 1))
     if min(sizes) < fewest:
-        raise InputError(f"the solver takes at least {fewest} reads a problem")
-    return sizes
+        raise InputError(f"the solver takes at least {fewest} reads per problem")
+    return [ProblemSize(size, programming_us + size * read_us) for size in sizes]
+
+
+def _access_us(chip: Chip, qubits: int, reads: int, parameters: Properties) -> float:
+    """Estimate by D-Wave's own timing model."""
+    from dwave.cloud.solver import StructuredSolver
+
+    # The method reads only the solver's properties, so it needs no connection.
+    solver = SimpleNamespace(properties=chip.properties)
+    try:
+        return float(
+            StructuredSolver.estimate_qpu_access_time(solver, max(qubits, 1), reads, **parameters)
+        )
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        raise QpuError(
+            f"{chip.name} gives no timing data to budget with ({described(error)})"
+        ) from None
 
 
 def even_parts(total: int, parts: int) -> list[int]:

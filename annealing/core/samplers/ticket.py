@@ -18,10 +18,14 @@ class ProblemFailed(QpuError):
     """The solver rejected, failed or cancelled the problem. No answer will come."""
 
 
+class SolverAway(QpuError):
+    """The solver is offline, or D-Wave no longer offers it."""
+
+
 class Answer(NamedTuple):
     qubits: Ints
     spins: Spins
-    """One row a read, one column a qubit."""
+    """One row per read, and one column per qubit."""
     timing: dict[str, float]
 
     def of(self, qubits: list[int]) -> Spins:
@@ -35,37 +39,47 @@ def new_label() -> str:
 
 
 class Ticket(Protocol):
-    """Each method returns only once what it notes would survive a crash."""
+    """A problem's label, and what is known of its fate.
+
+    A stored ticket returns from each method only once what it notes would survive a crash.
+    """
 
     @property
     def label(self) -> str: ...
 
     @property
-    def problem_id(self) -> str: ...
+    def problem_id(self) -> str:
+        """Empty until the service is known to have the problem."""
 
-    def seconds_since_sending(self) -> float | None:
-        """None if the problem was never sent."""
+    def seconds_in_doubt(self) -> float | None:
+        """How much longer the last try may still appear under the label; None before any try."""
 
-    def claim(self, sent: dict[str, Any]) -> bool:
-        """Note what is about to be sent. False if someone else has sent it meanwhile."""
+    def claim(self, sent: dict[str, Any], doubt_seconds: float) -> bool:
+        """Note what is about to be sent. Return False if someone else has sent it meanwhile."""
+
+    def note_failure(self, doubt_seconds: float) -> None:
+        """Note that the try ended without an id."""
 
     def note_id(self, problem_id: str) -> None: ...
 
 
 @dataclass
 class MemoryTicket:
-    """Survives lost replies and time-outs, but not its process."""
+    """Survives lost replies and time-outs, but not the end of its process."""
 
     label: str = field(default_factory=new_label)
     problem_id: str = ""
-    sent_at: float | None = None
+    in_doubt_until: float | None = None
 
-    def seconds_since_sending(self) -> float | None:
-        return None if self.sent_at is None else time.monotonic() - self.sent_at
+    def seconds_in_doubt(self) -> float | None:
+        return None if self.in_doubt_until is None else self.in_doubt_until - time.monotonic()
 
-    def claim(self, sent: dict[str, Any]) -> bool:
-        self.sent_at = time.monotonic()
+    def claim(self, sent: dict[str, Any], doubt_seconds: float) -> bool:
+        self.note_failure(doubt_seconds)
         return True
+
+    def note_failure(self, doubt_seconds: float) -> None:
+        self.in_doubt_until = time.monotonic() + doubt_seconds
 
     def note_id(self, problem_id: str) -> None:
         self.problem_id = problem_id

@@ -1,5 +1,7 @@
 """Bringing the rows of a version 1 archive up to date, as the migrations do for a database."""
 
+from annealing.core.settings import EmulatorModel
+from annealing.models import Study
 from experimentdb.models import Record
 from networks.core.model.released_claims import correction
 from networks.models import Plan
@@ -12,6 +14,8 @@ def upgrade(row: Record) -> None:
     """Change a row of release 0.1.0 in place, before it is stored."""
     if isinstance(row, Plan):
         _withdraw_false_claim(row)
+    if isinstance(row, Study):
+        row.emulator_model = EmulatorModel.THERMAL
     if isinstance(row, Qubo):
         columns = decoder_columns(row, candidates_of(row.scenario, row.candidates))
         row.decoder = columns["decoder"]
