@@ -7,7 +7,7 @@ import numpy as np
 from django.db import models
 from django.utils import timezone
 
-from annealing.core.samplers.ticket import Answer, new_label
+from annealing.core.samplers.ticket import Answer, ProblemFailed, new_label
 from experimentdb.core.arrays import pack_arrays, unpack_arrays
 from experimentdb.models import Record
 from qubo.models import Embedding
@@ -111,7 +111,9 @@ class QpuProblem(Record):
 
     def claim(self, sent: dict[str, Any], doubt_seconds: float) -> bool:
         now = timezone.now()
-        unchanged = QpuProblem.objects.filter(pk=self.pk, attempts=self.attempts, problem_id="")
+        unchanged = QpuProblem.objects.filter(
+            pk=self.pk, attempts=self.attempts, problem_id="", error=""
+        )
         won = unchanged.update(
             attempts=self.attempts + 1,
             sent_at=now,
@@ -120,6 +122,8 @@ class QpuProblem(Record):
             **sent,
         )
         self.refresh_from_db()
+        if self.error:  # Another process saw it fail, and the next run replaces this row.
+            raise ProblemFailed(self.error)
         return bool(won)
 
     def note_failure(self, doubt_seconds: float) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from django.contrib.auth.models import User
-from django.db.models import QuerySet, Sum
+from django.db.models import Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
 
 from annealing.core.qpu_parts import Part, parts_of
@@ -19,9 +19,6 @@ from experimentdb.core.hashing import derived_seed
 from experimentdb.locks import locked_transaction
 from qubo.core.qubo import QuboMatrix
 from qubo.models import Embedding, Hardware
-
-_SOLVER_NAME = "embedding__hardware__name"
-"""A problem's solver, even before it is sent."""
 
 
 class OverBudget(QpuError):
@@ -51,14 +48,24 @@ def _live_problems() -> QuerySet[QpuProblem]:
     return QpuProblem.objects.filter(error="").order_by("pk")
 
 
-def committed_us(account: str) -> float:
-    """What the account's problems have cost, and what those that await an answer should."""
-    problems = _live_problems().filter(account=account)
+def committed_us(account: str, request: str) -> float:
+    """What the account's problems have cost, and what those that await an answer should.
+
+    The request's problems count too, since it may have begun under another account.
+    """
+    problems = _live_problems().filter(Q(account=account) | Q(request=request))
     return problems.aggregate(us=Sum(Coalesce("access_us", "estimated_us")))["us"] or 0.0
 
 
 def keep_solver_of_account(qpu: QpuSession, budget: Budget) -> None:
-    if budget.keeps_solver and (last := _live_problems().filter(account=budget.account).last()):
+    """Go back to the account's solver, so that its answers are fetched even while it is away.
+
+    An account that need not keep its solver goes back only to the one that the user names.
+    """
+    problems = _live_problems().filter(account=budget.account)
+    if not budget.keeps_solver:
+        problems = problems.filter(embedding__hardware__name=qpu.named_solver)
+    if last := problems.last():
         qpu.keep(last.embedding.hardware.chip)
 
 
@@ -70,7 +77,8 @@ def keep_solver_of_request(qpu: QpuSession, request_on: Callable[[str], str]) ->
     """
     names = Hardware.objects.values_list("name", flat=True).distinct()
     earlier = _live_problems().filter(request__in=[request_on(name) for name in names])
-    problem = earlier.filter(attempts__gt=0, answer=None).first()
+    unanswered = earlier.filter(attempts__gt=0, answer=None)
+    problem = next(filter(qpu.reattach, unanswered), None)  # One that was refused is not owed.
     if problem is None and qpu.leaves_choice_to_ocean:
         problem = earlier.first()
     if problem:
@@ -94,6 +102,7 @@ def draw_on_qpu(
     """
     check_reads(qubo.size, sampling.reads)
     budget = replace(budget, account=budget.account or request)
+    _recover_missing_problems(qpu, request, budget)
     problems = _journal(qpu, request, embed, sampling, budget, owner)
 
     def embedded(problem: QpuProblem) -> EmbeddedProblem:
@@ -104,7 +113,7 @@ def draw_on_qpu(
         try:
             if not qpu.reattach(problem):
                 qpu.require_solver()
-                _require_budget(budget, more_us=0)
+                _require_budget(budget, request, more_us=0)
                 problem.embedding = embed()
                 on_chip = embedded(problem)
                 points = sampling.schedule.points()
@@ -121,6 +130,21 @@ def draw_on_qpu(
         drawn.append(on_chip.reads(spins, derived_seed(sampling.seed, problem.part)))
     access_us = sum(problem.access_us or 0 for problem in problems)
     return Reads.joined(drawn, access_us / 1e6), problems
+
+
+def _recover_missing_problems(qpu: QpuSession, request: str, budget: Budget) -> None:
+    """Ask for a failed problem once more before it is replaced.
+
+    It may only have been sought under the wrong token, or in the wrong region.
+    """
+    rows = QpuProblem.objects.filter(request=request)
+    for row in rows.exclude(error="").exclude(problem_id=""):
+        live_successors = rows.filter(part=row.part, error="")
+        if live_successors.exists() or qpu.has_failed(row.problem_id):
+            continue
+        with locked_transaction("qpu budget", budget.account):
+            if not live_successors.exists():
+                row.note_fields(error="")
 
 
 def _journal(
@@ -140,13 +164,16 @@ def _journal(
         embedding = embed()
     with locked_transaction("qpu budget", budget.account):
         latest = {row.part: row for row in rows.all()}
+        live = set(rows.filter(error="").values_list("part", flat=True))
         parts = [Part(row.transform, row.reads, row.estimated_us) for row in latest.values()]
         if not parts:
             _require_same_solver(budget, qpu.name)
             parts = parts_of(qpu.chip, len(embedding.layout.qubits), sampling)
-        due = {k: part for k, part in enumerate(parts) if k not in latest or latest[k].error}
+        due = {k: part for k, part in enumerate(parts) if k not in live}
         if due:
-            _require_budget(budget, more_us=sum(part.estimated_us for part in due.values()))
+            _require_budget(
+                budget, request, more_us=sum(part.estimated_us for part in due.values())
+            )
         QpuProblem.objects.bulk_create(
             QpuProblem(
                 request=request,
@@ -165,13 +192,14 @@ def _require_same_solver(budget: Budget, name: str) -> None:
     """Two workers may begin a study at once, and Ocean may give each another solver."""
     if not budget.keeps_solver:
         return
-    names = _live_problems().filter(account=budget.account).values_list(_SOLVER_NAME, flat=True)
+    problems = _live_problems().filter(account=budget.account)
+    names = problems.values_list("embedding__hardware__name", flat=True)
     if (kept := names.last()) not in (None, name):
         raise QpuError(f"this work has meanwhile begun on {kept}, and not on {name}; run it again")
 
 
-def _require_budget(budget: Budget, more_us: float) -> None:
-    if (needed := (committed_us(budget.account) + more_us) / 1e6) > budget.seconds:
+def _require_budget(budget: Budget, request: str, more_us: float) -> None:
+    if (needed := (committed_us(budget.account, request) + more_us) / 1e6) > budget.seconds:
         raise OverBudget(
             f"this needs {needed:.3g} s of QPU time in all, and the budget is {budget.seconds:g} s; "
             "nothing more was sent, and answers so far are kept. Raise the budget, or ask for fewer reads"

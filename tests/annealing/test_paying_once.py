@@ -12,6 +12,7 @@ import pytest
 from dwave.system import DWaveSampler
 from requests import RequestException
 
+from annealing.core.samplers.ticket import ProblemFailed
 from annealing.models import Decomposition, QpuProblem, Study, Submission
 from networks.core.formats.nodelink import scenario_document
 from tests.annealing.qpu_support import OPTIONS, SCENARIO, assert_stored_once, words
@@ -165,6 +166,52 @@ def test_a_named_solver_is_used_once_the_other_owes_no_answer(on_qpu, two_solver
     assert solvers_used(two_solvers) == ["First"]
     on_qpu()
     assert solvers_used(two_solvers) == ["First", "Second"]
+
+
+def test_an_answer_is_fetched_while_its_named_solver_is_away(on_qpu, two_solvers, monkeypatch):
+    monkeypatch.setenv("DWAVE_API_SOLVER", "First")
+    two_solvers.answering.clear()
+    on_qpu("--wait", 0)
+    two_solvers.answering.set()
+    two_solvers.solver.status = "OFFLINE"
+    assert on_qpu().status == 0
+    assert_stored_once(two_solvers)
+
+
+def test_a_solver_that_refused_a_problem_owes_no_answer(on_qpu, two_solvers, monkeypatch):
+    two_solvers.on_post = [refused(403)]
+    on_qpu()
+    monkeypatch.setenv("DWAVE_API_SOLVER", "Second")
+    on_qpu()
+    assert solvers_used(two_solvers) == ["Second"]
+
+
+def test_an_answer_that_was_sought_in_the_wrong_place_is_fetched_later(on_qpu, dwave):
+    dwave.on_get = [404]  # As under another token, or after Ocean fell back to its default region.
+    assert "does not know it" in words(on_qpu())
+    on_qpu()
+    assert_stored_once(dwave)
+    assert QpuProblem.objects.get().error == ""
+
+
+def test_a_problem_that_another_process_saw_fail_is_not_sent(on_qpu, dwave):
+    """Its row is replaced by the next run, which would pay for the part again."""
+    dwave.on_post = [refused(403)]
+    on_qpu()
+    problem = QpuProblem.objects.get()
+    QpuProblem.objects.update(error="the solver refused the problem")
+    with pytest.raises(ProblemFailed):
+        problem.claim({}, doubt_seconds=1)
+    assert QpuProblem.objects.get().attempts == 1
+
+
+def test_the_budget_holds_for_problems_that_another_command_began(on_qpu, dwave):
+    dwave.answering.clear()
+    on_qpu("--spin-reversals", 2, "--wait", 0)
+    dwave.answering.set()
+    run = on_qpu("--spin-reversals", 2, "--rounds", 7, "--budget", 0)
+    assert "the budget is 0 s" in words(run)
+    assert len(dwave.problems) == 1
 
 
 def test_a_decomposition_replays_its_rounds_while_its_solver_is_away(qnet, two_solvers):

@@ -16,7 +16,7 @@ from annealing.core.samplers import solver_api
 from annealing.core.samplers.base import Points, State
 from annealing.core.samplers.qpu_checks import ProblemSize, problem_sizes, solver_parameters
 from annealing.core.samplers.ranges import fitted_to
-from annealing.core.samplers.ticket import Answer, QpuError, SolverAway, Ticket
+from annealing.core.samplers.ticket import Answer, ProblemFailed, QpuError, SolverAway, Ticket
 from annealing.core.settings import NO_DELAYS, QPU_WAIT_SECONDS, Delays
 from networks.core.formats.draft import Draft
 from qubo.core.chip import Chip
@@ -202,6 +202,14 @@ class QpuSession:
             "label": label,
         }
 
+    def has_failed(self, problem_id: str) -> bool:
+        """Whether the service says now that no answer will come."""
+        try:
+            self._api.answer(problem_id)
+        except ProblemFailed:
+            return True
+        return False
+
     def answer(self, problem_id: str) -> Answer:
         began = time.monotonic()
         while (answer := self._api.answer(problem_id)) is None:
@@ -209,7 +217,7 @@ class QpuSession:
             if waited >= self._wait:
                 raise QpuError(
                     f"problem {problem_id} has no answer after {self._wait:g} s; "
-                    "run this again to fetch it, at no further cost"
+                    "run this again to fetch it, without paying for it twice"
                 )
             self._pause(min(waited / 4, self._wait - waited))
         return answer

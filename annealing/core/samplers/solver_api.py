@@ -121,7 +121,8 @@ class SolverApi:
                 if fate := fates.get(status_of(error) or 0):
                     raise ProblemFailed(
                         f"problem {problem_id} cannot be fetched: D-Wave {fate} "
-                        f"({self._text_of(error)}); running this again pays for it anew"
+                        f"({self._text_of(error)}); running this again pays for it anew, "
+                        "unless it can be fetched then"
                     ) from None
                 raise
 
