@@ -19,7 +19,7 @@ from annealing.core.options import AnnealOptions
 from annealing.core.rounds import Rounds
 from annealing.core.run import Run
 from annealing.core.runner import Estimate, ExperimentRunner
-from annealing.core.settings import Sampling, check_reads
+from annealing.core.settings import NO_DELAYS, Sampling, check_reads
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import count
 from networks.core.model.caps import TooLarge
@@ -73,6 +73,11 @@ class _Workflow:
             )
         if unused := _unused_by_external_sampler(options):
             runner.warn(f"{self.sampler.label} has no use for {', '.join(unused)}")
+        if self.sampler.built_in and _ignores_rests(options):
+            runner.warn(
+                "only the QPU and the emulator's advantage model rest between reads; "
+                "this run, and any QPU time that it states, is without rests"
+            )
 
     def run(self) -> Run:
         if self.options.decompose:
@@ -212,6 +217,12 @@ class _Workflow:
         """Return a run without a plan. A lower bound of None says that no plan can exist."""
         result = Result(None, lower_bound, 0, self.sampler.label, reasons=tuple(reasons))
         return Run(self.scenario, result, reports.no_samples(self.sampler, bits))
+
+
+def _ignores_rests(options: AnnealOptions) -> bool:
+    given = options.sampling
+    asks_for_rest = given.reduce_intersample_correlation or given.readout_thermalization > 0
+    return asks_for_rest and options.round_sampling().delays == NO_DELAYS
 
 
 def _unused_by_external_sampler(options: AnnealOptions) -> list[str]:

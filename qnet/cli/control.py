@@ -159,6 +159,7 @@ def _annealing_settings(
     annealer: Annealer, sampler_name: str, seed: int, encoding: str | None
 ) -> dict[str, Any]:
     """Return the settings that a loop stores for a sampler. Without an encoding, it decomposes."""
+    from annealing.core.qpu_parts import parts_of
     from qubo.services.embeddings import store_placement
 
     sampler = SAMPLERS.get(sampler_name)
@@ -166,6 +167,8 @@ def _annealing_settings(
         sampling = annealer.sampling.for_whole(sampler, seed, encoding)
     else:
         sampling = annealer.sampling.for_rounds(sampler, seed)
+    if sampler.emulated and (chip := annealer.placement.definition):
+        parts_of(chip, len(chip.qubits), sampling)  # It refuses what the solver would.
     return {
         "sampling": sampling.document(),
         "placement": store_placement(annealer.placement),

@@ -67,6 +67,20 @@ def test_a_rehearsal_refuses_what_the_solver_would(rehearse, definition):
     assert "0.5 to 2000 µs" in words(run)
 
 
+def test_a_control_loop_refuses_what_the_solver_would(qnet, definition):
+    loop = ("control", "grid:3", "--steps=1", "--solver=emulator", "--reads=1")
+    run = qnet(*loop, "--hardware", definition, "--schedule", 2001)
+    assert run.status == 2
+    assert "0.5 to 2000 µs" in words(run)
+
+
+def test_a_rehearsal_says_that_the_thermal_model_takes_no_rest(rehearse, definition):
+    rest = ("--hardware", definition, "--readout-thermalization", 5000, "--dry-run")
+    warning = "only the QPU and the emulator's advantage model rest between reads"
+    assert warning in words(rehearse(*rest, "--emulator-model=thermal"))
+    assert warning not in words(rehearse(*rest))
+
+
 def test_the_definitions_ranges_scale_the_model(write):
     chip = read_definition(write(changed(h_range=[-2, 2]), "narrow.json"))
     assert EmulatorSampler(chip).sample_ising({60: 5}, {}).info["scale"] == 2.5

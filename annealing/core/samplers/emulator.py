@@ -108,9 +108,8 @@ class EmulatorSampler(Sampler, dimod.Structured):
             scales = energy_scales.ADVANTAGE2 if self._is_zephyr else energy_scales.ADVANTAGE
             duration_us = anneal_schedule[-1][0]
             each_read = Anneal(anneal_schedule, scales, delays.rest_us(duration_us), start)
-            clusters = strong_clusters(
-                scaled
-            )  # Noise would part couplers that are meant to be equal.
+            # Clusters are found without the noise, which would part couplers of equal strength.
+            clusters = strong_clusters(scaled)
             spins = anneal_like_advantage(programmed, each_read, num_reads, seed, clusters=clusters)
         return sample_set(bqm, spins, scale=scale)
 
