@@ -1,10 +1,15 @@
 """The paper's campaign on the emulator, and its scaling study, as whole commands."""
 
+import json
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.support import heading, qnet, row
+from annealing.core.design_file import BUNDLED
+from annealing.core.settings import EmulatorModel
+from benchmarks.support import heading, qnet, row, scenario
+from networks.core.formats.nodelink import scenario_document
 
 _FEASIBLE_IN_THE_PAPER = {
     ("1", 1),
@@ -17,7 +22,7 @@ _FEASIBLE_IN_THE_PAPER = {
 _CELLS = """SELECT schedule, penalty, sum(requested_reads), sum(feasible_reads), min(best_raw_cost)
 FROM annealing_submission s JOIN qubo_qubo q ON q.id = qubo_id JOIN qubo_quboclass c ON c.id = qubo_class_id
 GROUP BY duration_us, schedule, penalty"""
-_PER_MILLION = "SELECT 1e6 * sum(feasible_reads) / sum(requested_reads) FROM annealing_submission"
+_TOTALS = "SELECT sum(requested_reads), sum(feasible_reads) FROM annealing_submission"
 
 
 def table_one() -> None:
@@ -43,8 +48,26 @@ def table_one() -> None:
                     feasible,
                     best or "–",
                 )
-            [(per_million,)] = database.execute(_PER_MILLION)
-            print(f"\nIn all, {per_million:.0f} feasible reads per million.")
+            [(reads, feasible)] = database.execute(_TOTALS)
+            print(f"\nIn all, {1e6 * feasible / reads:.0f} feasible reads per million.")
+
+
+def heavier_demands() -> None:
+    """The paper does not list its demands. These have its optimum of 7, where grid:3's is 6."""
+    heading(
+        "Table I on demands with the optimum 7", "Model", "Reads", "Feasible reads", "Per million"
+    )
+    design = (BUNDLED / "paper.toml").read_text().replace('"grid:3"', '"heavy.json"')
+    for model in EmulatorModel:
+        with TemporaryDirectory() as home:
+            Path(home, "heavy.json").write_text(
+                json.dumps(scenario_document(scenario("grid-3-heavy")))
+            )
+            Path(home, "study.toml").write_text(f'emulator_model = "{model}"\n{design}')
+            qnet("study", Path(home, "study.toml"), "--scale", 0.5, home=home)
+            with closing(sqlite3.connect(f"{home}/qnet.sqlite3")) as database:
+                [(reads, feasible)] = database.execute(_TOTALS)
+        row(model, reads, feasible, round(1e6 * feasible / reads))
 
 
 def scaling() -> None:
@@ -55,4 +78,5 @@ def scaling() -> None:
 
 def main() -> None:
     table_one()
+    heavier_demands()
     scaling()

@@ -41,6 +41,7 @@ class Estimate:
     """What a run would take. These are the keys of `qnet anneal --dry-run --json`."""
 
     sampler: str
+    sampler_label: str
     quantum: bool
     solver: str | None = None
     logical_qubits: int
@@ -81,6 +82,7 @@ class ExperimentRunner:
         """
         estimate = Estimate(
             sampler=sampling.sampler.name,
+            sampler_label=sampling.sampler.label,
             quantum=sampling.sampler.quantum,
             logical_qubits=structure.size,
             physical_qubits=None,

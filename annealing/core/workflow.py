@@ -206,10 +206,10 @@ class _Workflow:
 
     def _say_qpu_time(self, structure: CouplingGraph, sampling: Sampling, calls: int) -> None:
         """After a rehearsal on a solver's definition, say what the solver itself would need."""
-        if self.sampler.emulated and self.runner.placement.definition:
+        if self.sampler.emulated and (chip := self.runner.placement.definition):
             one = self.runner.estimate(structure, sampling)
             self.runner.say(
-                f"On {one.solver} itself this would take {count(one.qpu_problems * calls, 'problem')} "
+                f"On {chip.name} itself this would take {count(one.qpu_problems * calls, 'problem')} "
                 f"and about {one.qpu_seconds * calls:.3g} s of QPU time."
             )
 

@@ -148,7 +148,9 @@ class StoringRunner(ExperimentRunner):
         structure = round_structure(request.problem)
         if self.qpu and structure.size:
             first_qubo = request.decomposer().first_qubo()
-            keep_solver_of_request(self.qpu, lambda solver: round_key(solver, 0, first_qubo))
+            keep_solver_of_request(
+                self.qpu, lambda solver: round_key(solver, 0, first_qubo), has_sequels=True
+            )
         embedding = (
             self.embedding(store_structure(structure), sampler) if sampler.embedded else None
         )

@@ -69,15 +69,21 @@ def keep_solver_of_account(qpu: QpuSession, budget: Budget) -> None:
         qpu.keep(last.embedding.hardware.chip)
 
 
-def keep_solver_of_request(qpu: QpuSession, request_on: Callable[[str], str]) -> None:
+def keep_solver_of_request(
+    qpu: QpuSession, request_on: Callable[[str], str], has_sequels: bool = False
+) -> None:
     """Go back to the solver that this request was put to before, if there is one.
 
     `request_on` gives the request's key for a solver's name. A solver that the user or the account
-    has chosen gives way only to one that still owes the request an answer.
+    has chosen gives way only to one that still owes the request an answer. With `has_sequels`, as
+    for the first round of a decomposition, an answer to any request of its account counts too.
     """
     names = Hardware.objects.values_list("name", flat=True).distinct()
     earlier = _live_problems().filter(request__in=[request_on(name) for name in names])
-    unanswered = earlier.filter(attempts__gt=0, answer=None)
+    related = (
+        _live_problems().filter(account__in=earlier.values("account")) if has_sequels else earlier
+    )
+    unanswered = related.filter(attempts__gt=0, answer=None)
     problem = next(filter(qpu.reattach, unanswered), None)  # One that was refused is not owed.
     if problem is None and qpu.leaves_choice_to_ocean:
         problem = earlier.first()

@@ -55,9 +55,12 @@ def read_definition(path: Path) -> Chip:
     """Read a definition in JSON, which may be gzipped."""
     upload = _unzipped(load(path))
     draft = Draft(upload.name)
-    text, _ = decode(upload)
+    try:
+        text, _ = decode(upload, "utf-8")
+    except InputError:
+        text = ""
     if not text.lstrip().startswith(("{", "[")):
-        raise draft.error(f"is no solver definition, which is JSON; {_HOW_TO_GET}")
+        raise draft.error(f"is no solver definition, which is JSON in UTF-8; {_HOW_TO_GET}")
     return chip_of_definition(parse_json(text, draft), draft)
 
 

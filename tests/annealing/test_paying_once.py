@@ -301,3 +301,20 @@ def test_a_process_that_ends_before_the_answer_pays_and_stores_once(
         assert site.value("SELECT sum(occurrences) FROM annealing_sample") == 50
     assert len(dwave.problems) == 1
     assert TOKEN not in "".join(sqlite3.connect(tmp_path / "home" / "qnet.sqlite3").iterdump())
+
+
+def test_a_later_round_is_fetched_although_another_solver_is_named(qnet, two_solvers, monkeypatch):
+    command = ("anneal", "grid:3", "--sampler=qpu", "--decompose", "--rounds=2", "--reads=5")
+    accept = two_solvers.accept
+
+    def stall_after_the_first(*arguments):
+        if two_solvers.problems:
+            two_solvers.answering.clear()
+        return accept(*arguments)
+
+    monkeypatch.setattr(two_solvers, "accept", stall_after_the_first)
+    assert qnet(*command, "--wait=0.1").status == 1
+    two_solvers.answering.set()
+    monkeypatch.setenv("DWAVE_API_SOLVER", "Second")
+    assert qnet(*command, "--wait=0.1").status == 0
+    assert solvers_used(two_solvers) == ["First", "First"]
