@@ -29,7 +29,8 @@ SAMPLE_COLUMNS = {
 """The exported columns of a sample, with their types in Parquet."""
 SUBMISSION_COLUMNS = {"sampler": "string", "quantum": "bool", "presolved": "bool"}
 """The columns of its submission that each exported sample repeats."""
-COLUMNS = SAMPLE_COLUMNS | SUBMISSION_COLUMNS
+COLUMNS = SAMPLE_COLUMNS | SUBMISSION_COLUMNS | {"copy": "int16"}
+"""A new column goes last, for the programs that read these by position."""
 _PORTION = 20_000
 _SAMPLE_SET_VECTORS = ("energy", "cost", "feasible", "broken", "chain_break_fraction")
 
@@ -38,14 +39,17 @@ def _portions(samples: QuerySet[Sample]) -> Iterator[list[tuple[Any, ...]]]:
     """Yield lists of rows that have the COLUMNS. They are plain tuples, since there are millions."""
     after = None
     while rows := list(
-        ordered(samples, "submission", after).values_list(*SAMPLE_COLUMNS)[:_PORTION]
+        ordered(samples, "submission", after).values_list(*SAMPLE_COLUMNS, "copy")[:_PORTION]
     ):
         submission_ids = [submission_id for _, submission_id, *_ in rows]
         submissions = Submission.objects.filter(pk__range=(submission_ids[0], submission_ids[-1]))
         repeated = {
             pk: tuple(values) for pk, *values in submissions.values_list("pk", *SUBMISSION_COLUMNS)
         }
-        yield [row + repeated[pk] for row, pk in zip(rows, submission_ids, strict=True)]
+        yield [
+            (*row, *repeated[pk], copy)
+            for (*row, copy), pk in zip(rows, submission_ids, strict=True)
+        ]
         last_id, last_submission, *_ = rows[-1]
         after = (last_submission, last_id)
 

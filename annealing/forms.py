@@ -8,6 +8,7 @@ from django import forms
 from django.http import QueryDict
 from django.utils.html import escape
 
+from annealing.core.cells import WHOLE_QUBO_AXES
 from annealing.core.design import MOST_CELLS, Document, design_of
 from annealing.core.extension import (
     extended,
@@ -16,15 +17,18 @@ from annealing.core.extension import (
     shared_values,
     values_in_cells,
 )
+from annealing.core.options import MOST_CALLS, MOST_ROUNDS
 from annealing.core.registry import EMULATOR, sampler_choices, sampler_label
 from annealing.core.schedule import LONGEST_US
 from annealing.core.settings import (
+    MOST_COPIES,
     MOST_REST_US,
     QPU_BUDGET_SECONDS,
     ChainBreaks,
     EmulatorModel,
     Sampling,
 )
+from annealing.core.tiles.search import MOST_TILE_BITS, TILE_BITS
 from annealing.core.typed_lists import NumberRange, Value, typed_values
 from annealing.models import Study
 from annealing.services.studies import Proposal, propose
@@ -130,6 +134,13 @@ class StudyForm(forms.Form):
         NumberRange(MOST_CELLS),
         "One number is a count of embeddings. A list chooses them by their numbers.",
     )
+    calls = AxisField(
+        "Calls",
+        "",
+        NumberRange(MOST_CALLS),
+        "Leave it empty to sample whole QUBOs. With a number such as 30, a network of any size is "
+        "planned by tiles, for which about 128 reads are enough.",
+    )
 
     description = forms.CharField(required=False, max_length=1000)
     chain_strength = AxisField(
@@ -149,6 +160,21 @@ class StudyForm(forms.Form):
         "The emulator's random error on fields and couplings, such as 0.01.",
     )
     spin_reversals = AxisField("Spin reversals", 0, NumberRange(1000))
+    copies = AxisField(
+        "Copies",
+        1,
+        NumberRange(MOST_COPIES),
+        "How often the QUBO lies on the chip. auto is as often as it fits.",
+    )
+    tile_bits = AxisField(
+        "Bits per tile", "", NumberRange(MOST_TILE_BITS), f"With calls. The default is {TILE_BITS}."
+    )
+    rounds = AxisField(
+        "Rounds",
+        "",
+        NumberRange(MOST_ROUNDS),
+        "In place of calls: decompose with one small QUBO per round.",
+    )
     dead_qubits = AxisField(
         "Dead qubits",
         0,
@@ -192,7 +218,7 @@ class StudyForm(forms.Form):
     chain_breaks = _checkboxes("Broken chains", ChainBreaks.choices(), ChainBreaks.MAJORITY)
     qpu_budget = forms.FloatField(label="QPU budget (s)", initial=QPU_BUDGET_SECONDS, min_value=0)
 
-    main_fields = 9
+    main_fields = 10
     """The page shows this many fields at first, and folds the others away."""
     proposal: Proposal
     """What the form asks for. It is set once the form is valid."""
@@ -253,7 +279,11 @@ class StudyForm(forms.Form):
 
     def _changes(self) -> Document:
         """Return the keys that the user has set, with None for a field that is empty."""
-        keys = (*self.changed_data, "name", "qpu_budget") if self._study else self.fields
+        keys = [*self.changed_data, "name", "qpu_budget"] if self._study else list(self.fields)
+        if not self._study and any(
+            self.cleaned_data[key] for key in ("calls", "tile_bits", "rounds")
+        ):
+            keys = [key for key in keys if key not in WHOLE_QUBO_AXES or key in self.changed_data]
         entered = {key: self.cleaned_data[key] for key in keys}
         return {key: None if value in ("", []) else value for key, value in entered.items()}
 
@@ -268,6 +298,7 @@ def _last_document_of(study: Study) -> Document:
     if not study.designs:
         return {}
     scenario_ids = set(study.submissions.values_list("qubo__scenario", flat=True))
+    scenario_ids.update(study.decompositions.values_list("scenario", flat=True))
     return on_stored_networks(study.designs[-1], sorted(scenario_ids))
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from annealing.comparisons import comparison_table, comparisons
 from annealing.core.parameters import PARAMETERS, shown_value, varying_settings
 from annealing.core.registry import sampler_label
 from annealing.core.statistics import grouped
@@ -19,6 +20,12 @@ def unembedded(study: Study) -> list[str]:
     return sorted({result["reason"] for result in results if result.get("reason")})
 
 
+def undecomposed(study: Study) -> list[str]:
+    """Return the reasons why decompositions were not run."""
+    results = Job.objects.of(study).filter(kind="decompose").values_list("result", flat=True)
+    return sorted({result["reason"] for result in results if result.get("reason")})
+
+
 def study_left_out(study: Study) -> list[LeftOut]:
     return left_out(
         summaries(study.submissions, histograms=()), uncounted_summaries(study.submissions)
@@ -32,7 +39,7 @@ def left_out_in_words(study: Study) -> list[str]:
         sampler = sampler_label(one.group.key["sampler"])
         what = ", ".join(filter(None, [sampler, one.setting]))
         lines.append(f"left out: {count(one.group.reads, 'read')} ({what}); {one.reason}")
-    return lines
+    return lines + [f"left out: decompositions; {reason}" for reason in undecomposed(study)]
 
 
 def study_document(study: Study) -> dict[str, Any]:
@@ -64,7 +71,15 @@ def study_document(study: Study) -> dict[str, Any]:
         "submissions": sum(len(group.rows) for group in (*groups, *presolved)),
         "reads": sum(group.reads for group in (*groups, *presolved)),
         "feasible_reads": sum(group.feasible_reads for group in groups),
+        "decompositions": [one.document() for one in comparisons(study.decompositions.all())],
     }
+
+
+def study_tables(study: Study) -> list[Table]:
+    """Return the table of the study's submissions and that of its decompositions, where it has any."""
+    decomposed = comparison_table(comparisons(study.decompositions.all()))
+    sampled = study_table(study)
+    return [table for table in (sampled, decomposed) if table.rows] or [sampled]
 
 
 def study_table(study: Study) -> Table:

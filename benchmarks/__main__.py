@@ -6,7 +6,18 @@
 import sys
 from importlib import import_module
 
-PARTS = ("solvers", "control", "reading", "kernel", "emulator", "encodings", "paper", "campaign")
+PARTS = (
+    "solvers",
+    "control",
+    "reading",
+    "kernel",
+    "emulator",
+    "tiles",
+    "embeddings",
+    "encodings",
+    "paper",
+    "campaign",
+)
 
 for part in sys.argv[1:] or PARTS:
     module, _, function = part.partition(".")

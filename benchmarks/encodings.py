@@ -5,15 +5,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from annealing.core.decomposition import Decomposer
 from benchmarks.support import heading, qnet, row, scenario
 from networks.core.formats.nodelink import scenario_document
-from networks.core.model.problem import build_problem
-from networks.core.reading import read_scenario
 from networks.core.result import Result
 from networks.core.solve import solve
 from qubo.core.choices import Formulation
-from qubo.core.compact.dominance import reduce_routes
 from qubo.core.encode import encode
 from qubo.core.registry import PUBLISHED
 
@@ -38,42 +34,6 @@ def _anneal(*arguments: object, home: str) -> tuple[float, dict[str, Any]]:
     """Run `qnet anneal`, and return its wall time and its JSON document."""
     seconds, out = qnet("anneal", *arguments, "--json", home=home)
     return seconds, json.loads(out)
-
-
-def credit() -> None:
-    """How much of plain `qnet anneal` on 16 nodes is the presolve, the rounding and the sampler."""
-    heading(
-        "What contributes to qnet anneal on 16 nodes",
-        "Network",
-        "Demands",
-        "Left to the sampler",
-        "Bits",
-        "Direct routes",
-        "Random bits",
-        "Emulator",
-        "Optimum of the rounded model",
-        "Classical solver, 1 s",
-    )
-    with TemporaryDirectory() as home:
-        file = _scenario_file("grid-16", home)
-        for name, source in (("grid:16", "grid:16"), ("grid-16", file)):
-            network = read_scenario(source)
-            kept = reduce_routes(build_problem(network, 1), guarded=())
-            _, guessed = _anneal(source, "--sampler", "random", home=home)
-            _, emulated = _anneal(source, "--sampler", "emulator", home=home)
-            rounded = solve(network, solver="highs", accuracy=1)
-            classical = solve(network).plan
-            row(
-                name,
-                len(network.demands),
-                sum(len(routes) > 1 for routes in kept.routes),
-                emulated["experiment"]["logical_qubits"],
-                Decomposer(build_problem(network), seed=1).start_cost,
-                guessed["cost"],
-                emulated["cost"],
-                rounded.plan and rounded.plan.cost,
-                classical and classical.cost,
-            )
 
 
 def compact_encoding(home: str) -> None:
@@ -133,7 +93,6 @@ def _costs_in_words(result: Result) -> str:
 
 
 def main() -> None:
-    credit()
     with TemporaryDirectory() as home:
         compact_encoding(home)
         decomposition(home)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from annealing.core.options import ROUND_SECONDS, AnnealOptions, SamplingOptions
 from annealing.core.registry import EMULATOR, SamplerEntry
-from annealing.core.settings import QPU_BUDGET_SECONDS, QPU_WAIT_SECONDS, ROUNDS
+from annealing.core.settings import QPU_BUDGET_SECONDS, QPU_WAIT_SECONDS, parse_copies
 from experimentdb.core.errors import InputError
 from networks.core.choices import MOVE_COST, CandidateSet, Wide, parse_candidates
 from networks.core.formats.options import ReadOptions
@@ -215,7 +215,8 @@ def anneal(
     penalty: float | str | None = None,
     repair: bool | None = None,
     decompose: bool = False,
-    rounds: int = ROUNDS,
+    rounds: int | None = None,
+    calls: int | None = None,
     time_limit: float = ROUND_SECONDS,
     reads: int | None = None,
     schedule: str | float | None = None,
@@ -228,6 +229,7 @@ def anneal(
     reduce_intersample_correlation: bool = False,
     readout_thermalization: float = 0.0,
     noise: float = 0.0,
+    copies: int | str = "1",
     dead_qubits: int = 0,
     embedding: int = 1,
     embedding_timeout: float = EMBEDDING_SECONDS,
@@ -239,10 +241,10 @@ def anneal(
     seed: int = 1,
     progress: Callable[[str], None] | None = None,
 ) -> Run:
-    """Build the QUBO, embed it if the sampler needs that, sample it, and verify the best plan.
+    """Plan a network with a sampler, and verify the best plan.
 
-    Unless an encoding, accuracy or penalty is chosen, a scenario that does not fit the sampler is
-    decomposed into rounds of small QUBOs, which can take minutes.
+    Each call of the sampler fills its chip with small QUBOs, called tiles. If an encoding, accuracy or
+    penalty is chosen, the whole network becomes one QUBO instead.
 
     Args:
         scenario: What `read` gave.
@@ -254,8 +256,9 @@ def anneal(
         accuracy: As for `encode`; 1 unless set.
         penalty: As for `encode`.
         repair: Mend samples into plans. It is on for the compact encoding.
-        decompose: Go to the rounds at once. They use the true demands, and suit any size.
-        rounds: The most rounds that a decomposition runs.
+        decompose: Use many rounds of one small QUBO each; with `calls`, use tiles.
+        rounds: The most of those rounds; 1500 unless set.
+        calls: The most problems that the sampler is given; 30 unless set.
         time_limit: The most seconds that those rounds take.
         reads: How many samples to draw: 1000, or 128 per round.
         schedule: The anneal in µs: 100, or 20 per round. `100@0.35+20` pauses.
@@ -268,6 +271,7 @@ def anneal(
         reduce_intersample_correlation: Let the chip rest between reads until it has forgotten each.
         readout_thermalization: Let it rest for this many µs after each read.
         noise: The emulator's error on the scaled fields and couplings, such as 0.01.
+        copies: How often a whole QUBO lies on the chip, or `auto`. Each gives a read per anneal.
         dead_qubits: The number of qubits that the emulator's graph lacks.
         embedding: Which of the QUBO's embeddings to use; it seeds the search.
         embedding_timeout: The most seconds to search for it.
@@ -299,6 +303,7 @@ def anneal(
             chain_breaks=chain_breaks,
             spin_reversals=spin_reversals,
             noise=noise,
+            copies=parse_copies(copies),
             emulator_model=emulator_model,
             reduce_intersample_correlation=reduce_intersample_correlation,
             readout_thermalization=readout_thermalization,
@@ -312,6 +317,7 @@ def anneal(
         initial_sample=initial_sample,
         decompose=decompose,
         rounds=rounds,
+        calls=calls,
         time_limit=time_limit,
     )
     placement = placement_of(hardware, dead_qubits, embedding, embedding_timeout)

@@ -1,16 +1,21 @@
-"""What a first start shows: the paper's three-node experiment, and a real network solved."""
+"""What a first start shows: the paper's three-node experiment, and a real network planned by tiles."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from annealing.core.options import ROUND_SECONDS, SamplingOptions
 from annealing.core.registry import EMULATOR, RANDOM, SA, SAMPLERS
-from annealing.core.settings import Sampling, usual_chain_rule
-from annealing.models import Study, Submission
+from annealing.core.rounds import Rounds
+from annealing.core.settings import CALLS, Sampling, usual_chain_rule
+from annealing.core.tiles.search import TILE_BITS
+from annealing.models import Decomposition, Study, Submission
 from annealing.services.experiments import StoringRunner
 from annealing.services.studies import add_to_study
 from annealing.services.submissions import Request
+from experimentdb.core.errors import count
 from experimentdb.curation import publish
 from networks.core.formats.sources import SNDLIB
+from networks.core.model.problem import build_problem
 from networks.core.reading import read_scenario
 from networks.core.solve import solve
 from networks.models import Plan
@@ -54,7 +59,7 @@ def run_demo() -> Iterator[str]:
         yield from _run_study(demo, runner)
     names = [demo.name for demo in _STUDIES]
     publish(Study.objects.filter(name__in=names), "CC0-1.0", _PAPER)
-    yield _solve_real_network()
+    yield from _plan_real_network(runner)
 
 
 def _run_study(demo: _DemoStudy, runner: StoringRunner) -> Iterator[str]:
@@ -78,9 +83,29 @@ def _outcome(submission: Submission) -> str:
     return f"{reads}, {plan} (reference {submission.reference.cost})"
 
 
-def _solve_real_network() -> str:
+def _plan_real_network(runner: StoringRunner) -> Iterator[str]:
     scenario = read_scenario("topohub:sndlib/nobel-germany", mirror=True, mean=30)
     plan = store_plan(store_scenario(scenario), solve(scenario))
     publish(Plan.objects.filter(pk=plan.pk), SNDLIB.licence, SNDLIB.citation)
     outcome = f"verified plan of {plan.cost} circuits in {plan.seconds:.1f} s"
-    return f"{scenario.name}, classical solver: {outcome}"
+    yield f"{scenario.name}, classical solver: {outcome}"
+
+    request = Rounds(
+        build_problem(scenario),
+        SamplingOptions().for_tiles(SAMPLERS.get(EMULATOR), seed=1),
+        most=CALLS,
+        time_limit=ROUND_SECONDS,
+        tile_bits=TILE_BITS,
+        reference=plan.result,
+    )
+    run = runner.decompose(scenario, request)
+    assert run.decomposition, "this runner stores"
+    stored = Decomposition.objects.filter(pk=run.decomposition)
+    publish(stored, SNDLIB.licence, SNDLIB.citation)
+    row = stored.get()
+    assert row.plan, "this network has no limits that a plan could break"
+    yield (
+        f"{scenario.name}, {row.sampler_label} on {row.tiles} tiles: verified plan of {row.plan.cost} "
+        f"circuits in {count(len(run.rounds), 'call')} (direct routes {row.direct_cost}, "
+        f"random bits {row.control_cost}, steepest descent {row.descent_cost})"
+    )

@@ -5,7 +5,7 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
-from annealing.api import jobs, samples, studies, submissions
+from annealing.api import decompositions, jobs, samples, studies, submissions
 from networks.api import control, plans, scenarios
 from qnet_site.health import healthz
 from qubo import api as qubo
@@ -22,6 +22,7 @@ for prefix, viewset in {
     "qubos": qubo.QuboViewSet,
     "embeddings": qubo.EmbeddingViewSet,
     "studies": studies.StudyViewSet,
+    "decompositions": decompositions.DecompositionViewSet,
     "submissions": submissions.SubmissionViewSet,
     "samples": samples.SampleViewSet,
     "jobs": jobs.StudyJobViewSet,

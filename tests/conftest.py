@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, settings
 
 from qnet.cli import main
 from qubo.core.chain_search import find_chains
+from qubo.core.embedding import NoEmbedding
 from tests.stand_in import Solver, StandIn
 
 settings.register_profile(
@@ -109,6 +110,12 @@ def drain():
 def inline_workers(drain, monkeypatch):
     """Make commands run their jobs in this process, where the test's database is visible."""
 
+    def search_here(structure, chip, searches, tick):
+        try:
+            return [find_chains(structure, chip, **searches[0]._asdict())]
+        except NoEmbedding as reason:
+            return [str(reason)]
+
     @contextmanager
     def workers(_):
         drain()
@@ -117,6 +124,4 @@ def inline_workers(drain, monkeypatch):
     monkeypatch.setattr("qnet_site.workers.workers", workers)
     # A heartbeat's own connection cannot see into the test's transaction.
     monkeypatch.setattr("experimentdb.jobs.running._heartbeat", lambda _: nullcontext(lambda: None))
-    monkeypatch.setattr(
-        "qubo.services.embeddings.find_chains_in_process", lambda *given, tick: find_chains(*given)
-    )
+    monkeypatch.setattr("qubo.core.embedding_process.search_in_children", search_here)

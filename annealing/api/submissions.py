@@ -61,6 +61,7 @@ class SubmissionSerializer(RecordSerializer):
             "plan",
             "model_cost",
             "requested_reads",
+            "copies",
             "reads",
             "distinct_samples",
             "feasible_reads",

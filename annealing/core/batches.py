@@ -1,17 +1,20 @@
 """What a study still has to draw, and roughly how long that takes.
 
-A cell's reads are drawn in *batches*. Each batch becomes one job, and then one submission.
+A cell's reads are drawn in *batches*. Each batch becomes one job, and then one submission. A
+decomposition is one job, however many reads it takes.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from typing import NamedTuple
 
 from annealing.core import estimates
-from annealing.core.design import Cell, Design, NetworkSource, QuboSource
+from annealing.core.cells import Cell, DecompositionCell, NetworkSource, QuboSource
+from annealing.core.design import Design
 from annealing.core.qpu_parts import access_seconds, parts_of
 from annealing.core.settings import Sampling, check_reads
+from annealing.core.tiles.search import LOGICAL_BITS
 from experimentdb.core.errors import count
 from experimentdb.core.hashing import content_hash, derived_seed
 from networks.core.reference import REFERENCE_SECONDS
@@ -33,20 +36,26 @@ class RemainingWork(NamedTuple):
 
     submissions: int
     reads: int
+    """Where the copies are `auto`, those of one copy."""
     qubos: int
     embeddings: int
     seconds: float
     qpu_seconds: float
+    decompositions: int = 0
 
     def __str__(self) -> str:
-        if not self.submissions:
+        parts = []
+        if self.submissions:
+            parts.append(
+                f"{count(self.reads, 'read')} in {count(self.submissions, 'submission')}, on "
+                f"{count(self.qubos, 'QUBO')} and {count(self.embeddings, 'embedding')}"
+            )
+        if self.decompositions:
+            parts.append(count(self.decompositions, "decomposition"))
+        if not parts:
             return "nothing to add"
         qpu = f", with about {self.qpu_seconds:.3g} s of QPU time" if self.qpu_seconds else ""
-        return (
-            f"{count(self.reads, 'read')} in {count(self.submissions, 'submission')}, on "
-            f"{count(self.qubos, 'QUBO')} and {count(self.embeddings, 'embedding')}; "
-            f"about {estimates.in_words(self.seconds)}{qpu}"
-        )
+        return f"{', and '.join(parts)}; about {estimates.in_words(self.seconds)}{qpu}"
 
 
 def missing_batches(
@@ -91,31 +100,63 @@ def _cell_key(cell: Cell, scenario_fingerprint: str) -> str:
     return content_hash(scenario_fingerprint, asdict(cell.formulation), placement, sampling)
 
 
-def rehearsed_seconds(batches: Iterable[Batch]) -> dict[str, float]:
-    """Return the most QPU time that the batches on solver definitions would take, by solver.
+def missing_decompositions(
+    design: Design, scenarios: Mapping[NetworkSource, Scenario], known_keys: set[str]
+) -> dict[str, DecompositionCell]:
+    """Return the design's decompositions by their cell keys, apart from those that are known."""
+    missing = {}
+    for cell in design.decompositions:
+        key = content_hash(
+            scenarios[cell.source].fingerprint,
+            cell.candidates,
+            cell.placement.document() | {"timeout": None},
+            cell.sampling.document(),
+            cell.rounds,
+            cell.tile_bits,
+        )
+        if key not in known_keys:
+            check_reads(LOGICAL_BITS if cell.tile_bits else 0, cell.sampling.reads)
+            missing[key] = cell
+    return missing
+
+
+def rehearsed_seconds(
+    batches: Iterable[Batch], decompositions: Iterable[DecompositionCell]
+) -> dict[str, float]:
+    """Return the most QPU time that the work on solver definitions would take, by solver.
 
     Raise InputError if a solver would refuse one of them.
     """
     seconds: dict[str, float] = defaultdict(float)
-    for batch in batches:
-        if chip := batch.cell.placement.definition:
-            seconds[chip.name] += access_seconds(parts_of(chip, len(chip.qubits), batch.sampling))
+    calls = [(batch.cell.placement, batch.sampling, 1) for batch in batches]
+    calls += [(cell.placement, cell.sampling, cell.rounds) for cell in decompositions]
+    for placement, sampling, times in calls:
+        if chip := placement.definition:
+            seconds[chip.name] += times * access_seconds(parts_of(chip, len(chip.qubits), sampling))
     return seconds
 
 
-def remaining_work(batches: Sequence[Batch]) -> RemainingWork:
+def remaining_work(
+    batches: Sequence[Batch], decompositions: Collection[DecompositionCell]
+) -> RemainingWork:
     embedding_times = _embedding_times(batches)
-    seconds = sum(estimates.sampling_seconds(batch.matrix, batch.sampling) for batch in batches)
+    seconds = sum(
+        estimates.sampling_seconds(batch.matrix.structure, batch.sampling) for batch in batches
+    )
     seconds += sum(embedding_times)
-    if batches:
+    seconds += sum(map(estimates.decomposition_seconds, decompositions))
+    if batches or decompositions:
         seconds += REFERENCE_SECONDS
+    qpu_seconds = sum(estimates.qpu_seconds(batch.sampling) for batch in batches)
+    qpu_seconds += sum(map(estimates.decomposition_qpu_seconds, decompositions))
     return RemainingWork(
         submissions=len(batches),
-        reads=sum(batch.sampling.reads for batch in batches),
+        reads=sum(batch.sampling.reads * (batch.sampling.copies or 1) for batch in batches),
         qubos=len({batch.cell.qubo_source for batch in batches}),
         embeddings=len(embedding_times),
         seconds=round(float(seconds), 1),
-        qpu_seconds=round(sum(estimates.qpu_seconds(batch.sampling) for batch in batches), 3),
+        qpu_seconds=round(qpu_seconds, 3),
+        decompositions=len(decompositions),
     )
 
 

@@ -40,11 +40,12 @@ def _pull_per_chain(model: Ising) -> Floats:
 
 
 def resolve_chains(
-    spins: Spins, layout: Layout, model: Ising, method: ChainBreaks, seed: int
+    spins: Spins, layout: Layout, model: Ising, method: ChainBreaks, seed: int, copies: int = 1
 ) -> tuple[Bits, Floats]:
     """Return the logical bits of each read, and the fraction of its chains that are broken.
 
-    With `discard` the majority decides too. The caller drops the reads that have broken chains.
+    With `discard` the majority decides too. The caller drops the reads that have broken chains. If the
+    layout holds several `copies` of one QUBO, each row of spins gives that many reads in turn.
     """
     if not len(layout.qubits):
         return np.zeros((len(spins), 0), np.uint8), np.zeros(len(spins))
@@ -58,7 +59,8 @@ def resolve_chains(
         bits = _decide_greedily(unbroken_spins, model)
     else:
         bits = 2 * qubits_up >= layout.lengths
-    return bits.view(np.uint8), broken.mean(axis=1)
+    per_copy = (len(spins) * copies, -1)
+    return bits.view(np.uint8).reshape(per_copy), broken.reshape(per_copy).mean(axis=1)
 
 
 def _decide_greedily(spins: Floats, model: Ising) -> Mask:

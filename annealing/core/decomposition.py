@@ -15,6 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from experimentdb.core.arrays import Bits, Floats, Ints, Mask
+from networks.core.candidates.routes import Candidates
 from networks.core.model.problem import Problem
 from networks.core.model.program import Block
 from qubo.core.qubo import CouplingGraph, QuboMatrix
@@ -78,6 +79,37 @@ def round_structure(problem: Problem) -> CouplingGraph:
     return complete(round_bits(problem))
 
 
+def direct_choice(problem: Problem, current: Ints | None = None) -> Ints:
+    """The better of two plans that need no search: fewest circuits per route, or all hop by hop.
+
+    Given `current`, the routes in force, it keeps them and fills in only those that are -1.
+    """
+    candidates = problem.candidates
+    fewest_circuits = _lowest_of_each_demand(candidates, np.diff(candidates.first_leg))
+    if current is not None:
+        return np.where(current < 0, fewest_circuits, current)
+
+    def excess_then_cost(choice: Ints) -> tuple[int, int]:
+        circuits = problem.circuits(choice)
+        at_nodes = np.maximum(problem.transceivers_used(circuits) - problem.transceivers, 0)
+        on_paths = np.maximum(circuits - problem.max_circuits, 0)
+        return at_nodes.sum() + on_paths.sum(), circuits.sum()
+
+    return min(candidates.first_route[:-1].copy(), fewest_circuits, key=excess_then_cost)
+
+
+def direct_cost(problem: Problem) -> int | None:
+    """The circuits of `direct_choice`, or None if it breaks a limit."""
+    circuits = problem.circuits(direct_choice(problem))
+    return int(circuits.sum()) if problem.fits(circuits) else None
+
+
+def _lowest_of_each_demand(candidates: Candidates, route_values: Ints | Floats) -> Ints:
+    """For each demand, its route with the lowest value."""
+    by_demand_then_value = np.lexsort((route_values, candidates.route_demand))
+    return by_demand_then_value[candidates.first_route[:-1]]
+
+
 class Decomposer:
     """Holds the present choice of routes, and improves it round by round."""
 
@@ -90,7 +122,7 @@ class Decomposer:
         self._leg_size = problem.sizes[self._leg_demand]
         self.bits = round_bits(problem)
 
-        self._choice = self._starting_choice(current)
+        self._choice = direct_choice(problem, current)
         self._load = self._load_of(self._choice)
         self._node_tolls = np.zeros(len(problem.transceivers))
         self.best: Ints | None = None
@@ -115,24 +147,6 @@ class Decomposer:
         self._adjust_tolls()
         return self._qubo(self._moves_to(self._propose(_FIRST_HEAT), _FIRST_HEAT))
 
-    def _starting_choice(self, current: Ints | None) -> Ints:
-        """The routes in force, or else the better of two simple plans."""
-        fewest_circuits = self._lowest_of_each_demand(np.diff(self._candidates.first_leg))
-        if current is not None:
-            return np.where(current < 0, fewest_circuits, current)
-
-        def excess_then_cost(choice: Ints) -> tuple[int, int]:
-            load = self._load_of(choice)
-            return self._excess(load), self._circuits(load).sum()
-
-        first_routes = self._candidates.first_route[:-1].copy()
-        return min(first_routes, fewest_circuits, key=excess_then_cost)
-
-    def _lowest_of_each_demand(self, route_values: Ints | Floats) -> Ints:
-        """For each demand, its route with the lowest value."""
-        by_demand_then_value = np.lexsort((route_values, self._candidates.route_demand))
-        return by_demand_then_value[self._candidates.first_route[:-1]]
-
     def _load_of(self, choice: Ints) -> Ints:
         return self.problem.route_loads[choice].sum(axis=0)
 
@@ -144,13 +158,6 @@ class Decomposer:
         share = np.maximum(load, 0) / self.problem.capacity
         circuits = np.ceil(share)
         return circuits - _EMPTY_DISCOUNT * (1 - np.sqrt(share - circuits + 1))
-
-    def _excess(self, load: Ints) -> int:
-        """The transceivers and circuits above their limits, added up."""
-        circuits = self._circuits(load)
-        at_nodes = self.problem.transceivers_used(circuits) - self.problem.transceivers
-        on_paths = circuits - self.problem.max_circuits
-        return int(np.maximum(at_nodes, 0).sum() + np.maximum(on_paths, 0).sum())
 
     def _keep_if_best(self) -> int | None:
         """Keep the present plan if it is the best yet. Return its cost, or None if it breaks a limit."""
@@ -182,7 +189,7 @@ class Decomposer:
         rise = prices - prices[self._choice][self._candidates.route_demand]
         rise -= 3 * heat * self._random.gumbel(size=self._candidates.routes)
         rise[self._choice] = np.inf
-        alternatives = self._lowest_of_each_demand(rise)
+        alternatives = _lowest_of_each_demand(self._candidates, rise)
 
         offered = self._legs_of(alternatives)
         first_ring, second_ring = self._demands_near_random_paths(in_use, offered)
@@ -266,7 +273,10 @@ class Decomposer:
         return np.flatnonzero(options[score.argmin()])
 
     def _excess_of_options(self, circuits: Ints, paths: Ints) -> Ints:
-        """As `_excess`, on these paths and their ends, for rows of circuits. Row 0 is the present."""
+        """For each row of circuits on these paths: the transceivers and circuits above their limits.
+
+        Row 0 is the present.
+        """
         problem = self.problem
         nodes, ends = np.unique(self._candidates.ends[paths], return_inverse=True)
         path_ends_at_node = (ends.reshape(-1, 2, 1) == np.arange(len(nodes))).sum(axis=1)
@@ -275,9 +285,3 @@ class Decomposer:
         at_nodes = np.maximum(used - problem.transceivers[nodes], 0).sum(axis=1)
         on_paths = np.maximum(circuits - problem.max_circuits, 0).sum(axis=1)
         return at_nodes + on_paths
-
-
-def random_bits(reads: int, seed: int) -> RoundSampler:
-    """The control: the same loop, without an annealer."""
-    random = np.random.default_rng(seed)
-    return lambda qubo, _: random.integers(0, 2, (reads, qubo.size), np.uint8)

@@ -8,19 +8,18 @@ whose axes replace those at the top of the file.
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any, TypeVar
 
+from annealing.core.cells import DECOMPOSITION_AXES, Cell, DecompositionCell, cell_at
 from annealing.core.parameters import AXES
 from annealing.core.registry import SamplerEntry
 from annealing.core.settings import (
     MOST_READS,
     QPU_BUDGET_SECONDS,
     EmulatorModel,
-    Sampling,
-    usual_chain_rule,
 )
 from annealing.core.values import Parser, flag, number, text, whole
 from experimentdb.core.errors import InputError, did_you_mean, quoted
@@ -29,14 +28,16 @@ from networks.core.formats.json_text import mapping, records
 from networks.core.formats.options import ReadOptions
 from networks.core.model import caps
 from qubo.core.chip import Chip
-from qubo.core.choices import Family, Formulation, Placement, hardware_fields
-from qubo.core.registry import ENCODINGS
+from qubo.core.choices import Family, Placement
 
 MOST_CELLS = 20_000
 READS_PER_SUBMISSION = 10_000
 SCALE_KEY = "reads_scaled_by"
 """The key under which a stored document records the factor of `--scale`."""
 
+_AXES = AXES | DECOMPOSITION_AXES
+
+AnyCell = TypeVar("AnyCell", Cell, DecompositionCell)
 Document = dict[str, Any]
 """The keys of a study file, with their values as they were written."""
 Axes = dict[str, list[Any]]
@@ -47,44 +48,13 @@ DefinitionFinder = Callable[[str], Chip]
 """Returns the solver definition that a value of `hardware` names, or raises InputError."""
 
 
-class NetworkSource(NamedTuple):
-    """Where a cell's scenario comes from."""
-
-    network: str
-    """A file, or a name such as `grid:6`."""
-    traffic_seed: int
-
-
-class QuboSource(NamedTuple):
-    """All that decides a cell's QUBO. Cells that agree in it share one."""
-
-    source: NetworkSource
-    formulation: Formulation
-
-
-class Cell(NamedTuple):
-    """One combination of settings, on one embedding.
-
-    `sampling.reads` counts all of its reads, which may be split over several submissions.
-    """
-
-    source: NetworkSource
-    formulation: Formulation
-    placement: Placement
-    sampling: Sampling
-    names_model: bool = False
-    """Whether its design says which model the emulator runs."""
-
-    @property
-    def qubo_source(self) -> QuboSource:
-        return QuboSource(self.source, self.formulation)
-
-
 @dataclass(frozen=True)
 class Design:
     name: str
     description: str
     cells: tuple[Cell, ...]
+    """Those that sample a whole QUBO."""
+    decompositions: tuple[DecompositionCell, ...]
     reading: ReadOptions
     """How its networks are read."""
     reads_per_submission: int
@@ -93,15 +63,27 @@ class Design:
     document: Document
     """What it was made from. The study stores this, with references for definitions' files."""
 
+    @property
+    def all_cells(self) -> tuple[Cell | DecompositionCell, ...]:
+        return (*self.cells, *self.decompositions)
+
     def with_usual_model(self, model: EmulatorModel) -> "Design":
         """Return the design in which the cells that name no emulator model have this one."""
-        cells = (
-            cell
-            if cell.names_model
-            else cell._replace(sampling=replace(cell.sampling, emulator_model=model))
-            for cell in self.cells
+        return replace(
+            self,
+            cells=_with_usual_model(self.cells, model),
+            decompositions=_with_usual_model(self.decompositions, model),
         )
-        return replace(self, cells=tuple(dict.fromkeys(cells)))
+
+
+def _with_usual_model(cells: tuple[AnyCell, ...], model: EmulatorModel) -> tuple[AnyCell, ...]:
+    changed = (
+        cell
+        if cell.names_model
+        else cell._replace(sampling=replace(cell.sampling, emulator_model=model))
+        for cell in cells
+    )
+    return tuple(dict.fromkeys(changed))
 
 
 def _file_or_count(value: object) -> str | int:
@@ -142,18 +124,18 @@ def design_of(
     """
     if not 0 < scale < 1e9:
         raise InputError(f"must be a number above 0, not {scale}", "--scale")
-    known_keys = {*AXES, *_STUDY_WIDE_KEYS, "cells"}
+    known_keys = {*_AXES, *_STUDY_WIDE_KEYS, "cells"}
     top = _with_checked_keys(mapping(document, draft, ""), known_keys, draft, "")
     study_wide = _study_wide_values(top, draft)
 
     timeout = study_wide.get("embedding_timeout", Placement.timeout)
-    cells: list[Cell] = []
+    cells: list[Cell | DecompositionCell] = []
     parsers = _axis_parsers(find_sampler, find_definition)
     for axes, place in _sweeps(top, parsers, draft):
         combinations = math.prod(map(len, axes.values()))
         caps.at_most(len(cells) + combinations, MOST_CELLS, "cells", draft.file)
         with _errors_at(draft, place):
-            cells += [_cell_at(point, timeout, scale) for point in _points(axes)]
+            cells += [cell_at(point, timeout, scale) for point in _points(axes)]
 
     reads_per_submission = study_wide.get("reads_per_submission", READS_PER_SUBMISSION)
     qpu_budget = study_wide.get("qpu_budget", QPU_BUDGET_SECONDS)
@@ -164,10 +146,14 @@ def design_of(
     name = draft.text(study_wide.get("name", draft.name), "the name", "name")
     with _errors_at(draft, ""):
         reading = ReadOptions(**{key: study_wide[key] for key in READING_KEYS if key in study_wide})
+    distinct_cells = dict.fromkeys(cells)
     return Design(
         name=name,
         description=study_wide.get("description", ""),
-        cells=tuple(dict.fromkeys(cells)),
+        cells=tuple(cell for cell in distinct_cells if isinstance(cell, Cell)),
+        decompositions=tuple(
+            cell for cell in distinct_cells if isinstance(cell, DecompositionCell)
+        ),
         reading=reading,
         reads_per_submission=reads_per_submission,
         qpu_budget=qpu_budget,
@@ -210,7 +196,7 @@ def _study_wide_values(top: Document, draft: Draft) -> dict[str, Any]:
 def _axis_parsers(
     find_sampler: SamplerFinder | None, find_definition: DefinitionFinder | None
 ) -> dict[str, Parser]:
-    parsers = dict(AXES)
+    parsers = dict(_AXES)
     if find_sampler:
         parsers["sampler"] = partial(_registered_or_found, find_sampler)
     if find_definition:
@@ -251,7 +237,7 @@ def _sweeps(top: Document, parsers: dict[str, Parser], draft: Draft) -> Iterator
     tables = list(records(top.get("cells"), draft, "cells")) or [({}, "")]
     shared_axes = _axes_in(top, parsers, draft, "")
     for table, place in tables:
-        checked = _with_checked_keys(table, set(AXES), draft, place)
+        checked = _with_checked_keys(table, set(_AXES), draft, place)
         axes = shared_axes | _axes_in(checked, parsers, draft, f"{place}.")
         if "network" not in axes:
             raise draft.error('names no network; add a line such as network = "grid:3"', place)
@@ -286,36 +272,3 @@ def _points(axes: Axes) -> Iterator[dict[str, Any]]:
     """Yield every way to choose one value per axis."""
     for values in product(*axes.values()):
         yield dict(zip(axes, values, strict=True))
-
-
-def _cell_at(point: dict[str, Any], timeout: float, scale: float) -> Cell:
-    encoding = point.get("encoding", Formulation.encoding)
-    defaults = {
-        "penalty": ENCODINGS.get(encoding).penalty,
-        "chain_strength": usual_chain_rule(encoding),
-    }
-    point = defaults | point
-    sampling = Sampling(**_arguments_for(Sampling, point))
-    placement = Placement(
-        **hardware_fields(point.get("hardware", Family.PEGASUS)),
-        dead_qubits=point.get("dead_qubits", 0),
-        number=point.get("embeddings", 1),
-        timeout=timeout,
-    )
-    if not sampling.sampler.emulated:
-        # Only the emulator's graph can be chosen. The embedding's number stays even for a sampler
-        # without chains, so that all samplers of a study draw equally many reads.
-        placement = Placement(number=placement.number, timeout=timeout)
-    scaled_reads = max(round(sampling.reads * scale), sampling.spin_reversals, 1)
-    return Cell(
-        source=NetworkSource(point["network"], point.get("traffic_seed", sampling.seed)),
-        formulation=Formulation(**_arguments_for(Formulation, point)),
-        placement=placement,
-        sampling=replace(sampling, reads=scaled_reads),
-        names_model="emulator_model" in point and sampling.emulator_model is not None,
-    )
-
-
-def _arguments_for(settings: type[Sampling | Formulation], point: dict[str, Any]) -> dict[str, Any]:
-    """Return those values of the point that are fields of this dataclass."""
-    return {field.name: point[field.name] for field in fields(settings) if field.name in point}

@@ -6,7 +6,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from annealing.core.design import Design, NetworkSource, design_of
+from annealing.core.cells import NetworkSource
+from annealing.core.design import Design, design_of
 from annealing.core.registry import SamplerEntry
 from networks.core.formats.catalogue import is_catalogued
 from networks.core.formats.draft import Draft

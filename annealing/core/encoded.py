@@ -80,6 +80,7 @@ class DecodedSamples:
                 "breaks": [", ".join(kinds_broken(flags)) for flags in samples.broken.tolist()],
                 "repaired_cost": repaired.mask(repaired == NO_REPAIR),
                 "chain_break_fraction": samples.chain_breaks,
+                **({} if samples.copy is None else {"copy": samples.copy}),
             }
         )
 

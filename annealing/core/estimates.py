@@ -1,13 +1,17 @@
 """Rough times of jobs, from rates measured on one core of a current processor."""
 
+from annealing.core.cells import DecompositionCell
+from annealing.core.decomposition import MOST_MOVES, complete
+from annealing.core.qpu_time import on_advantage2
 from annealing.core.samplers.advantage import FITTED, sweep_plan
 from annealing.core.samplers.energy_scales import ADVANTAGE
 from annealing.core.schedule import sweeps_in
 from annealing.core.settings import EmulatorModel, Sampling
 from annealing.core.statistics import paper_seconds_per_read
+from annealing.core.tiles.search import LOGICAL_BITS
 from experimentdb.core.machine import cores
 from qubo.core.fit import likely_qubits, likely_seconds
-from qubo.core.qubo import QuboMatrix
+from qubo.core.qubo import CouplingGraph, QuboMatrix
 
 # One sweep of the annealing kernel.
 _SECONDS_PER_SPIN = 0.4e-9
@@ -18,6 +22,9 @@ _ADVANTAGE_SWEEP_COST = 7
 _SECONDS_PER_READ = 6e-6
 _SECONDS_PER_BIT = 0.06e-6
 _SECONDS_PER_JOB = 0.05
+_USABLE_QUBITS = 3500
+"""About what copies of a QUBO fill of a chip."""
+_WITH_CONTROLS = 1.5
 
 
 def embedding_seconds(qubo: QuboMatrix, timeout: float) -> float:
@@ -34,12 +41,17 @@ def qpu_seconds(sampling: Sampling) -> float:
     return sampling.reads * (paper_seconds_per_read(duration_us) + rest_seconds)
 
 
-def sampling_seconds(qubo: QuboMatrix, sampling: Sampling) -> float:
+def sampling_seconds(structure: CouplingGraph, sampling: Sampling) -> float:
     """Estimate the time to draw, decode and store one submission."""
-    spins = float(qubo.size)
-    couplings = float(len(qubo.couplings))
+    drawing = sampling.reads * _seconds_per_read(structure, sampling)
+    return _SECONDS_PER_JOB + qpu_seconds(sampling) + drawing
+
+
+def _seconds_per_read(structure: CouplingGraph, sampling: Sampling) -> float:
+    spins = float(structure.size)
+    couplings = float(len(structure.pairs))
     if sampling.sampler.embedded:
-        spins = likely_qubits(qubo.structure)
+        spins = likely_qubits(structure)
         couplings += spins  # Chains add about one coupler per qubit.
     per_sweep = spins * _SECONDS_PER_SPIN + couplings * _SECONDS_PER_COUPLING
     sweep_cost = sampling.sampler.sweep_cost
@@ -51,8 +63,22 @@ def sampling_seconds(qubo: QuboMatrix, sampling: Sampling) -> float:
         sweeps = len(fractions)
         sweep_cost *= _ADVANTAGE_SWEEP_COST
     per_anneal = per_sweep * sweeps * sweep_cost
-    per_read = per_anneal + _SECONDS_PER_READ + spins * _SECONDS_PER_BIT
-    return _SECONDS_PER_JOB + qpu_seconds(sampling) + sampling.reads * per_read
+    copies = sampling.copies or max(_USABLE_QUBITS / max(spins, 1), 1)
+    return copies * (per_anneal + _SECONDS_PER_READ + spins * _SECONDS_PER_BIT)
+
+
+def decomposition_seconds(cell: DecompositionCell) -> float:
+    """Estimate the time of all rounds, and of their controls."""
+    bits = cell.tile_bits or MOST_MOVES
+    qubos = LOGICAL_BITS / bits if cell.tile_bits else 1
+    per_qubo = cell.sampling.reads * _seconds_per_read(complete(bits), cell.sampling)
+    return cell.rounds * qubos * per_qubo * _WITH_CONTROLS + decomposition_qpu_seconds(cell)
+
+
+def decomposition_qpu_seconds(cell: DecompositionCell) -> float:
+    if not cell.sampling.sampler.uses_qpu:
+        return 0.0
+    return cell.rounds * on_advantage2(_USABLE_QUBITS, cell.sampling).seconds
 
 
 def in_words(seconds: float) -> str:

@@ -66,7 +66,7 @@ def evaluate(
     reads = drawn.kept(sampling.chain_breaks)
     reference_plan = references.rounded.plan
     reference_routes = routes_taken(problem, reference_plan) if reference_plan else None
-    samples = check(encoded, reads.bits, reads.chain_breaks, reference_routes)
+    samples = check(encoded, reads.bits, reads.chain_breaks, reference_routes, reads.copy)
     found_by = sampling.sampler.label if encoded.qubo.size else PRESOLVE_LABEL
 
     def verified(routes: Ints | None, label: str) -> Result | None:

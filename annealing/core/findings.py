@@ -19,6 +19,7 @@ class Findings:
     emulator_model: str | None
     logical_qubits: int
     physical_qubits: int | None
+    copies: int
     chain_strength: float | None
     chain_break_fraction: float
     requested_reads: int

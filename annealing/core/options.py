@@ -1,16 +1,25 @@
 """What a user asks of one anneal. Importing this loads nothing heavy."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from annealing.core.registry import SamplerEntry
-from annealing.core.settings import ROUND_DEFAULTS, ROUNDS, ChainBreaks, Sampling, usual_chain_rule
+from annealing.core.settings import (
+    CALLS,
+    ROUND_DEFAULTS,
+    ROUNDS,
+    TILE_DEFAULTS,
+    ChainBreaks,
+    Sampling,
+    usual_chain_rule,
+)
 from experimentdb.core.errors import InputError
 from networks.core.choices import parse_candidates
 from qubo.core.choices import Formulation, formulation_of
 from qubo.core.registry import COMPACT, ENCODINGS
 
 MOST_ROUNDS = 100_000
+MOST_CALLS = 10_000
 ROUND_SECONDS = 90.0
 
 
@@ -27,6 +36,7 @@ class SamplingOptions:
     emulator_model: str | None = None
     reduce_intersample_correlation: bool = False
     readout_thermalization: float = 0.0
+    copies: int = 1
 
     def for_whole(self, sampler: SamplerEntry, seed: int, encoding: str) -> Sampling:
         """With the defaults for a whole QUBO of this encoding."""
@@ -34,7 +44,11 @@ class SamplingOptions:
 
     def for_rounds(self, sampler: SamplerEntry, seed: int) -> Sampling:
         """With the defaults for the small QUBOs of a decomposition."""
-        return self._with_defaults(ROUND_DEFAULTS, sampler, seed)
+        return replace(self._with_defaults(ROUND_DEFAULTS, sampler, seed), copies=1)
+
+    def for_tiles(self, sampler: SamplerEntry, seed: int) -> Sampling:
+        """With the defaults for a chip that is filled with tiles."""
+        return replace(self._with_defaults(TILE_DEFAULTS, sampler, seed), copies=1)
 
     def _with_defaults(
         self, defaults: dict[str, Any], sampler: SamplerEntry, seed: int
@@ -57,11 +71,18 @@ class AnnealOptions:
     repair: bool | None = None
     initial_sample: int | None = None
     decompose: bool = False
-    rounds: int = ROUNDS
+    rounds: int | None = None
+    calls: int | None = None
     time_limit: float = ROUND_SECONDS
 
     def __post_init__(self) -> None:
-        if not 1 <= self.rounds <= MOST_ROUNDS:
+        if self.calls is not None and not 1 <= self.calls <= MOST_CALLS:
+            raise InputError(f"the calls must be 1 to {MOST_CALLS:,}, not {self.calls}")
+        if self.calls is not None and self.rounds is not None:
+            raise InputError(
+                "--calls is for tiles and --rounds for single small QUBOs; give one of them"
+            )
+        if not 1 <= self.most_rounds <= MOST_ROUNDS:
             raise InputError(f"the rounds must be 1 to {MOST_ROUNDS:,}, not {self.rounds}")
         if not self.time_limit >= 0:
             raise InputError(f"the time limit must be 0 seconds or more, not {self.time_limit}")
@@ -72,7 +93,29 @@ class AnnealOptions:
     def chooses_qubo(self) -> bool:
         """Whether the user asks for a particular QUBO, so that rounds must not replace it."""
         choices = (self.encoding, self.accuracy, self.penalty, self.initial_sample)
-        return any(choice is not None for choice in choices)
+        return any(choice is not None for choice in choices) or self.has_copies
+
+    @property
+    def has_copies(self) -> bool:
+        return self.sampling.copies != 1 and self.sampler.embedded and not self.decompose
+
+    @property
+    def uses_tiles(self) -> bool:
+        """Whether a decomposition fills the chip with tiles, rather than one small QUBO per round.
+
+        A sampler from outside qnet may not cope with a thousand bits, so it gets tiles only if asked.
+        """
+        if self.calls is not None:
+            return True
+        return self.sampler.built_in and not self.decompose and self.rounds is None
+
+    @property
+    def most_rounds(self) -> int:
+        return ROUNDS if self.rounds is None else self.rounds
+
+    @property
+    def most_calls(self) -> int:
+        return CALLS if self.calls is None else self.calls
 
     @property
     def repairs(self) -> bool:
@@ -93,10 +136,13 @@ class AnnealOptions:
             "initial_sample": self.initial_sample,
             "decompose": self.decompose,
             "rounds": self.rounds,
+            "calls": self.most_calls,
+            "tiled": self.uses_tiles,
         }
 
     def whole_sampling(self, encoding: str) -> Sampling:
         return self.sampling.for_whole(self.sampler, self.seed, encoding)
 
     def round_sampling(self) -> Sampling:
-        return self.sampling.for_rounds(self.sampler, self.seed)
+        with_defaults = self.sampling.for_tiles if self.uses_tiles else self.sampling.for_rounds
+        return with_defaults(self.sampler, self.seed)

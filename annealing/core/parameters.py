@@ -12,7 +12,7 @@ from typing import Any
 
 from annealing.core.registry import SAMPLERS
 from annealing.core.schedule import Schedule
-from annealing.core.settings import ChainBreaks, EmulatorModel, parse_chain_strength
+from annealing.core.settings import ChainBreaks, EmulatorModel, parse_chain_strength, parse_copies
 from annealing.core.values import Parser, flag, number, text, whole, word_of
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core.choices import parse_candidates
@@ -208,6 +208,13 @@ _ALL = (
         axes={"readout_thermalization": number},
         parse_filter=float,
         phrase="rest of {} µs",
+    ),
+    Parameter(
+        "copies",
+        "Copies",
+        path="copies",
+        axes={"copies": parse_copies},
+        parse_filter=_whole_in_filter,
     ),
     Parameter(
         "requested_reads",

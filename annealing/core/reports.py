@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from annealing.core.controls import Controls
 from annealing.core.experiment import Experiment
 from annealing.core.findings import Findings
+from annealing.core.qpu_time import QpuUse, total
 from annealing.core.registry import RANDOM, SamplerEntry
 from annealing.core.rounds import DecompositionRun
 from experimentdb.core.errors import count
@@ -14,6 +16,14 @@ from qubo.core.registry import COMPACT, PUBLISHED
 Document = dict[str, Any]
 """The `experiment` of `qnet anneal --json`; docs/commands.md lists its keys."""
 
+_ONLY_OF_WHOLE_QUBOS = (
+    "submission",
+    "encoding",
+    "accuracy",
+    "penalty",
+    "best_repaired_cost",
+)
+
 
 def method(formulation: Formulation, bits: int, repair: bool) -> str:
     """Say in one sentence which QUBO is about to be sampled."""
@@ -21,7 +31,8 @@ def method(formulation: Formulation, bits: int, repair: bool) -> str:
         "automatic penalty" if formulation.penalty is None else f"penalty {formulation.penalty:g}"
     )
     return (
-        f"The {formulation.encoding} encoding at a = {formulation.accuracy}, {penalty}, "
+        f"The method is one whole QUBO, in the {formulation.encoding} encoding "
+        f"at a = {formulation.accuracy}, {penalty}, "
         f"{'with' if repair else 'without'} repair: {count(bits, 'bit')}."
     )
 
@@ -39,6 +50,8 @@ def account_of(findings: Findings, repair: bool) -> list[str]:
         f"feasible, the best costs {cost_word(findings.best_raw_cost)} "
         f"(reference {cost_word(findings.reference_cost)})"
     )
+    if findings.copies > 1:
+        raw += f", from {findings.copies:,} copies on the chip"
     lines = [_with_page(raw, findings.page)]
     if repair:
         lines.append(
@@ -50,16 +63,41 @@ def account_of(findings: Findings, repair: bool) -> list[str]:
     return lines + (advice(findings) if has_plan else [])
 
 
-def account_of_decomposition(run: DecompositionRun) -> str:
+def account_of_decomposition(run: DecompositionRun) -> list[str]:
     if not run.bits:
-        return _with_page("every demand has only one route, so nothing was sampled", run.page)
-    end = run.result.plan.cost if run.result and run.result.plan else "no plan"
-    return _with_page(
-        f"{run.sampling.sampler.label}: from {cost_word(run.start_cost)} to {end} in "
-        f"{count(len(run.rounds), 'round')}; "
-        f"random bits in the same loop reach {cost_word(run.control_cost)}",
-        run.page,
+        return [_with_page("every demand has only one route, so nothing was sampled", run.page)]
+    end = run.result.plan.cost if run.result and run.result.plan else None
+    if run.tiles and not run.rounds and not run.stopped:
+        return [
+            _with_page(f"direct routes give {cost_word(end)}, and no tiles were sampled", run.page)
+        ]
+    use = total(run.uses)
+    work = count(len(run.rounds), "round")
+    if run.tiles:
+        work = f"{count(use.calls, 'call')} of {count(run.tiles, 'tile')}"
+    time = "of QPU time" if run.sampling.sampler.uses_qpu else "on an Advantage2, by estimate"
+    outcome = (
+        f"{run.sampling.sampler.label}: from {cost_word(run.start_cost)} to {cost_word(end)} "
+        f"in {work} ({use.seconds:.3g} s {time})"
     )
+    controls = (
+        f"in its place, random bits reach {cost_word(run.controls.random)} and steepest descent "
+        f"{cost_word(run.controls.descent)}"
+    )
+    if (reference := run.request.reference) and reference.plan:
+        controls += f"; the classical solver finds {reference.plan.cost:,}"
+    return [outcome, _with_page(controls, run.page)]
+
+
+def account_of_controls(controls: Controls) -> str:
+    return (
+        f"on the true demands, direct routes give {cost_word(controls.direct)}, random bits "
+        f"{cost_word(controls.random)} and steepest descent {cost_word(controls.descent)}"
+    )
+
+
+def use_and_controls(use: QpuUse, controls: Controls) -> Document:
+    return {"calls": use.calls, "qpu_seconds": use.seconds, "controls": controls._asdict()}
 
 
 def _with_page(line: str, page: str) -> str:
@@ -131,23 +169,44 @@ def no_samples(sampler: SamplerEntry, bits: int) -> Document:
         "feasible_reads": 0,
         "best_raw_cost": None,
         "model_cost": None,
+        "method": None,
     }
 
 
 def decomposition_document(run: DecompositionRun) -> Document:
     """A round's reads are moves and not plans, so none has a raw cost."""
     plan = run.result.plan if run.result else None
-    return no_samples(run.sampling.sampler, run.bits) | {
-        "decomposition": run.decomposition,
-        "physical_qubits": run.physical_qubits,
-        "reads": run.reads,
-        "feasible_reads": None,
-        "model_cost": plan.cost if plan else None,
-        "rounds": len(run.rounds),
-        "stopped": run.stopped,
-        "start_cost": run.start_cost,
-        "control_cost": run.control_cost,
+    reference = run.request.reference
+    strength = run.sampling.chain_strength
+    # A program that reads the keys of a whole QUBO finds them, whichever method was chosen.
+    of_whole = dict.fromkeys(_ONLY_OF_WHOLE_QUBOS) | {
+        "qpu_problems": [],
+        "repair": False,
+        "presolved": not run.bits,
     }
+    return (
+        no_samples(run.sampling.sampler, run.bits)
+        | of_whole
+        | {
+            "schedule": str(run.sampling.schedule),
+            "decomposition": run.decomposition,
+            "physical_qubits": run.physical_qubits,
+            "reads": run.reads,
+            "feasible_reads": None,
+            "model_cost": plan.cost if plan else None,
+            "chain_strength": strength if isinstance(strength, float) else None,
+            "chain_break_fraction": run.chain_break_fraction,
+            "rounds": len(run.rounds),
+            "stopped": run.stopped,
+            "start_cost": run.start_cost,
+            "control_cost": run.random.lowest_cost,
+            "reference_cost": reference.plan.cost if reference and reference.plan else None,
+            "emulator_model": run.sampling.emulator_model,
+            "method": "tiles" if run.tiles else "rounds",
+            "tiles": run.tiles,
+            **use_and_controls(total(run.uses), run.controls),
+        }
+    )
 
 
 def experiment_document(findings: Findings, repair: bool) -> Document:
@@ -174,4 +233,6 @@ def experiment_document(findings: Findings, repair: bool) -> Document:
         "qpu_problems": findings.qpu_problems,
         "presolved": findings.presolved,
         "emulator_model": findings.emulator_model,
+        "method": "whole",
+        "copies": findings.copies,
     }

@@ -1,17 +1,26 @@
-"""Running the rounds of a decomposition, and the same loop on random bits as its control."""
+"""Running the rounds of a decomposition, and the same rounds with each control in the sampler's place."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
+from statistics import mean
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
-from annealing.core.decomposition import Decomposer, RoundResult, random_bits
+from annealing.core.controls import DENSITIES, Controls, random_reads, steepest_descent
+from annealing.core.decomposition import Decomposer, RoundResult, direct_cost
+from annealing.core.qpu_time import QpuUse, on_advantage2
 from annealing.core.sampling import Reads
-from annealing.core.settings import PRESOLVE_LABEL, Sampling
+from annealing.core.settings import PRESOLVE_LABEL, ChainBreaks, Sampling
+from annealing.core.tiles.search import LOGICAL_BITS, TiledSearch
 from experimentdb.core.arrays import Bits, Ints
 from experimentdb.core.hashing import derived_seed
+from experimentdb.core.machine import cores
 from networks.core.model.problem import Problem
 from networks.core.plan import plan_for
 from networks.core.result import Result
@@ -19,10 +28,25 @@ from networks.core.solvers.bounds import counting_bound
 from qubo.core.qubo import QuboMatrix
 
 INTERRUPTED = "it was interrupted"
+DIRECT_LABEL = "direct routes"
+IN_FORCE_LABEL = "routes in force"
 _ROUNDS_BETWEEN_REPORTS = 250
+_CALLS_BETWEEN_REPORTS = 10
+_ROUND_DENSITY = 0.1
+"""A round of one QUBO takes a read whole or not at all, so only sparse random bits do well."""
 
 DrawRound = Callable[[QuboMatrix, Sampling, Bits | None, int], Reads]
 """Takes a round's QUBO, its sampling, the start of a reverse anneal and its number. Gives its reads."""
+DrawControl = Callable[[QuboMatrix, int, np.random.Generator], Bits]
+"""Takes a round's QUBO and the number of reads. Gives what a control has in their place."""
+
+
+class _Call(NamedTuple):
+    """What one round took of the sampler."""
+
+    reads: int
+    chain_break_fraction: float
+    use: QpuUse
 
 
 class EndRounds(Exception):
@@ -41,24 +65,56 @@ class Rounds:
     """In seconds."""
     start: Ints | None = None
     """The routes in force, with -1 for a demand that has none."""
+    tile_bits: int = 0
+    """If set, each round fills the chip with tiles of this size. Otherwise it is one small QUBO."""
+    tiles: int = 0
+    """Their number. A runner sets this to the number that fit the sampler's chip, if it has one."""
+    reference: Result | None = None
+    """The classical solver's result. It is shown beside the rounds, and has no part in them."""
 
-    def decomposer(self) -> Decomposer:
+    def __post_init__(self) -> None:
+        if self.tile_bits and not self.tiles:
+            object.__setattr__(self, "tiles", LOGICAL_BITS // self.tile_bits)
+        if self.tile_bits and self.sampling.chain_breaks is ChainBreaks.DISCARD:
+            # Nearly every read has a broken chain in some tile.
+            sampling = replace(self.sampling, chain_breaks=ChainBreaks.MAJORITY)
+            object.__setattr__(self, "sampling", sampling)
+
+    def decomposer(self) -> Decomposer | TiledSearch:
+        if self.tile_bits:
+            return TiledSearch(
+                self.problem, self.sampling.seed, self.start, self.tiles, self.tile_bits
+            )
         return Decomposer(self.problem, self.sampling.seed, self.start)
+
+
+class ControlRun(NamedTuple):
+    """The same rounds with something classical in the sampler's place."""
+
+    costs: list[int | None]
+    """After each round."""
+    lowest_cost: int | None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DecompositionRun:
-    sampling: Sampling
+    request: Rounds
     bits: int
     """The moves that each round offers."""
     physical_qubits: int | None
     rounds: list[RoundResult]
     """Their reads are packed, eight bits per byte."""
+    uses: list[QpuUse]
+    """For each round: measured on a QPU, and otherwise estimated for an Advantage2."""
     reads: int
     """Those drawn in all rounds."""
-    control_costs: list[int | None]
-    """The cost after each round of the same loop on random bits."""
-    control_cost: int | None
+    chain_break_fraction: float | None
+    """The mean over all rounds; None without any."""
+    random: ControlRun
+    random_density: float
+    """The share of ones among the random bits."""
+    descent: ControlRun
+    direct_cost: int | None
     start_cost: int | None
     stopped: str
     """Why it ended early; empty if it did not."""
@@ -69,62 +125,139 @@ class DecompositionRun:
     """The id of the stored row."""
     page: str = ""
 
+    @property
+    def sampling(self) -> Sampling:
+        return self.request.sampling
+
+    @property
+    def tiles(self) -> int:
+        """0 unless the rounds were tiled."""
+        return self.request.tiles
+
+    @property
+    def controls(self) -> Controls:
+        return Controls(self.direct_cost, self.random.lowest_cost, self.descent.lowest_cost)
+
+
+def rounds_within(calls: int, sampling: Sampling) -> int:
+    """Return the rounds of tiles that these calls pay for. Each spin reversal is a call of its own."""
+    return calls // on_advantage2(LOGICAL_BITS, sampling).calls
+
+
+class _Control:
+    """A control's own decomposition, which keeps pace with the sampler's."""
+
+    def __init__(self, request: Rounds, draw: DrawControl) -> None:
+        random = np.random.default_rng([request.sampling.seed, 1])
+        reads = request.sampling.reads
+        self._loop = request.decomposer()
+        self._outcomes = self._loop.rounds(lambda qubo, _: draw(qubo, reads, random), request.most)
+        self._costs: list[int | None] = []
+
+    def run_up_to(self, rounds: int) -> ControlRun:
+        self._costs += [one.cost for one in islice(self._outcomes, rounds - len(self._costs))]
+        return ControlRun(self._costs, self._loop.lowest_cost)
+
 
 def run_rounds(
     request: Rounds, draw_round: DrawRound, physical_qubits: int | None, say: Callable[[str], None]
 ) -> DecompositionRun:
     sampling = request.sampling
     loop = request.decomposer()
-    reads_per_round: list[int] = []
+    densities = DENSITIES if request.tile_bits else (_ROUND_DENSITY,)
+    draws: list[DrawControl] = [
+        steepest_descent,
+        *(partial(random_reads, density=density) for density in densities),
+    ]
+    controls = [_Control(request, draw) for draw in draws]
+    calls: list[_Call] = []
 
     def sample(qubo: QuboMatrix, number: int) -> Bits:
         seeded = replace(sampling, seed=derived_seed(sampling.seed, number))
         no_moves = np.zeros(qubo.size, np.uint8) if sampling.schedule.reverse else None
         drawn = draw_round(qubo, seeded, no_moves, number)
-        reads_per_round.append(len(drawn.bits))
+        use = QpuUse(drawn.qpu_problems, drawn.seconds)
+        if not use.calls:
+            use = on_advantage2(physical_qubits or qubo.size, sampling)
+        calls.append(_Call(len(drawn.bits), float(drawn.chain_breaks.mean()), use))
         return drawn.kept(sampling.chain_breaks).bits
 
-    began = perf_counter()
-    done: list[RoundResult] = []
-    stopped = ""
-    try:
-        for one in loop.rounds(sample, request.most):
-            done.append(one._replace(reads=np.packbits(one.reads, axis=1)))
-            if len(done) % _ROUNDS_BETWEEN_REPORTS == 0:
-                say(f"round {len(done):,} of {request.most:,}: {one.cost or 'no plan yet'}")
-            if perf_counter() - began > request.time_limit:
-                raise EndRounds(f"it reached the time limit of {request.time_limit:g} s")
-    except EndRounds as reason:
-        stopped = str(reason)
-    except KeyboardInterrupt:
-        stopped = INTERRUPTED
-    seconds = perf_counter() - began
-
-    control = request.decomposer()
-    guessed = control.rounds(random_bits(sampling.reads, sampling.seed), request.most)
-    control_costs = [one.cost for one in islice(guessed, len(done))]
+    done, seconds, stopped = _run_in_step(
+        request, loop, loop.rounds(sample, request.most), controls, say
+    )
+    del calls[len(done) :]
+    descent, *guesses = (control.run_up_to(len(done)) for control in controls)
+    costs = [math.inf if one.lowest_cost is None else one.lowest_cost for one in guesses]
+    best_guess = costs.index(min(costs))
     return DecompositionRun(
-        sampling=sampling,
+        request=request,
         bits=loop.bits,
         physical_qubits=physical_qubits,
         rounds=done,
-        reads=sum(reads_per_round[: len(done)]),
-        control_costs=control_costs,
-        control_cost=control.lowest_cost,
+        uses=[call.use for call in calls],
+        reads=sum(call.reads for call in calls),
+        chain_break_fraction=mean(call.chain_break_fraction for call in calls) if calls else None,
+        random=guesses[best_guess],
+        random_density=densities[best_guess],
+        descent=descent,
+        direct_cost=direct_cost(request.problem),
         start_cost=loop.start_cost,
         stopped=stopped,
         seconds=seconds,
-        result=_best_result(loop, sampling, seconds),
+        result=_best_result(request, loop, seconds),
     )
 
 
-def _best_result(loop: Decomposer, sampling: Sampling, seconds: float) -> Result | None:
+def _run_in_step(
+    request: Rounds,
+    loop: Decomposer | TiledSearch,
+    outcomes: Iterator[RoundResult],
+    controls: list[_Control],
+    say: Callable[[str], None],
+) -> tuple[list[RoundResult], float, str]:
+    """Return the sampler's rounds, their seconds, and why they ended early, if they did.
+
+    The controls follow after each round, so that whatever ends the rounds leaves them little to do.
+    """
+    bound = counting_bound(request.problem)
+    between_reports = _CALLS_BETWEEN_REPORTS if request.tile_bits else _ROUNDS_BETWEEN_REPORTS
+    done: list[RoundResult] = []
+    seconds = 0.0
+    with ThreadPoolExecutor(cores()) as pool:
+        try:
+            # No call is spent on tiles once the plan is known to be optimal.
+            while not (request.tile_bits and loop.lowest_cost == bound):
+                began = perf_counter()
+                if not (one := next(outcomes, None)):
+                    break
+                done.append(one._replace(reads=np.packbits(one.reads, axis=1)))
+                seconds += perf_counter() - began
+                list(pool.map(partial(_Control.run_up_to, rounds=len(done)), controls))
+                if len(done) % between_reports == 0 and len(done) < request.most:
+                    say(f"round {len(done):,} of {request.most:,}: {one.cost or 'no plan yet'}")
+                if seconds > request.time_limit:
+                    raise EndRounds(f"it reached the time limit of {request.time_limit:g} s")
+        except EndRounds as reason:
+            return done, seconds, str(reason)
+        except KeyboardInterrupt:
+            return done, seconds, INTERRUPTED
+    return done, seconds, ""
+
+
+def _best_result(request: Rounds, loop: Decomposer | TiledSearch, seconds: float) -> Result | None:
     if loop.best is None:
         return None
-    return Result(
-        plan_for(loop.problem, loop.best),
-        counting_bound(loop.problem),
-        seconds,
-        f"{sampling.sampler.label}, decomposed" if loop.bits else PRESOLVE_LABEL,
-        candidates=loop.problem.candidate_set,
-    )
+    problem = request.problem
+    proven = request.reference.lower_bound if request.reference else None
+    bound = max(counting_bound(problem), proven or 0)
+    plan = plan_for(problem, loop.best)
+    return Result(plan, bound, seconds, _credit(request, loop), candidates=problem.candidate_set)
+
+
+def _credit(request: Rounds, loop: Decomposer | TiledSearch) -> str:
+    """Name what found the best plan. A sampler is named only if it improved on the start."""
+    if loop.lowest_cost != loop.start_cost:
+        return f"{request.sampling.sampler.label}, {'tiled' if request.tile_bits else 'decomposed'}"
+    if not (loop.bits or request.tile_bits):
+        return PRESOLVE_LABEL
+    return DIRECT_LABEL if request.start is None else IN_FORCE_LABEL

@@ -54,6 +54,7 @@ class Run:
             "reasons": "; ".join(self.result.reasons),
         }
         facts |= {label: self.experiment.get(key) for key, label in _SHOWN.items()}
+        facts["steepest descent, as a control"] = self.experiment.get("controls", {}).get("descent")
         return facts_html(f"Anneal of {self.scenario.name}", facts)
 
 
@@ -63,6 +64,9 @@ _SHOWN = {
     "reads": "reads",
     "feasible_reads": "feasible reads",
     "rounds": "rounds",
+    "tiles": "tiles",
+    "calls": "calls",
+    "qpu_seconds": "QPU seconds (estimated, unless on a QPU)",
     "model_cost": "cost in the model",
     "control_cost": "random bits, as the control",
     "reference_cost": "the classical reference",

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from annealing.core.decomposition import round_structure
+from annealing.core.decomposition import complete, round_structure
 from annealing.core.experiment import (
     Experiment,
     References,
@@ -18,19 +18,22 @@ from annealing.core.options import AnnealOptions
 from annealing.core.qpu_parts import access_seconds, parts_of
 from annealing.core.registry import SamplerEntry
 from annealing.core.rounds import DecompositionRun, Rounds, run_rounds
-from annealing.core.sampling import Reads, draw
-from annealing.core.settings import QPU_BUDGET_SECONDS, Sampling
+from annealing.core.sampling import Reads, copies_in, draw
+from annealing.core.settings import ALL_COPIES, QPU_BUDGET_SECONDS, Sampling
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import InputError
 from experimentdb.core.hashing import content_hash
 from networks.core.reference import solve_reference
+from networks.core.result import Result
 from networks.core.scenario import Scenario
-from qubo.core.chain_search import find_chains, require_room
+from qubo.core.chain_search import require_room
 from qubo.core.chip import Chip, emulated_chip
 from qubo.core.choices import Formulation, Placement
 from qubo.core.embedding import Chains, Layout
+from qubo.core.embedding_process import find_best_chains
 from qubo.core.encoding import Encoding
 from qubo.core.qubo import CouplingGraph, QuboMatrix
+from qubo.core.tiling import find_tiling, repeated
 
 _FOUND_CHAINS: dict[str, Chains] = {}
 """Kept while the process lives, since a search can take a minute and its result is small."""
@@ -60,6 +63,8 @@ class ExperimentRunner:
     say: Callable[[str], None] = lambda line: None
     """Receives lines of progress."""
     warn: Callable[[str], None] = lambda line: None
+    tick: Callable[[], None] | None = None
+    """Called now and then; what it raises ends the work."""
 
     def chip_for(self, sampler: SamplerEntry) -> Chip:
         """The graph that an embedded sampler runs on, and for any other the emulator's."""
@@ -74,11 +79,13 @@ class ExperimentRunner:
         chains = _FOUND_CHAINS.get(self._chains_key(structure, chip))
         return None if chains is None else sum(map(len, chains))
 
-    def estimate(self, structure: CouplingGraph, sampling: Sampling) -> Estimate:
+    def estimate(
+        self, structure: CouplingGraph, sampling: Sampling, qubits: int | None = None
+    ) -> Estimate:
         """What sampling this structure once would take. Nothing is searched, sent or stored.
 
-        On a real solver's chip that includes the QPU time. Until an embedding is known, it is the
-        time for reading out the whole chip, and so an upper bound.
+        On a real solver's chip that includes the QPU time. Until the `qubits` of an embedding are
+        known, it is the time for reading out the whole chip, and so an upper bound.
         """
         estimate = Estimate(
             sampler=sampling.sampler.name,
@@ -92,7 +99,8 @@ class ExperimentRunner:
             return estimate
         chip = self.chip_for(sampling.sampler)
         require_room(structure, chip)
-        qubits = self.known_qubits(structure, chip)
+        if not qubits and sampling.copies == 1:
+            qubits = self.known_qubits(structure, chip)
         if not chip.properties:
             return replace(estimate, physical_qubits=qubits)
         parts = parts_of(chip, qubits or len(chip.qubits), sampling) if structure.size else []
@@ -120,7 +128,11 @@ class ExperimentRunner:
     ) -> Experiment:
         """Sample one whole QUBO. Raise NoEmbedding if it does not fit the sampler's graph."""
         scenario = encoded.problem.scenario
-        layout = self._layout(encoded.qubo.structure, sampling.sampler)
+        structure = encoded.qubo.structure
+        if sampling.copies != 1 and structure.size:
+            layout: Layout | None = self._tiled_layout(structure, sampling.sampler, sampling.copies)
+        else:
+            layout = self._layout(structure, sampling.sampler)
         drawn = draw(encoded.qubo, layout, sampling, starting_bits(encoded, sampling, start))
         references = References(
             rounded=solve_reference(scenario, formulation.accuracy, formulation.candidates),
@@ -138,6 +150,7 @@ class ExperimentRunner:
             emulator_model=sampling.emulator_model,
             logical_qubits=encoded.qubo.size,
             physical_qubits=len(layout.qubits) if layout else None,
+            copies=copies_in(layout, encoded.qubo.size),
             chain_strength=drawn.chain_strength,
             chain_break_fraction=evaluation.chain_break_fraction,
             requested_reads=len(drawn.bits),
@@ -163,13 +176,47 @@ class ExperimentRunner:
         )
 
     def decompose(self, scenario: Scenario, request: Rounds) -> DecompositionRun:
-        """Improve the scenario's plan in rounds of small QUBOs, which share one embedding."""
-        layout = self._layout(round_structure(request.problem), request.sampling.sampler)
+        """Improve the scenario's plan in rounds, which share one embedding."""
+        sampler = request.sampling.sampler
+        if request.tile_bits and sampler.embedded:
+            layout: Layout | None = self._tiled_layout(complete(request.tile_bits), sampler)
+            request = replace(request, tiles=copies_in(layout, request.tile_bits))
+        else:
+            layout = self._layout(round_structure(request.problem), sampler)
 
         def draw_round(qubo: QuboMatrix, sampling: Sampling, start: Bits | None, _: int) -> Reads:
             return draw(qubo, layout, sampling, start)
 
         return run_rounds(request, draw_round, len(layout.qubits) if layout else None, self.say)
+
+    def reference(self, scenario: Scenario, candidates: str) -> Result:
+        """The classical solver's result on the true demands."""
+        return solve_reference(scenario, None, candidates)
+
+    def tiling(
+        self, tile: CouplingGraph, sampler: SamplerEntry, copies: int = ALL_COPIES
+    ) -> Chains:
+        """The chains of this many copies of the structure, side by side on the sampler's chip."""
+        chip = self.chip_for(sampler)
+        key = f"{copies} copies of {self._chains_key(tile, chip)}"
+        if key not in _FOUND_CHAINS:
+            self.say(f"Embedding {copies or 'many'} copies of {tile.size:,} bits in {chip.name} …")
+            placement = self.placement
+            _FOUND_CHAINS[key] = find_tiling(
+                tile,
+                chip,
+                placement.number,
+                placement.timeout,
+                copies or None,
+                self.tick,
+            )
+        return _FOUND_CHAINS[key]
+
+    def _tiled_layout(
+        self, tile: CouplingGraph, sampler: SamplerEntry, copies: int = ALL_COPIES
+    ) -> Layout:
+        chains = self.tiling(tile, sampler, copies)
+        return Layout.of(repeated(tile, len(chains) // tile.size), chains, self.chip_for(sampler))
 
     def announce_search(self, bits: int, chip: Chip) -> None:
         self.say(
@@ -184,7 +231,9 @@ class ExperimentRunner:
         if key not in _FOUND_CHAINS:
             self.announce_search(structure.size, chip)
             placement = self.placement
-            _FOUND_CHAINS[key] = find_chains(structure, chip, placement.number, placement.timeout)
+            _FOUND_CHAINS[key] = find_best_chains(
+                structure, chip, placement.number, placement.timeout
+            )
         return Layout.of(structure, _FOUND_CHAINS[key], chip)
 
     def _chains_key(self, structure: CouplingGraph, chip: Chip) -> str:

@@ -39,6 +39,8 @@ class Samples:
     """NO_REPAIR where the repair cannot meet the limits."""
     best_repaired: Ints | None
     """The cheapest choice of routes after repair."""
+    copy: Ints | None = None
+    """Which copy of the QUBO on the chip gave each, from 1; None if there is only one."""
 
     @property
     def feasible(self) -> Mask:
@@ -77,14 +79,24 @@ class SampleTotals:
     repaired_by_cost: dict[str, int]
 
 
-def check(encoding: Encoding, bits: Bits, chain_breaks: Floats, reference: Ints | None) -> Samples:
+def check(
+    encoding: Encoding,
+    bits: Bits,
+    chain_breaks: Floats,
+    reference: Ints | None,
+    copy: Ints | None = None,
+) -> Samples:
     """Merge equal reads, then decode, check and repair each sample.
 
-    `reference` is the choice of routes that distances are measured from.
+    `reference` is the choice of routes that distances are measured from. Reads from different
+    copies of the QUBO are never merged.
     """
     problem = encoding.problem
     packed = _packed(bits)
-    first_read, sample_of_read, occurrences = _equal_rows(packed)
+    with_copy = (
+        packed if copy is None else np.hstack([packed, copy.astype(">u2")[:, None].view(np.uint8)])
+    )
+    first_read, sample_of_read, occurrences = _equal_rows(with_copy)
     bits = bits[first_read]
     in_reference = np.isin(
         np.arange(problem.candidates.routes), [] if reference is None else reference
@@ -121,6 +133,7 @@ def check(encoding: Encoding, bits: Bits, chain_breaks: Floats, reference: Ints 
         best=best_of(best_of_slices),
         repaired_cost=repaired_cost[order],
         best_repaired=best_of(best_repaired_of_slices),
+        copy=None if copy is None else copy[first_read[order]],
     )
 
 

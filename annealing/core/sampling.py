@@ -1,7 +1,7 @@
 """From a QUBO to logical reads, through a sampler and, where it needs them, chains."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 
 import dimod
@@ -13,10 +13,11 @@ from annealing.core.samplers.base import Spins, spins_in
 from annealing.core.samplers.qpu_checks import even_parts
 from annealing.core.schedule import sweeps_in
 from annealing.core.settings import ChainBreaks, Sampling, check_reads
-from experimentdb.core.arrays import Bits, Floats
+from experimentdb.core.arrays import Bits, Floats, Ints
 from experimentdb.core.hashing import derived_seed
 from qubo.core.embedding import Layout
-from qubo.core.qubo import Ising, QuboMatrix
+from qubo.core.qubo import CouplingGraph, Ising, QuboMatrix
+from qubo.core.tiling import repeated
 
 _BATCH_WORK = 2e10
 """Bounds the time of one call of a sampler: its reads times its sweeps times the work per sweep."""
@@ -35,19 +36,28 @@ class Reads:
     """The fraction of chains broken in each read."""
     seconds: float = 0.0
     chain_strength: float | None = None
+    qpu_problems: int = 0
+    """How many a QPU was sent for them. `seconds` is then their access time."""
+    copy: Ints | None = None
+    """Which copy of the QUBO on the chip gave each read, from 1; None if there is only one."""
 
     @classmethod
     def joined(cls, parts: Sequence["Reads"], seconds: float) -> "Reads":
         bits = np.vstack([part.bits for part in parts])
         breaks = np.hstack([part.chain_breaks for part in parts])
-        return cls(bits, breaks, seconds, parts[0].chain_strength)
+        copies = [part.copy for part in parts if part.copy is not None]
+        copy = np.hstack(copies) if copies else None
+        return cls(bits, breaks, seconds, parts[0].chain_strength, copy=copy)
 
     def kept(self, method: ChainBreaks) -> "Reads":
         """Return the reads that count: all, unless those with broken chains are discarded."""
         if method is not ChainBreaks.DISCARD:
             return self
         whole = self.chain_breaks == 0
-        return Reads(self.bits[whole], self.chain_breaks[whole], self.seconds, self.chain_strength)
+        copy = None if self.copy is None else self.copy[whole]
+        return replace(
+            self, bits=self.bits[whole], chain_breaks=self.chain_breaks[whole], copy=copy
+        )
 
 
 class EmbeddedProblem:
@@ -66,7 +76,8 @@ class EmbeddedProblem:
     ) -> None:
         self._layout = layout
         self._sampling = sampling
-        self._logical = qubo.ising()
+        self._copies = copies_in(layout, qubo.size)
+        self._logical = _repeated(qubo.ising(), self._copies)
         model = self._logical
         self.labels = list(range(qubo.size))
         self.strength = None
@@ -77,7 +88,7 @@ class EmbeddedProblem:
             self.strength = float(np.max(strengths, initial=0))
         self._signs = _reversal_signs(len(model.h), sampling.seed, transform)
         self.bqm = self._reversed(model)
-        self.start = None if start is None else self._start_spins(start)
+        self.start = None if start is None else self._start_spins(np.tile(start, self._copies))
 
     def _reversed(self, model: Ising) -> dimod.BinaryQuadraticModel:
         """The model over spins that are each multiplied by their sign."""
@@ -103,8 +114,23 @@ class EmbeddedProblem:
         if not self._layout:
             return Reads((spins > 0).view(np.uint8), np.zeros(len(spins)))
         method = self._sampling.chain_breaks
-        bits, breaks = resolve_chains(spins, self._layout, self._logical, method, seed)
-        return Reads(bits, breaks, chain_strength=self.strength)
+        bits, breaks = resolve_chains(
+            spins, self._layout, self._logical, method, seed, self._copies
+        )
+        copy = np.tile(np.arange(1, self._copies + 1), len(spins)) if self._copies > 1 else None
+        return Reads(bits, breaks, chain_strength=self.strength, copy=copy)
+
+
+def copies_in(layout: Layout | None, bits: int) -> int:
+    """Return how many copies of a QUBO of this size the layout holds."""
+    return len(layout.lengths) // bits if layout and bits else 1
+
+
+def _repeated(model: Ising, copies: int) -> Ising:
+    if copies == 1:
+        return model
+    pairs = repeated(CouplingGraph(len(model.h), model.pairs), copies).pairs
+    return Ising(np.tile(model.h, copies), pairs, np.tile(model.j, copies), model.offset * copies)
 
 
 def _reversal_signs(spins: int, seed: int, transform: int) -> Spins:
@@ -133,7 +159,7 @@ def draw(
 
     `tick` is called before each batch; what it raises ends the work.
     """
-    check_reads(qubo.size, sampling.reads)
+    check_reads(qubo.size, sampling.reads * copies_in(layout, qubo.size))
     began = perf_counter()
     entry = sampling.sampler
     sampler = _emulator(layout, sampling) if layout and entry.emulated else entry.instance

@@ -18,9 +18,15 @@ QPU_BUDGET_SECONDS = 10.0
 QPU_WAIT_SECONDS = 600.0
 MOST_REST_US = 10_000.0
 USUAL_SCHEDULE = "100"
+MOST_COPIES = 6000
+ALL_COPIES = 0
+"""In place of a number of copies: as many as fit the chip."""
+CALLS = 30
 ROUNDS = 1500
 ROUND_DEFAULTS = {"reads": 128, "schedule": "20"}
 """A decomposition's small QUBOs need fewer and shorter anneals than a whole problem."""
+TILE_DEFAULTS = {**ROUND_DEFAULTS, "chain_strength": 1.6}
+"""One strength for all chains fixes the scale, so that no tile's large biases shrink the others'."""
 PRESOLVE_LABEL = "classical presolve"
 """Stands in place of a sampler's label where the QUBO has no bits to sample."""
 
@@ -77,6 +83,18 @@ class Delays(NamedTuple):
 NO_DELAYS = Delays()
 
 
+def parse_copies(value: object) -> int:
+    """Return the number, or ALL_COPIES for `auto`."""
+    word = str(value).strip().lower()
+    if word == "auto":
+        return ALL_COPIES
+    if not (
+        word.isascii() and word.isdecimal() and len(word) < 9 and 1 <= int(word) <= MOST_COPIES
+    ):
+        raise InputError(f"the copies must be auto or 1 to {MOST_COPIES:,}, not {quoted(value)}")
+    return int(word)
+
+
 def usual_chain_rule(encoding: str) -> ChainRule:
     return ChainRule.parse(ENCODINGS.get(encoding).chain_rule)
 
@@ -127,6 +145,8 @@ class Sampling:
     """None for any other sampler. For the emulator it stands for the advantage model."""
     reduce_intersample_correlation: bool = False
     readout_thermalization: float = 0.0
+    copies: int = 1
+    """How often a whole QUBO lies on the chip. Each of the `reads` anneals gives one read per copy."""
 
     def __post_init__(self) -> None:
         if not 1 <= self.reads <= MOST_READS:
@@ -152,7 +172,7 @@ class Sampling:
         can_rest = sampler.uses_qpu or (is_emulator and model is EmulatorModel.ADVANTAGE)
         canonical |= (delays if can_rest else NO_DELAYS)._asdict()
         if not sampler.embedded:
-            unused = ("chain_strength", "chain_breaks", "spin_reversals")
+            unused = ("chain_strength", "chain_breaks", "spin_reversals", "copies")
             canonical |= {name: getattr(Sampling, name) for name in unused}
         for name, value in canonical.items():
             object.__setattr__(self, name, value)
@@ -178,4 +198,4 @@ class Sampling:
         return cls(**_AS_IN_FIRST_RELEASE | dict(document))
 
 
-_AS_IN_FIRST_RELEASE = {"emulator_model": EmulatorModel.THERMAL, **NO_DELAYS._asdict()}
+_AS_IN_FIRST_RELEASE = {"emulator_model": EmulatorModel.THERMAL, **NO_DELAYS._asdict(), "copies": 1}

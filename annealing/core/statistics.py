@@ -191,7 +191,10 @@ class Group:
         unknown = IntervalEstimate(None, None, None)
         times = dict.fromkeys(("paper_formula", "measured", "measured_99"), unknown)
         if all(row["duration_us"] for row in self.rows):
-            per_read = paper_seconds_per_read(self._mean_per_read("duration_us"))
+            anneals_per_read = (
+                sum(row["requested_reads"] / row["copies"] for row in self.rows) / self.reads
+            )
+            per_read = anneals_per_read * paper_seconds_per_read(self._mean_per_read("duration_us"))
             times["paper_formula"] = time_to_hit(share, per_read)
         if self.is_timed:
             per_read = self.total("seconds") / self.reads

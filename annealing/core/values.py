@@ -24,6 +24,17 @@ def whole(value: object) -> int:
     return int(given)
 
 
+def whole_from(least: int, most: int) -> Parser:
+    def parse(value: object) -> int:
+        if (given := number(value)) != int(given) or not least <= given <= most:
+            raise InputError(
+                f"must be a whole number from {least} to {most:,}, not {quoted(value)}"
+            )
+        return int(given)
+
+    return parse
+
+
 def text(value: object) -> str:
     """Refuse null characters and lone surrogates too, which a database cannot store."""
     if not isinstance(value, str) or re.search("[\0\ud800-\udfff]", value):

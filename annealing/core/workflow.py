@@ -1,29 +1,37 @@
 """One anneal, from a scenario to a verified plan. The command line and `qnet.anneal` both run it.
 
-The whole QUBO is sampled where it fits the sampler. Where it does not, and the user has not asked
-for a particular QUBO, the scenario is decomposed into rounds of small ones.
+A user who chooses an encoding, an accuracy or a penalty gets that whole QUBO. Otherwise the chip is
+filled with tiles, which work on the true demands at any size. Only a network as small as the paper's
+is first tried whole. With `--decompose` or `--rounds`, each round is one small QUBO instead.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
+from itertools import islice
 from time import perf_counter
 from typing import TypeVar
 
 from annealing.core import reports
-from annealing.core.decomposition import round_structure
+from annealing.core.controls import Controls
+from annealing.core.decomposition import complete, direct_cost, round_structure
 from annealing.core.experiment import Experiment
 from annealing.core.external import keywords_of, takes_schedule
+from annealing.core.findings import Findings
 from annealing.core.limits import run_with_limits
 from annealing.core.options import AnnealOptions
-from annealing.core.rounds import Rounds
+from annealing.core.qpu_time import QpuUse, on_advantage2, total
+from annealing.core.rounds import Rounds, rounds_within
 from annealing.core.run import Run
 from annealing.core.runner import Estimate, ExperimentRunner
-from annealing.core.settings import NO_DELAYS, Sampling, check_reads
+from annealing.core.settings import CALLS, NO_DELAYS, ChainBreaks, Sampling, check_reads
+from annealing.core.tiles.search import LOGICAL_BITS, TILE_BITS
+from annealing.core.whole_controls import controls_of
 from experimentdb.core.arrays import Bits
-from experimentdb.core.errors import count
+from experimentdb.core.errors import InputError, count
 from networks.core.model.caps import TooLarge
-from networks.core.model.problem import build_problem
+from networks.core.model.problem import Problem, build_problem
 from networks.core.result import Result, Status
 from networks.core.scenario import Scenario
 from networks.core.solvers.bounds import counting_bound, obstacles
@@ -33,8 +41,10 @@ from qubo.core.encode import encode
 from qubo.core.encoding import Encoding
 from qubo.core.fit import require_chance, what_would_fit
 from qubo.core.penalties import unproven
-from qubo.core.qubo import CouplingGraph
 from qubo.core.registry import PUBLISHED
+from qubo.core.tiling import repeated
+
+_DEMANDS_OF_THE_PAPER = 6
 
 Outcome = TypeVar("Outcome")
 
@@ -62,10 +72,27 @@ class _Workflow:
         self.options = options
         self.runner = runner
         self.sampler = options.sampler
+        self._uses: list[QpuUse] = []
+        """What the whole QUBOs have taken so far."""
         runner.begin(scenario, options)
+        if options.calls is not None and self._wants_whole and not options.decompose:
+            runner.warn(
+                "--calls has no use where an encoding, accuracy, penalty or repair is chosen"
+            )
         if options.decompose and (options.chooses_qubo or options.repair is not None):
             runner.warn(
                 "--decompose has no use for an encoding, accuracy, penalty, repair or initial sample"
+            )
+        if options.sampling.copies != 1 and not options.has_copies:
+            runner.warn("--copies is only for a whole QUBO on a sampler that has a chip")
+        if self._spends_calls and options.round_sampling().chain_breaks is ChainBreaks.DISCARD:
+            runner.warn(
+                "tiles would lose nearly all reads by --chain-breaks discard, and use majority"
+            )
+        if self._spends_calls and self._most_calls < self._calls_per_round:
+            raise InputError(
+                f"so many reads or spin reversals take {self._calls_per_round:,} calls at a time",
+                "--calls",
             )
         if runner.placement.definition and not self.sampler.emulated:
             runner.warn(
@@ -79,32 +106,81 @@ class _Workflow:
                 "this run, and any QPU time that it states, is without rests"
             )
 
-    def run(self) -> Run:
+    @property
+    def _wants_whole(self) -> bool:
+        return self.options.chooses_qubo or self.options.repair is not None
+
+    @property
+    def _spends_calls(self) -> bool:
+        """Whether the run may use tiles, and so is limited by its calls."""
+        return self.options.uses_tiles and (self.options.decompose or not self._wants_whole)
+
+    @cached_property
+    def _calls_per_round(self) -> int:
+        return on_advantage2(LOGICAL_BITS, self.options.round_sampling()).calls
+
+    @property
+    def _most_calls(self) -> int:
+        return self.options.calls or max(CALLS, self._calls_per_round)
+
+    @property
+    def _starts_whole(self) -> bool:
         if self.options.decompose:
+            return False
+        is_tiny = len(self.scenario.demands) <= _DEMANDS_OF_THE_PAPER
+        return self._wants_whole or is_tiny or not self.options.uses_tiles
+
+    def run(self) -> Run:
+        if not self._starts_whole:
             return self._in_rounds()
-        run = self._if_it_fits(self._sample_whole)
-        if run and not self._rounds_may_help(run):
-            return run
-        if run:
+        whole = self._if_it_fits(self._sample_whole)
+        if whole and not self._rounds_may_help(whole):
+            return whole
+        if whole and not whole.plan:
             self.runner.say("No sample of the whole QUBO gave a plan.")
         self._announce_rounds()
-        return self._in_rounds()
+        decomposed = self._in_rounds()
+        return self._better_of(whole, decomposed) if whole else decomposed
+
+    def _better_of(self, whole: Run, decomposed: Run) -> Run:
+        """Either way, the run is charged with all calls, and compared with the controls of both."""
+        best = decomposed
+        if whole.plan and not (decomposed.plan and decomposed.plan.cost < whole.plan.cost):
+            self.runner.say(
+                f"The whole QUBO's plan stays the best, "
+                f"with {whole.plan.cost:,} circuits on the true demands."
+            )
+            best = whole
+        first, second = (Controls(**run.experiment["controls"]) for run in (whole, decomposed))
+        use = QpuUse(decomposed.experiment["calls"], decomposed.experiment["qpu_seconds"])
+        in_all = reports.use_and_controls(use, first.best_with(second))
+        return replace(best, experiment=best.experiment | in_all)
 
     def estimate(self) -> Estimate | Run:
-        if not self.options.decompose:
-            if answer := self._if_it_fits(self._estimate_whole):
-                return answer
+        """Where tiles may follow a whole QUBO, their calls are included."""
+        whole = self._if_it_fits(self._estimate_whole) if self._starts_whole else None
+        if isinstance(whole, Run):
+            return whole
+        problem = self._true_problem
+        if whole and (not self._spends_calls or _is_solved(problem)):
+            return whole
+        if self._starts_whole and not whole:
             self._announce_rounds()
-        problem = build_problem(self.scenario, None, self.options.candidates)
-        structure = round_structure(problem)
-        per_round = self.runner.estimate(structure, self.options.round_sampling())
-        rounds = self.options.rounds
+        if whole:
+            self._uses.append(QpuUse(max(whole.qpu_problems, 1), whole.qpu_seconds))
+        request = self._rounds()
+        per_round = self._estimate_round(request)
         return replace(
             per_round,
-            reads=per_round.reads * rounds,
-            qpu_problems=per_round.qpu_problems * rounds,
-            qpu_seconds=round(per_round.qpu_seconds * rounds, 6),
+            reads=per_round.reads * request.most + (whole.reads if whole else 0),
+            qpu_problems=per_round.qpu_problems * request.most
+            + (whole.qpu_problems if whole else 0),
+            qpu_seconds=round(per_round.qpu_seconds * request.most + total(self._uses).seconds, 6),
         )
+
+    @cached_property
+    def _true_problem(self) -> Problem:
+        return build_problem(self.scenario, None, self.options.candidates)
 
     def _if_it_fits(self, work: Callable[[Formulation, Encoding], Outcome]) -> Outcome | Run | None:
         """Do the work on the whole QUBO. Give None if it does not fit and rounds should follow."""
@@ -130,9 +206,10 @@ class _Workflow:
     def _whole_qubo(self) -> tuple[Formulation, Encoding]:
         formulation = self.options.formulation()
         encoded = encode(self.scenario, formulation)
-        if self.sampler.uses_qpu and not self.options.encoding and not encoded.qubo.size:
+        needs_bits = self.sampler.uses_qpu or self.options.has_copies
+        if needs_bits and not self.options.encoding and not encoded.qubo.size:
             self.runner.say(
-                "The compact QUBO of this network has no bits, so the QPU gets the published one."
+                "The compact QUBO of this network has no bits, so the chip gets the published one."
             )
             formulation = self.options.formulation(PUBLISHED)
             encoded = encode(self.scenario, formulation)
@@ -165,49 +242,99 @@ class _Workflow:
         sampling, start = self._checked_sampling(formulation, encoded)
         self.runner.estimate(encoded.qubo.structure, sampling)  # It refuses what a QPU would.
         repair = self.options.repairs
-        experiments = list(run_with_limits(self.runner, encoded, formulation, sampling, start))
+        limited = run_with_limits(self.runner, encoded, formulation, sampling, start)
+        most = None
+        if self._spends_calls:
+            most = max(rounds_within(self._most_calls, sampling), 1)
+        experiments = list(islice(limited, most))
+        self._uses = [_use_of(experiment.findings, sampling) for experiment in experiments]
         best = _best_of(experiments, repair)
         for line in reports.account_of(best.findings, repair):
             self.runner.say(line)
-        self._say_qpu_time(best.encoded.qubo.structure, sampling, calls=1)
-        return run_of(self.scenario, best, repair)
+        qubits = best.findings.physical_qubits
+        self._say_qpu_time(
+            self.runner.estimate(best.encoded.qubo.structure, sampling, qubits), calls=1
+        )
+        run = run_of(self.scenario, best, repair)
+        controls = controls_of(
+            best.encoded, sampling.reads * best.findings.copies, sampling.seed, repair
+        )
+        if not best.findings.presolved:
+            self.runner.say(reports.account_of_controls(controls))
+        return replace(
+            run, experiment=run.experiment | reports.use_and_controls(total(self._uses), controls)
+        )
 
     def _rounds_may_help(self, run: Run) -> bool:
+        if self._spends_calls:
+            is_least = run.plan is not None and run.plan.cost == counting_bound(self._true_problem)
+            return not is_least and run.status is not Status.INFEASIBLE
         # A quantum computer that has been paid for its samples is not paid again unasked.
         may_go_on = not (self.options.chooses_qubo or self.sampler.quantum)
         return may_go_on and self.options.repairs and run.status is Status.UNKNOWN
 
     def _announce_rounds(self) -> None:
-        self.runner.say(
-            "Going on by decomposition, on the true demands, "
-            f"for up to {self.options.rounds:,} rounds or {self.options.time_limit:g} s."
-        )
+        if not self.options.uses_tiles:
+            self.runner.say(
+                "Going on by decomposition, on the true demands, "
+                f"for up to {self.options.most_rounds:,} rounds or {self.options.time_limit:g} s."
+            )
+
+    def _rounds(self) -> Rounds:
+        options = self.options
+        sampling = options.round_sampling()
+        if not options.uses_tiles:
+            return Rounds(self._true_problem, sampling, options.most_rounds, options.time_limit)
+        calls_left = max(self._most_calls - total(self._uses).calls, 0)
+        rounds = rounds_within(calls_left, sampling)
+        return Rounds(self._true_problem, sampling, rounds, options.time_limit, tile_bits=TILE_BITS)
+
+    def _estimate_round(self, request: Rounds) -> Estimate:
+        """This also raises whatever a QPU would refuse."""
+        if not request.tile_bits:
+            return self.runner.estimate(round_structure(request.problem), request.sampling)
+        tile = complete(request.tile_bits)
+        if not self.sampler.embedded:
+            return self.runner.estimate(repeated(tile, request.tiles), request.sampling)
+        self.runner.estimate(tile, request.sampling)  # Bad settings need not wait for the tiling.
+        chains = self.runner.tiling(tile, self.sampler)
+        structure = repeated(tile, len(chains) // tile.size)
+        return self.runner.estimate(structure, request.sampling, qubits=sum(map(len, chains)))
 
     def _in_rounds(self) -> Run:
-        options = self.options
-        problem = build_problem(self.scenario, None, options.candidates)
-        request = Rounds(problem, options.round_sampling(), options.rounds, options.time_limit)
-        self.runner.estimate(round_structure(problem), request.sampling)  # This checks the request.
+        problem = self._true_problem
         if proof := obstacles(problem):
             return self._without_samples(proof, lower_bound=None, bits=0)
-        done = self.runner.decompose(self.scenario, request)
+        request = self._rounds()
+        per_round = self._estimate_round(request)
+        check_reads(per_round.logical_qubits, request.sampling.reads)
+        reference = self.runner.reference(self.scenario, self.options.candidates)
+        if reference.lower_bound is None:
+            return self._without_samples(list(reference.reasons), lower_bound=None, bits=0)
+        if request.tile_bits and request.most:
+            tiles = count(per_round.logical_qubits // request.tile_bits, "tile")
+            self.runner.say(
+                f"The method is tiles: up to {count(request.most, 'round')} on the true demands, "
+                f"each of {tiles} with {request.tile_bits} bits."
+            )
+        done = self.runner.decompose(self.scenario, replace(request, reference=reference))
         if done.stopped:
             self.runner.warn(f"it ended early: {done.stopped}")
-        self.runner.say(reports.account_of_decomposition(done))
-        self._say_qpu_time(round_structure(problem), request.sampling, len(done.rounds))
-        result = done.result or Result(
-            None,
-            counting_bound(problem),
-            0,
-            self.sampler.label,
-            reasons=("no round met the limits; try more --rounds",),
+        for line in reports.account_of_decomposition(done):
+            self.runner.say(line)
+        self._say_qpu_time(per_round, len(done.rounds))
+        advice = (
+            f"no round met the limits; try more {'--calls' if request.tile_bits else '--rounds'}"
         )
-        return Run(self.scenario, result, reports.decomposition_document(done))
+        result = done.result or Result(
+            None, reference.lower_bound, 0, self.sampler.label, reasons=(advice,)
+        )
+        in_all = reports.use_and_controls(total(self._uses + done.uses), done.controls)
+        return Run(self.scenario, result, reports.decomposition_document(done) | in_all)
 
-    def _say_qpu_time(self, structure: CouplingGraph, sampling: Sampling, calls: int) -> None:
+    def _say_qpu_time(self, one: Estimate, calls: int) -> None:
         """After a rehearsal on a solver's definition, say what the solver itself would need."""
         if self.sampler.emulated and (chip := self.runner.placement.definition):
-            one = self.runner.estimate(structure, sampling)
             self.runner.say(
                 f"On {chip.name} itself this would take {count(one.qpu_problems * calls, 'problem')} "
                 f"and about {one.qpu_seconds * calls:.3g} s of QPU time."
@@ -216,7 +343,21 @@ class _Workflow:
     def _without_samples(self, reasons: list[str], lower_bound: int | None, bits: int) -> Run:
         """Return a run without a plan. A lower bound of None says that no plan can exist."""
         result = Result(None, lower_bound, 0, self.sampler.label, reasons=tuple(reasons))
-        return Run(self.scenario, result, reports.no_samples(self.sampler, bits))
+        nothing = reports.use_and_controls(
+            total(self._uses), Controls(direct_cost(self._true_problem), None, None)
+        )
+        return Run(self.scenario, result, reports.no_samples(self.sampler, bits) | nothing)
+
+
+def _is_solved(problem: Problem) -> bool:
+    """Whether direct routes are as cheap as any plan can be."""
+    return direct_cost(problem) == counting_bound(problem)
+
+
+def _use_of(findings: Findings, sampling: Sampling) -> QpuUse:
+    if findings.qpu_problems:
+        return QpuUse(len(findings.qpu_problems), findings.seconds)
+    return on_advantage2(findings.physical_qubits or findings.logical_qubits, sampling)
 
 
 def _ignores_rests(options: AnnealOptions) -> bool:

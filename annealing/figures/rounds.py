@@ -1,48 +1,116 @@
-"""The cost of a decomposition's plan after each round, against the same rounds on random bits."""
+"""The cost of a decomposition's plan as it goes on, beside the controls and the classical solver."""
 
+from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
+from annealing.core.registry import QPU
 from annealing.models import Decomposition
-from experimentdb.figures import GREY, ORANGE, Figure, Trace, axis, plain
+from experimentdb.figures import BLUE, GREEN, GREY, ORANGE, Figure, Trace, axis, plain
 
 
-class RoundCosts(NamedTuple):
-    """The columns of a Round that the figure shows."""
+class Progress(NamedTuple):
+    """Where a decomposition stands after some calls. The last three are circuits."""
 
-    number: int
-    cost: int | None
-    control_cost: int | None
-    taken: int
-
-
-def round_costs(decomposition: Decomposition) -> list[RoundCosts]:
-    rows = decomposition.rounds.order_by("number").values_list(*RoundCosts._fields)
-    return [RoundCosts(*row) for row in rows]
+    calls: int
+    qpu_seconds: float | None
+    sampler: int | None
+    random: int | None
+    descent: int | None
 
 
-def rounds_figure(decomposition: Decomposition) -> Figure:
-    rounds = round_costs(decomposition)
-    return Figure(
+def progress_of(decomposition: Decomposition) -> list[Progress]:
+    """The start, and then one entry per round."""
+    rounds = list(decomposition.rounds.defer("routes", "reads").order_by("number"))
+    if not rounds:
+        return []
+    calls = accumulate(one.calls for one in rounds)
+    seconds = accumulate(one.qpu_seconds or 0 for one in rounds)
+    is_timed = decomposition.qpu_seconds is not None  # Release 0.1.0 had no times, and no descent.
+    start = decomposition.start_cost
+    return [
+        Progress(0, 0 if is_timed else None, start, start, start if is_timed else None),
+        *(
+            Progress(
+                so_far,
+                round(time, 4) if is_timed else None,
+                one.cost,
+                one.control_cost,
+                one.descent_cost,
+            )
+            for one, so_far, time in zip(rounds, calls, seconds, strict=True)
+        ),
+    ]
+
+
+def rounds_figures(decomposition: Decomposition) -> list[Figure]:
+    progress = progress_of(decomposition)
+    by_calls = _figure(
+        decomposition,
+        progress,
+        [one.calls for one in progress],
         name="rounds",
-        title="Circuits by round",
-        caption="Random bits improve the plan too. Only the gap between the lines is the sampler's doing.",
-        columns=("round", "circuits", "circuits with random bits", "moves made"),
-        rows=rounds,
+        along="calls",
+        caption="The controls improve the plan too. Only a lead over them is the sampler's doing.",
+    )
+    if decomposition.qpu_seconds is None:
+        return [by_calls]
+    source = "measured" if decomposition.sampler == QPU else "estimated for an Advantage2"
+    by_time = _figure(
+        decomposition,
+        progress,
+        [one.qpu_seconds for one in progress],
+        name="qpu-seconds",
+        along="QPU seconds",
+        caption=f"The access time is {source}. The controls use no QPU, and stand at the same calls.",
+    )
+    return [by_calls, by_time]
+
+
+def _figure(
+    decomposition: Decomposition,
+    progress: list[Progress],
+    x: Sequence[float | None],
+    name: str,
+    along: str,
+    caption: str,
+) -> Figure:
+    def line(label: str, colour: str, costs: list[int | None], **style: object) -> list[Trace]:
+        if all(cost is None for cost in costs):
+            return []
+        style = {"color": colour, "width": 1.5} | style
+        return [
+            {
+                "type": "scatter",
+                "mode": "lines",
+                "name": plain(label),
+                "x": x,
+                "y": costs,
+                "line": style,
+            }
+        ]
+
+    few_calls = along == "calls" and max(filter(None, x), default=0) <= 10
+    classical = decomposition.reference.cost if decomposition.reference else None
+    return Figure(
+        name=name,
+        title=f"Circuits by {along}",
+        caption=caption,
+        columns=("calls", "QPU seconds", "circuits", "with random bits", "with steepest descent"),
+        rows=progress,
         traces=[
-            _line("random bits in the same loop", GREY, [one.control_cost for one in rounds]),
-            _line(decomposition.sampler_label, ORANGE, [one.cost for one in rounds]),
+            *line("direct routes", GREY, [decomposition.direct_cost] * len(x), dash="dot"),
+            *line("random bits", GREY, [one.random for one in progress]),
+            *line("steepest descent", BLUE, [one.descent for one in progress]),
+            *line(
+                decomposition.sampler_label, ORANGE, [one.sampler for one in progress], width=2.5
+            ),
+            *line("classical solver", GREEN, [classical] * len(x), dash="dash"),
         ],
-        layout={"height": 420, "xaxis": axis("Round"), "yaxis": axis("Circuits")},
+        layout={
+            "height": 420,
+            "xaxis": axis(along[0].upper() + along[1:]) | ({"dtick": 1} if few_calls else {}),
+            "yaxis": axis("Circuits"),
+        },
         empty="No round was run.",
     )
-
-
-def _line(name: str, colour: str, costs: list[int | None]) -> Trace:
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": plain(name),
-        "x0": 1,
-        "y": costs,
-        "line": {"color": colour, "width": 1.5},
-    }

@@ -3,6 +3,7 @@
 from django.db import models
 from django.urls import reverse
 
+from annealing.core.controls import Controls
 from annealing.core.registry import LONGEST_NAME, sampler_kind, sampler_label
 from annealing.core.settings import PRESOLVE_LABEL
 from experimentdb.core.machine import library_versions
@@ -12,7 +13,7 @@ from qubo.models import Embedding
 
 
 class Decomposition(Record):
-    """A scenario improved round by round through a sampler, beside the same loop on random bits."""
+    """A scenario improved round by round through a sampler, beside the same rounds with the controls."""
 
     source_paths = ("scenario__topology",)
 
@@ -36,6 +37,9 @@ class Decomposition(Record):
         "empty only where release 0.1.0 found no plan.",
     )
     bits = models.PositiveIntegerField(help_text="The moves offered in each round.")
+    tiles = models.PositiveIntegerField(
+        default=0, help_text="The tiles that share those bits; 0 where each round is one QUBO."
+    )
     embedding = models.ForeignKey(
         Embedding,
         models.PROTECT,
@@ -47,7 +51,27 @@ class Decomposition(Record):
     account = models.CharField(
         max_length=80, help_text="The key under which its QPU problems are charged to a budget."
     )
+    cell = models.CharField(
+        max_length=64,
+        blank=True,
+        help_text="For that of a study: a hash of all that its cell asks for.",
+    )
+    requested_rounds = models.PositiveIntegerField(
+        null=True,
+        blank=True,
+        help_text="The most rounds that it could run; empty for release 0.1.0.",
+    )
     rounds_run = models.PositiveIntegerField(help_text="The rounds that were run.")
+    calls = models.PositiveIntegerField(
+        null=True,
+        blank=True,
+        help_text="The problems that the sampler was given; empty for release 0.1.0.",
+    )
+    qpu_seconds = models.FloatField(
+        null=True,
+        blank=True,
+        help_text="Their access time: measured on a QPU, or else estimated for an Advantage2.",
+    )
     stopped = models.TextField(blank=True, help_text="Why it ended early.")
     seconds = models.FloatField(help_text="The time of the rounds, without the control.")
     start_cost = models.PositiveIntegerField(
@@ -57,6 +81,25 @@ class Decomposition(Record):
     )
     control_cost = models.PositiveIntegerField(
         null=True, blank=True, help_text="The best that random bits reached in as many rounds."
+    )
+    control_density = models.FloatField(
+        default=0.5, help_text="The share of ones among those random bits."
+    )
+    descent_cost = models.PositiveIntegerField(
+        null=True, blank=True, help_text="The best that steepest descent reached in as many rounds."
+    )
+    direct_cost = models.PositiveIntegerField(
+        null=True,
+        blank=True,
+        help_text="The cost of direct routes, which need no search; empty if they break a limit.",
+    )
+    reference = models.ForeignKey(
+        Plan,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="The classical solver's plan, for comparison.",
     )
     plan = models.ForeignKey(
         Plan,
@@ -74,6 +117,10 @@ class Decomposition(Record):
         return reverse("decomposition", args=[self.pk])
 
     @property
+    def controls(self) -> Controls:
+        return Controls(self.direct_cost, self.control_cost, self.descent_cost)
+
+    @property
     def sampler_kind(self) -> str:
         return sampler_kind(self.sampler, self.quantum)
 
@@ -83,7 +130,7 @@ class Decomposition(Record):
 
 
 class Round(Checked):
-    """One small QUBO of a decomposition, and its reads."""
+    """One QUBO of a decomposition, and its reads."""
 
     decomposition = models.ForeignKey(
         Decomposition,
@@ -92,18 +139,29 @@ class Round(Checked):
         help_text="The decomposition that it belongs to.",
     )
     number = models.PositiveIntegerField(help_text="Its place among the rounds, from 1.")
-    routes = models.JSONField(help_text="The candidate route that each bit offers, by its number.")
+    routes = models.JSONField(
+        help_text="The candidate route that each bit offers, by its number; -1 for an unused bit."
+    )
     reads = models.BinaryField(
         help_text="One read after the other, each packed into whole bytes, the first bit highest."
     )
     taken = models.PositiveSmallIntegerField(help_text="The moves that were made.")
     cost = models.PositiveIntegerField(
-        null=True, blank=True, help_text="The circuits after it; empty until the limits are met."
+        null=True,
+        blank=True,
+        help_text="The circuits after it, or with tiles the fewest so far; empty until the limits are met.",
     )
     control_cost = models.PositiveIntegerField(
         null=True,
         blank=True,
         help_text="The circuits after this round of the control, on random bits.",
+    )
+    descent_cost = models.PositiveIntegerField(
+        null=True, blank=True, help_text="The same with steepest descent in the sampler's place."
+    )
+    calls = models.PositiveIntegerField(default=1, help_text="The problems that its reads took.")
+    qpu_seconds = models.FloatField(
+        null=True, blank=True, help_text="Their access time, measured or estimated."
     )
 
     def __str__(self) -> str:

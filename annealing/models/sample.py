@@ -49,6 +49,12 @@ class Sample(Checked):
         help_text="Its cost after repair; empty if that cannot meet the limits.",
     )
 
+    copy = models.PositiveSmallIntegerField(
+        null=True,
+        blank=True,
+        help_text="Which copy of the QUBO on the chip gave it, from 1; empty if there is one.",
+    )
+
     class Meta:
         indexes = [
             models.Index(fields=["submission", "id"], name="samples_in_order"),

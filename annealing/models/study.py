@@ -4,6 +4,7 @@ from django.db import models
 from django.urls import reverse
 
 from annealing.core.settings import QPU_BUDGET_SECONDS, EmulatorModel
+from annealing.models.decomposition import Decomposition
 from annealing.models.submission import Submission
 from annealing.permissions import USE_QPU
 from experimentdb.core.permissions import Permission
@@ -11,10 +12,10 @@ from experimentdb.models import Record
 
 
 class Study(Record):
-    """A named sweep over parameters. Extending it adds submissions and changes none."""
+    """A named sweep over parameters. Extending it adds results and changes none."""
 
     mutable = Record.mutable | {"description", "designs", "qpu_budget"}
-    source_paths = ("submissions__qubo__scenario__topology",)
+    source_paths = ("submissions__qubo__scenario__topology", "decompositions__scenario__topology")
 
     name = models.CharField(
         max_length=200, unique=True, help_text="A file of the same name extends this study."
@@ -42,6 +43,9 @@ class Study(Record):
         blank=True,
         related_name="studies",
         help_text="Its results. Studies that ask for the same one share it.",
+    )
+    decompositions = models.ManyToManyField(
+        Decomposition, blank=True, related_name="studies", help_text="Its results in rounds."
     )
 
     class Meta:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from django.db import models
 from django.urls import reverse
 
@@ -30,6 +31,7 @@ from experimentdb.core.errors import ConsistencyError
 from experimentdb.core.machine import library_versions
 from experimentdb.models import ContentAddressed
 from networks.models import Plan
+from qubo.core.tiling import repeated
 from qubo.models import Embedding, Qubo
 
 
@@ -95,7 +97,10 @@ class Submission(ContentAddressed):
         editable=False,
         help_text="The time of one anneal with its pause, in µs (the paper's t_eff).",
     )
-    requested_reads = models.PositiveIntegerField(help_text="The reads that were asked for.")
+    requested_reads = models.PositiveIntegerField(
+        help_text="The reads that were asked for: anneals times copies."
+    )
+    copies = models.PositiveIntegerField(default=1, help_text="How often the QUBO lay on the chip.")
     seed = models.PositiveIntegerField(help_text="The seed of everything random on our side.")
     chain_rule = models.CharField(
         max_length=40, help_text="The chain strength as it was asked for: a number or a rule."
@@ -247,8 +252,15 @@ class Submission(ContentAddressed):
     def _rules(self, sampler: SamplerEntry) -> dict[str, bool]:
         """What must hold of a new row, and whether it does."""
         embedding = self.embedding
-        embedding_fits = embedding is None or (
-            not embedding.reason and embedding.structure_id == self.qubo.qubo_class.structure_id
+        on_chip = repeated(self.qubo.qubo_class.structure.core, self.copies if embedding else 1)
+        embedding_fits = (
+            self.copies == 1
+            if embedding is None
+            else (
+                not embedding.reason
+                and embedding.structure.size == on_chip.size
+                and np.array_equal(embedding.structure.core.pairs, on_chip.pairs)
+            )
         )
         plans = [plan for plan in (self.reference, self.plan, self.repaired_plan) if plan]
         tallies = (self.reads_by_distance, self.repaired_by_cost, self.random_repaired_by_cost)
@@ -288,7 +300,7 @@ class Submission(ContentAddressed):
         return Sampling(
             self.sampler_entry,
             Schedule.parse(self.schedule or USUAL_SCHEDULE),
-            self.requested_reads,
+            self.requested_reads // self.copies,
             self.seed,
             parse_chain_strength(self.chain_rule),
             ChainBreaks(self.chain_breaks),
@@ -297,6 +309,7 @@ class Submission(ContentAddressed):
             EmulatorModel(self.emulator_model) if self.emulator_model else None,
             self.reduce_intersample_correlation,
             self.readout_thermalization,
+            self.copies,
         )
 
     @property
@@ -319,6 +332,7 @@ class Submission(ContentAddressed):
             emulator_model=self.emulator_model or None,
             logical_qubits=qubo.qubo_class.structure.size,
             physical_qubits=self.embedding.physical_qubits if self.embedding else None,
+            copies=self.copies,
             chain_strength=self.chain_strength,
             chain_break_fraction=self.chain_break_fraction,
             requested_reads=self.requested_reads,

@@ -5,6 +5,7 @@ from annealing.core.registry import SAMPLERS
 from annealing.core.reports import result_of
 from annealing.core.rounds import INTERRUPTED, Rounds
 from annealing.core.settings import QPU_BUDGET_SECONDS, Sampling
+from annealing.core.tiles.search import TILE_BITS
 from annealing.permissions import USE_QPU
 from annealing.services.experiments import StoringRunner
 from annealing.services.qpu import Budget
@@ -20,21 +21,21 @@ from qubo.core.choices import Formulation
 from qubo.core.encode import encode
 from qubo.services.embeddings import placement_from
 
-STEP_ROUNDS = 40
+STEP_CALLS = 10
 _STEP_SECONDS = 60
 
 
 def proposer(loop: ControlLoop) -> Proposer:
     """Return the function that plans each step of a loop whose solver is a sampler.
 
-    A loop that stores a formulation samples the whole QUBO at each step. Any other runs a
-    decomposition from the plan in force, and so needs only one embedding whatever the traffic.
+    A loop that stores a formulation samples the whole QUBO at each step. Any other improves the
+    plan in force with tiles, and so needs only one embedding whatever the traffic.
     """
     settings = loop.annealing
     if "sampling" in settings:
         sampling = Sampling.from_document(settings["sampling"])
     else:
-        sampling = SamplingOptions().for_rounds(SAMPLERS.get(loop.solver), loop.seed)
+        sampling = SamplingOptions().for_tiles(SAMPLERS.get(loop.solver), loop.seed)
     unconnected = StoringRunner(
         placement=placement_from(settings.get("placement", {})),
         budget=Budget(settings.get("budget", QPU_BUDGET_SECONDS), f"loop {loop.pk}"),
@@ -50,7 +51,7 @@ def proposer(loop: ControlLoop) -> Proposer:
                 return result_of(experiment, repair=True)
             problem = build_problem(scenario, None, loop.candidates)
             start = routes_taken(problem, current) if current else None
-            request = Rounds(problem, sampling, STEP_ROUNDS, _STEP_SECONDS, start)
+            request = Rounds(problem, sampling, STEP_CALLS, _STEP_SECONDS, start, TILE_BITS)
             outcome = runner.decompose(scenario, request)
         if outcome.stopped == INTERRUPTED:
             raise KeyboardInterrupt

@@ -1,26 +1,29 @@
 """The runner that stores: QUBOs, embeddings, submissions and decompositions all become rows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
+from time import perf_counter
 
 from django.contrib.auth.models import User
 
-from annealing.core.decomposition import round_structure
+from annealing.core.decomposition import complete, round_bits, round_structure
 from annealing.core.experiment import Experiment
 from annealing.core.options import AnnealOptions
 from annealing.core.registry import SamplerEntry
-from annealing.core.rounds import DecompositionRun, EndRounds, Rounds, run_rounds
+from annealing.core.rounds import INTERRUPTED, DecompositionRun, EndRounds, Rounds, run_rounds
 from annealing.core.runner import Estimate, ExperimentRunner
 from annealing.core.samplers.qpu_session import QpuSession
-from annealing.core.sampling import Reads, draw
-from annealing.core.settings import QPU_WAIT_SECONDS, Sampling
+from annealing.core.sampling import Reads, copies_in, draw
+from annealing.core.settings import ALL_COPIES, QPU_WAIT_SECONDS, Sampling
 from annealing.models import Submission
-from annealing.services.decomposition import store_decomposition
+from annealing.services.decomposition import RoundKeys, StudyCell, store_decomposition
 from annealing.services.qpu import (
     Budget,
     OverBudget,
     draw_on_qpu,
+    embedding_of_request,
     keep_solver_of_account,
     keep_solver_of_request,
 )
@@ -34,15 +37,24 @@ from annealing.services.submissions import (
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import InputError
 from experimentdb.core.hashing import content_hash
+from networks.core.result import Result
 from networks.core.scenario import Scenario
 from networks.models import Scenario as StoredScenario
+from networks.services.plans import reference_plan
 from networks.services.scenarios import store_scenario
 from qubo.core.chip import Chip
 from qubo.core.choices import Formulation
+from qubo.core.embedding import Chains
 from qubo.core.encoding import Encoding
 from qubo.core.qubo import CouplingGraph, QuboMatrix
 from qubo.models import Embedding, Structure
-from qubo.services.embeddings import embed, find_embedding, store_hardware
+from qubo.services.embeddings import (
+    embed,
+    find_embedding,
+    store_hardware,
+    store_tiling,
+    stored_tiling,
+)
 from qubo.services.qubos import store_qubo, store_structure
 
 
@@ -54,8 +66,6 @@ class StoringRunner(ExperimentRunner):
     budget: Budget = field(default_factory=Budget)
     qpu: QpuSession | None = None
     """Set by `connected`."""
-    tick: Callable[[], None] | None = None
-    """Called now and then; what it raises ends the work."""
     derived: bool = False
     """Whether new scenarios are those of a control loop's steps."""
 
@@ -88,8 +98,12 @@ class StoringRunner(ExperimentRunner):
         stored = find_embedding(structure, chip, self.placement.number, timeout=0)
         return stored.physical_qubits if stored else None
 
-    def estimate(self, structure: CouplingGraph, sampling: Sampling) -> Estimate:
-        return replace(super().estimate(structure, sampling), budget_seconds=self.budget.seconds)
+    def estimate(
+        self, structure: CouplingGraph, sampling: Sampling, qubits: int | None = None
+    ) -> Estimate:
+        return replace(
+            super().estimate(structure, sampling, qubits), budget_seconds=self.budget.seconds
+        )
 
     def stored_sample(self, sample_id: int, encoded: Encoding, sampling: Sampling) -> Bits:
         return initial_state(sample_id, encoded, sampling)
@@ -108,21 +122,32 @@ class StoringRunner(ExperimentRunner):
         """The submission of a stored QUBO. It is drawn unless it is stored."""
         structure = request.qubo.qubo_class.structure
         sampler = request.sampling.sampler
+        copies = request.sampling.copies
         if not self.qpu:
-            embedding = self.embedding(structure, sampler) if sampler.embedded else None
+            embedding = self.embedding(structure, sampler, copies) if sampler.embedded else None
             return submit(request, embedding, self.tick or (lambda: None))
         if not structure.size:
             raise InputError(
                 "every demand has one best route here, so the compact QUBO has no bits and nothing "
                 "is sent to the QPU; try --encoding published, a higher --accuracy or a larger network"
             )
-        number = self.placement.number
+
+        def embed_on_present_graph(begun: Embedding | None) -> Embedding:
+            """All problems of a request have the number of copies that its first had."""
+            return (
+                self.embedding(begun.structure, sampler)
+                if begun
+                else self.embedding(structure, sampler, copies)
+            )
+
         return submit_to_qpu(
-            request, self.qpu, number, lambda: self.embedding(structure, sampler), self.budget
+            request, self.qpu, self.placement.number, embed_on_present_graph, self.budget
         )
 
-    def embedding(self, structure: Structure, sampler: SamplerEntry) -> Embedding:
-        """The structure's embedding on the sampler's graph. It may be a stored failure."""
+    def embedding(self, structure: Structure, sampler: SamplerEntry, copies: int = 1) -> Embedding:
+        """The structure's embedding on the sampler's graph. That of one copy may be a stored failure."""
+        if copies != 1 and structure.size:
+            return self._tiling_row(structure.core, sampler, copies)
         chip = self.chip_for(sampler)
         number = self.placement.number
         timeout = self.placement.timeout
@@ -131,52 +156,80 @@ class StoringRunner(ExperimentRunner):
         self.announce_search(structure.size, chip)
         return embed(structure, store_hardware(chip), number, timeout, self.owner, self.tick)
 
-    def decompose(self, scenario: Scenario, request: Rounds) -> DecompositionRun:
-        """Run and store the rounds. Answers that a QPU gave to this request before are used again."""
+    def reference(self, scenario: Scenario, candidates: str) -> Result:
+        return reference_plan(self._stored(scenario), None, candidates, self.owner).result
+
+    def tiling(
+        self, tile: CouplingGraph, sampler: SamplerEntry, copies: int = ALL_COPIES
+    ) -> Chains:
+        stored = stored_tiling(tile, self.chip_for(sampler), self.placement.number, copies or None)
+        return stored.chains if stored and stored.chains else super().tiling(tile, sampler, copies)
+
+    def _tiling_row(
+        self, tile: CouplingGraph, sampler: SamplerEntry, copies: int = ALL_COPIES
+    ) -> Embedding:
+        chip = self.chip_for(sampler)
+        find_stored = partial(stored_tiling, tile, chip, self.placement.number, copies or None)
+        if stored := find_stored():
+            return stored
+        began = perf_counter()
+        chains = super().tiling(tile, sampler, copies)
+        seconds = perf_counter() - began
+        row = store_tiling(
+            tile, chip, chains, copies == ALL_COPIES, self.placement, seconds, self.owner
+        )
+        return find_stored() or row  # If two processes searched at once, both go on with the first.
+
+    def decompose(
+        self, scenario: Scenario, request: Rounds, cell: StudyCell | None = None
+    ) -> DecompositionRun:
+        """Run and store the rounds. Answers that a QPU gave to this request before are used again.
+
+        For a study's `cell`, rounds that end early are not stored, since it would then never get all.
+        """
         row = self._stored(scenario)
         sampler = request.sampling.sampler
-
-        def identity_on(solver: str | None) -> str:
-            legs = request.problem.candidates.legs
-            return content_hash(
-                row.content_hash, legs, request.sampling.document(), request.most, solver
-            )
-
-        def round_key(solver: str, number: int, qubo: QuboMatrix) -> str:
-            return content_hash(identity_on(solver), number, qubo.triangular.data)
-
-        structure = round_structure(request.problem)
-        if self.qpu and structure.size:
-            first_qubo = request.decomposer().first_qubo()
-            keep_solver_of_request(
-                self.qpu, lambda solver: round_key(solver, 0, first_qubo), has_sequels=True
-            )
-        embedding = (
-            self.embedding(store_structure(structure), sampler) if sampler.embedded else None
-        )
+        keys = RoundKeys(row.content_hash, request)
+        embedding = self._embedding_for_rounds(request, keys) if sampler.embedded else None
         layout = embedding.layout if embedding else None
-        identity = identity_on(self.qpu.name if self.qpu else None)
-        budget = replace(self.budget, account=self.budget.account or identity)
+        if layout and request.tile_bits:
+            request = replace(request, tiles=copies_in(layout, request.tile_bits))
+        account = self.budget.account or keys.identity(self.qpu.name if self.qpu else None)
+        budget = replace(self.budget, account=account)
 
         def draw_round(
             qubo: QuboMatrix, sampling: Sampling, start: Bits | None, number: int
         ) -> Reads:
             if not (self.qpu and embedding):
-                return draw(qubo, layout, sampling, start)
-            key = round_key(self.qpu.name, number, qubo)
+                return draw(qubo, layout, sampling, start, self.tick or (lambda: None))
+            key = keys.of_round(self.qpu.name, number, qubo)
+            on_present_graph = partial(self.embedding, embedding.structure, sampler)
             try:
                 reads, _ = draw_on_qpu(
-                    self.qpu, key, qubo, lambda: embedding, sampling, start, budget, self.owner
+                    self.qpu, key, qubo, on_present_graph, sampling, start, budget, self.owner
                 )
             except OverBudget:
+                if cell:
+                    raise
                 raise EndRounds(f"it reached the QPU budget of {budget.seconds:g} s") from None
             return reads
 
         run = run_rounds(request, draw_round, len(layout.qubits) if layout else None, self.say)
-        stored = store_decomposition(
-            row, request.problem.candidates, run, embedding, budget.account, self.owner
-        )
+        if cell and run.stopped == INTERRUPTED:
+            raise KeyboardInterrupt
+        stored = store_decomposition(row, run, embedding, budget.account, self.owner, cell)
         return replace(run, decomposition=stored.pk, page=stored.get_absolute_url())
+
+    def _embedding_for_rounds(self, request: Rounds, keys: RoundKeys) -> Embedding:
+        """Rounds that have begun on a QPU keep their solver, and the number of their tiles."""
+        sampler = request.sampling.sampler
+        if self.qpu and round_bits(request.problem):
+            keep_solver_of_request(self.qpu, keys.of_first_round, has_sequels=True)
+            if begun := embedding_of_request(keys.of_first_round(self.qpu.name)):
+                return begun
+        if request.tile_bits:
+            return self._tiling_row(complete(request.tile_bits), sampler)
+        return self.embedding(store_structure(round_structure(request.problem)), sampler)
 
     def _stored(self, scenario: Scenario) -> StoredScenario:
         return store_scenario(scenario, self.owner, derived=self.derived)

@@ -91,6 +91,12 @@ def keep_solver_of_request(
         qpu.keep(problem.embedding.hardware.chip)
 
 
+def embedding_of_request(request: str) -> Embedding | None:
+    """Return the embedding on which a request began, if it has."""
+    first = QpuProblem.objects.filter(request=request).order_by("pk").first()
+    return first.embedding if first else None
+
+
 def draw_on_qpu(
     qpu: QpuSession,
     request: str,
@@ -135,7 +141,7 @@ def draw_on_qpu(
         spins = problem.stored_answer().of(on_chip.labels)
         drawn.append(on_chip.reads(spins, derived_seed(sampling.seed, problem.part)))
     access_us = sum(problem.access_us or 0 for problem in problems)
-    return Reads.joined(drawn, access_us / 1e6), problems
+    return replace(Reads.joined(drawn, access_us / 1e6), qpu_problems=len(problems)), problems
 
 
 def _recover_missing_problems(qpu: QpuSession, request: str, budget: Budget) -> None:

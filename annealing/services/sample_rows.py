@@ -20,6 +20,7 @@ class SampleRow(NamedTuple):
     broken: int
     chain_break_fraction: float
     repaired_cost: int | None
+    copy: int | None = None
 
 
 def stored_rows(submission_id: int) -> Iterable[SampleRow]:
@@ -46,6 +47,7 @@ def samples_from(rows: list[SampleRow], bits: int) -> Samples:
         distance=np.zeros(len(rows), np.int64),
         best=None,
         best_repaired=None,
+        copy=np.array([row.copy for row in rows], np.int64) if rows and rows[0].copy else None,
     )
 
 
@@ -61,4 +63,6 @@ def insert_samples(submission: Submission, samples: Samples) -> None:
         "chain_break_fraction": samples.chain_breaks,
         "repaired_cost": np.ma.masked_equal(samples.repaired_cost, NO_REPAIR),
     }
+    if samples.copy is not None:
+        columns["copy"] = samples.copy
     insert_columns(Sample, columns)

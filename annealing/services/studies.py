@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import chain
 
 from django.contrib.auth.models import User
 
@@ -10,31 +11,40 @@ from annealing.core.batches import (
     Batch,
     RemainingWork,
     missing_batches,
+    missing_decompositions,
     rehearsed_seconds,
     remaining_work,
 )
-from annealing.core.design import Design, NetworkSource, QuboSource
+from annealing.core.cells import WHOLE_QUBO_AXES, DecompositionCell, NetworkSource
+from annealing.core.design import Design
 from annealing.core.settings import EmulatorModel
 from annealing.models import Study, Submission
 from annealing.permissions import USE_QPU
-from annealing.services.study_jobs import reads_by_cell, sampling_work
+from annealing.services.study_jobs import (
+    decomposition_keys,
+    decomposition_work,
+    reads_by_cell,
+    sampling_work,
+)
 from experimentdb.access import Actor, require_owner_or_curator, require_permission
-from experimentdb.core.errors import InputError
+from experimentdb.core.errors import InputError, some
 from experimentdb.jobs.services import add_jobs
 from experimentdb.locks import locked_transaction
 from networks.core.model import caps
 from networks.core.scenario import Scenario
 from networks.services.scenarios import store_scenario, stored_or_catalogued
 from qubo.core.encode import encode
-from qubo.models import Qubo
 from qubo.services.embeddings import store_hardware
 from qubo.services.qubos import store_qubo
 
 MOST_QUBOS = 500
+MOST_DECOMPOSITIONS = 500
 MOST_SUBMISSIONS = 30_000
 """Their ids must fit the 32,766 parameters that SQLite allows per statement by default."""
 MOST_REQUESTED_READS = 50_000_000
 """The most reads that one request to the site may ask for."""
+_USUAL_COPIES = 12
+"""What `copies = "auto"` counts as, before any are embedded."""
 
 
 class Proposal:
@@ -59,7 +69,8 @@ class Proposal:
             math.ceil(cell.sampling.reads / design.reads_per_submission) for cell in design.cells
         )
         caps.at_most(submissions, MOST_SUBMISSIONS, "submissions", design.name)
-        sources = dict.fromkeys(one.source for one in qubo_sources)
+        caps.at_most(len(design.decompositions), MOST_DECOMPOSITIONS, "decompositions", design.name)
+        sources = dict.fromkeys(cell.source for cell in design.all_cells)
         self._scenarios = {source: read_scenario(source) for source in sources}
         self._matrices = {
             one: encode(self._scenarios[one.source], one.formulation).qubo for one in qubo_sources
@@ -75,6 +86,11 @@ class Proposal:
                     f"a = {formulation.accuracy} has no bits, so the classical presolve decides it "
                     "and no sampler is measured on it"
                 )
+        unused = [key for key in WHOLE_QUBO_AXES if key in self.design.document]
+        if unused and not self.design.cells:
+            warnings.append(
+                f"decompositions work on the true demands, and have no use for {some(unused, len(unused))}"
+            )
         if self.estimate.qpu_seconds > self.design.qpu_budget:
             warnings.append(
                 f"it may need {self.estimate.qpu_seconds:.3g} s of QPU time, "
@@ -88,11 +104,13 @@ class Proposal:
 
     @cached_property
     def estimate(self) -> RemainingWork:
-        return remaining_work(list(self._missing_batches()))
+        return remaining_work(
+            list(self._missing_batches()), self._missing_decompositions().values()
+        )
 
     @cached_property
     def _rehearsed_seconds(self) -> dict[str, float]:
-        return rehearsed_seconds(self._missing_batches())
+        return rehearsed_seconds(self._missing_batches(), self._missing_decompositions().values())
 
     def check(self) -> None:
         """Raise InputError if any of its submissions is too large, or is beyond its solver."""
@@ -102,31 +120,36 @@ class Proposal:
         """Store the study and the jobs that it lacks. An owner of None is the command line."""
         _require_rights(owner, self.design, self._study)
         self.check()
-        qubos = self._store_qubos(owner)
-        for chip in {cell.placement.definition for cell in self.design.cells}:
+        scenarios = {
+            source: store_scenario(scenario, owner) for source, scenario in self._scenarios.items()
+        }
+        qubos = {
+            one: store_qubo(scenarios[one.source], one.formulation, owner) for one in self._matrices
+        }
+        for chip in {cell.placement.definition for cell in self.design.all_cells}:
             if chip:
                 store_hardware(chip)
         with locked_transaction("study", self.design.name):
             self._study = _store_study(self.design, owner)
-            works = (
+            samplings = (
                 sampling_work(batch, qubos[batch.cell.qubo_source])
                 for batch in self._missing_batches()
             )
-            add_jobs(self._study, works, owner)
+            decompositions = (
+                decomposition_work(key, cell, scenarios[cell.source])
+                for key, cell in self._missing_decompositions().items()
+            )
+            add_jobs(self._study, chain(samplings, decompositions), owner)
         return self._study
 
-    def _store_qubos(self, owner: User | None) -> dict[QuboSource, Qubo]:
-        scenarios = {
-            source: store_scenario(scenario, owner) for source, scenario in self._scenarios.items()
-        }
-        return {
-            one: store_qubo(scenarios[one.source], one.formulation, owner) for one in self._matrices
-        }
-
     def _missing_batches(self) -> Iterator[Batch]:
-        timeout = self.design.cells[0].placement.timeout  # All cells have the same.
+        timeout = self.design.all_cells[0].placement.timeout  # All cells have the same.
         reads_so_far = reads_by_cell(self._study, timeout) if self._study else {}
         return missing_batches(self.design, self._scenarios, self._matrices, reads_so_far)
+
+    def _missing_decompositions(self) -> dict[str, DecompositionCell]:
+        known_keys = decomposition_keys(self._study) if self._study else set()
+        return missing_decompositions(self.design, self._scenarios, known_keys)
 
 
 def propose(design: Design, user: Actor, extend: bool) -> Proposal:
@@ -140,7 +163,10 @@ def propose(design: Design, user: Actor, extend: bool) -> Proposal:
             "a study of this name exists; choose another name, or extend it from its page"
         )
     _require_rights(user, design, study)
-    reads = sum(cell.sampling.reads for cell in design.cells)
+    reads = sum(
+        cell.sampling.reads * (cell.sampling.copies or _USUAL_COPIES) for cell in design.cells
+    )
+    reads += sum(cell.sampling.reads * cell.rounds for cell in design.decompositions)
     caps.at_most(reads, MOST_REQUESTED_READS, "reads")
 
     def read_scenario(source: NetworkSource) -> Scenario:
@@ -169,5 +195,5 @@ def _require_rights(user: Actor, design: Design, study: Study | None) -> None:
     if study:
         require_owner_or_curator(user, study)
     raises_budget = study is not None and study.qpu_budget < design.qpu_budget
-    if raises_budget or any(cell.sampling.sampler.quantum for cell in design.cells):
+    if raises_budget or any(cell.sampling.sampler.quantum for cell in design.all_cells):
         require_permission(user, USE_QPU)

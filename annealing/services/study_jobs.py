@@ -4,6 +4,7 @@ from collections import Counter
 
 from annealing.core import estimates
 from annealing.core.batches import Batch
+from annealing.core.cells import DecompositionCell
 from annealing.core.external import takes_schedule
 from annealing.core.registry import SamplerEntry, stored_sampler
 from annealing.core.settings import Sampling
@@ -12,6 +13,7 @@ from annealing.queues import SAMPLING_QUEUE
 from experimentdb.core.errors import InputError, count
 from experimentdb.jobs.services import Work
 from experimentdb.models import Job
+from networks.models import Scenario
 from networks.queues import SOLVING_QUEUE
 from qubo.models import Qubo
 from qubo.queues import EMBEDDING_QUEUE
@@ -20,7 +22,10 @@ from qubo.queues import EMBEDDING_QUEUE
 def sampling_work(batch: Batch, qubo: Qubo) -> Work:
     """Describe the job that draws a batch, with the references and the embedding that it needs."""
     sampling = batch.sampling
-    needs = [_reference_work(qubo, accuracy=None), _reference_work(qubo, qubo.accuracy)]
+    needs = [
+        _reference_work(qubo.scenario, qubo.candidates, accuracy)
+        for accuracy in (None, qubo.accuracy)
+    ]
     if sampling.sampler.embedded:
         needs.append(_embedding_work(batch, qubo))
     reads = count(sampling.reads, "read")
@@ -34,9 +39,31 @@ def sampling_work(batch: Batch, qubo: Qubo) -> Work:
             "placement": batch.cell.placement.document(),
             "sampling": sampling.document(),
         },
-        estimated_seconds=estimates.sampling_seconds(batch.matrix, sampling),
+        estimated_seconds=estimates.sampling_seconds(batch.matrix.structure, sampling),
         needs=tuple(needs),
         needs_permission=sampling.sampler.quantum,
+    )
+
+
+def decomposition_work(key: str, cell: DecompositionCell, scenario: Scenario) -> Work:
+    sampler = cell.sampling.sampler
+    return Work(
+        kind="decompose",
+        queue=SAMPLING_QUEUE,
+        title=f"{count(cell.rounds, 'round')} on {scenario.name}, {sampler.label}",
+        arguments={
+            "cell": key,
+            "scenario": scenario.pk,
+            "candidates": cell.candidates,
+            "placement": cell.placement.document(),
+            "sampling": cell.sampling.document(),
+            "embedded": sampler.embedded,
+            "rounds": cell.rounds,
+            "tile_bits": cell.tile_bits,
+        },
+        estimated_seconds=estimates.decomposition_seconds(cell),
+        needs=(_reference_work(scenario, cell.candidates, accuracy=None),),
+        needs_permission=sampler.quantum,
     )
 
 
@@ -49,17 +76,13 @@ def _at_schedule(sampling: Sampling) -> str:
     return f" at {sampling.schedule} µs" if reaches_sampler else ""
 
 
-def _reference_work(qubo: Qubo, accuracy: int | None) -> Work:
+def _reference_work(scenario: Scenario, candidates: str, accuracy: int | None) -> Work:
     """Describe the classical solution on rounded demands, or for None on the true ones."""
     return Work(
         kind="reference",
         queue=SOLVING_QUEUE,
-        title=f"Reference for {qubo.scenario.name}",
-        arguments={
-            "scenario": qubo.scenario_id,
-            "accuracy": accuracy,
-            "candidates": qubo.candidates,
-        },
+        title=f"Reference for {scenario.name}",
+        arguments={"scenario": scenario.pk, "accuracy": accuracy, "candidates": candidates},
         estimated_seconds=0.5,
     )
 
@@ -72,6 +95,8 @@ def _embedding_work(batch: Batch, qubo: Qubo) -> Work:
         "placement": placement.document(),
         "quantum": sampler.quantum,
     }
+    if batch.sampling.copies != 1:
+        arguments["copies"] = batch.sampling.copies
     if not sampler.built_in:
         arguments["sampler"] = sampler.name
     return Work(
@@ -98,6 +123,13 @@ def reads_by_cell(study: Study, embedding_timeout: float) -> Counter[str]:
     return reads
 
 
+def decomposition_keys(study: Study) -> set[str]:
+    """Return the keys of the cells whose decomposition the study has, or has a job for."""
+    jobs = Job.objects.of(study).filter(kind="decompose")
+    planned = {arguments["cell"] for arguments in jobs.values_list("arguments", flat=True)}
+    return planned | set(study.decompositions.values_list("cell", flat=True))
+
+
 def external_samplers_of(study: Study) -> list[SamplerEntry]:
     """Return the `package.module:Class` samplers of a study's jobs, without importing them.
 
@@ -105,8 +137,12 @@ def external_samplers_of(study: Study) -> list[SamplerEntry]:
     can have put them there. The study's documents prove no such thing: they also come in archives.
     """
     jobs = Job.objects.of(study)
-    sampled = jobs.filter(kind="sample").values_list("arguments__sampling__sampler", "quantum")
+    sampled = jobs.filter(kind__in=("sample", "decompose")).values_list(
+        "arguments__sampling__sampler", "quantum"
+    )
     embedded = set(jobs.filter(kind="embed").values_list("arguments__sampler", flat=True))
+    decomposed_on_chip = jobs.filter(kind="decompose", arguments__embedded=True)
+    embedded.update(decomposed_on_chip.values_list("arguments__sampling__sampler", flat=True))
     return [
         stored_sampler(name, quantum, embedded=name in embedded)
         for name, quantum in dict(sampled).items()

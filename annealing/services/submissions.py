@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from annealing.core.samples import check
 from annealing.core.sampling import Reads, draw
 from annealing.core.settings import Sampling
 from annealing.models import QpuProblem, Sample, Submission
-from annealing.services.qpu import Budget, draw_on_qpu, keep_solver_of_request
+from annealing.services.qpu import Budget, draw_on_qpu, embedding_of_request, keep_solver_of_request
 from annealing.services.sample_rows import insert_samples, samples_from, stored_rows
 from experimentdb.access import Actor
 from experimentdb.core.arrays import Bits
@@ -54,12 +54,15 @@ class Request:
     def columns(self, embedding: Embedding | None) -> dict[str, Any]:
         """Return the columns that identify its Submission on this embedding."""
         sampling = self.sampling
+        bits = self.qubo.qubo_class.structure.size
+        copies = embedding.structure.size // bits if embedding and bits else 1
         return {
             "qubo": self.qubo,
             "embedding": embedding,
             "sampler": sampling.sampler.name,
             "schedule": schedule_used(sampling),
-            "requested_reads": sampling.reads,
+            "requested_reads": sampling.reads * copies,
+            "copies": copies,
             "seed": sampling.seed,
             "chain_rule": str(sampling.chain_strength),
             "chain_breaks": sampling.chain_breaks.value,
@@ -106,17 +109,23 @@ def submit(
 
 
 def submit_to_qpu(
-    request: Request, qpu: QpuSession, number: int, embed: Callable[[], Embedding], budget: Budget
+    request: Request,
+    qpu: QpuSession,
+    number: int,
+    embed: Callable[[Embedding | None], Embedding],
+    budget: Budget,
 ) -> Submission:
     """Draw and store a submission on a QPU, with the embedding of this number.
 
     The stored QPU problems know a request by the solver's name and not by its working graph. So a
-    change of that graph never makes us pay again.
+    change of that graph never makes us pay again. `embed` is given the embedding on which the request
+    began, if it has.
     """
     address = Submission(**request.columns(None)).address()
 
     def key_on(solver: str) -> str:
-        return content_hash(address, solver, number)
+        copies = request.sampling.copies
+        return content_hash(address, solver, number, *([] if copies == 1 else [copies]))
 
     keep_solver_of_request(qpu, key_on)
     key = key_on(qpu.name)
@@ -126,7 +135,7 @@ def submit_to_qpu(
         qpu,
         key,
         request.qubo.encoded.qubo,
-        cache(embed),
+        cache(partial(embed, embedding_of_request(key))),
         request.sampling,
         request.start,
         budget,
@@ -210,6 +219,8 @@ def repeats(submission: Submission) -> bool:
         np.array(list(submission.initial_state), np.uint8) if sampling.schedule.reverse else None
     )
     reads = draw(encoded.qubo, layout, sampling, start).kept(sampling.chain_breaks)
-    again = check(encoded, reads.bits, reads.chain_breaks, None)
-    stored = {bytes(row.bits): row.occurrences for row in stored_rows(submission.pk)}
-    return stored == dict(zip(map(bytes, again.packed), again.occurrences.tolist(), strict=True))
+    again = check(encoded, reads.bits, reads.chain_breaks, None, reads.copy)
+    copies = [None] * len(again.packed) if again.copy is None else again.copy.tolist()
+    drawn = zip(map(bytes, again.packed), copies, again.occurrences.tolist(), strict=True)
+    stored = submission.samples.values_list("bits", "copy", "occurrences")
+    return set(drawn) == {(bytes(bits), copy, occurrences) for bits, copy, occurrences in stored}

@@ -1,28 +1,63 @@
-"""The page of a decomposition."""
+"""The page of a decomposition, and the tables of those of a study."""
 
 from django.http import HttpRequest, HttpResponse
 
-from annealing.figures.rounds import rounds_figure
-from annealing.models import Decomposition
-from experimentdb.access import find
-from experimentdb.pages import Tile, link, page
+from annealing.comparisons import comparison_table, comparisons
+from annealing.figures.rounds import rounds_figures
+from annealing.models import Decomposition, Study
+from annealing.views.listings import decomposition_listing, listed_decompositions
+from experimentdb.access import find, visible
+from experimentdb.pages import Listing, Tile, link, page, paged
 
 
 def decomposition(request: HttpRequest, pk: int) -> HttpResponse:
-    row = find(Decomposition, request, pk, "scenario", "plan", "embedding")
-    figures = [rounds_figure(row)]
+    row = find(Decomposition, request, pk, "scenario", "plan", "reference", "embedding")
+    figures = rounds_figures(row)
     return page(
-        request, "annealing/decomposition.html", figures, decomposition=row, tiles=_tiles(row)
+        request,
+        "annealing/decomposition.html",
+        figures,
+        decomposition=row,
+        tiles=_headline_numbers(row),
+        studies=visible(Study, request.user).filter(decompositions=row),
     )
 
 
-def _tiles(row: Decomposition) -> list[Tile]:
+def _headline_numbers(row: Decomposition) -> list[Tile]:
     plan = row.plan and link(row.plan, row.plan.cost)
-    qubits = row.embedding and link(row.embedding, f"on {row.embedding.physical_qubits} qubits")
-    return [
+    qubits = row.embedding and link(row.embedding, f"on {row.embedding.physical_qubits:,} qubits")
+    tiles = [
         Tile("Verified plan (circuits)", plan, "on the true demands"),
-        Tile("With random bits", row.control_cost, "after the same number of rounds"),
-        Tile("At the start", row.start_cost),
-        Tile("Rounds", row.rounds_run, f"in {row.seconds:.1f} s"),
-        Tile("Bits per round", row.bits, qubits),
+        Tile(
+            "With random bits",
+            row.control_cost,
+            f"{row.control_density:.0%} ones, in the same rounds",
+        ),
+    ]
+    if row.qpu_seconds is None:  # Release 0.1.0 had no further controls.
+        tiles.append(Tile("At the start", row.start_cost))
+    else:
+        tiles.append(Tile("With steepest descent", row.descent_cost, "in the same rounds"))
+        tiles.append(Tile("Direct routes", row.direct_cost, "without any search"))
+    if row.reference:
+        tiles.append(Tile("Classical solver", link(row.reference, row.reference.cost)))
+    calls = row.rounds_run if row.calls is None else row.calls
+    tiles.append(Tile("Calls", calls, f"in {row.seconds:.1f} s here"))
+    tiles.append(Tile("Bits per round", row.bits, qubits))
+    return tiles
+
+
+def study_decompositions(request: HttpRequest, study: Study) -> list[Listing]:
+    rows = visible(Decomposition, request.user).filter(studies=study)
+    if not (compared := comparisons(rows)):
+        return []
+    note = (
+        "Circuits are medians over the runs. The lead is the mean number of circuits that the sampler "
+        "saves over its better control, and counts only where its interval excludes zero. QPU seconds "
+        "are estimates for an Advantage2, unless a QPU drew the samples."
+    )
+    shown = paged(request, listed_decompositions(rows).order_by("pk"), "runs")
+    return [
+        Listing("Decompositions beside their controls", *comparison_table(compared), note=note),
+        decomposition_listing("Each decomposition", shown, page=shown, page_key="runs"),
     ]

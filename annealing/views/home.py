@@ -6,6 +6,7 @@ from django.shortcuts import render
 from annealing.models import Decomposition, Study, Submission
 from annealing.views.listings import (
     decomposition_listing,
+    listed_decompositions,
     listed_submissions,
     study_listing,
     submission_listing,
@@ -37,7 +38,7 @@ def home(request: HttpRequest) -> HttpResponse:
 def _latest_work(user: Visitor) -> list[Listing]:
     studies = visible(Study, user).order_by("-pk")
     submissions = listed_submissions(visible(Submission, user))
-    decompositions = visible(Decomposition, user).order_by("-pk")
+    decompositions = listed_decompositions(visible(Decomposition, user))
     plans = listed_plans(user).filter(scenario__derived=False).exclude(solver="reference")
     return [
         study_listing("Latest studies", user, studies[:5]),

@@ -35,14 +35,19 @@ def study_listing(title: str, user: Visitor, studies: Iterable[Study], **more: A
         .annotate(Count("pk"), Sum("requested_reads"))
     )
     sizes = {pk: (submissions, reads) for pk, submissions, reads in totals}
+    in_studies = visible(Decomposition, user).filter(studies__in=ids)
+    decompositions = dict(in_studies.values_list("studies").annotate(Count("pk")))
     # Jobs are never public, so visitors who are not logged in see no state of theirs.
     state_of = states(Study, ids) if user.is_authenticated else dict.fromkeys(ids, "published")
     rows = []
     for study in studies:
         submissions, reads = sizes.get(study.pk, (0, 0))
         state = Badge(state_of.get(study.pk, "done"))
-        rows.append((link(study), state, submissions, reads, study.created))
-    return Listing(title, ("Study", "State", "Submissions", "Reads", "Started"), rows, **more)
+        rows.append(
+            (link(study), state, submissions, reads, decompositions.get(study.pk, 0), study.created)
+        )
+    columns = ("Study", "State", "Submissions", "Reads", "Decompositions", "Started")
+    return Listing(title, columns, rows, **more)
 
 
 def listed_submissions(submissions: QuerySet[Submission]) -> QuerySet[Submission]:
@@ -94,19 +99,32 @@ def _feasible_cell(submission: Submission) -> int | Badge:
     return Badge("no bits") if submission.presolved else submission.feasible_reads
 
 
-def decomposition_listing(title: str, decompositions: QuerySet[Decomposition]) -> Listing:
-    annotated = decompositions.defer("candidates").annotate(
-        network=F("scenario__name"), cost=F("plan__cost")
+def listed_decompositions(decompositions: QuerySet[Decomposition]) -> QuerySet[Decomposition]:
+    """Fetch what `decomposition_listing` shows, with the newest first."""
+    return (
+        decompositions.defer("candidates")
+        .annotate(network=F("scenario__name"), cost=F("plan__cost"))
+        .order_by("-pk")
     )
+
+
+def decomposition_listing(title: str, decompositions: Iterable[Any], **more: Any) -> Listing:
+    """Return a table of rows from `listed_decompositions`. `more` holds further fields of Listing."""
     rows = [
         (
             link(row, f"Decomposition {row.pk}"),
             row.network,
             row.sampler_label,
+            row.sampling["seed"],
+            row.rounds_run if row.calls is None else row.calls,
+            row.bits,
             row.cost,
-            row.control_cost,
+            *row.controls,
         )
-        for row in annotated
+        for row in decompositions
     ]
-    columns = ("Decomposition", "Network", "Sampler", "Circuits", "With random bits")
-    return Listing(title, columns, rows)
+    columns = (
+        *("Decomposition", "Network", "Sampler", "Seed", "Calls", "Bits", "Circuits"),
+        *("Direct routes", "Random bits", "Steepest descent"),
+    )
+    return Listing(title, columns, rows, **more)

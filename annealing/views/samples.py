@@ -55,6 +55,6 @@ def _tiles(row: Sample, accuracy: int) -> list[Tile]:
         Tile("Circuits switched on", row.cost, f"demands rounded to a = {accuracy}"),
         Tile("After repair", row.repaired_cost),
         Tile("Energy", row.energy),
-        Tile("Reads that gave it", row.occurrences),
+        Tile("Reads that gave it", row.occurrences, f"on copy {row.copy}" if row.copy else ""),
         Tile("Broken chains", f"{100 * row.chain_break_fraction:.1f} %"),
     ]

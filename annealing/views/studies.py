@@ -13,9 +13,10 @@ from django.views.decorators.http import require_POST
 from annealing.core.design_file import paper_design
 from annealing.forms import StudyForm, network_choices
 from annealing.models import Study
-from annealing.reports import unembedded
+from annealing.reports import undecomposed, unembedded
 from annealing.services.studies import propose
 from annealing.views.analysis import analysis
+from annealing.views.decompositions import study_decompositions
 from annealing.views.listings import study_listing
 from experimentdb.access import find, require_owner_or_curator, visible
 from experimentdb.pages import page, paged
@@ -82,6 +83,8 @@ def study(request: HttpRequest, pk: int) -> HttpResponse:
         "annealing/study.html",
         study=row,
         unembedded=unembedded(row) if request.user.is_authenticated else [],
+        undecomposed=undecomposed(row) if request.user.is_authenticated else [],
+        decomposition_listings=study_decompositions(request, row),
         **progress,
         **analysis(request, study=pk),
     )

@@ -173,6 +173,8 @@ def _parameter_listing(row: Submission) -> Listing:
         }
     if row.sampler_entry.emulated:
         facts["Noise"] = row.noise
+    if row.copies > 1:
+        facts["Copies on the chip"] = row.copies
     if row.emulator_model:
         facts["Emulator model"] = row.emulator_model
     if row.reduce_intersample_correlation:

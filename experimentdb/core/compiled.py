@@ -28,6 +28,12 @@ def compiled_exactly(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, **_OPTIONS | {"fastmath": False})(function))
 
 
+def compiled_with_arrays(function: Function) -> Function:
+    """As `compiled_exactly`, for a function that makes arrays. Calls that pass arrays are slower."""
+    options = _OPTIONS | {"fastmath": False, "_nrt": True}
+    return cast(Function, numba.njit(cache=True, **options)(function))
+
+
 def inlined(function: Function) -> Function:
     """Compile a helper into the functions that call it.
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from annealing.core.options import MOST_ROUNDS, ROUND_SECONDS, AnnealOptions
+from annealing.core.options import MOST_CALLS, MOST_ROUNDS, ROUND_SECONDS, AnnealOptions
 from annealing.core.registry import EMULATOR, SAMPLERS
-from annealing.core.settings import ROUNDS
+from annealing.core.settings import CALLS, ROUNDS
 from qnet.cli.network_options import Network, takes_network
 from qnet.cli.options import Json, Penalty, Tables, option, registered
 from qnet.cli.output import print_facts, print_json, say, warn
@@ -47,19 +47,31 @@ def anneal(
             "--repair/--no-repair",
         ),
     ] = None,
+    calls: Annotated[
+        int | None,
+        typer.Option(
+            min=1,
+            max=MOST_CALLS,
+            metavar="N",
+            help=f"The most problems that the sampler is given. The default is {CALLS}.",
+        ),
+    ] = None,
     decompose: Annotated[
         bool,
         option(
-            "Improve a plan in rounds of small QUBOs. This works at any size, on unrounded demands.",
+            "Improve a plan in many rounds of one small QUBO each; with --calls, in tiles.",
             "--decompose",
         ),
     ] = False,
     rounds: Annotated[
-        int,
+        int | None,
         typer.Option(
-            min=1, max=MOST_ROUNDS, metavar="N", help="The most rounds that a decomposition runs."
+            min=1,
+            max=MOST_ROUNDS,
+            metavar="N",
+            help=f"The most rounds of one small QUBO each. With --decompose the default is {ROUNDS}.",
         ),
-    ] = ROUNDS,
+    ] = None,
     time_limit: Annotated[
         float,
         typer.Option(
@@ -75,9 +87,9 @@ def anneal(
     tables: Tables = None,
     as_json: Json = False,
 ) -> None:
-    """Build the QUBO, embed it, sample it, and store every sample.
+    """Plan a network with a sampler, and store every read.
 
-    Unless an encoding, accuracy or penalty is chosen, a network that does not fit is decomposed.
+    Each call fills the chip with small QUBOs. An encoding, accuracy or penalty asks for one whole QUBO.
     """
     from annealing.core import workflow
     from annealing.core.external import named_sampler
@@ -95,6 +107,7 @@ def anneal(
         initial_sample=initial_sample,
         decompose=decompose,
         rounds=rounds,
+        calls=calls,
         time_limit=time_limit,
     )
     scenario = network.scenario()

@@ -46,7 +46,7 @@ def import_(
 ) -> None:
     """Store a study from its archive, checking every row and sample."""
     setup()
-    from annealing.reports import left_out_in_words, study_document, study_table
+    from annealing.reports import left_out_in_words, study_document, study_tables
     from annealing.services.archive import read_archive
     from networks.core.formats.draft import Draft
 
@@ -57,4 +57,5 @@ def import_(
     if as_json:
         print_json(study_document(study))
     else:
-        print_table(*study_table(study))
+        for table in study_tables(study):
+            print_table(*table)

@@ -166,7 +166,7 @@ def _annealing_settings(
     if encoding:
         sampling = annealer.sampling.for_whole(sampler, seed, encoding)
     else:
-        sampling = annealer.sampling.for_rounds(sampler, seed)
+        sampling = annealer.sampling.for_tiles(sampler, seed)
     if sampler.emulated and (chip := annealer.placement.definition):
         parts_of(chip, len(chip.qubits), sampling)  # It refuses what the solver would.
     return {

@@ -11,6 +11,7 @@ from annealing.core.settings import (
     ChainBreaks,
     EmulatorModel,
     Sampling,
+    parse_copies,
 )
 from qnet.cli.options import expanding, option
 from qubo.core.choices import EMBEDDING_SECONDS, Family, Placement, placement_of
@@ -98,6 +99,13 @@ def _annealer(
             "The random error that the emulator adds to the scaled h and J, such as 0.01.", "SIGMA"
         ),
     ] = 0.0,
+    copies: Annotated[
+        str,
+        _sampling(
+            "Put a whole QUBO on the chip N times, for N reads per anneal. auto fills the chip.",
+            "N|auto",
+        ),
+    ] = "1",
     dead_qubits: Annotated[
         int, _sampling("The number of qubits to remove from the emulator's graph.", "N")
     ] = 0,
@@ -125,6 +133,7 @@ def _annealer(
         chain_breaks=chain_breaks,
         spin_reversals=spin_reversals,
         noise=noise,
+        copies=parse_copies(copies),
         emulator_model=emulator_model,
         reduce_intersample_correlation=reduce_intersample_correlation,
         readout_thermalization=readout_thermalization,

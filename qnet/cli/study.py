@@ -29,7 +29,7 @@ def study(
     setup()
     from annealing.core.design_file import find_design, networks_beside, read_design
     from annealing.models import Study
-    from annealing.reports import left_out_in_words, study_document, study_table, unembedded
+    from annealing.reports import left_out_in_words, study_document, study_tables, unembedded
     from annealing.services.studies import Proposal
     from experimentdb.jobs import services as jobs
 
@@ -61,7 +61,8 @@ def study(
     if as_json:
         print_json(study_document(row))
     else:
-        print_table(*study_table(row))
+        for table in study_tables(row):
+            print_table(*table)
     raise typer.Exit(0 if succeeded else 1)
 
 

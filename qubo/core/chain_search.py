@@ -1,26 +1,19 @@
-"""Finding an embedding's chains with minorminer.
+"""One search for an embedding's chains, or for their repair.
 
-minorminer holds the GIL until it returns. Code that must stay responsive uses embedding_process.py.
+minorminer holds the GIL until it returns. embedding_process.py runs searches side by side.
 """
 
 from time import perf_counter
-from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 
+from qubo.core.chain_strategies import Attempt, Strategy, first_success, from_nothing
 from qubo.core.chip import Chip
 from qubo.core.embedding import Chains, NoEmbedding
 from qubo.core.qubo import CouplingGraph
 
-
-class _Attempt(NamedTuple):
-    """One call of minorminer."""
-
-    chip: Chip
-    """The chip to search, or a part of it."""
-    options: dict[str, Any]
-    """Keyword arguments of `minorminer.find_embedding`."""
+_QUICK_OPTIONS = {"tries": 1, "max_no_improvement": 6, "chainlength_patience": 3}
 
 
 def fewest_qubits(structure: CouplingGraph, chip: Chip) -> int:
@@ -49,54 +42,50 @@ def require_room(structure: CouplingGraph, chip: Chip) -> None:
         )
 
 
+def graph_of(structure: CouplingGraph) -> nx.Graph:
+    graph = nx.empty_graph(structure.size)
+    graph.add_edges_from(structure.pairs.tolist())
+    return graph
+
+
 def find_chains(
-    structure: CouplingGraph, chip: Chip, seed: int, timeout: float, old: Chains | None = None
+    structure: CouplingGraph,
+    chip: Chip,
+    seed: int,
+    timeout: float,
+    old: Chains | None = None,
+    quick: bool = False,
+    strategy: Strategy = from_nothing,
 ) -> Chains:
     """Return a chain of qubits for each bit, or raise NoEmbedding. `timeout` is in seconds.
 
     `old` is an embedding on an earlier working graph. Its chains are kept as far as they still work.
+    A `quick` search gives up early, and shortens its chains only a little. Both replace `strategy`.
     """
-    import minorminer
-
     require_room(structure, chip)
     if not structure.size:
         return []
-    bit_graph = nx.empty_graph(structure.size)
-    bit_graph.add_edges_from(structure.pairs.tolist())
+    bit_graph = graph_of(structure)
     began = perf_counter()
-    attempts = _repair_attempts(bit_graph, chip, old) if old else _fresh_attempts(structure, chip)
-    for attempt in attempts:
-        seconds_left = began + timeout - perf_counter()
-        if seconds_left <= 0:
-            break
-        found = minorminer.find_embedding(
-            bit_graph, attempt.chip.graph, random_seed=seed, timeout=seconds_left, **attempt.options
-        )
-        if len(found) == structure.size:
-            return [sorted(found[bit]) for bit in range(structure.size)]
-    raise NoEmbedding(f"minorminer found none on {chip.name} in {perf_counter() - began:.0f} s")
+    if old:
+        chains = first_success(bit_graph, _repair_attempts(bit_graph, chip, old), seed, timeout)
+    elif quick:
+        chains = first_success(bit_graph, [Attempt(chip, _QUICK_OPTIONS)], seed, timeout)
+    else:
+        chains = strategy(bit_graph, chip, seed, timeout)
+    if not chains:
+        raise NoEmbedding(f"minorminer found none on {chip.name} in {perf_counter() - began:.0f} s")
+    return chains
 
 
-def _fresh_attempts(structure: CouplingGraph, chip: Chip) -> list[_Attempt]:
-    """Try a small QUBO on the middle of the chip first, since a search slows with the chip's size."""
-    whole_chip = _Attempt(chip, {})
-    ample_qubits = 100 + 3 * structure.size + len(structure.pairs)
-    if 2 * ample_qubits > len(chip.qubits):
-        return [whole_chip]
-    distance_from_centre = np.abs(chip.positions - 0.5).max(axis=1)
-    nearest = distance_from_centre.argsort(kind="stable")[:ample_qubits]
-    middle = chip.restricted_to(chip.qubits[nearest], chip.name)
-    return [_Attempt(middle, {"tries": 2}), whole_chip]
-
-
-def _repair_attempts(bit_graph: nx.Graph, chip: Chip, old: Chains) -> list[_Attempt]:
+def _repair_attempts(bit_graph: nx.Graph, chip: Chip, old: Chains) -> list[Attempt]:
     """At first let only the damaged chains move, then their neighbours too, and then all chains."""
     surviving = [[qubit for qubit in chain if qubit in chip.graph] for chain in old]
 
-    def moving(bits: set[int]) -> _Attempt:
+    def moving(bits: set[int]) -> Attempt:
         fixed = {bit: chain for bit, chain in enumerate(surviving) if bit not in bits}
         initial = {bit: surviving[bit] for bit in sorted(bits) if surviving[bit]}
-        return _Attempt(chip, {"fixed_chains": fixed, "initial_chains": initial, "tries": 2})
+        return Attempt(chip, {"fixed_chains": fixed, "initial_chains": initial, "tries": 2})
 
     damaged = _damaged_bits(bit_graph, chip, old, surviving)
     neighbours = nx.node_boundary(bit_graph, damaged)

@@ -46,6 +46,16 @@ class Chip:
         graph.add_edges_from(self.couplers.tolist())
         return graph
 
+    def dwave_graph(self) -> nx.Graph:
+        """A new graph with the attributes by which Ocean's tools know a chip of DWAVE_FAMILIES."""
+        from dwave import graphs
+
+        make_graph = getattr(graphs, f"{self.family}_graph")
+        couplers = list(map(tuple, self.couplers.tolist()))
+        return make_graph(
+            *self.shape, node_list=self.qubits.tolist(), edge_list=couplers, data=False
+        )
+
     @cached_property
     def positions(self) -> Floats:
         """Where each of `qubits` lies on the chip, in a unit square."""

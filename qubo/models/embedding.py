@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+import numpy as np
 from django.db import models
 from django.urls import reverse
 
@@ -10,6 +11,7 @@ from experimentdb.core.errors import ConsistencyError
 from experimentdb.models import ContentAddressed
 from qubo.core.chip import Chip
 from qubo.core.embedding import Layout, NoEmbedding
+from qubo.core.tiling import repeated
 from qubo.models.qubo import Structure
 
 
@@ -57,12 +59,24 @@ class Embedding(ContentAddressed):
     """A verified chain of qubits for each bit of a structure; or the reason why none was found."""
 
     identity = ("structure", "hardware", "number", "chains", "timeout")
+    identity_if_set = ("tile", "fills_chip")
 
     structure = models.ForeignKey(
         Structure, models.PROTECT, related_name="embeddings", help_text="What is embedded."
     )
     hardware = models.ForeignKey(
         Hardware, models.PROTECT, related_name="embeddings", help_text="Where it is embedded."
+    )
+    tile = models.ForeignKey(
+        Structure,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="tilings",
+        help_text="Set if its structure is many copies of this one, side by side.",
+    )
+    fills_chip = models.BooleanField(
+        default=False, help_text="Whether it has as many copies as were found."
     )
     number = models.PositiveIntegerField(
         help_text="Tells a structure's embeddings apart, from 1, and seeds the search."
@@ -98,11 +112,19 @@ class Embedding(ContentAddressed):
         super().prepare()
         if (self.chains is None) != bool(self.reason):
             raise ConsistencyError("an embedding has either chains or a reason")
+        if self.tile and not np.array_equal(
+            repeated(self.tile.core, self.copies).pairs, self.structure.core.pairs
+        ):
+            raise ConsistencyError("the embedding's structure is not made of copies of its tile")
         if self.chains is not None:
             self.__dict__.pop("layout", None)  # Building it afresh verifies the chains.
             lengths = self.layout.lengths
             self.physical_qubits = int(lengths.sum())
             self.longest_chain = int(lengths.max(initial=0))
+
+    @property
+    def copies(self) -> int:
+        return self.structure.size // max(self.tile.size, 1) if self.tile else 1
 
     @cached_property
     def layout(self) -> Layout:

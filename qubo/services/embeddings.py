@@ -1,7 +1,7 @@
 """Storing hardware graphs, and finding embeddings on them."""
 
 from collections.abc import Callable, Mapping
-from functools import lru_cache, partial
+from functools import lru_cache
 from time import perf_counter
 from typing import Any
 
@@ -9,12 +9,12 @@ from django.contrib.auth.models import User
 
 from experimentdb.core.arrays import pack_arrays
 from experimentdb.core.errors import ConsistencyError, InputError, quoted
-from qubo.core.chain_search import find_chains
 from qubo.core.chip import Chip
 from qubo.core.choices import EMBEDDING_SECONDS, Family, Placement
 from qubo.core.embedding import Chains, Layout, NoEmbedding
-from qubo.core.embedding_process import find_chains_in_process
+from qubo.core.embedding_process import find_best_chains
 from qubo.core.qubo import CouplingGraph
+from qubo.core.tiling import repeated
 from qubo.models import Embedding, Hardware, Structure
 from qubo.services.qubos import structure_columns
 
@@ -102,7 +102,7 @@ def embed(
     """Return the structure's embedding of this number, and search for it only if none is stored.
 
     An embedding on another working graph of the same chip is taken over, and repaired if it no
-    longer works. With `tick`, the search runs in a child process and ends if `tick` raises.
+    longer works. The search ends if `tick` raises.
     A failed search is stored too, as a row with a `reason` and no chains.
     """
     if stored := stored_embedding(structure, hardware, number, timeout):
@@ -116,8 +116,7 @@ def embed(
         if old and _still_works(old, structure, hardware):
             chains = old
         else:
-            search = partial(find_chains_in_process, tick=tick) if tick else find_chains
-            chains = search(structure.core, hardware.chip, number, timeout, old)
+            chains = find_best_chains(structure.core, hardware.chip, number, timeout, old, tick)
     except NoEmbedding as failure:
         reason = str(failure)
     row, _ = Embedding.objects.get_or_create_from_parameters(
@@ -133,6 +132,41 @@ def embed(
     )
     # If two processes searched at the same time, both continue with the result stored first.
     return stored_embedding(structure, hardware, number, timeout) or row
+
+
+def stored_tiling(
+    tile: CouplingGraph, chip: Chip, number: int, copies: int | None
+) -> Embedding | None:
+    """Return the oldest embedding of this many copies, or for None one that fills the chip."""
+    tile_hash = Structure(**structure_columns(tile)).address()
+    tilings = Embedding.objects.filter(
+        tile__content_hash=tile_hash, hardware__content_hash=_hardware_hash(chip), number=number
+    )
+    wanted = {"structure__size": tile.size * copies} if copies else {"fills_chip": True}
+    return tilings.filter(**wanted).order_by("pk").first()
+
+
+def store_tiling(
+    tile: CouplingGraph,
+    chip: Chip,
+    chains: Chains,
+    fills_chip: bool,
+    placement: Placement,
+    seconds: float,
+    owner: User | None,
+) -> Embedding:
+    row, _ = Embedding.objects.get_or_create_from_parameters(
+        structure=structure_columns(repeated(tile, len(chains) // tile.size)),
+        tile=structure_columns(tile),
+        fills_chip=fills_chip,
+        hardware=store_hardware(chip),
+        number=placement.number,
+        chains=chains,
+        timeout=placement.timeout,
+        seconds=seconds,
+        owner=owner,
+    )
+    return row
 
 
 def _embedding_to_take_over(

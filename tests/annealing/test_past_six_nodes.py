@@ -19,11 +19,11 @@ POLSKA = ("topohub:sndlib/polska", "--mirror", "--mean", 30)
 QUICKLY = ("--rounds", 5, "--embedding-timeout", 5, "--json")
 
 
-def test_sixteen_nodes_by_default_give_raw_samples_that_beat_the_control(qnet):
+def test_sixteen_nodes_as_one_qubo_give_raw_samples_that_beat_the_control(qnet):
     def mean_cost(reads_by_cost):
         return sum(int(cost) * reads for cost, reads in reads_by_cost.items()) / 1000
 
-    run = qnet("anneal", "grid:16", "--json")
+    run = qnet("anneal", "grid:16", "--accuracy=1", "--json")
     experiment = run.json["experiment"]
     assert "compact encoding at a = 1, automatic penalty, with repair" in run.err
     assert experiment["feasible_reads"] > 100
@@ -121,10 +121,10 @@ def test_a_decomposition_improves_within_the_limits_and_stores_its_rounds(qnet):
 
 
 def test_the_control_of_a_decomposition_is_the_same_loop_on_random_bits(qnet):
-    coins = np.random.default_rng(1)
+    coins = np.random.default_rng([1, 1])
 
     def guess(qubo, _):
-        return coins.integers(0, 2, (16, qubo.size), np.uint8)
+        return (coins.random((16, qubo.size), np.float32) < 0.1).astype(np.uint8)
 
     decomposer = Decomposer(build_problem(grid(8)), seed=1)
     guessed_costs = [one.cost for one in decomposer.rounds(guess, 40)]

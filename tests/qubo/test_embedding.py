@@ -3,15 +3,18 @@
 import dimod
 import numpy as np
 import pytest
+from dwave import graphs
 from dwave.embedding import embed_bqm, verify_embedding
 
 from experimentdb.core.errors import ConsistencyError
 from networks.core.generated.grid import grid
 from networks.services.scenarios import store_scenario
-from qubo.core.chain_search import find_chains
-from qubo.core.chip import ideal_chip
+from qubo.core.chain_search import find_chains, graph_of
+from qubo.core.chain_strategies import STRATEGIES, from_a_clique, in_stages, stages_of
+from qubo.core.chip import Chip, ideal_chip
 from qubo.core.choices import Formulation
 from qubo.core.embedding import Layout, NoEmbedding
+from qubo.core.embedding_process import Search, find_best_chains, searches_for
 from qubo.core.encode import encode
 from qubo.core.qubo import CouplingGraph
 from qubo.models import Embedding, QuboClass
@@ -79,3 +82,40 @@ def test_qubos_of_one_structure_share_an_embedding():
     assert QuboClass.objects.count() == 2
     assert len({embed(row.qubo_class.structure, hardware).pk for row in rows}) == 1
     assert Embedding.objects.count() == 1
+
+
+def _qubits(chains):
+    return sum(map(len, chains))
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES.values())
+def test_every_strategy_gives_an_embedding_that_ocean_accepts(strategy):
+    chip = Chip.of("P4", "pegasus", (4,), graphs.pegasus_graph(4))
+    structure = encode(line(("A", "B", 60)), Formulation("published", 3, 4)).qubo.structure
+    assert stages_of(graph_of(structure))
+    chains = find_chains(structure, chip, seed=1, timeout=20, strategy=strategy)
+    assert verify_embedding(dict(enumerate(chains)), graph_of(structure), chip.graph)
+
+
+def test_a_complete_graph_needs_no_search():
+    chip = ideal_chip("pegasus")
+    structure = CouplingGraph(150, np.array(np.triu_indices(150, 1)).T)
+    chains = find_best_chains(structure, chip, seed=1, timeout=0.001)
+    assert Layout.of(structure, chains, chip).lengths.max() == 14
+
+
+def test_of_two_searches_in_child_processes_the_shorter_chains_are_kept(monkeypatch):
+    chip = Chip.of("P4", "pegasus", (4,), graphs.pegasus_graph(4))
+    ring = CouplingGraph(20, np.array([[0, 1], [0, 19], *([k, k + 1] for k in range(1, 19))]))
+    # Without time to shorten them, the clique's chains stay long.
+    searches = [Search(1, 0, strategy=from_a_clique), Search(1, 5)]
+    monkeypatch.setattr("qubo.core.embedding_process.searches_for", lambda *_: searches)
+    long, short = (find_chains(ring, chip, *search) for search in searches)
+    assert _qubits(short) < _qubits(long)
+    assert find_best_chains(ring, chip, seed=1, timeout=5) == short
+
+
+def test_the_papers_largest_qubo_is_searched_in_stages():
+    structure = encode(grid(6), Formulation("published", accuracy=5, penalty=4)).qubo.structure
+    assert searches_for(structure, ideal_chip("pegasus"), Search(1, 1))[0].strategy is in_stages
+    assert [len(stage) for stage in stages_of(graph_of(structure))] == [56] * 4

@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from annealing.models import QpuProblem, Study, Submission
+from django.db.models import Model
+
+from annealing.models import Decomposition, QpuProblem, Round, Study, Submission
 from experimentdb.models import Record
 from networks.models import Plan, Scenario, Topology, TrafficMatrix
 from qubo.models import Embedding, Hardware, Qubo, QuboClass, Structure
@@ -24,13 +26,14 @@ TABLES: tuple[Table, ...] = (
     Embedding,
     Submission,
     QpuProblem,
+    Decomposition,
     Study,
 )
 """The archived tables. Each refers only to itself and to those before it."""
 _LOCAL_COLUMNS = ("owner", "published", "published_itself")
 
 
-def archived_fields(table: Table) -> list[Any]:
+def archived_fields(table: type[Model]) -> list[Any]:
     """The table's fields, except those that mean nothing in another installation."""
     return [field for field in table._meta.concrete_fields if field.name not in _LOCAL_COLUMNS]
 
@@ -41,3 +44,11 @@ def table_member(table: Table) -> str:
 
 def samples_member(submission_id: int) -> str:
     return f"samples/{submission_id}.csv"
+
+
+def rounds_member(decomposition_id: int) -> str:
+    return f"rounds/{decomposition_id}.jsonl"
+
+
+def round_fields() -> list[Any]:
+    return [field for field in archived_fields(Round) if field.name not in ("id", "decomposition")]

@@ -14,9 +14,10 @@ from django.core.exceptions import ValidationError
 from django.db import DataError, IntegrityError, models, transaction
 
 from annealing.core.samples import summarise
-from annealing.models import QpuProblem, Study, Submission
+from annealing.models import Decomposition, QpuProblem, Round, Study, Submission
 from annealing.services.archive import layout, version_1
 from annealing.services.archive.layout import TABLES, Table
+from annealing.services.archive.rounds import insert_rounds
 from annealing.services.sample_rows import SampleRow, insert_samples, samples_from, stored_rows
 from experimentdb.core.errors import ConsistencyError, InputError, QnetError, described, quoted
 from experimentdb.models import ContentAddressed, Record, Tag
@@ -92,6 +93,8 @@ class _ArchiveReader:
     def store_all(self) -> Study:
         version = self._version()
         for table in TABLES:
+            if table is Decomposition and not self._has(layout.table_member(table)):
+                continue  # The archive is older than that table's place in archives.
             for line in self._lines(layout.table_member(table)):
                 document = json.loads(line)
                 row = self._row_of(table, document)
@@ -113,7 +116,11 @@ class _ArchiveReader:
             raise InputError("the archive holds samples of a submission that it lacks")
         [study] = self._rows[Study].values()
         study.submissions.add(*submissions)
+        study.decompositions.add(*self._rows[Decomposition].values())
         return study
+
+    def _has(self, member: str) -> bool:
+        return self._folder + member in self._archive.namelist()
 
     def _version(self) -> int:
         manifest = json.loads("".join(self._lines(layout.MANIFEST)))
@@ -179,13 +186,26 @@ class _ArchiveReader:
                 _require_same_samples(found, samples)
             else:
                 _check_and_insert(row, samples)
+        if isinstance(row, Decomposition) and not found:
+            insert_rounds(row, self._rounds(document["id"]))
         return found or row
+
+    def _rounds(self, decomposition_id: int) -> list[Round]:
+        member = layout.rounds_member(decomposition_id)
+        fields = layout.round_fields()
+        rounds = [
+            Round(**{field.name: self._value_of(field, document[field.name]) for field in fields})
+            for document in map(json.loads, self._lines(member))
+        ]
+        self.place = member
+        return rounds
 
     def _sample_rows(self, submission_id: int) -> list[SampleRow]:
         member = layout.samples_member(submission_id)
         table = csv.DictReader(self._lines(member))
-        if not set(SampleRow._fields) <= set(table.fieldnames or ()):
-            raise InputError(f"needs the comma-separated columns {', '.join(SampleRow._fields)}")
+        needed = [name for name in SampleRow._fields if name not in SampleRow._field_defaults]
+        if not set(needed) <= set(table.fieldnames or ()):
+            raise InputError(f"needs the comma-separated columns {', '.join(needed)}")
         rows = [
             SampleRow(
                 bits=bytes.fromhex(text["bits"].removeprefix("0x")),
@@ -195,6 +215,7 @@ class _ArchiveReader:
                 broken=int(text["broken"]),
                 chain_break_fraction=float(text["chain_break_fraction"]),
                 repaired_cost=int(text["repaired_cost"]) if text["repaired_cost"] else None,
+                copy=int(text["copy"]) if text.get("copy") else None,
             )
             for text in table
         ]
@@ -211,6 +232,8 @@ def _keep_its_meaning(qubo: Qubo) -> None:
 
 
 def _stored_already(row: Record) -> Record | None:
+    if isinstance(row, Decomposition):
+        return Decomposition.objects.filter(cell=row.cell, created=row.created).first()
     table = type(row)
     key = {Study: "name", QpuProblem: "label"}.get(table, "content_hash")
     found = table.objects.filter(**{key: getattr(row, key)}).first()
@@ -232,6 +255,9 @@ def _check_and_insert(submission: Submission, rows: list[SampleRow]) -> None:
     counts_agree = all(
         getattr(summary, name) == getattr(submission, name) for name in _COUNTED_FROM_SAMPLES
     )
+    known_copies = set(range(1, submission.copies + 1)) if submission.copies > 1 else {None}
+    if not {row.copy for row in rows} <= known_copies:
+        raise InputError("a sample names a copy that the submission does not have")
     if not (counts_agree and samples.are_of(encoded)):
         raise InputError("the samples do not decode to what the archive says of them")
     insert_samples(submission, samples)

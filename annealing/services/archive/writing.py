@@ -9,7 +9,7 @@ from collections import Counter
 from datetime import datetime
 from typing import IO, Any
 
-from annealing.models import QpuProblem, Study, Submission
+from annealing.models import Decomposition, QpuProblem, Round, Study, Submission
 from annealing.services.archive import layout
 from annealing.services.archive.layout import TABLES, Table
 from annealing.services.sample_rows import SampleRow, stored_rows
@@ -20,7 +20,10 @@ def write_archive(study: Study, file: IO[bytes], public: bool = False) -> None:
     """Write the study and all that it rests on. With `public`, only what a visitor may read."""
     submissions = study.submissions.filter(published=True) if public else study.submissions.all()
     submission_ids = set(submissions.values_list("pk", flat=True))
-    ids = _ids_to_archive(study, submission_ids)
+    decompositions = (
+        study.decompositions.filter(published=True) if public else study.decompositions.all()
+    )
+    ids = _ids_to_archive(study, submission_ids, set(decompositions.values_list("pk", flat=True)))
     study_columns: dict[str, Any] = {"imported_reads": _reads_by_cell(study, submission_ids)}
     if public:
         study_columns["designs"] = []
@@ -35,6 +38,17 @@ def write_archive(study: Study, file: IO[bytes], public: bool = False) -> None:
             archive.writestr(layout.table_member(table), "".join(lines))
         for submission_id in sorted(submission_ids):
             _write_samples(archive, submission_id)
+        for decomposition_id in sorted(ids[Decomposition]):
+            _write_rounds(archive, decomposition_id)
+
+
+def _write_rounds(archive: zipfile.ZipFile, decomposition_id: int) -> None:
+    names = [field.name for field in layout.round_fields()]
+    rounds = Round.objects.filter(decomposition=decomposition_id).order_by("number")
+    with archive.open(layout.rounds_member(decomposition_id), "w", force_zip64=True) as member:
+        for one in rounds.iterator(50):
+            document = {name: _json_value(getattr(one, name)) for name in names}
+            member.write(f"{json.dumps(document)}\n".encode())
 
 
 def _write_samples(archive: zipfile.ZipFile, submission_id: int) -> None:
@@ -57,11 +71,14 @@ def _reads_by_cell(study: Study, submission_ids: set[int]) -> dict[str, int]:
     return dict(reads)
 
 
-def _ids_to_archive(study: Study, submission_ids: set[int]) -> dict[Table, set[int]]:
-    """The study, these submissions, their QPU problems, and every row that those refer to."""
+def _ids_to_archive(
+    study: Study, submission_ids: set[int], decomposition_ids: set[int]
+) -> dict[Table, set[int]]:
+    """The study, these results, the submissions' QPU problems, and every row that those refer to."""
     ids: dict[Table, set[int]] = {table: set() for table in TABLES}
     ids[Study].add(study.pk)
     ids[Submission].update(submission_ids)
+    ids[Decomposition].update(decomposition_ids)
     problems = QpuProblem.objects.filter(submission__in=submission_ids)
     ids[QpuProblem].update(problems.values_list("pk", flat=True))
     for table in reversed(TABLES):

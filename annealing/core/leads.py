@@ -1,0 +1,99 @@
+"""Comparing decompositions with their controls, over several seeds."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from statistics import mean, median, stdev
+from typing import Any, NamedTuple
+
+from scipy import stats
+
+from annealing.core.controls import Controls
+
+_FEWEST_SEEDS = 3
+_LEAST_DEVIATION = 0.5
+"""Costs are whole numbers, so a few runs may agree by chance. That must not pass for certainty."""
+
+
+class Lead(NamedTuple):
+    """The circuits that a sampler saves over a control, as a mean over runs."""
+
+    circuits: float
+    margin: float | None
+    """Half the width of the 95 % interval, by Student's t. None for too few seeds."""
+
+    def __str__(self) -> str:
+        margin = "" if self.margin is None else f" ± {self.margin:.1f}"
+        return f"{self.circuits:.1f}{margin}"
+
+
+class Outcome(NamedTuple):
+    """One decomposition. A cost of None stands for no plan within the limits."""
+
+    seed: int
+    cost: int | None
+    controls: Controls
+
+
+def lead_of(outcomes: Sequence[Outcome]) -> Lead | None:
+    """Return the lead over the control that is best on average, or None if a plan is missing.
+
+    Runs of one seed share their controls, so they are averaged and count as one.
+    """
+    leads = []
+    for control in ("random", "descent"):
+        by_seed = defaultdict(list)
+        for one in outcomes:
+            theirs = getattr(one.controls, control)
+            if theirs is None or one.cost is None:
+                return None
+            by_seed[one.seed].append(theirs - one.cost)
+        leads.append([mean(differences) for differences in by_seed.values()])
+    smallest = min(leads, key=mean)
+    seeds = len(smallest)
+    if seeds < _FEWEST_SEEDS:
+        return Lead(float(mean(smallest)), None)
+    margin = (
+        stats.t.ppf(0.975, seeds - 1) * max(stdev(smallest), _LEAST_DEVIATION) / math.sqrt(seeds)
+    )
+    return Lead(float(mean(smallest)), float(margin))
+
+
+def median_cost(costs: Sequence[int | None]) -> float | None:
+    """A run without a plan counts as worse than any other."""
+    middle = median(math.inf if cost is None else cost for cost in costs)
+    if middle == math.inf:
+        return None
+    return int(middle) if middle == int(middle) else middle
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The decompositions of one setting, which differ only in their seeds and embeddings."""
+
+    setting: Mapping[str, Any]
+    ids: Sequence[int]
+    outcomes: Sequence[Outcome]
+    reference_cost: int | None
+    qpu_seconds: float
+    """The median of the runs."""
+
+    @property
+    def cost(self) -> float | None:
+        return median_cost([one.cost for one in self.outcomes])
+
+    def control_cost(self, control: str) -> float | None:
+        return median_cost([getattr(one.controls, control) for one in self.outcomes])
+
+    def document(self) -> dict[str, Any]:
+        lead = lead_of(self.outcomes)
+        return {
+            **self.setting,
+            "ids": list(self.ids),
+            "cost": self.cost,
+            "controls": {name: self.control_cost(name) for name in Controls._fields},
+            "reference_cost": self.reference_cost,
+            "lead": lead._asdict() if lead else None,
+            "qpu_seconds": self.qpu_seconds,
+        }
