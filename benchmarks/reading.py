@@ -2,8 +2,13 @@
 
 import io
 import json
+import resource
+import subprocess
+import sys
 import tracemalloc
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import networkx as nx
@@ -109,7 +114,28 @@ def measure(data: bytes) -> tuple[float, float]:
     return 1000 * seconds, peak / 1e6
 
 
+def refusal() -> None:
+    """Time a whole command on a list of 2.5 million links. Run it alone, for the memory to be its own."""
+    heading("Refusing a file that is too large", "MB of file", "Seconds", "Peak memory (MB)")
+    with TemporaryDirectory() as folder:
+        file = Path(folder) / "links.csv"
+        with file.open("w") as stream:
+            stream.write("source,target,km\n")
+            stream.writelines(
+                f"n{i % 4000},n{(7 * i + 1) % 4000},{100 + i % 900}.125\n" for i in range(2_500_000)
+            )
+        command = [sys.executable, "-m", "qnet", "inspect", str(file)]
+        seconds, done = timed(lambda: subprocess.run(command, capture_output=True, text=True))
+        assert "more than the limit" in done.stderr
+        row(
+            file.stat().st_size / 1e6,
+            seconds,
+            resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e3,
+        )
+
+
 def main() -> None:
+    refusal()
     heading(
         "Reading",
         "Format",

@@ -5,7 +5,7 @@ Their options have the names and the defaults of the command line.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -38,21 +38,23 @@ def read(
     traffic: str | None = None,
     pairs: int | None = None,
     unit: str | None = None,
-    scale: float | None = None,
-    mean: float | None = None,
+    scale: float | str | None = None,
+    mean: float | str | None = None,
     mirror: bool = False,
     transceivers: int | str | Path | None = None,
-    reach: float | None = None,
-    circuit_gbps: float | None = None,
+    reach: float | str | None = None,
+    circuit_gbps: float | str | None = None,
     max_circuits: int | None = None,
     degrees: bool = False,
-    km_per_unit: float | None = None,
-    link_km: float | None = None,
+    km_per_unit: float | str | None = None,
+    link_km: float | str | None = None,
     charset: str | None = None,
     decimal: str | None = None,
+    column: Mapping[str, str | int] | Sequence[str] | None = None,
+    table: str | None = None,
     seed: int = 1,
 ) -> Scenario:
-    """Read a network and its traffic.
+    """Read a network and its traffic. A length or a rate may be text with a unit, such as `400G`.
 
     Args:
         network: A file, `grid:N` for the paper's network of N nodes, or `topohub:NAME`.
@@ -72,6 +74,8 @@ def read(
         link_km: The length of links that have none.
         charset: The files' character set, such as `cp1250`.
         decimal: The decimal mark in tables, `point` or `comma`.
+        column: What columns or attributes hold, as in `{"km": "weight"}` or `["km=weight"]`.
+        table: `list`, `matrix` or `labelled-matrix`, for a table that fits two readings.
         seed: The seed of generated demands.
 
     Returns:
@@ -87,7 +91,7 @@ def read(
     """
     from networks.core.reading import read_network
 
-    options = ReadOptions(
+    options = ReadOptions.as_typed(
         demands=demands,
         traffic=traffic,
         pairs=pairs,
@@ -104,6 +108,8 @@ def read(
         link_km=link_km,
         charset=charset,
         decimal=decimal,
+        column=column,
+        table=table,
         seed=seed,
     )
     return read_network(network, options).scenario()

@@ -90,9 +90,20 @@ def _file_or_count(value: object) -> str | int:
     return text(value) if isinstance(value, str) else whole(value)
 
 
+def _number_or_text(value: object) -> str | float:
+    return text(value) if isinstance(value, str) else number(value)
+
+
+def _texts(value: object) -> list[str]:
+    return list(map(text, value if isinstance(value, list) else [value]))
+
+
 READING_KEYS: dict[str, Parser] = {
-    **dict.fromkeys(("demands", "traffic", "unit", "charset", "decimal"), text),
-    **dict.fromkeys(("reach", "circuit_gbps", "scale", "mean", "km_per_unit", "link_km"), number),
+    **dict.fromkeys(("demands", "traffic", "unit", "charset", "decimal", "table"), text),
+    **dict.fromkeys(
+        ("reach", "circuit_gbps", "scale", "mean", "km_per_unit", "link_km"), _number_or_text
+    ),
+    "column": _texts,
     **dict.fromkeys(("max_circuits", "pairs"), whole),
     **dict.fromkeys(("mirror", "degrees"), flag),
     "transceivers": _file_or_count,
@@ -145,7 +156,9 @@ def design_of(
         )
     name = draft.text(study_wide.get("name", draft.name), "the name", "name")
     with _errors_at(draft, ""):
-        reading = ReadOptions(**{key: study_wide[key] for key in READING_KEYS if key in study_wide})
+        reading = ReadOptions.as_typed(
+            **{key: study_wide[key] for key in READING_KEYS if key in study_wide}
+        )
     distinct_cells = dict.fromkeys(cells)
     return Design(
         name=name,

@@ -27,6 +27,12 @@ class DecimalMark(Choice):
     COMMA = "comma"
 
 
+class TableShape(Choice):
+    LIST = "list"
+    MATRIX = "matrix"
+    LABELLED_MATRIX = "labelled-matrix"
+
+
 class CandidateSet(Choice):
     PUBLISHED = "published"
     WIDE = "wide"

@@ -75,13 +75,13 @@ def read_scenario(network: File, **options: Any) -> Scenario:
         >>> scenario.reach_km
         800.0
     """
-    return read_network(network, ReadOptions(**options)).scenario()
+    return read_network(network, ReadOptions.as_typed(**options)).scenario()
 
 
 def read_network(network: File, options: ReadOptions) -> Reading:
     """Read like `read_scenario`, but give a summary even if links or lengths are missing."""
     if is_catalogued(network):
-        draft = read_catalogued(str(network), options.seed)
+        draft = read_catalogued(str(network), options)
     else:
         draft = read_file(network, Role.NETWORK, options)
     if not (draft.sites or draft.links or draft.demands):
@@ -91,6 +91,12 @@ def read_network(network: File, options: ReadOptions) -> Reading:
     topology = assemble_topology(draft, names, options)
     demands = _demands(draft, names, topology, options)
     installed = _transceivers(draft, names, options)
+    draft.warnings += names.spellings.warnings()
+    if unmet := [choice for choice in options.column if choice not in draft.choices_met]:
+        raise InputError(
+            f"no file has a column or attribute {quoted(unmet[0].title)} that could hold that",
+            "--column",
+        )
     links = tuple(Link(a, b, km) for (a, b), km in topology.lengths.items() if km is not None)
     settings = _settings(draft, options)
     _warn_of_long_links(draft, links, settings.get("reach_km", Scenario.reach_km))
@@ -100,6 +106,7 @@ def read_network(network: File, options: ReadOptions) -> Reading:
     outcome: Scenario | InputError
     if not topology.lengths:
         hint = "; give it with --demands, beside a topology" if demands else ""
+        hint = hint or ("" if draft.links else ", and is only a list of nodes")
         outcome = draft.error(f"holds no network: it has no links{hint}")
     elif topology.obstacle:
         outcome = topology.obstacle
@@ -134,7 +141,7 @@ def _demands(
     """Return generated demands, those of a separate file, or else the network's own."""
     traffic = draft
     if options.demands is not None:
-        traffic = read_file(options.demands, Role.DEMANDS, options)
+        traffic = read_file(options.demands, Role.DEMANDS, options, names)
         if not traffic.demands:
             raise traffic.error("holds no demands")
         if draft.demands:
@@ -145,6 +152,7 @@ def _demands(
         sizes = given_demands(traffic, names, options)
     demands = shaped(sizes, traffic, options)
     draft.warnings += traffic.warnings
+    draft.choices_met |= traffic.choices_met
     return demands
 
 
@@ -167,7 +175,7 @@ def _warn_of_long_links(draft: Draft, links: tuple[Link, ...], reach_km: float) 
 
 def _name_from(file: str) -> str:
     """Make a scenario's name from the name of its file."""
-    stem = "".join(filter(str.isprintable, PurePath(file).stem))
+    stem = "".join(filter(str.isprintable, PurePath(file.removesuffix(".gz")).stem))
     return " ".join(stem.split())[: caps.NAME_LENGTH] or "network"
 
 
@@ -182,10 +190,11 @@ def _transceivers(draft: Draft, names: Names, options: ReadOptions) -> dict[str,
         return installed
     if isinstance(given, int | float) or _is_numeral(given):
         return dict.fromkeys(installed, Draft("--transceivers").whole(given, "the number", ""))
-    table = read_file(given, Role.TRANSCEIVERS, options)
+    table = read_file(given, Role.TRANSCEIVERS, options, names)
     listed = _listed_transceivers(table, names)
     installed |= {name: number for name, number in listed.items() if number is not None}
     draft.warnings += table.warnings
+    draft.choices_met |= table.choices_met
     if unlimited := sum(number is None for number in installed.values()):
         draft.warn(f"no transceiver count, and so no limit, for {count(unlimited, 'node')}")
     return installed

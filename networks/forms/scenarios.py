@@ -1,22 +1,36 @@
 """The form that reads a network in, on a page or through the API."""
 
 from dataclasses import fields
+from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from experimentdb.core.errors import InputError
-from networks.core.choices import DecimalMark, Traffic
+from networks.core.choices import DecimalMark, TableShape, Traffic
 from networks.core.formats.catalogue import is_catalogued
-from networks.core.formats.options import SEEDS, ReadOptions, Upload
+from networks.core.formats.options import QUANTITIES, SEEDS, ReadOptions, Upload, flag_of
+from networks.core.formats.typed import typed_number
 from networks.core.model import caps
 from networks.core.model.connectivity import require_connected
 from networks.core.reading import Reading, read_network
 from networks.core.scenario import Scenario
 
 
-def _number(label: str, flag: str) -> forms.FloatField:
-    return forms.FloatField(label=label, required=False, help_text=flag)
+class _QuantityField(forms.CharField):
+    """A text field for the option of this name, since a number may come with its unit."""
+
+    def __init__(self, label: str, option: str) -> None:
+        super().__init__(label=label, required=False, max_length=40, help_text=flag_of(option))
+        self._quantity = QUANTITIES[option]
+
+    def clean(self, value: Any) -> float | None:
+        try:
+            return (
+                typed_number(text, self._quantity, "") if (text := super().clean(value)) else None
+            )
+        except InputError as error:
+            raise forms.ValidationError(f"It {error}.") from None
 
 
 def _whole(label: str, flag: str) -> forms.IntegerField:
@@ -39,7 +53,7 @@ class NetworkForm(forms.Form):
     file = forms.FileField(
         label="Network file",
         required=False,
-        help_text="SNDlib, GML, GraphML, GNPy, node-link JSON, CSV or a workbook.",
+        help_text="CSV, a workbook, SNDlib, GML, GraphML, GNPy, Net2Plan, GeoJSON or NetworkX's files.",
     )
     network = forms.CharField(
         label="Or one from the catalogue",
@@ -67,16 +81,16 @@ class NetworkForm(forms.Form):
         max_length=20,
         help_text="--unit, such as Mbit/s",
     )
-    mean = _number("Scale to a mean (Gbit/s)", "--mean")
-    scale = _number("Or multiply by", "--scale")
+    mean = _QuantityField("Scale to a mean (Gbit/s)", "mean")
+    scale = _QuantityField("Or multiply by", "scale")
     pairs = _whole("Generate for only N pairs", "--pairs")
-    reach = _number("Reach (km)", "--reach")
-    circuit_gbps = _number("One circuit (Gbit/s)", "--circuit-gbps")
+    reach = _QuantityField("Reach (km)", "reach")
+    circuit_gbps = _QuantityField("One circuit (Gbit/s)", "circuit_gbps")
     max_circuits = _whole("Most circuits on a path", "--max-circuits")
     transceivers = _whole("Transceivers at each node", "--transceivers")
     transceivers_file = forms.FileField(label="Or a file of them", required=False)
-    km_per_unit = _number("Kilometres per unit of position", "--km-per-unit")
-    link_km = _number("Length where none is given (km)", "--link-km")
+    km_per_unit = _QuantityField("Kilometres per unit of position", "km_per_unit")
+    link_km = _QuantityField("Length where none is given (km)", "link_km")
     charset = forms.CharField(
         label="Character set", required=False, max_length=40, help_text="--charset"
     )
@@ -85,6 +99,18 @@ class NetworkForm(forms.Form):
         required=False,
         choices=[("", "as found"), *DecimalMark.choices()],
         help_text="--decimal",
+    )
+    column = forms.CharField(
+        label="What columns hold",
+        required=False,
+        max_length=1000,
+        help_text="--column, as in km=weight, source=Von",
+    )
+    table = forms.ChoiceField(
+        label="Read an ambiguous table as",
+        required=False,
+        choices=[("", "ask me"), *TableShape.choices()],
+        help_text="--table",
     )
     mirror = forms.BooleanField(
         label="Add each demand's opposite", required=False, help_text="--mirror"
@@ -119,7 +145,7 @@ class NetworkForm(forms.Form):
             options["transceivers"] = upload_of(given["transceivers_file"])
         try:
             self.reading = read_network(
-                given["network"] or upload_of(given["file"]), ReadOptions(**options)
+                given["network"] or upload_of(given["file"]), ReadOptions.as_typed(**options)
             )
             self.scenario = self.reading.scenario()
             if not self.scenario.demands:

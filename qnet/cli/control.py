@@ -123,7 +123,7 @@ def control(
         matrices = generated_day(scenario, steps, seed)
     if matrices:
         build_problem(scenario)  # If there can be no model, this raises before anything is stored.
-    failures = failures_of(fail, fail_node)
+    failures = failures_of(scenario, fail, fail_node)
     require_known(scenario, failures)
     if (fail or fail_node) and fail_at > len(matrices) and not watch:
         raise InputError(f"there are only {len(matrices):,} steps", "--fail-at")

@@ -9,7 +9,7 @@ import typer
 from annealing.core.registry import imported_sampler
 from experimentdb.core.errors import InputError
 from qnet.cli.anneal import print_run
-from qnet.cli.network_options import Network, takes_network
+from qnet.cli.network_options import Network, takes_network_and_a_file
 from qnet.cli.options import Accuracy, Encoding, Json, Penalty, option
 from qnet.cli.output import say
 from qnet_site.startup import setup
@@ -17,7 +17,7 @@ from qubo.core.choices import Formulation, formulation_of
 from qubo.core.registry import PUBLISHED
 
 
-@takes_network
+@takes_network_and_a_file
 def import_samples(
     network: Network,
     file: Annotated[

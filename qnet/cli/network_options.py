@@ -1,11 +1,15 @@
 """The argument NETWORK, and the options that say how to read it and which routes it gets."""
 
+import os
+import sys
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from networks.core.choices import CandidateSet, DecimalMark, Traffic, Wide
-from networks.core.formats.options import ReadOptions
+from experimentdb.core.errors import InputError, quoted
+from networks.core.choices import CandidateSet, DecimalMark, TableShape, Traffic, Wide
+from networks.core.formats.options import File, ReadOptions, Upload
+from networks.core.model import caps
 from qnet.cli.options import expanding, option
 from qnet.cli.output import warn
 
@@ -17,7 +21,7 @@ if TYPE_CHECKING:
 class Network(NamedTuple):
     """The network that the user named, which is not read until a command asks for it."""
 
-    source: str
+    source: File
     options: ReadOptions
     candidates: str
 
@@ -36,10 +40,23 @@ def _reading(text: str, *names: str, metavar: str | None = None) -> Any:
     return option(text, *names, metavar=metavar, panel="Reading the network")
 
 
+def _file(name: str) -> File:
+    """Read standard input at once, since a command may read its network more than once."""
+    if name != "-":
+        return name
+    return Upload("standard input", sys.stdin.buffer.read(caps.FILE_BYTES + 1))
+
+
 def _network(
     network: Annotated[
-        str, typer.Argument(metavar="NETWORK", help="A file, grid:N or topohub:NAME.")
+        str,
+        typer.Argument(
+            metavar="NETWORK", help="A file, - for standard input, grid:N or topohub:NAME."
+        ),
     ],
+    second_file: Annotated[
+        str | None, typer.Argument(metavar="[DEMANDS]", help="The same as --demands.")
+    ] = None,
     demands: Annotated[
         str | None, _reading("Take the demands from this file.", metavar="FILE")
     ] = None,
@@ -51,11 +68,9 @@ def _network(
         str | None, _reading("The demands' unit, such as Mbit/s.", "--unit", metavar="UNIT")
     ] = None,
     scale: Annotated[
-        float | None, _reading("Multiply the demands by this factor.", metavar="FACTOR")
+        str | None, _reading("Multiply the demands by this factor.", metavar="FACTOR")
     ] = None,
-    mean: Annotated[
-        float | None, _reading("Scale the demands to this mean.", metavar="GBPS")
-    ] = None,
+    mean: Annotated[str | None, _reading("Scale the demands to this mean.", metavar="GBPS")] = None,
     mirror: Annotated[
         bool, _reading("Add the opposite of each demand, where it is missing.", "--mirror")
     ] = False,
@@ -67,15 +82,16 @@ def _network(
         ),
     ] = None,
     reach: Annotated[
-        float | None,
+        str | None,
         _reading(
-            "The greatest length of a circuit. The default is the file's, or 1000.", metavar="KM"
+            "The greatest length of a circuit, as in 1500km. The default is the file's, or 1000.",
+            metavar="KM",
         ),
     ] = None,
     circuit_gbps: Annotated[
-        float | None,
+        str | None,
         _reading(
-            "The traffic that one circuit carries. The default is the file's, or 100.",
+            "The traffic that one circuit carries, as in 400G. The default is the file's, or 100.",
             metavar="GBPS",
         ),
     ] = None,
@@ -86,19 +102,29 @@ def _network(
         bool, _reading("Read the nodes' positions as longitude and latitude.", "--degrees")
     ] = False,
     km_per_unit: Annotated[
-        float | None,
+        str | None,
         _reading(
             "Read the nodes' positions as points on a plane, with this many km per unit.",
             metavar="KM",
         ),
     ] = None,
     link_km: Annotated[
-        float | None, _reading("The length of links that have none.", metavar="KM")
+        str | None, _reading("The length of links that have none and no positions.", metavar="KM")
     ] = None,
     charset: Annotated[
         str | None, _reading("The files' character set, such as cp1250.", metavar="NAME")
     ] = None,
     decimal: Annotated[DecimalMark | None, _reading("The decimal mark in tables.")] = None,
+    column: Annotated[
+        list[str] | None,
+        _reading(
+            "Say what a column or attribute holds, as in km=weight or source=2; can be repeated.",
+            metavar="MEANING=TITLE",
+        ),
+    ] = None,
+    table: Annotated[
+        TableShape | None, _reading("How to read a table that fits two readings.")
+    ] = None,
     candidates: Annotated[
         CandidateSet,
         option(
@@ -118,15 +144,27 @@ def _network(
     ] = 1,
 ) -> Network:
     wide = Wide(max_detour, max_route_circuits)  # This checks both, even if they are not used.
-    options = ReadOptions(
-        demands=demands,
+    if second_file not in (None, "-") and not os.path.lexists(str(second_file)):
+        raise InputError(
+            f"the extra argument {quoted(second_file)} is no file of demands; "
+            "is a value with a blank unquoted?"
+        )
+    if second_file and demands:
+        raise InputError(f"{quoted(second_file)} is one file too many beside --demands")
+    demands = demands or second_file
+    if [network, demands, transceivers].count("-") > 1:
+        raise InputError("only one file can come from standard input")
+    options = ReadOptions.as_typed(
+        column=column,
+        table=table,
+        demands=demands and _file(demands),
         traffic=traffic,
         pairs=pairs,
         unit=unit,
         scale=scale,
         mean=mean,
         mirror=mirror,
-        transceivers=transceivers,
+        transceivers=transceivers and _file(transceivers),
         reach=reach,
         circuit_gbps=circuit_gbps,
         max_circuits=max_circuits,
@@ -137,7 +175,11 @@ def _network(
         decimal=decimal,
         seed=seed,
     )
-    return Network(network, options, str(wide if candidates is CandidateSet.WIDE else candidates))
+    return Network(
+        _file(network), options, str(wide if candidates is CandidateSet.WIDE else candidates)
+    )
 
 
 takes_network = expanding("network", _network)
+takes_network_and_a_file = expanding("network", _network, without="second_file")
+"""For a command whose second argument is a file of its own."""

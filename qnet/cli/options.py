@@ -11,10 +11,12 @@ import typer
 
 from experimentdb.core.errors import InputError
 from experimentdb.core.registry import Registry
+from qnet.cli.output import warn
 from qubo.core.registry import ENCODINGS
 
 if TYPE_CHECKING:
     from networks.core.model.outage import Failures
+    from networks.core.scenario import Scenario
 
 Command = Callable[..., None]
 
@@ -99,26 +101,36 @@ def with_pairs_joined(arguments: list[str]) -> list[str]:
     return joined
 
 
-def failures_of(cuts: list[str] | None, nodes: list[str] | None) -> "Failures":
+def failures_of(
+    scenario: "Scenario", cuts: list[str] | None, nodes: list[str] | None
+) -> "Failures":
     """Return the failures that the options --fail and --fail-node name."""
     from networks.core.model.outage import Failures
+    from networks.core.operation.restoration import as_named_in
 
     pairs = [cut.partition(_PAIR_SEPARATOR) for cut in cuts or ()]
     if not all(other for _, _, other in pairs):
         raise InputError("needs two nodes, as in --fail A B", "--fail")
-    return Failures(tuple((a, b) for a, _, b in pairs), tuple(nodes or ()))
+    typed = Failures(tuple((a, b) for a, _, b in pairs), tuple(nodes or ()))
+    failures, warnings = as_named_in(scenario, typed)
+    warn(warnings)
+    return failures
 
 
-def expanding(name: str, build: Callable[..., Any]) -> Callable[[Command], Command]:
+def expanding(
+    name: str, build: Callable[..., Any], without: str = ""
+) -> Callable[[Command], Command]:
     """Return a decorator that lets commands share a group of options.
 
     Typer reads a command's options from its signature. The decorator replaces the parameter `name`
     there by all the parameters of `build`. When the command runs, `build` gets their values, and
-    the command gets what `build` returns.
+    the command gets what `build` returns. The parameter `without` is left at its default.
     """
 
     def decorate(command: Command) -> Command:
-        shared = inspect.signature(build).parameters
+        shared = {
+            key: one for key, one in inspect.signature(build).parameters.items() if key != without
+        }
         in_order: list[inspect.Parameter] = []
         for own in inspect.signature(command).parameters.values():
             in_order += shared.values() if own.name == name else [own]

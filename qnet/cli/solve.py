@@ -82,7 +82,7 @@ def solve(
         )
 
     if fail or fail_node:
-        failures = failures_of(fail, fail_node)
+        failures = failures_of(scenario, fail, fail_node)
         step = control.step(scenario, current, failures, control.Policy(**settings), propose)
         scenario = step.scenario
         result = step.result

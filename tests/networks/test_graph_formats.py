@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from experimentdb.core.errors import InputError
 from networks.core.formats.options import Upload
 from networks.core.reading import read_scenario
+from tests.networks.test_other_formats import GEOJSON, NET2PLAN
 
 NATIVE = """?SNDlib native format; type: network; version: 1.0
 # <node_id> [(<longitude>, <latitude>)]
@@ -241,7 +242,7 @@ def gnpy_network_with_a_loop():
     [
         (NATIVE[: NATIVE.index("  D1")], "line 15: the section DEMANDS is never closed"),
         (NATIVE.replace(" 1 195.00 UNLIMITED", " 195"), "line 16: .* is not of the form"),
-        (NATIVE.replace("L2 ( Bö", "L2 ( Bo"), "line 13: unknown node 'Bo'"),
+        (NATIVE.replace("L2 ( Bö", "L2 ( Ba"), "line 13: unknown node 'Ba'"),
         (NATIVE.replace("MBITPERSEC", "ERLANG"), "the unit 'ERLANG' is unknown"),
         (XML.replace(" 195 ", "much"), "line 7: the demand is not a number"),
         (XML[:-10], "line 8: is not valid XML"),
@@ -251,7 +252,7 @@ def gnpy_network_with_a_loop():
             "entities, which are never expanded",
         ),
         ("<network>" + "<a>" * 50, "nested deeper"),
-        ("<html><body>Not found</body></html>", "neither SNDlib nor GraphML"),
+        ("<html><body>Not found</body></html>", "is a web page"),
         (GML[:-1], "line 1: the list 'graph' is never closed"),
         (GML.replace("target 3 ]", "target 8 ]"), "line 11: unknown node '8'"),
         ("graph [" + "a [" * 50, "nested deeper"),
@@ -272,7 +273,12 @@ VALID_FILES = [
     GRAPHML,
     json.dumps(gnpy_network()),
     "from;to;km\nA;B;1,5\nB;C;2\n",
-    ",A,B\nA,0,1\nB,1,0\n",
+    ",A,B\nA,0,7\nB,7,0\n",
+    "from,to,length,unit,id\nA,B,1,mi,1\nB,C,2,km,2\n",
+    "0,1,2,3\n1,0,120,0\n2,120,0,340\n3,0,340,0\n",
+    "A B {'weight': 120}\nB C {'weight': 5, 'x': None}\n",
+    NET2PLAN,
+    json.dumps(GEOJSON),
 ]
 SCRAPS = [
     "",

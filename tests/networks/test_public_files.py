@@ -44,13 +44,12 @@ def test_a_network_that_comes_in_two_formats_is_the_same_in_both(folder, twins):
     options_for_lengths = {
         "atlanta": {"km_per_unit": 1},
         "newyork": {"km_per_unit": 1},
-        "Ai3": {"link_km": 80},
     }
     paths = sorted(shared(f"files/{folder}").iterdir())
     assert len(paths) > 5
     for path in paths:
         if path.stem != "Kdl":
-            options = options_for_lengths.get(path.stem, {})
+            options = options_for_lengths.get(path.stem, {"link_km": 80})
             twin = shared("files/" + twins.format(path.stem))
             assert read_scenario(path, **options) == read_scenario(twin, **options), path.stem
 
@@ -88,3 +87,91 @@ def test_coronet_goes_from_file_to_verified_plan(qnet):
     assert round(sum(link.km for link in scenario.links), 2) == 39185.64
     plan = qnet("solve", path, "--traffic", "normal", "--json").json
     assert outside_faults(scenario, plan) == []
+
+
+def _read_failing(network, demands=None, **options):
+    demands = demands and shared(f"failing-files/{demands}")
+    return read_network(shared(f"failing-files/{network}"), ReadOptions(demands=demands, **options))
+
+
+@pytest.mark.parametrize(
+    ("name", "nodes", "links", "km"),
+    [
+        *((name, 4, 4, 1070) for name in ("matrix-zero-corner.csv", "ring-id.csv")),
+        *(
+            (name, 4, 4, 1085.5)
+            for name in (
+                "weight.gml",
+                "weight-nopos.gml",
+                "nodelink-weight.json",
+                "foreign-header-metres.csv",
+            )
+        ),
+        *(
+            (name, 4, 4, 1085.5)
+            for name in ("gnpy-eqpt.xlsx", "links.xls", "links.ods", "links.csv.gz")
+        ),
+        *(
+            (name, 3, 2, 482.8032)
+            for name in ("unknown-header-miles.csv", "length-unit-column.csv")
+        ),
+        *((name, 3, 2, None) for name in ("adjacency01.csv", "unplaced-leaf.gml")),
+        *((name, 2, 1, 120) for name in ("net2plan.n2p", "spans.geojson")),
+        ("matrix-inf.csv", 3, 2, 320),
+        ("topologybench.xlsx", 4, 5, 1590.5),
+        ("link-distance.csv", 3, 2, 460),
+        ("networkx.edgelist", 3, 3, 670),
+        ("public/NSFNet_N14_E42.n2p", 14, 21, 22_700),
+        ("public/example7nodes_ipOverWDM.n2p", 7, 8, pytest.approx(2183.361)),
+        ("public/ila_constraint.xlsx", 2, 1, 113.181),
+    ],
+)
+def test_the_networks_that_the_first_release_got_wrong(name, nodes, links, km):
+    read = _read_failing(name)
+    assert (read.nodes, read.links, read.total_km) == (nodes, links, km)
+
+
+@pytest.mark.parametrize(
+    ("network", "name", "demands", "gbps"),
+    [
+        ("ring.csv", "four-demands-id.csv", 4, 300),
+        ("links.csv", "matrix-totals.csv", 6, 210),
+        ("links.csv", "count-column.csv", 2, 520),
+        ("links.csv", "bidirectional-column.csv", 3, 210),
+        ("links.csv", "offered-traffic.csv", 2, 210),
+        ("links.csv", "unit-column.csv", 2, 100.5),
+        *(
+            ("links.csv", name, 3, 255.5)
+            for name in ("unknown-header-mbps.csv", "demands-case.csv", "demands-accents.csv")
+        ),
+        ("net2plan.n2p", None, 1, 55),
+        ("public/NSFNet_N14_E42.n2p", "public/NSFNet.n2p", 182, 3999.996),
+        ("public/example7nodes_ipOverWDM.n2p", None, 42, 10_000),
+    ],
+)
+def test_the_demands_that_the_first_release_got_wrong(network, name, demands, gbps):
+    read = _read_failing(network, name)
+    assert read.demands == demands
+    assert read.total_gbps == pytest.approx(gbps)
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        (["node-list.csv"], "looks like a list of nodes"),
+        (["matrix-label-typo.csv"], "the row 'Brich' matches no column"),
+        (["gnpy-untyped-site.xlsx", "demands.csv"], "'Birch Bay' was taken as an amplifier site"),
+        (["repetita.graph"], "REPETITA"),
+    ],
+)
+def test_the_refusals_that_the_first_release_got_wrong(files, message):
+    with pytest.raises(InputError, match=message):
+        _read_failing(*files)
+
+
+def test_gnpys_old_workbook_gives_the_scenario_of_its_json_files():
+    book = _read_failing("public/meshTopologyExampleV2.xls").scenario()
+    topology = shared("files/gnpy/meshTopologyExampleV2.json")
+    twin = read_scenario(topology, demands=topology.with_stem(f"{topology.stem}_services"))
+    assert book.links == twin.links
+    assert book.demands == twin.demands

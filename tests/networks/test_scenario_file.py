@@ -34,8 +34,8 @@ def changed(*path, to):
     ("content", "message"),
     [
         (
-            changed("graph", "demands", 0, "target", to="b"),
-            "graph.demands[0]: unknown node 'b'; did you mean 'B'?",
+            changed("graph", "demands", 0, "target", to="Bb"),
+            "graph.demands[0]: unknown node 'Bb'",
         ),
         (changed("edges", 0, "source", to="Z"), "edges[0]: unknown node 'Z'"),
         (changed("graph", "demands", 0, "gbps", to=-1), "graph.demands[0]: the demand is negative"),
@@ -87,7 +87,7 @@ def test_bad_input_is_named_with_its_place_and_exits_with_2(qnet, write, content
     [
         ("grid:2", "3 to 16"),
         ("grid:x", "grid:3 to grid:16"),
-        ("topohub:polska", "did you mean 'sndlib/polska'"),
+        ("topohub:polsk", "did you mean 'polska'"),
         ("topohub:../x", "no such network"),
         ("absent.json", "no such file"),
         (".", "is a directory"),

@@ -2,9 +2,10 @@
 
 import json
 
-from experimentdb.core.errors import InputError, did_you_mean
+from experimentdb.core.errors import InputError, did_you_mean, some
 from networks.core.formats.draft import Draft
 from networks.core.formats.nodelink import read_node_link, scenario_document
+from networks.core.formats.options import ReadOptions
 from networks.core.formats.sources import topohub_files, topohub_terms
 from networks.core.generated.grid import grid
 
@@ -13,12 +14,12 @@ def is_catalogued(source: object) -> bool:
     return isinstance(source, str) and source.startswith(("grid:", "topohub:"))
 
 
-def read_catalogued(source: str, seed: int) -> Draft:
-    """Read grid:N or topohub:NAME. The seed is for the grid's random demands."""
+def read_catalogued(source: str, options: ReadOptions) -> Draft:
+    """Read grid:N or topohub:NAME."""
     catalogue, _, name = source.partition(":")
     if catalogue == "grid":
-        return _read_grid(source, name, seed)
-    return _read_topohub(source, name)
+        return _read_grid(source, name, options.seed)
+    return _read_topohub(source, name, options)
 
 
 def _read_grid(source: str, size: str, seed: int) -> Draft:
@@ -29,13 +30,18 @@ def _read_grid(source: str, size: str, seed: int) -> Draft:
     return draft
 
 
-def _read_topohub(source: str, name: str) -> Draft:
+def _read_topohub(source: str, name: str, options: ReadOptions) -> Draft:
     known = topohub_files()
     if name not in known:
-        by_ending = [key for key in known if key.lower().endswith(f"/{name.lower()}")]
-        hint = did_you_mean(by_ending[0] if by_ending else name, known)
-        raise InputError(f"TopoHub has no such network{hint or '; try sndlib/polska'}", source)
-    draft = Draft(source)
+        matches = [key for key in known if f"/{key.lower()}".endswith(f"/{name.lower()}")]
+        if len(matches) > 1:
+            raise InputError(f"several networks have this name: {some(sorted(matches), 5)}", source)
+        if not matches:
+            by_last_part = {key.rpartition("/")[2]: key for key in known}
+            hint = did_you_mean(name, known) or did_you_mean(name, by_last_part)
+            raise InputError(f"TopoHub has no such network{hint or '; try sndlib/polska'}", source)
+        [name] = matches
+    draft = Draft(source, options)
     read_node_link(json.loads(known[name].read_bytes()), draft)
     draft.name = name
     draft.terms = topohub_terms(name)

@@ -1,7 +1,6 @@
 """CSV, TSV and blank-separated text as rows of cells."""
 
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -17,6 +16,7 @@ Cell = str | float
 _BLANKS = " "
 """As a delimiter, this stands for any run of white space."""
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _SAMPLE_LINES = 200
 
 
@@ -37,11 +37,21 @@ class Sheet(NamedTuple):
     delimiter: str = ""
 
 
+def label_text(label: Cell) -> str:
+    """Write a label alike whether a workbook holds it as text or as a number."""
+    return label if isinstance(label, str) else f"{label:.15g}"
+
+
 def trimmed(cells: list[Cell]) -> list[Cell]:
     """Remove the empty cells from the end of the list, in place, and return it."""
     while cells and cells[-1] == "":
         cells.pop()
     return cells
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """Yield each line with its line end. Unlike `splitlines` and `StringIO`, this copies no whole text."""
+    return (match[0] for match in _LINE.finditer(text))
 
 
 def split_text(text: str, draft: Draft) -> Sheet:
@@ -64,7 +74,7 @@ def split_text(text: str, draft: Draft) -> Sheet:
 
 def _split_at_blanks(text: str) -> Iterator[tuple[int, list[str]]]:
     """Yield each line's number and its words. Quotation marks keep words together."""
-    for line_number, line in enumerate(io.StringIO(text), 1):
+    for line_number, line in enumerate(lines_of(text), 1):
         content, _, _comment = line.partition(" #")
         yield line_number, [quoted or bare for quoted, bare in _WORD.findall(content)]
 
@@ -72,7 +82,7 @@ def _split_at_blanks(text: str) -> Iterator[tuple[int, list[str]]]:
 def _split_csv(text: str, delimiter: str, draft: Draft) -> Iterator[tuple[int, list[str]]]:
     """Yield the number of the line on which each row starts, and the row's cells."""
     # A comment's quotation marks open no cell.
-    lines = (line.replace('"', "") if line.startswith("#") else line for line in io.StringIO(text))
+    lines = (line.replace('"', "") if line.startswith("#") else line for line in lines_of(text))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     start = 1
     try:
@@ -118,7 +128,7 @@ def _guess_delimiter(text: str) -> str:
 def _sample_lines(text: str) -> list[str]:
     """Return the first lines that are not comments, with a letter in place of quoted text."""
     content = (
-        line for line in io.StringIO(text) if line.strip() and not line.lstrip().startswith("#")
+        line for line in lines_of(text) if line.strip() and not line.lstrip().startswith("#")
     )
     return [
         re.sub(r'"[^"]*"', "q", line[:100_000]).strip(" \n")

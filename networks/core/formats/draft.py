@@ -3,18 +3,25 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from experimentdb.core.errors import InputError, quoted
+from experimentdb.core.errors import InputError, quoted, some
 from experimentdb.core.terms import Terms
+from networks.core.formats.meanings import ColumnChoice
+from networks.core.formats.options import ReadOptions
 from networks.core.model import caps
 from networks.core.scenario import Coordinates
 
+if TYPE_CHECKING:
+    from networks.core.formats.names import Names
+
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _LARGEST = 1e18
+_MOST_NAMED = 100
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -62,6 +69,9 @@ class Draft:
     """
 
     file: str
+    options: ReadOptions = field(default_factory=ReadOptions)
+    network: "Names | None" = None
+    """The nodes that this file must refer to, if it is not the network's own."""
     name: str = ""
     sites: list[Site] = field(default_factory=list)
     """Empty where the nodes are only named by links."""
@@ -71,6 +81,8 @@ class Draft:
     """Maps other names that a file may use for a node to the name that they stand for."""
     unit: str | None = None
     """The unit of the demands, if the file states it."""
+    length_unit: str = ""
+    """The unit of a graph's lengths, if it states one for all its links."""
     coordinates: Coordinates | None = None
     """None where the file does not say what its positions are."""
     settings: dict[str, float] = field(default_factory=dict)
@@ -81,6 +93,14 @@ class Draft:
     """The size of a demand matrix without labels, whose rows are numbered from 0. Otherwise 0."""
     terms: Terms | None = None
     """The licence and citation of the data, if the file shows them."""
+    weights: list[object] = field(default_factory=list)
+    """The attribute `weight` of each link of a graph, which may or may not be its length."""
+    amplifier_sites: set[str] = field(default_factory=set)
+    """The sites of a GNPy workbook through which spans were joined, and which are no nodes."""
+    ignored: dict[str, dict[str, None]] = field(default_factory=dict)
+    """The names of what was not read, in order, under what they are, as in "columns of the links"."""
+    choices_met: set[ColumnChoice] = field(default_factory=set)
+    """Those of --column whose column or attribute this file has."""
     warnings: list[str] = field(default_factory=list)
 
     def error(self, cause: str, place: str = "") -> InputError:
@@ -93,6 +113,15 @@ class Draft:
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
+
+    def ignore(self, what: str, names: Iterable[str]) -> None:
+        self.ignored.setdefault(what, {}).update(dict.fromkeys(names))
+
+    def warn_of_ignored(self) -> None:
+        for what, names in self.ignored.items():
+            if names:
+                self.warn(f"ignored {what}: {some(map(quoted, names), _MOST_NAMED)}")
+        self.ignored.clear()
 
     def text(self, value: object, what: str, place: str) -> str:
         """Return the value as a name: trimmed, in one Unicode form, without control characters."""

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from networks.core.formats.draft import Site
-from networks.core.model.connectivity import islands
 
 Point = tuple[float, float]
 
@@ -55,14 +54,14 @@ def place_between_neighbours(
 
     Neighbours may lack positions too, so the means form a linear system: the graph's Laplacian
     among the free nodes, times their positions, equals the sum of their known neighbours'
-    positions. A part of the network without any known position gets none.
+    positions. Only a node that lies on a path between two known positions gets one.
     """
     from scipy import sparse
     from scipy.sparse.linalg import spsolve
 
-    island = islands({name for pair in pairs for name in pair}, pairs)
-    anchored = {island[name] for name in known if name in island}
-    free = sorted(name for name in island if name not in known and island[name] in anchored)
+    free = sorted(_between_known(known, pairs))
+    placeable = {*free, *known}
+    pairs = [pair for pair in pairs if placeable.issuperset(pair)]
     if not free:
         return {}
     index = {name: i for i, name in enumerate(free)}
@@ -81,6 +80,20 @@ def place_between_neighbours(
         latitude = np.degrees(np.arctan2(z, np.hypot(x, y)))
         x, y = longitude, latitude
     return {name: (round(float(x[i]), 6), round(float(y[i]), 6)) for name, i in index.items()}
+
+
+def _between_known(known: dict[str, Point], pairs: Sequence[tuple[str, str]]) -> set[str]:
+    """Return the nodes without a position from which two separate paths lead to two known ones.
+
+    Join all known positions to one extra node. Those nodes then lie on a cycle with it.
+    """
+    import networkx as nx
+
+    extra = object()
+    graph = nx.Graph((known.get(a, a), known.get(b, b)) for a, b in pairs)
+    graph.add_edges_from((extra, position) for position in known.values())
+    with_extra = (part for part in nx.biconnected_components(graph) if extra in part)
+    return {node for part in with_extra for node in part if isinstance(node, str)}
 
 
 def _on_unit_sphere(point: Point) -> tuple[float, float, float]:

@@ -10,7 +10,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from experimentdb.core.errors import quoted
-from networks.core.formats.attributes import add_edge, add_node
+from networks.core.formats.attributes import (
+    GRAPH_KEYS,
+    add_edge,
+    add_node,
+    length_unit_key,
+    note_graph,
+)
 from networks.core.formats.draft import Draft
 from networks.core.formats.sources import terms_of_creator
 from networks.core.model import caps
@@ -90,6 +96,8 @@ def _close_list(stack: list[_OpenList], draft: Draft) -> None:
         add_node(draft, closed.values, closed.place)
     elif is_record and closed.key == "edge":
         add_edge(draft, closed.values, closed.place)
+    elif closed.key == "graph" and len(stack) == _FILE_DEPTH:
+        note_graph(closed.values, GRAPH_KEYS, draft)
     else:
         stack[-1].values[closed.key] = closed.values
 
@@ -104,3 +112,5 @@ def _store_value(stack: list[_OpenList], key: str, token: str, draft: Draft) -> 
         values[key] = [values[key], value]
     else:
         values[key] = value
+        if len(stack) == _GRAPH_DEPTH and length_unit_key({key: value}):
+            draft.length_unit = value  # The edges that follow need it.

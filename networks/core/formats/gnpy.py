@@ -14,6 +14,9 @@ from networks.core.formats.json_text import JsonObject, mapping, records
 from networks.core.formats.units import km_per
 from networks.core.scenario import Coordinates
 
+_READ_OF_ELEMENTS = ("uid", "type", "metadata", "params")
+_READ_OF_REQUESTS = ("source", "destination", "bidirectional", "path-constraints")
+
 
 class Span(NamedTuple):
     """One step along a fibre line."""
@@ -71,7 +74,18 @@ def _read_elements(elements: object, draft: Draft) -> tuple[dict[str, str], dict
             position = draft.point(location.get("longitude"), location.get("latitude"), place)
             draft.add_site(Site(uid, place, label=uid.removeprefix("roadm "), position=position))
         elif kinds[uid].endswith("fiber"):
-            fibre_km[uid] = _length(mapping(element.get("params"), draft, place), draft, place)
+            params = mapping(element.get("params"), draft, place)
+            fibre_km[uid] = _length(params, draft, place)
+            if params.keys() - {"length", "length_units"}:
+                draft.ignore(
+                    "parameters of the fibres",
+                    (key for key in params if not key.startswith("length")),
+                )
+        if element.keys() - _READ_OF_ELEMENTS:
+            draft.ignore(
+                "attributes of the elements",
+                (key for key in element if key not in _READ_OF_ELEMENTS),
+            )
     return kinds, fibre_km
 
 
@@ -128,7 +142,10 @@ def read_requests(top: JsonObject, draft: Draft) -> None:
     for request, place in records(top["path-request"], draft, "path-request"):
         source, target = draft.ends(request.get("source"), request.get("destination"), place)
         constraints = mapping(request.get("path-constraints"), draft, place)
-        size = mapping(constraints.get("te-bandwidth"), draft, place).get("path_bandwidth")
+        bandwidth = mapping(constraints.get("te-bandwidth"), draft, place)
+        size = bandwidth.pop("path_bandwidth", None)
+        unread = [*(key for key in request if key not in _READ_OF_REQUESTS), *bandwidth]
+        draft.ignore("attributes of the requests", unread)
         draft.add_demand(source, target, size, place)
         if str(request.get("bidirectional")).lower() == "true":
             draft.add_demand(target, source, size, place)

@@ -1,6 +1,6 @@
 """GraphML, in which <key> elements declare the attributes and <data> elements give values."""
 
-from networks.core.formats.attributes import Attributes, add_edge, add_node
+from networks.core.formats.attributes import GRAPH_KEYS, Attributes, add_edge, add_node, note_graph
 from networks.core.formats.draft import Draft
 from networks.core.formats.sources import terms_of_creator
 from networks.core.formats.xml_text import Element
@@ -22,9 +22,10 @@ def read_graphml(root: Element, draft: Draft) -> None:
         given = {name_of(data): data.text.strip() or None for data in element.all("data")}
         return defaults[element.tag] | given | element.attributes
 
-    for data in graph.all("data"):
-        if name_of(data) == "creator":
-            draft.terms = terms_of_creator(data.text)
+    of_graph = {name_of(data): data.text.strip() for data in graph.all("data")}
+    if "creator" in of_graph:
+        draft.terms = terms_of_creator(of_graph["creator"])
+    note_graph(of_graph, GRAPH_KEYS, draft)
     for node in graph.all("node"):
         add_node(draft, attributes_of(node), node.place)
     for edge in graph.all("edge"):

@@ -1,107 +1,156 @@
-"""What the columns of a table hold, by the usual words in their headers."""
+"""A table's header: the kind of each column, by its title or by --column."""
 
 import re
 from typing import NamedTuple
 
 from experimentdb.core.errors import quoted
-from networks.core.formats.delimited import Cell, Row
-from networks.core.formats.draft import Draft
-from networks.core.formats.numerals import is_number
-from networks.core.formats.units import gbps_per, km_per
-
-_SYNONYMS = {
-    "source": "source src from origin start nodea node1 sitea site1 citya city1 aend ingress sender a u s i",
-    "target": "target dst dest destination to end sink nodez nodeb node2 sitez siteb site2 cityb city2 "
-    "zend bend egress receiver z b v t d j",
-    "km": "length distance dist len fiberlength fibrelength linklength spanlength",
-    "size": "demand demands traffic volume bandwidth bw rate bitrate datarate load demandvalue "
-    "pathbandwidth trafficvolume throughput",
-    "value": "value weight metric cost",
-    "node": "node id site city name label nodeid nodename sitename location",
-    "longitude": "longitude lon long lng",
-    "latitude": "latitude lat",
-    "x": "x",
-    "y": "y",
-    "transceivers": "transceivers transceiver transceiversinstalled transceivercount trx transponders eta count",
-    "type": "type",
-}
-KIND_OF = {word: kind for kind, words in _SYNONYMS.items() for word in words.split()}
-"""The kind of column that each usual title stands for, by the title's `squeezed` form."""
-
-# Words that add nothing to a title, as in "source node id".
-_FILLERS = re.compile(r"^(node|site|city)(?=source|from|to|target)|(node|site|city)?(id|name)?$")
-# A title and its unit, as in "length (km)".
-_BRACKETED = re.compile(r"(.*?)[(\[](.*)[)\]]")
-# A title and what may be its unit, as in "length in km", "length_km" or "lengthKm".
-_LAST_WORD = re.compile(
-    r"(?:(.*?)(?:[ _]in)?(?:[ _,-]+| ?/ ?|(?<=[a-z])(?=[KMGT])))??([A-Za-z]+(?:[/_]s)?)"
+from networks.core.formats.delimited import Cell, Row, label_text
+from networks.core.formats.draft import Draft, Role
+from networks.core.formats.meanings import (
+    ColumnChoice,
+    Evidence,
+    Meaning,
+    meaning_of,
+    measured_kind,
+    squeezed,
+    words_of,
 )
+from networks.core.formats.numerals import is_number
+
+MOST_COLUMNS = 100
+_ONLY_OF_DEMANDS = ("size", "quantity", "bidirectional")
 
 
 class Column(NamedTuple):
     number: int
     title: str
     unit: str = ""
+    evidence: Evidence = Evidence.TITLE
 
 
 Header = dict[str, list[Column]]
 """The columns of each kind, from the left."""
 
 
-def squeezed(text: str) -> str:
-    """Keep only the letters and digits, in lower case: "Node A" becomes "nodea"."""
-    return re.sub(r"[\W_]", "", text.lower())
+def choices_for(role: Role, draft: Draft) -> list[ColumnChoice]:
+    """Those of --column that can apply here. So `km=value` leaves a file of demands alone."""
+    other_kinds = _ONLY_OF_DEMANDS if role is Role.NETWORK else ("km",)
+    return [choice for choice in draft.options.column if choice.kind not in other_kinds]
 
 
-def _title_and_unit(cell: str) -> tuple[str, str]:
-    """Split a header cell such as "length (km)". Either part may be empty."""
-    text = " ".join(cell.lstrip("#").split())
-    if match := _BRACKETED.fullmatch(text):
-        title, unit = match.groups()
-        return title, unit.strip().removeprefix("in ")
-    if squeezed(text) not in KIND_OF and (match := _LAST_WORD.fullmatch(text)):
-        title, last_word = match.groups(default="")
-        if km_per(last_word) or gbps_per(last_word):
-            return title, last_word
-    return text, ""
-
-
-def _kind_and_unit(cell: Cell) -> tuple[str | None, str]:
-    """Return the kind of column that a header cell announces, if any, and its unit."""
-    if not isinstance(cell, str) or len(cell) > 60:
-        return None, ""
-    title, unit = _title_and_unit(cell)
-    word = squeezed(title)
-    kind = KIND_OF.get(word) or KIND_OF.get(_FILLERS.sub("", word))
-    # Where the title is vague or missing, the unit tells what the column holds.
-    if kind == "value" or (not word and len(unit) > 1):
-        if km_per(unit):
-            kind = "km"
-        elif gbps_per(unit):
-            kind = "size"
-    return kind, unit
-
-
-def header_of(row: Row) -> Header | None:
+def header_of(row: Row, role: Role, draft: Draft) -> Header | None:
     """Return the row as the header of a table of links, demands or nodes, if it is one."""
-    cells = row.cells[:100]
-    if any(is_number(cell) for cell in cells):
+    if any(
+        is_number(cell) and not _could_be_title(cell, draft) for cell in row.cells[:MOST_COLUMNS]
+    ):
         return None
+    # Ends are chosen by number only in a table without a header, lest any row pass for one.
+    choices = [
+        choice
+        for choice in choices_for(role, draft)
+        if not (choice.title.isdecimal() and choice.kind in ("source", "target", "node"))
+    ]
+    header, met = columns_of(row, choices, role)
+    if not lists_pairs(header) and not _lists_nodes(header):
+        return None
+    draft.choices_met |= met
+    return header
+
+
+def _could_be_title(number: Cell, draft: Draft) -> bool:
+    """A year or a line rate may head a column, and so may whatever --column names."""
+    text = label_text(number)
+    is_chosen = any(choice.title == text and len(text) > 2 for choice in draft.options.column)
+    return is_chosen or re.fullmatch(r"(19|20)\d\d|\d+G", text) is not None
+
+
+def columns_of(
+    titles_row: Row, choices: list[ColumnChoice], role: Role
+) -> tuple[Header, set[ColumnChoice]]:
+    """Return the columns under these titles, and the choices that found theirs."""
+    titles = [without_comment_sign(label_text(cell)) for cell in titles_row.cells[:MOST_COLUMNS]]
+    meanings = [_meaning_in_role(title, role) for title in titles]
+    met = set()
+    for choice in choices:
+        for number in _chosen_columns(choice, titles):
+            meanings[number] = choice.meaning(titles[number])
+            met.add(choice)
+    return _without_doubtful(_by_kind(titles, meanings)), met
+
+
+def without_comment_sign(title: str) -> str:
+    return title if title.startswith("# of ") else title.lstrip("# ")
+
+
+def _chosen_columns(choice: ColumnChoice, titles: list[str]) -> list[int]:
+    wanted = squeezed(choice.title)
+    by_title = [
+        number
+        for number, title in enumerate(titles)
+        if wanted in (squeezed(title), squeezed(title.partition("(")[0]))
+    ]
+    return by_title or [number for number in range(len(titles)) if choice.title == str(number + 1)]
+
+
+def _meaning_in_role(title: str, role: Role) -> Meaning | None:
+    """Weak evidence counts only for what the file was given as. A link's capacity is no demand."""
+    if not (meaning := meaning_of(title)):
+        return None
+    holds_demands = role is Role.DEMANDS
+    if meaning.kind == "value" and (kind := measured_kind(meaning.unit, holds_demands)):
+        meaning = meaning._replace(kind=kind)
+    if meaning.kind == "size" and not holds_demands and meaning.evidence < Evidence.TITLE:
+        return meaning if {"demand", "traffic"} & set(words_of(title)) else None
+    if meaning.kind == "km" and holds_demands and meaning.evidence is Evidence.HINT:
+        return None
+    return meaning
+
+
+def _by_kind(titles: list[str], meanings: list[Meaning | None]) -> Header:
     header: Header = {}
-    for number, cell in enumerate(cells):
-        kind, unit = _kind_and_unit(cell)
-        if kind:
-            header.setdefault(kind, []).append(Column(number, str(cell), unit))
+    for number, (title, meaning) in enumerate(zip(titles, meanings, strict=True)):
+        if meaning:
+            column = Column(number, title or f"column {number + 1}", meaning.unit, meaning.evidence)
+            header.setdefault(meaning.kind, []).append(column)
+    return header
+
+
+def _without_doubtful(header: Header) -> Header:
+    """Keep, of each kind, the columns with the strongest evidence."""
     has_values = bool(header.keys() & {"km", "size", "value"})
     for end in ("source", "target"):
         # A single letter, as in "u,v,km", counts only beside values and if no word names that end.
-        named_by_word = [column for column in header.get(end, ()) if len(column.title) > 1]
-        if named_by_word or not has_values:
-            header[end] = named_by_word
-    header = {kind: columns for kind, columns in header.items() if columns}
-    lists_pairs = "source" in header and "target" in header
-    lists_nodes = "node" in header and header.keys() & {"longitude", "x", "transceivers", "type"}
-    return header if lists_pairs or lists_nodes else None
+        named = [
+            column
+            for column in header.get(end, ())
+            if len(column.title) > 1 or column.evidence is Evidence.OPTION
+        ]
+        if named or not has_values:
+            header[end] = named
+    if not lists_pairs(header) and "transceivers" not in header:
+        header["transceivers"] = [
+            one for one in header.get("quantity", ()) if squeezed(one.title) == "count"
+        ]
+    return {kind: _strongest(kind, columns) for kind, columns in header.items() if columns}
+
+
+def _strongest(kind: str, columns: list[Column]) -> list[Column]:
+    """A well-named column without a unit does not outweigh one that states a unit."""
+    if kind == "unit":
+        return columns
+    evidence = max(column.evidence for column in columns)
+    best = [column for column in columns if column.evidence is evidence]
+    if evidence is Evidence.TITLE and not any(column.unit for column in best):
+        best += (column for column in columns if column.evidence is Evidence.WORDS and column.unit)
+    return best
+
+
+def lists_pairs(header: Header) -> bool:
+    return bool(header.get("source") and header.get("target"))
+
+
+def _lists_nodes(header: Header) -> bool:
+    return "node" in header and bool(header.keys() & {"longitude", "x", "transceivers", "type"})
 
 
 def only(header: Header, kind: str, row: Row, draft: Draft) -> Column | None:
@@ -109,5 +158,11 @@ def only(header: Header, kind: str, row: Row, draft: Draft) -> Column | None:
     columns = header.get(kind, [])
     if len(columns) > 1:
         titles = " and ".join(quoted(column.title) for column in columns[:2])
-        raise draft.error(f"the columns {titles} mean the same; remove or rename one", row.place)
+        word = {
+            "km": "length",
+            "size": "demand",
+            "value": "demand" if draft.network else "length",
+        }.get(kind, kind)
+        cause = f"the columns {titles} mean the same; choose one with --column {word}=TITLE"
+        raise draft.error(cause, row.place)
     return columns[0] if columns else None

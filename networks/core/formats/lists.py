@@ -1,59 +1,29 @@
 """Tables whose rows are links, demands or nodes."""
 
-from collections import defaultdict
-from dataclasses import dataclass
 from decimal import Decimal
 
-from experimentdb.core.errors import count, did_you_mean, quoted, some
-from networks.core.formats import gnpy
-from networks.core.formats.delimited import Cell, Row
+from experimentdb.core.errors import did_you_mean, quoted
+from networks.core.formats.demand_lists import read_demands
 from networks.core.formats.draft import Draft, Role, Site
-from networks.core.formats.headers import KIND_OF, Column, Header, only, squeezed
-from networks.core.formats.numerals import Numerals
-from networks.core.formats.units import UnitLookup, gbps_per, km_per
+from networks.core.formats.headers import Column, Header
+from networks.core.formats.meanings import KIND_OF, Evidence
+from networks.core.formats.records import Measures, RecordTable
+from networks.core.formats.units import km_per
 from networks.core.scenario import Coordinates
 
-_GNPY_BLANK_KM = 80
-"""The length that GNPy assumes for a span whose cell is blank."""
 
+def read_nodes(table: RecordTable, draft: Draft, uses_types: bool) -> dict[str, str]:
+    """Add the nodes to the draft, and return each one's type (such as "roadm") in lower case.
 
-@dataclass
-class RecordTable:
-    """A table with one node, link or demand per row."""
-
-    header: Header
-    header_row: Row
-    rows: list[Row]
-    numerals: Numerals
-
-    def column(self, kind: str, draft: Draft) -> int | None:
-        """Return the number of the one column of this kind, or None if there is none."""
-        column = only(self.header, kind, self.header_row, draft)
-        return None if column is None else column.number
-
-    def ends(self, row: Row, draft: Draft) -> tuple[str, str]:
-        source = row.cell(self.column("source", draft))
-        target = row.cell(self.column("target", draft))
-        return draft.ends(source, target, row.place)
-
-    @property
-    def lists_nodes(self) -> bool:
-        return "target" not in self.header
-
-    @property
-    def has_gnpy_titles(self) -> bool:
-        """Whether the columns are "Node A", "Node Z" and a length, as in GNPy's workbooks."""
-        titles = [squeezed(self.header[end][0].title) for end in ("source", "target")]
-        return titles == ["nodea", "nodez"] and "km" in self.header
-
-
-def read_nodes(table: RecordTable, draft: Draft) -> dict[str, str]:
-    """Add the nodes to the draft, and return each one's type (such as "roadm") in lower case."""
+    Without `uses_types`, the types are empty and their column counts as ignored.
+    """
     key_column, label_column = _key_and_label_columns(table.header)
     x_column, y_column = _position_columns(table, draft)
-    transceivers_column = table.column("transceivers", draft)
-    type_column = table.column("type", draft)
+    transceivers_column = table.number_of("transceivers", draft)
+    type_column = table.number_of("type", draft) if uses_types else None
+    table.used.update(column for column in (key_column, label_column) if column is not None)
     read = table.numerals.read
+    scale = _km_per_position(table) or Decimal(1)
     node_types = {}
     for row in table.rows:
         place = row.place
@@ -61,12 +31,13 @@ def read_nodes(table: RecordTable, draft: Draft) -> dict[str, str]:
         installed = read(row.cell(transceivers_column), place)
         label_cell = row.cell(label_column)
         label = "" if label_cell == "" else draft.text(label_cell, "the label", place)
-        x = read(row.cell(x_column), place)
-        y = read(row.cell(y_column), place)
+        x = read(row.cell(x_column), place, factor=scale)
+        y = read(row.cell(y_column), place, factor=scale)
         position = draft.point(x, y, place)
         transceivers = None if installed == "" else draft.whole(installed, "transceivers", place)
         draft.add_site(Site(key, place, label, position, transceivers))
         node_types[key] = str(row.cell(type_column)).lower()
+    draft.ignore("columns of the nodes", table.unused_titles())
     return node_types
 
 
@@ -78,88 +49,82 @@ def _key_and_label_columns(header: Header) -> tuple[int, int | None]:
     return key.number, None
 
 
+def _km_per_position(table: RecordTable) -> Decimal | None:
+    """The factor of the unit that the column x states, if the positions are x and y and it states one."""
+    is_plane = "x" in table.header and "longitude" not in table.header
+    return km_per(table.header["x"][0].unit) if is_plane else None
+
+
 def _position_columns(table: RecordTable, draft: Draft) -> tuple[int | None, int | None]:
     """Return the columns of the two coordinates, and note in the draft what they measure."""
     if "longitude" in table.header:
         draft.coordinates = Coordinates.DEGREES
-        return table.column("longitude", draft), table.column("latitude", draft)
-    if "x" in table.header and km_per(table.header["x"][0].unit) == 1:
+        return table.number_of("longitude", draft), table.number_of("latitude", draft)
+    if _km_per_position(table):
         draft.coordinates = Coordinates.KM
-    return table.column("x", draft), table.column("y", draft)
+    return table.number_of("x", draft), table.number_of("y", draft)
 
 
 def read_pairs(table: RecordTable, role: Role, draft: Draft) -> None:
     """Read the rows as links or as demands. The header decides, or else the file's role."""
-    preferred = ("km", "size", "value") if role is Role.NETWORK else ("size", "value", "km")
-    kind = next((kind for kind in preferred if kind in table.header), None)
-    column = only(table.header, kind, table.header_row, draft) if kind else None
-    if column is None:
-        _report_missing_values(table, role, draft)
-        for row in table.rows:
-            draft.add_link(*table.ends(row, draft), None, row.place)
-    elif kind == "size" or (kind == "value" and role is not Role.NETWORK):
-        _read_demands(table, column, draft)
-    else:
+    kind = _kind_of_values(table.header, role)
+    column = table.take(kind, draft) if kind else None
+    if column and (kind == "size" or (kind == "value" and role is not Role.NETWORK)):
+        read_demands(table, column, draft)
+        draft.ignore("columns of the demands", table.unused_titles())
+        return
+    if column:
         _read_links(table, column, draft)
+    else:
+        _read_bare_links(table, role, draft)
+    draft.ignore("columns of the links", table.unused_titles())
     if kind == "km" and "size" in table.header:
-        ignored = table.header["size"][0]
-        draft.warn(f"the column {quoted(ignored.title)} is ignored; --demands reads it")
+        draft.warn(f"--demands would read the column {quoted(table.header['size'][0].title)}")
+
+
+def _kind_of_values(header: Header, role: Role) -> str | None:
+    preferred = ("km", "size", "value") if role is Role.NETWORK else ("size", "value", "km")
+    is_sure_of_demands = any(column.evidence >= Evidence.TITLE for column in header.get("size", ()))
+    if role is Role.NETWORK and not is_sure_of_demands:
+        preferred = ("km", "value", "size")
+    return next((kind for kind in preferred if kind in header), None)
+
+
+def lengths_in(table: RecordTable, column: Column, draft: Draft) -> Measures:
+    lengths = Measures(table, column, km_per, draft)
+    if lengths.has_unknown_unit:
+        cause = f"the unit of the column {quoted(column.title)}, {lengths.unit}, is none of km, m and miles"
+        raise draft.error(cause, table.header_row.place)
+    return lengths
 
 
 def _read_links(table: RecordTable, column: Column, draft: Draft) -> None:
-    factor = _unit_factor(km_per, column, table, draft)
-    for row in table.rows:
-        km = table.numerals.read(row.cell(column.number), row.place, km_per, factor)
-        if km == "" and not draft.sites:
-            raise draft.error("the length is missing", row.place)
-        draft.add_link(*table.ends(row, draft), km, row.place)
-    if _states_unit(table, column):
+    lengths = lengths_in(table, column, draft)
+    first = len(draft.links)
+    for row, source, target in table.pairs(draft):
+        km = lengths.of(row)
+        if km == "" and not (draft.sites or draft.options.link_km):
+            raise draft.error("the length is missing; --link-km gives one to such links", row.place)
+        if lengths.lacks_unit(row):
+            draft.warn(
+                f"some lengths in the column {quoted(column.title)} state no unit and are taken as km"
+            )
+        draft.add_link(source, target, km, row.place)
+    if lengths.states_unit:
         return
-    draft.warn(f"the column {quoted(column.title)} states no unit and is taken as km")
-    if len(draft.links) > 3 and len({link.value for link in draft.links}) == 1:
-        value = draft.links[0].value
-        draft.warn(f"every link has the value {value}, so these may be no real lengths")
+    values = {link.value for link in draft.links[first:]}
+    if values == {1} and "km" not in table.header:
+        draft.links[first:] = [link._replace(value=None) for link in draft.links[first:]]
+        draft.warn(f"the column {quoted(column.title)} is 1 throughout, and so holds no lengths")
+        return
+    if column.title != "km":  # That is its name without a header, which has had its warning.
+        draft.warn(f"the column {quoted(column.title)} states no unit and is taken as km")
+    if len(draft.links) > 3 and len(values) == 1:
+        draft.warn(f"every link has the value {values.pop()}, so these may be no real lengths")
 
 
-def _read_demands(table: RecordTable, column: Column, draft: Draft) -> None:
-    factor = _unit_factor(gbps_per, column, table, draft)
-    unit_is_stated = _states_unit(table, column)
-    if draft.demands:
-        raise draft.error("a second table of demands begins; keep one", table.header_row.place)
-    draft.unit = "Gbit/s" if unit_is_stated else None
-    for row in table.rows:
-        cell = row.cell(column.number)
-        size = table.numerals.read(cell, row.place, gbps_per, factor)
-        if not unit_is_stated and size != cell and _ends_in_letter(cell):
-            raise draft.error(f"{quoted(cell)} has a unit, and other demands have none", row.place)
-        draft.add_demand(*table.ends(row, draft), size, row.place)
-
-
-def _states_unit(table: RecordTable, column: Column) -> bool:
-    """Tell whether the column's title has a unit, or else every one of its cells."""
-    return bool(column.unit) or all(_ends_in_letter(row.cell(column.number)) for row in table.rows)
-
-
-def _ends_in_letter(cell: Cell) -> bool:
-    return str(cell)[-1:].isalpha()
-
-
-def _unit_factor(
-    factor_of: UnitLookup, column: Column, table: RecordTable, draft: Draft
-) -> Decimal:
-    """Return what converts the column's unit to km or Gbit/s, or 1 if it states no unit."""
-    factor = factor_of(column.unit)
-    if column.unit and factor is None:
-        cause = f"the unit of the column {quoted(column.title)} is unknown"
-        raise draft.error(cause, table.header_row.place)
-    return factor or Decimal(1)
-
-
-def _report_missing_values(table: RecordTable, role: Role, draft: Draft) -> None:
-    """Refuse or warn of a table of pairs in which no column of values is recognised.
-
-    Links can do without lengths, unless a title looks misspelt. Demands need their sizes.
-    """
+def _read_bare_links(table: RecordTable, role: Role, draft: Draft) -> None:
+    """Links can do without lengths, unless a title looks misspelt. Demands need their sizes."""
     place = table.header_row.place
     recognised = {column.number for columns in table.header.values() for column in columns}
     unknown_titles = [
@@ -171,45 +136,15 @@ def _report_missing_values(table: RecordTable, role: Role, draft: Draft) -> None
     usual_titles += ["km", "gbps"]
     for title in unknown_titles:
         without_unit = title.partition("(")[0].strip()
-        if hint := did_you_mean(without_unit, usual_titles):
+        is_one_word = without_unit.isalpha()
+        if is_one_word and (hint := did_you_mean(without_unit, usual_titles)):
             raise draft.error(f"unknown column {quoted(title)}{hint}", place)
     if role is not Role.NETWORK:
-        raise draft.error("no column is named demand, traffic or gbps", place)
+        cause = (
+            "no column is named demand, traffic or gbps; say which it is with --column demand=TITLE"
+        )
+        raise draft.error(cause, place)
     if unknown_titles:
-        ignored = some(map(quoted, unknown_titles))
-        draft.warn(f"no column is named km, length or distance; ignored: {ignored}")
-
-
-def read_gnpy_spans(table: RecordTable, node_types: dict[str, str], draft: Draft) -> None:
-    """Read the links of a GNPy workbook, joining the spans that meet at an amplifier site."""
-    spans = _spans(table, node_types, draft)
-    amplifier_sites = {
-        name for name, kind in node_types.items() if kind != "roadm" and len(spans[name]) == 2
-    }
-    if amplifier_sites:
-        sites = count(len(amplifier_sites), "amplifier or splice site")
-        draft.warn(f"spans are joined through {sites}")
-    draft.sites = [site for site in draft.sites if site.key not in amplifier_sites]
-    gnpy.add_chains(draft, spans, two_way=True)
-
-
-def _spans(table: RecordTable, node_types: dict[str, str], draft: Draft) -> gnpy.Spans:
-    """Make two spans of each row: "east" from node A to node Z, and "west" for the way back."""
-    east = table.header["km"][0]
-    west = table.header["km"][-1]
-    factor = _unit_factor(km_per, east, table, draft)
-    spans: gnpy.Spans = defaultdict(list)
-    for row in table.rows:
-        node_a, node_z = table.ends(row, draft)
-        if row.cell(east.number) == "":
-            draft.warn(f"blank distances are {_GNPY_BLANK_KM} km, as in GNPy")
-        km: Cell = _GNPY_BLANK_KM  # A blank west cell keeps the length of the east one.
-        for start, end, column in ((node_a, node_z, east), (node_z, node_a, west)):
-            if start not in node_types:
-                hint = did_you_mean(start, node_types)
-                raise draft.error(f"unknown node {quoted(start)}{hint}", row.place)
-            if (cell := row.cell(column.number)) != "":
-                km = table.numerals.read(cell, row.place, km_per, factor)
-            exact_km = Decimal(repr(draft.amount(km, "the length", row.place)))
-            spans[start].append(gnpy.Span(end, exact_km, row.place))
-    return spans
+        draft.warn("no column is named km, length or distance; --column length=TITLE takes another")
+    for row, source, target in table.pairs(draft):
+        draft.add_link(source, target, None, row.place)

@@ -1,20 +1,27 @@
 """Square matrices of lengths or demands, with or without labels."""
 
-import unicodedata
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
 from experimentdb.core.errors import quoted
-from networks.core.formats.delimited import Cell, Row
+from networks.core.formats.delimited import Cell, Row, label_text
 from networks.core.formats.draft import Draft, Role, Site
-from networks.core.formats.numerals import Numerals, is_number
-from networks.core.formats.units import UnitLookup, gbps_per, km_per
+from networks.core.formats.meanings import unit_of
+from networks.core.formats.numerals import Numerals
+from networks.core.formats.records import could_be_unit_of, unit_in_captions
+from networks.core.formats.units import UnitLookup, gbps_per, is_unit, km_per
 from networks.core.model import caps
+from networks.core.model.spelling import Spellings, folded
 
-_NO_VALUE = ("", "-", "–", "—")
-_MOST_TITLE_ROWS = 20
+_NOTHING = frozenset(("", "-", "--", "–", "—", "nan", "na", "n/a", "null", "none", "x"))
+_ENDLESS = frozenset(("inf", "+inf", "infinity", "∞"))
+"""These stand for no link, but are no demand's size."""
+
+
+def is_no_value(cell: Cell) -> bool:
+    return isinstance(cell, str) and (cell.lower() in _NOTHING or cell.lower() in _ENDLESS)
 
 
 @dataclass
@@ -25,6 +32,27 @@ class Matrix:
     column_labels: list[Cell] | None = None
     corner: str = ""
     """The text above the row labels, which may state a unit."""
+    totals: list[str] = field(default_factory=list)
+    """Names the row and the column of sums, which have been left out."""
+
+    def _keys(self) -> tuple[list[str], list[str]]:
+        rows, columns = (
+            [folded(label_text(label)) for label in labels or ()]
+            for labels in (self.row_labels, self.column_labels)
+        )
+        return rows, columns
+
+    @property
+    def has_matching_labels(self) -> bool:
+        """Whether its rows and its columns have the same labels, in any order."""
+        rows, columns = self._keys()
+        return sorted(rows) == sorted(columns) and len(set(self.row_labels or ())) == len(rows)
+
+    def in_order_of_rows(self) -> list[Row]:
+        """Its rows, with the columns arranged so that the diagonal joins each node to itself."""
+        rows, columns = self._keys()
+        place_of = {key: number for number, key in enumerate(columns)}
+        return [Row(row.place, [row.cell(place_of[key]) for key in rows]) for row in self.rows]
 
 
 class _Entry(NamedTuple):
@@ -32,152 +60,148 @@ class _Entry(NamedTuple):
     place: str
 
 
-_Entries = dict[tuple[Cell, Cell], _Entry]
+_Entries = dict[tuple[str, str], _Entry]
 """The values above 0, by the labels of their row and column."""
 
 
-def find_matrix(rows: list[Row]) -> Matrix | None:
-    """Return the matrix that the rows hold, if any. Rows of titles may stand above it."""
-    for start in range(min(len(rows) - 1, _MOST_TITLE_ROWS)):
-        top = rows[start]
-        body = rows[start + 1 :]
-        if matrix := _labelled_on_both_sides(top, body):
-            return matrix
-        if _is_row_of_names(top, len(body)) and _is_square(body):
-            return Matrix(body, row_labels=top.cells, column_labels=top.cells)
-        if _is_square(rows[start:]):
-            return Matrix(rows[start:])
-        if len(top.cells) > 2 and all(map(is_number, top.cells[2:])):
-            break  # A list of records has begun.
-    return None
-
-
-def _is_row_of_names(row: Row, size: int) -> bool:
-    """Tell whether the row consists of `size` different names, none of them a number."""
-    names = set(row.cells) - {""}
-    return len(names) == len(row.cells) == size and not any(map(is_number, row.cells))
-
-
-def _folded(label: Cell) -> str:
-    """Return the form in which labels are compared, whatever their case or cell type."""
-    text = f"{label:.15g}" if isinstance(label, float) else label
-    return unicodedata.normalize("NFC", text).casefold()
-
-
-def _is_value(cell: Cell) -> bool:
-    return cell in _NO_VALUE or is_number(cell)
-
-
-def _labelled_on_both_sides(top: Row, body: list[Row]) -> Matrix | None:
-    """Return the matrix if the top row and the first column hold mostly the same labels.
-
-    The top row may begin with a corner cell, or directly with the first label.
-    """
-    row_labels = {_folded(row.cells[0]): row.cells[0] for row in body[: caps.NODES + 1]}
-    corner = top.cells[0]
-    has_corner = _folded(corner) not in row_labels
-    labels = top.cells[1:] if has_corner else top.cells
-    if len(body) < 2 or len(labels) < 2 or "" in labels or (has_corner and is_number(corner)):
-        return None
-
-    shared = len({_folded(label) for label in labels} & row_labels.keys())
-    all_shared = shared == len(labels) == len(body)
-    # A blank corner is a strong sign of a matrix, so one shared label then suffices.
-    enough_shared = shared > 0 if corner == "" else 2 * shared > len(labels)
-    ends_in_values = all(map(_is_value, body[-1].cells[1:]))
-    if not (all_shared or (has_corner and enough_shared and ends_in_values)):
-        return None
-    if not has_corner and max(len(row.cells) for row in body) <= len(labels):
-        return None  # The rows have no room for a label beside their values.
-    return Matrix(
-        rows=[Row(row.place, row.cells[1:]) for row in body],
-        row_labels=[row.cells[0] for row in body],
-        column_labels=[row_labels.get(_folded(label), label) for label in labels],
-        corner=str(corner) if has_corner else "",
-    )
-
-
-def _is_square(rows: list[Row]) -> bool:
-    """Tell whether the rows are a square of values. Their last cell may be blank."""
-    size = len(rows)
-    if size < 2 or not size - 1 <= max(len(row.cells) for row in rows) <= size:
-        return False
-    first, second = rows[:2]
-    if not all(map(_is_value, first.cells + second.cells)):
-        return False
-    # Three columns of numbers are also a list; only an empty diagonal tells them apart.
-    if all(str(row.cell(i)).strip("0.,-–—") == "" for i, row in enumerate(rows)):
-        return True
-    return size > 3 and len(first.cells) == size and len(second.cells) >= size - 1
-
-
-def read_matrix(matrix: Matrix, numerals: Numerals, role: Role, draft: Draft) -> None:
+def read_matrix(
+    matrix: Matrix, numerals: Numerals, captions: list[str], role: Role, draft: Draft
+) -> None:
     """Add the values to the draft: as link lengths in a network's file, otherwise as demands."""
     caps.at_most(len(matrix.rows), caps.NODES, "nodes", draft.file)
-    holds_lengths = role is Role.NETWORK
-    # Without labels, numbers from 1 name new nodes, and numbers from 0 index known ones.
-    first_number = 1 if holds_lengths else 0
-    numbers: list[Cell] = [str(first_number + i) for i in range(len(matrix.rows))]
-    sources = matrix.row_labels or numbers
-    targets = matrix.column_labels or numbers
-    factor = _corner_factor(matrix.corner, km_per if holds_lengths else gbps_per)
+    if matrix.totals:
+        draft.warn(f"sums are ignored: {' and '.join(matrix.totals)}")
+    if role is Role.NETWORK:
+        _read_lengths(matrix, numerals, captions, draft)
+    else:
+        _read_demands(matrix, numerals, captions, draft)
+
+
+def _unit_of(matrix: Matrix, captions: list[str], factor_of: UnitLookup, draft: Draft) -> str:
+    unit = matrix.corner if is_unit(matrix.corner) else unit_of(matrix.corner)
+    if could_be_unit_of(unit, km_per) or could_be_unit_of(unit, gbps_per):
+        return unit
+    return unit_in_captions(captions, factor_of, draft)
+
+
+def _labels(matrix: Matrix, first_number: int, draft: Draft) -> tuple[list[str], list[str]]:
+    """Return the labels of the rows and of the columns. A column is spelt like its row."""
+    numbers = [str(first_number + number) for number in range(len(matrix.rows))]
+    sources = list(map(label_text, matrix.row_labels or numbers))
+    spellings = Spellings.of(sources)
+    targets = [
+        spellings.find(label) or label for label in map(label_text, matrix.column_labels or numbers)
+    ]
+    draft.warnings += spellings.warnings()
     _refuse_repeated_labels(sources, draft)
     _refuse_repeated_labels(targets, draft)
-    entries = _entries(matrix.rows, sources, targets, numerals, factor or Decimal(1), draft)
+    return sources, targets
 
-    if not holds_lengths:
-        draft.unlabelled = 0 if matrix.row_labels else len(targets)
-        draft.unit = "Gbit/s" if factor else None
-        for (source, target), entry in entries.items():
-            draft.add_demand(source, target, entry.value, entry.place)
-        return
 
+def _read_demands(matrix: Matrix, numerals: Numerals, captions: list[str], draft: Draft) -> None:
+    sources, targets = _labels(matrix, 0, draft)  # Numbers from 0 index the network's nodes.
+    draft.unlabelled = 0 if matrix.row_labels else len(targets)
+    unit = _unit_of(matrix, captions, gbps_per, draft)
+    has_own_units = any(
+        str(cell)[-1:].isalpha() and not is_no_value(cell)
+        for row in matrix.rows
+        for cell in row.cells
+    )
+    factor = gbps_per(unit)
+    draft.unit = "Gbit/s" if factor or has_own_units else unit or None
+    reader = _ValueReader(
+        numerals, gbps_per, factor or Decimal(1), _NOTHING, needs_units=has_own_units and not factor
+    )
+    for (source, target), entry in _entries(matrix.rows, sources, targets, reader, draft).items():
+        draft.add_demand(source, target, entry.value, entry.place)
+
+
+def _read_lengths(matrix: Matrix, numerals: Numerals, captions: list[str], draft: Draft) -> None:
+    sources, targets = _labels(matrix, 1, draft)
+    _require_matching_labels(matrix, sources, targets, draft)
+    unit = _unit_of(matrix, captions, km_per, draft)
+    factor = km_per(unit)
+    if unit and not factor:
+        advice = "give it with --demands" if gbps_per(unit) else "qnet takes km, m and miles"
+        raise draft.error(
+            f"the matrix is in {quoted(unit)}, and so holds no usable lengths; {advice}"
+        )
+    reader = _ValueReader(numerals, km_per, factor or Decimal(1), _NOTHING | _ENDLESS)
+    entries = _entries(matrix.rows, sources, targets, reader, draft)
     _require_symmetry(entries, draft)
-    if factor is None:
+    is_adjacency = not unit and {entry.value for entry in entries.values()} == {1}
+    if is_adjacency:
+        draft.warn(
+            "the matrix holds only 0 and 1, so it tells which nodes are linked and gives no lengths"
+        )
+    elif not unit:
         draft.warn(
             "the matrix is read as link lengths in km; if it is traffic, give it with --demands"
         )
     if not draft.sites:
-        for label, row in zip(sources, matrix.rows, strict=True):
-            draft.add_site(Site(draft.text(label, "the label", row.place), row.place))
+        place = matrix.rows[0].place
+        for label in dict.fromkeys((*sources, *targets)):
+            draft.add_site(Site(draft.text(label, "the label", place), place))
     draft.one_way_links = True
     for (source, target), entry in entries.items():
-        draft.add_link(source, target, entry.value, entry.place)
+        draft.add_link(source, target, None if is_adjacency else entry.value, entry.place)
 
 
-def _corner_factor(corner: str, factor_of: UnitLookup) -> Decimal | None:
-    """Return the factor of the first unit that the corner cell names, if it names one."""
-    for word in corner.replace("(", " ").replace(")", " ").split():
-        if len(word) > 1 and (factor := factor_of(word)):
-            return factor
-    return None
+def _require_matching_labels(
+    matrix: Matrix, sources: list[str], targets: list[str], draft: Draft
+) -> None:
+    """Only a triangle, like the distance table of an atlas, may lack its first row and last column."""
+    if len(sources) > 1 and (sources[:-1] == targets[1:] or sources[1:] == targets[:-1]):
+        return
+    lone_rows = sorted(set(sources) - set(targets), key=sources.index)
+    lone_columns = sorted(set(targets) - set(sources), key=targets.index)
+    if not lone_rows and lone_columns in ([], targets[-1:]):  # A triangle's last row is empty.
+        return
+    if not lone_rows:
+        raise draft.error(f"the column {quoted(lone_columns[0])} matches no row")
+    label = lone_rows[0]
+    cause = f"the row {quoted(label)} matches no column"
+    if lone_columns:
+        cause += f", and a column names the unknown node {quoted(lone_columns[0])}"
+    raise draft.error(cause, matrix.rows[sources.index(label)].place)
 
 
-def _refuse_repeated_labels(labels: list[Cell], draft: Draft) -> None:
+def _refuse_repeated_labels(labels: list[str], draft: Draft) -> None:
     if repeated := [label for label, times in Counter(labels).items() if times > 1]:
         raise draft.error(f"the matrix has the label {quoted(repeated[0])} twice")
 
 
+class _ValueReader(NamedTuple):
+    numerals: Numerals
+    factor_of: UnitLookup
+    factor: Decimal
+    """For a cell without a unit of its own."""
+    empty_words: frozenset[str]
+    needs_units: bool = False
+
+    def read(self, cell: Cell, place: str, draft: Draft) -> float:
+        value = draft.amount(
+            self.numerals.read(cell, place, self.factor_of, self.factor), "the value", place
+        )
+        if value and self.needs_units and not str(cell)[-1].isalpha():
+            raise draft.error("other demands have a unit, and this one has none", place)
+        return value
+
+
 def _entries(
-    rows: list[Row],
-    sources: list[Cell],
-    targets: list[Cell],
-    numerals: Numerals,
-    factor: Decimal,
-    draft: Draft,
+    rows: list[Row], sources: list[str], targets: list[str], reader: _ValueReader, draft: Draft
 ) -> _Entries:
     size = len(targets)
     entries: _Entries = {}
     for source, row in zip(sources, rows, strict=True):
         width = len(row.cells)
-        if width > size or (width < size and not numerals.keeps_blanks):
+        if width > size or (width < size and not reader.numerals.keeps_blanks):
             raise draft.error(f"the row has {width} values in a matrix of {size}", row.place)
         for column, (target, cell) in enumerate(zip(targets, row.cells, strict=False), 1):
-            if cell in _NO_VALUE or cell == "0":
+            if cell == "0" or str(cell).lower() in reader.empty_words:
                 continue
             place = f"{row.place}, value {column}"
-            value = draft.amount(numerals.read(cell, place, factor=factor), "the value", place)
-            if value:
+            if value := reader.read(cell, place, draft):
                 entries[source, target] = _Entry(value, place)
                 caps.at_most(len(entries), caps.DEMANDS, "filled cells", draft.file)
     return entries

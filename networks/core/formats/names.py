@@ -2,9 +2,10 @@
 
 from collections import Counter
 
-from experimentdb.core.errors import count, did_you_mean, quoted, some
+from experimentdb.core.errors import count, quoted, some
 from networks.core.formats.draft import Draft, Site
 from networks.core.model import caps
+from networks.core.model.spelling import Spellings, folded
 
 
 class Names:
@@ -23,6 +24,10 @@ class Names:
         }
         by_name = {name: name for name in self.sites}
         self._by_any = by_alias | self._by_key | by_name
+        self.spellings = Spellings(self._by_any)
+
+    def knows(self, reference: str) -> bool:
+        return self.spellings.knows(reference)
 
     def find(self, reference: str, draft: Draft, place: str) -> str:
         """Return the name of the node that a record of `draft` refers to.
@@ -31,11 +36,24 @@ class Names:
         other file means the name.
         """
         preferred = self._by_key if draft is self._draft else self._by_any
-        for word in (draft.aliases.get(reference, ""), reference):
+        words = (draft.aliases.get(reference, ""), reference)
+        for word in words:
             if name := preferred.get(word) or self._by_any.get(word):
                 return name
-        hint = did_you_mean(reference, self._by_any)
-        raise draft.error(f"unknown node {quoted(reference)}{hint}", place)
+        for word in filter(None, words):
+            if name := self.spellings.find(word):
+                return name
+        if site := next(
+            filter(None, map(Spellings.of(self._draft.amplifier_sites).find, words)), None
+        ):
+            raise draft.error(
+                f"{quoted(site)} was taken as an amplifier site, since it has two spans and is no "
+                "ROADM; give it the type ROADM to make it a node",
+                place,
+            )
+        raise draft.error(
+            f"unknown node {quoted(reference)}{self.spellings.hint(reference)}", place
+        )
 
     def by_number(self) -> list[str] | None:
         """Return the names in the numerical order of their keys, or None if a key is no number."""
@@ -69,9 +87,11 @@ def _implied_sites(draft: Draft) -> list[Site]:
     """For a file that lists no nodes, return those that its links or else its demands name."""
     places = {key: pair.place for pair in draft.links or draft.demands for key in pair.ends}
     caps.at_most(len(places), caps.NODES, "nodes", draft.file)
-    spellings = Counter(key.casefold() for key in places)
-    if twins := sorted(key for key in places if spellings[key.casefold()] > 1):
+    # With no list of nodes to go by, two spellings may well be two nodes.
+    spellings = Counter(map(folded, places))
+    if twins := sorted(key for key in places if spellings[folded(key)] > 1):
         draft.warn(
-            f"{count(len(twins), 'node')} differ only in case and are kept apart: {some(twins)}"
+            f"{count(len(twins), 'node')} differ only in case, accents or underscores, "
+            f"and are kept apart: {some(twins)}"
         )
     return [Site(key, place) for key, place in places.items()]

@@ -3,7 +3,7 @@
 import math
 from typing import Any, TypeGuard
 
-from experimentdb.core.errors import did_you_mean, quoted, some
+from experimentdb.core.errors import did_you_mean, quoted
 from experimentdb.core.terms import LONGEST_CITATION, LONGEST_LICENCE, Terms
 from networks.core.formats import attributes
 from networks.core.formats.draft import Draft
@@ -19,7 +19,7 @@ _DEMAND_KEYS = ("source", "target", "gbps")
 
 
 class _KeyChecker:
-    """Collects the keys that will be ignored, and reports those that look misspelt.
+    """Reports the unknown keys that look misspelt.
 
     A misspelt key is an error in qnet's own format, and a warning in files from elsewhere.
     """
@@ -27,13 +27,13 @@ class _KeyChecker:
     def __init__(self, draft: Draft, own_format: bool) -> None:
         self.draft = draft
         self.own_format = own_format
-        self.ignored: set[str] = set()
+        self.seen = {choice.title.lower() for choice in draft.options.column}
 
     def check(self, record: JsonObject, known: tuple[str, ...], place: str) -> None:
         for key in record:
-            if key in known or key in self.ignored:
+            if key in known or key in self.seen:
                 continue
-            self.ignored.add(key)
+            self.seen.add(key)
             if key in _SETTINGS:
                 raise self.draft.error(f"{quoted(key)} belongs inside 'graph'", place)
             hint = did_you_mean(key, (name for name in known if name not in record))
@@ -67,17 +67,18 @@ def read_node_link(document: object, draft: Draft) -> None:
     keys.check(top, _TOP_KEYS, "")
     keys.check(graph, _GRAPH_KEYS, "graph")
     _read_settings(graph, draft)
+    attributes.note_graph(graph, _GRAPH_KEYS, draft)
     _read_nodes(top.get("nodes"), keys, draft)
     for edge, place in edges:
-        keys.check(edge, _EDGE_KEYS, place)
+        length = attributes.length_key(edge, draft) if edge.keys() - _EDGE_KEYS else None
+        keys.check(edge, (*_EDGE_KEYS, length.name) if length else _EDGE_KEYS, place)
         attributes.add_edge(draft, edge, place)
     if isinstance(demands, dict):
         _read_nested_demands(demands, demands_place, draft)
     else:
         _read_listed_demands(demands, demands_place, keys, draft)
 
-    if own_format and keys.ignored:
-        draft.warn(f"unknown keys are ignored: {some(map(quoted, sorted(keys.ignored)))}")
+    draft.ignore("keys of the file", (key for key in top if key not in _TOP_KEYS))
     if not own_format:
         _question_derived_lengths(draft)
     elif draft.coordinates is None and looks_like_degrees(draft.sites, whole_numbers=True):
@@ -107,6 +108,10 @@ def _read_listed_demands(demands: object, list_place: str, keys: _KeyChecker, dr
     draft.unit = "Gbit/s"
     for demand, place in records(demands, draft, list_place):
         keys.check(demand, _DEMAND_KEYS, place)
+        if len(demand) > len(_DEMAND_KEYS):
+            draft.ignore(
+                "attributes of the demands", (key for key in demand if key not in _DEMAND_KEYS)
+            )
         draft.add_demand(demand.get("source"), demand.get("target"), demand.get("gbps"), place)
 
 

@@ -1,5 +1,6 @@
 """Numbers as spreadsheets write them: decimal commas, grouped digits, a unit behind."""
 
+import math
 import re
 from collections.abc import Iterable
 from decimal import Decimal
@@ -34,6 +35,18 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or _quantity(cell) is not None
 
 
+def rough_number(cell: Cell) -> float:
+    """Return the cell's number by a guess at its decimal mark, or NaN. It serves only as evidence."""
+    if not isinstance(cell, str):
+        return cell
+    digits, _ = _quantity(cell) or ("", "")
+    grouping = {".": ",", ",": "."}[_evident_mark(digits) or "."]
+    try:
+        return float(digits.replace(grouping, "").replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
 def _evident_mark(digits: str) -> str | None:
     """Return the decimal mark, if this one number leaves no doubt about it."""
     if _AMBIGUOUS.fullmatch(digits):
@@ -47,14 +60,11 @@ def _evident_mark(digits: str) -> str | None:
 class Numerals:
     """Reads the numbers of one table, whose other cells settle what "1,234" means."""
 
-    def __init__(
-        self, cells: Iterable[Cell], delimiter: str, chosen: str | None, draft: Draft
-    ) -> None:
-        """`chosen` is the value of --decimal, which overrides what the cells suggest."""
+    def __init__(self, cells: Iterable[Cell], delimiter: str, draft: Draft) -> None:
         texts = (cell for cell in cells if isinstance(cell, str) and not cell.isdecimal())
         quantities = filter(None, map(_quantity, texts))
         self._marks = {mark for digits, _ in quantities if (mark := _evident_mark(digits))}
-        if chosen:
+        if chosen := draft.options.decimal:
             self._marks = {"," if chosen == DecimalMark.COMMA else "."}
         self._delimiter = delimiter
         self._draft = draft

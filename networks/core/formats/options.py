@@ -1,27 +1,31 @@
 """What a user can say about a network beside its file."""
 
 import math
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from experimentdb.core.errors import InputError
-from networks.core.choices import DecimalMark, Traffic
+from networks.core.choices import DecimalMark, TableShape, Traffic
+from networks.core.formats import typed
+from networks.core.formats.meanings import ColumnChoice
 
 SEEDS = 2**31
 """The number of different seeds, which run from 0 to SEEDS - 1."""
 
-_POSITIVE = (
-    "reach",
-    "circuit_gbps",
-    "max_circuits",
-    "pairs",
-    "scale",
-    "mean",
-    "km_per_unit",
-    "link_km",
-)
+QUANTITIES = {
+    "reach": typed.LENGTH,
+    "link_km": typed.LENGTH,
+    "km_per_unit": typed.SMALL_LENGTH,
+    "circuit_gbps": typed.LINE_RATE,
+    "mean": typed.SMALL_RATE,
+    "scale": typed.FACTOR,
+}
+_POSITIVE = (*QUANTITIES, "max_circuits", "pairs")
 _EXCLUSIVE = (("demands", "traffic"), ("scale", "mean"), ("degrees", "km_per_unit"))
+_BETWEEN_CHOICES = re.compile(r"[,;]\s*(?=[\w/]+\s*=)")
 
 
 class Upload(NamedTuple):
@@ -55,14 +59,29 @@ class ReadOptions:
     charset: str | None = None
     decimal: DecimalMark | str | None = None
     seed: int = 1
+    column: tuple[ColumnChoice, ...] = ()
+    table: TableShape | str | None = None
+
+    @classmethod
+    def as_typed(cls, **given: Any) -> "ReadOptions":
+        """Take numbers as text too, and `column` as texts of the form MEANING=TITLE or as a mapping."""
+        for name, quantity in QUANTITIES.items():
+            if isinstance(given.get(name), str):
+                given[name] = typed.typed_number(given[name], quantity, flag_of(name))
+        columns = given.pop("column", None) or ()
+        if isinstance(columns, Mapping):
+            columns = [f"{meaning}={title}" for meaning, title in columns.items()]
+        texts = [columns] if isinstance(columns, str) else columns
+        choices = [choice for text in texts for choice in _BETWEEN_CHOICES.split(text)]
+        return cls(**given, column=tuple(map(ColumnChoice.parse, choices)))
 
     def __post_init__(self) -> None:
         for name in _POSITIVE:
             if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
-                raise InputError(f"must be a number above 0, not {value}", _flag(name))
+                raise InputError(f"must be a number above 0, not {value}", flag_of(name))
         for a, b in _EXCLUSIVE:
             if getattr(self, a) and getattr(self, b):
-                raise InputError(f"give {_flag(a)} or {_flag(b)}, not both")
+                raise InputError(f"give {flag_of(a)} or {flag_of(b)}, not both")
         if self.pairs and not self.traffic:
             raise InputError("goes with --traffic normal|gravity", "--pairs")
         if not 0 <= self.seed < SEEDS:
@@ -72,7 +91,9 @@ class ReadOptions:
             Traffic.parse(self.traffic)
         if self.decimal is not None:
             DecimalMark.parse(self.decimal)
+        if self.table is not None:
+            TableShape.parse(self.table)
 
 
-def _flag(name: str) -> str:
+def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")

@@ -3,68 +3,91 @@
 import re
 
 from experimentdb.core.errors import quoted
-from networks.core.formats import gml, gnpy, sndlib
+from networks.core.formats import gml, gnpy, oversize, sndlib, unread, workbook
 from networks.core.formats.delimited import split_text
 from networks.core.formats.draft import Draft, Role, Site
+from networks.core.formats.edge_list import is_edge_list, split_edge_list
+from networks.core.formats.geojson import is_geojson, read_geojson
 from networks.core.formats.graphml import read_graphml
 from networks.core.formats.json_text import mapping, parse_json
+from networks.core.formats.names import Names
+from networks.core.formats.net2plan import is_net2plan, read_net2plan
 from networks.core.formats.nodelink import read_node_link
 from networks.core.formats.options import File, ReadOptions
 from networks.core.formats.tables import read_tables
-from networks.core.formats.text import decode, load
-from networks.core.formats.workbook import split_workbook
+from networks.core.formats.text import decode, load, unpacked
+from networks.core.formats.weights import settle_weights
 from networks.core.formats.xml_text import Element, parse_xml
 
-_REFUSED_SIGNATURES = {
-    b"\xd0\xcf\x11\xe0": "is an old .xls or an encrypted workbook; save it as plain xlsx",
-    b"\x1f\x8b": "is compressed with gzip; unpack it first",
-    b"%PDF-": "is a PDF document, not a network file",
-}
-_ZIP_SIGNATURE = b"PK\x03\x04"  # An xlsx workbook is a zip archive.
+_HEAD_CHARACTERS = 2**20
+"""SNDlib's first section, and GML's graph, begin within this many characters."""
 # JSON is also recognised behind a comment or a code fence, so that the error speaks of JSON.
 _JSON = re.compile(r'\s*((//|/\*|```).*\n\s*)?(\{|\[\s*([\[\]{"\d]|$))')
 _XML = re.compile(r"\s*<(\?xml|!|(\w+:)?(network|graphml|html)\b|\w+[^>\n]*>\s*<)")
 
 
-def read_file(file: File, role: Role, options: ReadOptions) -> Draft:
-    """Return what a file says, in whichever format it is. Its name plays no part."""
-    upload = load(file)
-    draft = Draft(upload.name)
-    for signature, cause in _REFUSED_SIGNATURES.items():
-        if upload.data.startswith(signature):
-            raise draft.error(cause)
-    if upload.data.startswith(_ZIP_SIGNATURE):
-        read_tables(split_workbook(upload.data, draft), role, options.decimal, draft)
-        return draft
-    text, draft.warnings = decode(upload, options.charset)
-    if not text.strip():
-        raise draft.error("is empty")
-    if _JSON.match(text):
-        _read_json(parse_json(text, draft), role, draft)
-    elif _XML.match(text):
-        _read_xml(parse_xml(text, draft), draft)
-    elif sndlib.SECTION.search(text):
-        sndlib.read_native(text, draft)
-    elif gml.START.search(text):
-        gml.read_gml(text, draft)
+def read_file(file: File, role: Role, options: ReadOptions, network: Names | None = None) -> Draft:
+    """Return what a file says, in whichever format it is. Its name plays no part.
+
+    `network` are the nodes that a file of demands or transceivers refers to.
+    """
+    upload = unpacked(load(file))
+    draft = Draft(upload.name, options, network)
+    unread.refuse_known_binary(upload.data, draft)
+    if upload.data.startswith(workbook.SIGNATURES):
+        read_tables(workbook.split_workbook(upload.data, draft), role, draft)
     else:
-        read_tables([split_text(text, draft)], role, options.decimal, draft)
+        text, draft.warnings = decode(upload, options.charset)
+        del upload  # It may be large.
+        _read_text(text, role, draft)
+    if any(weight is not None for weight in draft.weights):
+        settle_weights(draft)
+    draft.warn_of_ignored()
     return draft
 
 
+def _read_text(text: str, role: Role, draft: Draft) -> None:
+    if not text or text.isspace():
+        raise draft.error("is empty")
+    if _JSON.match(text):
+        oversize.check_json(text, draft)
+        _read_json(parse_json(text, draft), role, draft)
+        return
+    unread.refuse_known_text(text, draft)
+    if _XML.match(text):
+        oversize.check_xml(text, draft)
+        _read_xml(parse_xml(text, draft), draft)
+    elif sndlib.SECTION.search(text, 0, _HEAD_CHARACTERS):
+        sndlib.read_native(text, draft)
+    elif gml.START.search(text, 0, _HEAD_CHARACTERS):
+        gml.read_gml(text, draft)
+    else:
+        oversize.check_rows(text, role, draft)
+        split = split_edge_list if is_edge_list(text) else split_text
+        read_tables([split(text, draft)], role, draft)
+
+
 def _read_xml(root: Element, draft: Draft) -> None:
-    if root.tag == "network":
+    unread.refuse_known_xml(root.tag, draft)
+    if root.tag == "network" and is_net2plan(root):
+        read_net2plan(root, draft)
+    elif root.tag == "network":
         sndlib.read_xml(root, draft)
     elif root.tag == "graphml":
         read_graphml(root, draft)
     else:
-        raise draft.error(f"is XML with the root {quoted(root.tag)}, so neither SNDlib nor GraphML")
+        raise draft.error(
+            f"is XML with the root {quoted(root.tag)}, so neither SNDlib, Net2Plan nor GraphML"
+        )
 
 
 def _read_json(document: object, role: Role, draft: Draft) -> None:
-    """Tell GNPy's files, an object of transceivers per node, and node-link JSON apart."""
+    """Tell GeoJSON, GNPy's files, an object of transceivers per node, and node-link JSON apart."""
     top = gnpy.unwrapped(mapping(document, draft, ""), draft) if isinstance(document, dict) else {}
-    if "elements" in top:
+    unread.refuse_known_json(top, draft)
+    if is_geojson(top):
+        read_geojson(top, draft)
+    elif "elements" in top:
         gnpy.read_topology(top, draft)
     elif "path-request" in top:
         gnpy.read_requests(top, draft)

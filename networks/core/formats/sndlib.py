@@ -44,6 +44,7 @@ def read_native(text: str, draft: Draft) -> None:
         elif line == ")" and section and not depth:
             section = ""
         elif section == "ADMISSIBLE_PATHS":
+            draft.ignore("sections", [section])
             depth += line.count("(") - line.count(")")
         elif section:
             _read_record(section, line, place, draft)
@@ -69,11 +70,17 @@ def _read_record(section: str, line: str, place: str, draft: Draft) -> None:
         return
     if section == "LINKS" and (link := _PAIR.fullmatch(line)):
         draft.add_link(link["source"], link["target"], None, place)
+        if link["rest"].strip():
+            draft.ignore("columns of the links", ("capacities", "costs", "modules"))
         return
     if section == "DEMANDS" and (demand := _PAIR.fullmatch(line)):
         fields = demand["rest"].split()
         if len(fields) >= 2:
-            _routing_unit, size, *_ = fields
+            routing_unit, size, *longest_path = fields
+            if routing_unit != "1":
+                draft.ignore("columns of the demands", ["routing unit"])
+            if longest_path not in ([], ["UNLIMITED"]):
+                draft.ignore("columns of the demands", ["max path length"])
             draft.add_demand(demand["source"], demand["target"], size, place)
             return
     raise draft.error(f"{quoted(line)} is not of the form {quoted(_RECORD_FORMS[section])}", place)
@@ -90,6 +97,13 @@ def read_xml(root: Element, draft: Draft) -> None:
             draft.add_site(Site(name, node.place, position=draft.point(x, y, node.place)))
     for link in root.all("networkstructure", "links", "link"):
         draft.add_link(link.value("source"), link.value("target"), None, link.place)
+        draft.ignore("elements of the links", _tags_apart_from(link, "source", "target"))
     for demand in root.all("demands", "demand"):
         ends = demand.value("source"), demand.value("target")
         draft.add_demand(*ends, demand.value("demandvalue"), demand.place)
+        unread = _tags_apart_from(demand, "source", "target", "demandvalue")
+        draft.ignore("elements of the demands", unread)
+
+
+def _tags_apart_from(element: Element, *read: str) -> list[str]:
+    return [child.tag for child in element.children if child.tag not in read]

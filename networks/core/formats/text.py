@@ -1,7 +1,10 @@
 """From a file to its text, however it was saved."""
 
 import codecs
+import gzip
+import io
 import re
+import zlib
 from pathlib import Path
 
 from experimentdb.core.errors import InputError, quoted
@@ -33,6 +36,22 @@ def load(file: File) -> Upload:
     return file
 
 
+def unpacked(file: Upload) -> Upload:
+    """Return the content of a gzip file, or any other file as it is."""
+    if not file.data.startswith(b"\x1f\x8b"):
+        return file
+    try:
+        with gzip.open(io.BytesIO(file.data)) as stream:
+            data = stream.read(caps.FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"is a damaged gzip file: {error}", file.name) from None
+    if len(data) > caps.FILE_BYTES:
+        raise InputError(
+            f"unpacks to more than the limit of {caps.FILE_BYTES >> 20} MiB", file.name
+        )
+    return Upload(file.name, data)
+
+
 def decode(file: Upload, charset: str | None = None) -> tuple[str, list[str]]:
     """Return the text, with \\n for line ends, and a warning if its code page had to be guessed.
 
@@ -52,7 +71,9 @@ def decode(file: Upload, charset: str | None = None) -> tuple[str, list[str]]:
         cause = f"is not {charset} text; name its character set with --charset"
         raise InputError(cause, f"{file.name}, line {line}") from None
     # Besides line ends, this removes a byte order mark, and the end-of-file padding of DOS.
-    text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("is binary data in no format that qnet reads", file.name)
     return text, warnings
@@ -105,7 +126,10 @@ def _mostly_utf8(data: bytes) -> bool:
 
 
 def _code_page(data: bytes) -> tuple[str, str]:
-    """Return the Windows code page in which the words look most like words, and one such word."""
+    """Return the Windows code page in which the words look most like words, and one such word.
+
+    charset-normalizer is made for prose, and guesses wrong for most tables of a few place names.
+    """
 
     def words(charset: str) -> list[str]:
         return _NON_ASCII_WORD.findall(data[: 2**20].decode(charset, "replace"))

@@ -64,7 +64,8 @@ def _directed_lengths(draft: Draft, names: Names) -> dict[tuple[str, str], list[
 
 
 def _shortest(lengths: list[float | None]) -> float | None:
-    return min((km for km in lengths if km is not None), default=None)
+    known = [km for km in lengths if km is not None]
+    return min(known) if known else None
 
 
 def _merged_links(draft: Draft, names: Names) -> Lengths:
@@ -124,20 +125,31 @@ def _report_islands(draft: Draft, topology: AssembledTopology) -> None:
 
 
 def _fill_lengths(draft: Draft, topology: AssembledTopology, options: ReadOptions) -> None:
-    """Give the links without a length one, from --link-km or from the positions of their ends.
+    """Give the links without a length one from the positions of their ends, or else from --link-km.
 
     Where that is impossible, the topology's `obstacle` says why.
     """
-    missing = [pair for pair, km in topology.lengths.items() if km is None]
+    if len(topology.positions) > 1 and len(set(topology.positions.values())) == 1:
+        draft.warn("all nodes have the same position, which therefore gives no lengths")
+        topology.positions.clear()
+    are_pixels = bool(topology.positions) and topology.coordinates is Coordinates.DRAWING
+    if topology.positions and not are_pixels:
+        _measure_links(draft, topology)
+    unknown = [pair for pair, km in topology.lengths.items() if km is None]
+    if not unknown:
+        return
     if options.link_km:
-        topology.lengths.update(dict.fromkeys(missing, options.link_km))
+        topology.lengths.update(dict.fromkeys(unknown, options.link_km))
         draft.warn(
-            f"{count(len(missing), 'link')} without a length taken as {options.link_km:g} km"
+            f"{count(len(unknown), 'link')} without a length taken as {options.link_km:g} km"
         )
-    elif topology.positions and topology.coordinates is Coordinates.DRAWING:
+    elif are_pixels:
         topology.obstacle = _pixels_error(draft, topology.positions)
     else:
-        _measure_links(draft, topology, missing)
+        links = some(f"{a}–{b}" for a, b in unknown)
+        topology.obstacle = draft.error(
+            f"no length and no positions are given for {links}; give --link-km KM"
+        )
 
 
 def _pixels_error(draft: Draft, positions: dict[str, Point]) -> InputError:
@@ -152,12 +164,11 @@ def _pixels_error(draft: Draft, positions: dict[str, Point]) -> InputError:
     return draft.error(f"{problem} are pixels, not degrees; {advice}")
 
 
-def _measure_links(
-    draft: Draft, topology: AssembledTopology, missing: list[tuple[str, str]]
-) -> None:
-    """Take the distance between its ends as the length of each link in `missing`."""
+def _measure_links(draft: Draft, topology: AssembledTopology) -> None:
+    """Take the distance between its ends as the length of each link that has none, where both are placed."""
     lengths = topology.lengths
     positions = topology.positions
+    missing = [pair for pair, km in lengths.items() if km is None]
     spherical = topology.coordinates is Coordinates.DEGREES
     if spherical and geometry.looks_like_minutes(list(positions.values())):
         draft.warn("the positions look like degrees.minutes but are read as decimal degrees")
@@ -168,10 +179,8 @@ def _measure_links(
                 f"nodes without a position are placed between their neighbours: {some(placed)}"
             )
         positions.update(placed)
-    # By now a link has positions at both ends or at neither.
-    if unplaced := [f"{a}–{b}" for a, b in missing if a not in positions]:
-        cause = f"no length and no positions are given for {some(unplaced)}; give --link-km KM"
-        topology.obstacle = draft.error(cause)
+    missing = [(a, b) for a, b in missing if a in positions and b in positions]
+    if not missing:
         return
     distance = geometry.great_circle_km if spherical else math.dist
     for a, b in missing:

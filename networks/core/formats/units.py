@@ -7,25 +7,63 @@ from decimal import Decimal
 UnitLookup = Callable[[str], Decimal | None]
 """`km_per` or `gbps_per`: gives the factor for a unit's name, or None for any other word."""
 
-# The three forms are those of "mbit/s", "mbit" and "m". Each captures the prefix.
-_RATE = re.compile(r"([kmgt]?)(?:bits?|b)(?:/s|ps|persec(?:ond)?|s)|([kmgt])bits?|([kmgt])")
+# The forms are those of "mbit/s", "mbit", "m", and "g" or "gbe". Each captures the prefix.
+_RATE = re.compile(
+    r"([kmgt]?)(?:bits?|b)(?:(?:/|per)sec(?:ond)?|/s|ps|s)|([kmgt])bits?|([km])|([gt])(?:b?e)?"
+)
+_SPELT_PREFIX = re.compile(r"^(kilo|mega|giga|tera)")
 _POWER_OF_TEN = {"": -9, "k": -6, "m": -3, "g": 0, "t": 3}
 """For each prefix, the power of ten that converts to Gbit/s."""
 _KM = {
-    **dict.fromkeys(("km", "kms", "kilometre", "kilometres", "kilometer", "kilometers"), "1"),
-    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), "0.001"),
-    **dict.fromkeys(("mi", "mile", "miles"), "1.609344"),
+    **dict.fromkeys(
+        [
+            "km",
+            "kms",
+            "kilometre",
+            "kilometres",
+            "kilometer",
+            "kilometers",
+            "kilómetros",
+            "kilometern",
+            "км",
+        ],
+        "1",
+    ),
+    **dict.fromkeys(
+        [
+            "m",
+            "metre",
+            "metres",
+            "meter",
+            "meters",
+            "mètres",
+            "metros",
+            "metri",
+            "metern",
+            "mtr",
+            "mtrs",
+            "м",
+        ],
+        "0.001",
+    ),
+    **dict.fromkeys(["mi", "mile", "miles", "meilen", "millas", "milhas"], "1.609344"),
 }
+
+
+def is_unit(word: str) -> bool:
+    """Whether qnet can convert it."""
+    return bool(km_per(word) or gbps_per(word))
 
 
 def gbps_per(unit: str) -> Decimal | None:
     """Return the Gbit/s per unit, for Mbit/s, Gbps, MBITPERSEC and so on, or else None."""
-    if re.fullmatch(r"[kKMGT]?B(/s|ps)", unit):
+    if re.fullmatch(r"[kKMGT]?B(/s|/sec|ps)", unit):
         return None  # Bytes, or a careless spelling of bits: too unsure to pick one.
-    match = _RATE.fullmatch(re.sub(r"[\s_]", "", unit.lower()))
+    word = re.sub(r"[\s_]", "", unit.lower())
+    match = _RATE.fullmatch(_SPELT_PREFIX.sub(lambda prefix: prefix[0][0], word))
     if match is None:
         return None
-    prefix = match[1] or match[2] or match[3] or ""
+    prefix = "".join(match.groups(default=""))
     return Decimal(1).scaleb(_POWER_OF_TEN[prefix])
 
 

@@ -37,7 +37,14 @@ class Element:
 
     def value(self, *path: str) -> str | None:
         """Return the text of the first such descendant, or None if there is none."""
-        return next((element.text.strip() for element in self.all(*path)), None)
+        first_tag, *rest = path
+        for child in self.children:
+            if (
+                child.tag == first_tag
+                and (text := child.value(*rest) if rest else child.text.strip()) is not None
+            ):
+                return text
+        return None
 
 
 class _OpenElement(NamedTuple):

@@ -8,6 +8,7 @@ from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core.model.connectivity import cut_off
 from networks.core.model.outage import Failures, Unserved
 from networks.core.model.problem import Problem
+from networks.core.model.spelling import Spellings
 from networks.core.plan import Plan, plan_for, routes_taken
 from networks.core.scenario import Scenario, ceil_div
 
@@ -22,6 +23,19 @@ def require_known(scenario: Scenario, failures: Failures) -> None:
     for a, b in map(sorted, failures.cuts):
         if (a, b) not in links:
             raise InputError(f"there is no link between {quoted(a)} and {quoted(b)}", scenario.name)
+
+
+def as_named_in(scenario: Scenario, failures: Failures) -> tuple[Failures, list[str]]:
+    """Return the failures with the scenario's spelling of each node, and a warning if any differed."""
+    spellings = Spellings.of(scenario.index)
+
+    def name_of(word: str) -> str:
+        if name := spellings.find(word):
+            return name
+        raise InputError(f"there is no node {quoted(word)}{spellings.hint(word)}", scenario.name)
+
+    cuts = tuple((name_of(a), name_of(b)) for a, b in failures.cuts)
+    return Failures(cuts, tuple(map(name_of, failures.nodes))), spellings.warnings()
 
 
 def after_failures(scenario: Scenario, failures: Failures) -> Scenario:
