@@ -130,8 +130,13 @@ def test_old_submissions_without_bits_are_marked(upgraded):
 
 def test_a_published_sndlib_network_gets_its_terms_back(tmp_path):
     restore_database(RELEASE, tmp_path)
-    links = json.dumps(read_scenario("topohub:sndlib/polska").links)
-    change_database(tmp_path, "UPDATE networks_topology SET links = ? WHERE id = 1", links)
+    polska = read_scenario("topohub:sndlib/polska")
+    # The stored nodes and links stay beside polska's, since stored QUBOs rest on them.
+    for column, records in (("nodes", polska.nodes), ("links", polska.links)):
+        appended = f"json_insert({column}, '$[#]', json(?))"
+        for record in records:
+            statement = f"UPDATE networks_topology SET {column} = {appended} WHERE id = 1"
+            change_database(tmp_path, statement, json.dumps(record))
     with Site(tmp_path) as site:
         python(site, "print('{}')")
         query = "SELECT licence, citation, note FROM networks_scenario WHERE published ORDER BY topology_id"
