@@ -29,7 +29,8 @@ def strong_clusters(model: Ising) -> list[Cluster]:
     """Return the clusters of two or more qubits. Two of them are disjoint, or one holds the other."""
     size = len(model.h)
     strengths = np.abs(model.j).round(9)  # Couplers of equal strength must join at once.
-    graph = sparse.csr_array((-strengths, model.pairs.T), (size, size))
+    pairs = model.pairs.astype(np.int32)  # Older SciPy finds trees only with such indices.
+    graph = sparse.csr_array((-strengths, pairs.T), (size, size))
     graph.eliminate_zeros()
     tree = sparse.coo_array(minimum_spanning_tree(graph))
     bonds = sorted(zip(tree.data.tolist(), tree.row.tolist(), tree.col.tolist(), strict=True))
