@@ -1,7 +1,5 @@
 """The control loop, and whole commands."""
 
-import json
-import resource
 import statistics
 from collections.abc import Sequence
 from dataclasses import replace
@@ -50,16 +48,9 @@ def control_loop() -> None:
 
 
 def whole_commands() -> None:
-    heading("Whole commands", "Command", "Seconds", "Circuits", "Peak memory so far (MB)")
-    qnet("solve", "grid:3")  # This compiles the search, so that no timed run has to.
-    for command in ("grid:3", "topohub:gabriel/100/0 --traffic gravity --mean 10 --time-limit 5"):
-        seconds, out = qnet("solve", *command.split(), "--json")
-        row(
-            f"`solve {command}`",
-            seconds,
-            json.loads(out)["cost"],
-            resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024,
-        )
+    heading("A whole command", "Command", "Seconds")
+    qnet("solve", "grid:3")  # This compiles the search, so that the timed run does not have to.
+    row("`solve grid:3`", qnet("solve", "grid:3")[0])
 
 
 def main() -> None:

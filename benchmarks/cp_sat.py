@@ -1,4 +1,4 @@
-"""Solve with CP-SAT the integer program that solvers.py sends as JSON, and print the best cost."""
+"""Solve with CP-SAT the integer program that peers.py sends as JSON, and print the best solution."""
 
 import json
 import sys
@@ -17,4 +17,4 @@ solver = cp_model.CpSolver()
 solver.parameters.max_time_in_seconds = task["seconds"]
 solver.parameters.random_seed = task["seed"]
 found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-print(json.dumps(round(solver.objective_value) if found else None))
+print(json.dumps([solver.value(variable) for variable in x] if found else None))

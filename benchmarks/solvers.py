@@ -1,24 +1,26 @@
-"""qnet's solver beside HiGHS, CP-SAT and CPLEX, on the same model."""
+"""qnet's solver: its costs and bounds, on each set of candidates."""
 
 import json
+import resource
 import statistics
-import subprocess
-import sys
 from collections.abc import Sequence
-from importlib.util import find_spec
-from pathlib import Path
 
-from benchmarks.support import heading, row, scenario
-from experimentdb.core.errors import InputError
+from benchmarks.support import heading, qnet, row, scenario
 from networks.core.display.tables import length_summary
-from networks.core.model.problem import build_problem
 from networks.core.result import Result
-from networks.core.scenario import Scenario
 from networks.core.solve import solve
+from networks.core.solvers.watch import gap_percent
 
 SEEDS = range(1, 6)
-NAMES = ("grid-12", "grid-16", "polska", "polska-tight", "nobel-germany", "germany50")
-_NOT_RUN_WIDE = ("grid-12", "polska-tight")
+NAMES = (
+    "grid-12",
+    "grid-16",
+    "polska",
+    "polska-tight",
+    "nobel-germany",
+    "germany50",
+    "cost266-light",
+)
 
 
 def spread(costs: Sequence[int | None]) -> str:
@@ -31,90 +33,81 @@ def spread(costs: Sequence[int | None]) -> str:
     return f"{statistics.median(found):g} ({min(found)} to {max(found)})"
 
 
-def cost_of(network: Scenario, solver: str, seconds: float, seed: int) -> int | None:
-    plan = solve(network, solver=solver, time_limit=seconds, seed=seed).plan
-    return plan.cost if plan else None
+def _runs(name: str, seconds: float, candidates: str = "published") -> list[Result]:
+    network = scenario(name)
+    return [solve(network, seed=seed, time_limit=seconds, candidates=candidates) for seed in SEEDS]
 
 
-def cp_sat(network: Scenario, seconds: float, seed: int) -> int | None:
-    """Return CP-SAT's best cost. It runs in a new process, as OR-Tools brings another HiGHS."""
-    program = build_problem(network).program
-    rows = (program.matrix[[k]] for k in range(len(program.rhs)))
-    task = {
-        "rows": [{"columns": one.indices.tolist(), "values": one.data.tolist()} for one in rows],
-        "rhs": program.rhs.tolist(),
-        "equal": program.equal.tolist(),
-        "upper": program.upper.tolist(),
-        "cost": program.cost.tolist(),
-        "seconds": seconds,
-        "seed": seed,
-    }
-    command = [sys.executable, "-P", str(Path(__file__).with_name("cp_sat.py"))]
-    done = subprocess.run(
-        command, input=json.dumps(task), text=True, stdout=subprocess.PIPE, check=True
-    )
-    return json.loads(done.stdout)
-
-
-def _spread_of(results: Sequence[Result]) -> str:
-    if not results:
-        return ""
+def _costs(results: Sequence[Result]) -> str:
     return spread([result.plan.cost if result.plan else None for result in results])
 
 
-def ours() -> None:
-    heading(
-        "The solver",
-        "Scenario",
-        "Cost, published, 1 s",
-        "Lower bound, published",
-        "Cost, wide, 3 s",
-        "Mean route length, published → wide (km)",
+def _widest_gap(results: Sequence[Result]) -> float:
+    return max(
+        gap_percent(result.plan.cost, result.lower_bound or 0) if result.plan else 100
+        for result in results
     )
-    for name in NAMES:
-        network = scenario(name)
-        published = [solve(network, seed=seed) for seed in SEEDS]
-        wide_seeds = () if name in _NOT_RUN_WIDE else SEEDS
-        wide = [solve(network, seed=seed, time_limit=3, candidates="wide") for seed in wide_seeds]
-        first_plans = [results[0].plan for results in (published, wide) if results]
-        km = [f"{length_summary(network, plan)['mean']:.0f}" for plan in first_plans if plan]
-        weakest_bound = min(result.lower_bound or 0 for result in published)
-        row(name, _spread_of(published), weakest_bound, _spread_of(wide), " → ".join(km))
+
+
+def _proofs(seconds: float, names: Sequence[str]) -> None:
+    heading(f"Published candidates, {seconds} s", "Scenario", "Cost", "Bound", "Widest gap (%)")
+    for name in names:
+        results = _runs(name, seconds)
+        bounds = spread([result.lower_bound for result in results])
+        row(name, _costs(results), bounds, _widest_gap(results))
+
+
+def ours() -> None:
+    _proofs(1, NAMES)
 
 
 def gaps() -> None:
-    heading("The proven gap in 60 s", "Scenario", "Cost", "Bound", "Gap (%)", "Seconds")
-    for name in ("grid-16", "polska", "nobel-germany"):
-        result = solve(scenario(name), time_limit=60)
-        if result.plan and result.lower_bound:
-            row(
-                name,
-                result.plan.cost,
-                result.lower_bound,
-                100 * (1 - result.lower_bound / result.plan.cost),
-                result.seconds,
-            )
+    _proofs(60, ("polska", "nobel-germany", "germany50"))
 
 
-def peers(seeds: Sequence[int] = SEEDS) -> None:
-    heading("Other solvers", "Scenario", "qnet, 1 s", "HiGHS, 60 s", "CP-SAT, 60 s", "CPLEX, 10 s")
+def candidate_sets() -> None:
+    heading(
+        "The candidate sets, 3 s",
+        "Scenario",
+        "Published",
+        "Wide",
+        "Free",
+        "Widest gap, free (%)",
+        "Mean route, published → free (km)",
+    )
     for name in NAMES:
-        network = scenario(name)
-        try:
-            cplex = spread([cost_of(network, "cplex", 10, seed) for seed in seeds])
-        except InputError:
-            cplex = "too large" if find_spec("cplex") else "not installed"
-        sat = (
-            spread([cp_sat(network, 60, seed) for seed in seeds])
-            if find_spec("ortools")
-            else "not installed"
-        )
-        own = spread([cost_of(network, "auto", 1, seed) for seed in seeds])
-        highs = spread([cost_of(network, "highs", 60, seed) for seed in seeds])
-        row(name, own, highs, sat, cplex)
+        published, wide, free = (_runs(name, 3, word) for word in ("published", "wide", "free"))
+        plans = (published[0].plan, free[0].plan)
+        km = [f"{length_summary(scenario(name), plan)['mean']:,.0f}" for plan in plans if plan]
+        row(name, *map(_costs, (published, wide, free)), _widest_gap(free), " → ".join(km))
+    longer = _runs("cost266-light", 5, "free:4")
+    row("cost266-light, `--max-detour 4`, 5 s", "", "", _costs(longer), _widest_gap(longer), "")
+
+
+def large() -> None:
+    heading("100 nodes, 10 s", "Cost", "Bound", "Widest gap (%)", "Peak memory (MB)")
+    network = ["topohub:gabriel/100/0", "--traffic", "gravity", "--mean", "10"]
+    plans = [
+        json.loads(qnet("solve", *network, "--time-limit", 10, "--seed", seed, "--json")[1])
+        for seed in SEEDS
+    ]
+    row(
+        spread([plan["cost"] for plan in plans]),
+        spread([plan["lower_bound"] for plan in plans]),
+        max(gap_percent(plan["cost"], plan["lower_bound"]) for plan in plans),
+        resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024,
+    )
+
+
+def peers() -> None:
+    from benchmarks.peers import race
+
+    race()
 
 
 def main() -> None:
     ours()
+    candidate_sets()
+    large()
     gaps()
     peers()

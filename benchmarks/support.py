@@ -99,6 +99,8 @@ def scenario(name: str) -> Scenario:
     if name.startswith("grid-"):
         nodes = name.removeprefix("grid-").removesuffix("-heavy")
         return read_scenario(f"grid:{nodes}", mean=90 if name.endswith("heavy") else None)
+    if name == "cost266-light":
+        return read_scenario("topohub:sndlib/cost266", mirror=True, mean=2, reach=2000)
     options = {
         "mean": 20 if name == "germany50" else 30,
         "transceivers": 14 if name.endswith("-tight") else None,

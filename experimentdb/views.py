@@ -9,6 +9,7 @@ from django.contrib.auth.decorators import login_required
 from django.contrib.auth.models import User
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.html import escape
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -50,8 +51,10 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
     row = find(Job, request, pk)
     if request.headers.get("HX-Request"):
         # The page polls with the state that it shows, and reloads once that is out of date.
-        unchanged = request.GET.get("state") == row.state
-        return HttpResponse(status=204) if unchanged else HttpResponseClientRefresh()
+        if request.GET.get("state") != row.state:
+            return HttpResponseClientRefresh()
+        progress = row.result.get("progress") if row.state == State.RUNNING else None
+        return HttpResponse(escape(progress)) if progress else HttpResponse(status=204)
     if row.state == State.DONE and "url" in row.result:
         return redirect(row.result["url"])
     live = row.state in UNFINISHED

@@ -13,7 +13,7 @@ from annealing.core.options import ROUND_SECONDS, AnnealOptions, SamplingOptions
 from annealing.core.registry import EMULATOR, SamplerEntry
 from annealing.core.settings import QPU_BUDGET_SECONDS, QPU_WAIT_SECONDS, parse_copies
 from experimentdb.core.errors import InputError
-from networks.core.choices import MOVE_COST, CandidateSet, Wide, parse_candidates
+from networks.core.choices import MOVE_COST, Wide, named_candidates
 from networks.core.formats.options import ReadOptions
 from qnet.arguments import checked_arguments, warn_caller
 from qubo.core.choices import EMBEDDING_SECONDS, formulation_of, placement_of
@@ -128,20 +128,25 @@ def solve(
     current: Plan | None = None,
     move_cost: float = MOVE_COST,
     seed: int = 1,
+    progress: Callable[[str], None] | None = None,
 ) -> Result:
     """Find a plan with few circuits, classically.
+
+    Ctrl-C, or interrupting a notebook's kernel, returns the best plan so far with a warning.
 
     Args:
         scenario: What `read` gave.
         solver: `auto`, `search`, `highs`, `cplex`, or a plugin's name.
         time_limit: In seconds; by default 1, or 60 for HiGHS and CPLEX.
         accuracy: Round the demands up to steps of 1/2^accuracy of a circuit, as a QUBO does.
-        candidates: The routes to choose from: `published` for the paper's few, or `wide`.
-        max_detour: The longest wide route, as a multiple of the shortest path.
+        candidates: The routes to choose from: `published` for the paper's few, `free` for any
+            chain of circuits, or `wide` for a list of short chains.
+        max_detour: The longest wide or free route, as a multiple of the shortest path.
         max_route_circuits: The most circuits along one wide route.
         current: A plan in force, to start from.
         move_cost: The circuits that moving one demand off `current` must save.
         seed: The seed of the search.
+        progress: Receives a line whenever a long solve improves its cost or bound; try `print`.
 
     Returns:
         The verified `plan` or None, its `status`, and a proven `lower_bound` on the cost.
@@ -152,19 +157,26 @@ def solve(
         optimal 6 6
     """
     from networks.core.solve import solve as solve_classically
+    from networks.core.solvers.watch import INTERRUPTED, watched_by_a_person
 
     _require_scenario(scenario)
     _require_plan(current, "current")
-    return solve_classically(
-        scenario,
-        solver=solver,
-        time_limit=time_limit,
-        accuracy=accuracy,
-        candidates=_candidates(candidates, max_detour, max_route_circuits),
-        current=current,
-        move_cost=move_cost,
-        seed=seed,
-    )
+    _require_function(progress)
+    with watched_by_a_person(progress) as watch:
+        result = solve_classically(
+            scenario,
+            solver=solver,
+            time_limit=time_limit,
+            accuracy=accuracy,
+            candidates=_candidates(candidates, max_detour, max_route_circuits),
+            current=current,
+            move_cost=move_cost,
+            seed=seed,
+            watch=watch,
+        )
+    if watch.stop.is_set():
+        warn_caller(INTERRUPTED)
+    return result
 
 
 @checked_arguments
@@ -327,8 +339,7 @@ def anneal(
         time_limit=time_limit,
     )
     placement = placement_of(hardware, dead_qubits, embedding, embedding_timeout)
-    if progress is not None and not callable(progress):
-        raise InputError("must be a function, such as print", "progress")
+    _require_function(progress)
     say = progress or (lambda line: None)
     if not (store or options.sampler.uses_qpu):
         in_memory = ExperimentRunner(placement=placement, say=say, warn=warn_caller)
@@ -399,8 +410,12 @@ def _require_plan(plan: object, name: str) -> None:
 
 
 def _candidates(name: str, max_detour: float, max_route_circuits: int) -> str:
-    wide = Wide(max_detour, max_route_circuits)
-    return str(wide) if name == CandidateSet.WIDE else parse_candidates(name)
+    return named_candidates(name, Wide(max_detour, max_route_circuits))
+
+
+def _require_function(progress: object) -> None:
+    if progress is not None and not callable(progress):
+        raise InputError("must be a function, such as print", "progress")
 
 
 def _sampler_entry(sampler: str | dimod.Sampler, parameters: Mapping[str, object]) -> SamplerEntry:

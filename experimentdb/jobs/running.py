@@ -70,6 +70,12 @@ def release() -> None:
     Job.objects.filter(state=State.RUNNING, worker=worker_name()).update(state=State.WAITING)
 
 
+def tell_progress(job: Job, text: str) -> None:
+    """Show this on the job's page while it runs."""
+    with suppress(*DATABASE_AWAY):
+        held(job).update(result={"progress": text})
+
+
 def run(pk: int) -> None:
     """Run the job of a message, after any urgent ones in its queue. A stale message does nothing."""
     try:

@@ -133,7 +133,9 @@ class Job(models.Model):
     )
     ended = models.DateTimeField(null=True, blank=True, help_text="When it ended.")
     result = models.JSONField(
-        default=dict, blank=True, help_text="The ids of what it stored, and the `url` of its page."
+        default=dict,
+        blank=True,
+        help_text="The ids of what it stored and the `url` of its page, or while it runs, its `progress`.",
     )
     error = models.TextField(blank=True, help_text="Why it failed.")
 

@@ -36,6 +36,7 @@ class TableShape(Choice):
 class CandidateSet(Choice):
     PUBLISHED = "published"
     WIDE = "wide"
+    FREE = "free"
 
 
 @dataclass(frozen=True)
@@ -58,13 +59,45 @@ class Wide:
         return f"wide:{self.detour!r}:{self.circuits}"
 
 
+@dataclass(frozen=True)
+class Free:
+    """The limit of the free candidates."""
+
+    detour: float = Wide.detour
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "detour", Wide(self.detour).detour)
+
+    def __str__(self) -> str:
+        return f"free:{self.detour!r}"
+
+
 def parse_candidates(text: object) -> str:
-    """The name of a candidate set in its stored form: `published`, or `wide:DETOUR:CIRCUITS`."""
-    return str(wide_limits(text) or CandidateSet.PUBLISHED)
+    """The stored form of a candidate set's name: `published`, `wide:DETOUR:CIRCUITS` or `free:DETOUR`."""
+    return str(route_limits(text) or CandidateSet.PUBLISHED)
 
 
-def wide_limits(text: object) -> Wide | None:
-    """The limits that the name of a wide candidate set gives, or None for the published set."""
-    if limits := re.fullmatch(r"wide:(\d{1,3}(?:\.\d+)?):(\d{1,3})", str(text)):
+def named_candidates(text: object, limits: Wide) -> str:
+    """As `parse_candidates`, but a bare `wide` or `free` takes these limits."""
+    with_limits: dict[object, Wide | Free] = {
+        CandidateSet.WIDE: limits,
+        CandidateSet.FREE: Free(limits.detour),
+    }
+    return str(with_limits[text]) if text in with_limits else parse_candidates(text)
+
+
+def listed_set(text: object) -> str:
+    """The same set, or in place of the free routes, the wide ones within the same detour."""
+    limits = route_limits(text)
+    return str(Wide(limits.detour)) if isinstance(limits, Free) else parse_candidates(text)
+
+
+def route_limits(text: object) -> Wide | Free | None:
+    """The limits that the name of a candidate set gives, or None for the published set."""
+    detour = r"(\d{1,3}(?:\.\d+)?)"
+    if limits := re.fullmatch(rf"wide:{detour}:(\d{{1,3}})", str(text)):
         return Wide(float(limits[1]), int(limits[2]))
-    return Wide() if CandidateSet.parse(text) is CandidateSet.WIDE else None
+    if limits := re.fullmatch(f"free:{detour}", str(text)):
+        return Free(float(limits[1]))
+    defaults = {CandidateSet.PUBLISHED: None, CandidateSet.WIDE: Wide(), CandidateSet.FREE: Free()}
+    return defaults[CandidateSet.parse(text)]

@@ -31,6 +31,7 @@ class Result:
     true_cost: int | None = None
     """With an accuracy: the cost of the same routes on the true demands."""
     reasons: tuple[str, ...] = ()
+    """Why there is no plan, or what else must be known of it."""
     candidates: str = "published"
     """The set that the bound and the status speak of."""
 

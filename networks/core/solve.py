@@ -15,12 +15,15 @@ from experimentdb.core.errors import (
     described,
     quoted,
 )
-from networks.core.choices import MOVE_COST, parse_candidates
+from networks.core.choices import MOVE_COST, CandidateSet, Free, parse_candidates, route_limits
 from networks.core.model.problem import Problem, build_problem
 from networks.core.plan import Plan, plan_for, routes_taken
 from networks.core.result import Result
 from networks.core.scenario import Scenario
 from networks.core.solvers.bounds import counting_bound, obstacles
+from networks.core.solvers.free.chain_stage import compile_chains
+from networks.core.solvers.free.stages import solve_freely
+from networks.core.solvers.free.task import Task
 from networks.core.solvers.highs import missing_transceivers
 from networks.core.solvers.registry import (
     DEFAULT_SOLVER,
@@ -28,8 +31,10 @@ from networks.core.solvers.registry import (
     Current,
     DeadlineWarning,
     Outcome,
+    OwnSolver,
     SolverEntry,
 )
+from networks.core.solvers.watch import Watch
 
 __all__ = ["solve"]
 
@@ -48,21 +53,23 @@ def solve(
     candidates: str = "published",
     current: Plan | None = None,
     move_cost: float = MOVE_COST,
+    watch: Watch | None = None,
 ) -> Result:
     """Route every demand on as few circuits as a classical solver can find within a time limit.
 
     Args:
         scenario: The network, its demands and its equipment.
         solver: "search" (simulated annealing), "highs" or "cplex" (exact), "auto" (the search,
-            while HiGHS proves a bound), or the name of a solver that another package registers.
+            beside a proof of a bound), or the name of a solver that another package registers.
         time_limit: In seconds. The default is the solver's own: 1, or 60 for HiGHS and CPLEX.
         accuracy: If given, demands are rounded up to multiples of 1/2^accuracy of a circuit
             (the paper's a).
         seed: The seed of the solver's random numbers.
-        candidates: The routes to choose from: "published" (the paper's), "wide", or
-            "wide:DETOUR:CIRCUITS".
+        candidates: The routes to choose from: "published" (the paper's), "wide", "free",
+            "wide:DETOUR:CIRCUITS" or "free:DETOUR".
         current: A plan in force, to start from.
         move_cost: The circuits that moving one demand off its route in `current` must save.
+        watch: Is told of the progress of qnet's own solvers, and can stop them early.
 
     Returns:
         The best plan found, verified in exact arithmetic, and a lower bound on the cost of any
@@ -88,18 +95,25 @@ def solve(
     if time_limit is None:
         time_limit = entry.default_time_limit
     check_settings(time_limit, move_cost)
-    if entry.prepare:
-        entry.prepare()
+    prepare(solver, candidates)
+    watch = watch or Watch()
+    watch.begin()
 
     began = perf_counter()
-    problem = build_problem(scenario, accuracy, candidates)
+    free = _found_freely(entry, candidates)
+    problem = build_problem(scenario, accuracy, CandidateSet.PUBLISHED if free else candidates)
     plan = true_cost = lower_bound = None
     reasons = obstacles(problem)
     if not reasons:
-        start = Current(routes_taken(problem, current), move_cost) if current else None
         # However long the candidates took, the solver keeps half of the time.
         deadline = max(began + time_limit, perf_counter() + time_limit / 2)
-        outcome = _run(entry, problem, deadline, seed, start)
+        if free and isinstance(entry, OwnSolver):
+            task = Task(problem, free, seed, watch, entry.proves, current, move_cost)
+            problem, outcome, remarks = solve_freely(task, deadline)
+            reasons = list(remarks)
+        else:
+            start = Current(routes_taken(problem, current), move_cost) if current else None
+            outcome = _run(entry, problem, deadline, seed, start, watch)
         lower_bound = outcome.lower_bound
         if outcome.choice is not None:
             plan = plan_for(problem, outcome.choice)
@@ -108,6 +122,8 @@ def solve(
         elif lower_bound is None:
             explain_until = max(deadline, perf_counter() + min(time_limit, 1))
             reasons = [missing_transceivers(problem, explain_until)]
+        elif watch.stop.is_set():
+            reasons = ["none was found before the solver was stopped"]
         else:
             reasons = [f"none was found in {time_limit:g} s; try a longer --time-limit"]
     return Result(
@@ -122,6 +138,22 @@ def solve(
     )
 
 
+def prepare(solver: str, candidates: str) -> None:
+    """Compile or load what the solver needs. `solve` does so before its clock starts."""
+    entry = SOLVERS.get(solver)
+    if entry.prepare:
+        entry.prepare()
+    if _found_freely(entry, candidates):
+        compile_chains()
+
+
+def _found_freely(entry: SolverEntry, candidates: str) -> Free | None:
+    """The limit of the candidates, if they are free and the solver needs no list of them."""
+    limits = route_limits(candidates)
+    finds_routes = isinstance(entry, OwnSolver) and entry.finds_routes
+    return limits if finds_routes and isinstance(limits, Free) else None
+
+
 def check_settings(time_limit: float, move_cost: float) -> None:
     """Raise InputError unless both numbers are in their range."""
     if not 0 < time_limit < math.inf:
@@ -131,15 +163,20 @@ def check_settings(time_limit: float, move_cost: float) -> None:
 
 
 def _run(
-    entry: SolverEntry, problem: Problem, deadline: float, seed: int, current: Current | None
+    entry: SolverEntry,
+    problem: Problem,
+    deadline: float,
+    seed: int,
+    current: Current | None,
+    watch: Watch,
 ) -> Outcome:
     """Run a solver, and keep only as much of its answer as qnet can vouch for.
 
     A plan can be verified, but a bound cannot, nor a claim that no plan exists. So for a solver
     from another package, the counting bound takes the place of both.
     """
-    if entry.name in SOLVERS.built_in:
-        return entry.solve(problem, deadline, seed, current)
+    if entry.name in SOLVERS.built_in and isinstance(entry, OwnSolver):
+        return entry.solve(problem, deadline, seed, current, watch)
     lower_bound = counting_bound(problem)
     called = perf_counter()
     try:

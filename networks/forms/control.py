@@ -4,11 +4,12 @@ import json
 
 from django import forms
 
-from networks.core.choices import CandidateSet, parse_candidates
+from networks.core.choices import parse_candidates
 from networks.core.formats.nodelink import scenario_document
 from networks.core.formats.options import SEEDS, ReadOptions, Upload
 from networks.core.operation.control import Policy
 from networks.core.operation.replay import TimedMatrix, read_matrices
+from networks.forms.plans import ROUTE_CHOICES
 from networks.models import ControlLoop, Scenario
 from networks.services.control import solver_names
 
@@ -22,7 +23,7 @@ class LoopForm(forms.Form):
     solver = forms.ChoiceField(
         choices=lambda: [(name, name) for name in solver_names()], initial=Policy.solver
     )
-    candidates = forms.ChoiceField(choices=CandidateSet.choices(), initial=Policy.candidates)
+    candidates = forms.ChoiceField(label="Routes", choices=ROUTE_CHOICES, initial=Policy.candidates)
     time_limit = forms.FloatField(
         label="Time per step (s)", initial=Policy.time_limit, min_value=0.01, max_value=10
     )

@@ -8,6 +8,11 @@ from networks.core.model import caps
 from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS
 
 LONGEST_SOLVE_SECONDS = 600
+ROUTE_CHOICES = (
+    (CandidateSet.FREE.value, "Any chain of circuits (free)"),
+    (CandidateSet.WIDE.value, "A list of short chains (wide)"),
+    (CandidateSet.PUBLISHED.value, "The paper's few routes"),
+)
 
 
 def _solver_choices() -> list[tuple[str, str]]:
@@ -17,10 +22,10 @@ def _solver_choices() -> list[tuple[str, str]]:
 class SolveForm(forms.Form):
     solver = forms.ChoiceField(choices=_solver_choices, initial=DEFAULT_SOLVER)
     candidates = forms.ChoiceField(
-        choices=CandidateSet.choices(), initial=CandidateSet.PUBLISHED.value
+        label="Routes", choices=ROUTE_CHOICES, initial=CandidateSet.FREE.value
     )
     time_limit = forms.FloatField(
-        label="Time limit (s)", initial=1, min_value=0.01, max_value=LONGEST_SOLVE_SECONDS
+        label="Time limit (s)", initial=3, min_value=0.01, max_value=LONGEST_SOLVE_SECONDS
     )
     accuracy = forms.IntegerField(
         label="Round demands (a)",

@@ -86,7 +86,7 @@ class ControlLoop(Record):
     )
     candidates = models.CharField(
         max_length=40,
-        help_text="The routes that demands choose from: published, or wide:DETOUR:CIRCUITS.",
+        help_text="The routes that demands choose from: published, wide:DETOUR:CIRCUITS or free:DETOUR.",
     )
     time_limit = models.FloatField(help_text="The seconds that the solver has per step.")
     move_cost = models.FloatField(help_text="The circuits that moving one demand must save.")

@@ -72,7 +72,11 @@ class Plan(ContentAddressed):
     allocation = models.JSONField(
         null=True, blank=True, help_text="The circuits and routes, as in a plan file."
     )
-    reasons = models.JSONField(default=list, blank=True, help_text="Why there is no plan.")
+    reasons = models.JSONField(
+        default=list,
+        blank=True,
+        help_text="Why there is no plan, or what else must be known of it.",
+    )
     withdrawn = models.TextField(
         blank=True,
         help_text="A bound or proof that an earlier release gave, and that does not hold.",

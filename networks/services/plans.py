@@ -5,6 +5,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 
+from experimentdb.jobs.running import tell_progress
 from experimentdb.jobs.services import Work, add_jobs, resume_for
 from experimentdb.locks import locked_transaction
 from experimentdb.models import Job
@@ -13,6 +14,7 @@ from networks.core.reference import solve_reference
 from networks.core.result import Result
 from networks.core.solve import solve
 from networks.core.solvers.registry import REFERENCE
+from networks.core.solvers.watch import Progress, Watch
 from networks.models import Plan, Scenario
 from networks.queues import SOLVING_QUEUE
 
@@ -62,6 +64,12 @@ def request_plan(scenario: Scenario, options: dict[str, Any], owner: User | None
 def run_solve_job(job: Job, tick: Callable[[], None]) -> Plan:
     """Solve as `request_plan` asked, and store the result unless `tick` raises to stop the job."""
     scenario = Scenario.objects.get(pk=job.subject_id)
-    result = solve(scenario.core, **job.arguments)
+
+    def report(progress: Progress) -> None:
+        tick()
+        if progress.improved:
+            tell_progress(job, str(progress))
+
+    result = solve(scenario.core, **job.arguments, watch=Watch(report))
     tick()
     return store_plan(scenario, result, job.owner)

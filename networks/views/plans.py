@@ -19,6 +19,7 @@ from experimentdb.pages import (
 )
 from networks.core.display.tables import PLAN_TABLES, Table, route_lengths
 from networks.core.formats.plan_file import result_document
+from networks.core.solvers.watch import gap_percent
 from networks.figures.maps import (
     load_figure,
     plan_map,
@@ -88,7 +89,7 @@ def _bound_tile(plan: Plan) -> Tile:
     candidates, _, _ = plan.candidates.partition(":")
     return Tile(
         "Gap to the bound",
-        f"{100 * (cost - bound) / max(cost, 1):.1f} %",
+        f"{gap_percent(cost, bound):.1f} %",
         f"no plan on the {candidates} candidates has under {bound:,}",
     )
 

@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 
 from experimentdb.core.errors import InputError, quoted
-from networks.core.choices import CandidateSet, DecimalMark, TableShape, Traffic, Wide
+from networks.core.choices import (
+    CandidateSet,
+    DecimalMark,
+    TableShape,
+    Traffic,
+    Wide,
+    named_candidates,
+)
 from networks.core.formats.options import File, ReadOptions, Upload
 from networks.core.model import caps
 from qnet.cli.options import expanding, option
@@ -129,12 +136,14 @@ def _network(
         CandidateSet,
         option(
             "The routes that a demand may take: the paper's few (published), "
-            "or any short chain of circuits (wide)."
+            "a list of short chains of circuits (wide), or any chain (free)."
         ),
     ] = CandidateSet.PUBLISHED,
     max_detour: Annotated[
         float,
-        option("The longest wide route, as a multiple of the shortest path.", metavar="FACTOR"),
+        option(
+            "The longest wide or free route, as a multiple of the shortest path.", metavar="FACTOR"
+        ),
     ] = Wide.detour,
     max_route_circuits: Annotated[
         int, option("The most circuits, one after another, on a wide route.", metavar="N")
@@ -175,9 +184,7 @@ def _network(
         decimal=decimal,
         seed=seed,
     )
-    return Network(
-        _file(network), options, str(wide if candidates is CandidateSet.WIDE else candidates)
-    )
+    return Network(_file(network), options, named_candidates(candidates, wide))
 
 
 takes_network = expanding("network", _network)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experimentdb.core.errors import count, some
+from networks.core.solvers.watch import gap_percent
 from qnet.cli.files import write_file
 from qnet.cli.output import print_table, warn
 
@@ -25,6 +26,8 @@ def print_result(scenario: "Scenario", result: "Result") -> None:
         _print_no_plan(scenario, result)
         return
     print(f"{scenario.name}: {_headline(scenario, result, result.plan)}")
+    for remark in result.reasons:
+        print(f"Note: {remark}.")
     if failures := scenario.outage.failures:
         print(f"Down: {', '.join(failures.names())}.")
     if result.accuracy is not None:
@@ -51,10 +54,10 @@ def _headline(scenario: "Scenario", result: "Result", plan: "Plan") -> str:
     if unserved := len(scenario.outage.unserved):
         demands = f"{carried:,} of {count(carried + unserved, 'demand')}"
         return f"partial plan of {circuits} for {demands} ({found_by})"
-    return (
-        f"verified plan of {circuits} for {count(carried, 'demand')} "
-        f"({result.status}, lower bound {result.lower_bound}; {found_by})"
-    )
+    proof = f"{result.status}, lower bound {result.lower_bound}"
+    if result.lower_bound != plan.cost:
+        proof += f", gap {gap_percent(plan.cost, result.lower_bound or 0):.1f} %"
+    return f"verified plan of {circuits} for {count(carried, 'demand')} ({proof}; {found_by})"
 
 
 def _print_circuits(scenario: "Scenario", plan: "Plan") -> None:

@@ -9,7 +9,7 @@ from networks.core.choices import MOVE_COST
 from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS
 from qnet.cli.network_options import Network, takes_network
 from qnet.cli.options import Fail, FailNodes, Json, MoveCost, Tables, failures_of, option
-from qnet.cli.output import print_json, say
+from qnet.cli.output import print_json, say, warn
 from qnet.cli.plan_output import print_result, print_summaries, warn_of_shortfalls, write_tables
 from qnet_site.startup import setup
 
@@ -26,7 +26,7 @@ def solve(
         str,
         option(
             f"One of {', '.join(SOLVERS.built_in)}, or a solver that another package adds. "
-            "auto combines the search with HiGHS.",
+            "auto searches and proves a bound.",
             metavar="NAME",
         ),
     ] = DEFAULT_SOLVER,
@@ -56,13 +56,14 @@ def solve(
     tables: Tables = None,
     as_json: Json = False,
 ) -> None:
-    """Find a verified plan classically. Needs no database."""
+    """Find a verified plan classically. Needs no database. Ctrl-C gives the best plan so far."""
     from networks.core import solve as core
     from networks.core.display.tables import length_summary
     from networks.core.formats.plan_file import read_plan, result_document, with_spectrum
     from networks.core.operation import control
     from networks.core.operation.changes import changes
     from networks.core.operation.wavelengths import assign_wavelengths
+    from networks.core.solvers.watch import INTERRUPTED, watched_by_a_person
 
     solver = SOLVERS.parse(solver)
     scenario = network.scenario()
@@ -77,9 +78,18 @@ def solve(
     }
 
     def propose(working: "Scenario", plan: "Plan | None") -> "Result":
-        return core.solve(
-            working, time_limit=time_limit, accuracy=accuracy, current=plan, **settings
-        )
+        with watched_by_a_person(say) as watch:
+            found = core.solve(
+                working,
+                time_limit=time_limit,
+                accuracy=accuracy,
+                current=plan,
+                watch=watch,
+                **settings,
+            )
+        if watch.stop.is_set():
+            warn([INTERRUPTED])
+        return found
 
     if fail or fail_node:
         failures = failures_of(scenario, fail, fail_node)

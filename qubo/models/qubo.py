@@ -92,7 +92,7 @@ class Qubo(ContentAddressed):
     candidates = models.CharField(
         max_length=40,
         default="published",
-        help_text="The set of candidate routes: published, or wide:DETOUR:CIRCUITS.",
+        help_text="The set of candidate routes: published, wide:DETOUR:CIRCUITS or free:DETOUR.",
     )
     limits = models.JSONField(
         null=True,

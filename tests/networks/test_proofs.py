@@ -1,14 +1,8 @@
 """Every bound and proof holds for the exact demands, however long their decimals are."""
 
-import math
-import random
-from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
 from importlib.util import find_spec
-from itertools import pairwise, product
-from operator import le
 
 import numpy as np
 import pytest
@@ -19,78 +13,18 @@ from networks.core.model.problem import build_problem
 from networks.core.operation.changes import NO_PLAN
 from networks.core.operation.restoration import shed
 from networks.core.solve import solve
-from tests.support import line, random_scenario, shared
+from tests.networks.proofs import awkward_scenario, costs_of_all_choices, optimum_of
+from tests.support import line, shared
 
 WITHOUT_CPLEX = pytest.mark.skipif(not find_spec("cplex"), reason="the extra `cplex` is missing")
 PROVERS = ["auto", "highs", pytest.param("cplex", marks=WITHOUT_CPLEX)]
 SOLVERS = ["search", *PROVERS]
 
-FAMILIES = (
-    # Short decimals that fill a circuit, beside a spreadsheet's thirds.
-    (60, 40, 60, 40, 50, 25, 75, 100, 100 / 3, 200 / 3),
-    # Long decimals that fill a circuit exactly, and their neighbours that overfill it.
-    (33.33333333333333, 66.66666666666667, 33.333333333333336, 66.66666666666666, 100, 50),
-    # Tails that cancel beyond 64 bits.
-    (99.9, 99.9, 0.03333333333333333, 0.06666666666666667, 0.03333333333333334, 0.1),
-    # Overloads within the tolerance of a floating-point solver.
-    (50, 50.0000001, 49.9999999, 50.0001, 49.9999, 50.00001, 49.99999, 100, 0.0001, 1e-5),
-    # Overloads of one step in the model that HiGHS gets.
-    (50, 50.001, 49.999, 50.002, 25.001, 24.999, 75, 0.001, 99.999, 100.001),
-    # Sizes just over a common grain, whose excess the model for HiGHS enlarges.
-    (50.0001, 25.0005, 100 / 3, 200 / 3, 50, 25, 75, 100.00001),
-    # Next to nothing, beside full circuits.
-    (60, 40, 100, 160, 1e-13, 1e-30, 5e-324, 0),
-)
 FULL_BESIDE_A_THIRD = (("A", "B", 60), ("A", "C", 40), ("B", "C", 60), ("D", "C", 100 / 3))
 
 
-def awkward_scenario(seed):
-    scenario = random_scenario(seed, nodes=4, demands=6)
-    draw = random.Random(seed).choice
-    sizes = FAMILIES[seed % len(FAMILIES)]
-    return replace(scenario, demands=tuple(d._replace(gbps=draw(sizes)) for d in scenario.demands))
-
-
-def costs_of_all_choices(scenario):
-    """The cost of each choice of routes, with none of qnet's arithmetic; None beyond a limit."""
-    candidates = build_problem(scenario).candidates
-    shares = [
-        Fraction(repr(d.gbps)) / Fraction(repr(scenario.circuit_gbps)) for d in scenario.demands
-    ]
-    paths_of = [
-        [candidates.circuit_paths[path] for path in candidates.legs_of(route)]
-        for route in range(candidates.routes)
-    ]
-    circuits_for = cache(lambda demands: math.ceil(sum(shares[demand] for demand in demands)))
-    costs = {}
-    for choice in product(*(range(*ends) for ends in pairwise(candidates.first_route.tolist()))):
-        users = defaultdict(tuple)
-        for demand, route in enumerate(choice):
-            for path in paths_of[route]:
-                users[path] += (demand,)
-        circuits = {path: circuits_for(demands) for path, demands in users.items()}
-        costs[choice] = sum(circuits.values()) if within_limits(scenario, circuits) else None
-    return costs
-
-
-def within_limits(scenario, circuits):
-    used = [0] * len(scenario.nodes)
-    for path, count in circuits.items():
-        used[path[0]] += count
-        used[path[-1]] += count
-    installed = [node.transceivers or math.inf for node in scenario.nodes]
-    parallel = max(circuits.values())
-    return parallel <= (scenario.max_circuits or math.inf) and all(map(le, used, installed))
-
-
-@cache
-def optimum_in_fractions(scenario):
-    costs = costs_of_all_choices(scenario).values()
-    return min((cost for cost in costs if cost is not None), default=None)
-
-
 def hold_against_brute_force(scenario, solver):
-    optimum = optimum_in_fractions(scenario)
+    optimum = optimum_of(scenario)
     result = solve(scenario, solver=solver, time_limit=0.03 if solver == "search" else 20)
     if optimum is None:
         assert result.plan is None

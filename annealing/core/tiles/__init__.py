@@ -7,6 +7,5 @@ with one bit per move. Each call goes through three steps:
 2. The sampler gets all tiles at once, side by side on its chip.
 3. combining.py takes from every read of every tile those groups of moves that truly improve the plan.
 
-search.py repeats this. Numba's cache does not notice a change to loads.py, on which the other compiled
-files rest, so touch those after one.
+search.py repeats this.
 """

@@ -2,12 +2,18 @@
 
 from collections.abc import Collection
 from heapq import heappop, heappush
+from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
+from experimentdb.core.arrays import Floats, Mask
 from networks.core.scenario import Scenario
 
 NodePath = tuple[int, ...]
 """Node numbers. Scenario sorts nodes by name, so these compare as their names do."""
+DETOUR_SLACK = 1 + 1e-12
+"""A limit on a route's length is raised by this factor, so that floating point cuts off no route."""
 
 
 class Tree(NamedTuple):
@@ -54,6 +60,23 @@ class Fibres:
                             heappush(heap, (weight + step, other, node))
             self._trees[target] = Tree(distance, onward)
         return self._trees[target]
+
+    def distances(self) -> tuple[Floats, Mask]:
+        """The distances between nodes in units of the reach, and an exact mask of those within it."""
+        nodes = len(self.length)
+        distance = np.full((nodes, nodes), np.inf)
+        within_reach = np.zeros((nodes, nodes), bool)
+        for target in range(nodes):
+            for source, weight in self.tree(target).distance.items():
+                length = weight // nodes
+                distance[source, target] = length / self.reach
+                within_reach[source, target] = length <= self.reach
+        return distance, within_reach
+
+    def length_of(self, path: NodePath) -> float:
+        """In units of the reach. It is infinite if the path leaves the fibres or exceeds the reach."""
+        length = sum(self.length[a].get(b, self.reach + 1) for a, b in pairwise(path))
+        return length / self.reach if length <= self.reach else np.inf
 
     def shortest(self, source: int, target: int, wanted: int) -> list[NodePath]:
         """Up to `wanted` paths, best first.

@@ -2,6 +2,8 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
 from itertools import accumulate, islice, pairwise
 
 from networks.core.candidates.paths import Fibres, NodePath
@@ -20,15 +22,22 @@ def published_candidates(scenario: Scenario) -> Candidates:
     """The few routes that reproduce the paper's QUBO sizes."""
     caps.at_most(len(scenario.demands), caps.ROUTED_DEMANDS, "demands to route", scenario.name)
     require_connected(scenario)
+    without_sizes = tuple(demand._replace(gbps=0) for demand in scenario.demands)
+    return _candidates(replace(scenario, demands=without_sizes))
+
+
+@lru_cache(maxsize=1)
+def _candidates(scenario: Scenario) -> Candidates:
+    """The last answer is kept, since a control loop asks again for each new traffic matrix."""
     fibres = Fibres(scenario)
     index = scenario.index
     return Candidates.collect(
         [
             route
-            for path in fibres.shortest(index[source], index[target], PUBLISHED_PATHS)
+            for path in fibres.shortest(index[demand.source], index[demand.target], PUBLISHED_PATHS)
             for route in islice(patterns(path, fibres), PUBLISHED_PATTERNS)
         ]
-        for source, target, _ in scenario.demands
+        for demand in scenario.demands
     )
 
 

@@ -59,6 +59,11 @@ class Candidates:
         """The first and last node of each circuit path."""
         return np.array([(p[0], p[-1]) for p in self.circuit_paths], np.int64).reshape(-1, 2)
 
+    @cached_property
+    def fewest_legs(self) -> Ints:
+        """For each demand, the legs of its route with the fewest."""
+        return np.minimum.reduceat(np.diff(self.first_leg), self.first_route[:-1])
+
     def legs_of(self, route: int) -> list[int]:
         """Return the numbers of the route's circuit paths, in the order of travel."""
         return self.legs[self.first_leg[route] : self.first_leg[route + 1]].tolist()

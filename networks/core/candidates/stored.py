@@ -66,8 +66,7 @@ def _divides(first: Ints, total: int) -> bool:
 def _can_carry_a_circuit(path: NodePath, fibres: Fibres) -> bool:
     if len(path) < 2 or not all(0 <= node < len(fibres.length) for node in path):
         return False
-    too_long = fibres.reach + 1
-    return sum(fibres.length[a].get(b, too_long) for a, b in pairwise(path)) <= fibres.reach
+    return fibres.length_of(path) <= 1
 
 
 def _routes_join_their_ends(candidates: Candidates, scenario: Scenario) -> bool:

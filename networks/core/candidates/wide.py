@@ -4,8 +4,8 @@ from itertools import islice
 
 import numpy as np
 
-from experimentdb.core.arrays import Floats, Ints, Mask
-from networks.core.candidates.paths import Fibres, NodePath
+from experimentdb.core.arrays import Floats, Ints
+from networks.core.candidates.paths import DETOUR_SLACK, Fibres, NodePath
 from networks.core.candidates.published import patterns
 from networks.core.candidates.routes import Candidates
 from networks.core.choices import Wide
@@ -35,13 +35,13 @@ def wide_candidates(scenario: Scenario, wide: Wide) -> Candidates:
     require_connected(scenario)
     fibres = Fibres(scenario)
     nodes = len(scenario.nodes)
-    distance, within_reach = _distances(fibres, nodes)
+    distance, within_reach = fibres.distances()
     circuit_length = np.where(within_reach, distance, np.inf)
     most = min(max(_ALL_ROUTES // len(scenario.demands), _FEWEST_EACH), _MOST_EACH)
     stops_by_demand = []
     for demand in scenario.demands:
         source, target = scenario.index[demand.source], scenario.index[demand.target]
-        longest = wide.detour * distance[source, target] * (1 + 1e-12)
+        longest = wide.detour * distance[source, target] * DETOUR_SLACK
         stops = _chains(circuit_length, distance, source, target, longest, wide.circuits, most)
         if not len(stops):
             stops = _long_chains(fibres, distance, source, target, longest)
@@ -69,18 +69,6 @@ def _numbered(stops_by_demand: list[Ints], fibres: Fibres, nodes: int) -> Candid
         first_leg=np.append(0, np.concatenate(legs_per_route).cumsum()),
         legs=(used.cumsum() - 1)[codes],
     )
-
-
-def _distances(fibres: Fibres, nodes: int) -> tuple[Floats, Mask]:
-    """Return the distances between nodes in units of the reach, and an exact mask of those within it."""
-    distance = np.full((nodes, nodes), np.inf)
-    within_reach = np.zeros((nodes, nodes), bool)
-    for target in range(nodes):
-        for source, weight in fibres.tree(target).distance.items():
-            length = weight // nodes
-            distance[source, target] = length / fibres.reach
-            within_reach[source, target] = length <= fibres.reach
-    return distance, within_reach
 
 
 def _chains(

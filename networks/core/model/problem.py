@@ -3,16 +3,18 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from experimentdb.core.arrays import Floats, Ints
 from experimentdb.core.errors import InputError
+from networks.core.candidates.free import free_candidates
 from networks.core.candidates.published import published_candidates
 from networks.core.candidates.routes import Candidates
 from networks.core.candidates.wide import wide_candidates
-from networks.core.choices import wide_limits
+from networks.core.choices import Free, Wide, route_limits
 from networks.core.model import caps
 from networks.core.model.program import Block, IntegerProgram
 from networks.core.model.steps import Steps, rounded_down, rounded_up
@@ -30,6 +32,15 @@ _SOLVER_STEPS = (100_000, 90_000, 84_000)
 
 They are this coarse because with steps as fine as its tolerance of 1e-6, HiGHS proves false bounds.
 """
+
+
+class Uses(NamedTuple):
+    """Each pair of a circuit path and a demand that can take it, in the order of the paths."""
+
+    path: Ints
+    demand: Ints
+    of_leg: Ints
+    """The number of each leg's use."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +118,12 @@ class Problem:
         )
 
     @cached_property
+    def demand_ends(self) -> Ints:
+        """The numbers of each demand's source and target."""
+        index = self.scenario.index
+        return np.array([(index[d.source], index[d.target]) for d in self.scenario.demands])
+
+    @cached_property
     def users(self) -> sparse.csr_array:
         """Circuit paths by demands: 1 where some route of the demand takes the path."""
         candidates = self.candidates
@@ -114,6 +131,13 @@ class Problem:
         shape = (len(candidates.circuit_paths), len(self.sizes))
         uses = sparse.csr_array((np.ones_like(demand), (candidates.legs, demand)), shape=shape)
         return uses.sign()
+
+    @cached_property
+    def uses(self) -> Uses:
+        demands = len(self.sizes)
+        codes = self.candidates.legs * demands + self._leg_demand
+        distinct, of_leg = np.unique(codes, return_inverse=True)
+        return Uses(distinct // demands, distinct % demands, of_leg)
 
     @cached_property
     def most_circuits(self) -> Ints:
@@ -298,15 +322,20 @@ def build_problem(
     scenario: Scenario, accuracy: int | None = None, candidates: str = "published"
 ) -> Problem:
     """Find the candidate routes of a scenario, and pose the problem of choosing among them."""
+    require_demands(scenario)
+    limits = route_limits(candidates)
+    if isinstance(limits, Free):
+        routes = free_candidates(scenario, limits)
+    elif isinstance(limits, Wide):
+        routes = wide_candidates(scenario, limits)
+    else:
+        routes = published_candidates(scenario)
+    return Problem(scenario, routes, accuracy, str(limits or "published"))
+
+
+def require_demands(scenario: Scenario) -> None:
     if not scenario.demands:
         raise InputError(
             "there are no demands; give them with --demands FILE, or --traffic normal|gravity",
             scenario.name,
         )
-    wide = wide_limits(candidates)
-    return Problem(
-        scenario,
-        wide_candidates(scenario, wide) if wide else published_candidates(scenario),
-        accuracy,
-        str(wide or "published"),
-    )

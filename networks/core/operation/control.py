@@ -1,11 +1,13 @@
 """One step of the control loop: from the plan in force and new traffic to the next plan."""
 
+import gc
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from networks.core.choices import MOVE_COST
+from networks.core.choices import MOVE_COST, listed_set
 from networks.core.model.outage import Failures, Unserved
 from networks.core.model.problem import build_problem
 from networks.core.operation.changes import NO_PLAN, changes, moved
@@ -13,11 +15,10 @@ from networks.core.operation.restoration import after_failures, shed, without
 from networks.core.plan import Plan, faults
 from networks.core.result import Result
 from networks.core.scenario import Scenario
-from networks.core.solve import check_settings, solve
+from networks.core.solve import check_settings, prepare, solve
 from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS
-from networks.core.solvers.search import compile_search
 
-WARM_SECONDS = 0.07
+WARM_SECONDS = 0.075
 """The default time for a step that can start from a plan in force."""
 _COLD_SECONDS = 1.0
 """The least time for a step that cannot."""
@@ -79,7 +80,9 @@ def step(
     A proposed plan must verify. It replaces the plan in force if it saves more than its moves
     cost, or if that plan no longer fits. If neither plan will do, demands are dropped.
     """
-    compile_search()
+    if propose is None:
+        prepare(policy.solver, policy.candidates)
+        _spare_the_collector()
     began = perf_counter()
     old = current or NO_PLAN
     served = after_failures(scenario, failures)
@@ -97,7 +100,7 @@ def step(
         bound = min(result.lower_bound or 0, old.cost)
         result = Result(old, bound, 0.0, "kept from before", candidates=policy.candidates)
     elif not new:
-        plan, dropped = shed(build_problem(served, None, policy.candidates), old)
+        plan, dropped = shed(build_problem(served, None, listed_set(policy.candidates)), old)
         served = without(served, dropped)
         result = Result(plan, 0, 0.0, "first fit", candidates=policy.candidates)
     final = result.plan or NO_PLAN
@@ -107,6 +110,13 @@ def step(
         replaced=final != current,
         changes=changes(served, old, final),
     )
+
+
+@cache
+def _spare_the_collector() -> None:
+    """Hide what is loaded by now from the garbage collector, whose pass over it outlasts a step."""
+    gc.collect()
+    gc.freeze()
 
 
 def _pays_for_its_moves(new: Plan, old: Plan, move_cost: float) -> bool:

@@ -1,8 +1,22 @@
 """What can be told about a problem without solving it."""
 
+from typing import NamedTuple
+
+import numpy as np
+
+from experimentdb.core.arrays import Ints
 from experimentdb.core.errors import count
 from networks.core.model.problem import Problem
 from networks.core.scenario import ceil_div
+
+_SHARES = 64
+"""The share of a circuit's cost that `transit_bound` charges to traffic is a multiple of 1/64."""
+
+
+class TransitBound(NamedTuple):
+    circuits: int
+    traffic_share: float
+    """The ρ that gives it."""
 
 
 def _circuits_at_nodes(problem: Problem) -> tuple[list[int], list[int]]:
@@ -20,6 +34,29 @@ def _circuits_at_nodes(problem: Problem) -> tuple[list[int], list[int]]:
 def counting_bound(problem: Problem) -> int:
     """A lower bound: the circuits that must start, or else end, at the nodes for their own traffic."""
     return max(map(sum, _circuits_at_nodes(problem)))
+
+
+def transit_bound(problem: Problem, fewest_legs: Ints) -> TransitBound:
+    """A lower bound: a demand either has circuits straight to its target, or loads two paths.
+
+    Charge a share ρ of each circuit's cost to the traffic on it, and the rest to the one demand
+    that joins its ends, if that demand takes it. No circuit is charged more than it costs. A demand
+    of size h pays ρ·h on each leg, and (1 − ρ)·⌈h⌉ more if it goes straight.
+    """
+    sizes, capacity = problem.for_bounds
+    alone = -(-sizes // capacity) * capacity
+
+    def paid(share: int) -> int:
+        to_go_straight = np.minimum(share * sizes, (_SHARES - share) * alone)
+        return int((share * sizes * fewest_legs + to_go_straight * (fewest_legs == 1)).sum())
+
+    best = max(range(_SHARES + 1), key=paid)
+    return TransitBound(ceil_div(paid(best), _SHARES * capacity), best / _SHARES)
+
+
+def quick_bound(problem: Problem, fewest_legs: Ints) -> int:
+    """The better of the two bounds that need no solving."""
+    return max(counting_bound(problem), transit_bound(problem, fewest_legs).circuits)
 
 
 def obstacles(problem: Problem) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import ExitStack
+from dataclasses import dataclass
 from time import perf_counter
 from typing import TYPE_CHECKING
 
@@ -13,12 +14,16 @@ from networks.core.model.problem import Problem
 from networks.core.model.program import IntegerProgram
 from networks.core.solvers.exact import Inequality, Solution, solve_exactly
 from networks.core.solvers.registry import Outcome
+from networks.core.solvers.watch import Watch
 
 if TYPE_CHECKING:
     from cplex import Cplex
+    from cplex.callbacks import Context
 
 
-def solve_with_cplex(problem: Problem, deadline: float, seed: int, start: Ints | None) -> Outcome:
+def solve_with_cplex(
+    problem: Problem, deadline: float, seed: int, start: Ints | None, watch: Watch
+) -> Outcome:
     try:
         import cplex
     except ImportError:
@@ -28,7 +33,10 @@ def solve_with_cplex(problem: Problem, deadline: float, seed: int, start: Ints |
     with ExitStack() as models:
 
         def loaded(program: IntegerProgram) -> LoadedInCplex:
-            return LoadedInCplex(models.enter_context(cplex.Cplex()), program, seed)
+            model = models.enter_context(cplex.Cplex())
+            reporter = _Reporter(watch, reports=program is problem.relaxation)
+            model.set_callback(reporter, cplex.callbacks.Context.id.global_progress)
+            return LoadedInCplex(model, program, seed)
 
         try:
             return solve_exactly(problem, deadline, loaded(problem.relaxation), start, loaded)
@@ -37,6 +45,26 @@ def solve_with_cplex(problem: Problem, deadline: float, seed: int, start: Ints |
             raise InputError(
                 f"CPLEX refused the {variables:,} variables: {str(error).strip()}"
             ) from None
+
+
+@dataclass(frozen=True)
+class _Reporter:
+    """CPLEX calls `invoke` as it goes on. Only the relaxation's bound holds, so only that reports."""
+
+    watch: Watch
+    reports: bool
+
+    def invoke(self, context: "Context") -> None:
+        if self.reports:
+            has_plan = context.get_int_info(context.info.feasible)
+            cost = round(context.get_double_info(context.info.best_solution)) if has_plan else None
+            self.watch.note(cost, _whole_bound(context.get_double_info(context.info.best_bound)))
+        if self.watch.look():
+            context.abort()
+
+
+def _whole_bound(proven: float) -> int:
+    return max(math.ceil(proven - 1e-5), 0)
 
 
 class LoadedInCplex:
@@ -72,10 +100,11 @@ class LoadedInCplex:
         infeasible = (solution.status.MIP_infeasible, solution.status.MIP_infeasible_or_unbounded)
         if solution.get_status() in infeasible:
             return Solution(None, None)
-        bound = max(math.ceil(solution.MIP.get_best_objective() - 1e-5), 0)
+        bound = _whole_bound(solution.MIP.get_best_objective())
         if not solution.is_primal_feasible():
             return Solution(None, bound)
-        return Solution(np.rint(solution.get_values()).astype(np.int64), bound)
+        was_stopped = solution.get_status() == solution.status.MIP_abort_feasible
+        return Solution(np.rint(solution.get_values()).astype(np.int64), bound, was_stopped)
 
     def add_row(self, row: Inequality) -> None:
         terms = [row.columns.tolist(), row.values.tolist()]

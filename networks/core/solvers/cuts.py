@@ -16,13 +16,12 @@ from scipy import sparse
 from experimentdb.core.arrays import Floats, Ints, Mask
 from networks.core.model.problem import Problem
 from networks.core.scenario import ceil_div
+from networks.core.solvers.node_sets import tight_node_sets
 
-_ENUMERATED_NODES = 13
-"""In a network of up to this many nodes, every set of nodes is tried."""
 _VIOLATION = 0.02
 """A cut is added only if the relaxation breaks it by more than this many circuits."""
-_MOST_SETS = 60
-"""The sets of nodes that one round tries. A large network gets two per node instead."""
+_MOST_SINGLES = 180
+"""The single paths that one round tries as sets of their own."""
 _MOST_ENTRIES = 2_000_000
 """The largest dense matrix of routes by sets of paths."""
 _FEW_CUTS = 80
@@ -49,21 +48,15 @@ class Separator:
         self._random = np.random.default_rng(seed)
         self._steps = problem.for_bounds
         self._route_paths = problem.route_loads.sign()
-        index = problem.scenario.index
-        self._demand_ends = np.array(
-            [(index[demand.source], index[demand.target]) for demand in problem.scenario.demands]
-        )
 
         candidates = problem.candidates
-        demands = len(problem.sizes)
-        leg_demand = candidates.route_demand[candidates.leg_route]
-        uses, leg_use = np.unique(candidates.legs * demands + leg_demand, return_inverse=True)
-        self._use_path, use_demand = np.divmod(uses, demands)
+        self._use_path, use_demand, leg_use = problem.uses
         self._use_size = self._steps.sizes[use_demand]
         exact_sizes, rate = problem.exact_traffic
         self._circuits_alone = np.array([ceil_div(size, rate) for size in exact_sizes])[use_demand]
         self._use_routes = sparse.csr_array(
-            (np.ones(len(leg_use)), (leg_use, candidates.leg_route)), (len(uses), candidates.routes)
+            (np.ones(len(leg_use)), (leg_use, candidates.leg_route)),
+            (len(use_demand), candidates.routes),
         )
 
     def violated(self, solution: Floats) -> Rows:
@@ -173,10 +166,10 @@ class Separator:
         candidates = self._problem.candidates
         most = max(_MOST_ENTRIES // candidates.routes, 8)
         fractional = circuits % 1 > 0.01
-        sampled = self._random.permutation(np.flatnonzero(fractional))[: min(3 * _MOST_SETS, most)]
+        sampled = self._random.permutation(np.flatnonzero(fractional))[: min(_MOST_SINGLES, most)]
         singles = sampled[:, None] == np.arange(len(circuits))
         pairs = self._with_partners(singles, taken, fractional)
-        inside = self._node_sets(circuits)
+        inside = tight_node_sets(self._problem, circuits, self._random)
         leaving = inside[:, candidates.ends[:, 0]] & ~inside[:, candidates.ends[:, 1]]
         sets = np.vstack([leaving, self._on_fibres, singles, pairs])
         return sets[self._random.permutation(len(sets))[:most]]
@@ -201,42 +194,3 @@ class Separator:
             for fibre in pairwise(path):
                 on_fibre[fibre][number] = True
         return np.array(list(on_fibre.values()))
-
-    def _node_sets(self, circuits: Floats) -> Mask:
-        """The sets of nodes whose outgoing circuits fall furthest short of their outgoing traffic."""
-        nodes = len(self._problem.transceivers)
-        built, traffic = np.zeros((2, nodes, nodes))
-        np.add.at(built, tuple(self._problem.candidates.ends.T), circuits)
-        traffic[tuple(self._demand_ends.T)] = self._steps.sizes / self._steps.capacity
-        if nodes <= _ENUMERATED_NODES:
-            sets = (np.arange(1, 2**nodes - 1)[:, None] >> np.arange(nodes) & 1) > 0
-        else:
-            sets = self._sets_by_descent(built, traffic)
-        least_surplus_first = np.argsort(_surplus(sets, built, traffic), kind="stable")
-        return sets[least_surplus_first[: max(_MOST_SETS, 2 * nodes)]]
-
-    def _sets_by_descent(self, built: Floats, traffic: Floats) -> Mask:
-        """The sets that a noisy descent on the surplus passes, adding or dropping a node per step."""
-        nodes = len(built)
-        single = np.eye(nodes, dtype=bool)
-        seen = [single, ~single]
-        starts = single[self._random.permutation(nodes)[:30]]
-        walkers = np.vstack([starts, ~starts])
-        for _ in range(min(nodes, 20) if nodes <= 100 else 0):
-            neighbours = walkers[:, None] ^ single
-            noise = 0.5 * self._random.random(neighbours.shape[:2])
-            best = (_surplus(neighbours, built, traffic) + noise).argmin(axis=1)
-            walkers = neighbours[np.arange(len(neighbours)), best]
-            seen.append(walkers)
-        return np.unique(np.vstack(seen), axis=0)
-
-
-def _surplus(node_sets: Mask, built: Floats, traffic: Floats) -> Floats:
-    """The circuits that leave each set of nodes, less the whole circuits that its traffic needs.
-
-    `built` and `traffic` are in circuits, from node to node. A set that sends nothing gets a large
-    surplus, since it gives no cut.
-    """
-    circuits_out = ((node_sets @ built) * ~node_sets).sum(axis=-1)
-    traffic_out = ((node_sets @ traffic) * ~node_sets).sum(axis=-1)
-    return np.where(traffic_out > 0, circuits_out - np.ceil(traffic_out - 1e-9), 9)

@@ -16,6 +16,7 @@ from networks.core.model.problem import Problem
 from networks.core.model.program import IntegerProgram
 from networks.core.solvers.bounds import counting_bound
 from networks.core.solvers.registry import Current, Outcome
+from networks.core.solvers.watch import Watch
 
 
 class Inequality(NamedTuple):
@@ -32,6 +33,7 @@ class Solution(NamedTuple):
     variables: Ints | None
     lower_bound: int | None
     """None where the program is infeasible."""
+    was_stopped: bool = False
 
 
 class LoadedProgram(Protocol):
@@ -43,11 +45,12 @@ class LoadedProgram(Protocol):
 
 
 def solve_from_current(
-    exact_solver: Callable[[Problem, float, int, Ints | None], Outcome],
+    exact_solver: Callable[[Problem, float, int, Ints | None, Watch], Outcome],
     problem: Problem,
     deadline: float,
     seed: int,
     current: Current | None,
+    watch: Watch | None,
 ) -> Outcome:
     """Run an exact solver, starting from the plan in force if that still fits.
 
@@ -55,7 +58,7 @@ def solve_from_current(
     the new one saves more circuits than its moves cost.
     """
     start = current.routes if current and _still_fits(problem, current) else None
-    outcome = exact_solver(problem, deadline, seed, start)
+    outcome = exact_solver(problem, deadline, seed, start, watch or Watch())
     if outcome.lower_bound is None:
         return outcome
     choice = outcome.choice
@@ -90,7 +93,7 @@ def solve_exactly(
     bound = 0
     while True:
         best_variables = None if best is None else problem.variables(best)
-        found, proven = relaxation.solve(deadline, best_variables)
+        found, proven, was_stopped = relaxation.solve(deadline, best_variables)
         if proven is None:
             return Outcome(best, None if best is None else bound)
         bound = max(bound, proven)
@@ -100,7 +103,7 @@ def solve_exactly(
         choice = np.flatnonzero(route_is_taken)
         best = problem.better_of(best, choice)
         overloads = _overload_rows(problem, choice, claimed_circuits)
-        if not overloads or perf_counter() > deadline:
+        if not overloads or was_stopped or perf_counter() > deadline:
             return Outcome(best, bound)
         for row in overloads:
             relaxation.add_row(row)

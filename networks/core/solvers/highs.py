@@ -9,13 +9,14 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from experimentdb.core.arrays import Ints
+from experimentdb.core.arrays import Ints, Mask
 from experimentdb.core.errors import QnetError, count
 from networks.core.model.problem import Problem
 from networks.core.model.program import IntegerProgram, block_slices
-from networks.core.solvers.cuts import Separator
+from networks.core.solvers.cuts import Rows, Separator
 from networks.core.solvers.exact import Inequality, Solution, solve_exactly
 from networks.core.solvers.registry import Outcome
+from networks.core.solvers.watch import Watch
 
 _MOST_ROUNDS = 40
 _INFEASIBLE = (
@@ -57,6 +58,24 @@ def run(solver: highspy.Highs, deadline: float) -> Ints | None:
     return np.rint(solver.getSolution().col_value).astype(np.int64)
 
 
+def add_cuts(solver: highspy.Highs, cuts: Rows) -> None:
+    matrix, least = cuts
+    solver.addRows(
+        len(least),
+        least,
+        np.full(len(least), np.inf),
+        matrix.nnz,
+        matrix.indptr[:-1].astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data.astype(float),
+    )
+
+
+def forbid(solver: highspy.Highs, routes: Mask) -> None:
+    columns = np.flatnonzero(routes).astype(np.int32)
+    solver.changeColsBounds(len(columns), columns, *np.zeros((2, len(columns))))
+
+
 def tighten(solver: highspy.Highs, separator: Separator, deadline: float) -> Iterator[int]:
     """Add rounds of cuts to the linear relaxation, and yield its lower bound after each round.
 
@@ -77,18 +96,10 @@ def tighten(solver: highspy.Highs, separator: Separator, deadline: float) -> Ite
         idle = np.abs(solution.row_dual[own_rows:]) < 1e-9
         idle_cuts = own_rows + np.flatnonzero(idle).astype(np.int32)
         yield math.ceil(solver.getInfo().objective_function_value - 1e-4)
-        rows, least = separator.violated(np.array(solution.col_value))
-        if not len(least) or perf_counter() > deadline:
+        cuts = separator.violated(np.array(solution.col_value))
+        if not len(cuts.least) or perf_counter() > deadline:
             break
-        solver.addRows(
-            len(least),
-            least,
-            np.full(len(least), np.inf),
-            rows.nnz,
-            rows.indptr[:-1].astype(np.int32),
-            rows.indices.astype(np.int32),
-            rows.data.astype(float),
-        )
+        add_cuts(solver, cuts)
     solver.deleteRows(len(idle_cuts), idle_cuts)
     solver.clearSolver()
     solver.setOptionValue("solve_relaxation", False)
@@ -102,17 +113,23 @@ def leave_plans_to_others(solver: highspy.Highs) -> None:
 
 
 class LoadedInHighs:
-    """A program inside HiGHS. `settled` is called with each bound, and True from it ends the run."""
+    """A program inside HiGHS.
 
-    def __init__(self, solver: highspy.Highs, settled: Callable[[int], bool] | None = None) -> None:
+    `should_stop` is called now and then with HiGHS's best cost, if it has one, and its bound.
+    """
+
+    def __init__(
+        self, solver: highspy.Highs, should_stop: Callable[[int | None, int], bool]
+    ) -> None:
         self._solver = solver
-        if settled:
 
-            def interrupt_if_settled(event: "highspy.HighsCallbackEvent") -> None:
-                if settled(_whole_bound(event.data_out.mip_dual_bound)):
-                    event.interrupt()
+        def interrupt_if_asked(event: "highspy.HighsCallbackEvent") -> None:
+            best = event.data_out.mip_primal_bound
+            cost = round(best) if math.isfinite(best) else None
+            if should_stop(cost, _whole_bound(event.data_out.mip_dual_bound)):
+                event.interrupt()
 
-            solver.cbMipInterrupt.subscribe(interrupt_if_settled)
+        solver.cbMipInterrupt.subscribe(interrupt_if_asked)
 
     def solve(self, deadline: float, start: Ints | None = None) -> Solution:
         solver = self._solver
@@ -123,7 +140,8 @@ class LoadedInHighs:
         found = run(solver, deadline)
         if solver.getModelStatus() in _INFEASIBLE:
             return Solution(None, None)
-        return Solution(found, _whole_bound(solver.getInfo().mip_dual_bound))
+        was_stopped = solver.getModelStatus() == highspy.HighsModelStatus.kInterrupt
+        return Solution(found, _whole_bound(solver.getInfo().mip_dual_bound), was_stopped)
 
     def add_row(self, row: Inequality) -> None:
         columns = row.columns.astype(np.int32)
@@ -135,11 +153,20 @@ def _whole_bound(proven: float) -> int:
     return math.ceil(proven - 1e-5) if math.isfinite(proven) else 0
 
 
-def solve_with_highs(problem: Problem, deadline: float, seed: int, start: Ints | None) -> Outcome:
-    def loaded(program: IntegerProgram) -> LoadedInHighs:
-        return LoadedInHighs(load(program, seed))
+def solve_with_highs(
+    problem: Problem, deadline: float, seed: int, start: Ints | None, watch: Watch | None = None
+) -> Outcome:
+    watch = watch or Watch()
 
-    return solve_exactly(problem, deadline, loaded(problem.relaxation), start, loaded)
+    def report(cost: int | None, bound: int) -> bool:
+        watch.note(cost, bound)
+        return watch.look()
+
+    def loaded(program: IntegerProgram) -> LoadedInHighs:
+        return LoadedInHighs(load(program, seed), lambda *_: watch.look())
+
+    relaxation = LoadedInHighs(load(problem.relaxation, seed), report)
+    return solve_exactly(problem, deadline, relaxation, start, loaded)
 
 
 def _with_spare_transceivers(problem: Problem) -> IntegerProgram:

@@ -20,6 +20,7 @@ from experimentdb.core.registry import Registry
 if TYPE_CHECKING:
     from experimentdb.core.arrays import Ints
     from networks.core.model.problem import Problem
+    from networks.core.solvers.watch import Watch
 
 __all__ = ["SOLVERS", "Current", "DeadlineWarning", "Outcome", "SolveFunction", "SolverEntry"]
 
@@ -40,6 +41,10 @@ class Current:
     """The number of each demand's route, or -1 if that route is not among the candidates."""
     move_cost: float = 0.0
     """Moving one demand off its route counts as this many circuits."""
+
+    def cost_of(self, choice: Ints) -> float:
+        """What the moves from the plan in force to these routes count as."""
+        return self.move_cost * int(((choice != self.routes) & (self.routes >= 0)).sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,30 +107,78 @@ class SolverEntry:
             raise InputError("the default time limit must be above 0", f"the solver {self.name}")
 
 
-def _auto(problem: Problem, deadline: float, seed: int, current: Current | None) -> Outcome:
+class WatchedSolveFunction(Protocol):
+    """A `SolveFunction` that can also report to a watch, and be stopped by it."""
+
+    def __call__(
+        self,
+        problem: Problem,
+        deadline: float,
+        seed: int,
+        current: Current | None,
+        watch: Watch | None = None,
+        /,
+    ) -> Outcome: ...
+
+
+@dataclass(frozen=True)
+class OwnSolver(SolverEntry):
+    """One of qnet's own solvers, whose bounds are believed."""
+
+    solve: WatchedSolveFunction
+    finds_routes: bool = False
+    """Whether it can search free candidates without a list of them."""
+    proves: bool = True
+
+
+def _auto(
+    problem: Problem,
+    deadline: float,
+    seed: int,
+    current: Current | None,
+    watch: Watch | None = None,
+) -> Outcome:
     from networks.core.solvers.auto import search_and_prove
 
-    return search_and_prove(problem, deadline, seed, current, prove=True)
+    return search_and_prove(problem, deadline, seed, current, watch, prove=True)
 
 
-def _search(problem: Problem, deadline: float, seed: int, current: Current | None) -> Outcome:
+def _search(
+    problem: Problem,
+    deadline: float,
+    seed: int,
+    current: Current | None,
+    watch: Watch | None = None,
+) -> Outcome:
     from networks.core.solvers.auto import search_and_prove
 
-    return search_and_prove(problem, deadline, seed, current, prove=False)
+    return search_and_prove(problem, deadline, seed, current, watch, prove=False)
 
 
-def _highs(problem: Problem, deadline: float, seed: int, current: Current | None) -> Outcome:
+def _highs(
+    problem: Problem,
+    deadline: float,
+    seed: int,
+    current: Current | None,
+    watch: Watch | None = None,
+) -> Outcome:
     from networks.core.solvers.exact import solve_from_current
     from networks.core.solvers.highs import solve_with_highs
 
-    return solve_from_current(solve_with_highs, problem, deadline, seed, current)
+    return solve_from_current(solve_with_highs, problem, deadline, seed, current, watch)
 
 
-def _cplex(problem: Problem, deadline: float, seed: int, current: Current | None) -> Outcome:
+def _cplex(
+    problem: Problem,
+    deadline: float,
+    seed: int,
+    current: Current | None,
+    watch: Watch | None = None,
+) -> Outcome:
     from networks.core.solvers.cplex import solve_with_cplex
     from networks.core.solvers.exact import solve_from_current
 
-    return solve_from_current(solve_with_cplex, problem, deadline, seed, current)
+    return solve_from_current(solve_with_cplex, problem, deadline, seed, current, watch)
 
 
 def _prepare_search() -> None:
@@ -134,13 +187,27 @@ def _prepare_search() -> None:
     compile_search()
 
 
+def _prepare_auto() -> None:
+    from networks.core.solvers.prover import compile_relaxation
+
+    _prepare_search()
+    compile_relaxation()
+
+
 SOLVERS = Registry(
     "solver",
     SolverEntry,
     [
-        SolverEntry("auto", "search and HiGHS", _auto, prepare=_prepare_search),
-        SolverEntry("search", "simulated annealing", _search, prepare=_prepare_search),
-        SolverEntry("highs", "exact, with HiGHS", _highs, default_time_limit=60.0),
-        SolverEntry("cplex", "exact, with CPLEX", _cplex, default_time_limit=60.0),
+        OwnSolver("auto", "search and proof", _auto, prepare=_prepare_auto, finds_routes=True),
+        OwnSolver(
+            "search",
+            "simulated annealing",
+            _search,
+            prepare=_prepare_search,
+            finds_routes=True,
+            proves=False,
+        ),
+        OwnSolver("highs", "exact, with HiGHS", _highs, default_time_limit=60.0),
+        OwnSolver("cplex", "exact, with CPLEX", _cplex, default_time_limit=60.0),
     ],
 )

@@ -1,0 +1,144 @@
+"""Free candidates: any chain of circuits within the detour limit.
+
+There are too many to list for all but small networks. So the search is given a graph whose arcs are
+circuit paths, and finds routes in it as it needs them.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import TypeVar
+
+import numpy as np
+
+from experimentdb.core.arrays import Ints
+from networks.core.candidates.paths import DETOUR_SLACK, Fibres, NodePath
+from networks.core.candidates.routes import Candidates
+from networks.core.choices import Free
+from networks.core.model import caps
+from networks.core.model.connectivity import require_connected
+from networks.core.scenario import Scenario
+
+LISTED_ROUTES = 100_000
+"""The most free routes that are listed, for a solver or an encoding that needs a list."""
+
+Item = TypeVar("Item")
+
+
+class CircuitGraph:
+    """The nodes, joined by the shortest path between each two within the reach, and by `others`.
+
+    Paths are numbered in the order of their first nodes. Lengths are in units of the reach.
+    """
+
+    def __init__(self, scenario: Scenario, free: Free, others: Iterable[NodePath] = ()) -> None:
+        caps.at_most(len(scenario.demands), caps.ROUTED_DEMANDS, "demands to route", scenario.name)
+        caps.at_most(len(scenario.nodes), caps.WIDE_NODES, "nodes for free routes", scenario.name)
+        require_connected(scenario)
+        self.fibres = Fibres(scenario)
+        self.distance, within_reach = self.fibres.distances()
+        shortest = [self.shortest(a, b) for a, b in np.argwhere(within_reach).tolist() if a != b]
+        lengths = {path: self.fibres.length_of(path) for path in (*shortest, *others)}
+        self.paths = tuple(sorted(path for path, length in lengths.items() if length <= 1))
+        self.lengths = np.array([lengths[path] for path in self.paths])
+        self.ends = np.array([(path[0], path[-1]) for path in self.paths], np.int64)
+        self.first_path = np.searchsorted(self.ends[:, 0], np.arange(len(scenario.nodes) + 1))
+        """The paths from node v are numbered from first_path[v] up to first_path[v + 1]."""
+        index = scenario.index
+        self.demand_ends = np.array([(index[d.source], index[d.target]) for d in scenario.demands])
+        self.longest = free.detour * DETOUR_SLACK * self.distance[tuple(self.demand_ends.T)]
+        """The longest route of each demand."""
+
+    def shortest(self, start: int, end: int) -> NodePath:
+        return self.fibres.tree(end).onward[start]
+
+    @cached_property
+    def number(self) -> dict[NodePath, int]:
+        return {path: number for number, path in enumerate(self.paths)}
+
+    @cached_property
+    def fewest_legs(self) -> Ints:
+        """For each demand, a number of legs that none of its routes falls below."""
+        reaches = self.distance[tuple(self.demand_ends.T)]
+        return np.maximum(np.ceil(reaches / DETOUR_SLACK), 1).astype(np.int64)
+
+    def allows(self, demand: int, legs: Sequence[NodePath]) -> bool:
+        """Whether these are paths of the graph that make a route of the demand, without a loop."""
+        if not legs or not all(leg in self.number for leg in legs):
+            return False
+        source, target = self.demand_ends[demand].tolist()
+        stops = [source, *(leg[-1] for leg in legs)]
+        is_chain = stops == [*(leg[0] for leg in legs), target] and len(set(stops)) == len(stops)
+        return (
+            is_chain and sum(self.lengths[self.number[leg]] for leg in legs) <= self.longest[demand]
+        )
+
+    def usable_by(self, demand: int) -> Ints:
+        """The paths that lie on some route of the demand."""
+        source, target = self.demand_ends[demand]
+        starts, ends = self.ends.T
+        length = self.distance[source, starts] + self.lengths + self.distance[ends, target]
+        is_short = length <= self.longest[demand] * DETOUR_SLACK
+        return np.flatnonzero(is_short & (ends != source) & (starts != target))
+
+    def routes_of(self, demand: int) -> Iterator[list[NodePath]]:
+        """All routes of the demand that stop at no node twice."""
+        source, target = self.demand_ends[demand].tolist()
+        onward: dict[int, list[int]] = {}
+        for path in self.usable_by(demand).tolist():
+            onward.setdefault(self.paths[path][0], []).append(path)
+        unfinished: list[tuple[list[NodePath], float]] = [([], 0.0)]
+        while unfinished:
+            legs, travelled = unfinished.pop()
+            stops = [source, *(leg[-1] for leg in legs)]
+            if stops[-1] == target:
+                yield legs
+                continue
+            for path in reversed(onward.get(stops[-1], [])):
+                end = self.paths[path][-1]
+                length = travelled + self.lengths[path]
+                if end not in stops and length + self.distance[end, target] <= self.longest[demand]:
+                    unfinished.append(([*legs, self.paths[path]], length))
+
+
+def free_candidates(scenario: Scenario, free: Free, most: int = LISTED_ROUTES) -> Candidates:
+    """List every free route that a best plan may need. Raise TooLarge if there are more than `most`.
+
+    A circuit on a longer path than the shortest helps only where `max_circuits` fills that one.
+    """
+    graph = CircuitGraph(scenario, free)
+    if may_fill_a_path(scenario):
+        graph = CircuitGraph(scenario, free, _at_most(most, _all_paths(graph.fibres), scenario))
+    by_demand = []
+    for demand in range(len(scenario.demands)):
+        by_demand.append(_at_most(most, graph.routes_of(demand), scenario))
+        most -= len(by_demand[-1])
+    return Candidates.collect(by_demand)
+
+
+def may_fill_a_path(scenario: Scenario) -> bool:
+    """Whether all demands together need more circuits than one path may have."""
+    sizes, rate = scenario.exact_traffic
+    return scenario.max_circuits is not None and sum(sizes) > scenario.max_circuits * rate
+
+
+def _at_most(most: int, items: Iterator[Item], scenario: Scenario) -> list[Item]:
+    listed = list(islice(items, most + 1))
+    if len(listed) > most:
+        raise caps.TooLarge(
+            "its free routes are too many to list, and only the solvers auto and search can do "
+            "without a list; use --candidates wide, or a smaller --max-detour",
+            scenario.name,
+        )
+    return listed
+
+
+def _all_paths(fibres: Fibres) -> Iterator[NodePath]:
+    """Every path within the reach that passes no node twice."""
+    unfinished: list[tuple[NodePath, int]] = [((node,), 0) for node in range(len(fibres.length))]
+    while unfinished:
+        path, travelled = unfinished.pop()
+        for node, length in fibres.length[path[-1]].items():
+            if node not in path and travelled + length <= fibres.reach:
+                yield (*path, node)
+                unfinished.append(((*path, node), travelled + length))

@@ -1,0 +1,76 @@
+"""Simulated annealing over chains of circuits."""
+
+from functools import partial
+
+import numpy as np
+
+from experimentdb.core.arrays import Ints
+from networks.core.candidates.free import CircuitGraph, may_fill_a_path
+from networks.core.model.problem import UNLIMITED, Problem
+from networks.core.solvers.cooling import Seed, cool, no_loads, rules_of
+from networks.core.solvers.free import moves
+from networks.core.solvers.free.routing import NO_PATH, NO_SLOT, Graph, Labels, Walker
+from networks.core.solvers.incumbent import Incumbent
+from networks.core.solvers.loads_kernel import UNAFFORDABLE
+
+_LEAN = 0.4
+"""See Rules.lean."""
+
+
+class ChainSearch:
+    """The search on one graph. Several threads may walk at once, each with its own state."""
+
+    def __init__(self, problem: Problem, graph: CircuitGraph, home: Ints, move_cost: float) -> None:
+        """`problem` has the graph's paths, and `home` holds the chains of the plan in force."""
+        limited = bool(
+            may_fill_a_path(problem.scenario) or (problem.transceivers < UNLIMITED).any()
+        )
+        nodes = len(graph.distance)
+        between = np.full((nodes, nodes), NO_PATH)
+        longest_first = np.argsort(-graph.lengths, kind="stable")
+        between[tuple(graph.ends[longest_first].T)] = longest_first  # The last one stays.
+        self._graph = Graph(
+            rules=rules_of(problem, limited, move_cost, _LEAN),
+            first_path=graph.first_path,
+            lengths=graph.lengths,
+            distance=np.minimum(graph.distance, UNAFFORDABLE),
+            demand_ends=graph.demand_ends,
+            longest=graph.longest,
+            between=between,
+            home=home,
+        )
+
+    def walk(self, found: Incumbent, start: Ints, deadline: float, seed: Seed, hot: float) -> None:
+        """Run one cooling from these chains until the deadline. Better ones are offered to `found`."""
+        walker = _walker(self._graph, start, seed)
+        sweep = partial(moves.sweep, self._graph, walker)
+        cool(sweep, walker.loads, walker.best, found, deadline, hot)
+
+    def compile(self, chains: Ints) -> None:
+        """Call each kernel once."""
+        moves.sweep(self._graph, _walker(self._graph, chains, (0,)), 1, 1.0)
+        self.shortened(chains)
+
+    def shortened(self, chains: Ints) -> Ints:
+        """Return chains that need no more circuits, and have no needless detours or moves."""
+        graph = self._graph._replace(rules=self._graph.rules._replace(lean=0.0, steer=0.0))
+        walker = _walker(graph, chains, (0,))
+        moves.shorten(graph, walker)
+        return walker.chains
+
+
+def _walker(graph: Graph, chains: Ints, seed: Seed) -> Walker:
+    nodes = len(graph.distance)
+    walker = Walker(
+        loads=no_loads(graph.rules, seed),
+        chains=chains.copy(),
+        best=chains.copy(),
+        first_slot=np.full(len(graph.lengths), NO_SLOT),
+        next_slot=np.empty(chains.size, np.int64),
+        previous_slot=np.empty(chains.size, np.int64),
+        labels=Labels(*np.zeros((3, nodes)), *np.zeros((4, nodes), np.int64)),
+        displaced=np.empty(moves.MOST_DISPLACED, np.int64),
+        left=np.empty((moves.MOST_DISPLACED, chains.shape[1]), np.int64),
+    )
+    moves.place(graph, walker)
+    return walker

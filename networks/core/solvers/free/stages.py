@@ -1,0 +1,84 @@
+"""A whole solve on free candidates: the published routes, then the wide ones, then any chain."""
+
+from dataclasses import replace
+from time import perf_counter
+
+from networks.core.candidates.free import CircuitGraph, free_candidates, may_fill_a_path
+from networks.core.choices import Free, Wide
+from networks.core.model import caps
+from networks.core.model.problem import Problem, build_problem
+from networks.core.plan import Plan, routes_taken
+from networks.core.solvers.auto import search_and_prove
+from networks.core.solvers.free.chain_stage import ChainStage
+from networks.core.solvers.free.chains import legs_of_plan
+from networks.core.solvers.free.task import Solved, Task
+from networks.core.solvers.prover import BRANCHED_ROUTES_PER_SECOND
+from networks.core.solvers.registry import Current, Outcome
+
+_PUBLISHED_SHARE = 0.08
+_WIDE_SHARE = 0.22
+_LEAST_LAST_SHARE = 0.3
+"""Shares of the time. The last stage gets this much even where listing routes took all of it."""
+_MOST_LISTED = 20_000
+_BEYOND_THE_DETOUR = (
+    "some routes exceed the detour limit, because the published routes give a cheaper plan than "
+    "any that was found within it"
+)
+
+
+def solve_freely(task: Task, deadline: float) -> Solved:
+    """Start from the plan in force, or else from the better of the two listed sets."""
+    published = task.published
+    seconds = deadline - perf_counter()
+    earlier = []
+    if task.current is None:
+        earlier.append(_on_list(task, published, _PUBLISHED_SHARE * seconds))
+    if task.current is None and not task.watch.stop.is_set():
+        wide = build_problem(published.scenario, published.accuracy, str(Wide(task.free.detour)))
+        earlier.append(_on_list(task, wide, _WIDE_SHARE * seconds))
+    deadline = max(deadline, perf_counter() + _LEAST_LAST_SHARE * seconds)
+    last = _on_full_list(task, deadline) or _on_chains(task, earlier, deadline)
+    best = min([last, *reversed(earlier)], key=lambda solved: solved.cost)
+    if best is last:
+        return last
+    bound = last.outcome.lower_bound
+    bound = int(best.cost if bound is None else min(bound, best.cost))
+    remarks = () if _keeps_the_detour(best, task.free) else (_BEYOND_THE_DETOUR,)
+    return Solved(best.problem, Outcome(best.outcome.choice, bound), remarks)
+
+
+def _on_list(task: Task, problem: Problem, seconds: float, whole: bool = False) -> Solved:
+    current = Current(routes_taken(problem, task.current), task.move_cost) if task.current else None
+    deadline = perf_counter() + seconds
+    outcome = search_and_prove(problem, deadline, task.seed, current, task.watch, task.prove, whole)
+    return Solved(problem, outcome)
+
+
+def _on_full_list(task: Task, deadline: float) -> Solved | None:
+    """Solve on a list of all free routes, if they are so few that HiGHS may prove the optimum."""
+    most = min(int(BRANCHED_ROUTES_PER_SECOND * (deadline - perf_counter())), _MOST_LISTED)
+    if not task.prove or len(task.published.sizes) > most:
+        return None
+    try:
+        routes = free_candidates(task.published.scenario, task.free, most)
+    except caps.TooLarge:
+        return None
+    problem = replace(task.published, candidates=routes)
+    return _on_list(task, problem, deadline - perf_counter(), whole=True)
+
+
+def _on_chains(task: Task, earlier: list[Solved], deadline: float) -> Solved:
+    scenario = task.published.scenario
+    in_force = legs_of_plan(scenario, task.current or Plan((), ()))
+    other_paths = [leg for legs in in_force for leg in legs]
+    if may_fill_a_path(scenario):
+        other_paths += task.published.candidates.circuit_paths
+    graph = CircuitGraph(scenario, task.free, other_paths)
+    start = min(earlier, key=lambda solved: solved.cost).legs if earlier else in_force
+    return ChainStage(task, graph, start, in_force).run(earlier[-1] if earlier else None, deadline)
+
+
+def _keeps_the_detour(solved: Solved, free: Free) -> bool:
+    problem = solved.problem
+    graph = CircuitGraph(problem.scenario, free, problem.candidates.circuit_paths)
+    return all(graph.allows(demand, legs) for demand, legs in enumerate(solved.legs))

@@ -1,0 +1,217 @@
+"""Raising the bound, by the volume algorithm of Barahona and Anbil (2000).
+
+It keeps the best prices so far, and a running mean of how far the demands' answers and the paths'
+answers disagree. Each step tries prices that are moved from the best ones along that mean.
+"""
+
+from collections.abc import Iterator
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from experimentdb.core.arrays import Floats, Ints
+from experimentdb.core.compiled import compiled
+from networks.core.model.problem import Problem
+from networks.core.scenario import ceil_div
+from networks.core.solvers.bounds import transit_bound
+from networks.core.solvers.incumbent import Incumbent
+from networks.core.solvers.lagrangian import knapsacks
+from networks.core.solvers.lagrangian.knapsacks import HIGHEST_PRICE
+from networks.core.solvers.lagrangian.routes import Routes
+from networks.core.solvers.lagrangian.side_rows import broken_cut_sets, rows_at_nodes
+
+_LEGS_PER_SECOND = 1_700_000
+_FINEST_UNIT = 2**24
+_DEAREST = 16
+"""No price need exceed this many times the circuits that its demand, or its row, stands for."""
+_SIZE_POWER = 0.7
+"""The price of a use moves in proportion to its demand's size, to this power."""
+_ROW_PACE = 0.03
+"""How fast the price of a side row moves, beside that of a use by a whole circuit."""
+_HOPE = 0.05
+"""A step of stride 1 is long enough to raise the bound by this share, were it linear."""
+_STEPS_BETWEEN_CUTS = 50
+_FIRST_STRIDE = 0.1
+_LONGEST_STRIDE = 2.0
+
+
+class _Stage(NamedTuple):
+    """Easy knapsacks give a good bound soon. Harder ones follow once the stride has shrunk."""
+
+    effort: int
+    """The most branches of one knapsack."""
+    last_stride: float
+
+
+_STAGES = (_Stage(60, 1e-3), _Stage(600, 2e-4), _Stage(6_000, 2e-5))
+
+
+def is_affordable(problem: Problem, legs: int, seconds: float) -> bool:
+    """Whether these seconds allow enough steps, on routes with this many legs.
+
+    Besides the legs, a step looks at each number of circuits that a path may need.
+    """
+    circuits_per_demand = problem.sizes.mean() / problem.capacity
+    return bool(legs * (1 + circuits_per_demand / 10) <= _LEGS_PER_SECOND * seconds)
+
+
+class Prices(NamedTuple):
+    """Whole numbers, in which a circuit costs `Lagrangian.unit`."""
+
+    of_uses: Ints
+    of_rows: Ints
+
+
+class Lagrangian:
+    """The relaxation of one problem, on these routes and with this limit on parallel circuits."""
+
+    def __init__(self, problem: Problem, routes: Routes, max_circuits: int, seed: int) -> None:
+        self._problem = problem
+        self._routes = routes
+        self._random = np.random.default_rng(seed)
+        self._paths = knapsacks.paths_of(problem, routes, max_circuits)
+        self._scratch = knapsacks.scratch_for(self._paths)
+        self.rows = rows_at_nodes(problem)
+        self._lasting_rows = len(self.rows.least)
+        self._stage = 0
+        self._stride = _FIRST_STRIDE
+        self._failures = 0
+        self.steps = 0
+
+        shares = self._paths.sizes / self._paths.capacity
+        self._pace = shares**_SIZE_POWER
+        self.unit = min(_FINEST_UNIT, HIGHEST_PRICE // (_DEAREST * (int(shares.max()) + 1)))
+        first_prices = (_transit_prices(problem, routes, shares) * self.unit).astype(np.int64)
+        self.best = Prices(first_prices, np.zeros_like(self.rows.least))
+        self._spare_prices = np.empty_like(first_prices)
+
+        values, circuits = np.zeros((2, len(self._paths.most_circuits)), np.int64)
+        self._answers = knapsacks.Answers(values, circuits, np.zeros(len(shares)))
+        self._taken = np.zeros(len(shares))
+        self.value = self._value_at(self.best)
+        """The bound at the best prices, times `unit`."""
+        self._mean_excess = self._taken - self._answers.accepted
+        self._mean_circuits = circuits.astype(float)
+
+    @property
+    def bound(self) -> int:
+        """No plan has fewer circuits."""
+        return ceil_div(self.value, self.unit)
+
+    @property
+    def has_settled(self) -> bool:
+        """Whether more steps would gain next to nothing."""
+        return self._stage == len(_STAGES) - 1 and self._stride < _STAGES[-1].last_stride
+
+    @property
+    def memory(self) -> float:
+        """The weight of the latest answers in the running means."""
+        return min(0.1, 6 / max(self.steps, 1))
+
+    def circuit_prices(self, prices: Prices) -> Ints:
+        return self.unit - prices.of_rows @ self.rows.matrix
+
+    def path_values(self) -> Ints:
+        """At the best prices, the least that each path's circuits cost beyond what it earns."""
+        self._value_at(self.best)
+        return self._answers.values.copy()
+
+    def improve(self, found: Incumbent, deadline: float) -> Iterator[None]:
+        """Raise the bound of `found` until the deadline, and yield after each step."""
+        found.prove(self.bound)
+        while not (self.has_settled or found.done.is_set() or perf_counter() > deadline):
+            self.step()
+            found.prove(self.bound)
+            yield
+
+    def step(self) -> None:
+        """Try one new set of prices."""
+        self.steps += 1
+        if self.steps % _STEPS_BETWEEN_CUTS == 0:
+            self._renew_cut_sets()
+        trial = self._trial_prices()
+        value = self._value_at(trial)
+        _blend(self._mean_excess, self._taken, self._answers.accepted, self.memory)
+        self._mean_circuits += self.memory * (self._answers.circuits - self._mean_circuits)
+        self._adjust_stride(succeeded=value > self.value)
+        if value > self.value:
+            self._spare_prices = self.best.of_uses
+            self.best = trial
+            self.value = value
+
+    def _value_at(self, prices: Prices) -> int:
+        """Solve both parts, and return the bound that these prices prove, times `unit`."""
+        self._taken[:] = 0
+        paid = self._routes.take_cheapest(prices.of_uses, self._taken)
+        effort = _STAGES[self._stage].effort
+        circuit_prices = self.circuit_prices(prices)
+        knapsacks.answer(
+            self._paths, prices.of_uses, circuit_prices, effort, self._scratch, self._answers
+        )
+        # Python's integers cannot overflow.
+        from_rows = prices.of_rows * self.rows.least
+        return paid + sum(self._answers.values.tolist()) + sum(from_rows.tolist())
+
+    def _trial_prices(self) -> Prices:
+        best = self.best
+        shortfall = self.rows.least - self.rows.matrix @ self._mean_circuits
+        shortfall[(best.of_rows == 0) & (shortfall < 0)] = 0
+        row_moves = _ROW_PACE * shortfall / np.maximum(np.abs(self.rows.least), 1)
+        slope = _slope(best.of_uses, self._pace, self._mean_excess) + (shortfall * row_moves).sum()
+        length = self._stride * (_HOPE * abs(self.value) + self.unit) / max(slope, 1e-9)
+        _move(best.of_uses, self._pace, self._mean_excess, length, self._spare_prices)
+        of_rows = np.clip(best.of_rows + length * row_moves, 0, _DEAREST * self.unit)
+        return Prices(self._spare_prices, of_rows.astype(np.int64))
+
+    def _adjust_stride(self, succeeded: bool) -> None:
+        """Lengthen it after a success, and shorten it once the means have seen enough failures."""
+        self._failures = 0 if succeeded else self._failures + 1
+        if succeeded:
+            self._stride = min(1.1 * self._stride, _LONGEST_STRIDE)
+        elif self._failures >= 5 + 0.15 / self.memory:
+            self._failures = 0
+            self._stride *= 2 / 3
+        if self._stride < _STAGES[self._stage].last_stride and self._stage < len(_STAGES) - 1:
+            self._stage += 1
+            self._stride *= 20
+
+    def _renew_cut_sets(self) -> None:
+        """Drop the cut sets that have no price, and add those that the mean answer breaks."""
+        kept = self.best.of_rows > 0
+        kept[: self._lasting_rows] = True
+        added = broken_cut_sets(self._problem, self._mean_circuits, self._random)
+        self.rows = self.rows.only(kept).joined(added)
+        of_rows = np.append(self.best.of_rows[kept], np.zeros_like(added.least))
+        self.best = self.best._replace(of_rows=of_rows)
+
+
+def _transit_prices(problem: Problem, routes: Routes, sizes: Floats) -> Floats:
+    """The prices, in circuits, that prove `transit_bound`. `sizes` are those of the uses."""
+    share = transit_bound(problem, routes.fewest_legs).traffic_share
+    ends = problem.candidates.ends[routes.use_path]
+    goes_straight = (ends == problem.demand_ends[routes.use_demand]).all(axis=1)
+    return share * sizes + goes_straight * np.minimum(share * sizes, (1 - share) * np.ceil(sizes))
+
+
+@compiled
+def _slope(prices: Ints, pace: Floats, excess: Floats) -> float:
+    """How fast the bound would rise with the length of a step. No price can fall below 0."""
+    slope = 0.0
+    for use in range(len(prices)):
+        if prices[use] > 0 or excess[use] > 0:
+            slope += pace[use] * excess[use] ** 2
+    return slope
+
+
+@compiled
+def _move(prices: Ints, pace: Floats, excess: Floats, length: float, moved: Ints) -> None:
+    for use in range(len(prices)):
+        price = prices[use] + length * pace[use] * excess[use] + 0.5
+        moved[use] = int(min(max(price, 0.0), HIGHEST_PRICE))
+
+
+@compiled
+def _blend(mean_excess: Floats, taken: Floats, accepted: Floats, weight: float) -> None:
+    for use in range(len(mean_excess)):
+        mean_excess[use] += weight * (taken[use] - accepted[use] - mean_excess[use])
