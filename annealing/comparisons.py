@@ -77,12 +77,12 @@ def _comparison(setting: dict[str, Any], rows: Sequence[Any]) -> Comparison:
 
 
 def comparison_table(compared: Sequence[Comparison]) -> Table:
-    """Return one row per setting. Its costs are medians of circuits."""
+    """Return one row per setting. Its costs are medians."""
     varied = [name for name in _LABELS if _varies(name, compared)]
     columns = (
         *("Network", "Sampler", "Rounds asked for"),
         *(_LABELS[name] for name in varied),
-        *("Runs", "Circuits", "Direct routes", "Random bits", "Steepest descent"),
+        *("Runs", "Cost", "Direct routes", "Random bits", "Steepest descent"),
         *("Lead (95 %)", "Classical solver", "QPU seconds"),
     )
     rows = [

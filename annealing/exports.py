@@ -89,7 +89,11 @@ def parquet_stream(samples: QuerySet[Sample]) -> Iterator[bytes]:
     import pyarrow as pa
     from pyarrow.parquet import ParquetWriter
 
-    schema = pa.schema(COLUMNS.items())
+    # Modes can have any cost, so the samples of a scenario with modes need a wider type.
+    with_modes = Submission.objects.exclude(qubo__scenario__modes=[])
+    has_modes = samples.filter(submission__in=with_modes.values("pk")).exists()
+    costs = dict.fromkeys(("cost", "repaired_cost"), "float64") if has_modes else {}
+    schema = pa.schema((COLUMNS | costs).items())
     buffer = _StreamBuffer()
     with ParquetWriter(buffer, schema) as writer:
         for rows in _portions(samples):

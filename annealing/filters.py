@@ -12,9 +12,10 @@ from annealing.core.parameters import PARAMETERS
 from annealing.models import Study, Submission
 from annealing.statistics import COUNTED
 from experimentdb.access import visible
-from experimentdb.api.base import FlagFilter, IdFilter, RecordFilter
+from experimentdb.api.base import AmountFilter, FlagFilter, IdFilter, RecordFilter
+from experimentdb.core.amounts import Amount
 from experimentdb.core.errors import InputError
-from networks.core.model.problem import ROW_KINDS
+from networks.core.model.formulation import ROW_KINDS
 from qubo.core.registry import encodings_that_omit_limits
 
 
@@ -88,7 +89,7 @@ class SubmissionFilter(RecordFilter):
     counted = FlagFilter(
         method="is_counted", help_text="Whether it is neither excluded nor presolved."
     )
-    cost = IdFilter(
+    cost = AmountFilter(
         method="has_cost", help_text="Keeps submissions with a feasible sample of this cost."
     )
     breaks = django_filters.ChoiceFilter(
@@ -115,7 +116,7 @@ class SubmissionFilter(RecordFilter):
     def is_counted(self, rows: QuerySet[Submission], _: str, wanted: bool) -> QuerySet[Submission]:
         return rows.filter(**COUNTED) if wanted else rows.exclude(**COUNTED)
 
-    def has_cost(self, rows: QuerySet[Submission], _: str, cost: int) -> QuerySet[Submission]:
+    def has_cost(self, rows: QuerySet[Submission], _: str, cost: Amount) -> QuerySet[Submission]:
         return rows.filter(reads_by_cost__has_key=str(cost))
 
     def has_broken(self, rows: QuerySet[Submission], _: str, kind: str) -> QuerySet[Submission]:

@@ -185,7 +185,8 @@ class StudyForm(forms.Form):
         "Candidates",
         CandidateSet.PUBLISHED.value,
         None,
-        "The routes that demands choose from: published, wide, or wide:DETOUR:CIRCUITS. Free routes suit only tiny networks.",
+        "The routes that demands choose from: published, wide, or wide:DETOUR:CIRCUITS. "
+        "Free routes suit only tiny networks.",
     )
     limits = _checkboxes(
         "Limits in the compact QUBO",

@@ -8,6 +8,8 @@ from importlib import import_module
 
 PARTS = (
     "solvers",
+    "equipment",
+    "spectrum",
     "control",
     "reading",
     "kernel",

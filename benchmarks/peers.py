@@ -22,12 +22,12 @@ from networks.core.scenario import Scenario
 from networks.core.solve import solve
 
 
-def _through_qnet(solver: str, network: Scenario, seconds: float, seed: int) -> int | None:
+def _through_qnet(solver: str, network: Scenario, seconds: float, seed: int) -> float | None:
     plan = solve(network, solver=solver, time_limit=seconds, seed=seed).plan
     return plan.cost if plan else None
 
 
-def _by_script(script: str, network: Scenario, seconds: float, seed: int) -> int | None:
+def _by_script(script: str, network: Scenario, seconds: float, seed: int) -> float | None:
     """Return the verified cost of a script's plan. It has its own process, as OR-Tools brings another HiGHS."""
     problem = build_problem(network)
     program = problem.program
@@ -53,7 +53,7 @@ def _by_script(script: str, network: Scenario, seconds: float, seed: int) -> int
 class Peer(NamedTuple):
     name: str
     package: str
-    cost: Callable[[Scenario, float, int], int | None]
+    cost: Callable[[Scenario, float, int], float | None]
     seconds: float
     uses_all_cores: bool
 

@@ -23,7 +23,7 @@ NAMES = (
 )
 
 
-def spread(costs: Sequence[int | None]) -> str:
+def spread(costs: Sequence[float | None]) -> str:
     """Describe several runs by their median cost and range. None is a run that found no plan."""
     found = [cost for cost in costs if cost is not None]
     if len(found) < len(costs):
@@ -33,16 +33,16 @@ def spread(costs: Sequence[int | None]) -> str:
     return f"{statistics.median(found):g} ({min(found)} to {max(found)})"
 
 
-def _runs(name: str, seconds: float, candidates: str = "published") -> list[Result]:
+def runs(name: str, seconds: float, candidates: str = "published") -> list[Result]:
     network = scenario(name)
     return [solve(network, seed=seed, time_limit=seconds, candidates=candidates) for seed in SEEDS]
 
 
-def _costs(results: Sequence[Result]) -> str:
+def costs_of(results: Sequence[Result]) -> str:
     return spread([result.plan.cost if result.plan else None for result in results])
 
 
-def _widest_gap(results: Sequence[Result]) -> float:
+def widest_gap(results: Sequence[Result]) -> float:
     return max(
         gap_percent(result.plan.cost, result.lower_bound or 0) if result.plan else 100
         for result in results
@@ -52,9 +52,9 @@ def _widest_gap(results: Sequence[Result]) -> float:
 def _proofs(seconds: float, names: Sequence[str]) -> None:
     heading(f"Published candidates, {seconds} s", "Scenario", "Cost", "Bound", "Widest gap (%)")
     for name in names:
-        results = _runs(name, seconds)
+        results = runs(name, seconds)
         bounds = spread([result.lower_bound for result in results])
-        row(name, _costs(results), bounds, _widest_gap(results))
+        row(name, costs_of(results), bounds, widest_gap(results))
 
 
 def ours() -> None:
@@ -76,12 +76,12 @@ def candidate_sets() -> None:
         "Mean route, published → free (km)",
     )
     for name in NAMES:
-        published, wide, free = (_runs(name, 3, word) for word in ("published", "wide", "free"))
+        published, wide, free = (runs(name, 3, word) for word in ("published", "wide", "free"))
         plans = (published[0].plan, free[0].plan)
         km = [f"{length_summary(scenario(name), plan)['mean']:,.0f}" for plan in plans if plan]
-        row(name, *map(_costs, (published, wide, free)), _widest_gap(free), " → ".join(km))
-    longer = _runs("cost266-light", 5, "free:4")
-    row("cost266-light, `--max-detour 4`, 5 s", "", "", _costs(longer), _widest_gap(longer), "")
+        row(name, *map(costs_of, (published, wide, free)), widest_gap(free), " → ".join(km))
+    longer = runs("cost266-light", 5, "free:4")
+    row("cost266-light, `--max-detour 4`, 5 s", "", "", costs_of(longer), widest_gap(longer), "")
 
 
 def large() -> None:

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +15,7 @@ from urllib.parse import urlsplit
 
 import psycopg
 
+from networks.core.model.modes import Mode
 from networks.core.reading import read_scenario
 from networks.core.scenario import Scenario
 
@@ -99,6 +101,8 @@ def scenario(name: str) -> Scenario:
     if name.startswith("grid-"):
         nodes = name.removeprefix("grid-").removesuffix("-heavy")
         return read_scenario(f"grid:{nodes}", mean=90 if name.endswith("heavy") else None)
+    if name.endswith("-equipment"):
+        return _with_equipment(name.removesuffix("-equipment"))
     if name == "cost266-light":
         return read_scenario("topohub:sndlib/cost266", mirror=True, mean=2, reach=2000)
     options = {
@@ -106,3 +110,17 @@ def scenario(name: str) -> Scenario:
         "transceivers": 14 if name.endswith("-tight") else None,
     }
     return read_scenario(f"topohub:sndlib/{name.removesuffix('-tight')}", mirror=True, **options)
+
+
+def _with_equipment(name: str) -> Scenario:
+    """Duplex circuits in three modes, with every fourth pair of nodes protected."""
+    mean = 40 if name == "germany50" else 120
+    network = read_scenario(f"topohub:sndlib/{name}", mirror=True, mean=mean)
+    chosen = [demand.ends for demand in network.demands if demand.source < demand.target][::4]
+    modes = (
+        Mode("100G", 100, 3000, 1),
+        Mode("200G", 200, 1500, 1.5, 75),
+        Mode("400G", 400, 600, 2.5, 75),
+    )
+    protected = (*chosen, *((b, a) for a, b in chosen))
+    return replace(network, duplex=True, modes=modes, protected=protected)

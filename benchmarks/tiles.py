@@ -44,12 +44,12 @@ def _run(name: str, seed: int, design: Design, calls: int = CALLS) -> Decomposit
     return ExperimentRunner().decompose(network, replace(request, tile_bits=design.tile_bits))
 
 
-def _cost(run: DecompositionRun) -> int:
+def _cost(run: DecompositionRun) -> float:
     assert run.result and run.result.plan, "these networks have no limits to break"
     return run.result.plan.cost
 
 
-def _controls(runs: list[DecompositionRun]) -> tuple[list[int], list[int]]:
+def _controls(runs: list[DecompositionRun]) -> tuple[list[float], list[float]]:
     """The costs with random bits, and those with steepest descent."""
     return [run.controls.random or 0 for run in runs], [run.controls.descent or 0 for run in runs]
 

@@ -44,6 +44,9 @@ def read(
     transceivers: int | str | Path | None = None,
     reach: float | str | None = None,
     circuit_gbps: float | str | None = None,
+    modes: str | Path | None = None,
+    duplex: bool = False,
+    protect: bool = False,
     max_circuits: int | None = None,
     degrees: bool = False,
     km_per_unit: float | str | None = None,
@@ -68,6 +71,9 @@ def read(
         transceivers: One number for every node, or a file that lists them by node.
         reach: The longest circuit in km; 1000 unless the file says.
         circuit_gbps: One circuit's rate; 100 unless the file says.
+        modes: A table of transceiver modes, which stand in for `reach` and `circuit_gbps`.
+        duplex: A circuit carries its rate in both directions.
+        protect: Give every demand a backup that shares no fibre with its route.
         max_circuits: The most parallel circuits on one path.
         degrees: Positions are longitude and latitude.
         km_per_unit: Positions lie on a plane, with this many km per unit.
@@ -102,6 +108,9 @@ def read(
         transceivers=transceivers,
         reach=reach,
         circuit_gbps=circuit_gbps,
+        modes=modes,
+        duplex=duplex,
+        protect=protect,
         max_circuits=max_circuits,
         degrees=degrees,
         km_per_unit=km_per_unit,
@@ -130,7 +139,7 @@ def solve(
     seed: int = 1,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
-    """Find a plan with few circuits, classically.
+    """Find a cheap plan, classically.
 
     Ctrl-C, or interrupting a notebook's kernel, returns the best plan so far with a warning.
 
@@ -144,7 +153,7 @@ def solve(
         max_detour: The longest wide or free route, as a multiple of the shortest path.
         max_route_circuits: The most circuits along one wide route.
         current: A plan in force, to start from.
-        move_cost: The circuits that moving one demand off `current` must save.
+        move_cost: The cost that moving one demand off `current` must save.
         seed: The seed of the search.
         progress: Receives a line whenever a long solve improves its cost or bound; try `print`.
 
@@ -377,9 +386,8 @@ def plot(scenario: Scenario, plan: Plan | None = None) -> Figure:
     """
     from plotly.graph_objects import Figure
 
-    from experimentdb.core.errors import count
     from experimentdb.figures import plain
-    from networks.core.plan import verify
+    from networks.core.verification import verify
     from networks.figures.maps import network_map, plan_map
 
     _require_scenario(scenario)
@@ -390,7 +398,7 @@ def plot(scenario: Scenario, plan: Plan | None = None) -> Figure:
     else:
         verify(scenario, plan)
         drawn = plan_map(scenario, plan)
-        title += f": {count(plan.cost, 'circuit')}"
+        title += f": {plan.size_in_words}"
     return Figure(drawn.drawing).update_layout(title=title, template="plotly_white")
 
 

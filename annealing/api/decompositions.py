@@ -9,6 +9,7 @@ from annealing.api.fields import SamplerField
 from annealing.models import Decomposition
 from experimentdb.api.base import (
     RECORD_FIELDS,
+    AmountSerializer,
     FlagFilter,
     IdFilter,
     RecordFilter,
@@ -22,8 +23,8 @@ _ROUND_COLUMNS = ("number", "calls", "qpu_seconds", "taken", "cost", "control_co
 class DecompositionSerializer(RecordSerializer):
     sampler = SamplerField()
     sampler_label = serializers.CharField()
-    cost = serializers.IntegerField(
-        source="plan.cost", allow_null=True, help_text="The circuits of its verified plan."
+    cost = AmountSerializer(
+        source="plan.cost", allow_null=True, help_text="The cost of its verified plan."
     )
 
     class Meta:

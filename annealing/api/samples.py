@@ -16,7 +16,7 @@ from annealing import exports
 from annealing.filters import SubmissionFilter
 from annealing.models import Sample, Submission
 from experimentdb.access import visible
-from experimentdb.api.base import FlagFilter, IdFilter, TableViewSet
+from experimentdb.api.base import AmountFilter, FlagFilter, IdFilter, RowSerializer, TableViewSet
 
 _SAMPLE_FILTERS = ("feasible", "cost", "max_energy")
 """The filters that apply to a sample's own columns. All others apply to its submission."""
@@ -24,7 +24,7 @@ _UNINDEXED_ORDERINGS = ("energy", "cost", "occurrences")
 """Sorting by these is too slow for more than one submission."""
 
 
-class SampleSerializer(serializers.ModelSerializer):
+class SampleSerializer(RowSerializer):
     bits = serializers.SerializerMethodField(help_text="Hexadecimal; the first bit is the highest.")
     sampler = serializers.CharField(source="submission.sampler")
     quantum = serializers.BooleanField(source="submission.quantum")
@@ -43,7 +43,7 @@ class SampleFilter(SubmissionFilter):
 
     submission = IdFilter("pk")
     feasible = FlagFilter()
-    cost = IdFilter(help_text="Feasible samples of this cost.")
+    cost = AmountFilter(help_text="Feasible samples of this cost.")
     max_energy = django_filters.NumberFilter("energy", "lte")
 
     def filter_queryset(self, samples: QuerySet[Sample]) -> QuerySet[Sample]:

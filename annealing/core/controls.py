@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from experimentdb.core.amounts import Amount
 from experimentdb.core.arrays import Bits, Floats, Ints
 from experimentdb.core.compiled import compiled_exactly
 from qubo.core.qubo import QuboMatrix
@@ -17,11 +18,11 @@ _START_DENSITY = 0.3
 class Controls(NamedTuple):
     """Circuits on the true demands. None stands for no plan within the limits."""
 
-    direct: int | None
+    direct: Amount | None
     """Without any sampler: every demand on its route of fewest circuits, or else all hop by hop."""
-    random: int | None
+    random: Amount | None
     """The same method with random bits in the sampler's place."""
-    descent: int | None
+    descent: Amount | None
     """The same method with steepest descent in its place."""
 
     def best_with(self, other: "Controls") -> "Controls":

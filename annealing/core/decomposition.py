@@ -14,10 +14,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from experimentdb.core.amounts import Amount
 from experimentdb.core.arrays import Bits, Floats, Ints, Mask
 from networks.core.candidates.routes import Candidates
 from networks.core.model.problem import Problem
 from networks.core.model.program import Block
+from networks.core.model.tariff import smoothed_prices, steps_for
+from networks.core.solvers.bounds import counting_bound
 from qubo.core.qubo import CouplingGraph, QuboMatrix
 
 MOST_MOVES = 40
@@ -47,7 +50,7 @@ class RoundResult(NamedTuple):
     reads: Bits
     taken: int
     """The number of moves that were made."""
-    cost: int | None
+    cost: Amount | None
     """The cost of the plan after the round; None until a plan within the limits is found."""
 
 
@@ -55,7 +58,7 @@ class _Moves(NamedTuple):
     """What one round offers."""
 
     paths: Ints
-    """The circuit paths whose load any of the moves changes."""
+    """The circuit paths whose load any of the moves changes, and the others of their bundles."""
     load_changes: Ints
     """One row per move, one column for each of those paths."""
     bias: Floats
@@ -91,17 +94,20 @@ def direct_choice(problem: Problem, current: Ints | None = None) -> Ints:
 
     def excess_then_cost(choice: Ints) -> tuple[int, int]:
         circuits = problem.circuits(choice)
-        at_nodes = np.maximum(problem.transceivers_used(circuits) - problem.transceivers, 0)
-        on_paths = np.maximum(circuits - problem.max_circuits, 0)
-        return at_nodes.sum() + on_paths.sum(), circuits.sum()
+        return np.maximum(problem.over_limits(circuits), 0).sum(), problem.grains(circuits)
 
     return min(candidates.first_route[:-1].copy(), fewest_circuits, key=excess_then_cost)
 
 
-def direct_cost(problem: Problem) -> int | None:
-    """The circuits of `direct_choice`, or None if it breaks a limit."""
+def direct_cost(problem: Problem) -> Amount | None:
+    """The cost of `direct_choice`, or None if it breaks a limit."""
     circuits = problem.circuits(direct_choice(problem))
-    return int(circuits.sum()) if problem.fits(circuits) else None
+    return problem.cost(circuits) if problem.fits(circuits) else None
+
+
+def least_cost(problem: Problem) -> Amount:
+    """The counting bound as a cost. No sampler can improve on a plan that meets it."""
+    return problem.scenario.exact_modes.cost_of(counting_bound(problem))
 
 
 def _lowest_of_each_demand(candidates: Candidates, route_values: Ints | Floats) -> Ints:
@@ -118,7 +124,7 @@ class Decomposer:
         self.problem = problem
         self._candidates = candidates = problem.candidates
         self._random = np.random.default_rng(seed)
-        self._leg_demand = candidates.route_demand[candidates.leg_route]
+        self._leg_demand = candidates.leg_demand
         self._leg_size = problem.sizes[self._leg_demand]
         self.bits = round_bits(problem)
 
@@ -126,7 +132,7 @@ class Decomposer:
         self._load = self._load_of(self._choice)
         self._node_tolls = np.zeros(len(problem.transceivers))
         self.best: Ints | None = None
-        self.lowest_cost: int | None = None
+        self.lowest_cost: Amount | None = None
         self.start_cost = self._keep_if_best()
 
     def rounds(self, sample: RoundSampler, count: int) -> Iterator[RoundResult]:
@@ -150,23 +156,41 @@ class Decomposer:
     def _load_of(self, choice: Ints) -> Ints:
         return self.problem.route_loads[choice].sum(axis=0)
 
-    def _circuits(self, load: Ints) -> Ints:
+    def _units(self, load: Ints) -> Ints:
         return -(-load // self.problem.capacity)
 
-    def _smoothed(self, load: Ints | Floats) -> Floats:
-        """The circuits of each load, with the last one counted as _EMPTY_DISCOUNT says."""
-        share = np.maximum(load, 0) / self.problem.capacity
-        circuits = np.ceil(share)
-        return circuits - _EMPTY_DISCOUNT * (1 - np.sqrt(share - circuits + 1))
+    def _present_circuits(self) -> Ints:
+        return self.problem.mixes_for(self._units(self._load), rank=0)
 
-    def _keep_if_best(self) -> int | None:
+    def _smoothed(self, paths: Ints, load: Ints) -> Floats:
+        """The price of each path's bundle at this load, with its last step counted as _EMPTY_DISCOUNT says."""
+        units = np.maximum(load, 0) / self.problem.capacity
+        return smoothed_prices(self.problem.tariff, paths, units, _EMPTY_DISCOUNT)
+
+    def _bundle_loads(self, paths: Ints, loads: Ints) -> tuple[Ints, Ints]:
+        """Return one path of each bundle among these sorted paths, and its busier direction's load."""
+        opposite = self.problem.bundles.opposite[paths]
+        leads = paths <= opposite
+        opposite_loads = loads[..., np.searchsorted(paths, opposite[leads])]
+        return paths[leads], np.maximum(loads[..., leads], opposite_loads)
+
+    def _price(self, paths: Ints, loads: Ints) -> Floats:
+        """The price of these paths together, for each row of loads."""
+        leads, bundle_loads = self._bundle_loads(paths, loads)
+        return self._smoothed(leads, bundle_loads) @ self._circuit_prices[leads]
+
+    def _keep_if_best(self) -> Amount | None:
         """Keep the present plan if it is the best yet. Return its cost, or None if it breaks a limit."""
         problem = self.problem
         exact = problem.sizes_are_exact
-        circuits = self._circuits(self._load) if exact else problem.circuits(self._choice)
+        circuits = (
+            problem.circuits_for(self._units(self._load))
+            if exact
+            else problem.circuits(self._choice)
+        )
         if not problem.fits(circuits):
             return None
-        cost = int(circuits.sum())
+        cost = problem.cost(circuits)
         if self.lowest_cost is None or cost < self.lowest_cost:
             self.best = self._choice.copy()
             self.lowest_cost = cost
@@ -178,7 +202,7 @@ class Decomposer:
         A circuit costs 1 plus the tolls at its two ends.
         """
         problem = self.problem
-        over = problem.transceivers_used(self._circuits(self._load)) - problem.transceivers
+        over = problem.transceivers_used(self._present_circuits()) - problem.transceivers
         self._node_tolls = np.maximum(self._node_tolls + _TOLL_STEP * np.clip(over, -1, 1), 0)
         self._circuit_prices = 1 + self._node_tolls[self._candidates.ends].sum(axis=1)
 
@@ -206,7 +230,11 @@ class Decomposer:
         demand_and_path = self._leg_demand * len(self._load) + leg_paths
         is_there_already = np.isin(demand_and_path, demand_and_path[in_use])
         load_of_others = self._load[leg_paths] - is_there_already * self._leg_size
-        added = self._smoothed(load_of_others + self._leg_size) - self._smoothed(load_of_others)
+        opposite = self.problem.bundles.opposite[leg_paths]
+        load_back = np.where(opposite == leg_paths, 0, self._load[opposite])
+        loads = np.maximum([load_of_others + self._leg_size, load_of_others], load_back)
+        with_it, without_it = self._smoothed(leg_paths, loads)
+        added = with_it - without_it
         added *= self._circuit_prices[leg_paths]
         # Half of an opened circuit is forgiven, since another move may make the room.
         forgiven = np.where(added > 0.5, added / 2, added)
@@ -239,17 +267,17 @@ class Decomposer:
         ):
             row[candidates.legs_of(route)] += self.problem.sizes[demand]
             row[candidates.legs_of(self._choice[demand])] -= self.problem.sizes[demand]
-        paths = np.flatnonzero(changes.any(axis=0))
+        changed = np.flatnonzero(changes.any(axis=0))
+        paths = np.union1d(changed, self.problem.bundles.opposite[changed])
         return _Moves(paths, changes[:, paths], heat * self._random.logistic(size=len(routes)))
 
     def _qubo(self, moves: _Moves) -> QuboMatrix:
         """The diagonal holds each move's own effect, and the rest what a pair adds to those."""
         load = self._load[moves.paths]
-        prices = self._circuit_prices[moves.paths]
         changes = moves.load_changes
-        now = self._smoothed(load) @ prices
-        alone = self._smoothed(load + changes) @ prices - now
-        together = self._smoothed(load + changes + changes[:, None]) @ prices - now
+        now = self._price(moves.paths, load)
+        alone = self._price(moves.paths, load + changes) - now
+        together = self._price(moves.paths, load + changes + changes[:, None]) - now
         matrix = together - alone - alone[:, None]
         np.fill_diagonal(matrix, alone + moves.bias)
         # Zero couplings stay stored, so that the structure is the complete one.
@@ -265,8 +293,11 @@ class Decomposer:
         no_move = np.zeros((1, len(moves.bias)), np.int64)
         options: Ints = np.vstack([no_move, reads])
         loads: Ints = self._load[moves.paths] + options @ moves.load_changes
-        excess = self._excess_of_options(self._circuits(loads), moves.paths)
-        cost = self._smoothed(loads) @ self._circuit_prices[moves.paths]
+        leads, bundle_loads = self._bundle_loads(moves.paths, loads)
+        tariff = self.problem.tariff
+        circuits = tariff.circuits[steps_for(tariff, leads, self._units(bundle_loads)), 0]
+        excess = self._excess_of_options(circuits, leads)
+        cost = self._price(moves.paths, loads)
         score = cost + options @ moves.bias + _OVER_A_LIMIT * excess
         if self.best is not None:
             score[excess > 0] = np.inf
@@ -280,7 +311,7 @@ class Decomposer:
         problem = self.problem
         nodes, ends = np.unique(self._candidates.ends[paths], return_inverse=True)
         path_ends_at_node = (ends.reshape(-1, 2, 1) == np.arange(len(nodes))).sum(axis=1)
-        used_now = problem.transceivers_used(self._circuits(self._load))[nodes]
+        used_now = problem.transceivers_used(self._present_circuits())[nodes]
         used = used_now + (circuits - circuits[0]) @ path_ends_at_node
         at_nodes = np.maximum(used - problem.transceivers[nodes], 0).sum(axis=1)
         on_paths = np.maximum(circuits - problem.max_circuits, 0).sum(axis=1)

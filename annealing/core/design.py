@@ -99,13 +99,13 @@ def _texts(value: object) -> list[str]:
 
 
 READING_KEYS: dict[str, Parser] = {
-    **dict.fromkeys(("demands", "traffic", "unit", "charset", "decimal", "table"), text),
+    **dict.fromkeys(("demands", "modes", "traffic", "unit", "charset", "decimal", "table"), text),
     **dict.fromkeys(
         ("reach", "circuit_gbps", "scale", "mean", "km_per_unit", "link_km"), _number_or_text
     ),
     "column": _texts,
     **dict.fromkeys(("max_circuits", "pairs"), whole),
-    **dict.fromkeys(("mirror", "degrees"), flag),
+    **dict.fromkeys(("mirror", "degrees", "duplex", "protect"), flag),
     "transceivers": _file_or_count,
 }
 """The keys that say how networks are read. Each is a field of ReadOptions."""

@@ -70,6 +70,8 @@ def networks_beside(path: Path, design: Design) -> Callable[[NetworkSource], Sce
     options = design.reading
     if isinstance(options.demands, str):
         options = replace(options, demands=located(options.demands))
+    if isinstance(options.modes, str):
+        options = replace(options, modes=located(options.modes))
     if isinstance(options.transceivers, str):
         options = replace(options, transceivers=located(options.transceivers))
 

@@ -70,7 +70,7 @@ class DecodedSamples:
         import pandas as pd
 
         samples = self._samples
-        repaired = pd.Series(samples.repaired_cost, dtype="Int64")
+        repaired = pd.Series(pd.array(samples.repaired_cost))
         return pd.DataFrame(
             {
                 "energy": samples.energy,
@@ -92,7 +92,7 @@ class DecodedSamples:
         return f"<p>{self._in_words()}</p>{first_rows}"
 
     def _in_words(self) -> str:
-        best = f"; the best plan has {count(self.best.cost, 'circuit')}" if self.best else ""
+        best = f"; the best plan has {self.best.size_in_words}" if self.best else ""
         return (
             f"{count(self.reads, 'read')}, {len(self):,} distinct, "
             f"{self.feasible_reads:,} feasible{best}"

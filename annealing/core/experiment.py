@@ -9,6 +9,7 @@ from annealing.core.findings import Findings
 from annealing.core.samples import Samples, SampleTotals, check, random_repairs, summarise
 from annealing.core.sampling import Reads
 from annealing.core.settings import PRESOLVE_LABEL, Sampling
+from experimentdb.core.amounts import Amount
 from experimentdb.core.arrays import Bits, Ints
 from networks.core.plan import plan_for, routes_taken
 from networks.core.result import Result
@@ -35,7 +36,7 @@ class Evaluation:
     """The plan of the best feasible sample, with the circuits that the true demands need."""
     repaired: Result | None
     """The same for the best sample after repair."""
-    model_cost: int | None
+    model_cost: Amount | None
     """The cost of the raw plan's routes on the rounded demands."""
     random_repaired_by_cost: dict[str, int]
     """The control: what the repair makes of as many random bit strings."""
@@ -81,7 +82,7 @@ def evaluate(
         summary=summarise(samples, with_reference=reference_routes is not None),
         raw=verified(samples.best, found_by),
         repaired=verified(samples.best_repaired, f"{found_by}, repaired"),
-        model_cost=None if samples.best is None else int(problem.circuits(samples.best).sum()),
+        model_cost=None if samples.best is None else problem.cost(problem.circuits(samples.best)),
         random_repaired_by_cost=random_repairs(encoded, len(drawn.bits), sampling.seed + 1),
         chain_break_fraction=float(drawn.chain_breaks.mean()),
     )

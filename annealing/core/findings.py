@@ -5,6 +5,7 @@ from typing import Any
 
 from annealing.core.registry import SamplerEntry
 from annealing.core.settings import PRESOLVE_LABEL
+from experimentdb.core.amounts import Amount
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,14 +27,14 @@ class Findings:
     reads: int
     """Those that were kept: all, unless reads with broken chains are discarded."""
     feasible_reads: int
-    best_raw_cost: int | None
+    best_raw_cost: Amount | None
     """The fewest circuits that a feasible read switches on, whether it needs them all or not."""
-    model_cost: int | None
+    model_cost: Amount | None
     """The fewest circuits that a feasible read's routes need on the rounded demands."""
-    best_repaired_cost: int | None
-    control_cost: int | None
+    best_repaired_cost: Amount | None
+    control_cost: Amount | None
     """The best cost that the same repair makes of random bits."""
-    reference_cost: int | None
+    reference_cost: Amount | None
     reference_is_impossible: bool
     """Whether it is proven that no plan exists on the rounded demands."""
     seconds: float
@@ -52,6 +53,6 @@ class Findings:
     def label(self) -> str:
         return PRESOLVE_LABEL if self.presolved else self.sampler.label
 
-    def cost(self, repair: bool) -> int | None:
+    def cost(self, repair: bool) -> Amount | None:
         """The cost of the best plan on the rounded demands."""
         return self.best_repaired_cost if repair else self.model_cost

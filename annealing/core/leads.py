@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from scipy import stats
 
 from annealing.core.controls import Controls
+from experimentdb.core.amounts import Amount
 
 _FEWEST_SEEDS = 3
 _LEAST_DEVIATION = 0.5
@@ -32,7 +33,7 @@ class Outcome(NamedTuple):
     """One decomposition. A cost of None stands for no plan within the limits."""
 
     seed: int
-    cost: int | None
+    cost: Amount | None
     controls: Controls
 
 
@@ -60,7 +61,7 @@ def lead_of(outcomes: Sequence[Outcome]) -> Lead | None:
     return Lead(float(mean(smallest)), float(margin))
 
 
-def median_cost(costs: Sequence[int | None]) -> float | None:
+def median_cost(costs: Sequence[Amount | None]) -> float | None:
     """A run without a plan counts as worse than any other."""
     middle = median(math.inf if cost is None else cost for cost in costs)
     if middle == math.inf:
@@ -75,7 +76,7 @@ class Comparison:
     setting: Mapping[str, Any]
     ids: Sequence[int]
     outcomes: Sequence[Outcome]
-    reference_cost: int | None
+    reference_cost: Amount | None
     qpu_seconds: float
     """The median of the runs."""
 

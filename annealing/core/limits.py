@@ -14,7 +14,7 @@ from annealing.core.runner import ExperimentRunner
 from annealing.core.settings import Sampling
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import count
-from networks.core.model.problem import ROW_KINDS
+from networks.core.model.formulation import ROW_KINDS
 from qubo.core.choices import Formulation
 from qubo.core.embedding import NoEmbedding
 from qubo.core.encode import encode_problem

@@ -1,7 +1,7 @@
 """What a user asks of one anneal. Importing this loads nothing heavy."""
 
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from annealing.core.registry import SamplerEntry
 from annealing.core.settings import (
@@ -16,7 +16,10 @@ from annealing.core.settings import (
 from experimentdb.core.errors import InputError
 from networks.core.choices import parse_candidates
 from qubo.core.choices import Formulation, formulation_of
-from qubo.core.registry import COMPACT, ENCODINGS
+from qubo.core.registry import COMPACT, ENCODINGS, PUBLISHED
+
+if TYPE_CHECKING:
+    from networks.core.scenario import Scenario
 
 MOST_ROUNDS = 100_000
 MOST_CALLS = 10_000
@@ -88,6 +91,17 @@ class AnnealOptions:
             raise InputError(f"the time limit must be 0 seconds or more, not {self.time_limit}")
         object.__setattr__(self, "candidates", parse_candidates(self.candidates))
         self.whole_sampling(self.formulation().encoding)  # Building these checks the other fields.
+
+    def suited_to(self, scenario: "Scenario") -> "AnnealOptions":
+        """The compact encoding cannot hold real equipment, so that changes what is left to qnet.
+
+        A whole QUBO is then the published one, and it is sampled only if it is asked for.
+        """
+        if not scenario.has_equipment or self.encoding or self.decompose:
+            return self
+        if self.chooses_qubo or self.repair is not None:
+            return replace(self, encoding=PUBLISHED, repair=self.repair is not False)
+        return replace(self, decompose=True, calls=self.most_calls if self.uses_tiles else None)
 
     @property
     def chooses_qubo(self) -> bool:

@@ -8,6 +8,7 @@ from annealing.core.findings import Findings
 from annealing.core.qpu_time import QpuUse, total
 from annealing.core.registry import RANDOM, SamplerEntry
 from annealing.core.rounds import DecompositionRun
+from experimentdb.core.amounts import Amount
 from experimentdb.core.errors import count
 from networks.core.result import Result
 from qubo.core.choices import Formulation
@@ -37,7 +38,7 @@ def method(formulation: Formulation, bits: int, repair: bool) -> str:
     )
 
 
-def cost_word(cost: int | None) -> str:
+def cost_word(cost: Amount | None) -> str:
     return "none" if cost is None else f"{cost:,}"
 
 

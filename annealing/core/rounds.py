@@ -13,18 +13,18 @@ from typing import NamedTuple
 import numpy as np
 
 from annealing.core.controls import DENSITIES, Controls, random_reads, steepest_descent
-from annealing.core.decomposition import Decomposer, RoundResult, direct_cost
+from annealing.core.decomposition import Decomposer, RoundResult, direct_cost, least_cost
 from annealing.core.qpu_time import QpuUse, on_advantage2
 from annealing.core.sampling import Reads
 from annealing.core.settings import PRESOLVE_LABEL, ChainBreaks, Sampling
 from annealing.core.tiles.search import LOGICAL_BITS, TiledSearch
+from experimentdb.core.amounts import Amount
 from experimentdb.core.arrays import Bits, Ints
 from experimentdb.core.hashing import derived_seed
 from experimentdb.core.machine import cores
 from networks.core.model.problem import Problem
 from networks.core.plan import plan_for
 from networks.core.result import Result
-from networks.core.solvers.bounds import counting_bound
 from qubo.core.qubo import QuboMatrix
 
 INTERRUPTED = "it was interrupted"
@@ -91,9 +91,9 @@ class Rounds:
 class ControlRun(NamedTuple):
     """The same rounds with something classical in the sampler's place."""
 
-    costs: list[int | None]
+    costs: list[Amount | None]
     """After each round."""
-    lowest_cost: int | None
+    lowest_cost: Amount | None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -114,8 +114,8 @@ class DecompositionRun:
     random_density: float
     """The share of ones among the random bits."""
     descent: ControlRun
-    direct_cost: int | None
-    start_cost: int | None
+    direct_cost: Amount | None
+    start_cost: Amount | None
     stopped: str
     """Why it ended early; empty if it did not."""
     seconds: float
@@ -152,7 +152,7 @@ class _Control:
         reads = request.sampling.reads
         self._loop = request.decomposer()
         self._outcomes = self._loop.rounds(lambda qubo, _: draw(qubo, reads, random), request.most)
-        self._costs: list[int | None] = []
+        self._costs: list[Amount | None] = []
 
     def run_up_to(self, rounds: int) -> ControlRun:
         self._costs += [one.cost for one in islice(self._outcomes, rounds - len(self._costs))]
@@ -219,7 +219,7 @@ def _run_in_step(
 
     The controls follow after each round, so that whatever ends the rounds leaves them little to do.
     """
-    bound = counting_bound(request.problem)
+    bound = least_cost(request.problem)
     between_reports = _CALLS_BETWEEN_REPORTS if request.tile_bits else _ROUNDS_BETWEEN_REPORTS
     done: list[RoundResult] = []
     seconds = 0.0
@@ -249,7 +249,7 @@ def _best_result(request: Rounds, loop: Decomposer | TiledSearch, seconds: float
         return None
     problem = request.problem
     proven = request.reference.lower_bound if request.reference else None
-    bound = max(counting_bound(problem), proven or 0)
+    bound = max(least_cost(problem), proven or 0)
     plan = plan_for(problem, loop.best)
     return Result(plan, bound, seconds, _credit(request, loop), candidates=problem.candidate_set)
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from annealing.core.encoded import DecodedSamples
 from annealing.core.experiment import Experiment
 from annealing.core.reports import Document
+from experimentdb.core.amounts import Amount
 from experimentdb.core.notebook import facts_html
 from networks.core.plan import Plan
 from networks.core.result import Result, Status
@@ -31,7 +32,7 @@ class Run:
         return self.result.status
 
     @property
-    def lower_bound(self) -> int | None:
+    def lower_bound(self) -> Amount | None:
         return self.result.lower_bound
 
     @cached_property
@@ -42,14 +43,14 @@ class Run:
         return DecodedSamples(self._sampled.encoded, self._sampled.load_samples())
 
     def __repr__(self) -> str:
-        outcome = f"{self.plan.cost:,} circuits" if self.plan else "no plan"
+        outcome = self.plan.size_in_words if self.plan else "no plan"
         return f"<Run of {self.scenario.name!r} by {self.result.solver}: {outcome}, {self.status}>"
 
     def _repr_html_(self) -> str:
         facts: dict[str, object] = {
             "found by": self.result.solver,
             "status": self.status,
-            "circuits": self.plan.cost if self.plan else "no plan",
+            "cost": self.plan.cost if self.plan else "no plan",
             "lower bound": self.lower_bound,
             "reasons": "; ".join(self.result.reasons),
         }

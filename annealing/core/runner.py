@@ -20,6 +20,7 @@ from annealing.core.registry import SamplerEntry
 from annealing.core.rounds import DecompositionRun, Rounds, run_rounds
 from annealing.core.sampling import Reads, copies_in, draw
 from annealing.core.settings import ALL_COPIES, QPU_BUDGET_SECONDS, Sampling
+from experimentdb.core.amounts import amount
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import InputError
 from experimentdb.core.hashing import content_hash
@@ -159,7 +160,7 @@ class ExperimentRunner:
             best_raw_cost=summary.best_raw_cost,
             model_cost=evaluation.model_cost,
             best_repaired_cost=summary.best_repaired_cost,
-            control_cost=min(map(int, evaluation.random_repaired_by_cost), default=None),
+            control_cost=min(map(amount, evaluation.random_repaired_by_cost), default=None),
             reference_cost=reference_plan.cost if reference_plan else None,
             reference_is_impossible=references.rounded.lower_bound is None,
             seconds=drawn.seconds,

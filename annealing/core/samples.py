@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from experimentdb.core.amounts import Amount, amount
 from experimentdb.core.arrays import Bits, Floats, Ints, Mask
-from networks.core.model.problem import ROW_KINDS, Problem
+from networks.core.model.formulation import ROW_KINDS
+from networks.core.model.problem import Problem
 from networks.core.model.repair import repair
 from qubo.core.encoding import Encoding
 from qubo.core.histogram import Histogram, histogram
@@ -26,7 +28,7 @@ class Samples:
     """Eight bits per byte, the first bit highest."""
     occurrences: Ints
     energy: Floats
-    cost: Ints
+    cost: Ints | Floats
     broken: Ints
     """The kinds of constraint that a sample breaks, one bit per kind. 0 means feasible."""
     chain_breaks: Floats
@@ -35,7 +37,7 @@ class Samples:
     """The number of route bits in which a sample differs from the reference."""
     best: Ints | None
     """The cheapest choice of routes among the feasible samples."""
-    repaired_cost: Ints
+    repaired_cost: Ints | Floats
     """NO_REPAIR where the repair cannot meet the limits."""
     best_repaired: Ints | None
     """The cheapest choice of routes after repair."""
@@ -69,13 +71,13 @@ class SampleTotals:
     reads: int
     distinct_samples: int
     feasible_reads: int
-    best_raw_cost: int | None
+    best_raw_cost: Amount | None
     lowest_energy: float | None
     reads_by_cost: dict[str, int]
     reads_by_broken: dict[str, int]
     reads_by_distance: dict[str, int]
     energies: Histogram
-    best_repaired_cost: int | None
+    best_repaired_cost: Amount | None
     repaired_by_cost: dict[str, int]
 
 
@@ -102,7 +104,8 @@ def check(
         np.arange(problem.candidates.routes), [] if reference is None else reference
     )
 
-    cost, broken, distance, repaired_cost = np.zeros((4, len(bits)), np.int64)
+    broken, distance = np.zeros((2, len(bits)), np.int64)
+    cost, repaired_cost = problem.costs_of(np.zeros((2, len(bits)), np.int64))
     best_of_slices = []
     best_repaired_of_slices = []
     for rows in in_slices(len(bits), max(bits.shape[1], len(in_reference))):
@@ -111,7 +114,7 @@ def check(
         if len(feasible := selected[broken[rows] == 0]):
             best_of_slices.append(cheapest(problem, routes_selected(feasible)))
         repaired = repair(problem, selected)
-        repaired_cost[rows] = np.where(repaired.fits, repaired.cost, NO_REPAIR)
+        repaired_cost[rows] = np.where(repaired.fits, problem.costs_of(repaired.cost), NO_REPAIR)
         if repaired.fits.any():
             tied = repaired.fits & (repaired.cost == repaired.cost[repaired.fits].min())
             best_repaired_of_slices.append(_truly_cheapest(problem, repaired.choices[tied]))
@@ -172,11 +175,11 @@ def _truly_cheapest(problem: Problem, tied: Ints) -> Ints:
     return tied[problem.unrounded.costs(tied).argmin()]
 
 
-def tally(values: Ints, weights: Ints) -> dict[str, int]:
+def tally(values: Ints | Floats, weights: Ints) -> dict[str, int]:
     """The total weight of each value. The keys are text, as in a JSON column."""
     distinct, group = np.unique(values, return_inverse=True)
     totals = np.bincount(group, weights, len(distinct)).astype(int)
-    return dict(zip(map(str, distinct.tolist()), totals.tolist(), strict=True))
+    return dict(zip((str(amount(value)) for value in distinct), totals.tolist(), strict=True))
 
 
 def summarise(samples: Samples, with_reference: bool) -> SampleTotals:
@@ -188,7 +191,7 @@ def summarise(samples: Samples, with_reference: bool) -> SampleTotals:
         reads=reads,
         distinct_samples=len(weights),
         feasible_reads=int(weights[feasible].sum()),
-        best_raw_cost=int(samples.cost[feasible].min()) if feasible.any() else None,
+        best_raw_cost=amount(samples.cost[feasible].min()) if feasible.any() else None,
         lowest_energy=float(samples.energy.min()) if reads else None,
         reads_by_cost=tally(samples.cost[feasible], weights[feasible]),
         reads_by_broken={
@@ -197,7 +200,7 @@ def summarise(samples: Samples, with_reference: bool) -> SampleTotals:
         },
         reads_by_distance=tally(samples.distance, weights) if with_reference else {},
         energies=histogram(samples.energy, weights),
-        best_repaired_cost=int(samples.repaired_cost[mended].min()) if mended.any() else None,
+        best_repaired_cost=amount(samples.repaired_cost[mended].min()) if mended.any() else None,
         repaired_by_cost=tally(samples.repaired_cost[mended], weights[mended]),
     )
 
@@ -214,4 +217,4 @@ def random_repairs(encoding: Encoding, reads: int, seed: int) -> dict[str, int]:
         repaired = repair(encoding.problem, selected)
         costs.append(repaired.cost[repaired.fits])
     found = np.concatenate(costs)
-    return tally(found, np.ones_like(found))
+    return tally(encoding.problem.costs_of(found), np.ones_like(found))

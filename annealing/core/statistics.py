@@ -17,6 +17,7 @@ from scipy.special import betaincinv
 
 from annealing.core.parameters import Summary, setting_name, varying_settings
 from annealing.core.registry import is_imported
+from experimentdb.core.amounts import Amount, amount
 from experimentdb.core.errors import ConsistencyError
 from qubo.core.histogram import pooled
 
@@ -112,7 +113,9 @@ class Group:
             for key, reads in row[column].items():
                 added[key] += reads
         # JSON has stored costs and distances as text.
-        by_value = {int(key) if key.isdecimal() else key: reads for key, reads in added.items()}
+        by_value = {
+            amount(key) if key[0].isdecimal() else key: reads for key, reads in added.items()
+        }
         return dict(sorted(by_value.items()))
 
     @property
@@ -130,7 +133,7 @@ class Group:
         return len({row["scenario"] for row in self.rows})
 
     @property
-    def reference_cost(self) -> int | None:
+    def reference_cost(self) -> Amount | None:
         """The cost of the classical plan, if that is the same for all its submissions."""
         costs = {row["reference_cost"] for row in self.rows}
         return costs.pop() if len(costs) == 1 and self.networks == 1 else None
@@ -153,7 +156,7 @@ class Group:
         return per_million(self.feasible_reads, self.reads)
 
     @property
-    def best_raw_cost(self) -> int | None:
+    def best_raw_cost(self) -> Amount | None:
         return self.lowest("best_raw_cost")
 
     def lowest(self, column: str) -> int | None:

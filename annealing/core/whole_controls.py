@@ -5,6 +5,7 @@ import numpy as np
 from annealing.core.controls import Controls, random_reads, steepest_descent
 from annealing.core.decomposition import direct_cost
 from annealing.core.samples import check
+from experimentdb.core.amounts import Amount
 from experimentdb.core.arrays import Bits
 from qubo.core.encoding import Encoding
 
@@ -20,10 +21,10 @@ def controls_of(encoded: Encoding, reads: int, seed: int, repair: bool) -> Contr
     reads = int(min(reads, _MOST_READS, 1 + _MOST_WORK / (1 + qubo.size**2)))
     random = np.random.default_rng(seed)
 
-    def cost_of(bits: Bits) -> int | None:
+    def cost_of(bits: Bits) -> Amount | None:
         samples = check(encoded, bits, np.zeros(len(bits)), None)
         routes = samples.best_repaired if repair else samples.best
-        return None if routes is None else int(problem.circuits(routes).sum())
+        return None if routes is None else problem.cost(problem.circuits(routes))
 
     guessed = [cost_of(random_reads(qubo, reads, random, density)) for density in _DENSITIES]
     return Controls(

@@ -15,7 +15,7 @@ from typing import TypeVar
 
 from annealing.core import reports
 from annealing.core.controls import Controls
-from annealing.core.decomposition import complete, direct_cost, round_structure
+from annealing.core.decomposition import complete, direct_cost, least_cost, round_structure
 from annealing.core.experiment import Experiment
 from annealing.core.external import keywords_of, takes_schedule
 from annealing.core.findings import Findings
@@ -28,13 +28,14 @@ from annealing.core.runner import Estimate, ExperimentRunner
 from annealing.core.settings import CALLS, NO_DELAYS, ChainBreaks, Sampling, check_reads
 from annealing.core.tiles.search import LOGICAL_BITS, TILE_BITS
 from annealing.core.whole_controls import controls_of
+from experimentdb.core.amounts import Amount
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import InputError, count
 from networks.core.model.caps import TooLarge
 from networks.core.model.problem import Problem, build_problem
 from networks.core.result import Result, Status
 from networks.core.scenario import Scenario
-from networks.core.solvers.bounds import counting_bound, obstacles
+from networks.core.solvers.bounds import obstacles
 from qubo.core.choices import EMBEDDING_SECONDS, Formulation
 from qubo.core.embedding import NoEmbedding
 from qubo.core.encode import encode
@@ -69,7 +70,7 @@ class _Workflow:
         self, scenario: Scenario, options: AnnealOptions, runner: ExperimentRunner
     ) -> None:
         self.scenario = scenario
-        self.options = options
+        self.options = options = options.suited_to(scenario)
         self.runner = runner
         self.sampler = options.sampler
         self._uses: list[QpuUse] = []
@@ -148,7 +149,7 @@ class _Workflow:
         if whole.plan and not (decomposed.plan and decomposed.plan.cost < whole.plan.cost):
             self.runner.say(
                 f"The whole QUBO's plan stays the best, "
-                f"with {whole.plan.cost:,} circuits on the true demands."
+                f"with {whole.plan.size_in_words} on the true demands."
             )
             best = whole
         first, second = (Controls(**run.experiment["controls"]) for run in (whole, decomposed))
@@ -267,7 +268,7 @@ class _Workflow:
 
     def _rounds_may_help(self, run: Run) -> bool:
         if self._spends_calls:
-            is_least = run.plan is not None and run.plan.cost == counting_bound(self._true_problem)
+            is_least = run.plan is not None and run.plan.cost == least_cost(self._true_problem)
             return not is_least and run.status is not Status.INFEASIBLE
         # A quantum computer that has been paid for its samples is not paid again unasked.
         may_go_on = not (self.options.chooses_qubo or self.sampler.quantum)
@@ -340,7 +341,7 @@ class _Workflow:
                 f"and about {one.qpu_seconds * calls:.3g} s of QPU time."
             )
 
-    def _without_samples(self, reasons: list[str], lower_bound: int | None, bits: int) -> Run:
+    def _without_samples(self, reasons: list[str], lower_bound: Amount | None, bits: int) -> Run:
         """Return a run without a plan. A lower bound of None says that no plan can exist."""
         result = Result(None, lower_bound, 0, self.sampler.label, reasons=tuple(reasons))
         nothing = reports.use_and_controls(
@@ -351,7 +352,7 @@ class _Workflow:
 
 def _is_solved(problem: Problem) -> bool:
     """Whether direct routes are as cheap as any plan can be."""
-    return direct_cost(problem) == counting_bound(problem)
+    return direct_cost(problem) == least_cost(problem)
 
 
 def _use_of(findings: Findings, sampling: Sampling) -> QpuUse:

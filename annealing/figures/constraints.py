@@ -6,7 +6,7 @@ from typing import NamedTuple
 from annealing.core.statistics import Group
 from annealing.figures.common import LinkMaker, group_colour, group_label, linked_bars
 from experimentdb.figures import Figure, axis
-from networks.core.model.problem import ROW_KINDS
+from networks.core.model.formulation import ROW_KINDS
 
 _KIND_LABELS = ("one route per demand", "capacity", "transceivers")
 """One label for each of ROW_KINDS."""

@@ -71,7 +71,12 @@ def cost_figure(sampler: Group, link_to: LinkMaker) -> Figure:
 def _bars(costs: ScheduleCosts, colour: str, all_reads: int) -> Trace:
     name = f"{costs.schedule} µs" if costs.schedule else "no schedule"
     heights = [1e6 * reads / all_reads for reads in costs.reads_by_cost.values()]
-    return linked_bars(name, colour, costs.reads_by_cost, heights, costs.links) | {"width": 0.8}
+    bars = linked_bars(name, colour, costs.reads_by_cost, heights, costs.links)
+    return (
+        bars | {"width": 0.8}
+        if all(isinstance(cost, int) for cost in costs.reads_by_cost)
+        else bars
+    )
 
 
 def _layout(sampler: Group) -> dict[str, Any]:
@@ -80,7 +85,7 @@ def _layout(sampler: Group) -> dict[str, Any]:
     costs = list(reads_by_cost) if reference is None else [*reads_by_cost, reference]
     lowest = min(costs, default=0)
     highest = max(costs, default=0)
-    cost_axis = axis("Cost (circuits)", range=[lowest - 1, highest + 1])
+    cost_axis = axis("Cost", range=[lowest - 1, highest + 1])
     if highest - lowest < 20:
         cost_axis["dtick"] = 1
     # The reference's label needs room above the tallest bar.

@@ -30,7 +30,7 @@ def energy_figure(groups: Sequence[Group]) -> Figure:
         rows += _rows(control_label(_CONTROL, shares.group, groups), shares.guessed)
         rows += _rows(label, shares.sampled)
         plots.append((label, _curves(shares, groups)))
-    traces, layout = panels(plots, axis("QUBO energy (circuits)", type="log"), "Reads (%)")
+    traces, layout = panels(plots, axis("QUBO energy", type="log"), "Reads (%)")
     return Figure(
         name="energies",
         title="Energy against random guessing",

@@ -47,7 +47,7 @@ def repair_figure(groups: Sequence[Group], link_to: LinkMaker) -> Figure:
         rows += [(cost, f"{label}, repaired", percent) for cost, percent in costs.sampled.items()]
         heading = f"{label}: mean {_mean_cost(costs.sampled)} against {_mean_cost(costs.guessed)}"
         plots.append((heading, _bars(costs, groups, link_to)))
-    traces, layout = panels(plots, axis("Cost after repair (circuits)"), "Reads (%)")
+    traces, layout = panels(plots, axis("Cost after repair"), "Reads (%)")
     return Figure(
         name="repaired",
         title="After repair, against repaired random bits",

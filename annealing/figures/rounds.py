@@ -6,17 +6,18 @@ from typing import NamedTuple
 
 from annealing.core.registry import QPU
 from annealing.models import Decomposition
+from experimentdb.core.amounts import Amount
 from experimentdb.figures import BLUE, GREEN, GREY, ORANGE, Figure, Trace, axis, plain
 
 
 class Progress(NamedTuple):
-    """Where a decomposition stands after some calls. The last three are circuits."""
+    """Where a decomposition stands after some calls. The last three are costs."""
 
     calls: int
     qpu_seconds: float | None
-    sampler: int | None
-    random: int | None
-    descent: int | None
+    sampler: Amount | None
+    random: Amount | None
+    descent: Amount | None
 
 
 def progress_of(decomposition: Decomposition) -> list[Progress]:
@@ -75,7 +76,7 @@ def _figure(
     along: str,
     caption: str,
 ) -> Figure:
-    def line(label: str, colour: str, costs: list[int | None], **style: object) -> list[Trace]:
+    def line(label: str, colour: str, costs: list[Amount | None], **style: object) -> list[Trace]:
         if all(cost is None for cost in costs):
             return []
         style = {"color": colour, "width": 1.5} | style
@@ -94,7 +95,7 @@ def _figure(
     classical = decomposition.reference.cost if decomposition.reference else None
     return Figure(
         name=name,
-        title=f"Circuits by {along}",
+        title=f"Cost by {along}",
         caption=caption,
         columns=("calls", "QPU seconds", "circuits", "with random bits", "with steepest descent"),
         rows=progress,
@@ -110,7 +111,7 @@ def _figure(
         layout={
             "height": 420,
             "xaxis": axis(along[0].upper() + along[1:]) | ({"dtick": 1} if few_calls else {}),
-            "yaxis": axis("Circuits"),
+            "yaxis": axis("Cost"),
         },
         empty="No round was run.",
     )

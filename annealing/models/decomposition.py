@@ -8,6 +8,7 @@ from annealing.core.registry import LONGEST_NAME, sampler_kind, sampler_label
 from annealing.core.settings import PRESOLVE_LABEL
 from experimentdb.core.machine import library_versions
 from experimentdb.models import Checked, Record
+from experimentdb.models.fields import AmountField
 from networks.models import Plan, Scenario
 from qubo.models import Embedding
 
@@ -74,21 +75,21 @@ class Decomposition(Record):
     )
     stopped = models.TextField(blank=True, help_text="Why it ended early.")
     seconds = models.FloatField(help_text="The time of the rounds, without the control.")
-    start_cost = models.PositiveIntegerField(
+    start_cost = AmountField(
         null=True,
         blank=True,
         help_text="The cost before the first round; empty if that plan broke a limit.",
     )
-    control_cost = models.PositiveIntegerField(
+    control_cost = AmountField(
         null=True, blank=True, help_text="The best that random bits reached in as many rounds."
     )
     control_density = models.FloatField(
         default=0.5, help_text="The share of ones among those random bits."
     )
-    descent_cost = models.PositiveIntegerField(
+    descent_cost = AmountField(
         null=True, blank=True, help_text="The best that steepest descent reached in as many rounds."
     )
-    direct_cost = models.PositiveIntegerField(
+    direct_cost = AmountField(
         null=True,
         blank=True,
         help_text="The cost of direct routes, which need no search; empty if they break a limit.",
@@ -146,17 +147,17 @@ class Round(Checked):
         help_text="One read after the other, each packed into whole bytes, the first bit highest."
     )
     taken = models.PositiveSmallIntegerField(help_text="The moves that were made.")
-    cost = models.PositiveIntegerField(
+    cost = AmountField(
         null=True,
         blank=True,
         help_text="The circuits after it, or with tiles the fewest so far; empty until the limits are met.",
     )
-    control_cost = models.PositiveIntegerField(
+    control_cost = AmountField(
         null=True,
         blank=True,
         help_text="The circuits after this round of the control, on random bits.",
     )
-    descent_cost = models.PositiveIntegerField(
+    descent_cost = AmountField(
         null=True, blank=True, help_text="The same with steepest descent in the sampler's place."
     )
     calls = models.PositiveIntegerField(default=1, help_text="The problems that its reads took.")

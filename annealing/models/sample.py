@@ -8,6 +8,7 @@ from annealing.models.submission import Submission
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.models import Checked
+from experimentdb.models.fields import AmountField
 from qubo.core.encoding import kinds_broken
 
 
@@ -31,7 +32,9 @@ class Sample(Checked):
         help_text="The reads that gave it. Weigh statistics by this."
     )
     energy = models.FloatField(help_text="The QUBO's value, with its offset.")
-    cost = models.PositiveIntegerField(help_text="The circuits that it switches on.")
+    cost = AmountField(
+        help_text="The cost of the circuits that it switches on; without modes, their number."
+    )
     feasible = models.BooleanField(
         help_text="Whether it meets every constraint, in exact arithmetic."
     )
@@ -43,7 +46,7 @@ class Sample(Checked):
         help_text="The fraction of its chains that were broken."
     )
 
-    repaired_cost = models.PositiveIntegerField(
+    repaired_cost = AmountField(
         null=True,
         blank=True,
         help_text="Its cost after repair; empty if that cannot meet the limits.",

@@ -27,18 +27,20 @@ from annealing.core.settings import (
     Sampling,
     parse_chain_strength,
 )
+from experimentdb.core.amounts import amount
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.core.machine import library_versions
 from experimentdb.models import ContentAddressed
+from experimentdb.models.fields import AmountField
 from networks.models import Plan
 from qubo.core.tiling import repeated
 from qubo.models import Embedding, Qubo
 
 
 def _is_tally(counts: object) -> bool:
-    """Whether it maps whole numbers, written as text, to numbers of reads."""
+    """Whether it maps numbers, written as text, to numbers of reads."""
     return isinstance(counts, dict) and all(
-        key.isdecimal() and type(reads) is int for key, reads in counts.items()
+        key.replace(".", "", 1).isdecimal() and type(reads) is int for key, reads in counts.items()
     )
 
 
@@ -158,7 +160,7 @@ class Submission(ContentAddressed):
         related_name="submissions",
         help_text="The best sample's routes, with the circuits that the true demands need.",
     )
-    model_cost = models.PositiveIntegerField(
+    model_cost = AmountField(
         null=True, blank=True, help_text="The cost of that plan's routes on the rounded demands."
     )
 
@@ -174,7 +176,7 @@ class Submission(ContentAddressed):
     optimal_reads = models.PositiveIntegerField(
         editable=False, help_text="The feasible reads that cost no more than the reference."
     )
-    best_raw_cost = models.PositiveIntegerField(
+    best_raw_cost = AmountField(
         null=True, blank=True, help_text="The lowest cost of a feasible read."
     )
     lowest_energy = models.FloatField(
@@ -200,7 +202,7 @@ class Submission(ContentAddressed):
         related_name="+",
         help_text="The best repaired sample's routes, with the circuits that the true demands need.",
     )
-    best_repaired_cost = models.PositiveIntegerField(
+    best_repaired_cost = AmountField(
         null=True,
         blank=True,
         help_text="The cost of the repaired plan's routes on the rounded demands.",
@@ -210,7 +212,7 @@ class Submission(ContentAddressed):
         blank=True,
         help_text="The control: as many random bit strings, by their cost after the same repair.",
     )
-    best_random_repaired_cost = models.PositiveIntegerField(
+    best_random_repaired_cost = AmountField(
         null=True, editable=False, help_text="The lowest cost in that control."
     )
 
@@ -233,12 +235,14 @@ class Submission(ContentAddressed):
             self.emulator_model = EmulatorModel.THERMAL  # Release 0.1.0 had no other.
         self.duration_us = Schedule.parse(self.schedule).duration_us if self.schedule else 0.0
         self.presolved = not self.qubo.qubo_class.structure.size
-        self.best_random_repaired_cost = min(map(int, self.random_repaired_by_cost), default=None)
+        self.best_random_repaired_cost = min(
+            map(amount, self.random_repaired_by_cost), default=None
+        )
         reference_cost = self.reference.cost
         self.optimal_reads = sum(
             reads
             for cost, reads in self.reads_by_cost.items()
-            if reference_cost is not None and int(cost) <= reference_cost
+            if reference_cost is not None and amount(cost) <= reference_cost
         )
         for rule, holds in self._rules(sampler).items():
             if not holds:

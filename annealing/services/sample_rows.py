@@ -8,6 +8,8 @@ import numpy as np
 from annealing.core.samples import NO_REPAIR, Samples
 from annealing.models import Sample, Submission
 from experimentdb.bulk import insert_columns
+from experimentdb.core.amounts import Amount
+from experimentdb.core.arrays import Floats, Ints
 
 
 class SampleRow(NamedTuple):
@@ -16,10 +18,10 @@ class SampleRow(NamedTuple):
     bits: bytes | memoryview
     occurrences: int
     energy: float
-    cost: int
+    cost: Amount
     broken: int
     chain_break_fraction: float
-    repaired_cost: int | None
+    repaired_cost: Amount | None
     copy: int | None = None
 
 
@@ -40,15 +42,19 @@ def samples_from(rows: list[SampleRow], bits: int) -> Samples:
         packed=packed.reshape(len(rows), bytes_per_row),
         occurrences=np.array([row.occurrences for row in rows], np.int64),
         energy=np.array([row.energy for row in rows], float),
-        cost=np.array([row.cost for row in rows], np.int64),
+        cost=_amounts([row.cost for row in rows]),
         broken=np.array([row.broken for row in rows], np.int64),
         chain_breaks=np.array([row.chain_break_fraction for row in rows], float),
-        repaired_cost=np.array(repaired, np.int64),
+        repaired_cost=_amounts(repaired),
         distance=np.zeros(len(rows), np.int64),
         best=None,
         best_repaired=None,
         copy=np.array([row.copy for row in rows], np.int64) if rows and rows[0].copy else None,
     )
+
+
+def _amounts(values: list[Amount]) -> Ints | Floats:
+    return np.array(values, np.int64 if all(isinstance(value, int) for value in values) else float)
 
 
 def insert_samples(submission: Submission, samples: Samples) -> None:

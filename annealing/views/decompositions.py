@@ -27,7 +27,7 @@ def _headline_numbers(row: Decomposition) -> list[Tile]:
     plan = row.plan and link(row.plan, row.plan.cost)
     qubits = row.embedding and link(row.embedding, f"on {row.embedding.physical_qubits:,} qubits")
     tiles = [
-        Tile("Verified plan (circuits)", plan, "on the true demands"),
+        Tile("Cost of the verified plan", plan, "on the true demands"),
         Tile(
             "With random bits",
             row.control_cost,
@@ -52,7 +52,7 @@ def study_decompositions(request: HttpRequest, study: Study) -> list[Listing]:
     if not (compared := comparisons(rows)):
         return []
     note = (
-        "Circuits are medians over the runs. The lead is the mean number of circuits that the sampler "
+        "Costs are medians over the runs. The lead is the mean cost that the sampler "
         "saves over its better control, and counts only where its interval excludes zero. QPU seconds "
         "are estimates for an Advantage2, unless a QPU drew the samples."
     )

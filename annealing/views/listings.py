@@ -124,7 +124,7 @@ def decomposition_listing(title: str, decompositions: Iterable[Any], **more: Any
         for row in decompositions
     ]
     columns = (
-        *("Decomposition", "Network", "Sampler", "Seed", "Calls", "Bits", "Circuits"),
+        *("Decomposition", "Network", "Sampler", "Seed", "Calls", "Bits", "Cost"),
         *("Direct routes", "Random bits", "Steepest descent"),
     )
     return Listing(title, columns, rows, **more)

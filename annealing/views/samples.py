@@ -26,7 +26,7 @@ def sample(request: HttpRequest, pk: int) -> HttpResponse:
         [is_selected] = encoded.decode(bits).selected
         [selected_routes] = is_selected.nonzero()
         plan = plan_for(problem, selected_routes)
-        title = f"Its routes, with the {plan.cost:,} circuits that they need"
+        title = f"Its routes, with the {plan.size_in_words} that they need"
         figures = [replace(plan_map(problem.scenario, plan), title=title)]
         listing = _paged_listing(request, "Routes", routes_table(problem.scenario, plan))
     else:
@@ -52,7 +52,7 @@ def _paged_listing(request: HttpRequest, title: str, table: Table) -> Listing:
 
 def _tiles(row: Sample, accuracy: int) -> list[Tile]:
     return [
-        Tile("Circuits switched on", row.cost, f"demands rounded to a = {accuracy}"),
+        Tile("Cost of its circuits", row.cost, f"demands rounded to a = {accuracy}"),
         Tile("After repair", row.repaired_cost),
         Tile("Energy", row.energy),
         Tile("Reads that gave it", row.occurrences, f"on copy {row.copy}" if row.copy else ""),

@@ -1,5 +1,6 @@
 """The list of submissions, and the page of one."""
 
+import re
 from dataclasses import replace
 
 from django.db.models import QuerySet
@@ -21,13 +22,13 @@ from annealing.views.listings import listed_submissions, submission_listing
 from experimentdb.access import find, visible
 from experimentdb.figures import Figure
 from experimentdb.pages import Badge, Listing, PageLink, Tile, link, page, paged, with_query
-from networks.core.model.problem import ROW_KINDS
+from networks.core.model.formulation import ROW_KINDS
 from networks.figures.maps import plan_map
 
 _SAMPLE_FILTERS = ("cost", "breaks")
 """The filters of submissions that also choose among the samples on a submission's page."""
 _SAMPLES_PER_PAGE = 15
-_MOST_COST_DIGITS = 9
+_COST = re.compile(r"[0-9]{1,15}(\.[0-9]{1,15})?")
 _RELATED = (
     "qubo__scenario",
     "qubo__qubo_class__structure",
@@ -115,7 +116,7 @@ def _map_of_best_plan(row: Submission) -> list[Figure]:
 
 def _plan_tile(row: Submission) -> Tile:
     best = row.plan or row.repaired_plan
-    return Tile("Verified plan (circuits)", best and link(best, best.cost), "on the true demands")
+    return Tile("Cost of the verified plan", best and link(best, best.cost), "on the true demands")
 
 
 def _presolved_tiles(row: Submission) -> list[Tile]:
@@ -205,7 +206,7 @@ def _sample_listing(request: HttpRequest, row: Submission) -> Listing:
         )
         for sample in shown
     ]
-    columns = ("Sample", "State", "Breaks", "Circuits", "Energy", "Reads", "Broken chains (%)")
+    columns = ("Sample", "State", "Breaks", "Cost", "Energy", "Reads", "Broken chains (%)")
     return Listing(
         title,
         columns,
@@ -221,8 +222,8 @@ def _chosen_samples(request: HttpRequest, row: Submission) -> tuple[str, QuerySe
     """Return a title for the samples that the query asks for, and those samples."""
     samples = row.samples.order_by("pk")
     cost = request.GET.get("cost", "")
-    if cost.isdecimal() and len(cost) <= _MOST_COST_DIGITS:
-        return f"Feasible samples of cost {cost}", samples.filter(feasible=True, cost=int(cost))
+    if _COST.fullmatch(cost):
+        return f"Feasible samples of cost {cost}", samples.filter(feasible=True, cost=float(cost))
     kind = request.GET.get("breaks", "")
     if kind in ROW_KINDS:
         # `Sample.broken` has one bit per kind of constraint.

@@ -13,7 +13,9 @@ from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from experimentdb.access import visible
+from experimentdb.core.amounts import Amount, amount
 from experimentdb.core.errors import QnetError, did_you_mean
+from experimentdb.models.fields import AmountField
 
 RECORD_FIELDS = [
     "id",
@@ -86,7 +88,31 @@ class RecordFilter(django_filters.FilterSet):
     tag = django_filters.CharFilter("tags__name")
 
 
-class RecordSerializer(serializers.ModelSerializer):
+class AmountSerializer(serializers.FloatField):
+    """A number that is written without decimals wherever it is whole."""
+
+    def to_representation(self, value: float) -> Amount:
+        return amount(value)
+
+
+class _AmountFormField(forms.FloatField):
+    def to_python(self, value: Any) -> Any:
+        number = super().to_python(value)
+        return None if number is None else amount(number)
+
+
+@extend_schema_field(float)
+class AmountFilter(django_filters.Filter):
+    field_class = _AmountFormField
+
+
+class RowSerializer(serializers.ModelSerializer):
+    serializer_field_mapping = serializers.ModelSerializer.serializer_field_mapping | {
+        AmountField: AmountSerializer
+    }
+
+
+class RecordSerializer(RowSerializer):
     tags = serializers.SlugRelatedField("name", many=True, read_only=True)
 
 

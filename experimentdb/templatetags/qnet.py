@@ -37,6 +37,8 @@ def shown(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):
+        if value != round(value) and value == round(value, 2):  # Such as a cost, which is exact.
+            return f"{value:,}"
         without_decimals = value == round(value) or abs(value) >= 1000
         return f"{value:,.0f}" if without_decimals else f"{value:.4g}"
     return "–" if value is None else str(value)

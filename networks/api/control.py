@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from experimentdb.access import visible
 from experimentdb.api.base import (
     RECORD_FIELDS,
+    AmountSerializer,
     IdFilter,
     RecordFilter,
     RecordSerializer,
@@ -128,7 +129,7 @@ class LoopViewSet(TableViewSet):
 
 
 class StepSerializer(RecordSerializer):
-    cost = serializers.IntegerField(source="plan.cost")
+    cost = AmountSerializer(source="plan.cost")
     unserved_count = serializers.IntegerField(
         source="plan.scenario.unserved_count", help_text="The demands that are not carried."
     )

@@ -20,7 +20,8 @@ from experimentdb.api.base import (
 from experimentdb.api.forms import request_schema
 from experimentdb.api.jobs import JobSerializer
 from networks.api.scenarios import CUTS_HELP, FAILED_NODES_HELP
-from networks.forms.plans import SolveForm
+from networks.core.choices import CandidateSet
+from networks.forms.plans import ROUTE_CHOICES, SolveForm, time_limit_field
 from networks.models import Plan, Scenario
 from networks.services.plans import request_plan
 
@@ -40,7 +41,15 @@ class PlanSerializer(RecordSerializer):
         model = Plan
         fields = [
             *RECORD_FIELDS,
-            *("content_hash", "scenario", "solver", "status", "cost", "lower_bound"),
+            *(
+                "content_hash",
+                "scenario",
+                "solver",
+                "status",
+                "cost",
+                "lower_bound",
+                "circuit_count",
+            ),
             *("candidates", "accuracy", "true_cost", "seconds", "reasons", "withdrawn"),
             *("cuts", "failed_nodes", "unserved"),
         ]
@@ -74,6 +83,9 @@ class PlanFilter(RecordFilter):
 
 class PlanRequestForm(SolveForm):
     scenario = forms.ModelChoiceField(Scenario.objects.all())
+    # A request that leaves these out gets the commands' defaults, and not those of the page.
+    candidates = forms.ChoiceField(choices=ROUTE_CHOICES, initial=CandidateSet.PUBLISHED.value)
+    time_limit = time_limit_field(initial=1)
 
 
 class PlanViewSet(TableViewSet):

@@ -77,7 +77,15 @@ class ScenarioSerializer(RecordSerializer):
         model = Scenario
         fields = [
             *(*RECORD_FIELDS, "content_hash", "name", "topology", "demand_count", "total_gbps"),
-            *("circuit_gbps", "reach_km", "max_circuits", "traffic_seed", "warnings"),
+            *(
+                "circuit_gbps",
+                "reach_km",
+                "max_circuits",
+                "traffic_seed",
+                "warnings",
+                "duplex",
+                "modes",
+            ),
             *("cuts", "failed_nodes", "unserved_count"),
         ]
 

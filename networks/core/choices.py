@@ -15,6 +15,7 @@ class ExportFormat(Choice):
     MPS = "mps"
     LP = "lp"
     BQM = "bqm"
+    GNPY_SERVICES = "gnpy-services"
 
 
 class Traffic(Choice):

@@ -1,19 +1,25 @@
-"""Plans, and the check that every plan passes before it is shown or stored."""
+"""Plans, and the way between them and a problem's numbered routes."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from html import escape
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from experimentdb.core.amounts import Amount, amount, exactly
 from experimentdb.core.arrays import Ints
-from experimentdb.core.errors import ConsistencyError, count, some
+from experimentdb.core.errors import count
+from networks.core.candidates.routes import split_backup
+from networks.core.model.modes import Mode
 from networks.core.model.problem import Problem
 from networks.core.scenario import Path, Scenario
+from networks.core.verification import verify
 
-__all__ = ["Circuit", "Plan", "Route"]
+__all__ = ["Circuit", "ModeCircuit", "Plan", "ProtectedRoute", "Route"]
 
 _MOST_ROWS_IN_NOTEBOOK = 20
 
@@ -23,6 +29,24 @@ class Circuit(NamedTuple):
 
     path: Path
     count: int  # type: ignore[assignment]
+
+    @property
+    def mode(self) -> None:
+        return None
+
+    @property
+    def unit_cost(self) -> int:
+        return 1
+
+
+class ModeCircuit(NamedTuple):
+    """The same in a scenario with modes."""
+
+    path: Path
+    count: int  # type: ignore[assignment]
+    mode: str
+    unit_cost: float
+    """What one circuit of that mode costs."""
 
 
 class Route(NamedTuple):
@@ -36,17 +60,64 @@ class Route(NamedTuple):
     def ends(self) -> tuple[str, str]:
         return self.source, self.target
 
+    @property
+    def backup(self) -> tuple[Path, ...]:
+        return ()
+
+
+class ProtectedRoute(NamedTuple):
+    """The same with a backup, which carries the whole demand too and shares no fibre with it."""
+
+    source: str
+    target: str
+    circuits: tuple[Path, ...]
+    backup: tuple[Path, ...]
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.source, self.target
+
+
+AnyCircuit = Circuit | ModeCircuit
+AnyRoute = Route | ProtectedRoute
+
+
+def circuit_of(path: Path, number: int, mode: Mode) -> AnyCircuit:
+    """The mode of a scenario without modes has no name."""
+    return ModeCircuit(path, number, mode.name, mode.cost) if mode.name else Circuit(path, number)
+
+
+def route_of(ends: tuple[str, str], legs: Sequence[Path], backup: Sequence[Path] = ()) -> AnyRoute:
+    return (
+        ProtectedRoute(*ends, tuple(legs), tuple(backup)) if backup else Route(*ends, tuple(legs))
+    )
+
 
 @dataclass(frozen=True)
 class Plan:
     """The circuits to switch on, and the route of each demand over them."""
 
-    circuits: tuple[Circuit, ...]
-    routes: tuple[Route, ...]
+    circuits: tuple[AnyCircuit, ...]
+    routes: tuple[AnyRoute, ...]
+
+    @cached_property
+    def cost(self) -> Amount:
+        """What its circuits cost. Without modes, that is their number."""
+        by_price: Counter[float] = Counter()
+        for circuit in self.circuits:
+            by_price[circuit.unit_cost] += circuit.count
+        return amount(sum(exactly(price) * number for price, number in by_price.items()))
 
     @property
-    def cost(self) -> int:
+    def circuit_count(self) -> int:
         return sum(circuit.count for circuit in self.circuits)
+
+    @property
+    def size_in_words(self) -> str:
+        """Such as "6 circuits", or with modes "6 circuits at a cost of 9.5"."""
+        has_modes = any(circuit.mode for circuit in self.circuits)
+        cost = f" at a cost of {self.cost:,}" if has_modes else ""
+        return count(self.circuit_count, "circuit") + cost
 
     def transceivers_used(self) -> Counter[str]:
         used: Counter[str] = Counter()
@@ -62,7 +133,7 @@ class Plan:
         """A table of the first circuit paths, which Jupyter shows."""
         shown = self.circuits[:_MOST_ROWS_IN_NOTEBOOK]
         rows = [
-            f"<tr><td>{escape(_shown(circuit.path))}</td><td>{circuit.count}</td></tr>"
+            f"<tr><td>{escape(_with_mode(circuit))}</td><td>{circuit.count}</td></tr>"
             for circuit in shown
         ]
         if left_out := len(self.circuits) - len(shown):
@@ -75,9 +146,13 @@ class Plan:
 
     def _summary(self) -> str:
         return (
-            f"{count(self.cost, 'circuit')} on {count(len(self.circuits), 'path')}, "
+            f"{self.size_in_words} on {count(len({one.path for one in self.circuits}), 'path')}, "
             f"{count(len(self.routes), 'route')}"
         )
+
+
+def _with_mode(circuit: AnyCircuit) -> str:
+    return " → ".join(circuit.path) + (f" ({circuit.mode})" if circuit.mode else "")
 
 
 def plan_for(problem: Problem, choice: Ints, served: Scenario | None = None) -> Plan:
@@ -92,15 +167,29 @@ def plan_for(problem: Problem, choice: Ints, served: Scenario | None = None) -> 
     legs_by_demand = [candidates.legs_of(route) for route in choice.tolist()]
     used = {leg for legs in legs_by_demand for leg in legs}
     paths = {leg: tuple(names[node] for node in candidates.circuit_paths[leg]) for leg in used}
-    counts = problem.circuits(choice).tolist()
-    circuits = sorted(Circuit(path, counts[leg]) for leg, path in paths.items() if counts[leg])
     routes = [
-        Route(demand.source, demand.target, tuple(paths[leg] for leg in legs))
+        route_of(demand.ends, *split_backup([paths[leg] for leg in legs]))
         for demand, legs in zip(scenario.demands, legs_by_demand, strict=True)
     ]
-    plan = Plan(tuple(circuits), tuple(routes))
+    plan = Plan(_circuits_of(problem, problem.circuits(choice)), tuple(routes))
     verify(scenario, plan)
     return plan
+
+
+def _circuits_of(problem: Problem, counts: Ints) -> tuple[AnyCircuit, ...]:
+    scenario = problem.scenario
+    bundles = problem.bundles
+    lit = np.flatnonzero(counts)
+    lead_paths = bundles.lead[bundles.kind_bundle[lit]].tolist()
+    circuits = []
+    for path, mode, number in zip(
+        lead_paths, bundles.kind_mode[lit].tolist(), counts[lit].tolist(), strict=True
+    ):
+        names = tuple(scenario.nodes[node].name for node in problem.candidates.circuit_paths[path])
+        circuits.append(
+            circuit_of(scenario.bundle(names), number, scenario.exact_modes.modes[mode])
+        )
+    return tuple(sorted(circuits))
 
 
 def routes_taken(problem: Problem, plan: Plan) -> Ints:
@@ -112,7 +201,9 @@ def routes_taken(problem: Problem, plan: Plan) -> Ints:
     def number_of(path: Path) -> int | None:
         return path_numbers.get(tuple(scenario.index.get(name, -1) for name in path))
 
-    legs_in_plan = {route.ends: list(map(number_of, route.circuits)) for route in plan.routes}
+    legs_in_plan = {
+        route.ends: list(map(number_of, route.circuits + route.backup)) for route in plan.routes
+    }
     route_ranges = pairwise(candidates.first_route.tolist())
     choice = []
     for demand, (first, end) in zip(scenario.demands, route_ranges, strict=True):
@@ -120,98 +211,3 @@ def routes_taken(problem: Problem, plan: Plan) -> Ints:
         matches = (route for route in range(first, end) if candidates.legs_of(route) == legs)
         choice.append(next(matches, -1))
     return np.array(choice, np.int64)
-
-
-def exact_loads(scenario: Scenario, plan: Plan) -> Counter[Path]:
-    """The traffic on each circuit path, in the unit of Scenario.exact_traffic."""
-    sizes, _ = scenario.exact_traffic
-    size_of = {demand.ends: size for demand, size in zip(scenario.demands, sizes, strict=True)}
-    load: Counter[Path] = Counter()
-    for route in plan.routes:
-        for path in route.circuits:
-            load[path] += size_of.get(route.ends, 0)
-    return load
-
-
-def faults(scenario: Scenario, plan: Plan) -> list[str]:
-    """Why the plan cannot be switched on. It knows nothing of candidates or solvers."""
-    if any(len(path) < 2 for path in _all_paths(plan)):
-        return ["a circuit path has fewer than two nodes"]
-    return [
-        *_fibre_faults(scenario, plan),
-        *_route_faults(scenario, plan),
-        *_circuit_faults(scenario, plan),
-        *_transceiver_faults(scenario, plan),
-    ]
-
-
-def verify(scenario: Scenario, plan: Plan) -> None:
-    """Raise ConsistencyError if the plan has any fault."""
-    if found := faults(scenario, plan):
-        raise ConsistencyError(f"the plan does not fit {scenario.name}: {some(found)}")
-
-
-def _circuit_faults(scenario: Scenario, plan: Plan) -> list[str]:
-    found = []
-    running: Counter[Path] = Counter()
-    for circuit in plan.circuits:
-        running[circuit.path] += circuit.count
-        if circuit.count < 1:
-            found.append(f"circuit {_shown(circuit.path)} has the count {circuit.count}")
-    if (most := scenario.max_circuits) is not None:
-        found += [
-            f"{_shown(path)} runs {number} circuits, more than {most}"
-            for path, number in running.items()
-            if number > most
-        ]
-    _, rate = scenario.exact_traffic
-    found += [
-        f"{_shown(path)} carries more than its {running[path]} circuits can"
-        for path, load in exact_loads(scenario, plan).items()
-        if load > rate * running[path]
-    ]
-    return found
-
-
-def _transceiver_faults(scenario: Scenario, plan: Plan) -> list[str]:
-    used = plan.transceivers_used()
-    return [
-        f"{node.name} needs {used[node.name]} transceivers and has {node.transceivers}"
-        for node in scenario.nodes
-        if node.transceivers is not None and used[node.name] > node.transceivers
-    ]
-
-
-def _all_paths(plan: Plan) -> set[Path]:
-    return {c.path for c in plan.circuits} | {p for route in plan.routes for p in route.circuits}
-
-
-def _fibre_faults(scenario: Scenario, plan: Plan) -> list[str]:
-    lengths, reach = scenario.exact_lengths
-    length = {link.ends: km for link, km in zip(scenario.links, lengths, strict=True)}
-    length |= {(b, a): km for (a, b), km in length.items()}
-    found = []
-    for path in sorted(_all_paths(plan)):
-        if any(hop not in length for hop in pairwise(path)):
-            found.append(f"circuit {_shown(path)} leaves the fibres")
-        elif sum(length[hop] for hop in pairwise(path)) > reach:
-            found.append(f"circuit {_shown(path)} is beyond the reach")
-    return found
-
-
-def _route_faults(scenario: Scenario, plan: Plan) -> list[str]:
-    routed = Counter(route.ends for route in plan.routes)
-    wanted = Counter(demand.ends for demand in scenario.demands)
-    found = [f"demand {_shown(pair)} has no route" for pair in wanted - routed]
-    found += [f"route {_shown(pair)} is one too many" for pair in routed - wanted]
-    for source, target, circuits in plan.routes:
-        # Traffic must leave each node at which it arrives, until it is at the target.
-        arrivals = [source, *(path[-1] for path in circuits)]
-        departures = [*(path[0] for path in circuits), target]
-        if arrivals != departures:
-            found.append(f"route {_shown((source, target))} does not join its ends")
-    return found
-
-
-def _shown(path: Path) -> str:
-    return " → ".join(path)

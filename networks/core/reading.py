@@ -10,8 +10,9 @@ from typing import Any
 
 from experimentdb.core.errors import InputError, count, quoted
 from networks.core.formats.catalogue import is_catalogued, read_catalogued
-from networks.core.formats.demands import generated_demands, given_demands, shaped
-from networks.core.formats.draft import Draft, Role
+from networks.core.formats.demands import generated_demands, given_demands, protected_ends, shaped
+from networks.core.formats.draft import Draft, GnpyElements, Role
+from networks.core.formats.mode_tables import read_modes
 from networks.core.formats.names import Names
 from networks.core.formats.options import File, ReadOptions
 from networks.core.formats.recognise import read_file
@@ -38,6 +39,8 @@ class Reading:
     warnings: tuple[str, ...]
     outcome: Scenario | InputError
     """The scenario, or the error that says what is missing for one."""
+    gnpy: GnpyElements | None = None
+    """By the names of the nodes, for a network from one of GNPy's files."""
 
     def scenario(self) -> Scenario:
         if isinstance(self.outcome, InputError):
@@ -89,7 +92,7 @@ def read_network(network: File, options: ReadOptions) -> Reading:
 
     names = Names(draft)
     topology = assemble_topology(draft, names, options)
-    demands = _demands(draft, names, topology, options)
+    demands, protected = _demands(draft, names, topology, options)
     installed = _transceivers(draft, names, options)
     draft.warnings += names.spellings.warnings()
     if unmet := [choice for choice in options.column if choice not in draft.choices_met]:
@@ -99,7 +102,10 @@ def read_network(network: File, options: ReadOptions) -> Reading:
         )
     links = tuple(Link(a, b, km) for (a, b), km in topology.lengths.items() if km is not None)
     settings = _settings(draft, options)
-    _warn_of_long_links(draft, links, settings.get("reach_km", Scenario.reach_km))
+    reaches = [mode.reach_km for mode in settings.get("modes", ())]
+    _warn_of_long_links(
+        draft, links, max(reaches, default=settings.get("reach_km", Scenario.reach_km))
+    )
 
     name = draft.name or _name_from(draft.file)
     warnings = tuple(dict.fromkeys(draft.warnings))
@@ -121,6 +127,7 @@ def read_network(network: File, options: ReadOptions) -> Reading:
             warnings=warnings,
             terms=draft.terms,
             traffic_seed=options.seed,
+            protected=protected,
             **settings,
         )
     return Reading(
@@ -132,13 +139,18 @@ def read_network(network: File, options: ReadOptions) -> Reading:
         total_gbps=exact_sum(demand.gbps for demand in demands),
         warnings=warnings,
         outcome=outcome,
+        gnpy=draft.gnpy
+        and draft.gnpy.renamed({site.key: name for name, site in names.sites.items()}),
     )
 
 
 def _demands(
     draft: Draft, names: Names, topology: AssembledTopology, options: ReadOptions
-) -> tuple[Demand, ...]:
-    """Return generated demands, those of a separate file, or else the network's own."""
+) -> tuple[tuple[Demand, ...], tuple[tuple[str, str], ...]]:
+    """Return generated demands, those of a separate file, or else the network's own.
+
+    With them come the ends of those that are protected.
+    """
     traffic = draft
     if options.demands is not None:
         traffic = read_file(options.demands, Role.DEMANDS, options, names)
@@ -151,18 +163,32 @@ def _demands(
     else:
         sizes = given_demands(traffic, names, options)
     demands = shaped(sizes, traffic, options)
+    if options.protect:
+        protected = [demand.ends for demand in demands]
+    else:
+        # Where new traffic does not speak of protection, the network's own demands do.
+        protected = protected_ends(traffic if traffic.protected else draft, names, sizes, options)
     draft.warnings += traffic.warnings
     draft.choices_met |= traffic.choices_met
-    return demands
+    return demands, tuple(protected)
 
 
 def _settings(draft: Draft, options: ReadOptions) -> dict[str, Any]:
     """Return the keywords for `Scenario` that are given. An option overrides the file."""
-    chosen = {
+    chosen: dict[str, Any] = {
         "reach_km": options.reach,
         "circuit_gbps": options.circuit_gbps,
         "max_circuits": options.max_circuits,
+        "duplex": options.duplex or None,
     }
+    if options.modes is not None:
+        chosen["modes"], warnings = read_modes(options.modes, options)
+        draft.warnings += warnings
+    elif "modes" in draft.settings and (options.reach or options.circuit_gbps):
+        flag = "--reach" if options.reach else "--circuit-gbps"
+        raise draft.error(f"has modes, so {flag} does not apply; give others with --modes FILE")
+    elif "modes" in draft.settings and draft.settings.keys() & {"reach_km", "circuit_gbps"}:
+        draft.warn("circuit_gbps and reach_km are ignored, since the modes stand in for them")
     return draft.settings | {key: value for key, value in chosen.items() if value is not None}
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from experimentdb.core.amounts import Amount
 from experimentdb.core.notebook import facts_html
 from networks.core.plan import Plan
 
@@ -22,13 +23,13 @@ class Result:
     """A verified plan, or the reasons why there is none."""
 
     plan: Plan | None
-    lower_bound: int | None
+    lower_bound: Amount | None
     """No plan on the same candidates and demands costs less. None where no plan exists."""
     seconds: float
     solver: str
     accuracy: int | None = None
     """Where set, the plan's circuits and the bound are for demands rounded to this accuracy."""
-    true_cost: int | None = None
+    true_cost: Amount | None = None
     """With an accuracy: the cost of the same routes on the true demands."""
     reasons: tuple[str, ...] = ()
     """Why there is no plan, or what else must be known of it."""

@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from enum import StrEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from experimentdb.core.errors import InputError, count, quoted
 from experimentdb.core.hashing import content_hash
 from experimentdb.core.notebook import facts_html
 from experimentdb.core.terms import Terms
+from networks.core.model.modes import ExactModes, Mode, check_modes
 from networks.core.model.outage import Outage
 
 Path = tuple[str, ...]
 """Node names in the order of travel."""
+AnyPath = TypeVar("AnyPath", tuple[str, ...], tuple[int, ...])
 
 
 class Coordinates(StrEnum):
@@ -72,9 +74,9 @@ class Scenario:
     links: tuple[Link, ...]
     demands: tuple[Demand, ...]
     circuit_gbps: float = 100.0
-    """The data rate of one optical circuit (the paper's ξ)."""
+    """The data rate of one circuit (the paper's ξ). With modes, the largest that divides all of theirs."""
     reach_km: float = 1000.0
-    """The longest distance that a circuit can span."""
+    """The longest distance that a circuit can span. With modes, the longest of theirs."""
     max_circuits: int | None = None
     """The most parallel circuits per circuit path (the paper's ω_max), or None for no limit."""
     coordinates: Coordinates = Coordinates.DEGREES
@@ -86,6 +88,12 @@ class Scenario:
     """The licence and citation of the data, if the file or the catalogue gives them."""
     traffic_seed: int | None = field(default=None, compare=False)
     """The seed that it was read with, which generated demands follow."""
+    duplex: bool = False
+    """Whether a circuit carries its rate in both directions, on one transceiver at each end."""
+    modes: tuple[Mode, ...] = ()
+    """The ways to run a circuit. Without any, each has `circuit_gbps` and `reach_km`, and costs 1."""
+    protected: tuple[tuple[str, str], ...] = ()
+    """The ends of the demands that also get a backup route, which shares no fibre with their route."""
 
     def __post_init__(self) -> None:
         self._normalise()
@@ -95,13 +103,24 @@ class Scenario:
         """Sort the records and make amounts floats, so that equal scenarios hash alike."""
         links = (Link(min(a, b), max(a, b), float(km)) for a, b, km in self.links)
         demands = (Demand(source, target, float(gbps)) for source, target, gbps in self.demands)
-        canonical = {
+        canonical: dict[str, Any] = {
+            "modes": (),
+            "protected": (),
             "nodes": tuple(sorted(self.nodes, key=lambda node: node.name)),
             "links": tuple(sorted(links)),
             "demands": tuple(sorted(demands)),
             "circuit_gbps": float(self.circuit_gbps),
             "reach_km": float(self.reach_km),
         }
+        if self.protected:
+            asked = {demand.ends for demand in canonical["demands"]}
+            canonical["protected"] = tuple(sorted(asked & {(a, b) for a, b in self.protected}))
+        if self.modes:
+            modes = [Mode(name, *map(float, numbers)) for name, *numbers in self.modes]
+            check_modes(modes, self.name)
+            canonical["modes"] = tuple(sorted(modes, key=lambda mode: (mode.gbps, mode.name)))
+            canonical["circuit_gbps"] = float(ExactModes.of(modes).unit_gbps)
+            canonical["reach_km"] = max(mode.reach_km for mode in modes)
         for name, value in canonical.items():
             object.__setattr__(self, name, value)  # The dataclass is frozen.
 
@@ -152,7 +171,10 @@ class Scenario:
             "Nodes": f"{len(self.nodes):,}",
             "Links": f"{len(self.links):,} ({total_km:,.10g} km in total)",
             "Demands": f"{len(self.demands):,} ({total_gbps:,.10g} Gbit/s in total)",
-            "Circuit rate": f"{self.circuit_gbps:,.10g} Gbit/s",
+            "Circuit rate": "" if self.modes else f"{self.circuit_gbps:,.10g} Gbit/s",
+            "Modes": ", ".join(mode.name for mode in self.modes),
+            "Circuits": "duplex" if self.duplex else "",
+            "Protected demands": f"{len(self.protected):,}" if self.protected else "",
             "Reach": f"{self.reach_km:,.10g} km",
             "Circuits per path": most_circuits,
             "Outage": str(self.outage) if self.outage else "",
@@ -174,7 +196,35 @@ class Scenario:
             self.circuit_gbps,
             self.reach_km,
             self.max_circuits,
+            *([self.duplex, self.modes, self.protected] if self.has_equipment else []),
         )
+
+    @property
+    def has_equipment(self) -> bool:
+        """Whether it goes beyond the paper's model."""
+        return bool(self.duplex or self.modes or self.protected)
+
+    @cached_property
+    def exact_modes(self) -> ExactModes:
+        """A scenario without modes has one, whose name is empty."""
+        return ExactModes.of(self.modes or [Mode("", self.circuit_gbps, self.reach_km, 1)])
+
+    @cached_property
+    def is_protected(self) -> list[bool]:
+        """For each demand."""
+        protected = set(self.protected)
+        return [demand.ends in protected for demand in self.demands]
+
+    def bundle(self, path: AnyPath) -> AnyPath:
+        """The direction in which a plan lists the circuits that carry traffic along this path."""
+        return min(path, path[::-1]) if self.duplex else path
+
+    def with_demands(self, demands: Iterable[Demand]) -> "Scenario":
+        """The same network with other traffic. If every demand was protected, every new one is."""
+        changed = replace(self, demands=tuple(demands))
+        if self.protected and len(self.protected) == len(self.demands):
+            return replace(changed, protected=tuple(demand.ends for demand in changed.demands))
+        return changed
 
     @cached_property
     def exact_traffic(self) -> tuple[list[int], int]:
@@ -185,8 +235,15 @@ class Scenario:
     @cached_property
     def exact_lengths(self) -> tuple[list[int], int]:
         """The links' lengths and the reach, as whole multiples of one unit."""
-        reach, *lengths = in_common_unit([self.reach_km, *(link.km for link in self.links)])
-        return lengths, reach
+        lengths, reaches = self.exact_lengths_and_reaches
+        return lengths, reaches[0]
+
+    @cached_property
+    def exact_lengths_and_reaches(self) -> tuple[list[int], list[int]]:
+        """As `exact_lengths`, with the reach of each mode of `exact_modes`."""
+        reaches = [mode.reach_km for mode in self.exact_modes.modes]
+        whole = in_common_unit([*reaches, *(link.km for link in self.links)])
+        return whole[len(reaches) :], whole[: len(reaches)]
 
 
 def in_common_unit(numbers: Iterable[float]) -> list[int]:

@@ -55,7 +55,7 @@ def solve(
     move_cost: float = MOVE_COST,
     watch: Watch | None = None,
 ) -> Result:
-    """Route every demand on as few circuits as a classical solver can find within a time limit.
+    """Route every demand on circuits as cheap as a classical solver can find within a time limit.
 
     Args:
         scenario: The network, its demands and its equipment.
@@ -68,7 +68,7 @@ def solve(
         candidates: The routes to choose from: "published" (the paper's), "wide", "free",
             "wide:DETOUR:CIRCUITS" or "free:DETOUR".
         current: A plan in force, to start from.
-        move_cost: The circuits that moving one demand off its route in `current` must save.
+        move_cost: What moving one demand off its route in `current` must save.
         watch: Is told of the progress of qnet's own solvers, and can stop them early.
 
     Returns:
@@ -97,7 +97,9 @@ def solve(
     check_settings(time_limit, move_cost)
     prepare(solver, candidates)
     watch = watch or Watch()
-    watch.begin()
+    modes = scenario.exact_modes
+    watch.begin(modes.cost_of)
+    move_grains = move_cost / float(modes.grain)
 
     began = perf_counter()
     free = _found_freely(entry, candidates)
@@ -108,17 +110,17 @@ def solve(
         # However long the candidates took, the solver keeps half of the time.
         deadline = max(began + time_limit, perf_counter() + time_limit / 2)
         if free and isinstance(entry, OwnSolver):
-            task = Task(problem, free, seed, watch, entry.proves, current, move_cost)
+            task = Task(problem, free, seed, watch, entry.proves, current, move_grains)
             problem, outcome, remarks = solve_freely(task, deadline)
             reasons = list(remarks)
         else:
-            start = Current(routes_taken(problem, current), move_cost) if current else None
+            start = Current(routes_taken(problem, current), move_grains) if current else None
             outcome = _run(entry, problem, deadline, seed, start, watch)
-        lower_bound = outcome.lower_bound
+        lower_bound = outcome.lower_bound and modes.cost_of(outcome.lower_bound)
         if outcome.choice is not None:
             plan = plan_for(problem, outcome.choice)
             if accuracy is not None:
-                true_cost = int(problem.unrounded.circuits(outcome.choice).sum())
+                true_cost = problem.cost(problem.unrounded.circuits(outcome.choice))
         elif lower_bound is None:
             explain_until = max(deadline, perf_counter() + min(time_limit, 1))
             reasons = [missing_transceivers(problem, explain_until)]

@@ -40,7 +40,7 @@ class StepRow(NamedTuple):
 
 def step_rows(steps: QuerySet[ControlStep]) -> QuerySet[ControlStep, tuple[Any, ...]]:
     """Select only the columns that StepRow needs, in the order of its fields."""
-    paths = {"circuits": "plan__cost", "unserved": "plan__scenario__unserved_count"}
+    paths = {"circuits": "plan__circuit_count", "unserved": "plan__scenario__unserved_count"}
     return steps.values_list(*(paths.get(name, name) for name in StepRow._fields))
 
 

@@ -23,7 +23,7 @@ from networks.core.display.tables import (
     transceivers_table,
 )
 from networks.core.formats.geometry import Point
-from networks.core.plan import Plan, Route
+from networks.core.plan import AnyRoute, Plan
 from networks.core.scenario import Scenario
 from networks.figures.traces import flat_layout, lines
 
@@ -229,9 +229,10 @@ def _circuit_traces(
         is_bypass = len(load.path) > 2
         thickness = min(load.circuits, 3)
         arcs_by_style[is_bypass, thickness].append(curve)
+        mode = f"{plain(load.mode)}, " if load.mode else ""
         text = (
             f"{plain(' → '.join(load.path))}<br>"
-            f"{load.circuits} × {load.km:g} km, {load.gbps:g} Gbit/s ({load.percent:g} %)"
+            f"{load.circuits} × {mode}{load.km:g} km, {load.gbps:g} Gbit/s ({load.percent:g} %)"
         )
         labels.append((curve[len(curve) // 2], text))
 
@@ -244,7 +245,7 @@ def _circuit_traces(
     return traces, _hover_points(labels)
 
 
-def plan_map(scenario: Scenario, plan: Plan, route: Route | None = None) -> Figure:
+def plan_map(scenario: Scenario, plan: Plan, route: AnyRoute | None = None) -> Figure:
     """Draw the plan's circuits over the fibres. If a route is given, it is highlighted on top."""
     positions = flat_positions(scenario)
     circuits, circuit_labels = _circuit_traces(circuit_loads(scenario, plan), positions)
@@ -254,16 +255,16 @@ def plan_map(scenario: Scenario, plan: Plan, route: Route | None = None) -> Figu
         *circuits,
     ]
     if route:
-        legs = (
-            arc(positions[path[0]], positions[path[-1]], _POINTS_PER_ARC) for path in route.circuits
-        )
-        traces.append(
-            lines(
-                legs,
-                name=plain(f"{route.source} → {route.target}"),
-                line={"color": GREEN, "width": 6},
-            )
-        )
+        name = plain(f"{route.source} → {route.target}")
+        for legs, label, dash in (
+            (route.circuits, name, "solid"),
+            (route.backup, "its backup", "dot"),
+        ):
+            arcs = [arc(positions[leg[0]], positions[leg[-1]], _POINTS_PER_ARC) for leg in legs]
+            if arcs:
+                traces.append(
+                    lines(arcs, name=label, line={"color": GREEN, "width": 6, "dash": dash})
+                )
     return Figure(
         "map",
         "Circuits",

@@ -28,7 +28,7 @@ class LoopForm(forms.Form):
         label="Time per step (s)", initial=Policy.time_limit, min_value=0.01, max_value=10
     )
     move_cost = forms.FloatField(
-        label="Cost of a move (circuits)", initial=Policy.move_cost, min_value=0, max_value=1e6
+        label="Cost of a move", initial=Policy.move_cost, min_value=0, max_value=1e6
     )
     seed = forms.IntegerField(initial=1, min_value=0, max_value=SEEDS - 1)
 

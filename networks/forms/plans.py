@@ -19,14 +19,18 @@ def _solver_choices() -> list[tuple[str, str]]:
     return [(entry.name, f"{entry.name} ({entry.label})") for entry in SOLVERS]
 
 
+def time_limit_field(initial: float) -> forms.FloatField:
+    return forms.FloatField(
+        label="Time limit (s)", initial=initial, min_value=0.01, max_value=LONGEST_SOLVE_SECONDS
+    )
+
+
 class SolveForm(forms.Form):
     solver = forms.ChoiceField(choices=_solver_choices, initial=DEFAULT_SOLVER)
     candidates = forms.ChoiceField(
         label="Routes", choices=ROUTE_CHOICES, initial=CandidateSet.FREE.value
     )
-    time_limit = forms.FloatField(
-        label="Time limit (s)", initial=3, min_value=0.01, max_value=LONGEST_SOLVE_SECONDS
-    )
+    time_limit = time_limit_field(initial=3)
     accuracy = forms.IntegerField(
         label="Round demands (a)",
         required=False,

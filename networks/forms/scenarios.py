@@ -86,6 +86,11 @@ class NetworkForm(forms.Form):
     pairs = _whole("Generate for only N pairs", "--pairs")
     reach = _QuantityField("Reach (km)", "reach")
     circuit_gbps = _QuantityField("One circuit (Gbit/s)", "circuit_gbps")
+    modes = forms.FileField(
+        label="Or a table of transceiver modes",
+        required=False,
+        help_text="--modes, with the columns name, gbps, reach_km, cost and ghz",
+    )
     max_circuits = _whole("Most circuits on a path", "--max-circuits")
     transceivers = _whole("Transceivers at each node", "--transceivers")
     transceivers_file = forms.FileField(label="Or a file of them", required=False)
@@ -115,6 +120,10 @@ class NetworkForm(forms.Form):
     mirror = forms.BooleanField(
         label="Add each demand's opposite", required=False, help_text="--mirror"
     )
+    duplex = forms.BooleanField(label="Circuits are duplex", required=False, help_text="--duplex")
+    protect = forms.BooleanField(
+        label="Give every demand a backup", required=False, help_text="--protect"
+    )
     degrees = forms.BooleanField(
         label="Positions are degrees", required=False, help_text="--degrees"
     )
@@ -139,8 +148,7 @@ class NetworkForm(forms.Form):
             for field in fields(ReadOptions)
             if given.get(field.name) not in (None, "")
         }
-        if given["demands"]:
-            options["demands"] = upload_of(given["demands"])
+        options |= {name: upload_of(given[name]) for name in ("demands", "modes") if given[name]}
         if given["transceivers_file"]:
             options["transceivers"] = upload_of(given["transceivers_file"])
         try:

@@ -7,10 +7,12 @@ from django.urls import reverse
 
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.models import ContentAddressed
+from experimentdb.models.fields import AmountField
 from networks.core.formats.draft import Draft
 from networks.core.formats.plan_file import plan_from_document
-from networks.core.plan import verify
+from networks.core.model.modes import Mode
 from networks.core.result import Result, Status
+from networks.core.verification import verify
 from networks.models.scenario import Scenario
 
 
@@ -53,18 +55,21 @@ class Plan(ContentAddressed):
         editable=False,
         help_text="Optimal and infeasible are proven, within the candidates, for the demands of its scenario.",
     )
-    cost = models.PositiveIntegerField(
+    cost = AmountField(
+        null=True, editable=False, help_text="What its circuits cost; without modes, their number."
+    )
+    circuit_count = models.PositiveIntegerField(
         null=True, editable=False, help_text="The number of circuits."
     )
-    lower_bound = models.PositiveIntegerField(
+    lower_bound = AmountField(
         null=True,
         blank=True,
         help_text="No plan on the same candidates costs less; empty if none exists.",
     )
-    true_cost = models.PositiveIntegerField(
+    true_cost = AmountField(
         null=True,
         blank=True,
-        help_text="If an accuracy is set: the circuits that the same routes need for the unrounded demands.",
+        help_text="If an accuracy is set: what the same routes cost for the unrounded demands.",
     )
     seconds = models.FloatField(
         help_text="The seconds that solving took, without reading the scenario."
@@ -103,12 +108,15 @@ class Plan(ContentAddressed):
                 raise ConsistencyError("the plan's lower bound is missing or above its cost")
         self.status = result.status
         self.cost = result.plan.cost if result.plan else None
+        self.circuit_count = result.plan.circuit_count if result.plan else None
 
     @cached_property
     def result(self) -> Result:
         plan = None
         if self.allocation is not None:
-            plan = plan_from_document(self.allocation, Draft("plan"))
+            plan = plan_from_document(
+                self.allocation, Draft("plan"), [Mode(**mode) for mode in self.scenario.modes]
+            )
         return Result(
             plan=plan,
             lower_bound=self.lower_bound,

@@ -12,6 +12,7 @@ from experimentdb.core.terms import Terms
 from experimentdb.models import ContentAddressed
 from networks.core import scenario as plain
 from networks.core.formats.sources import recognised_terms
+from networks.core.model.modes import Mode
 from networks.core.model.outage import Outage
 
 if TYPE_CHECKING:
@@ -110,7 +111,7 @@ class Scenario(ContentAddressed):
     """A topology, its traffic and its equipment: all that a plan must satisfy."""
 
     identity = ("topology", "traffic", "circuit_gbps", "reach_km", "max_circuits")
-    identity_if_set = ("outage",)
+    identity_if_set = ("outage", "duplex", "modes", "protected")
     mutable = ContentAddressed.mutable | {"derived"}
     source_paths = ("topology",)
     is_source_data = True
@@ -123,13 +124,28 @@ class Scenario(ContentAddressed):
         TrafficMatrix, models.PROTECT, related_name="scenarios", help_text="Its demands."
     )
     circuit_gbps = models.FloatField(
-        default=100, help_text="The traffic that one circuit carries, in Gbit/s (the paper's ξ)."
+        default=100,
+        help_text="The traffic that one circuit carries, in Gbit/s (the paper's ξ). "
+        "With modes, the largest rate that divides all of theirs.",
     )
-    reach_km = models.FloatField(default=1000, help_text="The greatest length of a circuit, in km.")
+    reach_km = models.FloatField(
+        default=1000, help_text="The greatest length of a circuit in any mode, in km."
+    )
     max_circuits = models.PositiveBigIntegerField(
         null=True,
         blank=True,
         help_text="The most parallel circuits on one path (the paper's ω_max); empty for no limit.",
+    )
+    duplex = models.BooleanField(
+        default=False, help_text="Whether a circuit carries its rate in both directions."
+    )
+    modes = models.JSONField(
+        default=list,
+        blank=True,
+        help_text="The ways to run a circuit, each with its `name`, `gbps`, `reach_km`, `cost` and `ghz`.",
+    )
+    protected = models.JSONField(
+        default=list, blank=True, help_text="The demands that also get a backup, as pairs of nodes."
     )
     derived = models.BooleanField(
         default=False,
@@ -195,6 +211,9 @@ class Scenario(ContentAddressed):
             circuit_gbps=self.circuit_gbps,
             reach_km=self.reach_km,
             max_circuits=self.max_circuits,
+            duplex=self.duplex,
+            modes=tuple(Mode(**mode) for mode in self.modes),
+            protected=self.protected,
             warnings=tuple(self.warnings),
             outage=Outage.from_document(self.outage),
         )

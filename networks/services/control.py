@@ -205,7 +205,7 @@ def _with_traffic(network: plain.Scenario, demands: tuple[plain.Demand, ...]) ->
 
     A demand that the network had lost before the loop stays lost, unless it is among them.
     """
-    scenario = replace(network, demands=demands, warnings=())
+    scenario = replace(network.with_demands(demands), warnings=())
     asked = {demand.ends for demand in scenario.demands}
     lost = tuple(demand for demand in network.outage.unserved if demand.ends not in asked)
     return replace(scenario, outage=replace(network.outage, unserved=lost))
@@ -253,14 +253,14 @@ def savings(steps: QuerySet[ControlStep]) -> Savings:
     A step that leaves demands unserved saves nothing, and is left out.
     """
     rows = [
-        (cost or 0, hours)
-        for cost, hours, lost in steps.values_list("plan__cost", "hours", "unserved")
+        (circuits or 0, hours)
+        for circuits, hours, lost in steps.values_list("plan__circuit_count", "hours", "unserved")
         if not lost
     ]
-    peak = max((cost for cost, _ in rows), default=0)
+    peak = max((circuits for circuits, _ in rows), default=0)
     all_hours = sum(hours for _, hours in rows)
     # Each circuit has a transceiver at both ends.
-    saved = sum(2 * (peak - cost) * hours for cost, hours in rows)
+    saved = sum(2 * (peak - circuits) * hours for circuits, hours in rows)
     at_the_peak = 2 * peak * all_hours
     return Savings(
         peak_circuits=peak,

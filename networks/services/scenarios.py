@@ -42,6 +42,9 @@ def store_scenario(
             circuit_gbps=scenario.circuit_gbps,
             reach_km=scenario.reach_km,
             max_circuits=scenario.max_circuits,
+            duplex=scenario.duplex,
+            modes=[mode._asdict() for mode in scenario.modes],
+            protected=scenario.protected,
             traffic_seed=scenario.traffic_seed,
             derived=derived,
             warnings=list(scenario.warnings),
@@ -72,7 +75,9 @@ def _stored_name(scenario: plain.Scenario) -> str:
 
 def stored_or_catalogued(name: str, options: ReadOptions, seed: int) -> plain.Scenario:
     """The network that a web request names: grid:N, topohub:NAME or scenario:ID, and never a file."""
-    if isinstance(options.demands, str) or isinstance(options.transceivers, str):
+    if any(
+        isinstance(file, str) for file in (options.demands, options.transceivers, options.modes)
+    ):
         raise InputError("files cannot be named here: upload the network with them first")
     if is_catalogued(name):
         return read_network(name, replace(options, seed=seed)).scenario()

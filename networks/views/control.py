@@ -85,7 +85,7 @@ def _tiles(last: ControlStep | None, saved: services.Savings) -> list[Tile]:
         Tile("Steps", last.number, f"{saved.hours:g} hours with every demand carried"),
         Tile(
             "Circuits now",
-            link(last.plan, last.plan.cost),
+            link(last.plan, last.plan.circuit_count),
             "in a partial plan" if last.unserved else f"{saved.peak_circuits:,} at the peak",
         ),
         Tile(

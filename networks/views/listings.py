@@ -51,7 +51,7 @@ def plan_listing(title: str, plans: Iterable[Plan], **more: Any) -> Listing:
             "Network",
             "Found by",
             "Status",
-            "Circuits",
+            "Cost",
             "Lower bound",
             "Rounded to a",
             "Stored",

@@ -61,23 +61,32 @@ def _tiles(plan: Plan, route_km: Sequence[float]) -> list[Tile]:
     rounding = f"rounded to a = {plan.accuracy}; {plan.true_cost} on the true demands"
     mean_km = round(sum(route_km) / len(route_km))
     return [
-        Tile("Circuits", plan.cost, "" if plan.accuracy is None else rounding),
+        Tile(
+            "Cost" if plan.scenario.modes else "Circuits",
+            plan.cost,
+            "" if plan.accuracy is None else rounding,
+        ),
         _bound_tile(plan) if plan.verdict != "partial" else _carried_tile(plan.scenario),
-        Tile("Transceivers used", 2 * (plan.cost or 0)),
+        Tile("Transceivers used", 2 * (plan.circuit_count or 0)),
         Tile("Mean route (km)", mean_km, f"the longest has {max(route_km):,.0f} km"),
         Tile("Time (s)", round(plan.seconds, 2), plan.solver),
     ]
 
 
 def _listing(request: HttpRequest, name: str, table: Table) -> Listing:
-    """One page of a plan's table. The last cell of a route is a link that shows it on the map."""
+    """One page of a plan's table. A route is a link that shows it on the map."""
     columns, rows = table
     shown = paged(request, range(len(rows)), name, 12)
     cells = [rows[number] for number in shown]
     if name == "routes":
+        at = columns.index("route")
         cells = [
-            (*others, PageLink(last, with_query(request, route=number) + "#map"))
-            for number, (*others, last) in zip(shown, cells, strict=True)
+            (
+                *row[:at],
+                PageLink(row[at], with_query(request, route=number) + "#map"),
+                *row[at + 1 :],
+            )
+            for number, row in zip(shown, cells, strict=True)
         ]
     titles = [column[0].upper() + column[1:] for column in columns]
     return Listing(name.title(), titles, cells, page=shown, page_key=name, download=f"?csv={name}")
@@ -90,7 +99,7 @@ def _bound_tile(plan: Plan) -> Tile:
     return Tile(
         "Gap to the bound",
         f"{gap_percent(cost, bound):.1f} %",
-        f"no plan on the {candidates} candidates has under {bound:,}",
+        f"no plan on the {candidates} candidates costs under {bound:,}",
     )
 
 

@@ -68,7 +68,7 @@ def networks(request: HttpRequest) -> HttpResponse:
         "Links",
         "Demands",
         "Traffic (Gbit/s)",
-        "Best plan (circuits)",
+        "Lowest cost",
         "Stored",
     )
     empty = (
@@ -118,9 +118,16 @@ def network(request: HttpRequest, pk: int) -> HttpResponse:
         Tile("Nodes", row.topology.node_count),
         Tile("Links", row.topology.link_count, f"{row.topology.total_km:,.0f} km in all"),
         Tile("Demands", row.traffic.demand_count, f"{row.traffic.total_gbps:,.0f} Gbit/s in all"),
-        Tile("Circuit (Gbit/s)", row.circuit_gbps, limit),
-        Tile("Reach (km)", row.reach_km),
+        Tile("Modes", len(row.modes), limit)
+        if row.modes
+        else Tile("Circuit (Gbit/s)", row.circuit_gbps, limit),
+        Tile("Reach (km)", row.reach_km, "duplex circuits" if row.duplex else "one-way circuits"),
     ]
+    if row.protected:
+        tiles.append(Tile("Protected demands", len(row.protected), "each with a backup (1+1)"))
+    modes = Listing(
+        "Modes", ("Name", "Gbit/s", "Reach (km)", "Cost", "Width (GHz)"), list(scenario.modes)
+    )
     plans = paged(request, listed_plans(request.user).filter(scenario=row), size=10)
     listing = plan_listing("Plans", plans, page=plans, empty="No plan yet. Solve it above.")
     figures = [network_map(scenario), traffic_figure(scenario)]
@@ -131,6 +138,7 @@ def network(request: HttpRequest, pk: int) -> HttpResponse:
         scenario=row,
         tiles=tiles,
         form=form,
+        modes=modes,
         plans=listing,
         unserved=unserved_listing(request, row),
     )

@@ -14,6 +14,7 @@ from qnet.cli import (
     describe,
     hardware,
     import_samples,
+    plan_reports,
     scaling,
     serve,
     solve,
@@ -33,6 +34,8 @@ app = typer.Typer(
 for command in (
     solve.solve,
     anneal.anneal,
+    plan_reports.failures,
+    plan_reports.bill,
     describe.inspect,
     describe.export,
     study.study,

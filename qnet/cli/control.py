@@ -187,11 +187,12 @@ def _paced(matrices: Iterable["TimedMatrix"], interval: float) -> Iterator["Time
 
 def _step_line(step: "ControlStep") -> str:
     from networks.core.model.outage import Outage
+    from networks.core.operation.changes import NO_PLAN
 
     outage = Outage.from_document(step.plan.scenario.outage)
     lost = f"; {outage}" if outage else ""
     return (
-        f"{step.label}: {step.plan.cost} circuits ({step.plan.solver}); "
+        f"{step.label}: {(step.plan.result.plan or NO_PLAN).size_in_words} ({step.plan.solver}); "
         f"{step.set_up} set up, {step.moved} moved, "
         f"{step.torn_down} torn down{lost}; {1000 * step.seconds:.0f} ms"
     )

@@ -11,6 +11,7 @@ from qnet.cli.files import write_file
 from qnet.cli.network_options import Network, takes_network
 from qnet.cli.options import Accuracy, Encoding, Json, Penalty, option
 from qnet.cli.output import print_facts, print_json, warn
+from qnet.cli.plan_reports import plan_of
 from qubo.core.choices import Formulation, formulation_of
 from qubo.core.registry import PUBLISHED
 
@@ -74,9 +75,23 @@ def export(
         ),
     ] = None,
     penalty: Penalty = None,
+    plan_file: Annotated[
+        Path | None, option("For gnpy-services: the plan to write.", "--from", metavar="PLAN")
+    ] = None,
+    gnpy_transceiver: Annotated[
+        str, option("For gnpy-services: a transceiver of GNPy's equipment library.", metavar="TYPE")
+    ] = "Voyager",
+    gnpy_modes: Annotated[
+        bool,
+        option(
+            "The modes have the names of that transceiver's. Otherwise GNPy picks one.",
+            "--gnpy-modes",
+        ),
+    ] = False,
     as_json: Json = False,
 ) -> None:
-    """Write the scenario, its integer program or its QUBO for other tools."""
+    """Write the scenario, its integer program, its QUBO or a plan's circuits for other tools."""
+    from networks.core.formats import gnpy_services
     from networks.core.formats.nodelink import scenario_document
     from networks.core.formats.program_file import program_file
     from networks.core.model.problem import build_problem
@@ -88,10 +103,23 @@ def export(
     needs_file = kind is ExportFormat.BQM or (as_json and kind is not ExportFormat.SCENARIO)
     if needs_file and not output:
         raise InputError(f"name a file for the {kind} format with -o FILE")
-    scenario = network.scenario()
+    if (kind is ExportFormat.GNPY_SERVICES) != (plan_file is not None):
+        raise InputError("--format gnpy-services and --from PLAN go together")
+    reading = network.read()
+    scenario = reading.scenario()
     if kind is ExportFormat.SCENARIO:
-        text = json.dumps(scenario_document(scenario), ensure_ascii=False, indent=1)
-        data = f"{text}\n".encode()
+        data = _json_file(scenario_document(scenario))
+    elif kind is ExportFormat.GNPY_SERVICES:
+        if reading.gnpy is None:
+            raise InputError(
+                "is no network file of GNPy's, so its elements' ids are unknown", scenario.name
+            )
+        plan = plan_of(network, scenario, plan_file)
+        transceivers = gnpy_services.Transceivers(gnpy_transceiver, gnpy_modes)
+        data = _json_file(
+            gnpy_services.services_document(scenario, plan, reading.gnpy, transceivers)
+        )
+        warn(gnpy_services.loose_links(scenario, plan, reading.gnpy))
     elif kind is ExportFormat.BQM:
         formulation = formulation_of(encoding, accuracy, penalty, network.candidates)
         with encode(scenario, formulation).qubo.to_bqm().to_file() as stream:
@@ -104,3 +132,7 @@ def export(
     write_file(output, data)
     if as_json:
         print_json({"format": kind.value, "file": str(output), "bytes": len(data)})
+
+
+def _json_file(document: object) -> bytes:
+    return f"{json.dumps(document, ensure_ascii=False, indent=1)}\n".encode()

@@ -102,6 +102,18 @@ def _network(
             metavar="GBPS",
         ),
     ] = None,
+    modes: Annotated[
+        str | None,
+        _reading(
+            "A table of transceiver modes, with the columns name, gbps, reach_km, cost and ghz.",
+            metavar="FILE",
+        ),
+    ] = None,
+    duplex: Annotated[bool, _reading("A circuit carries its rate both ways.", "--duplex")] = False,
+    protect: Annotated[
+        bool,
+        _reading("Give every demand a backup that shares no fibre with its route.", "--protect"),
+    ] = False,
     max_circuits: Annotated[
         int | None, _reading("The most parallel circuits on a path.", metavar="N")
     ] = None,
@@ -161,7 +173,7 @@ def _network(
     if second_file and demands:
         raise InputError(f"{quoted(second_file)} is one file too many beside --demands")
     demands = demands or second_file
-    if [network, demands, transceivers].count("-") > 1:
+    if [network, demands, transceivers, modes].count("-") > 1:
         raise InputError("only one file can come from standard input")
     options = ReadOptions.as_typed(
         column=column,
@@ -176,6 +188,9 @@ def _network(
         transceivers=transceivers and _file(transceivers),
         reach=reach,
         circuit_gbps=circuit_gbps,
+        modes=modes and _file(modes),
+        duplex=duplex,
+        protect=protect,
         max_circuits=max_circuits,
         degrees=degrees,
         km_per_unit=km_per_unit,

@@ -75,7 +75,7 @@ Penalty = Annotated[
 
 
 MoveCost = Annotated[
-    float, option("Move a demand off its route only if that saves this many circuits.", metavar="X")
+    float, option("Move a demand off its route only if that saves this much cost.", metavar="X")
 ]
 Fail = Annotated[
     list[str] | None, option("Cut the fibre between two nodes; can be repeated.", metavar="A B")

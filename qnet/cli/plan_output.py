@@ -33,7 +33,7 @@ def print_result(scenario: "Scenario", result: "Result") -> None:
     if result.accuracy is not None:
         print(
             f"Demands are rounded to a = {result.accuracy}; "
-            f"the true ones need {result.true_cost} on these routes."
+            f"the true ones cost {result.true_cost} on these routes."
         )
     _print_circuits(scenario, result.plan)
 
@@ -48,7 +48,7 @@ def _print_no_plan(scenario: "Scenario", result: "Result") -> None:
 
 
 def _headline(scenario: "Scenario", result: "Result", plan: "Plan") -> str:
-    circuits = count(plan.cost, "circuit")
+    circuits = plan.size_in_words
     carried = len(scenario.demands)
     found_by = f"{result.solver}, {result.seconds:.2f} s"
     if unserved := len(scenario.outage.unserved):
@@ -68,8 +68,12 @@ def _print_circuits(scenario: "Scenario", plan: "Plan") -> None:
     from_path = slice(table.columns.index("path"), None)
     print_table(table.columns[from_path], [row[from_path] for row in table.rows[:_MOST_ROWS]])
     if len(table.rows) > _MOST_ROWS:
-        more = count(len(table.rows) - _MOST_ROWS, "more path")
+        more = count(len(table.rows) - _MOST_ROWS, "more row" if scenario.modes else "more path")
         print(f"… and {more}; --json or --csv gives the whole plan.")
+
+
+def _slot_word(spectrum: dict[str, Any]) -> str:
+    return "slot" if "slot_ghz" in spectrum else "channel"
 
 
 def warn_of_shortfalls(document: dict[str, Any]) -> None:
@@ -77,11 +81,17 @@ def warn_of_shortfalls(document: dict[str, Any]) -> None:
     spectrum = document.get("wavelengths")
     if spectrum and spectrum["exhausted"]:
         fibres = some(map(" → ".join, spectrum["exhausted"]), 6)
-        warn([f"the band of {count(spectrum['band'], 'channel')} runs out on {fibres}"])
+        warn([f"the band of {count(spectrum['band'], _slot_word(spectrum))} runs out on {fibres}"])
     warn(
         f"the demand from {demand['source']} to {demand['target']} is not carried: {demand['reason']}"
         for demand in document.get("unserved", [])
     )
+    if exposed := document.get("unprotected"):
+        warn(
+            [
+                f"{count(len(exposed), 'demand')} left without a backup: {some(map(' → '.join, exposed))}"
+            ]
+        )
 
 
 def print_summaries(document: dict[str, Any]) -> None:
@@ -101,7 +111,7 @@ def print_summaries(document: dict[str, Any]) -> None:
         )
     if spectrum := document.get("wavelengths"):
         print(
-            f"Wavelengths: {count(spectrum['used'], 'channel')}; "
+            f"Wavelengths: {count(spectrum['used'], _slot_word(spectrum))}; "
             f"the busiest fibre carries {spectrum['busiest_load']:,}."
         )
 

@@ -44,12 +44,15 @@ def solve(
     fail: Fail = None,
     fail_node: FailNodes = None,
     wavelengths: Annotated[
-        bool, option("Give each circuit a wavelength channel.", "--wavelengths")
+        bool,
+        option(
+            "Give each circuit a channel, or with modes its slots of 12.5 GHz.", "--wavelengths"
+        ),
     ] = False,
     band: Annotated[
         int,
         typer.Option(
-            min=1, metavar="N", help="The channels that one fibre has, for --wavelengths."
+            min=1, metavar="N", help="The channels of 50 GHz that one fibre has, for --wavelengths."
         ),
     ] = 96,
     save: Annotated[bool, option("Store the scenario and plan in the database.", "--save")] = False,
@@ -67,7 +70,7 @@ def solve(
 
     solver = SOLVERS.parse(solver)
     scenario = network.scenario()
-    current = read_plan(start) if start else None
+    current = read_plan(start, scenario.modes) if start else None
     if save:
         setup()
     settings: dict[str, Any] = {
@@ -110,7 +113,7 @@ def solve(
     if result.plan:
         document["route_km"] = length_summary(scenario, result.plan)
     if result.plan and wavelengths:
-        document = with_spectrum(document, assign_wavelengths(result.plan, band))
+        document = with_spectrum(document, assign_wavelengths(result.plan, band, scenario))
     if tables:
         write_tables(tables, scenario, result, document)
     if as_json:

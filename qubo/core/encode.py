@@ -73,7 +73,7 @@ def _checked_decoder(built: Encoding) -> Decoder:
     matrix.data = _integers(matrix.data, "the decoder's matrix")
     rows, columns = matrix.shape
     routes = built.problem.candidates.routes
-    routes_and_paths = routes + len(built.problem.candidates.circuit_paths)
+    routes_and_paths = routes + built.problem.bundles.kinds
     if rows not in (routes, routes_and_paths) or columns > built.qubo.size:
         raise ConsistencyError(
             f"the decoder's matrix is {rows} × {columns}. It needs a row per route ({routes}) or "

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from experimentdb.core.arrays import Bits, Ints, Mask
+from experimentdb.core.arrays import Bits, Floats, Ints, Mask
 from experimentdb.core.errors import count
-from networks.core.model.problem import ROW_KINDS, Problem
+from networks.core.model.formulation import ROW_KINDS
+from networks.core.model.problem import Problem
 from networks.core.model.program import block_slices
 from qubo.core.penalties import Weights
 from qubo.core.qubo import QuboMatrix
@@ -20,8 +21,8 @@ class Decoded(NamedTuple):
 
     selected: Mask
     """For each candidate route, whether the sample takes it (the paper's g)."""
-    cost: Ints
-    """The circuits that the sample switches on."""
+    cost: Ints | Floats
+    """That of the circuits that the sample switches on."""
     broken: Ints
     """Bit k is set where a constraint of ROW_KINDS[k] fails; 0 is feasible."""
 
@@ -31,7 +32,8 @@ class Decoder:
     """The integer program's variables as a function of the bits: max(0, matrix·bits + constant).
 
     The matrix holds integers. It has a row for each candidate route, and may then have a row for
-    each circuit path. Without those, a sample has the circuits that its routes need. The columns
+    each circuit path, or with modes for each path and mode.
+    Without those, a sample has the circuits that its routes need. The columns
     are the first bits of the QUBO, and any further bits mean nothing.
     """
 
@@ -65,8 +67,8 @@ class Encoding:
         if includes_circuits:
             return values
         loads = values @ self.problem.route_loads
-        circuits = -(-loads // self.problem.capacity)  # The division rounds up.
-        return np.hstack([values, circuits])
+        units = -(-loads // self.problem.capacity)  # The division rounds up.
+        return np.hstack([values, self.problem.mixes_for(units)])
 
     def decode(self, bits: Bits) -> Decoded:
         """Check samples against the whole integer program, whatever the QUBO leaves out of it."""
@@ -78,7 +80,7 @@ class Encoding:
         broken_rows = problem.program.broken_rows(variables)
         for k, rows in enumerate(block_slices(problem.program.row_blocks).values()):
             broken |= broken_rows[:, rows].any(axis=1) << k
-        return Decoded(routes > 0, circuits.sum(axis=1), broken)
+        return Decoded(routes > 0, problem.costs_of(circuits @ problem.bundles.kind_grains), broken)
 
 
 def kinds_broken(broken: int) -> list[str]:
@@ -100,16 +102,20 @@ def broken_constraints(encoding: Encoding, bits: Bits) -> Iterator[tuple[str, st
         demand = scenario.demands[number]
         routes = count(excess["demands"][number] + 1, "route")
         yield "demands", f"{demand.source} → {demand.target} has {routes}"
-    is_overloaded = excess["capacity"] > 0
-    for path in np.flatnonzero(is_overloaded | (circuits > problem.max_circuits)):
-        names = [scenario.nodes[node].name for node in problem.candidates.circuit_paths[path]]
-        load = circuits[path] + excess["capacity"][path] / problem.capacity
-        fault = (
-            f"carries a load of {load:g}"
-            if is_overloaded[path]
-            else f"may run {problem.max_circuits}"
-        )
-        yield "capacity", f"{' → '.join(names)} runs {count(circuits[path], 'circuit')} and {fault}"
+    paths = problem.candidates.circuit_paths
+    is_overloaded = excess["capacity"][: len(paths)] > 0
+    parallel = problem.bundles.parallel(circuits)[problem.bundles.of_path]
+    units = problem.bundles.units_of_paths @ circuits
+    for path in np.flatnonzero(is_overloaded | (parallel > problem.max_circuits)):
+        names = [scenario.nodes[node].name for node in paths[path]]
+        load = units[path] + excess["capacity"][path] / problem.capacity
+        if not is_overloaded[path]:
+            fault = f"may run {problem.max_circuits}"
+        elif scenario.modes:
+            fault = f"carries {load * scenario.circuit_gbps:g} Gbit/s"
+        else:
+            fault = f"carries a load of {load:g}"
+        yield "capacity", f"{' → '.join(names)} runs {count(parallel[path], 'circuit')} and {fault}"
     for node, used in zip(scenario.nodes, problem.transceivers_used(circuits), strict=True):
         if node.transceivers is not None and used > node.transceivers:
             fault = f"{node.name} needs {used} transceivers and has {node.transceivers}"

@@ -52,6 +52,8 @@ def require_chance(structure: CouplingGraph, chip: Chip) -> None:
 
 def what_would_fit(scenario: Scenario, tried: Formulation, chip: Chip) -> str:
     """Advise a user whose QUBO did not fit: name the highest compact accuracy that should."""
+    if scenario.has_equipment:
+        return "the compact encoding cannot hold this equipment; --decompose works at any size"
     is_compact = tried.encoding == COMPACT
     other_encoding = "" if is_compact else "--encoding compact "
     highest = min(tried.accuracy - 1 if is_compact else tried.accuracy, _HIGHEST_SUGGESTED_ACCURACY)

@@ -26,16 +26,18 @@ Anything above 0 is enough for the proof. This much is an energy gap that a samp
 
 
 def _unshared_costs(problem: Problem) -> Ints:
-    """Return the circuits that each route needs if it shares none with another demand."""
+    """Return the grains for which each route's demand can be added to any plan, in a single mode."""
     candidates = problem.candidates
-    legs = np.diff(candidates.first_leg)
-    sizes = problem.sizes[candidates.route_demand]
-    circuits_per_leg = -(-sizes // problem.capacity)  # The division rounds up.
-    return legs * circuits_per_leg
+    modes = problem.scenario.exact_modes
+    units = -(-problem.sizes // problem.capacity)  # The division rounds up.
+    by_mode = -(-units[:, None] // np.array(modes.units)) * modes.grains
+    in_reach = problem.bundles.modes_in_reach[problem.bundles.of_path[candidates.legs]]
+    per_leg = np.minimum.accumulate(by_mode, axis=1)[candidates.leg_demand, in_reach - 1]
+    return np.add.reduceat(per_leg, candidates.first_leg[:-1])
 
 
 def limit_gap(problem: Problem) -> int:
-    """Return an upper bound on the circuits that the limits add to the optimum."""
+    """Return an upper bound on the grains that the limits add to the optimum."""
     if problem.fits(problem.most_circuits):
         return 0
     return max(_upper_bound_within_limits(problem) - counting_bound(problem), 0)
@@ -47,10 +49,13 @@ def _upper_bound_within_limits(problem: Problem) -> int:
     first_routes = problem.candidates.first_route[:-1]
 
     # No plan within the limits costs more than any of these.
-    dearest_routes = np.maximum.reduceat(costs, first_routes).sum()
-    every_path_full = problem.most_circuits.sum()
-    every_transceiver_used = problem.transceivers.sum() // 2
-    bounds = [dearest_routes, every_path_full, every_transceiver_used]
+    grains = problem.scenario.exact_modes.grains
+    bounds = [
+        problem.grains(problem.most_circuits),
+        int(problem.transceivers.sum()) // 2 * max(grains),
+    ]
+    if len(grains) == 1:  # Otherwise the limits may force dearer modes on a route.
+        bounds.append(np.maximum.reduceat(costs, first_routes).sum())
 
     # Two simple plans give better bounds, if they keep within the limits.
     by_demand_then_cost = np.lexsort((costs, problem.candidates.route_demand))
@@ -58,7 +63,7 @@ def _upper_bound_within_limits(problem: Problem) -> int:
     for choice in (first_routes, cheapest_routes):
         circuits = problem.circuits(choice)
         if problem.fits(circuits):
-            bounds.append(circuits.sum())
+            bounds.append(problem.grains(circuits))
     return int(min(bounds))
 
 
@@ -67,11 +72,17 @@ def published_thresholds(problem: Problem) -> Weights:
     gap = limit_gap(problem)
     first_routes = problem.candidates.first_route[:-1]
     cheapest_per_demand = np.minimum.reduceat(_unshared_costs(problem), first_routes)
+    bundles = problem.bundles
+    one_more_circuit = int(np.minimum.reduceat(bundles.kind_grains, bundles.first_kind[:-1]).max())
+    in_grains = {
+        "demands": int(cheapest_per_demand.max()) + gap,
+        # The smallest overload is 1/capacity of a unit, and the penalty squares it.
+        "capacity": (one_more_circuit + gap) * problem.capacity**2,
+        "transceivers": gap,
+    }
     return {
-        "demands": float(int(cheapest_per_demand.max()) + gap),
-        # The smallest overload is 1/capacity of a circuit, and the penalty squares it.
-        "capacity": float((1 + gap) * problem.capacity**2),
-        "transceivers": float(gap),
+        kind: float(grains * problem.scenario.exact_modes.grain)
+        for kind, grains in in_grains.items()
     }
 
 

@@ -1,11 +1,13 @@
 """The paper's encoding.
 
 Each route has one bit. Each circuit path has a binary counter of its circuits and `a` slack bits,
-and each node with a limit on its transceivers has slack bits too.
+and each node with a limit on its transceivers has slack bits too. With modes there is a counter for each
+mode in reach, and the slack grows to match.
 """
 
 import numpy as np
 
+from experimentdb.core.arrays import Ints
 from networks.core.model.problem import Problem
 from networks.core.model.program import block_slices
 from qubo.core.encoding import Decoder, Encoding
@@ -26,8 +28,9 @@ def published_encoding(problem: Problem, penalty: float | None) -> Encoding:
     """
     program = problem.program
     largest_slack = np.where(program.equal, 0, program.rhs)
-    # An optimal plan never leaves a whole circuit of a path unused.
-    largest_slack[block_slices(program.row_blocks)["capacity"]] = problem.capacity - 1
+    first_path_row = block_slices(program.row_blocks)["capacity"].start
+    room = _most_room(problem)
+    largest_slack[first_path_row : first_path_row + len(room)] = room
     of_all_kinds = published_thresholds(problem)
     thresholds = {kind: of_all_kinds[kind] for kind, rows in program.row_blocks if rows}
     weights = {kind: weight_for(least, penalty) for kind, least in thresholds.items()}
@@ -42,3 +45,17 @@ def published_encoding(problem: Problem, penalty: float | None) -> Encoding:
         weights=weights,
         thresholds=thresholds,
     )
+
+
+def _most_room(problem: Problem) -> Ints:
+    """For each circuit path, the most steps that an optimal plan leaves unused.
+
+    It never leaves a whole circuit unused, unless the opposite direction needs that circuit.
+    """
+    bundles = problem.bundles
+    largest_circuit = np.maximum.reduceat(bundles.kind_units, bundles.first_kind[:-1])[
+        bundles.of_path
+    ]
+    has_opposite = bundles.opposite != np.arange(len(bundles.opposite))
+    opposite_load = (problem.users @ problem.sizes)[bundles.opposite] * has_opposite
+    return largest_circuit * problem.capacity - 1 + opposite_load

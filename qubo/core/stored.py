@@ -95,7 +95,7 @@ def check_encoding(encoded: Encoding) -> None:
     decoder = encoded.decoder
     variables, bits_read = decoder.matrix.shape
     largest = abs(decoder.matrix.astype(float)).sum(axis=1) + abs(decoder.constant.astype(float))
-    all_variables = candidates.routes + len(candidates.circuit_paths)
+    all_variables = candidates.routes + encoded.problem.bundles.kinds
     rules = {
         "its matrix is an upper triangle": (entries.row <= entries.col).all(),
         "its coefficients are finite": np.isfinite(np.append(entries.data, qubo.offset)).all(),

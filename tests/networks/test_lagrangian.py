@@ -10,7 +10,8 @@ import pytest
 from networks.core.candidates.free import CircuitGraph
 from networks.core.choices import Free
 from networks.core.generated.grid import grid
-from networks.core.model.problem import UNLIMITED, Problem, build_problem
+from networks.core.model.caps import UNLIMITED
+from networks.core.model.problem import Problem, build_problem
 from networks.core.reading import read_scenario
 from networks.core.solve import solve
 from networks.core.solvers.bounds import counting_bound, quick_bound
@@ -18,6 +19,7 @@ from networks.core.solvers.free.chains import Chains
 from networks.core.solvers.lagrangian import knapsacks
 from networks.core.solvers.lagrangian.handover import priced_rows, ruled_out
 from networks.core.solvers.lagrangian.routes import ChainedRoutes, ListedRoutes
+from networks.core.solvers.lagrangian.supply import Supply
 from networks.core.solvers.lagrangian.volume import Lagrangian
 from tests.networks.proofs import awkward_scenario, costs_of_all_choices, free_optimum, optimum_of
 from tests.support import line, random_scenario
@@ -32,10 +34,24 @@ def relaxed(problem, steps=300, routes=None, max_circuits=None):
 
 
 def answer_of_one_path(sizes, prices, circuit_price, most, effort):
-    paths = knapsacks.Paths(np.array([0, len(sizes)]), np.array(sizes), 100, np.array([most]))
+    numbers = np.arange(most + 1)
+    supply = Supply(
+        paths=np.array([[0, 0]]),
+        first_use=np.array([0, len(sizes)]),
+        sizes=np.array(sizes),
+        first_mix=np.array([0]),
+        end_mix=np.array([most + 1]),
+        capacity=100 * numbers,
+        cost=numbers,
+        circuits=numbers,
+        unit=100,
+        largest_circuit=100,
+        least_cost=1,
+        max_circuits=most,
+    )
+    charges = knapsacks.Charges(np.array([circuit_price]), np.array([0]))
     out = knapsacks.Answers(np.zeros(1, int), np.zeros(1, int), np.zeros(len(sizes)))
-    scratch = knapsacks.scratch_for(paths)
-    knapsacks.answer(paths, np.array(prices), np.array([circuit_price]), effort, scratch, out)
+    knapsacks.answer(supply, np.array(prices), charges, effort, knapsacks.scratch_for(supply), out)
     return out
 
 
@@ -54,8 +70,8 @@ def test_a_path_earns_what_brute_force_finds_and_never_less(seed):
         )
         exact = answer_of_one_path(sizes, prices, circuit_price, most, effort=10_000)
         assert exact.values[0] == least
-        assert exact.circuits[0] * circuit_price - exact.accepted @ prices == least
-        assert exact.accepted @ sizes <= 100 * exact.circuits[0]
+        assert exact.mixes[0] * circuit_price - exact.accepted @ prices == least
+        assert exact.accepted @ sizes <= 100 * exact.mixes[0]
         for effort in (0, 3):
             assert answer_of_one_path(sizes, prices, circuit_price, most, effort).values[0] <= least
 

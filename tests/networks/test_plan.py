@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from networks.core.plan import Circuit, Plan, Route, faults
+from networks.core.plan import Circuit, Plan, Route
+from networks.core.verification import faults
 from tests.support import line
 
 SCENARIO = line(("A", "C", 60), ("B", "C", 40), km=400, transceivers=2, max_circuits=1)

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from annealing.core.tiles.loads import Tables, WorkingPlan, circuits_for, move
+from annealing.core.tiles.loads import Tables, WorkingPlan, move, step_at
 from annealing.core.tiles.proposals import NO_MOVE
 from experimentdb.core.arrays import Bits, Floats, Ints
 from experimentdb.core.compiled import compiled_exactly
+from networks.core.model.tariff import more_excess, steps_for
 
 _OVER_A_LIMIT = 2.0
 """What each transceiver or circuit above a limit adds to a group's cost."""
@@ -30,9 +31,11 @@ class Offer(NamedTuple):
 class _Counts(NamedTuple):
     """What is known of the plan's whole circuits. The last two are arrays of one number."""
 
-    circuits: Ints
+    steps: Ints
+    """Each bundle's step of the tariff, at the first of its paths."""
     transceivers_used: Ints
     cost: Ints
+    """In grains."""
     excess: Ints
     """The transceivers and circuits above their limits."""
 
@@ -42,7 +45,21 @@ def combine(tables: Tables, plan: WorkingPlan, offer: Offer, reads: Bits) -> Int
 
     `reads` is indexed by tile, read and bit.
     """
-    circuits = -(-plan.load // tables.capacity)
+    counts = _counts_of(tables, plan)
+    best = np.full_like(plan.choice, NO_MOVE)
+    scratch = np.empty((2, offer.routes.shape[1]), np.int64)
+    _combine(tables, plan, counts, offer, reads, best, scratch[0], scratch[1])
+    return None if best[0] == NO_MOVE else best
+
+
+def _counts_of(tables: Tables, plan: WorkingPlan) -> _Counts:
+    tariff = tables.tariff
+    paths = np.arange(len(plan.load))
+    steps = steps_for(
+        tariff, paths, -(-np.maximum(plan.load, plan.load[tariff.opposite]) // tables.capacity)
+    )
+    leads = paths <= tariff.opposite
+    circuits = tariff.circuits[steps, 0] * leads
     used = np.bincount(tables.ends.ravel(), circuits.repeat(2), len(tables.transceivers)).astype(
         np.int64
     )
@@ -50,11 +67,9 @@ def combine(tables: Tables, plan: WorkingPlan, offer: Offer, reads: Bits) -> Int
         np.maximum(used - tables.transceivers, 0).sum()
         + np.maximum(circuits - tables.max_circuits, 0).sum()
     )
-    counts = _Counts(circuits, used, np.array([circuits.sum()]), np.array([excess]))
-    best = np.full_like(plan.choice, NO_MOVE)
-    scratch = np.empty((2, offer.routes.shape[1]), np.int64)
-    _combine(tables, plan, counts, offer, reads, best, scratch[0], scratch[1])
-    return None if best[0] == NO_MOVE else best
+    return _Counts(
+        steps, used, np.array([tariff.grains[steps[leads], 0].sum()]), np.array([excess])
+    )
 
 
 @compiled_exactly
@@ -175,21 +190,19 @@ def _count_again(
     tables: Tables, plan: WorkingPlan, counts: _Counts, routes: Ints, group: Ints, left_routes: Ints
 ) -> None:
     """Bring the counts up to date along the routes that the group's demands left or joined."""
+    tariff = tables.tariff
     for k, bit in enumerate(group):
         for route in (left_routes[k], routes[bit]):
             for leg in range(tables.first_leg[route], tables.first_leg[route + 1]):
-                path = tables.legs[leg]
-                change = circuits_for(tables, plan.load[path]) - counts.circuits[path]
-                counts.cost[0] += change
-                counts.excess[0] += _raise(counts.circuits, path, change, tables.max_circuits)
+                path = min(tables.legs[leg], tariff.opposite[tables.legs[leg]])
+                before = counts.steps[path]
+                counts.steps[path] = step = step_at(tables, plan, path, plan.load[path])
+                counts.cost[0] += tariff.grains[step, 0] - tariff.grains[before, 0]
+                change = tariff.circuits[step, 0] - tariff.circuits[before, 0]
+                counts.excess[0] += more_excess(
+                    tariff.circuits[before, 0] - tables.max_circuits, change
+                )
                 for node in tables.ends[path]:
-                    limit = tables.transceivers[node]
-                    counts.excess[0] += _raise(counts.transceivers_used, node, change, limit)
-
-
-@compiled_exactly
-def _raise(numbers: Ints, index: int, change: int, limit: int) -> int:
-    """Add to one number, and return the change in its excess over the limit."""
-    excess_before = max(numbers[index] - limit, 0)
-    numbers[index] += change
-    return max(numbers[index] - limit, 0) - excess_before
+                    over = counts.transceivers_used[node] - tables.transceivers[node]
+                    counts.excess[0] += more_excess(over, change)
+                    counts.transceivers_used[node] += change

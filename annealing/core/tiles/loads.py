@@ -1,18 +1,19 @@
 """The plan as the compiled steps see it, and what moving traffic costs."""
 
-import math
 from typing import NamedTuple
 
 from experimentdb.core.arrays import Floats, Ints
 from experimentdb.core.compiled import compiled_exactly
+from networks.core.model.tariff import Tariff, discount_share, rise_of, step_of
 
 _STEER = 0.4
-"""A path's last circuit counts 1 − STEER·(1 − √fill), so that nearly emptying it counts for something."""
+"""A path's last step counts 1 − STEER·(1 − √fill) of its price, so that nearly emptying it counts for something."""
 
 
 class Tables(NamedTuple):
     """A problem's arrays, with the names that they have in `Problem` and `Candidates`."""
 
+    tariff: Tariff
     first_route: Ints
     first_leg: Ints
     legs: Ints
@@ -37,29 +38,43 @@ class WorkingPlan(NamedTuple):
 
 
 @compiled_exactly
-def circuits_for(tables: Tables, load: int) -> int:
-    return (load + tables.capacity - 1) // tables.capacity
+def step_at(tables: Tables, plan: WorkingPlan, path: int, load: int) -> int:
+    """The step of the tariff that a path's bundle would need if the path had this load."""
+    opposite = tables.tariff.opposite[path]
+    busier = load if opposite == path else max(load, plan.load[opposite])
+    return step_of(tables.tariff, path, (busier + tables.capacity - 1) // tables.capacity)
 
 
 @compiled_exactly
-def in_last_circuit(tables: Tables, load: int) -> int:
-    """The traffic that must leave a path to close one of its circuits. The load must be above 0."""
-    return (load - 1) % tables.capacity + 1
+def in_last_step(tables: Tables, plan: WorkingPlan, path: int, load: int) -> int:
+    """The traffic that must leave a path of this load for its bundle, which is in use, to fall a step."""
+    below = tables.tariff.capacity[step_at(tables, plan, path, load) - 1]
+    return max(load - below * tables.capacity, 0)
+
+
+@compiled_exactly
+def room_at(tables: Tables, plan: WorkingPlan, path: int, load: int) -> int:
+    """The traffic that a path of this load can take without climbing a step."""
+    return tables.tariff.capacity[step_at(tables, plan, path, load)] * tables.capacity - load
 
 
 @compiled_exactly
 def added_cost(tables: Tables, plan: WorkingPlan, path: int, traffic: int) -> float:
     """What this much more traffic on the path would add to the cost. It may be negative."""
     load = plan.load[path]
-    return plan.circuit_prices[path] * (_smoothed(tables, load + traffic) - _smoothed(tables, load))
+    added = _smoothed(tables, plan, path, load + traffic) - _smoothed(tables, plan, path, load)
+    return plan.circuit_prices[path] * added
 
 
 @compiled_exactly
-def _smoothed(tables: Tables, load: int) -> float:
-    if load <= 0:
+def _smoothed(tables: Tables, plan: WorkingPlan, path: int, load: int) -> float:
+    tariff = tables.tariff
+    step = step_at(tables, plan, path, load)
+    if step == tariff.first_step[path]:
         return 0.0
-    fill = in_last_circuit(tables, load) / tables.capacity
-    return circuits_for(tables, load) - _STEER * (1 - math.sqrt(fill))
+    load_back = plan.load[tariff.opposite[path]]
+    share = discount_share(tariff, path, step, load, load_back, tables.capacity)
+    return (tariff.grains[step, 0] - _STEER * share * rise_of(tariff, step, 0)) * tariff.per_grain
 
 
 @compiled_exactly

@@ -14,7 +14,8 @@ from annealing.core.tiles.loads import (
     WorkingPlan,
     add_traffic,
     added_cost,
-    in_last_circuit,
+    in_last_step,
+    room_at,
     runs_over,
 )
 from experimentdb.core.arrays import Floats, Ints, Mask
@@ -47,13 +48,24 @@ def propose(
     used_paths = np.flatnonzero(plan.load)
     routes = np.full((tiles, bits), NO_MOVE)
     if len(used_paths):
-        fill = ((plan.load[used_paths] - 1) % tables.capacity + 1) / tables.capacity
+        fill = _fills(tables, plan, used_paths)
         appeal = (1.05 - fill) ** 3 * plan.circuit_prices[used_paths] ** 4
         seeds = random.choice(used_paths, (tiles, 2 * bits), p=appeal / appeal.sum())
         prices = np.empty(len(tables.route_demand))
         _price_moves(tables, plan, prices)
         _fill_tiles(tables, plan, prices, seeds, routes, random)
     return routes
+
+
+@compiled_with_arrays
+def _fills(tables: Tables, plan: WorkingPlan, paths: Ints) -> Floats:
+    """How full the last step of each path's bundle is, in its busier direction."""
+    fills = np.empty(len(paths))
+    for k, path in enumerate(paths):
+        load = max(plan.load[path], plan.load[tables.tariff.opposite[path]])
+        filled = in_last_step(tables, plan, path, load)
+        fills[k] = filled / (filled + room_at(tables, plan, path, load))
+    return fills
 
 
 @compiled_exactly
@@ -88,10 +100,14 @@ def _fill_tiles(
         is_offered = np.zeros(len(plan.choice), np.bool_)
         filled = 0
         for seed in seeds[tile]:
-            errands.paths[0] = seed
-            errands.traffic[0] = in_last_circuit(tables, plan.load[seed])
+            opposite = tables.tariff.opposite[seed]
             done = 0
-            queued = 1
+            queued = (
+                1 if opposite == seed else 2
+            )  # A duplex circuit closes only if both ways empty.
+            for k, path in enumerate((seed, opposite)):
+                errands.paths[k] = path
+                errands.traffic[k] = in_last_step(tables, plan, path, plan.load[path])
             while done < queued and filled < routes.shape[1]:
                 path = errands.paths[done]
                 joins = errands.traffic[done] < 0
@@ -148,14 +164,16 @@ def _queue_errands(
     demand = tables.route_demand[route]
     for leg in range(tables.first_leg[route], tables.first_leg[route + 1]):
         path = tables.legs[leg]
-        overflow = tables.sizes[demand] - (-plan.load[path]) % tables.capacity
+        overflow = tables.sizes[demand] - room_at(tables, plan, path, plan.load[path])
         is_new = path != origin and not runs_over(tables, plan.choice[demand], path)
         if overflow > 0 and is_new and queued + 2 <= _MOST_ERRANDS:
             if plan.load[path] > 0:
                 errands.paths[queued] = path
                 errands.traffic[queued] = overflow
                 queued += 1
-            room_in_new_circuit = -overflow % tables.capacity
+            room_in_new_circuit = room_at(
+                tables, plan, path, plan.load[path] + tables.sizes[demand]
+            )
             errands.paths[queued] = path
             errands.traffic[queued] = -max(room_in_new_circuit // 2, 1)
             queued += 1

@@ -9,6 +9,7 @@ from annealing.core.tiles.combining import Offer, combine
 from annealing.core.tiles.loads import Tables, WorkingPlan
 from annealing.core.tiles.proposals import propose
 from annealing.core.tiles.quadratic import side_by_side, tile_matrices
+from experimentdb.core.amounts import Amount
 from experimentdb.core.arrays import Ints
 from networks.core.model.problem import Problem
 from qubo.core.qubo import QuboMatrix
@@ -44,10 +45,10 @@ class TiledSearch:
         choice = direct_choice(problem, current)
         load = problem.route_loads[choice].sum(axis=0)
         self._plan = WorkingPlan(choice, load, circuit_prices=np.ones(len(load)))
-        self._tolls = np.zeros(len(problem.transceivers) + len(load))
+        self._tolls = np.zeros(len(problem.transceivers) + len(problem.bundles.lead))
         self.best: Ints | None = None
         """The cheapest choice of routes within the limits so far."""
-        self.lowest_cost: int | None = None
+        self.lowest_cost: Amount | None = None
         self._keep_if_best(choice.copy())
         self.start_cost = self.lowest_cost
 
@@ -72,11 +73,12 @@ class TiledSearch:
     def _adjust_tolls(self) -> None:
         """The toll of a node or a path rises while it is over its limit, and falls while it has room."""
         problem = self.problem
-        circuits = -(-self._plan.load // problem.capacity)
-        at_nodes = problem.transceivers_used(circuits) - problem.transceivers
-        over = np.concatenate([at_nodes, circuits - problem.max_circuits])
+        over = problem.over_limits(
+            problem.mixes_for(-(-self._plan.load // problem.capacity), rank=0)
+        )
         self._tolls = np.maximum(self._tolls + _TOLL_STEP * np.clip(over, -1, 1), 0)
-        node_tolls, path_tolls = np.split(self._tolls, [len(at_nodes)])
+        node_tolls, bundle_tolls = np.split(self._tolls, [len(problem.transceivers)])
+        path_tolls = bundle_tolls[problem.bundles.of_path]
         self._plan.circuit_prices[:] = (
             1 + path_tolls + node_tolls[problem.candidates.ends].sum(axis=1)
         )
@@ -85,7 +87,7 @@ class TiledSearch:
         """The compiled steps work on demands that may be rounded up, so this counts again exactly."""
         if self.problem.better_of(self.best, choice) is choice:
             self.best = choice
-            self.lowest_cost = int(self.problem.circuits(choice).sum())
+            self.lowest_cost = self.problem.cost(self.problem.circuits(choice))
 
 
 def _qubo_of(offer: Offer) -> QuboMatrix:
@@ -99,6 +101,7 @@ def _tables_of(problem: Problem) -> Tables:
     candidates = problem.candidates
     legs_per_path = np.bincount(candidates.legs, minlength=len(candidates.circuit_paths))
     return Tables(
+        tariff=problem.tariff,
         first_route=candidates.first_route,
         first_leg=candidates.first_leg,
         legs=candidates.legs,

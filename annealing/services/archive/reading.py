@@ -19,6 +19,7 @@ from annealing.services.archive import layout, version_1
 from annealing.services.archive.layout import TABLES, Table
 from annealing.services.archive.rounds import insert_rounds
 from annealing.services.sample_rows import SampleRow, insert_samples, samples_from, stored_rows
+from experimentdb.core.amounts import amount
 from experimentdb.core.errors import ConsistencyError, InputError, QnetError, described, quoted
 from experimentdb.models import ContentAddressed, Record, Tag
 from networks.core.model import caps
@@ -211,10 +212,10 @@ class _ArchiveReader:
                 bits=bytes.fromhex(text["bits"].removeprefix("0x")),
                 occurrences=int(text["occurrences"]),
                 energy=float(text["energy"]),
-                cost=int(text["cost"]),
+                cost=amount(text["cost"]),
                 broken=int(text["broken"]),
                 chain_break_fraction=float(text["chain_break_fraction"]),
-                repaired_cost=int(text["repaired_cost"]) if text["repaired_cost"] else None,
+                repaired_cost=amount(text["repaired_cost"]) if text["repaired_cost"] else None,
                 copy=int(text["copy"]) if text.get("copy") else None,
             )
             for text in table

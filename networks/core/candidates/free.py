@@ -6,14 +6,16 @@ circuit paths, and finds routes in it as it needs them.
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import combinations, islice
 from typing import TypeVar
 
 import numpy as np
 
 from experimentdb.core.arrays import Ints
-from networks.core.candidates.paths import DETOUR_SLACK, Fibres, NodePath
-from networks.core.candidates.routes import Candidates
+from networks.core.candidates.disjoint import PathPair, shortest_pair
+from networks.core.candidates.paths import DETOUR_SLACK, Fibres, NodePath, fibres_of
+from networks.core.candidates.published import patterns
+from networks.core.candidates.routes import Candidates, split_backup
 from networks.core.choices import Free
 from networks.core.model import caps
 from networks.core.model.connectivity import require_connected
@@ -21,6 +23,8 @@ from networks.core.scenario import Scenario
 
 LISTED_ROUTES = 100_000
 """The most free routes that are listed, for a solver or an encoding that needs a list."""
+_TRIES_PER_PAIR = 10
+"""For each route that may be listed, so many pairs of chains are tried as a route and its backup."""
 
 Item = TypeVar("Item")
 
@@ -37,20 +41,53 @@ class CircuitGraph:
         require_connected(scenario)
         self.fibres = Fibres(scenario)
         self.distance, within_reach = self.fibres.distances()
-        shortest = [self.shortest(a, b) for a, b in np.argwhere(within_reach).tolist() if a != b]
-        lengths = {path: self.fibres.length_of(path) for path in (*shortest, *others)}
+        index = scenario.index
+        self.demand_ends = np.array([(index[d.source], index[d.target]) for d in scenario.demands])
+        self.pairs = {
+            demand: self._shortest_pair(demand, scenario.duplex)
+            for demand in np.flatnonzero(scenario.is_protected).tolist()
+        }
+        """For each protected demand, its shortest two paths without a common fibre."""
+        self.flow_demand = np.array([*range(len(scenario.demands)), *self.pairs])
+        """A *flow* is a demand or a backup. The demands come first, and this is the demand of each."""
+        shortest_lengths = self.distance[tuple(self.demand_ends.T)]
+        for demand, (_, longer) in self.pairs.items():
+            shortest_lengths[demand] = self.fibres.reaches_of(longer)
+        self.longest = free.detour * DETOUR_SLACK * shortest_lengths
+        """The longest route, or backup, of each demand."""
+
+        paths = {self.shortest(a, b) for a, b in np.argwhere(within_reach).tolist() if a != b}
+        paths.update(others, *map(self.straightest, self.pairs))
+        if scenario.duplex:
+            paths.update([path[::-1] for path in paths])
+        lengths = {path: self.fibres.length_of(path) for path in paths}
         self.paths = tuple(sorted(path for path, length in lengths.items() if length <= 1))
         self.lengths = np.array([lengths[path] for path in self.paths])
         self.ends = np.array([(path[0], path[-1]) for path in self.paths], np.int64)
         self.first_path = np.searchsorted(self.ends[:, 0], np.arange(len(scenario.nodes) + 1))
         """The paths from node v are numbered from first_path[v] up to first_path[v + 1]."""
-        index = scenario.index
-        self.demand_ends = np.array([(index[d.source], index[d.target]) for d in scenario.demands])
-        self.longest = free.detour * DETOUR_SLACK * self.distance[tuple(self.demand_ends.T)]
-        """The longest route of each demand."""
+
+    def _shortest_pair(self, demand: int, duplex: bool) -> PathPair:
+        source, target = self.demand_ends[demand].tolist()
+        if duplex and source > target:
+            shorter, longer = shortest_pair(self.fibres, target, source)
+            return shorter[::-1], longer[::-1]
+        return shortest_pair(self.fibres, source, target)
 
     def shortest(self, start: int, end: int) -> NodePath:
-        return self.fibres.tree(end).onward[start]
+        return self.fibres.best_path(start, end)
+
+    def straightest(self, demand: int) -> list[NodePath]:
+        """A route of the fewest circuits along the shortest path, or along the shortest pair."""
+
+        def in_fewest_circuits(path: NodePath) -> list[NodePath]:
+            *_, fewest = islice(patterns(path, self.fibres), 2)
+            return fewest
+
+        if demand in self.pairs:
+            return [leg for path in self.pairs[demand] for leg in in_fewest_circuits(path)]
+        legs = in_fewest_circuits(self.shortest(*self.demand_ends[demand].tolist()))
+        return [self.shortest(leg[0], leg[-1]) for leg in legs]
 
     @cached_property
     def number(self) -> dict[NodePath, int]:
@@ -60,10 +97,21 @@ class CircuitGraph:
     def fewest_legs(self) -> Ints:
         """For each demand, a number of legs that none of its routes falls below."""
         reaches = self.distance[tuple(self.demand_ends.T)]
-        return np.maximum(np.ceil(reaches / DETOUR_SLACK), 1).astype(np.int64)
+        fewest = np.maximum(np.ceil(reaches / DETOUR_SLACK), 1).astype(np.int64)
+        fewest[list(self.pairs)] *= 2
+        return fewest
 
     def allows(self, demand: int, legs: Sequence[NodePath]) -> bool:
-        """Whether these are paths of the graph that make a route of the demand, without a loop."""
+        """Whether these paths of the graph make a route of the demand, and its backup if it needs one."""
+        if demand not in self.pairs:
+            return self._allows_chain(demand, legs)
+        route, backup = split_backup(legs)
+        are_apart = fibres_of(route).isdisjoint(fibres_of(backup))
+        return (
+            are_apart and self._allows_chain(demand, route) and self._allows_chain(demand, backup)
+        )
+
+    def _allows_chain(self, demand: int, legs: Sequence[NodePath]) -> bool:
         if not legs or not all(leg in self.number for leg in legs):
             return False
         source, target = self.demand_ends[demand].tolist()
@@ -81,8 +129,8 @@ class CircuitGraph:
         is_short = length <= self.longest[demand] * DETOUR_SLACK
         return np.flatnonzero(is_short & (ends != source) & (starts != target))
 
-    def routes_of(self, demand: int) -> Iterator[list[NodePath]]:
-        """All routes of the demand that stop at no node twice."""
+    def chains_of(self, demand: int) -> Iterator[list[NodePath]]:
+        """All chains of the demand that stop at no node twice."""
         source, target = self.demand_ends[demand].tolist()
         onward: dict[int, list[int]] = {}
         for path in self.usable_by(demand).tolist():
@@ -104,21 +152,33 @@ class CircuitGraph:
 def free_candidates(scenario: Scenario, free: Free, most: int = LISTED_ROUTES) -> Candidates:
     """List every free route that a best plan may need. Raise TooLarge if there are more than `most`.
 
-    A circuit on a longer path than the shortest helps only where `max_circuits` fills that one.
+    A circuit on a longer path than the shortest helps only where `max_circuits` fills that one, or
+    for a backup.
     """
     graph = CircuitGraph(scenario, free)
-    if may_fill_a_path(scenario):
+    if needs_longer_paths(scenario):
         graph = CircuitGraph(scenario, free, _at_most(most, _all_paths(graph.fibres), scenario))
     by_demand = []
     for demand in range(len(scenario.demands)):
-        by_demand.append(_at_most(most, graph.routes_of(demand), scenario))
-        most -= len(by_demand[-1])
+        routes = _at_most(most, graph.chains_of(demand), scenario)
+        if demand in graph.pairs:
+            routes.sort(key=lambda legs: sum(map(graph.fibres.weight_of, legs)))
+            with_fibres = [(legs, fibres_of(legs)) for legs in routes]
+            tried = _at_most(_TRIES_PER_PAIR * most, combinations(with_fibres, 2), scenario)
+            apart = (one + other for (one, these), (other, those) in tried if not these & those)
+            routes = _at_most(most, apart, scenario)
+        by_demand.append(routes)
+        most -= len(routes)
     return Candidates.collect(by_demand)
 
 
+def needs_longer_paths(scenario: Scenario) -> bool:
+    return bool(scenario.protected) or may_fill_a_path(scenario)
+
+
 def may_fill_a_path(scenario: Scenario) -> bool:
-    """Whether all demands together need more circuits than one path may have."""
-    sizes, rate = scenario.exact_traffic
+    """Whether all demands together may need more circuits than one path may have."""
+    sizes, rate = scenario.exact_traffic  # No circuit carries less than this rate.
     return scenario.max_circuits is not None and sum(sizes) > scenario.max_circuits * rate
 
 

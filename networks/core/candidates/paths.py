@@ -1,6 +1,6 @@
 """The shortest loop-free paths between nodes, by km, then fewer hops, then node names."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from experimentdb.core.arrays import Floats, Mask
-from networks.core.scenario import Scenario
+from networks.core.scenario import AnyPath, Scenario
 
 NodePath = tuple[int, ...]
 """Node numbers. Scenario sorts nodes by name, so these compare as their names do."""
@@ -41,8 +41,22 @@ class Fibres:
                 a, b = scenario.index[link.source], scenario.index[link.target]
                 self.length[a][b] = self.length[b][a] = length
         # A hop weighs less than any difference in length, so it only breaks ties.
-        self._weight = [{b: length * nodes + 1 for b, length in row.items()} for row in self.length]
+        self.weight = [{b: length * nodes + 1 for b, length in row.items()} for row in self.length]
         self._trees: dict[int, Tree] = {}
+        self._duplex = scenario.duplex
+
+    def best_path(self, start: int, end: int) -> NodePath:
+        """The shortest path. Duplex circuits take the same one both ways, also where several tie."""
+        if self._duplex and start > end:
+            return self.tree(start).onward[end][::-1]
+        return self.tree(end).onward[start]
+
+    def reaches_of(self, path: NodePath) -> float:
+        """The length of a path along the fibres, in units of the reach."""
+        return sum(self.length[a][b] for a, b in pairwise(path)) / self.reach
+
+    def weight_of(self, path: NodePath) -> int:
+        return sum(self.weight[a][b] for a, b in pairwise(path))
 
     def tree(self, target: int) -> Tree:
         """Every node's distance and best path to the target (Dijkstra)."""
@@ -55,7 +69,7 @@ class Fibres:
                 if node not in distance:
                     distance[node] = weight
                     onward[node] = (node, *onward.get(towards, ()))
-                    for other, step in self._weight[node].items():
+                    for other, step in self.weight[node].items():
                         if other not in distance:
                             heappush(heap, (weight + step, other, node))
             self._trees[target] = Tree(distance, onward)
@@ -110,11 +124,11 @@ class Fibres:
             travelled = 0
             for i, node in enumerate(path[:-1], 1):
                 if i >= fixed:
-                    for other, step in self._weight[node].items():
+                    for other, step in self.weight[node].items():
                         if other not in path[: i + 1]:
                             bound = travelled + step + distance[other]
                             heappush(heap, (bound, (*path[:i], other), i + 1))
-                travelled += self._weight[node][path[i]]
+                travelled += self.weight[node][path[i]]
         return found
 
     def _avoiding(
@@ -132,7 +146,12 @@ class Fibres:
             if node not in closed:
                 closed.add(node)
                 travelled = bound - distance[node]
-                for other, step in self._weight[node].items():
+                for other, step in self.weight[node].items():
                     if other not in closed:
                         heappush(heap, (travelled + step + distance[other], (*path, other)))
         return None
+
+
+def fibres_of(paths: Iterable[AnyPath]) -> set[frozenset[object]]:
+    """The links that these paths run over, in either direction."""
+    return {frozenset(hop) for path in paths for hop in pairwise(path)}

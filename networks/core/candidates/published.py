@@ -1,21 +1,25 @@
 """The published candidates: the few routes that reproduce the paper's QUBO sizes."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import lru_cache
-from itertools import accumulate, islice, pairwise
+from functools import cache, lru_cache
+from itertools import accumulate, islice, pairwise, product
 
+from networks.core.candidates.disjoint import PathPair, disjoint_pairs
 from networks.core.candidates.paths import Fibres, NodePath
-from networks.core.candidates.routes import Candidates
+from networks.core.candidates.routes import Candidates, reversed_route
 from networks.core.model import caps
 from networks.core.model.connectivity import require_connected
-from networks.core.scenario import Scenario
+from networks.core.scenario import Demand, Scenario
 
 PUBLISHED_PATHS = 2
 """The shortest paths that each demand gets."""
 PUBLISHED_PATTERNS = 3
 """The ways of cutting each of those paths into circuits. Each way is one route."""
+
+RoutesBetween = Callable[[int, int, bool], list[list[NodePath]]]
+"""From a source, a target and whether the demand is protected, to the legs of each of its routes."""
 
 
 def published_candidates(scenario: Scenario) -> Candidates:
@@ -30,15 +34,44 @@ def published_candidates(scenario: Scenario) -> Candidates:
 def _candidates(scenario: Scenario) -> Candidates:
     """The last answer is kept, since a control loop asks again for each new traffic matrix."""
     fibres = Fibres(scenario)
-    index = scenario.index
-    return Candidates.collect(
-        [
-            route
-            for path in fibres.shortest(index[demand.source], index[demand.target], PUBLISHED_PATHS)
-            for route in islice(patterns(path, fibres), PUBLISHED_PATTERNS)
+
+    def routes_between(source: int, target: int, protected: bool) -> list[list[NodePath]]:
+        if protected:
+            pairs = disjoint_pairs(fibres, source, target, PUBLISHED_PATHS)
+            return protected_routes(pairs, fibres, PUBLISHED_PATTERNS)
+        paths = fibres.shortest(source, target, PUBLISHED_PATHS)
+        return [
+            route for path in paths for route in islice(patterns(path, fibres), PUBLISHED_PATTERNS)
         ]
-        for demand in scenario.demands
-    )
+
+    return collected(scenario, routes_between)
+
+
+def collected(scenario: Scenario, routes_between: RoutesBetween) -> Candidates:
+    """Number the routes of every demand.
+
+    With duplex circuits, the way back gets the same routes reversed, so that both can share circuits.
+    """
+    remembered = cache(routes_between)
+
+    def routes_of(demand: Demand, protected: bool) -> list[list[NodePath]]:
+        source, target = scenario.index[demand.source], scenario.index[demand.target]
+        if not scenario.duplex:
+            return routes_between(source, target, protected)
+        if source < target:
+            return remembered(source, target, protected)
+        return list(map(reversed_route, remembered(target, source, protected)))
+
+    return Candidates.collect(map(routes_of, scenario.demands, scenario.is_protected))
+
+
+def protected_routes(pairs: list[PathPair], fibres: Fibres, ways: int) -> list[list[NodePath]]:
+    """Each pair of paths, with each of them cut into circuits in this many ways."""
+    return [
+        [*route, *backup]
+        for pair in pairs
+        for route, backup in product(*(islice(patterns(path, fibres), ways) for path in pair))
+    ]
 
 
 def patterns(path: NodePath, fibres: Fibres) -> Iterator[list[NodePath]]:

@@ -6,14 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from experimentdb.core.arrays import Ints
+from experimentdb.core.arrays import Ints, Mask
 from networks.core.candidates.paths import NodePath
 from networks.core.model import caps
+from networks.core.scenario import AnyPath
 
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """Routes are numbered demand by demand; a leg is one circuit path of one route."""
+    """Routes are numbered demand by demand; a leg is one circuit path of one route.
+
+    A protected demand's route is a pair: its legs lead to the target, and then those of its backup do.
+    """
 
     circuit_paths: tuple[NodePath, ...]
     first_route: Ints
@@ -55,6 +59,10 @@ class Candidates:
         return np.repeat(np.arange(self.routes), np.diff(self.first_leg))
 
     @cached_property
+    def leg_demand(self) -> Ints:
+        return self.route_demand[self.leg_route]
+
+    @cached_property
     def ends(self) -> Ints:
         """The first and last node of each circuit path."""
         return np.array([(p[0], p[-1]) for p in self.circuit_paths], np.int64).reshape(-1, 2)
@@ -67,3 +75,34 @@ class Candidates:
     def legs_of(self, route: int) -> list[int]:
         """Return the numbers of the route's circuit paths, in the order of travel."""
         return self.legs[self.first_leg[route] : self.first_leg[route + 1]].tolist()
+
+    def merged(self, other: "Candidates", is_other: Mask) -> "Candidates":
+        """The candidates of two sets of demands as one. `is_other` says whose each demand is."""
+        number = {path: k for k, path in enumerate(self.circuit_paths)}
+        renumbered = np.array(
+            [number.setdefault(path, len(number)) for path in other.circuit_paths]
+        )
+        own_demands, other_demands = np.flatnonzero(~is_other), np.flatnonzero(is_other)
+        route_demand = np.append(own_demands[self.route_demand], other_demands[other.route_demand])
+        legs_per_route = np.append(np.diff(self.first_leg), np.diff(other.first_leg))
+        legs = np.append(self.legs, renumbered[other.legs])
+        return Candidates(
+            circuit_paths=tuple(number),
+            first_route=np.append(0, np.bincount(route_demand).cumsum()),
+            first_leg=np.append(
+                0, legs_per_route[np.argsort(route_demand, kind="stable")].cumsum()
+            ),
+            legs=legs[np.argsort(route_demand.repeat(legs_per_route), kind="stable")],
+        )
+
+
+def split_backup(legs: Sequence[AnyPath]) -> tuple[Sequence[AnyPath], Sequence[AnyPath]]:
+    """Return a route's own legs, and those of its backup, which begin at its source again."""
+    starts = (k for k in range(1, len(legs)) if legs[k][0] != legs[k - 1][-1])
+    split = next(starts, len(legs))
+    return legs[:split], legs[split:]
+
+
+def reversed_route(legs: Sequence[NodePath]) -> list[NodePath]:
+    """The same circuits, and those of the same backup, from the other end."""
+    return [leg[::-1] for part in split_backup(legs) for leg in reversed(part)]

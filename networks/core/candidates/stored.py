@@ -12,8 +12,8 @@ import numpy as np
 
 from experimentdb.core.arrays import Ints
 from experimentdb.core.errors import ConsistencyError
-from networks.core.candidates.paths import Fibres, NodePath
-from networks.core.candidates.routes import Candidates
+from networks.core.candidates.paths import Fibres, NodePath, fibres_of
+from networks.core.candidates.routes import Candidates, split_backup
 from networks.core.scenario import Scenario
 
 
@@ -56,6 +56,8 @@ def check_candidates(candidates: Candidates, scenario: Scenario) -> None:
         raise ConsistencyError("a candidate's circuit leaves the fibres or is beyond the reach")
     if not _routes_join_their_ends(candidates, scenario):
         raise ConsistencyError("a candidate route does not join the ends of its demand")
+    if not _backups_are_apart(candidates, scenario):
+        raise ConsistencyError("a candidate route shares a fibre with its backup")
 
 
 def _divides(first: Ints, total: int) -> bool:
@@ -71,10 +73,26 @@ def _can_carry_a_circuit(path: NodePath, fibres: Fibres) -> bool:
 
 def _routes_join_their_ends(candidates: Candidates, scenario: Scenario) -> bool:
     demand_ends = np.array([[scenario.index[name] for name in d.ends] for d in scenario.demands])
-    sources, targets = demand_ends[candidates.route_demand].T
+    sources, targets = demand_ends[candidates.leg_demand].T
     leg_starts, leg_ends = candidates.ends[candidates.legs].T
-    # Each leg starts where the one before it ends, unless it is the first of its route.
-    due_starts = np.roll(leg_ends, 1)
-    due_starts[candidates.first_leg[:-1]] = sources
-    last_legs = candidates.first_leg[1:] - 1
-    return np.array_equal(leg_starts, due_starts) and np.array_equal(leg_ends[last_legs], targets)
+    # Each leg starts where the one before it ends, unless that has arrived or is of another route.
+    arrives = leg_ends == targets
+    due_starts = np.where(np.roll(arrives, 1), sources, np.roll(leg_ends, 1))
+    arrivals = np.add.reduceat(arrives.astype(np.int64), candidates.first_leg[:-1])
+    copies = 1 + np.array(scenario.is_protected)
+    return bool(
+        np.array_equal(leg_starts, due_starts)
+        and arrives[candidates.first_leg[1:] - 1].all()
+        and np.array_equal(arrivals, copies[candidates.route_demand])
+    )
+
+
+def _backups_are_apart(candidates: Candidates, scenario: Scenario) -> bool:
+    protected = np.array(scenario.is_protected)[candidates.route_demand]
+    for route in np.flatnonzero(protected).tolist():
+        own, backup = split_backup(
+            [candidates.circuit_paths[leg] for leg in candidates.legs_of(route)]
+        )
+        if fibres_of(own) & fibres_of(backup):
+            return False
+    return True

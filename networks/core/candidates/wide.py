@@ -1,12 +1,14 @@
 """Wide candidates: any short chain of circuits, each on the shortest path between its ends."""
 
-from itertools import islice
+from dataclasses import replace
+from itertools import compress, islice
 
 import numpy as np
 
 from experimentdb.core.arrays import Floats, Ints
+from networks.core.candidates.disjoint import disjoint_pairs
 from networks.core.candidates.paths import DETOUR_SLACK, Fibres, NodePath
-from networks.core.candidates.published import patterns
+from networks.core.candidates.published import collected, patterns, protected_routes
 from networks.core.candidates.routes import Candidates
 from networks.core.choices import Wide
 from networks.core.model import caps
@@ -22,6 +24,9 @@ _MOST_VIAS = 48
 # `_long_chains` follows this many shortest paths, and cuts each into circuits in this many ways.
 _LONG_PATHS = 4
 _LONG_PATTERNS = 8
+# The same for the pairs of paths of a protected demand.
+_PROTECTED_PAIRS = 4
+_PROTECTED_PATTERNS = 6
 
 
 def wide_candidates(scenario: Scenario, wide: Wide) -> Candidates:
@@ -33,6 +38,35 @@ def wide_candidates(scenario: Scenario, wide: Wide) -> Candidates:
     caps.at_most(len(scenario.demands), caps.ROUTED_DEMANDS, "demands to route", scenario.name)
     caps.at_most(len(scenario.nodes), caps.WIDE_NODES, "nodes for wide candidates", scenario.name)
     require_connected(scenario)
+    if not scenario.protected:
+        return _unprotected(scenario, wide)
+    is_protected = np.array(scenario.is_protected)
+    protected = _protected(
+        replace(scenario, demands=tuple(compress(scenario.demands, is_protected))), wide
+    )
+    if is_protected.all():
+        return protected
+    others = replace(scenario, demands=tuple(compress(scenario.demands, ~is_protected)))
+    return _unprotected(others, wide).merged(protected, is_protected)
+
+
+def _protected(scenario: Scenario, wide: Wide) -> Candidates:
+    """More pairs of paths than the published set has, each cut in more ways.
+
+    The detour limit applies to the longer path of the shortest pair.
+    """
+    fibres = Fibres(scenario)
+
+    def routes_between(source: int, target: int, _protected: bool) -> list[list[NodePath]]:
+        pairs = disjoint_pairs(fibres, source, target, _PROTECTED_PAIRS)
+        longest = wide.detour * fibres.reaches_of(pairs[0][1])
+        short = [pair for pair in pairs if fibres.reaches_of(pair[1]) <= longest]
+        return protected_routes(short, fibres, _PROTECTED_PATTERNS)
+
+    return collected(scenario, routes_between)
+
+
+def _unprotected(scenario: Scenario, wide: Wide) -> Candidates:
     fibres = Fibres(scenario)
     nodes = len(scenario.nodes)
     distance, within_reach = fibres.distances()
@@ -64,7 +98,7 @@ def _numbered(stops_by_demand: list[Ints], fibres: Fibres, nodes: int) -> Candid
     used = np.bincount(codes, minlength=nodes * nodes) > 0
     ends = (divmod(code, nodes) for code in np.flatnonzero(used).tolist())
     return Candidates(
-        circuit_paths=tuple(fibres.tree(end).onward[start] for start, end in ends),
+        circuit_paths=tuple(fibres.best_path(start, end) for start, end in ends),
         first_route=np.cumsum([0, *map(len, stops_by_demand)]),
         first_leg=np.append(0, np.concatenate(legs_per_route).cumsum()),
         legs=(used.cumsum() - 1)[codes],

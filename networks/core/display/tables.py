@@ -5,8 +5,9 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from networks.core.candidates.paths import Fibres
-from networks.core.plan import Plan, exact_loads
+from networks.core.plan import Plan
 from networks.core.scenario import Path, Scenario
+from networks.core.verification import exact_capacities, exact_loads
 
 
 class Table(NamedTuple):
@@ -15,7 +16,10 @@ class Table(NamedTuple):
 
 
 class CircuitLoad(NamedTuple):
-    """The parallel circuits on one circuit path, and the traffic that they carry together."""
+    """The parallel circuits of one mode on one path, and their share of its traffic.
+
+    Of duplex circuits, it is that of the busier direction.
+    """
 
     path: Path
     circuits: int
@@ -23,6 +27,7 @@ class CircuitLoad(NamedTuple):
     gbps: float
     percent: float
     """The traffic as a percentage of the capacity of these circuits."""
+    mode: str | None = None
 
 
 def path_lengths(scenario: Scenario, paths: set[Path]) -> dict[Path, float]:
@@ -34,20 +39,21 @@ def path_lengths(scenario: Scenario, paths: set[Path]) -> dict[Path, float]:
 
 
 def circuit_loads(scenario: Scenario, plan: Plan) -> list[CircuitLoad]:
-    # The loads and the circuit rate are whole multiples of the same unit.
+    # The loads and the capacities are whole multiples of the same unit.
     load = exact_loads(scenario, plan)
-    _, rate = scenario.exact_traffic
+    capacity = exact_capacities(scenario, plan)
+    gbps_of = {mode.name: mode.gbps for mode in scenario.exact_modes.modes}
     km = path_lengths(scenario, {circuit.path for circuit in plan.circuits})
-    return [
-        CircuitLoad(
-            path=path,
-            circuits=circuits,
-            km=km[path],
-            gbps=round(load[path] / rate * scenario.circuit_gbps, 9),
-            percent=round(100 * load[path] / (rate * circuits), 1),
+    loads = []
+    for circuit in plan.circuits:
+        path = circuit.path
+        busier = max(load[path], load[path[::-1]]) if scenario.duplex else load[path]
+        share = busier / capacity[scenario.bundle(path)]
+        gbps = round(share * circuit.count * gbps_of[circuit.mode or ""], 9)
+        loads.append(
+            CircuitLoad(path, circuit.count, km[path], gbps, round(100 * share, 1), circuit.mode)
         )
-        for path, circuits in plan.circuits
-    ]
+    return loads
 
 
 def route_lengths(scenario: Scenario, plan: Plan) -> list[float]:
@@ -91,22 +97,35 @@ def _shortest_lengths(scenario: Scenario, plan: Plan) -> list[float]:
 
 
 def circuits_table(scenario: Scenario, plan: Plan) -> Table:
-    return Table(
-        ("source", "target", "path", "circuits", "length (km)", "load (Gbit/s)", "load (%)"),
-        [
-            (path[0], path[-1], " > ".join(path), circuits, km, gbps, percent)
-            for path, circuits, km, gbps, percent in circuit_loads(scenario, plan)
-        ],
-    )
+    columns = ("source", "target", "path", "circuits", "length (km)", "load (Gbit/s)", "load (%)")
+    rows = [
+        (
+            path[0],
+            path[-1],
+            " > ".join(path),
+            circuits,
+            km,
+            gbps,
+            percent,
+            *([mode] if mode else []),
+        )
+        for path, circuits, km, gbps, percent, mode in circuit_loads(scenario, plan)
+    ]
+    return Table((*columns, "mode") if scenario.modes else columns, rows)
 
 
 def routes_table(scenario: Scenario, plan: Plan) -> Table:
+    def text_of(legs: tuple[Path, ...]) -> str:
+        return " | ".join(" > ".join(leg) for leg in legs)
+
     gbps = {demand.ends: demand.gbps for demand in scenario.demands}
+    has_backups = any(route.backup for route in plan.routes)
     rows = []
-    for (source, target, legs), km in zip(plan.routes, route_lengths(scenario, plan), strict=True):
-        route = " | ".join(" > ".join(leg) for leg in legs)
-        rows.append((source, target, gbps[source, target], len(legs), km, route))
-    return Table(("source", "target", "demand (Gbit/s)", "circuits", "length (km)", "route"), rows)
+    for route, km in zip(plan.routes, route_lengths(scenario, plan), strict=True):
+        row = (*route.ends, gbps[route.ends], len(route.circuits), km, text_of(route.circuits))
+        rows.append((*row, text_of(route.backup)) if has_backups else row)
+    columns = ("source", "target", "demand (Gbit/s)", "circuits", "length (km)", "route")
+    return Table((*columns, "backup") if has_backups else columns, rows)
 
 
 def transceivers_table(scenario: Scenario, plan: Plan) -> Table:

@@ -1,4 +1,4 @@
-"""A table whose rows are demands, perhaps with a quantity or a direction."""
+"""A table whose rows are demands, perhaps with a quantity, a direction or protection."""
 
 from collections.abc import Callable
 from decimal import Decimal
@@ -28,6 +28,8 @@ _BOTH_WAYS = (
     "symmetric",
 )
 _ONE_WAY = ("uni", "unidir", "unidirectional", "oneway", "simplex", "half", "forward", "directed")
+_PROTECTED = ("protected", "1+1", "dedicated")
+_UNPROTECTED = ("unprotected", "none", "1+0")
 _ARROWS = {"<->": True, "<=>": True, "↔": True, "->": False, "→": False}
 _GNPY_TITLE = "pathbandwidth"
 """GNPy lets a service leave this column blank."""
@@ -39,6 +41,7 @@ def read_demands(table: RecordTable, column: Column, draft: Draft) -> None:
     sizes = Measures(table, column, gbps_per, draft)
     quantities = _quantity_column(table, column, draft)
     goes_both_ways = _direction_reader(table, draft)
+    protection = _protection_column(table, draft)
     draft.unit = "Gbit/s" if sizes.states_unit else None
     if sizes.has_unknown_unit:
         draft.unit = sizes.unit  # That is refused later, unless --unit says what it is.
@@ -51,9 +54,31 @@ def read_demands(table: RecordTable, column: Column, draft: Draft) -> None:
             raise draft.error("other demands have a unit, and this one has none", row.place)
         if quantities:
             size = _multiplied(size, table, quantities, row, draft)
-        draft.add_demand(source, target, size, row.place)
+        protected = _is_protected(row, protection, draft) if protection else False
+        draft.add_demand(source, target, size, row.place, protected)
         if goes_both_ways and goes_both_ways(row):
-            draft.add_demand(target, source, size, row.place)
+            draft.add_demand(target, source, size, row.place, protected)
+
+
+def _protection_column(table: RecordTable, draft: Draft) -> Column | None:
+    """Return the column that says which demands are protected, unless none of its words is known."""
+    column = only(table.header, "protected", table.header_row, draft)
+    words = {label_text(row.cell(column.number)).lower() for row in table.rows} if column else set()
+    if words.isdisjoint({*_YES, *_NO, *_PROTECTED, *_UNPROTECTED} - {""}):
+        return None
+    return table.take("protected", draft)
+
+
+def _is_protected(row: Row, column: Column, draft: Draft) -> bool:
+    cell = row.cell(column.number)
+    word = label_text(cell).lower()
+    if word not in (*_YES, *_NO, *_PROTECTED, *_UNPROTECTED):
+        raise draft.error(
+            f"{quoted(cell)} in the column {quoted(column.title)} does not say whether the demand has "
+            "1+1 protection; write yes or no, or give --column ignore=TITLE",
+            row.place,
+        )
+    return word in (*_YES, *_PROTECTED)
 
 
 def _quantity_column(table: RecordTable, sizes: Column, draft: Draft) -> Column | None:

@@ -1,6 +1,6 @@
 """From a draft's records to demands in Gbit/s, or to generated ones."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from decimal import Context, Decimal
 from itertools import permutations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from experimentdb.core.errors import InputError, count, quoted, some
 from networks.core.choices import Traffic
-from networks.core.formats.draft import Draft
+from networks.core.formats.draft import Draft, Pair
 from networks.core.formats.names import Names
 from networks.core.formats.options import ReadOptions
 from networks.core.formats.units import gbps_per
@@ -168,3 +168,21 @@ def shaped(sizes: Sizes, draft: Draft, options: ReadOptions) -> tuple[Demand, ..
         sizes = {pair: nine_digits.multiply(size, factor) for pair, size in sizes.items()}
         draft.warn(f"the demands are scaled to a mean of {options.mean:g} Gbit/s")
     return tuple(Demand(*pair, float(size)) for pair, size in sizes.items())
+
+
+def protected_ends(
+    draft: Draft, names: Names, sizes: Sizes, options: ReadOptions
+) -> list[tuple[str, str]]:
+    """Return the ends of the demands that the draft protects. `sizes` are its demands before --mirror."""
+
+    def ends(demand: Pair) -> tuple[str, str]:
+        return names.find(demand.source, draft, demand.place), names.find(
+            demand.target, draft, demand.place
+        )
+
+    protected = Counter(map(ends, draft.protected))
+    if protected and (partly := Counter(map(ends, draft.demands)) - protected).keys() & protected:
+        pairs = some(f"{a} → {b}" for a, b in sorted(partly.keys() & protected))
+        draft.warn(f"repeated demands are protected as a whole, since one of them is: {pairs}")
+    mirrored = [(b, a) for a, b in protected if options.mirror and (b, a) not in sizes]
+    return [*protected, *mirrored]

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from experimentdb.core.errors import InputError, quoted, some
 from experimentdb.core.terms import Terms
@@ -60,6 +60,25 @@ class Pair(NamedTuple):
         return self.source, self.target
 
 
+@dataclass(frozen=True)
+class GnpyElements:
+    """The ids that GNPy knows a network's elements by."""
+
+    roadms: dict[str, str] = field(default_factory=dict)
+    """By site."""
+    transceivers: dict[str, str] = field(default_factory=dict)
+    """By site."""
+    on_links: dict[tuple[str, str], str] = field(default_factory=dict)
+    """An amplifier or splice on the shortest line from one site to another, if the file has one."""
+
+    def renamed(self, name_of: dict[str, str]) -> "GnpyElements":
+        return GnpyElements(
+            {name_of[site]: uid for site, uid in self.roadms.items()},
+            {name_of[site]: uid for site, uid in self.transceivers.items()},
+            {(name_of[a], name_of[b]): uid for (a, b), uid in self.on_links.items()},
+        )
+
+
 @dataclass
 class Draft:
     """The records of one file. The reader of every format fills one of these.
@@ -85,8 +104,12 @@ class Draft:
     """The unit of a graph's lengths, if it states one for all its links."""
     coordinates: Coordinates | None = None
     """None where the file does not say what its positions are."""
-    settings: dict[str, float] = field(default_factory=dict)
-    """circuit_gbps, reach_km and max_circuits, where given."""
+    settings: dict[str, Any] = field(default_factory=dict)
+    """circuit_gbps, reach_km, max_circuits, duplex and modes, where given."""
+    protected: list[Pair] = field(default_factory=list)
+    """Those of `demands` that are to get a backup."""
+    gnpy: GnpyElements | None = None
+    """Set for a network from one of GNPy's files."""
     one_way_links: bool = False
     """Whether the format lists each link once for each direction."""
     unlabelled: int = 0
@@ -163,6 +186,12 @@ class Draft:
             raise self.error(f"{what} must be a whole number, not {number:g}", place)
         return math.floor(number)
 
+    def flag(self, value: object, what: str, place: str) -> bool:
+        """Return a JSON value that must be true or false. Null counts as false."""
+        if not isinstance(value, bool | None):
+            raise self.error(f"{what} must be true or false, not {quoted(value)}", place)
+        return bool(value)
+
     def point(self, x: object, y: object, place: str) -> tuple[float, float] | None:
         """Return the two coordinates as numbers, or None if both are blank."""
         if x in (None, "") and y in (None, ""):
@@ -177,9 +206,13 @@ class Draft:
         self.links.append(Pair(*self.ends(source, target, place), length, place))
         caps.at_most(len(self.links), caps.LINKS, "links", self.file)
 
-    def add_demand(self, source: object, target: object, size: object, place: str) -> None:
+    def add_demand(
+        self, source: object, target: object, size: object, place: str, protected: bool = False
+    ) -> None:
         ends = self.ends(source, target, place)
         self.demands.append(Pair(*ends, self.amount(size, "the demand", place), place))
+        if protected:
+            self.protected.append(self.demands[-1])
         caps.at_most(len(self.demands), caps.DEMANDS, "demands", self.file)
 
     def add_site(self, site: Site) -> None:

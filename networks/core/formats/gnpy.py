@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from experimentdb.core.errors import quoted
-from networks.core.formats.draft import Draft, Site
+from networks.core.formats.draft import Draft, GnpyElements, Site
 from networks.core.formats.json_text import JsonObject, mapping, records
 from networks.core.formats.units import km_per
 from networks.core.scenario import Coordinates
@@ -39,7 +39,7 @@ def unwrapped(top: JsonObject, draft: Draft) -> JsonObject:
 
 def read_topology(top: JsonObject, draft: Draft) -> None:
     draft.coordinates = Coordinates.DEGREES
-    kinds, fibre_km = _read_elements(top["elements"], draft)
+    kinds, fibre_km, as_written = _read_elements(top["elements"], draft)
     if not draft.sites:
         raise draft.error("holds no network: it has no Roadm element, and so no sites")
 
@@ -56,17 +56,28 @@ def read_topology(top: JsonObject, draft: Draft) -> None:
             draft.aliases[start] = end
         elif kinds[start] == "roadm":
             draft.aliases[end] = start
-    add_chains(draft, spans, two_way=False)
+    lines = add_chains(draft, spans, two_way=False)
+    # GNPy may split and rename a fibre as it designs the network. It keeps the other elements.
+    lasting = {ends: [uid for uid in line if uid not in fibre_km] for ends, line in lines.items()}
+    draft.gnpy = GnpyElements(
+        roadms={site.key: as_written[site.key] for site in draft.sites},
+        transceivers={roadm: as_written[uid] for uid, roadm in reversed(draft.aliases.items())},
+        on_links={ends: as_written[uids[0]] for ends, uids in lasting.items() if uids},
+    )
 
 
-def _read_elements(elements: object, draft: Draft) -> tuple[dict[str, str], dict[str, Decimal]]:
-    """Add the ROADMs as sites. Return every element's type and every fibre's km, by uid."""
+def _read_elements(
+    elements: object, draft: Draft
+) -> tuple[dict[str, str], dict[str, Decimal], dict[str, str]]:
+    """Add the ROADMs as sites. Return each element's type, each fibre's km and each uid as written."""
+    as_written: dict[str, str] = {}
     kinds: dict[str, str] = {}
     fibre_km: dict[str, Decimal] = {}
     for element, place in records(elements, draft, "elements"):
         uid = draft.text(element.get("uid"), "the uid", place)
         if uid in kinds:
             raise draft.error(f"the uid {quoted(uid)} is listed twice", place)
+        as_written[uid] = str(element["uid"])
         kinds[uid] = draft.text(element.get("type"), "the type", place).lower()
         if kinds[uid] == "roadm":
             metadata = mapping(element.get("metadata"), draft, place)
@@ -86,7 +97,7 @@ def _read_elements(elements: object, draft: Draft) -> tuple[dict[str, str], dict
                 "attributes of the elements",
                 (key for key in element if key not in _READ_OF_ELEMENTS),
             )
-    return kinds, fibre_km
+    return kinds, fibre_km, as_written
 
 
 def _length(params: JsonObject, draft: Draft, place: str) -> Decimal:
@@ -96,16 +107,20 @@ def _length(params: JsonObject, draft: Draft, place: str) -> Decimal:
     return Decimal(repr(draft.amount(params.get("length"), "the fibre's length", place))) * factor
 
 
-def add_chains(draft: Draft, spans: Spans, two_way: bool) -> None:
+def add_chains(draft: Draft, spans: Spans, two_way: bool) -> dict[tuple[str, str], list[str]]:
     """Add a link for each chain of spans that leads from one site to the next.
 
     `two_way` says that every span is also listed in reverse, so a chain must not turn back.
+    Return what lies along the shortest chain between each two sites.
     """
     sites = {site.key for site in draft.sites}
     walked: set[tuple[str, str]] = set()
 
-    def follow(site: str, first: Span) -> Span | None:
-        """Join the chain that begins with `first` into one span. A dead end gives None."""
+    def follow(site: str, first: Span, passed: list[str]) -> Span | None:
+        """Join the chain that begins with `first` into one span. A dead end gives None.
+
+        What it runs through is added to `passed`.
+        """
         previous = site
         here = first.end
         km = first.km
@@ -118,15 +133,19 @@ def add_chains(draft: Draft, spans: Spans, two_way: bool) -> None:
                 cause = f"the line forks or joins at {quoted(here)}, which is no ROADM"
                 raise draft.error(cause, first.place)
             walked.add((here, step.end))
+            passed.append(here)
             previous = here
             here = step.end
             km += step.km
         return Span(here, km, first.place)
 
     draft.one_way_links = True
+    lines: list[tuple[Decimal, tuple[str, str], list[str]]] = []
     for site in draft.sites:
         for first in spans[site.key]:
-            if chain := follow(site.key, first):
+            passed: list[str] = []
+            if chain := follow(site.key, first, passed):
+                lines.append((chain.km, (site.key, chain.end), passed))
                 # Lengths are kept to the metre, as in GNPy.
                 draft.add_link(site.key, chain.end, round(float(chain.km), 3), chain.place)
             else:
@@ -134,6 +153,7 @@ def add_chains(draft: Draft, spans: Spans, two_way: bool) -> None:
     directions = {link.ends for link in draft.links}
     if any((b, a) not in directions for a, b in directions):
         draft.warn("links with a fibre in only one direction are taken to run both ways")
+    return {ends: passed for _, ends, passed in sorted(lines, reverse=True)}  # The last one stays.
 
 
 def read_requests(top: JsonObject, draft: Draft) -> None:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from experimentdb.core.errors import count, quoted, some
 from networks.core.formats import gnpy
 from networks.core.formats.delimited import Cell
-from networks.core.formats.draft import Draft
+from networks.core.formats.draft import Draft, GnpyElements
 from networks.core.formats.lists import lengths_in
 from networks.core.formats.meanings import squeezed
 from networks.core.formats.records import RecordTable
@@ -44,6 +44,10 @@ def read_spans(table: RecordTable, node_types: dict[str, str], draft: Draft) -> 
         draft.warn(f"spans are joined through {sites}: {some(sorted(draft.amplifier_sites))}")
     draft.sites = [site for site in draft.sites if site.key not in draft.amplifier_sites]
     gnpy.add_chains(draft, spans, two_way=True)
+    draft.gnpy = GnpyElements(
+        roadms={site.key: f"roadm {site.key}" for site in draft.sites},
+        transceivers={site.key: f"trx {site.key}" for site in draft.sites},
+    )
     draft.ignore("columns of the links", table.unused_titles())
 
 

@@ -18,7 +18,7 @@ from networks.core.formats.meanings import (
 from networks.core.formats.numerals import is_number
 
 MOST_COLUMNS = 100
-_ONLY_OF_DEMANDS = ("size", "quantity", "bidirectional")
+_ONLY_OF_DEMANDS = ("size", "quantity", "bidirectional", "protected")
 
 
 class Column(NamedTuple):

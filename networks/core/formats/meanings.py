@@ -30,6 +30,7 @@ _TITLES = {
     "bidirectional": "bidirectional isbidirectional bidir bidi duplex isduplex symmetric symmetrical "
     "twoway bothways bothdirections direction directionality",
     "unidirectional": "unidirectional directed oneway simplex",
+    "protected": "protected protection protect isprotected",
     "unit": "unit units uom unitofmeasure",
 }
 KIND_OF = {title: kind for kind, titles in _TITLES.items() for title in titles.split()}
@@ -197,7 +198,10 @@ def _counts_demands(words: list[str]) -> bool:
 _CHOOSABLE = {
     "length": "km",
     "demand": "size",
-    **{kind: kind for kind in ("source", "target", "quantity", "bidirectional", "unit", "node")},
+    **{
+        kind: kind
+        for kind in ("source", "target", "quantity", "bidirectional", "protected", "unit", "node")
+    },
     **{kind: kind for kind in ("longitude", "latitude", "x", "y", "transceivers", "ignore")},
 }
 

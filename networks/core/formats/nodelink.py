@@ -9,13 +9,15 @@ from networks.core.formats import attributes
 from networks.core.formats.draft import Draft
 from networks.core.formats.geometry import great_circle_km, looks_like_degrees
 from networks.core.formats.json_text import JsonObject, mapping, records
+from networks.core.formats.mode_tables import listed_modes
 from networks.core.scenario import Coordinates, Node, Scenario
 
-_SETTINGS = ("circuit_gbps", "reach_km", "max_circuits")
+_NUMBERS = ("circuit_gbps", "reach_km", "max_circuits")
+_SETTINGS = (*_NUMBERS, "duplex", "modes")
 _TOP_KEYS = ("directed", "multigraph", "graph", "nodes", "edges", "links", "demands")
 _GRAPH_KEYS = ("name", "demands", "warnings", "source_terms", *_SETTINGS)
 _EDGE_KEYS = ("source", "target", "key", *attributes.LENGTH_KEYS)
-_DEMAND_KEYS = ("source", "target", "gbps")
+_DEMAND_KEYS = ("source", "target", "gbps", "protected")
 
 
 class _KeyChecker:
@@ -108,17 +110,24 @@ def _read_listed_demands(demands: object, list_place: str, keys: _KeyChecker, dr
     draft.unit = "Gbit/s"
     for demand, place in records(demands, draft, list_place):
         keys.check(demand, _DEMAND_KEYS, place)
-        if len(demand) > len(_DEMAND_KEYS):
+        if demand.keys() - _DEMAND_KEYS:
             draft.ignore(
                 "attributes of the demands", (key for key in demand if key not in _DEMAND_KEYS)
             )
-        draft.add_demand(demand.get("source"), demand.get("target"), demand.get("gbps"), place)
+        protected = draft.flag(demand.get("protected"), "`protected`", place)
+        draft.add_demand(
+            demand.get("source"), demand.get("target"), demand.get("gbps"), place, protected
+        )
 
 
 def _read_settings(graph: JsonObject, draft: Draft) -> None:
     if graph.get("name"):
         draft.name = draft.text(graph["name"], "the name", "graph.name")
-    for key in _SETTINGS:
+    if draft.flag(graph.get("duplex"), "`duplex`", "graph.duplex"):
+        draft.settings["duplex"] = True
+    if graph.get("modes") is not None:
+        draft.settings["modes"] = listed_modes(graph["modes"], draft, "graph.modes")
+    for key in _NUMBERS:
         if graph.get(key) is not None:
             read = draft.whole if key == "max_circuits" else draft.amount
             draft.settings[key] = read(graph[key], key, f"graph.{key}")
@@ -187,12 +196,17 @@ def scenario_document(scenario: Scenario) -> dict[str, Any]:
         warnings.append(f"this is what is left of a network: {scenario.outage}")
     graph: JsonObject = {
         "name": scenario.name,
-        "circuit_gbps": scenario.circuit_gbps,
-        "reach_km": scenario.reach_km,
+        "circuit_gbps": None if scenario.modes else scenario.circuit_gbps,
+        "reach_km": None if scenario.modes else scenario.reach_km,
+        "duplex": scenario.duplex or None,
+        "modes": [mode._asdict() for mode in scenario.modes] or None,
         "max_circuits": scenario.max_circuits,
         "warnings": warnings or None,
         "source_terms": scenario.terms._asdict() if scenario.terms else None,
-        "demands": [demand._asdict() for demand in scenario.demands],
+        "demands": [
+            demand._asdict() | ({"protected": True} if protected else {})
+            for demand, protected in zip(scenario.demands, scenario.is_protected, strict=True)
+        ],
     }
     return {
         "directed": False,

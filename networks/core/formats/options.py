@@ -24,7 +24,13 @@ QUANTITIES = {
     "scale": typed.FACTOR,
 }
 _POSITIVE = (*QUANTITIES, "max_circuits", "pairs")
-_EXCLUSIVE = (("demands", "traffic"), ("scale", "mean"), ("degrees", "km_per_unit"))
+_EXCLUSIVE = (
+    ("demands", "traffic"),
+    ("scale", "mean"),
+    ("degrees", "km_per_unit"),
+    ("modes", "reach"),
+    ("modes", "circuit_gbps"),
+)
 _BETWEEN_CHOICES = re.compile(r"[,;]\s*(?=[\w/]+\s*=)")
 
 
@@ -61,6 +67,9 @@ class ReadOptions:
     seed: int = 1
     column: tuple[ColumnChoice, ...] = ()
     table: TableShape | str | None = None
+    duplex: bool = False
+    modes: File | None = None
+    protect: bool = False
 
     @classmethod
     def as_typed(cls, **given: Any) -> "ReadOptions":

@@ -1,14 +1,16 @@
 """Writes and reads plans as JSON."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from networks.core.formats.draft import Draft
 from networks.core.formats.json_text import JsonObject, mapping, parse_json, records
 from networks.core.formats.options import File
 from networks.core.formats.text import decode, load
+from networks.core.model.modes import Mode
 from networks.core.model.outage import Outage
 from networks.core.operation.wavelengths import Spectrum
-from networks.core.plan import Circuit, Plan, Route
+from networks.core.plan import AnyCircuit, AnyRoute, Circuit, ModeCircuit, Plan, route_of
 from networks.core.result import Result
 from networks.core.scenario import Path
 
@@ -18,14 +20,23 @@ def plan_document(plan: Plan | None) -> dict[str, Any]:
     if plan is None:
         return {"circuits": [], "routes": []}
     return {
-        "circuits": [
-            {"path": list(circuit.path), "count": circuit.count} for circuit in plan.circuits
-        ],
-        "routes": [
-            {"source": source, "target": target, "circuits": [list(path) for path in circuits]}
-            for source, target, circuits in plan.routes
-        ],
+        "circuits": list(map(circuit_document, plan.circuits)),
+        "routes": list(map(_route_document, plan.routes)),
     }
+
+
+def circuit_document(circuit: AnyCircuit) -> dict[str, Any]:
+    document = {"path": list(circuit.path), "count": circuit.count}
+    return document | {"mode": circuit.mode} if circuit.mode else document
+
+
+def _route_document(route: AnyRoute) -> dict[str, Any]:
+    document = {
+        "source": route.source,
+        "target": route.target,
+        "circuits": list(map(list, route.circuits)),
+    }
+    return document | {"backup": list(map(list, route.backup))} if route.backup else document
 
 
 def result_document(result: Result, outage: Outage | None = None) -> dict[str, Any]:
@@ -50,50 +61,64 @@ def result_document(result: Result, outage: Outage | None = None) -> dict[str, A
 def with_spectrum(document: dict[str, Any], spectrum: Spectrum) -> dict[str, Any]:
     """Return the plan file's content with each circuit's channels and a summary of them added."""
     circuits = [
-        circuit | {"channels": list(channels)}
-        for circuit, channels in zip(document["circuits"], spectrum.channels, strict=True)
+        circuit | {"channels": list(channels)} | ({"slots": width} if spectrum.slot_ghz else {})
+        for circuit, channels, width in zip(
+            document["circuits"], spectrum.channels, spectrum.widths, strict=True
+        )
     ]
-    summary = {key: value for key, value in vars(spectrum).items() if key != "channels"}
+    left_out = ("channels", "widths") if spectrum.slot_ghz else ("channels", "widths", "slot_ghz")
+    summary = {key: value for key, value in vars(spectrum).items() if key not in left_out}
     return document | {"circuits": circuits, "wavelengths": summary}
 
 
-def read_plan(file: File) -> Plan:
+def read_plan(file: File, modes: Sequence[Mode] = ()) -> Plan:
     """Read a plan file without verifying it: a plan to start from was made for other traffic."""
     upload = load(file)
     draft = Draft(upload.name)
     text, _warnings = decode(upload)
     if not text.lstrip().startswith("{"):
         raise draft.error("is no plan; `qnet solve --json` writes one")
-    plan = plan_from_document(parse_json(text, draft), draft)
+    plan = plan_from_document(parse_json(text, draft), draft, modes)
     if not plan.routes:
         raise draft.error("holds no routes; `qnet solve --json` writes a plan")
     paths = [circuit.path for circuit in plan.circuits]
-    paths += [path for route in plan.routes for path in route.circuits]
+    paths += [path for route in plan.routes for path in route.circuits + route.backup]
     if any(len(path) < 2 for path in paths):
         raise draft.error("has a circuit path of one node")
     return plan
 
 
-def plan_from_document(document: object, draft: Draft) -> Plan:
-    """Return the plan as written, not yet verified. `draft` names the file in messages."""
+def plan_from_document(document: object, draft: Draft, modes: Sequence[Mode] = ()) -> Plan:
+    """Return the plan as written, not yet verified. `draft` names the file in messages.
+
+    The circuits' costs are those of `modes`. A mode that is not among them fails verification.
+    """
+    cost_of = {mode.name: mode.cost for mode in modes}
     top = mapping(document, draft, "")
     circuits = records(top.get("circuits"), draft, "circuits")
     routes = records(top.get("routes"), draft, "routes")
     return Plan(
-        tuple(_circuit(record, draft, place) for record, place in circuits),
+        tuple(_circuit(record, cost_of, draft, place) for record, place in circuits),
         tuple(_route(record, draft, place) for record, place in routes),
     )
 
 
-def _circuit(record: JsonObject, draft: Draft, place: str) -> Circuit:
+def _circuit(record: JsonObject, cost_of: dict[str, float], draft: Draft, place: str) -> AnyCircuit:
     path = _path(record.get("path"), draft, f"{place}.path")
-    return Circuit(path, draft.whole(record.get("count"), "the count", place))
+    number = draft.whole(record.get("count"), "the count", place)
+    if record.get("mode") is None:
+        return Circuit(path, number)
+    mode = draft.text(record["mode"], "the mode", place)
+    return ModeCircuit(path, number, mode, cost_of.get(mode, 0.0))
 
 
-def _route(record: JsonObject, draft: Draft, place: str) -> Route:
-    source, target = draft.ends(record.get("source"), record.get("target"), place)
-    legs = _filled_list(record.get("circuits"), draft, f"{place}.circuits")
-    return Route(source, target, tuple(_path(leg, draft, place) for leg in legs))
+def _route(record: JsonObject, draft: Draft, place: str) -> AnyRoute:
+    def legs(key: str) -> list[Path]:
+        listed = _filled_list(record.get(key), draft, f"{place}.{key}")
+        return [_path(leg, draft, place) for leg in listed]
+
+    ends = draft.ends(record.get("source"), record.get("target"), place)
+    return route_of(ends, legs("circuits"), legs("backup") if record.get("backup") else ())
 
 
 def _path(value: object, draft: Draft, place: str) -> Path:

@@ -2,6 +2,9 @@
 
 from experimentdb.core.errors import InputError
 
+UNLIMITED = 2**30
+"""Stands for "no limit" among integers. No plan comes near it."""
+
 FILE_BYTES = 64 * 2**20
 UNPACKED_BYTES = 256 * 2**20
 """The size of a compressed file's content."""
@@ -21,6 +24,14 @@ CANDIDATE_LEGS = 20_000_000
 """The circuit paths of all candidate routes, counted once per route that uses them."""
 CIRCUITS = 10_000_000
 """The total demand, in circuits. It keeps every load within 64 bits."""
+MODES = 32
+MODE_GHZ = 5_000
+RATE_UNITS = 20_000
+"""The highest rate of a mode, as a multiple of the largest rate that divides all modes' rates."""
+COST_DIGITS = 8
+"""From the first digit of the dearest mode to the last decimal of any. A plan's cost then has at most 15."""
+MIXES = 300_000
+"""The combinations of modes that can be the best for some load."""
 ACCURACY = 16
 """The binary digits kept of a demand's fraction of a circuit (the paper's a)."""
 

@@ -109,20 +109,25 @@ class Outage:
 
     failures: Failures = Failures()
     unserved: tuple[Unserved, ...] = ()
+    unprotected: tuple[tuple[str, str], ...] = ()
+    """The ends of the demands that are carried, but have lost the backup that they should have."""
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> "Outage":
         failures = Failures(document.get("cuts", ()), document.get("failed_nodes", ()))
-        return cls(failures, tuple(Unserved(**demand) for demand in document.get("unserved", ())))
+        unserved = tuple(Unserved(**demand) for demand in document.get("unserved", ()))
+        return cls(failures, unserved, cuts_of(document.get("unprotected", ())))
 
     def __bool__(self) -> bool:
-        return bool(self.failures or self.unserved)
+        return bool(self.failures or self.unserved or self.unprotected)
 
     def __str__(self) -> str:
         """Such as "fibre A – B down; 2 demands not carried"."""
         parts = [f"{self.failures} down"] if self.failures else []
         if self.unserved:
             parts.append(f"{count(len(self.unserved), 'demand')} not carried")
+        if self.unprotected:
+            parts.append(f"{count(len(self.unprotected), 'demand')} left without a backup")
         return "; ".join(parts)
 
     @property
@@ -131,8 +136,11 @@ class Outage:
 
     def document(self) -> dict[str, Any]:
         """Return the outage in the form that plan files and the API use."""
-        return {
+        document: dict[str, Any] = {
             "cuts": [list(cut) for cut in self.failures.cuts],
             "failed_nodes": list(self.failures.nodes),
             "unserved": [demand._asdict() for demand in self.unserved],
         }
+        if self.unprotected:
+            document["unprotected"] = [list(ends) for ends in self.unprotected]
+        return document

@@ -1,5 +1,6 @@
 """The allocation problem: a scenario, its candidates, and demands as integers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from experimentdb.core.amounts import Amount
 from experimentdb.core.arrays import Floats, Ints
 from experimentdb.core.errors import InputError
 from networks.core.candidates.free import free_candidates
@@ -16,14 +18,15 @@ from networks.core.candidates.routes import Candidates
 from networks.core.candidates.wide import wide_candidates
 from networks.core.choices import Free, Wide, route_limits
 from networks.core.model import caps
-from networks.core.model.program import Block, IntegerProgram
+from networks.core.model.bundles import Bundles
+from networks.core.model.caps import UNLIMITED
+from networks.core.model.formulation import given_back, integer_program
+from networks.core.model.limited_mixes import cheapest_within_limits
+from networks.core.model.mixes import Mixes, useful_mixes
+from networks.core.model.program import IntegerProgram
 from networks.core.model.steps import Steps, rounded_down, rounded_up
+from networks.core.model.tariff import Ladders, Tariff, ladders_of, steps_for
 from networks.core.scenario import Scenario, ceil_div
-
-UNLIMITED = 2**30
-"""Stands for "no limit" among integers. No plan comes near it."""
-ROW_KINDS = ("demands", "capacity", "transceivers")
-"""The paper's constraints (2), (3) and (4)."""
 
 _FINEST_STEPS = 2**38
 """The most steps per circuit in `Problem.sizes`. With caps.CIRCUITS, loads then fit 64 bits."""
@@ -48,8 +51,9 @@ class Problem:
     """What every solver and encoding works on.
 
     A `choice` is an array with the number of each demand's route. In the paper's symbols, g has a 1
-    for each route that is taken, and ω holds the circuits per circuit path. Arrays count traffic in
-    whole steps, of which one circuit carries `capacity`; steps.py says how they are rounded.
+    for each route that is taken, and ω holds the circuits of each kind (see bundles.py). Arrays count
+    traffic in whole steps, of which one unit has `capacity`; steps.py says how they are rounded.
+    In the paper's model a kind is a circuit path, a unit is one circuit's rate, and a grain its cost.
     """
 
     scenario: Scenario
@@ -61,7 +65,7 @@ class Problem:
     def __post_init__(self) -> None:
         caps.check_accuracy(self.accuracy)
         sizes, rate = self.scenario.exact_traffic
-        if sum(sizes) > caps.CIRCUITS * rate:
+        if sum(sizes) * (2 if self.scenario.protected else 1) > caps.CIRCUITS * rate:
             raise InputError(
                 f"the demands add up to more than {caps.CIRCUITS:,} circuits; "
                 "say what they mean with --unit, --scale or --mean",
@@ -88,7 +92,13 @@ class Problem:
     @cached_property
     def for_bounds(self) -> Steps:
         """The demands in steps that are safe for bounds: exact up to 5 digits, else rounded down."""
-        return rounded_down(*self.exact_traffic, _SOLVER_STEPS)
+        return rounded_down(*self.exact_traffic, self._solver_steps)
+
+    @property
+    def _solver_steps(self) -> list[int]:
+        """Those per unit, so that the largest circuit has at most _SOLVER_STEPS."""
+        coarser = 10 ** len(str(max(self.scenario.exact_modes.units) - 1).lstrip("0"))
+        return [max(steps // coarser, 1) for steps in _SOLVER_STEPS]
 
     @property
     def sizes(self) -> Ints:
@@ -97,7 +107,7 @@ class Problem:
 
     @property
     def capacity(self) -> int:
-        """One circuit, in the unit of `sizes`."""
+        """One unit, in the steps of `sizes`."""
         return self.for_plans.capacity
 
     @property
@@ -124,10 +134,50 @@ class Problem:
         return np.array([(index[d.source], index[d.target]) for d in self.scenario.demands])
 
     @cached_property
+    def copies(self) -> Ints:
+        """For each demand, how often it is carried: twice if it is protected."""
+        return 1 + np.array(self.scenario.is_protected, np.int64)
+
+    @cached_property
+    def bundles(self) -> Bundles:
+        return Bundles(self.scenario, self.candidates)
+
+    def mixes(self, costs: Sequence[int]) -> dict[int, Mixes]:
+        """The useful mixes at these costs of the modes, for each number of modes that is in reach."""
+        units = self.scenario.exact_modes.units
+        top = ceil_div(int(self.sizes @ self.copies), self.capacity)
+        limits = self.transceivers[self.transceivers < UNLIMITED]
+        counted = self.max_circuits if self.max_circuits < UNLIMITED else limits.max(initial=0)
+        in_reach = sorted({*np.unique(self.bundles.modes_in_reach).tolist(), len(units)})
+        return {n: useful_mixes(units[:n], costs[:n], top, int(counted)) for n in in_reach}
+
+    @cached_property
+    def _mixes(self) -> dict[int, Mixes]:
+        return self.mixes(self.scenario.exact_modes.grains)
+
+    def least_grains(self, units: Ints) -> Ints:
+        """What each of these loads would cost alone on a path that every mode reaches."""
+        return self._mixes[max(self._mixes)].least_cost(units)
+
+    @cached_property
+    def _ladders(self) -> Ladders:
+        counts_transceivers = bool((self.transceivers < UNLIMITED).any())
+        modes = self.scenario.exact_modes
+        fitting = np.minimum(-(-self.sizes // self.capacity), max(modes.units))
+        typical = max(int(np.median(self.least_grains(fitting))), min(modes.grains))
+        return ladders_of(
+            self.bundles, self._mixes, self.max_circuits, counts_transceivers, typical
+        )
+
+    @property
+    def tariff(self) -> Tariff:
+        return self._ladders.tariff
+
+    @cached_property
     def users(self) -> sparse.csr_array:
         """Circuit paths by demands: 1 where some route of the demand takes the path."""
         candidates = self.candidates
-        demand = self._leg_demand
+        demand = self.candidates.leg_demand
         shape = (len(candidates.circuit_paths), len(self.sizes))
         uses = sparse.csr_array((np.ones_like(demand), (candidates.legs, demand)), shape=shape)
         return uses.sign()
@@ -135,14 +185,16 @@ class Problem:
     @cached_property
     def uses(self) -> Uses:
         demands = len(self.sizes)
-        codes = self.candidates.legs * demands + self._leg_demand
+        codes = self.candidates.legs * demands + self.candidates.leg_demand
         distinct, of_leg = np.unique(codes, return_inverse=True)
         return Uses(distinct // demands, distinct % demands, of_leg)
 
     @cached_property
     def most_circuits(self) -> Ints:
-        """For each circuit path, enough circuits to carry all the demands that can take it."""
-        return -(-(self.users @ self.sizes) // self.capacity)
+        """For each kind, enough circuits to carry all the demands that can take its bundle."""
+        bundles = self.bundles
+        most_units = bundles.needs(-(-(self.users @ self.sizes) // self.capacity))
+        return -(-most_units[bundles.kind_bundle] // bundles.kind_units)
 
     @cached_property
     def route_km(self) -> Floats:
@@ -159,7 +211,11 @@ class Problem:
         return np.add.reduceat(path_km[candidates.legs], candidates.first_leg[:-1]).round(6)
 
     def circuits(self, choice: Ints) -> Ints:
-        """ω: the circuits that each path needs for these routes, in exact arithmetic."""
+        """ω: the circuits of each kind that these routes need, in exact arithmetic."""
+        return self.circuits_for(self.path_units(choice))
+
+    def path_units(self, choice: Ints) -> Ints:
+        """The load of each circuit path on these routes, rounded up to whole units."""
         sizes, rate = self.exact_traffic
         candidates = self.candidates
         taken = np.isin(candidates.leg_route, choice, kind="table")
@@ -169,19 +225,49 @@ class Problem:
         np.add.at(load, candidates.legs[taken], exact[demands])
         return (-(-load // rate)).astype(np.int64)
 
+    def circuits_for(self, path_units: Ints) -> Ints:
+        """The cheapest circuits for these loads within the limits, or else some that exceed them."""
+        cheapest = self.mixes_for(path_units)
+        if self.tariff.grains.shape[1] == 1 or self.fits(cheapest):
+            return cheapest
+        fewest = self.mixes_for(path_units, rank=0)
+        return cheapest_within_limits(self, path_units, fewest) if self.fits(fewest) else fewest
+
+    def mixes_for(self, path_units: Ints, rank: int = -1) -> Ints:
+        """The circuits of each kind at one rank of the tariff. The paths run along the last axis."""
+        if not self.tariff.is_stepped:
+            return path_units
+        bundles = self.bundles
+        steps = steps_for(self.tariff, bundles.lead, bundles.needs(path_units))
+        return self._ladders.mixes[steps[..., bundles.kind_bundle], rank, bundles.kind_mode]
+
+    def grains(self, circuits: Ints) -> int:
+        """What these circuits cost, in grains."""
+        return int(circuits @ self.bundles.kind_grains)
+
+    def cost(self, circuits: Ints) -> Amount:
+        """What these circuits cost, as a plan states it. In the paper's model it is their number."""
+        return self.scenario.exact_modes.cost_of(self.grains(circuits))
+
+    def costs_of(self, grains: Ints) -> Ints | Floats:
+        """Turn grains into costs. They stay integers if every mode's cost is one."""
+        grain = self.scenario.exact_modes.grain
+        costs = grains * grain.numerator
+        return costs if grain.denominator == 1 else costs / grain.denominator
+
     @cached_property
     def route_loads(self) -> sparse.csr_array:
         """Routes by circuit paths: the traffic that taking the route puts there."""
         candidates = self.candidates
         entries = (
-            self.sizes[self._leg_demand],
+            self.sizes[self.candidates.leg_demand],
             candidates.legs.copy(),
             candidates.first_leg.copy(),
         )
         return sparse.csr_array(entries, shape=(candidates.routes, len(candidates.circuit_paths)))
 
     def costs(self, choices: Ints) -> Ints:
-        """The circuits of many choices at once, one per row, in exact arithmetic."""
+        """The grains of many choices at once, one per row, in exact arithmetic."""
         row_starts = np.arange(len(choices) + 1) * len(self.sizes)
         routes_taken = sparse.csr_array(
             (np.ones(choices.size, np.int64), choices.ravel(), row_starts),
@@ -190,9 +276,13 @@ class Problem:
         loads = routes_taken @ self.route_loads
         doubtful = [] if self.sizes_are_exact else self._barely_over(loads)
         loads.data = -(-loads.data // self.capacity)
-        costs = loads.sum(axis=1)
-        for row in doubtful:
-            costs[row] = self.circuits(choices[row]).sum()
+        tariff = self.tariff
+        lead = self.bundles.lead
+        needs = sparse.csr_array(loads[:, lead].maximum(loads[:, tariff.opposite[lead]]))
+        needs.data = tariff.grains[steps_for(tariff, lead[needs.indices], needs.data), -1]
+        costs = needs.sum(axis=1)
+        for row in doubtful if tariff.grains.shape[1] == 1 else range(len(choices)):
+            costs[row] = self.grains(self.circuits(choices[row]))
         return costs
 
     def _barely_over(self, loads: sparse.csr_array) -> list[int]:
@@ -205,18 +295,22 @@ class Problem:
         return np.unique(entries.row[in_last_circuit <= len(self.sizes)]).tolist()
 
     def transceivers_used(self, circuits: Ints) -> Ints:
-        """The transceivers that each node needs for these circuits per path."""
+        """The transceivers that each node needs for these circuits of each kind."""
         used = np.zeros(len(self.scenario.nodes), np.int64)
-        np.add.at(used, self.candidates.ends, circuits[:, None])
+        np.add.at(used, self.bundles.ends, self.bundles.parallel(circuits)[:, None])
         return used
 
     def broken_limits(self, circuits: Ints) -> list[int]:
         """The limits that these circuits break, by number.
 
-        Limit v is the transceivers of node v. Those of the paths (ω_max) follow the last node's.
+        Limit v is the transceivers of node v. Those of the bundles (ω_max) follow the last node's.
         """
-        over = [self.transceivers_used(circuits) > self.transceivers, circuits > self.max_circuits]
-        return np.flatnonzero(np.concatenate(over)).tolist()
+        return np.flatnonzero(self.over_limits(circuits) > 0).tolist()
+
+    def over_limits(self, circuits: Ints) -> Ints:
+        """By how much these circuits exceed each limit. Where they leave room, that is negative."""
+        at_nodes = self.transceivers_used(circuits) - self.transceivers
+        return np.concatenate([at_nodes, self.bundles.parallel(circuits) - self.max_circuits])
 
     def fits(self, circuits: Ints) -> bool:
         return not self.broken_limits(circuits)
@@ -227,95 +321,34 @@ class Problem:
         return np.concatenate([taken, self.circuits(choice)])
 
     def better_of(self, best: Ints | None, choice: Ints) -> Ints | None:
-        """The new choice if it keeps within the limits and needs fewer circuits; else `best`."""
+        """The new choice if it keeps within the limits and costs less; else `best`."""
         needed = self.circuits(choice)
-        cheaper = best is None or needed.sum() < self.circuits(best).sum()
+        cheaper = best is None or self.grains(needed) < self.grains(self.circuits(best))
         return choice if cheaper and self.fits(needed) else best
 
     @cached_property
     def program(self) -> IntegerProgram:
-        """The integer program whose every solution is a true plan."""
-        return self._program(self.sizes[self._leg_demand], self.capacity)
+        """The integer program whose every solution is a true plan. Its objective is the plan's cost."""
+        costs = self.costs_of(self.bundles.kind_grains)
+        return integer_program(self, self.sizes[self.candidates.leg_demand], self.capacity, costs)
 
     @cached_property
     def relaxation(self) -> IntegerProgram:
         """The integer program that every true plan solves, so that its bounds and proofs hold.
 
-        It relaxes the demands by rounding them down. Its variables are still integers.
+        It relaxes the demands by rounding them down. Its variables are still integers, and its
+        objective is in grains.
         """
         sizes, capacity = self.for_bounds
-        return self._program(sizes[self._leg_demand] + self._given_back(), capacity)
+        leg_sizes = sizes[self.candidates.leg_demand] + given_back(self)
+        return integer_program(self, leg_sizes, capacity, self.bundles.kind_grains)
 
     @cached_property
     def restriction(self) -> IntegerProgram:
-        """As `program`, in steps so coarse that no solver's tolerance hides an overload."""
-        sizes, capacity = rounded_up(*self.exact_traffic, max(_SOLVER_STEPS))
-        return self._program(sizes[self._leg_demand], capacity)
-
-    @property
-    def _leg_demand(self) -> Ints:
-        return self.candidates.route_demand[self.candidates.leg_route]
-
-    def _given_back(self) -> Ints:
-        """For each leg, the steps that can be added to a size that was rounded down.
-
-        Where the capacity and all rounded sizes on a path are multiples of some grain, a load that
-        holds a rounded demand truly lies a whole grain below what its circuits carry. The rounded
-        demands share that grain. So two demands of 50.0001 Gbit/s still do not fit one circuit.
-        """
-        sizes, capacity = self.for_bounds
-        exact_sizes, rate = self.exact_traffic
-        was_rounded = np.array([size * capacity % rate > 0 for size in exact_sizes])
-        legs = self.candidates.legs
-        grain = np.full(len(self.candidates.circuit_paths), capacity)
-        np.gcd.at(grain, legs, sizes[self._leg_demand])
-        sharers = np.maximum(self.users @ was_rounded.astype(np.int64), 1)
-        return (grain // sharers)[legs] * was_rounded[self._leg_demand]
-
-    def _program(self, leg_sizes: Ints, capacity: int) -> IntegerProgram:
-        """The paper's equations (2) to (5) over x = (g, ω). A node without a limit has no row."""
-        candidates = self.candidates
-        demands = len(self.sizes)
-        routes = candidates.routes
-        paths = len(candidates.circuit_paths)
-        limited = np.flatnonzero(self.transceivers < UNLIMITED)
-
-        def entries(values: Ints, row: Ints, column: Ints, *shape: int) -> sparse.csr_array:
-            return sparse.csr_array((values, (row, column)), shape=shape, dtype=np.int64)
-
-        route_demand = candidates.route_demand
-        ends = candidates.ends.ravel()
-        one_route = entries(
-            np.ones_like(route_demand), route_demand, np.arange(routes), demands, routes
-        )
-        traffic = entries(leg_sizes, candidates.legs, candidates.leg_route, paths, routes)
-        carried = -capacity * sparse.eye_array(paths, dtype=np.int64)
-        circuit_ends = entries(
-            np.ones_like(ends), ends, np.arange(paths).repeat(2), len(self.transceivers), paths
-        )
-        matrix = sparse.block_array(
-            [
-                [one_route, None],  # (2) Each demand takes one route.
-                [traffic, carried],  # (3) The circuits of a path carry its traffic.
-                [None, circuit_ends[limited]],  # (4) Each end of a circuit takes a transceiver.
-            ],
-            format="csr",
-        )
-        matrix.eliminate_zeros()
-        unlimited = self.max_circuits == UNLIMITED
-        most = self.most_circuits if unlimited else np.full(paths, self.max_circuits)
-        rows = [demands, paths, len(limited)]
-        return IntegerProgram(
-            cost=np.repeat([0.0, 1.0], [routes, paths]),
-            lower=np.zeros(routes + paths, np.int64),
-            upper=np.concatenate([np.ones(routes, np.int64), most]),
-            matrix=matrix,
-            rhs=np.concatenate([np.repeat([1, 0], [demands, paths]), self.transceivers[limited]]),
-            equal=np.repeat([True, False, False], rows),
-            unit=np.repeat([1.0, 1 / capacity, 1.0], rows),
-            row_blocks=tuple(map(Block, ROW_KINDS, rows)),
-            variable_blocks=(Block("routes", routes), Block("circuits", paths)),
-        )
+        """As `relaxation`, but rounded up to steps so coarse that no tolerance hides an overload."""
+        sizes, capacity = rounded_up(*self.exact_traffic, max(self._solver_steps))
+        leg_sizes = sizes[self.candidates.leg_demand]
+        return integer_program(self, leg_sizes, capacity, self.bundles.kind_grains)
 
 
 def build_problem(

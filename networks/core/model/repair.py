@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from experimentdb.core.arrays import Ints, Mask
-from experimentdb.core.compiled import compiled, inlined
+from experimentdb.core.compiled import compiled, merged
 from networks.core.model.problem import Problem
+from networks.core.model.tariff import Tariff, more_excess, step_of
 
 _OVER_A_LIMIT = 1000
-"""The price, in circuits, of each transceiver or circuit beyond a limit."""
+"""The price, in circuits of the dearest mode, of each transceiver or circuit beyond a limit."""
 _MENDING_PASSES = 3
 
 
@@ -17,6 +18,7 @@ class Repaired(NamedTuple):
     choices: Ints
     """One row per sample, with the route of each demand."""
     cost: Ints
+    """In grains."""
     fits: Mask
     """Whether each sample's routes keep within the limits on transceivers and circuits."""
 
@@ -24,6 +26,9 @@ class Repaired(NamedTuple):
 class _Tables(NamedTuple):
     """A problem as the compiled functions read it."""
 
+    tariff: Tariff
+    over_a_limit: int
+    """_OVER_A_LIMIT in grains."""
     first_route: Ints
     first_leg: Ints
     legs: Ints
@@ -49,6 +54,8 @@ def repair(problem: Problem, selected: Mask) -> Repaired:
         fits=np.empty(samples, bool),
     )
     tables = _Tables(
+        tariff=problem.tariff,
+        over_a_limit=_OVER_A_LIMIT * max(problem.scenario.exact_modes.grains),
         first_route=candidates.first_route,
         first_leg=candidates.first_leg,
         legs=candidates.legs,
@@ -65,24 +72,32 @@ def repair(problem: Problem, selected: Mask) -> Repaired:
     return result
 
 
-@inlined
+@merged
 def _shift(tables: _Tables, load: Ints, used: Ints, route: int, size: int) -> tuple[int, int]:
-    """Add traffic to a route. Return the change in circuits, and in units over a limit."""
-    circuits = excess = 0
+    """Add traffic to a route. Return the change in grains, and in the excess over the limits."""
+    tariff = tables.tariff
+    grains = excess = 0
     for leg in range(tables.first_leg[route], tables.first_leg[route + 1]):
         path = tables.legs[leg]
-        before = -(-load[path] >> tables.accuracy)
+        before = _step(tables, load, path)
         load[path] += size
-        change = -(-load[path] >> tables.accuracy) - before
-        circuits += change
-        over = before - tables.max_circuits
-        excess += max(over + change, 0) - max(over, 0)
+        after = _step(tables, load, path)
+        grains += tariff.grains[after, 0] - tariff.grains[before, 0]
+        change = tariff.circuits[after, 0] - tariff.circuits[before, 0]
+        over = tariff.circuits[before, 0] - tables.max_circuits
+        excess += more_excess(over, change)
         for end in range(2):
             node = tables.ends[path, end]
             over = used[node] - tables.transceivers[node]
-            excess += max(over + change, 0) - max(over, 0)
+            excess += more_excess(over, change)
             used[node] += change
-    return circuits, excess
+    return grains, excess
+
+
+@merged
+def _step(tables: _Tables, load: Ints, path: int) -> int:
+    units = -(-max(load[path], load[tables.tariff.opposite[path]]) >> tables.accuracy)
+    return step_of(tables.tariff, path, units)
 
 
 @compiled
@@ -112,20 +127,22 @@ def _repair(
                 least = 2**62
                 if mending:
                     best = choice[demand]
-                    circuits, over = _shift(tables, load, used, best, -size)
-                    cost[row] += circuits
+                    grains, over = _shift(tables, load, used, best, -size)
+                    cost[row] += grains
                     excess += over
-                    least = -over * _OVER_A_LIMIT  # Only a route with less excess replaces it.
+                    least = (
+                        -over * tables.over_a_limit
+                    )  # Only a route with less excess replaces it.
                 for route in range(first_route[demand], first_route[demand + 1]):
                     if mending or chosen == 0 or selected[row, route]:
-                        circuits, over = _shift(tables, load, used, route, size)
+                        grains, over = _shift(tables, load, used, route, size)
                         _shift(tables, load, used, route, -size)
-                        price = min(circuits, _OVER_A_LIMIT - 1) + over * _OVER_A_LIMIT
+                        price = min(grains, tables.over_a_limit - 1) + over * tables.over_a_limit
                         if price < least:
                             best = route
                             least = price
                 choice[demand] = best
-                circuits, over = _shift(tables, load, used, best, size)
-                cost[row] += circuits
+                grains, over = _shift(tables, load, used, best, size)
+                cost[row] += grains
                 excess += over
         fits[row] = excess == 0

@@ -3,10 +3,13 @@
 from collections import Counter
 from typing import Any
 
-from networks.core.plan import Plan
+from networks.core.plan import AnyRoute, Plan
 from networks.core.scenario import Path, Scenario
 
 NO_PLAN = Plan((), ())
+
+Kind = tuple[Path, str]
+"""A path and the name of a mode."""
 
 
 def changes(scenario: Scenario, old: Plan, new: Plan) -> dict[str, Any]:
@@ -14,30 +17,29 @@ def changes(scenario: Scenario, old: Plan, new: Plan) -> dict[str, Any]:
 
     Done in that order, they interrupt no traffic, but the old and the new circuits must run at once.
     `short_of_transceivers` names the nodes that have too few transceivers for that. In a move,
-    `from` is None for a demand that is new, and `to` is None for one that has gone.
+    `from` is None for a demand that is new, and `to` is None for one that has gone. A protected
+    demand also has `from_backup` and `to_backup`.
     """
-    before = _running(old)
-    after = _running(new)
-    old_routes = _paths_by_demand(old)
-    new_routes = _paths_by_demand(new)
+    before = _running(scenario, old)
+    after = _running(scenario, new)
+    old_routes = {route.ends: route for route in old.routes}
+    new_routes = {route.ends: route for route in new.routes}
 
-    def listed(circuits: Counter[Path]) -> list[dict[str, Any]]:
-        return [{"path": list(path), "count": count} for path, count in sorted(circuits.items())]
+    def listed(circuits: Counter[Kind]) -> list[dict[str, Any]]:
+        return [
+            {"path": list(path), "count": count} | ({"mode": mode} if mode else {})
+            for (path, mode), count in sorted(circuits.items())
+        ]
 
     needed_at_once: Counter[str] = Counter()
-    for path, count in (before | after).items():
+    for (path, _), count in (before | after).items():
         needed_at_once.update({path[0]: count, path[-1]: count})
     return {
         "set_up": listed(after - before),
         "move": [
-            {
-                "source": source,
-                "target": target,
-                "from": old_routes.get((source, target)),
-                "to": new_routes.get((source, target)),
-            }
-            for source, target in sorted(old_routes.keys() | new_routes.keys())
-            if old_routes.get((source, target)) != new_routes.get((source, target))
+            _move(ends, old_routes.get(ends), new_routes.get(ends))
+            for ends in sorted(old_routes.keys() | new_routes.keys())
+            if old_routes.get(ends) != new_routes.get(ends)
         ],
         "tear_down": listed(before - after),
         "short_of_transceivers": [
@@ -48,18 +50,23 @@ def changes(scenario: Scenario, old: Plan, new: Plan) -> dict[str, Any]:
     }
 
 
+def _move(ends: tuple[str, str], old: AnyRoute | None, new: AnyRoute | None) -> dict[str, Any]:
+    move: dict[str, Any] = {"source": ends[0], "target": ends[1]}
+    for key, route in (("from", old), ("to", new)):
+        move[key] = route and list(map(list, route.circuits))
+        if route and route.backup:
+            move[f"{key}_backup"] = list(map(list, route.backup))
+    return move
+
+
 def moved(old: Plan, new: Plan) -> int:
     """Count the demands that both plans carry, but on different routes."""
     was = {route.ends: route for route in old.routes}
     return sum(was.get(route.ends, route) != route for route in new.routes)
 
 
-def _paths_by_demand(plan: Plan) -> dict[tuple[str, str], list[list[str]]]:
-    return {route.ends: [list(path) for path in route.circuits] for route in plan.routes}
-
-
-def _running(plan: Plan) -> Counter[Path]:
-    circuits: Counter[Path] = Counter()
-    for path, count in plan.circuits:
-        circuits[path] += count
+def _running(scenario: Scenario, plan: Plan) -> Counter[Kind]:
+    circuits: Counter[Kind] = Counter()
+    for circuit in plan.circuits:
+        circuits[scenario.bundle(circuit.path), circuit.mode or ""] += circuit.count
     return circuits

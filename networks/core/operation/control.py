@@ -7,16 +7,18 @@ from functools import cache
 from time import perf_counter
 from typing import Any, NamedTuple
 
+from networks.core.candidates.paths import fibres_of
 from networks.core.choices import MOVE_COST, listed_set
 from networks.core.model.outage import Failures, Unserved
 from networks.core.model.problem import build_problem
 from networks.core.operation.changes import NO_PLAN, changes, moved
-from networks.core.operation.restoration import after_failures, shed, without
-from networks.core.plan import Plan, faults
+from networks.core.operation.restoration import after_failures, shed, without, without_backups
+from networks.core.plan import Plan
 from networks.core.result import Result
 from networks.core.scenario import Scenario
 from networks.core.solve import check_settings, prepare, solve
 from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS
+from networks.core.verification import faults
 
 WARM_SECONDS = 0.075
 """The default time for a step that can start from a plan in force."""
@@ -36,7 +38,7 @@ class Policy:
     time_limit: float = WARM_SECONDS
     """The seconds that one step may take. Without a plan in force it gets at least 1 second."""
     move_cost: float = MOVE_COST
-    """The circuits that moving one demand must save."""
+    """The cost that moving one demand must save."""
     seed: int = 1
 
     def __post_init__(self) -> None:
@@ -78,7 +80,7 @@ def step(
     """Plan for this traffic and these failures, starting from the plan in force.
 
     A proposed plan must verify. It replaces the plan in force if it saves more than its moves
-    cost, or if that plan no longer fits. If neither plan will do, demands are dropped.
+    cost, or if that plan no longer fits. If neither plan will do, backups are given up, and then demands.
     """
     if propose is None:
         prepare(policy.solver, policy.candidates)
@@ -96,6 +98,9 @@ def step(
         # Before any demand is dropped, qnet's own solver gets a try.
         result = replace(policy, solver=DEFAULT_SOLVER).solve(served, current)
         new = result.plan
+    if not (new or old_fits):
+        served, result = _with_fewer_backups(served, old, policy) or (served, result)
+        new = result.plan if result.plan and not faults(served, result.plan) else None
     if old_fits and not (new and _pays_for_its_moves(new, old, policy.move_cost)):
         bound = min(result.lower_bound or 0, old.cost)
         result = Result(old, bound, 0.0, "kept from before", candidates=policy.candidates)
@@ -110,6 +115,26 @@ def step(
         replaced=final != current,
         changes=changes(served, old, final),
     )
+
+
+def _with_fewer_backups(
+    served: Scenario, old: Plan, policy: Policy
+) -> tuple[Scenario, Result] | None:
+    """Give up backups before any traffic: first of the demands that a failure has hit, then of all."""
+    working = {frozenset(link.ends) for link in served.links}
+    hit = [
+        route.ends
+        for route in old.routes
+        if not fibres_of(route.circuits + route.backup) <= working
+    ]
+    classical = (
+        policy if policy.solver in SOLVERS.built_in else replace(policy, solver=DEFAULT_SOLVER)
+    )
+    for ends in (hit, served.protected):
+        exposed = without_backups(served, ends)
+        if exposed != served and (result := classical.solve(exposed, old)).plan:
+            return exposed, result
+    return None
 
 
 @cache

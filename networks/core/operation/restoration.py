@@ -1,12 +1,13 @@
 """A network after failures, and what of its traffic can still be carried."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from experimentdb.core.errors import InputError, did_you_mean, quoted
-from networks.core.model.connectivity import cut_off
-from networks.core.model.outage import Failures, Unserved
+from networks.core.model.connectivity import cut_off, unprotectable
+from networks.core.model.outage import Failures, Outage, Unserved
 from networks.core.model.problem import Problem
 from networks.core.model.spelling import Spellings
 from networks.core.plan import Plan, plan_for, routes_taken
@@ -60,16 +61,35 @@ def after_failures(scenario: Scenario, failures: Failures) -> Scenario:
         )
         for a, b, gbps in cut_off(left, left.reach_km)
     ]
-    return without(left, lost)
+    served = without(left, lost)
+    return without_backups(served, unprotectable(served))
+
+
+def without_backups(scenario: Scenario, ends: Iterable[tuple[str, str]]) -> Scenario:
+    """The scenario in which these demands are no longer protected, and its outage says so."""
+    if not (exposed := set(scenario.protected).intersection(ends)):
+        return scenario
+    return replace(
+        scenario,
+        protected=tuple(set(scenario.protected) - exposed),
+        outage=replace(
+            scenario.outage, unprotected=tuple(sorted({*scenario.outage.unprotected, *exposed}))
+        ),
+    )
 
 
 def without(scenario: Scenario, lost: list[Unserved]) -> Scenario:
     """The scenario with these demands moved to its outage."""
     pairs = {demand.ends for demand in lost}
+    outage = Outage(
+        scenario.outage.failures,
+        unserved=(*scenario.outage.unserved, *lost),
+        unprotected=tuple(ends for ends in scenario.outage.unprotected if ends not in pairs),
+    )
     return replace(
         scenario,
         demands=tuple(d for d in scenario.demands if d.ends not in pairs),
-        outage=replace(scenario.outage, unserved=(*scenario.outage.unserved, *lost)),
+        outage=outage,
     )
 
 
@@ -83,23 +103,27 @@ def shed(problem: Problem, current: Plan) -> tuple[Plan, list[Unserved]]:
     in_force = routes_taken(problem, current)
     sizes, rate = problem.exact_traffic
     load = [0] * len(candidates.circuit_paths)
-    circuits = np.zeros(len(load), np.int64)
+    units = np.zeros(len(load), np.int64)
     choice = np.full(len(in_force), -1)
     by_priority = np.lexsort((-problem.sizes, in_force < 0))  # The last key counts most.
     for demand in by_priority.tolist():
-        fitting = {}  # For each route that fits, the circuits per path if it is taken.
+        fitting = {}  # For each route that fits, the units per path if it is taken.
         for route in range(candidates.first_route[demand], candidates.first_route[demand + 1]):
-            trial = circuits.copy()
+            trial = units.copy()
             for path in candidates.legs_of(route):
                 trial[path] = ceil_div(load[path] + sizes[demand], rate)
-            if problem.fits(trial):
+            if problem.fits(problem.mixes_for(trial, rank=0)):
                 fitting[route] = trial
         if fitting:
             taken = min(
-                fitting, key=lambda route: (fitting[route].sum(), route != in_force[demand])
+                fitting,
+                key=lambda route: (
+                    problem.grains(problem.mixes_for(fitting[route], rank=0)),
+                    route != in_force[demand],
+                ),
             )
             choice[demand] = taken
-            circuits = fitting[taken]
+            units = fitting[taken]
             for path in candidates.legs_of(taken):
                 load[path] += sizes[demand]
     lost = [

@@ -1,6 +1,5 @@
 """The paper's reference solver, where it is installed."""
 
-import math
 from contextlib import ExitStack
 from dataclasses import dataclass
 from time import perf_counter
@@ -12,7 +11,7 @@ from experimentdb.core.arrays import Ints
 from experimentdb.core.errors import InputError
 from networks.core.model.problem import Problem
 from networks.core.model.program import IntegerProgram
-from networks.core.solvers.exact import Inequality, Solution, solve_exactly
+from networks.core.solvers.exact import Inequality, Solution, solve_exactly, whole_bound
 from networks.core.solvers.registry import Outcome
 from networks.core.solvers.watch import Watch
 
@@ -58,13 +57,9 @@ class _Reporter:
         if self.reports:
             has_plan = context.get_int_info(context.info.feasible)
             cost = round(context.get_double_info(context.info.best_solution)) if has_plan else None
-            self.watch.note(cost, _whole_bound(context.get_double_info(context.info.best_bound)))
+            self.watch.note(cost, whole_bound(context.get_double_info(context.info.best_bound)))
         if self.watch.look():
             context.abort()
-
-
-def _whole_bound(proven: float) -> int:
-    return max(math.ceil(proven - 1e-5), 0)
 
 
 class LoadedInCplex:
@@ -100,7 +95,7 @@ class LoadedInCplex:
         infeasible = (solution.status.MIP_infeasible, solution.status.MIP_infeasible_or_unbounded)
         if solution.get_status() in infeasible:
             return Solution(None, None)
-        bound = _whole_bound(solution.MIP.get_best_objective())
+        bound = whole_bound(solution.MIP.get_best_objective())
         if not solution.is_primal_feasible():
             return Solution(None, bound)
         was_stopped = solution.get_status() == solution.status.MIP_abort_feasible

@@ -3,6 +3,9 @@
 They are derived from demands that are rounded down, so no exactly full circuit is cut off.
 Throughout, `taken` is the relaxation's share of each route (the paper's g) and `circuits` its
 fractional number of circuits on each path (ω).
+
+The cuts speak of circuits of one rate. With several modes, they are sought for each rate in turn, and
+a circuit of another mode counts as so many of that rate as would carry as much.
 """
 
 from collections import defaultdict
@@ -38,22 +41,55 @@ class Rows(NamedTuple):
 
 
 class Separator:
-    """Finds the cuts that a solution of the relaxation breaks.
+    """Finds the cuts that a solution of the relaxation breaks."""
+
+    def __init__(self, problem: Problem, seed: int) -> None:
+        random = np.random.default_rng(seed)
+        routes = sparse.eye_array(problem.candidates.routes)
+        bundles = problem.bundles
+        self._by_rate = [
+            (
+                _AtOneRate(problem, units, random),
+                sparse.block_diag(
+                    [routes, bundles.kinds_of_paths * -(-bundles.kind_units // units)], format="csr"
+                ),
+            )
+            for units in sorted(set(problem.scenario.exact_modes.units))
+        ]
+
+    def violated(self, solution: Floats) -> Rows:
+        found = []
+        for separator, in_that_rate in self._by_rate:
+            matrix, least = separator.violated(in_that_rate @ solution)
+            found.append(Rows(matrix @ in_that_rate, least))
+        return _stacked(found)
+
+
+def _stacked(found: list[Rows]) -> Rows:
+    matrix = sparse.vstack([rows.matrix for rows in found], format="csr")
+    return Rows(matrix, np.concatenate([rows.least for rows in found]))
+
+
+class _AtOneRate:
+    """The cuts for circuits of so many units, with one number of them for each circuit path.
 
     A "use" is one demand together with one circuit path that some route of it takes.
     """
 
-    def __init__(self, problem: Problem, seed: int) -> None:
+    def __init__(self, problem: Problem, units: int, random: np.random.Generator) -> None:
         self._problem = problem
-        self._random = np.random.default_rng(seed)
-        self._steps = problem.for_bounds
+        self._units = units
+        self._random = random
+        self._steps = problem.for_bounds._replace(capacity=problem.for_bounds.capacity * units)
         self._route_paths = problem.route_loads.sign()
 
         candidates = problem.candidates
         self._use_path, use_demand, leg_use = problem.uses
         self._use_size = self._steps.sizes[use_demand]
         exact_sizes, rate = problem.exact_traffic
-        self._circuits_alone = np.array([ceil_div(size, rate) for size in exact_sizes])[use_demand]
+        self._circuits_alone = np.array([ceil_div(size, rate * units) for size in exact_sizes])[
+            use_demand
+        ]
         self._use_routes = sparse.csr_array(
             (np.ones(len(leg_use)), (leg_use, candidates.leg_route)),
             (len(use_demand), candidates.routes),
@@ -65,10 +101,7 @@ class Separator:
         found = [self._opening_cuts(taken, circuits), self._residual_cuts(taken, circuits)]
         if sum(len(rows.least) for rows in found) < _FEW_CUTS:
             found.append(self._cut_sets(taken, circuits))
-        return Rows(
-            sparse.vstack([rows.matrix for rows in found], format="csr"),
-            np.concatenate([rows.least for rows in found]),
-        )
+        return _stacked(found)
 
     def _on_paths(self, use_weights: sparse.csr_array, paths: Ints, least: Floats | Ints) -> Rows:
         """For each path, the row ω[path] − use_weights · (whether each use is made) ≥ least."""
@@ -169,7 +202,7 @@ class Separator:
         sampled = self._random.permutation(np.flatnonzero(fractional))[: min(_MOST_SINGLES, most)]
         singles = sampled[:, None] == np.arange(len(circuits))
         pairs = self._with_partners(singles, taken, fractional)
-        inside = tight_node_sets(self._problem, circuits, self._random)
+        inside = tight_node_sets(self._problem, circuits, self._units, self._random)
         leaving = inside[:, candidates.ends[:, 0]] & ~inside[:, candidates.ends[:, 1]]
         sets = np.vstack([leaving, self._on_fibres, singles, pairs])
         return sets[self._random.permutation(len(sets))[:most]]

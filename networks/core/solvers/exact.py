@@ -5,6 +5,7 @@ exact demands, but its plans can have a circuit too few. Each such plan is forbi
 every true plan meets, and the solver runs again.
 """
 
+import math
 from collections.abc import Callable
 from time import perf_counter
 from typing import NamedTuple, Protocol
@@ -36,6 +37,11 @@ class Solution(NamedTuple):
     was_stopped: bool = False
 
 
+def whole_bound(proven: float) -> int:
+    """Round a solver's bound up to whole grains, after allowing for its tolerance."""
+    return max(math.ceil(proven - 1e-5 - 1e-8 * abs(proven)), 0) if math.isfinite(proven) else 0
+
+
 class LoadedProgram(Protocol):
     """An integer program inside a solver."""
 
@@ -55,7 +61,7 @@ def solve_from_current(
     """Run an exact solver, starting from the plan in force if that still fits.
 
     The integer program knows nothing of the cost of a move. So the plan in force is kept unless
-    the new one saves more circuits than its moves cost.
+    the new one saves more than its moves cost.
     """
     start = current.routes if current and _still_fits(problem, current) else None
     outcome = exact_solver(problem, deadline, seed, start, watch or Watch())
@@ -63,7 +69,7 @@ def solve_from_current(
         return outcome
     choice = outcome.choice
     if current and start is not None and choice is not None:
-        saved = problem.circuits(start).sum() - problem.circuits(choice).sum()
+        saved = problem.grains(problem.circuits(start)) - problem.grains(problem.circuits(choice))
         if saved <= current.move_cost * (choice != start).sum():
             choice = start
     return Outcome(choice, max(outcome.lower_bound, counting_bound(problem)))
@@ -116,38 +122,39 @@ def solve_exactly(
 
 
 def _overload_rows(problem: Problem, choice: Ints, claimed: Ints) -> list[Inequality]:
-    """One row for each path on which these routes need more than the `claimed` circuits."""
-    needed = problem.circuits(choice)
+    """One row for each path on which these routes need more than the `claimed` circuits carry."""
+    needed = problem.path_units(choice)
     return [
         _overload_row(problem, choice, path, int(needed[path]))
-        for path in np.flatnonzero(needed > claimed).tolist()
+        for path in np.flatnonzero(needed > problem.bundles.units_of_paths @ claimed).tolist()
     ]
 
 
 def _overload_row(problem: Problem, choice: Ints, path: int, needed: int) -> Inequality:
-    """Return the row: while the demands that overload this path stay on it, it has `needed` circuits.
+    """Return the row: while the demands that overload this path stay on it, it has `needed` units.
 
-    With k such demands, that is needed · (those on the path) - ω[path] ≤ needed · (k - 1).
+    With k such demands, that is needed · (those on the path) - (its units) ≤ needed · (k - 1).
     """
+    offered = problem.bundles.units_of_paths[[path]]
     candidates = problem.candidates
     routes_through = candidates.leg_route[candidates.legs == path]
     on_path = candidates.route_demand[np.intersect1d(routes_through, choice)]
     culprits = _fewest_that_need(problem, on_path.tolist(), needed)
     their_routes = routes_through[np.isin(candidates.route_demand[routes_through], culprits)]
     return Inequality(
-        columns=np.append(their_routes, candidates.routes + path),
-        values=np.append(np.full(len(their_routes), needed), -1.0),
+        columns=np.append(their_routes, candidates.routes + offered.indices),
+        values=np.append(np.full(len(their_routes), needed), -1.0 * offered.data),
         most=needed * (len(culprits) - 1),
     )
 
 
-def _fewest_that_need(problem: Problem, demands: list[int], circuits: int) -> list[int]:
-    """Take the demands, largest first, until they need this many circuits. Fewer make a stronger row."""
+def _fewest_that_need(problem: Problem, demands: list[int], units: int) -> list[int]:
+    """Take the demands, largest first, until they need this many units. Fewer make a stronger row."""
     sizes, rate = problem.exact_traffic
     chosen = []
     load = 0
     for demand in sorted(demands, key=sizes.__getitem__, reverse=True):
-        if load <= (circuits - 1) * rate:
+        if load <= (units - 1) * rate:
             chosen.append(demand)
             load += sizes[demand]
     return chosen

@@ -14,7 +14,7 @@ from experimentdb.core.errors import QnetError, count
 from networks.core.model.problem import Problem
 from networks.core.model.program import IntegerProgram, block_slices
 from networks.core.solvers.cuts import Rows, Separator
-from networks.core.solvers.exact import Inequality, Solution, solve_exactly
+from networks.core.solvers.exact import Inequality, Solution, solve_exactly, whole_bound
 from networks.core.solvers.registry import Outcome
 from networks.core.solvers.watch import Watch
 
@@ -95,7 +95,7 @@ def tighten(solver: highspy.Highs, separator: Separator, deadline: float) -> Ite
         solution = solver.getSolution()
         idle = np.abs(solution.row_dual[own_rows:]) < 1e-9
         idle_cuts = own_rows + np.flatnonzero(idle).astype(np.int32)
-        yield math.ceil(solver.getInfo().objective_function_value - 1e-4)
+        yield whole_bound(solver.getInfo().objective_function_value * (1 - 1e-7) - 1e-4)
         cuts = separator.violated(np.array(solution.col_value))
         if not len(cuts.least) or perf_counter() > deadline:
             break
@@ -126,7 +126,7 @@ class LoadedInHighs:
         def interrupt_if_asked(event: "highspy.HighsCallbackEvent") -> None:
             best = event.data_out.mip_primal_bound
             cost = round(best) if math.isfinite(best) else None
-            if should_stop(cost, _whole_bound(event.data_out.mip_dual_bound)):
+            if should_stop(cost, whole_bound(event.data_out.mip_dual_bound)):
                 event.interrupt()
 
         solver.cbMipInterrupt.subscribe(interrupt_if_asked)
@@ -141,16 +141,11 @@ class LoadedInHighs:
         if solver.getModelStatus() in _INFEASIBLE:
             return Solution(None, None)
         was_stopped = solver.getModelStatus() == highspy.HighsModelStatus.kInterrupt
-        return Solution(found, _whole_bound(solver.getInfo().mip_dual_bound), was_stopped)
+        return Solution(found, whole_bound(solver.getInfo().mip_dual_bound), was_stopped)
 
     def add_row(self, row: Inequality) -> None:
         columns = row.columns.astype(np.int32)
         self._solver.addRow(-np.inf, row.most, len(columns), columns, row.values)
-
-
-def _whole_bound(proven: float) -> int:
-    """Round a bound up to whole circuits, after allowing for the solver's tolerance."""
-    return math.ceil(proven - 1e-5) if math.isfinite(proven) else 0
 
 
 def solve_with_highs(
@@ -192,13 +187,14 @@ def missing_transceivers(problem: Problem, deadline: float) -> str:
     if solver.getModelStatus() in _INFEASIBLE:
         return f"the demands do not fit on max_circuits = {problem.max_circuits} circuits a path"
     if found is not None:
-        circuits = problem.circuits(np.flatnonzero(found[: problem.candidates.routes]))
+        units = problem.path_units(np.flatnonzero(found[: problem.candidates.routes]))
+        circuits = problem.mixes_for(units, rank=0)
         lacking = problem.transceivers_used(circuits) - problem.transceivers
         short = [
             f"{count(int(lack), 'more transceiver')} at {node.name}"
             for node, lack in zip(problem.scenario.nodes, lacking, strict=True)
             if lack > 0
         ]
-        if short and circuits.max() <= problem.max_circuits:
+        if short and problem.bundles.parallel(circuits).max() <= problem.max_circuits:
             return f"nodes are short of transceivers: a plan exists with {', '.join(short)}"
     return "no choice of routes keeps within the limits on transceivers and circuits"

@@ -1,7 +1,7 @@
 """The loads on circuit paths, and the price of changing them. Both searches are built on this.
 
-A price counts the circuits, a toll on each unit over a limit, and two terms that guide a search
-(`Rules.lean` and `Rules.steer`).
+A price counts the cost of the circuits, a toll on each transceiver or circuit over a limit, and two
+terms that guide a search (`Rules.lean` and `Rules.steer`). A typical circuit has the price 1.
 """
 
 from typing import NamedTuple
@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from experimentdb.core.arrays import Floats, Ints
 from experimentdb.core.compiled import merged
+from networks.core.model.tariff import Tariff, discount_share, more_excess, rise_of, step_for
 
 COST, EXCESS, MOVED = range(3)
-"""Places in Loads.totals: circuits, units over a limit, and demands off their home route."""
+"""Places in Loads.totals: grains, the excess over all limits, and demands off their home route."""
 BEST_VALUE, BEST_COST = range(2)
 """Places in Loads.record."""
 UNAFFORDABLE = 1e30
@@ -27,9 +28,10 @@ Indices = NDArray[np.uint32]
 class Rules(NamedTuple):
     """A problem's demands, circuit paths and limits, as the kernels read them."""
 
+    tariff: Tariff
     ends: Indices
     whole: Ints
-    """The full circuits in each demand."""
+    """The full units in each demand."""
     rest: Ints
     """What remains of it, in whole steps below the capacity."""
     parts: Ints
@@ -42,24 +44,31 @@ class Rules(NamedTuple):
     limited: bool
     """Whether any choice of routes can break a limit on transceivers or circuits."""
     move_cost: float
+    """In grains."""
     lean: float
-    """The price of one circuit's worth of traffic on a leg, which favours routes of few circuits."""
+    """The price of one unit of traffic on a leg, which favours routes of few circuits."""
     steer: float
-    """A path's last circuit counts 1 - steer·(1 - √fill), which steers towards emptying it."""
+    """A path's last step counts 1 - steer·(1 - √fill) of its price, which steers towards emptying it."""
+    opening: float
+    """The price of the cheapest circuit."""
 
 
 class Loads(NamedTuple):
     """What one cooling has put on the circuit paths.
 
-    A path carries (circuits - 1)·capacity + fill steps of traffic, with fill in (0, capacity].
+    A path carries (units - 1)·capacity + fill steps of traffic, with fill in (0, capacity]. Both paths
+    of a duplex bundle hold its level, its rank and its price.
     """
 
-    circuits: Ints
+    units: Ints
     fill: Ints
     last_parts: Ints
     """The parts of the fill's last step that are in use, in (0, parts_per_step]."""
-    root: Floats
-    """steer·√(fill / capacity)."""
+    level: Ints
+    """How many steps of its ladder a path has climbed. In the paper's model this is `units` itself."""
+    rank: Ints
+    price: Floats
+    """That of a path's circuits. In the paper's model only steer·√(fill / capacity) is kept here."""
     used: Ints
     """The transceivers in use at each node."""
     toll: Floats
@@ -67,7 +76,7 @@ class Loads(NamedTuple):
     totals: Ints
     """Running sums, at the places COST, EXCESS and MOVED."""
     record: Floats
-    """The best plan so far: its cost with that of its moves, and its cost alone."""
+    """The best plan so far: its grains with those of its moves, and its own alone."""
     random: NDArray[np.uint64]
     """The state of the random generator, in its first element."""
 
@@ -87,6 +96,11 @@ def size_of(rules: Rules, demand: int) -> Size:
     whole = rules.whole[demand]
     rest = rules.rest[demand]
     return Size(whole, rest, rules.parts[demand], rules.lean * (whole + rest / rules.capacity))
+
+
+@merged
+def move_price(rules: Rules) -> float:
+    return rules.move_cost * rules.tariff.per_grain
 
 
 @merged
@@ -118,25 +132,71 @@ def shift_leg(rules: Rules, loads: Loads, size: Size, path: int, sign: int) -> f
     carry = int(fill > rules.capacity) - int(fill <= 0)
     loads.fill[path] = fill = fill - carry * rules.capacity
     change = sign * size.whole + carry
+    if rules.tariff.is_stepped:
+        loads.units[path] += change
+        return _settle(rules, loads, path, loads.rank[path]) + sign * size.burden
+
+    # Where every step is one circuit, the tariff need not be looked up.
     root = np.sqrt(fill * (rules.steer**2 / rules.capacity))
-    price = change + root - loads.root[path] + sign * size.burden
-    loads.root[path] = root
+    price = change + root - loads.price[path] + sign * size.burden
+    loads.price[path] = root
     if rules.limited and change:
-        price += _count_against_limits(rules, loads, path, change)
-    loads.circuits[path] += change
+        price += _count_against_limits(rules, loads, path, loads.units[path], change)
+    loads.units[path] += change
     loads.totals[COST] += change
     return price
 
 
 @merged
-def _count_against_limits(rules: Rules, loads: Loads, path: int, change: int) -> float:
-    """Note that a path is about to get `change` more circuits. Return the change in tolls."""
-    more = _more_excess(loads.circuits[path] - rules.max_circuits, change)
+def _quote(
+    rules: Rules, loads: Loads, path: int, units: int, fill: int, rank: int
+) -> tuple[int, float]:
+    """Return the step and the price of a path's bundle, if the path had this load."""
+    tariff = rules.tariff
+    opposite = tariff.opposite[path]
+    need = units if opposite == path else max(units, loads.units[opposite])
+    step = step_for(tariff, path, need, tariff.first_step[path] + loads.level[path])
+    if need == 0:
+        return step, 0.0
+    load = units - 1 + fill / rules.capacity
+    opposite_load = loads.units[opposite] - 1 + loads.fill[opposite] / rules.capacity
+    discount = rules.steer * discount_share(tariff, path, step, load, opposite_load, 1)
+    return step, (
+        tariff.grains[step, rank] - discount * rise_of(tariff, step, rank)
+    ) * tariff.per_grain
+
+
+@merged
+def _settle(rules: Rules, loads: Loads, path: int, rank: int) -> float:
+    """Give a path's bundle the circuits that its load needs at this rank. Return the change in price."""
+    tariff = rules.tariff
+    step, price = _quote(rules, loads, path, loads.units[path], loads.fill[path], rank)
+    change = price - loads.price[path]
+    step_before, rank_before = tariff.first_step[path] + loads.level[path], loads.rank[path]
+    loads.totals[COST] += tariff.grains[step, rank] - tariff.grains[step_before, rank_before]
+    if rules.limited:
+        before = tariff.circuits[step_before, rank_before]
+        change += _count_against_limits(
+            rules, loads, path, before, tariff.circuits[step, rank] - before
+        )
+    opposite = tariff.opposite[path]
+    loads.level[path] = loads.level[opposite] = step - tariff.first_step[path]
+    loads.rank[path] = loads.rank[opposite] = rank
+    loads.price[path] = loads.price[opposite] = price
+    return change
+
+
+@merged
+def _count_against_limits(
+    rules: Rules, loads: Loads, path: int, circuits: int, change: int
+) -> float:
+    """Note that a path with these circuits gets `change` more. Return the change in tolls."""
+    more = more_excess(circuits - rules.max_circuits, change)
     loads.totals[EXCESS] += more
     tolls = more * loads.toll[-1]
     for end in range(2):
         node = rules.ends[path, end]
-        more = _more_excess(loads.used[node] - rules.transceivers[node], change)
+        more = more_excess(loads.used[node] - rules.transceivers[node], change)
         loads.totals[EXCESS] += more
         tolls += more * loads.toll[node]
         loads.used[node] += change
@@ -144,34 +204,69 @@ def _count_against_limits(rules: Rules, loads: Loads, path: int, change: int) ->
 
 
 @merged
-def _more_excess(over: int, change: int) -> int:
-    return max(over + change, 0) - max(over, 0)
+def _circuits_on(rules: Rules, loads: Loads, path: int) -> int:
+    return rules.tariff.circuits[
+        rules.tariff.first_step[path] + loads.level[path], loads.rank[path]
+    ]
 
 
 @merged
 def leg_price(
     rules: Rules, loads: Loads, size: Size, path: int, arriving: int
-) -> tuple[float, int]:
-    """Return what putting a demand on a path would add to the price, and the circuits that it opens.
+) -> tuple[float, int, bool]:
+    """Return what putting a demand on a path would add to the price, and to its circuits.
 
-    `arriving` are the circuits that the leg before opens, which end where this one starts.
+    The last value is whether it would climb a step. `arriving` are the circuits that the leg before
+    adds, which end where this one starts.
     """
     fill = loads.fill[path] + size.rest
     if rules.parts_per_step > 1:
         fill += int(loads.last_parts[path] + size.parts > rules.parts_per_step)
     carry = int(fill > rules.capacity)
+    fill -= carry * rules.capacity
     opened = size.whole + carry
-    root = np.sqrt((fill - carry * rules.capacity) * (rules.steer**2 / rules.capacity))
-    price = size.burden + opened + root - loads.root[path]
+    if rules.tariff.is_stepped:
+        rank = loads.rank[path]
+        step, price = _quote(rules, loads, path, loads.units[path] + opened, fill, rank)
+        climbs = step > rules.tariff.first_step[path] + loads.level[path]
+        opened = rules.tariff.circuits[step, rank] - _circuits_on(rules, loads, path)
+    else:
+        price = opened + np.sqrt(fill * (rules.steer**2 / rules.capacity))
+        climbs = opened > 0
+    price += size.burden - loads.price[path]
     if rules.limited and opened:
         start, end = rules.ends[path, 0], rules.ends[path, 1]
-        over_on_path = loads.circuits[path] - rules.max_circuits
+        over_on_path = _circuits_on(rules, loads, path) - rules.max_circuits
         over_at_start = loads.used[start] + arriving - rules.transceivers[start]
         over_at_end = loads.used[end] - rules.transceivers[end]
-        price += loads.toll[-1] * _more_excess(over_on_path, opened)
-        price += loads.toll[start] * _more_excess(over_at_start, opened)
-        price += loads.toll[end] * _more_excess(over_at_end, opened)
-    return price, opened
+        price += loads.toll[-1] * more_excess(over_on_path, opened)
+        price += loads.toll[start] * more_excess(over_at_start, opened)
+        price += loads.toll[end] * more_excess(over_at_end, opened)
+    return price, opened, climbs
+
+
+@merged
+def share_a_bundle(rules: Rules, path: int | np.int64, other: int | np.int64) -> bool:
+    return path == other or rules.tariff.opposite[path] == other
+
+
+@merged
+def holds_level(rules: Rules, loads: Loads, path: int, level: int) -> bool:
+    """Whether this path's own load keeps its bundle from falling below this level, which is above 0."""
+    return loads.units[path] > rules.tariff.capacity[rules.tariff.first_step[path] + level - 1]
+
+
+@merged
+def vary_mixes(rules: Rules, loads: Loads, temperature: float) -> None:
+    """Try another rank on each path in use: fewer circuits, or cheaper ones."""
+    ranks = rules.tariff.grains.shape[1]
+    for path in range(len(loads.level) if ranks > 1 else 0):
+        if loads.level[path]:
+            before = loads.rank[path]
+            if _settle(rules, loads, path, int(uniform(loads) * ranks)) > tolerance(
+                loads, temperature
+            ):
+                _settle(rules, loads, path, before)
 
 
 @merged
@@ -193,8 +288,8 @@ def adjust_tolls(rules: Rules, loads: Loads) -> None:
     for node in range(len(loads.used)):
         loads.toll[node] = _next_toll(loads.toll[node], loads.used[node] > rules.transceivers[node])
     crowded = False
-    for path in range(len(loads.circuits)):
-        crowded |= loads.circuits[path] > rules.max_circuits
+    for path in range(len(loads.level)):
+        crowded |= _circuits_on(rules, loads, path) > rules.max_circuits
     loads.toll[-1] = _next_toll(loads.toll[-1], crowded)
 
 

@@ -11,16 +11,19 @@ _MOST_SETS = 60
 """The sets that are returned. A large network gets two per node instead."""
 
 
-def tight_node_sets(problem: Problem, circuits: Floats, random: np.random.Generator) -> Mask:
+def tight_node_sets(
+    problem: Problem, circuits: Floats, units: int, random: np.random.Generator
+) -> Mask:
     """The sets of nodes whose outgoing circuits fall furthest short of their outgoing traffic.
 
-    `circuits` are those on each path. The result has one row per set, and one column per node.
+    `circuits` are those on each path, of so many `units` each. The result has one row per set,
+    and one column per node.
     """
     nodes = len(problem.transceivers)
     sizes, capacity = problem.for_bounds
     built, traffic = np.zeros((2, nodes, nodes))
     np.add.at(built, tuple(problem.candidates.ends.T), circuits)
-    traffic[tuple(problem.demand_ends.T)] = sizes / capacity
+    traffic[tuple(problem.demand_ends.T)] = sizes * problem.copies / (capacity * units)
     if nodes <= _ENUMERATED_NODES:
         sets = (np.arange(1, 2**nodes - 1)[:, None] >> np.arange(nodes) & 1) > 0
     else:

@@ -22,9 +22,11 @@ from networks.core.solvers.registry import Current
 BRANCHED_ROUTES_PER_SECOND = 250
 """With up to this many routes per second allowed, HiGHS takes over from the relaxation."""
 _STEPS_BEFORE_GUIDING = 25
-_STEPS_BETWEEN_GUIDING = 5
-_BIAS = 0.2
-"""What the search adds to the price of a route that the relaxation never takes, in circuits."""
+_STEPS_BETWEEN_GUIDING = 15
+_DISFAVOUR = 0.14
+"""What the search adds to the price of a route that the relaxation never takes."""
+_SURCHARGE = 0.5
+"""It also adds this share of what the route costs there beyond its demand's cheapest."""
 
 
 class Prover:
@@ -52,15 +54,16 @@ class Prover:
         for _ in lagrangian.improve(self._found, deadline):
             favour *= 1 - lagrangian.memory
             favour[routes.choice] += lagrangian.memory
-            steps = lagrangian.steps
-            if steps >= _STEPS_BEFORE_GUIDING and steps % _STEPS_BETWEEN_GUIDING == 0:
-                self._guide(self._bias(favour))
+            steps = lagrangian.steps - _STEPS_BEFORE_GUIDING
+            if steps >= 0 and steps % _STEPS_BETWEEN_GUIDING == 0:
+                surcharges = routes.surcharges(lagrangian.best.of_uses) * lagrangian.per_price
+                self._guide(self._disfavour(favour) + _SURCHARGE * surcharges)
 
-    def _bias(self, favour: Floats) -> Floats:
+    def _disfavour(self, favour: Floats) -> Floats:
         """`favour` is the share of the recent steps in which each route was taken."""
         candidates = self._problem.candidates
         most = np.maximum.reduceat(favour, candidates.first_route[:-1])
-        return _BIAS * (most[candidates.route_demand] - favour)
+        return _DISFAVOUR * (most[candidates.route_demand] - favour)
 
     def suits_highs(self, seconds: float) -> bool:
         return self._problem.candidates.routes <= BRANCHED_ROUTES_PER_SECOND * seconds
@@ -83,7 +86,7 @@ class Prover:
         if start is not None:
             highs.leave_plans_to_others(solver)
             if self._relaxation:
-                cost = int(problem.circuits(start).sum())
+                cost = problem.grains(problem.circuits(start))
                 highs.forbid(solver, ruled_out(*self._relaxation, cost))
 
         def settled(_cost: int | None, bound: int) -> bool:
@@ -92,7 +95,7 @@ class Prover:
 
         exact = solve_exactly(problem, deadline, highs.LoadedInHighs(solver, settled), start)
         if exact.choice is not None:
-            cost = int(problem.circuits(exact.choice).sum())
+            cost = problem.grains(problem.circuits(exact.choice))
             found.offer(
                 exact.choice, cost, cost + (current.cost_of(exact.choice) if current else 0)
             )

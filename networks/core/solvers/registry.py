@@ -40,7 +40,7 @@ class Current:
     routes: Ints
     """The number of each demand's route, or -1 if that route is not among the candidates."""
     move_cost: float = 0.0
-    """Moving one demand off its route counts as this many circuits."""
+    """Moving one demand off its route counts as this many grains; without modes, circuits."""
 
     def cost_of(self, choice: Ints) -> float:
         """What the moves from the plan in force to these routes count as."""
@@ -54,7 +54,7 @@ class Outcome:
     choice: Ints | None
     """The number of the route chosen for each demand, or None if no plan was found."""
     lower_bound: int | None = 0
-    """No plan has fewer circuits. None says that no plan exists.
+    """No plan costs fewer grains, which without modes are circuits. None says that no plan exists.
 
     qnet cannot check a bound, so it ignores that of a solver from another package.
     """
@@ -65,8 +65,9 @@ class SolveFunction(Protocol):
 
     With `first = problem.candidates.first_route`, demand `d` may take the routes numbered
     `range(first[d], first[d + 1])`. `problem.circuits(choice)` gives the circuits that a choice
-    needs on each path. Their sum is the cost to minimise, and `problem.fits(circuits)` says
-    whether they keep within the limits. qnet builds the plan from the choice and verifies it.
+    needs on each path, or with modes on each path in each mode. `problem.cost(circuits)` is the
+    cost to minimise, and `problem.fits(circuits)` says whether they keep within the limits.
+    qnet builds the plan from the choice and verifies it.
 
     The function must watch the clock and return by its deadline, with the best choice that it has
     by then, or none. A running function cannot be stopped safely from outside, so qnet waits for

@@ -1,6 +1,7 @@
 """Simulated annealing over listed routes."""
 
 from functools import partial
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +11,14 @@ from networks.core.candidates.routes import Candidates
 from networks.core.generated.grid import grid
 from networks.core.model.problem import Problem, build_problem
 from networks.core.solvers import search_kernel as kernel
-from networks.core.solvers.cooling import HOT, Seed, cool, no_loads, rules_of
+from networks.core.solvers.cooling import HOT, Seed, cool, no_loads, rules_of, ways_back
 from networks.core.solvers.incumbent import Incumbent
 from networks.core.solvers.registry import Current
 
+_MOST_DISPLACED = 12
+"""The most demands that one move takes off their routes. Larger steps of a ladder get twice as many."""
+_AMPLE_SECONDS_PER_ROUTE = 0.00005
+"""A cooling with less time than this starts cooler, or it would not get down again."""
 _GENTLE_STEER = 0.11
 """Neither this nor the usual value of Rules.steer suits every network, so coolings take turns."""
 
@@ -41,21 +46,24 @@ class Search:
         self._tuning = _MANY_ROUTES if candidates.routes > 10 * demands else _FEW_ROUTES
         limited = not problem.fits(problem.most_circuits)
         move_cost = current.move_cost if current else 0
+        users = problem.users + problem.users[problem.bundles.opposite]
         self.tables = kernel.Tables(
             rules=rules_of(problem, limited, move_cost, self._tuning.lean),
             first_route=candidates.first_route.astype(np.uint32),
             first_leg=candidates.first_leg.astype(np.uint32),
             legs=candidates.legs.astype(np.uint32),
             skip=_next_with_other_first_leg(candidates).astype(np.uint32),
-            first_user=problem.users.indptr.astype(np.uint32),
-            users=problem.users.indices.astype(np.uint32),
+            first_user=users.indptr.astype(np.uint32),
+            users=users.indices.astype(np.uint32),
+            way_back=ways_back(problem),
             home=current.routes if current else np.full(demands, -1),
             bias=np.zeros(candidates.routes),
         )
 
     def guide(self, bias: Floats) -> None:
         """Add this to the price of each route, also in the coolings that are under way."""
-        self.tables.bias[:] = bias
+        if self._tuning is _FEW_ROUTES:  # Among many routes, the favoured ones are mostly chance.
+            self.tables.bias[:] = bias
 
     def walk(self, found: Incumbent, deadline: float, seed: Seed, hot: float = HOT) -> None:
         """Run one cooling until the deadline, from the plan in force if there is one.
@@ -69,15 +77,27 @@ class Search:
             tables = tables._replace(bias=np.zeros_like(tables.bias))
         if (walker_number + cooling) % 2 and not tables.rules.lean:
             tables = tables._replace(rules=tables.rules._replace(steer=_GENTLE_STEER))
+        seconds_per_route = max(deadline - perf_counter(), 0) / self.problem.candidates.routes
+        hot = min(hot, HOT * max((seconds_per_route / _AMPLE_SECONDS_PER_ROUTE) ** 0.4, 0.4))
         walker = _walker(tables, tables.home, seed)
         sweep = partial(kernel.sweep, tables, walker, self._tuning.closing)
         cool(sweep, walker.loads, walker.best, found, deadline, hot)
 
+    def after_sweeps(self, sweeps: int) -> Ints:
+        """The best choice of one cooling that is measured in sweeps, and so always ends alike."""
+        walker = _walker(self.tables, self.tables.home)
+        for temperature in np.linspace(HOT, HOT / 4, 10):
+            kernel.sweep(
+                self.tables, walker, self._tuning.closing, sweeps // 10, float(temperature)
+            )
+        return walker.best
+
     def shortened(self, choice: Ints) -> Ints:
-        """Return a choice that needs no more circuits, and has no needless detours or moves."""
+        """Return a choice that costs no more, and has no needless detours or moves."""
         walker = _walker(self.tables, choice)
         kernel.shorten(self.tables, walker, self.problem.route_km)
-        return walker.choice
+        # The walker knows only one rank of mixes, and so may misjudge the cost.
+        return choice if self.problem.better_of(walker.choice, choice) is choice else walker.choice
 
 
 def _walker(tables: kernel.Tables, choice: Ints, seed: Seed = (0,)) -> kernel.Walker:
@@ -86,7 +106,7 @@ def _walker(tables: kernel.Tables, choice: Ints, seed: Seed = (0,)) -> kernel.Wa
         loads=no_loads(tables.rules, seed),
         choice=choice.copy(),
         best=choice.copy(),
-        displaced=np.empty((kernel.MOST_DISPLACED, 2), np.int64),
+        displaced=np.empty((_MOST_DISPLACED * (1 + tables.rules.tariff.is_stepped), 2), np.int64),
     )
     kernel.place(tables, walker)
     return walker

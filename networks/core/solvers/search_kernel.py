@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from experimentdb.core.arrays import Floats, Ints
-from experimentdb.core.compiled import compiled, merged
+from experimentdb.core.compiled import called, compiled, merged
 from networks.core.solvers.loads_kernel import (
     COST,
     EXCESS,
@@ -15,16 +15,17 @@ from networks.core.solvers.loads_kernel import (
     Loads,
     Rules,
     adjust_tolls,
+    holds_level,
     leg_price,
+    move_price,
     sets_a_record,
+    share_a_bundle,
     shift_leg,
     size_of,
     tolerance,
     uniform,
+    vary_mixes,
 )
-
-MOST_DISPLACED = 12
-"""The most demands that one attempt to close a circuit takes off their routes."""
 
 Route = int | np.int64
 
@@ -40,9 +41,11 @@ class Tables(NamedTuple):
     """For each route, the demand's next one that starts with another circuit path."""
     first_user: Indices
     users: Indices
-    """Circuit path c can be taken by the demands users[first_user[c]:first_user[c + 1]]."""
+    """The bundle of circuit path c can be taken by the demands users[first_user[c]:first_user[c + 1]]."""
     home: Ints
     """The route that each demand has in the current plan; -1 for none."""
+    way_back: Ints
+    """With duplex circuits, each demand's opposite one. Otherwise, or if there is none, -1."""
     bias: Floats
     """An addition to each route's price, never negative, that guides the search."""
 
@@ -54,7 +57,7 @@ class Walker(NamedTuple):
     choice: Ints
     best: Ints
     displaced: Ints
-    """Scratch space of `_close`: rows of a demand and the route that it had."""
+    """Scratch space: rows of a demand that a move has taken off, and the route that it had."""
 
 
 @merged
@@ -62,7 +65,7 @@ def _shift(tables: Tables, walker: Walker, demand: int, route: Route, sign: int)
     """Put a demand on a route (sign 1) or take it off (sign -1). Gives the change in price."""
     away = sign * (tables.home[demand] >= 0 and route != tables.home[demand])
     walker.loads.totals[MOVED] += away
-    price = away * tables.rules.move_cost + sign * tables.bias[route]
+    price = away * move_price(tables.rules) + sign * tables.bias[route]
     size = size_of(tables.rules, demand)
     for leg in range(tables.first_leg[route], tables.first_leg[route + 1]):
         price += shift_leg(tables.rules, walker.loads, size, tables.legs[leg], sign)
@@ -82,13 +85,13 @@ def _draw(
     """Choose a route for a demand that is on none, among those whose price is within the ceiling.
 
     With `cheapest` it is the cheapest of them, and otherwise a random one. `route` is one that is
-    known to be within the ceiling, or -1, and is returned if there is no other. No circuit may open
-    on the path `shut`.
+    known to be within the ceiling, or -1, and is returned if there is no other. The bundle of the
+    path `shut` may not grow.
     """
     size = size_of(tables.rules, demand)
     home = tables.home[demand]
     known = route
-    affordable = 1
+    affordable = int(known >= 0)
     other = np.int64(tables.first_route[demand])
     last = np.int64(tables.first_route[demand + 1])
     while other < last:
@@ -101,9 +104,9 @@ def _draw(
         first = tables.first_leg[other]
         for leg in range(first, tables.first_leg[other + 1]):
             path = tables.legs[leg]
-            added, opened = leg_price(tables.rules, walker.loads, size, path, opened)
+            added, opened, climbs = leg_price(tables.rules, walker.loads, size, path, opened)
             price += added
-            if opened and np.int64(path) == shut:
+            if climbs and share_a_bundle(tables.rules, np.int64(path), shut):
                 price = UNAFFORDABLE
             if price > ceiling:
                 if leg == first:
@@ -111,7 +114,7 @@ def _draw(
                 break
         price += tables.bias[other]
         if home >= 0 and other != home:
-            price += tables.rules.move_cost
+            price += move_price(tables.rules)
         if price <= ceiling:
             affordable += 1
             if cheapest:
@@ -132,32 +135,55 @@ def _keep_if_best(tables: Tables, walker: Walker) -> None:
 
 @merged
 def _close(tables: Tables, walker: Walker, path: int, temperature: float) -> None:
-    """Take demands off a path until it sheds a circuit, route them elsewhere, and keep that or undo it."""
+    """Take demands off a bundle until it falls by a step, and try to route them elsewhere."""
+    rules = tables.rules
     loads = walker.loads
     first = np.int64(tables.first_user[path])
     users = np.int64(tables.first_user[path + 1]) - first
-    before = loads.circuits[path]
+    before = loads.level[path]
     offset = int(uniform(loads) * users)
     taken = 0
     change = 0.0
     for k in range(users):
         demand = tables.users[first + (offset + k if offset + k < users else offset + k - users)]
         route = walker.choice[demand]
-        on_it = False
+        is_in_the_way = False
         for leg in range(tables.first_leg[route], tables.first_leg[route + 1]):
-            on_it |= np.int64(tables.legs[leg]) == path
-        if on_it:
+            if share_a_bundle(rules, path, np.int64(tables.legs[leg])):
+                is_in_the_way = holds_level(rules, loads, tables.legs[leg], before)
+        if is_in_the_way:
             walker.displaced[taken, 0], walker.displaced[taken, 1] = demand, route
             change += _shift(tables, walker, demand, route, -1)
             taken += 1
-            if loads.circuits[path] < before or taken == MOST_DISPLACED:
+            if loads.level[path] < before or taken == len(walker.displaced):
                 break
+    allowed = tolerance(loads, temperature) if loads.level[path] < before else -UNAFFORDABLE
+    _place_displaced(tables, walker, taken, change, allowed, path)
 
-    allowed = tolerance(loads, temperature)
+
+@merged
+def _move_both_ways(tables: Tables, walker: Walker, demand: int, temperature: float) -> None:
+    """Move a demand together with its way back. Alone, neither would free a duplex circuit."""
+    change = 0.0
+    for k, one in enumerate((demand, tables.way_back[demand])):
+        walker.displaced[k, 0], walker.displaced[k, 1] = one, walker.choice[one]
+        change += _shift(tables, walker, one, walker.choice[one], -1)
+    _place_displaced(tables, walker, 2, change, tolerance(walker.loads, temperature), -1)
+
+
+@called
+def _place_displaced(
+    tables: Tables, walker: Walker, taken: int, change: float, allowed: float, shut: int
+) -> None:
+    """Give the displaced demands their cheapest routes. Undo all if the price rises by over `allowed`.
+
+    Unless a path is `shut`, the first takes a random route, or it would only go back.
+    """
     placed = 0
-    while placed < taken and change < allowed and loads.circuits[path] < before:
+    while placed < taken and change < allowed:
         demand = walker.displaced[placed, 0]
-        route = _draw(tables, walker, demand, np.int64(-1), allowed - change, True, path)
+        cheapest = placed > 0 or shut >= 0
+        route = _draw(tables, walker, demand, np.int64(-1), allowed - change, cheapest, shut)
         if route < 0:
             break
         walker.choice[demand] = route
@@ -206,15 +232,19 @@ def sweep(tables: Tables, walker: Walker, closing: float, sweeps: int, temperatu
             _shift(tables, walker, demand, route, 1)
             if route != now:
                 _keep_if_best(tables, walker)
-        for path in range(len(loads.circuits)):
-            if loads.circuits[path] and uniform(loads) < closing:
+            if tables.way_back[demand] > demand:
+                _move_both_ways(tables, walker, demand, temperature)
+        for path in range(len(loads.level)):
+            if loads.level[path] and uniform(loads) < closing:
                 _close(tables, walker, path, temperature)
+        vary_mixes(tables.rules, loads, temperature)
+        _keep_if_best(tables, walker)
         adjust_tolls(tables.rules, loads)
 
 
 @compiled
 def shorten(tables: Tables, walker: Walker, km: Floats) -> None:
-    """Move demands home, or else to shorter routes, wherever that costs no circuit and keeps the limits."""
+    """Move demands home, or else to shorter routes, wherever that costs nothing and keeps the limits."""
     totals = walker.loads.totals
     for _ in range(3):
         for demand in range(len(walker.choice)):

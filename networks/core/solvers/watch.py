@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from time import perf_counter
 from typing import NamedTuple
 
+from experimentdb.core.amounts import Amount
+
 INTERRUPTED = "the solve was interrupted, so this is the best that it had found by then"
 _QUIET_SECONDS = 1.5
 """A solve that is over by then shows no progress."""
@@ -15,9 +17,9 @@ _SECONDS_BETWEEN_REPORTS = 1.0
 
 class Progress(NamedTuple):
     seconds: float
-    cost: int | None
+    cost: Amount | None
     """That of the best plan so far, which is not yet verified."""
-    lower_bound: int
+    lower_bound: Amount
     improved: bool
     """Whether the cost or the bound differs from the last report."""
 
@@ -47,8 +49,9 @@ class Watch:
         self._lock = threading.Lock()
         self.begin()
 
-    def begin(self) -> None:
-        """Start the clock, and forget what an earlier solve found."""
+    def begin(self, cost_of: Callable[[int], Amount] = int) -> None:
+        """Start the clock, and forget what an earlier solve found. `cost_of` turns grains into costs."""
+        self._cost_of = cost_of
         self._began = perf_counter()
         self._next_report = self._began + _QUIET_SECONDS
         self._cost: int | None = None
@@ -56,7 +59,7 @@ class Watch:
         self._reported: tuple[int | None, int] | None = None
 
     def note(self, cost: int | None = None, bound: int = 0) -> None:
-        """Keep the lowest cost and the highest bound."""
+        """Keep the lowest cost and the highest bound. Both are in grains."""
         with self._lock:
             if cost is not None and (self._cost is None or cost < self._cost):
                 self._cost = cost
@@ -71,7 +74,11 @@ class Watch:
             bound = self._bound if cost is None else min(self._bound, cost)
             improved = (cost, bound) != self._reported
             self._reported = (cost, bound)
-            self._report(Progress(now - self._began, cost, bound, improved))
+            self._report(
+                Progress(
+                    now - self._began, cost and self._cost_of(cost), self._cost_of(bound), improved
+                )
+            )
         return self.stop.is_set()
 
 

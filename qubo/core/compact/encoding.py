@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from experimentdb.core.arrays import Bits, Ints
+from experimentdb.core.errors import InputError
 from networks.core.model import caps
 from networks.core.model.problem import Problem
 from qubo.core.compact import walls
@@ -74,6 +75,12 @@ class CompactEncoder:
     def __init__(
         self, problem: Problem, penalty: float | None, limits: Collection[int] | None = ()
     ) -> None:
+        if problem.scenario.has_equipment:
+            raise InputError(
+                "the compact encoding cannot hold duplex circuits, modes or protection; use "
+                "--encoding published, or let `qnet anneal` choose its method",
+                problem.scenario.name,
+            )
         self.problem = problem
         self.weights: Weights = {}
         self.thresholds: Weights = {}

@@ -6,11 +6,13 @@ from time import perf_counter
 
 import numpy as np
 
+from experimentdb.core.arrays import Ints
 from experimentdb.core.machine import cores
 from networks.core.candidates.free import CircuitGraph
 from networks.core.choices import Free
 from networks.core.generated.grid import grid
-from networks.core.model.problem import UNLIMITED, Problem
+from networks.core.model.caps import UNLIMITED
+from networks.core.model.problem import Problem
 from networks.core.solvers import auto
 from networks.core.solvers.bounds import quick_bound
 from networks.core.solvers.cooling import HOT, WARM
@@ -66,8 +68,15 @@ class ChainStage:
         found.run(tasks)
         if found.choice is None:
             return Solved(self._problem, Outcome(None, int(found.bound)))
-        candidates = self._chains.candidates(self._search.shortened(found.choice))
-        outcome = Outcome(np.arange(candidates.routes), int(found.bound))
+        # Shortening knows only one rank of mixes, and so may misjudge the cost.
+        results = [
+            self._solved(rows) for rows in (self._search.shortened(found.choice), found.choice)
+        ]
+        return min(results, key=lambda solved: solved.cost)
+
+    def _solved(self, rows: Ints) -> Solved:
+        candidates = self._chains.candidates(rows)
+        outcome = Outcome(np.arange(candidates.routes), int(self._found.bound))
         return Solved(replace(self._problem, candidates=candidates), outcome)
 
     def _walk(self, walker: int, deadline: float) -> None:
@@ -97,7 +106,7 @@ class ChainStage:
 
     def _relaxation_is_affordable(self, seconds: float) -> bool:
         demands = len(self._start)
-        sample = range(0, demands, max(demands // 20, 1))
+        sample = self._graph.flow_demand[:: max(demands // 20, 1)]
         uses_each = np.mean([len(self._graph.usable_by(demand)) for demand in sample])
         # A use costs more than a leg of a list, whose legs share their uses.
         return is_affordable(
@@ -109,6 +118,7 @@ class ChainStage:
         lagrangian = Lagrangian(self._problem, routes, UNLIMITED, self._task.seed)
         for _ in lagrangian.improve(self._found, deadline):
             pass
+        self._walk(0, deadline)
 
 
 def compile_chains() -> None:

@@ -1,15 +1,14 @@
 """Routes as the rows of an array, which the search over chains works on."""
 
 from collections.abc import Sequence
-from itertools import islice, takewhile
+from itertools import takewhile
 
 import numpy as np
 
 from experimentdb.core.arrays import Ints
 from networks.core.candidates.free import CircuitGraph
 from networks.core.candidates.paths import NodePath
-from networks.core.candidates.published import patterns
-from networks.core.candidates.routes import Candidates
+from networks.core.candidates.routes import Candidates, split_backup
 from networks.core.model.problem import Problem
 from networks.core.plan import Plan
 from networks.core.scenario import Scenario
@@ -31,36 +30,38 @@ def legs_of_plan(scenario: Scenario, plan: Plan) -> list[Legs]:
     """Each demand's legs in the plan. They are empty if it has no route there on known nodes."""
     index = scenario.index
     in_plan = {
-        route.ends: [tuple(index[name] for name in path) for path in route.circuits]
+        route.ends: [tuple(index[name] for name in path) for path in route.circuits + route.backup]
         for route in plan.routes
-        if all(len(path) > 1 and index.keys() >= set(path) for path in route.circuits)
+        if all(
+            len(path) > 1 and index.keys() >= set(path) for path in route.circuits + route.backup
+        )
     }
     return [in_plan.get(demand.ends, []) for demand in scenario.demands]
 
 
 class Chains:
-    """Writes routes as rows of the graph's paths. Each row ends with NO_PATH."""
+    """Writes routes as rows of the graph's paths, one row per flow. Each row ends with NO_PATH."""
 
     def __init__(self, graph: CircuitGraph) -> None:
         self._graph = graph
-        straight = [
-            self._straightest(source, target) for source, target in graph.demand_ends.tolist()
-        ]
+        demands = len(graph.demand_ends)
+        self._backup_row = {demand: demands + k for k, demand in enumerate(graph.pairs)}
+        straight = [graph.straightest(demand) for demand in range(demands)]
         self._width = max(map(len, straight)) + _SPARE_LEGS + 1
         self._straight = self.allowed(straight)
 
-    def _straightest(self, source: int, target: int) -> Legs:
-        """The fewest circuits along the shortest path."""
-        *_, fewest = islice(patterns(self._graph.shortest(source, target), self._graph.fibres), 2)
-        return [self._graph.shortest(leg[0], leg[-1]) for leg in fewest]
-
     def allowed(self, routes: Sequence[Legs]) -> Ints:
-        """The rows of these routes. One that the graph does not allow gives an empty row."""
+        """The rows of these routes. One that the graph does not allow gives empty rows."""
         graph = self._graph
-        rows = np.full((len(routes), self._width), NO_PATH)
+        rows = np.full((len(graph.flow_demand), self._width), NO_PATH)
         for demand, legs in enumerate(routes):
-            if len(legs) < self._width and graph.allows(demand, legs):
-                rows[demand, : len(legs)] = [graph.number[leg] for leg in legs]
+            own, backup = split_backup(legs)
+            if max(len(own), len(backup)) < self._width and graph.allows(demand, legs):
+                rows[demand, : len(own)] = [graph.number[leg] for leg in own]
+                if backup:
+                    rows[self._backup_row[demand], : len(backup)] = [
+                        graph.number[leg] for leg in backup
+                    ]
         return rows
 
     def near(self, routes: Sequence[Legs]) -> Ints:
@@ -77,11 +78,21 @@ class Chains:
         return np.where(rows[:, :1] == NO_PATH, self._straight, rows)
 
     def candidates(self, rows: Ints) -> Candidates:
-        """All paths of the graph, and each demand's row as its only route."""
+        """All paths of the graph, and each demand's row as its only route.
+
+        The shorter of a protected demand's two rows is its route, and the other its backup.
+        """
         legs = [list(takewhile(lambda path: path != NO_PATH, row)) for row in rows.tolist()]
+        for demand, row in self._backup_row.items():
+            route, backup = sorted(
+                (legs[demand], legs[row]),
+                key=lambda chain: self._graph.lengths[chain].sum().round(9),
+            )
+            legs[demand] = route + backup
+        del legs[len(self._graph.demand_ends) :]
         return Candidates(
             circuit_paths=self._graph.paths,
-            first_route=np.arange(len(rows) + 1),
+            first_route=np.arange(len(legs) + 1),
             first_leg=np.cumsum([0, *map(len, legs)]),
             legs=np.concatenate(legs),
         )

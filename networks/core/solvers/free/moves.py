@@ -12,8 +12,10 @@ from networks.core.solvers.free.routing import (
     Graph,
     Walker,
     Wish,
+    bar_partners_fibres,
     copy_chain,
     find_chain,
+    is_barred,
     opening_price,
     shift,
 )
@@ -22,9 +24,11 @@ from networks.core.solvers.loads_kernel import (
     EXCESS,
     MOVED,
     adjust_tolls,
+    holds_level,
     sets_a_record,
     tolerance,
     uniform,
+    vary_mixes,
 )
 
 MOST_DISPLACED = 256
@@ -63,9 +67,11 @@ def sweep(graph: Graph, walker: Walker, sweeps: int, temperature: float) -> None
     loads = walker.loads
     for _ in range(sweeps):
         for demand in range(len(walker.chains)):
+            if graph.way_back[demand] > demand:
+                _reroute_both_ways(graph, walker, demand, temperature)
             _reroute(graph, walker, demand, temperature)
-        for path in range(len(loads.circuits)):
-            if loads.circuits[path] == 0 or uniform(loads) > _EXCHANGING:
+        for path in range(len(loads.level)):
+            if not _is_in_use(walker, path) or uniform(loads) > _EXCHANGING:
                 continue
             opened = second = NO_PATH
             kind = uniform(loads)
@@ -76,15 +82,38 @@ def sweep(graph: Graph, walker: Walker, sweeps: int, temperature: float) -> None
             if kind < _CLOSES_TWO:
                 second = _lit_beside(graph, walker, opened, path)
             _exchange(graph, walker, path, second, opened, temperature)
+        vary_mixes(graph.rules, loads, temperature)
+        _keep_if_best(graph, walker)
         adjust_tolls(graph.rules, loads)
+
+
+@merged
+def _is_in_use(walker: Walker, path: int) -> bool:
+    """Whether it has circuits, and carries traffic itself. Its opposite may be all that does."""
+    return walker.loads.level[path] > 0 and walker.first_slot[path] != NO_SLOT
+
+
+@merged
+def _noise(graph: Graph, demand: int, temperature: float) -> float:
+    size = graph.rules.whole[demand] + graph.rules.rest[demand] / graph.rules.capacity
+    return _NOISE * temperature * min(size / _SMALL, 1.0)
+
+
+@merged
+def _reroute_both_ways(graph: Graph, walker: Walker, demand: int, temperature: float) -> None:
+    """Move a demand together with its way back. Alone, neither would free a duplex circuit."""
+    change = _displace(graph, walker, demand, 0) + _displace(
+        graph, walker, graph.way_back[demand], 1
+    )
+    wish = Wish(0.0, 2 * _noise(graph, demand, temperature), 0.0, NO_PATH, NO_PATH, NO_PATH)
+    _place_displaced(graph, walker, 2, change, tolerance(walker.loads, temperature), wish)
 
 
 @merged
 def _reroute(graph: Graph, walker: Walker, demand: int, temperature: float) -> None:
     copy_chain(walker.chains, demand, walker.left, 0)
     ceiling = tolerance(walker.loads, temperature) - shift(graph, walker, demand, -1)
-    size = graph.rules.whole[demand] + graph.rules.rest[demand] / graph.rules.capacity
-    noise = _NOISE * temperature * min(size / _SMALL, 1.0)
+    noise = _noise(graph, demand, temperature)
     find_chain(graph, walker, demand, Wish(ceiling, noise, 0.0, NO_PATH, NO_PATH, NO_PATH))
     if shift(graph, walker, demand, 1) > ceiling + 1e-9:  # Only the cost of a move can do this.
         _take_back(graph, walker, demand)
@@ -137,7 +166,7 @@ def _lit_neighbour(graph: Graph, walker: Walker, node: np.int64) -> np.int64:
     seen = 0
     for other in range(len(graph.between)):
         for path in (graph.between[node, other], graph.between[other, node]):
-            if path != NO_PATH and walker.loads.circuits[path]:
+            if path != NO_PATH and walker.loads.level[path]:
                 seen += 1
                 if uniform(walker.loads) * seen < 1:
                     chosen = np.int64(other)
@@ -152,7 +181,7 @@ def _lit_beside(graph: Graph, walker: Walker, opened: int, closed: int) -> int:
     seen = 0
     for other in range(len(graph.between)):
         for path in (graph.between[start, other], graph.between[other, end]):
-            if path not in (NO_PATH, opened, closed) and walker.loads.circuits[path]:
+            if path not in (NO_PATH, opened, closed) and walker.loads.level[path]:
                 seen += 1
                 if uniform(walker.loads) * seen < 1:
                     chosen = path
@@ -163,33 +192,50 @@ def _lit_beside(graph: Graph, walker: Walker, opened: int, closed: int) -> int:
 def _exchange(
     graph: Graph, walker: Walker, closed: int, second: int, opened: int, temperature: float
 ) -> None:
-    """Take demands off one or two paths until each sheds a circuit, and route them elsewhere.
+    """Take demands off one or two paths until each falls by a step, and route them elsewhere.
 
-    They are offered a circuit on the path `opened`. The whole is kept or undone.
+    They are offered a circuit on the path `opened`.
     """
+    rules = graph.rules
     loads = walker.loads
     taken = 0
     change = 0.0
     for path in (closed, second):
-        if path == NO_PATH:
-            continue
-        before = loads.circuits[path]
-        while before and loads.circuits[path] == before and taken < MOST_DISPLACED:
-            slot = _random_user(walker, path) if before > 1 else walker.first_slot[path]
-            demand = slot // walker.chains.shape[1]
-            walker.displaced[taken] = demand
-            copy_chain(walker.chains, demand, walker.left, taken)
-            change += shift(graph, walker, demand, -1)
+        level = 0 if path == NO_PATH else loads.level[path]
+        while level and loads.level[path] == level and taken < MOST_DISPLACED:
+            full = path if holds_level(rules, loads, path, level) else rules.tariff.opposite[path]
+            slot = _random_user(walker, full) if level > 1 else walker.first_slot[full]
+            change += _displace(graph, walker, slot // walker.chains.shape[1], taken)
             taken += 1
+    wish = Wish(0.0, 0.0, 0.0, closed, second, opened)
+    _place_displaced(graph, walker, taken, change, tolerance(loads, temperature), wish)
 
-    allowed = tolerance(loads, temperature)
+
+@merged
+def _displace(graph: Graph, walker: Walker, demand: int, place: int) -> float:
+    """Take a demand off, and note it at this place of `walker.displaced`. Return the change in price."""
+    walker.displaced[place] = demand
+    copy_chain(walker.chains, demand, walker.left, place)
+    return shift(graph, walker, demand, -1)
+
+
+@called
+def _place_displaced(
+    graph: Graph, walker: Walker, taken: int, change: float, allowed: float, wish: Wish
+) -> None:
+    """Route the displaced demands as wished. Undo all if the price rises by over `allowed`.
+
+    The wish's ceiling is ignored, and its noise is for the first demand only.
+    """
     placed = 0
     while placed < taken:
         ceiling = allowed - change
-        if opened != NO_PATH and loads.circuits[opened] == 0:
+        if wish.offered != NO_PATH and walker.loads.level[wish.offered] == 0:
             ceiling -= opening_price(graph.rules)
+        noise = wish.noise if placed == 0 else 0.0
         demand = walker.displaced[placed]
-        if not find_chain(graph, walker, demand, Wish(ceiling, 0.0, 0.0, closed, second, opened)):
+        own_wish = Wish(ceiling, noise, 0.0, wish.shut, wish.also_shut, wish.offered)
+        if not find_chain(graph, walker, demand, own_wish):
             break
         change += shift(graph, walker, demand, 1)
         placed += 1
@@ -207,7 +253,7 @@ def _exchange(
 
 @compiled
 def shorten(graph: Graph, walker: Walker) -> None:
-    """Move demands home, or else to shorter chains, wherever that costs no circuit and keeps the limits.
+    """Move demands home, or else to shorter chains, wherever that costs nothing and keeps the limits.
 
     The graph's rules must neither lean nor steer.
     """
@@ -217,8 +263,8 @@ def shorten(graph: Graph, walker: Walker) -> None:
             cost, moved = totals[COST], totals[MOVED]
             length = _length(graph, walker, demand)
             copy_chain(walker.chains, demand, walker.left, 0)
-            ceiling = 0.5 - shift(graph, walker, demand, -1)
-            if turn % 2 and graph.home[demand, 0] != NO_PATH:
+            ceiling = graph.rules.opening / 2 - shift(graph, walker, demand, -1)
+            if turn % 2 and _may_go_home(graph, walker, demand):
                 copy_chain(graph.home, demand, walker.chains, demand)
             else:
                 wish = Wish(ceiling, 0.0, _SHORTENING, NO_PATH, NO_PATH, NO_PATH)
@@ -228,6 +274,17 @@ def shorten(graph: Graph, walker: Walker) -> None:
             gains = totals[MOVED] < moved or _length(graph, walker, demand) < length
             if not (is_no_worse and gains):
                 _take_back(graph, walker, demand)
+
+
+@merged
+def _may_go_home(graph: Graph, walker: Walker, demand: int) -> bool:
+    has_partner = bar_partners_fibres(graph, walker, demand)
+    for path in graph.home[demand]:
+        if path == NO_PATH:
+            break
+        if has_partner and is_barred(graph, walker.labels, path):
+            return False
+    return graph.home[demand, 0] != NO_PATH
 
 
 @merged

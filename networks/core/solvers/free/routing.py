@@ -2,11 +2,13 @@
 
 A demand's chain is a row of circuit paths that ends with NO_PATH. A *slot* is one place in such a
 row, numbered through all rows. The slots that hold a path are linked into a list of its users.
+The kernels take a backup for one more demand, whose *partner* it must keep apart from.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from experimentdb.core.arrays import Floats, Ints
 from experimentdb.core.compiled import called, merged
@@ -16,6 +18,8 @@ from networks.core.solvers.loads_kernel import (
     Loads,
     Rules,
     leg_price,
+    move_price,
+    share_a_bundle,
     shift_leg,
     size_of,
     uniform,
@@ -40,6 +44,12 @@ class Graph(NamedTuple):
     """For each two nodes, a circuit path from one to the other, or NO_PATH."""
     home: Ints
     """Each demand's chain in the plan in force. It is empty if there is none."""
+    way_back: Ints
+    """With duplex circuits, each demand's opposite one. Otherwise, or if there is none, -1."""
+    partner: Ints
+    """-1 for a demand that is not protected."""
+    fibres: NDArray[np.uint64]
+    """For each circuit path, a row with one bit per link. It is empty if nothing is protected."""
 
 
 class Labels(NamedTuple):
@@ -56,6 +66,8 @@ class Labels(NamedTuple):
     legs: Ints
     waiting: Ints
     """The nodes that have a label and are not settled."""
+    barred: NDArray[np.uint64]
+    """The links that the chain must keep off, as in `Graph.fibres`."""
 
 
 class Walker(NamedTuple):
@@ -83,7 +95,7 @@ class Wish(NamedTuple):
     """And by this much for each unit of its length."""
     shut: int
     also_shut: int
-    """No circuit may open on these two paths."""
+    """The bundles of these two paths may not grow."""
     offered: int
     """This path's first circuit is paid for, and costs the demand only its share."""
 
@@ -107,7 +119,7 @@ def shift(graph: Graph, walker: Walker, demand: int, sign: int) -> float:
             _unlink(walker, demand * width + leg, path)
     if is_away and graph.home[demand, 0] != NO_PATH:
         walker.loads.totals[MOVED] += sign
-        price += sign * graph.rules.move_cost
+        price += sign * move_price(graph.rules)
     return price
 
 
@@ -143,7 +155,29 @@ def copy_chain(source: Ints, source_row: int, target: Ints, target_row: int) -> 
 @merged
 def opening_price(rules: Rules) -> float:
     """The least that a new circuit adds to the price."""
-    return 1 - rules.steer
+    return rules.opening * (1 - rules.steer)
+
+
+@merged
+def bar_partners_fibres(graph: Graph, walker: Walker, demand: int) -> bool:
+    """Fill `labels.barred` if the demand has a partner, and return whether it has."""
+    if graph.partner[demand] < 0:
+        return False
+    walker.labels.barred[:] = 0
+    for path in walker.chains[graph.partner[demand]]:
+        if path == NO_PATH:
+            break
+        for word in range(graph.fibres.shape[1]):
+            walker.labels.barred[word] |= graph.fibres[path, word]
+    return True
+
+
+@merged
+def is_barred(graph: Graph, labels: Labels, path: int) -> bool:
+    common = np.uint64(0)
+    for word in range(graph.fibres.shape[1]):
+        common |= labels.barred[word] & graph.fibres[path, word]
+    return common != 0
 
 
 @called
@@ -158,6 +192,8 @@ def find_chain(graph: Graph, walker: Walker, demand: int, wish: Wish) -> bool:
     labels = walker.labels
     size = size_of(rules, demand)
     source, target = graph.demand_ends[demand, 0], graph.demand_ends[demand, 1]
+    has_partner = bar_partners_fibres(graph, walker, demand)
+    also_offered = NO_PATH if wish.offered == NO_PATH else rules.tariff.opposite[wish.offered]
     labels.rank[:] = UNAFFORDABLE
     labels.rank[source] = labels.price[source] = labels.travelled[source] = 0
     labels.opened[source] = labels.legs[source] = 0
@@ -175,18 +211,23 @@ def find_chain(graph: Graph, walker: Walker, demand: int, wish: Wish) -> bool:
         may_open = budget >= opening_price(rules) or (size.whole == 0 and size.rest == 0)
         length_left = graph.longest[demand] - labels.travelled[node]
         for path in range(graph.first_path[node], graph.first_path[node + 1]):
-            is_dark = loads.circuits[path] == 0
-            if is_dark and not may_open and path != wish.offered:
+            is_dark = loads.level[path] == 0
+            if is_dark and not may_open and path != wish.offered and path != also_offered:
                 continue
             end = np.int64(rules.ends[path, 1])
             if labels.rank[end] <= rank or (
                 graph.lengths[path] + graph.distance[target, end] > length_left
             ):
                 continue
-            price, opened = leg_price(rules, loads, size, path, labels.opened[node])
-            if opened and (path == wish.shut or path == wish.also_shut):
+            if has_partner and is_barred(graph, labels, path):
                 continue
-            if is_dark and path == wish.offered:
+            price, opened, climbs = leg_price(rules, loads, size, path, labels.opened[node])
+            if climbs and (
+                share_a_bundle(rules, path, wish.shut)
+                or share_a_bundle(rules, path, wish.also_shut)
+            ):
+                continue
+            if is_dark and (path == wish.offered or path == also_offered):
                 price -= opening_price(rules)
             price = max(price, 0.0)
             if price + (end != target) * size.burden > budget:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from time import perf_counter
 
-from networks.core.candidates.free import CircuitGraph, free_candidates, may_fill_a_path
+from networks.core.candidates.free import CircuitGraph, free_candidates, needs_longer_paths
 from networks.core.choices import Free, Wide
 from networks.core.model import caps
 from networks.core.model.problem import Problem, build_problem
@@ -71,10 +71,11 @@ def _on_chains(task: Task, earlier: list[Solved], deadline: float) -> Solved:
     scenario = task.published.scenario
     in_force = legs_of_plan(scenario, task.current or Plan((), ()))
     other_paths = [leg for legs in in_force for leg in legs]
-    if may_fill_a_path(scenario):
-        other_paths += task.published.candidates.circuit_paths
-    graph = CircuitGraph(scenario, task.free, other_paths)
     start = min(earlier, key=lambda solved: solved.cost).legs if earlier else in_force
+    if needs_longer_paths(scenario):
+        other_paths += task.published.candidates.circuit_paths
+        other_paths += (leg for legs in start for leg in legs)
+    graph = CircuitGraph(scenario, task.free, other_paths)
     return ChainStage(task, graph, start, in_force).run(earlier[-1] if earlier else None, deadline)
 
 

@@ -34,8 +34,9 @@ class Solved(NamedTuple):
 
     @property
     def cost(self) -> float:
+        """In grains; infinite without a plan."""
         choice = self.outcome.choice
-        return np.inf if choice is None else int(self.problem.circuits(choice).sum())
+        return np.inf if choice is None else self.problem.grains(self.problem.circuits(choice))
 
     @property
     def legs(self) -> list[Legs]:

@@ -4,7 +4,7 @@ A *use* is one demand together with one circuit path that it may take. Each use 
 the demand pays to the path. The problem then falls apart:
 
 - Each demand takes its cheapest route at these prices (routes.py).
-- Each path runs the circuits, and accepts the demands, that earn it most (knapsacks.py).
+- Each bundle runs the circuits, and accepts the demands, that earn it most (knapsacks.py).
 
 In a true plan the demands pay just what the paths earn. So whatever the prices are, the sum of the
 parts' best results is no more than the cost of any plan. side_rows.py adds prices on transceiver

@@ -1,7 +1,7 @@
-"""The paths' part: the circuits that each path runs, and the demands that it accepts on them.
+"""The bundles' part: the circuits that each runs, and the demands that it accepts on them.
 
-All that bears on the bound is done in integers. With sizes and prices within the limits below,
-their products fit 64 bits.
+All that bears on the bound is done in integers. With sizes up to LARGEST_SIZE and prices up to
+HIGHEST_PRICE, their products fit 64 bits.
 """
 
 from typing import NamedTuple
@@ -10,199 +10,241 @@ import numpy as np
 
 from experimentdb.core.arrays import Floats, Ints
 from experimentdb.core.compiled import compiled_exactly, merged
-from networks.core.model.problem import Problem
-from networks.core.scenario import ceil_div
-from networks.core.solvers.lagrangian.routes import Routes
+from networks.core.solvers.lagrangian.supply import Supply
 
-LARGEST_SIZE = 2**28
 HIGHEST_PRICE = 2**32
 _SHELL_GAPS = (40_000, 9_000, 3_785, 1_695, 701, 301, 132, 57, 23, 10, 4, 1)
+_NO_GAIN = -(2**62)
 
 
-class Paths(NamedTuple):
-    """The uses of circuit path c are numbered from first_use[c] up to first_use[c + 1]."""
+class Charges(NamedTuple):
+    """What each bundle pays for the mix that it runs."""
 
-    first_use: Ints
-    sizes: Ints
-    """The demand of each use, in steps that are rounded down."""
-    capacity: int
-    most_circuits: Ints
+    per_cost: Ints
+    per_circuit: Ints
 
 
 class Answers(NamedTuple):
-    """What the paths do at one set of prices."""
+    """What the bundles do at one set of prices."""
 
     values: Ints
-    """For each path: what its circuits cost, less what it earns."""
-    circuits: Ints
+    """For each bundle: what it pays, less what it earns."""
+    mixes: Ints
     accepted: Floats
     """The share of each use that its path accepts."""
 
 
-class Scratch(NamedTuple):
-    """Working space. The first four hold one path's items: the uses that offer it anything."""
+class Items(NamedTuple):
+    """Working space for one direction of a bundle: the uses that offer it anything."""
 
     use: Ints
     price: Ints
     size: Ints
     packed: Floats
     """The share of each item in the last knapsack that was solved."""
-    gains: Ints
-    """For each number of circuits: an upper bound on what they earn, less their cost."""
     branches: Ints
     """The stack of `_pack_whole`."""
 
 
-def paths_of(problem: Problem, routes: Routes, max_circuits: int) -> Paths:
-    paths = len(problem.candidates.ends)
-    greatest_load = np.zeros(paths, np.int64)
-    np.add.at(greatest_load, routes.use_path, problem.sizes[routes.use_demand])
-    sizes, capacity = problem.for_bounds
-    # Even coarser steps keep a huge demand within LARGEST_SIZE.
-    coarser = max(capacity // ceil_div(int(sizes.max()) + 1, LARGEST_SIZE), 1)
-    return Paths(
-        first_use=np.searchsorted(routes.use_path, np.arange(paths + 1)),
-        sizes=(sizes * coarser // capacity)[routes.use_demand],
-        capacity=coarser,
-        most_circuits=np.minimum(-(-greatest_load // problem.capacity), max_circuits),
-    )
+class Scratch(NamedTuple):
+    out: Items
+    back: Items
+    gains: Ints
+    """For each mix: an upper bound on what it earns, less what it costs."""
 
 
-def scratch_for(paths: Paths) -> Scratch:
-    items = int(np.diff(paths.first_use).max()) + 1
-    use, price, size = np.empty((3, items), np.int64)
-    gains = np.empty(paths.most_circuits.max() + 1, np.int64)
-    return Scratch(use, price, size, np.empty(items), gains, np.empty((items, 3), np.int64))
+def scratch_for(supply: Supply) -> Scratch:
+    most = int(np.diff(supply.first_use).max()) + 1
+
+    def items() -> Items:
+        use, price, size = np.empty((3, most), np.int64)
+        return Items(use, price, size, np.empty(most), np.empty((most, 3), np.int64))
+
+    return Scratch(items(), items(), np.empty(len(supply.capacity), np.int64))
 
 
 @compiled_exactly
 def answer(
-    paths: Paths, prices: Ints, circuit_prices: Ints, effort: int, scratch: Scratch, out: Answers
+    supply: Supply, prices: Ints, charges: Charges, effort: int, scratch: Scratch, out: Answers
 ) -> None:
-    """Fill `out` with each path's best answer. `effort` is the most branches of one knapsack."""
-    for path in range(len(circuit_prices)):
-        items = 0
-        offered = 0
-        for use in range(paths.first_use[path], paths.first_use[path + 1]):
-            out.accepted[use] = 0
-            if prices[use] > 0:
-                scratch.use[items] = use
-                scratch.price[items] = prices[use]
-                scratch.size[items] = paths.sizes[use]
-                offered += prices[use]
-                items += 1
-        out.values[path] = 0
-        out.circuits[path] = 0
-        if offered > circuit_prices[path]:
-            _sort_by_yield(scratch, items)
-            _choose_circuits(paths, path, circuit_prices[path], items, effort, scratch, out)
+    """Fill `out` with each bundle's best answer. `effort` is the most branches of one knapsack."""
+    out.accepted[:] = 0
+    for bundle in range(len(supply.paths)):
+        path, opposite = supply.paths[bundle, 0], supply.paths[bundle, 1]
+        items_out, offered = _gather(supply, prices, path, scratch.out)
+        items_back = 0
+        if opposite != path:
+            items_back, offered_back = _gather(supply, prices, opposite, scratch.back)
+            offered += offered_back
+        out.values[bundle] = 0
+        out.mixes[bundle] = supply.first_mix[bundle]
+        if charges.per_cost[bundle] < 0 or offered > charges.per_cost[bundle] * supply.least_cost:
+            _sort_by_yield(scratch.out, items_out)
+            _sort_by_yield(scratch.back, items_back)
+            _choose_mix(supply, bundle, charges, items_out, items_back, effort, scratch, out)
 
 
 @merged
-def _sort_by_yield(scratch: Scratch, items: int) -> None:
+def _gather(supply: Supply, prices: Ints, path: int, items: Items) -> tuple[int, int]:
+    """Fill `items` for a path. Return their number, and the sum of their prices."""
+    number = 0
+    offered = 0
+    for use in range(supply.first_use[path], supply.first_use[path + 1]):
+        if prices[use] > 0:
+            items.use[number] = use
+            items.price[number] = prices[use]
+            items.size[number] = supply.sizes[use]
+            offered += prices[use]
+            number += 1
+    return number, offered
+
+
+@merged
+def _sort_by_yield(items: Items, number: int) -> None:
     """Put the items with the highest price per size first, by Shell's method."""
     for gap in _SHELL_GAPS:
-        for start in range(gap, items):
-            use, price, size = scratch.use[start], scratch.price[start], scratch.size[start]
+        for start in range(gap, number):
+            use, price, size = items.use[start], items.price[start], items.size[start]
             k = start
-            while k >= gap and scratch.price[k - gap] * size < price * scratch.size[k - gap]:
-                scratch.use[k] = scratch.use[k - gap]
-                scratch.price[k] = scratch.price[k - gap]
-                scratch.size[k] = scratch.size[k - gap]
+            while k >= gap and items.price[k - gap] * size < price * items.size[k - gap]:
+                items.use[k] = items.use[k - gap]
+                items.price[k] = items.price[k - gap]
+                items.size[k] = items.size[k - gap]
                 k -= gap
-            scratch.use[k], scratch.price[k], scratch.size[k] = use, price, size
+            items.use[k], items.price[k], items.size[k] = use, price, size
 
 
 @merged
-def _choose_circuits(
-    paths: Paths,
-    path: int,
-    circuit_price: int,
-    items: int,
+def _choose_mix(
+    supply: Supply,
+    bundle: int,
+    charges: Charges,
+    items_out: int,
+    items_back: int,
     effort: int,
     scratch: Scratch,
     out: Answers,
 ) -> None:
-    """Find the number of circuits that gains most, and write the path's answer.
+    """Find the mix that gains most, and write the bundle's answer.
 
-    Fractional knapsacks bound the gain of each number. The most promising are then solved in whole
+    Fractional knapsacks bound the gain of each mix. The most promising are then solved in whole
     demands, until none is left that could beat the best. Once the effort is spent, the next one
     is left fractional, which ends the search.
     """
-    numbers = _bound_gains(paths, path, circuit_price, items, scratch)
+    first = supply.first_mix[bundle]
+    end = _bound_gains(supply, bundle, charges, items_out, items_back, scratch)
     best_gain = 0
     attempts = 4 + effort // 16
     while True:
-        circuits = 0
-        for number in range(1, numbers):
-            if scratch.gains[number] > scratch.gains[circuits]:
-                circuits = number
-        if scratch.gains[circuits] <= best_gain:
+        mix = first
+        for other in range(first + 1, end):
+            if scratch.gains[other] > scratch.gains[mix]:
+                mix = other
+        if scratch.gains[mix] <= best_gain:
             return
-        scratch.gains[circuits] = 0
+        scratch.gains[mix] = _NO_GAIN
         attempts -= 1
-        earned = _pack(scratch, items, circuits * paths.capacity, effort if attempts > 0 else 0)
-        gain = earned - circuits * circuit_price
+        branches = effort if attempts > 0 else 0
+        gain = -_charge(supply, charges, bundle, mix)
+        gain += _pack(scratch.out, items_out, supply.capacity[mix], branches)
+        gain += _pack(scratch.back, items_back, supply.capacity[mix], branches)
         if gain > best_gain:
             best_gain = gain
-            out.values[path] = -gain
-            out.circuits[path] = circuits
-            for item in range(items):
-                out.accepted[scratch.use[item]] = scratch.packed[item]
+            out.values[bundle] = -gain
+            out.mixes[bundle] = mix
+            for item in range(items_out):
+                out.accepted[scratch.out.use[item]] = scratch.out.packed[item]
+            for item in range(items_back):
+                out.accepted[scratch.back.use[item]] = scratch.back.packed[item]
 
 
 @merged
-def _bound_gains(paths: Paths, path: int, circuit_price: int, items: int, scratch: Scratch) -> int:
-    """Fill `scratch.gains` for all numbers of circuits that can be best. Return how many those are."""
+def _charge(supply: Supply, charges: Charges, bundle: int, mix: int) -> int:
+    return (
+        charges.per_cost[bundle] * supply.cost[mix]
+        + charges.per_circuit[bundle] * supply.circuits[mix]
+    )
+
+
+@merged
+def _bound_gains(
+    supply: Supply, bundle: int, charges: Charges, items_out: int, items_back: int, scratch: Scratch
+) -> int:
+    """Fill `scratch.gains` for the bundle's mixes that can be best. Return where those end."""
+    first, end = supply.first_mix[bundle], supply.end_mix[bundle]
+    if charges.per_cost[bundle] >= 0:
+        load = max(_load(scratch.out, items_out), _load(scratch.back, items_back))
+        # A mix that would carry all without one of its circuits gains nothing by that circuit.
+        needless = first + 1
+        while needless < end and supply.capacity[needless] < load + supply.largest_circuit:
+            needless += 1
+        end = needless
+    for mix in range(first, end):
+        is_allowed = supply.circuits[mix] <= supply.max_circuits
+        scratch.gains[mix] = -_charge(supply, charges, bundle, mix) if is_allowed else _NO_GAIN
+    _add_fractional_earnings(supply, first, end, scratch.out, items_out, scratch.gains)
+    _add_fractional_earnings(supply, first, end, scratch.back, items_back, scratch.gains)
+    return end
+
+
+@merged
+def _load(items: Items, number: int) -> int:
+    load = 0
+    for item in range(number):
+        load += items.size[item]
+    return load
+
+
+@merged
+def _add_fractional_earnings(
+    supply: Supply, first: int, end: int, items: Items, number: int, gains: Ints
+) -> None:
     item = 0
     load = 0
     earned = 0
-    for circuits in range(paths.most_circuits[path] + 1):
-        room = circuits * paths.capacity
-        while item < items and load + scratch.size[item] <= room:
-            load += scratch.size[item]
-            earned += scratch.price[item]
+    for mix in range(first, end):
+        room = supply.capacity[mix]
+        while item < number and load + items.size[item] <= room:
+            load += items.size[item]
+            earned += items.price[item]
             item += 1
-        scratch.gains[circuits] = earned - circuits * circuit_price
-        if item < items:
-            scratch.gains[circuits] += (room - load) * scratch.price[item] // scratch.size[item]
-        elif circuit_price >= 0:
-            return circuits + 1
-    return paths.most_circuits[path] + 1
+        gains[mix] += earned
+        if item < number:
+            gains[mix] += (room - load) * items.price[item] // items.size[item]
 
 
 @merged
-def _pack(scratch: Scratch, items: int, room: int, effort: int) -> int:
-    """Fill `scratch.packed`, and return at least the most that whole items can earn in this room."""
+def _pack(items: Items, number: int, room: int, effort: int) -> int:
+    """Fill `items.packed`, and return at least the most that whole items can earn in this room."""
     split = 0
     earned = 0
-    while split < items and scratch.size[split] <= room:
-        room -= scratch.size[split]
-        earned += scratch.price[split]
+    while split < number and items.size[split] <= room:
+        room -= items.size[split]
+        earned += items.price[split]
         split += 1
-    _pack_first(scratch, items, split)
-    if split == items or room == 0:
+    _pack_first(items, number, split)
+    if split == number or room == 0:
         return earned
-    more = _pack_whole(scratch, items, split, room, effort)
+    more = _pack_whole(items, number, split, room, effort)
     if more >= 0:
         return earned + more
-    _pack_first(scratch, items, split)
-    scratch.packed[split] = room / scratch.size[split]
-    return earned + room * scratch.price[split] // scratch.size[split]
+    _pack_first(items, number, split)
+    items.packed[split] = room / items.size[split]
+    return earned + room * items.price[split] // items.size[split]
 
 
 @merged
-def _pack_first(scratch: Scratch, items: int, number: int) -> None:
-    for item in range(items):
-        scratch.packed[item] = item < number
+def _pack_first(items: Items, number: int, packed: int) -> None:
+    for item in range(number):
+        items.packed[item] = item < packed
 
 
 @merged
-def _pack_whole(scratch: Scratch, items: int, split: int, room: int, effort: int) -> int:
+def _pack_whole(items: Items, number: int, split: int, room: int, effort: int) -> int:
     """Improve on the items before `split`, which leave `room`. Return the gain, or -1 on giving up.
 
     This is Pisinger's expanding core (1995): while there is room, try adding each later item, and
-    while there is an overload, try removing each earlier one. A row of `scratch.branches` holds
+    while there is an overload, try removing each earlier one. A row of `items.branches` holds
     the item that was changed, and the next ones to remove and to add after that is undone.
     """
     best = 0
@@ -212,30 +254,30 @@ def _pack_whole(scratch: Scratch, items: int, split: int, room: int, effort: int
     addable = split
     for _ in range(effort):
         item = addable if room >= 0 else removable
-        if 0 <= item < items and (
-            (gain - best - 1) * scratch.size[item] + room * scratch.price[item] >= 0
+        if 0 <= item < number and (
+            (gain - best - 1) * items.size[item] + room * items.price[item] >= 0
         ):
             sign = 1 if room >= 0 else -1
             addable += sign > 0
             removable -= sign < 0
-            scratch.branches[depth, 0] = item
-            scratch.branches[depth, 1] = removable
-            scratch.branches[depth, 2] = addable
+            items.branches[depth, 0] = item
+            items.branches[depth, 1] = removable
+            items.branches[depth, 2] = addable
             depth += 1
         elif depth == 0:
             return best
         else:
             depth -= 1
-            item = scratch.branches[depth, 0]
-            removable = scratch.branches[depth, 1]
-            addable = scratch.branches[depth, 2]
+            item = items.branches[depth, 0]
+            removable = items.branches[depth, 1]
+            addable = items.branches[depth, 2]
             sign = 1 if item < split else -1
-        gain += sign * scratch.price[item]
-        room -= sign * scratch.size[item]
+        gain += sign * items.price[item]
+        room -= sign * items.size[item]
         if room >= 0 and gain > best:
             best = gain
-            _pack_first(scratch, items, split)
+            _pack_first(items, number, split)
             for level in range(depth):
-                changed = scratch.branches[level, 0]
-                scratch.packed[changed] = changed >= split
+                changed = items.branches[level, 0]
+                items.packed[changed] = changed >= split
     return -1

@@ -81,25 +81,27 @@ class ChainedRoutes:
     """Every chain of the paths that each demand can use, even one beyond its longest route.
 
     Only the shortest path between two nodes is among them. A plan with circuits on another stays
-    a plan if they move to the shortest, except that it may then break `max_circuits`.
+    a plan if they move to the shortest, except that it may then break `max_circuits`, and that a
+    backup may meet its route. So a backup counts here as a demand of its own.
     """
 
     def __init__(self, graph: CircuitGraph) -> None:
         nodes = len(graph.distance)
-        demands = len(graph.demand_ends)
+        flows = graph.flow_demand
+        demands = len(flows)
         is_shortest = np.array([path == graph.shortest(path[0], path[-1]) for path in graph.paths])
-        usable = [paths[is_shortest[paths]] for paths in map(graph.usable_by, range(demands))]
+        usable = [paths[is_shortest[paths]] for paths in map(graph.usable_by, flows)]
         path = np.concatenate(usable)
         demand = np.arange(demands).repeat([len(paths) for paths in usable])
         by_path = np.argsort(path, kind="stable")
         self.use_path = path[by_path]
-        self.use_demand = demand[by_path]
+        self.use_demand = flows[demand[by_path]]
         self.fewest_legs = graph.fewest_legs
 
         start, end = graph.ends[path].T.copy()
         codes = np.arange(demands)[:, None] * nodes + np.arange(nodes + 1)
         first = np.searchsorted(demand * nodes + start, codes)
-        self._arcs = _Arcs(first, np.argsort(by_path), start, end, graph.demand_ends)
+        self._arcs = _Arcs(first, np.argsort(by_path), start, end, graph.demand_ends[flows])
         self._scratch = np.empty((3, nodes), np.int64)
 
     def take_cheapest(self, prices: Ints, taken: Floats) -> int:

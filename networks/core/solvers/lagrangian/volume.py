@@ -5,6 +5,7 @@ answers disagree. Each step tries prices that are moved from the best ones along
 """
 
 from collections.abc import Iterator
+from operator import mul
 from time import perf_counter
 from typing import NamedTuple
 
@@ -17,9 +18,14 @@ from networks.core.scenario import ceil_div
 from networks.core.solvers.bounds import transit_bound
 from networks.core.solvers.incumbent import Incumbent
 from networks.core.solvers.lagrangian import knapsacks
-from networks.core.solvers.lagrangian.knapsacks import HIGHEST_PRICE
+from networks.core.solvers.lagrangian.knapsacks import HIGHEST_PRICE, Charges
 from networks.core.solvers.lagrangian.routes import Routes
-from networks.core.solvers.lagrangian.side_rows import broken_cut_sets, rows_at_nodes
+from networks.core.solvers.lagrangian.side_rows import (
+    broken_cut_sets,
+    cut_sets_at_nodes,
+    transceiver_limits,
+)
+from networks.core.solvers.lagrangian.supply import CoarseCosts, supply_of
 
 _LEGS_PER_SECOND = 1_700_000
 _FINEST_UNIT = 2**24
@@ -32,8 +38,7 @@ _ROW_PACE = 0.03
 _HOPE = 0.05
 """A step of stride 1 is long enough to raise the bound by this share, were it linear."""
 _STEPS_BETWEEN_CUTS = 50
-_FIRST_STRIDE = 0.1
-_LONGEST_STRIDE = 2.0
+_LONGEST_STRIDE = 0.3
 
 
 class _Stage(NamedTuple):
@@ -52,12 +57,14 @@ def is_affordable(problem: Problem, legs: int, seconds: float) -> bool:
 
     Besides the legs, a step looks at each number of circuits that a path may need.
     """
-    circuits_per_demand = problem.sizes.mean() / problem.capacity
+    circuits_per_demand = (
+        problem.sizes.mean() / problem.capacity / min(problem.scenario.exact_modes.units)
+    )
     return bool(legs * (1 + circuits_per_demand / 10) <= _LEGS_PER_SECOND * seconds)
 
 
 class Prices(NamedTuple):
-    """Whole numbers, in which a circuit costs `Lagrangian.unit`."""
+    """Whole numbers, in which a coarse cost of 1 counts `Lagrangian.unit`."""
 
     of_uses: Ints
     of_rows: Ints
@@ -70,34 +77,71 @@ class Lagrangian:
         self._problem = problem
         self._routes = routes
         self._random = np.random.default_rng(seed)
-        self._paths = knapsacks.paths_of(problem, routes, max_circuits)
-        self._scratch = knapsacks.scratch_for(self._paths)
-        self.rows = rows_at_nodes(problem)
-        self._lasting_rows = len(self.rows.least)
+        self.costs = CoarseCosts.of(problem)
+        self._supply = supply_of(problem, routes, self.costs, max_circuits)
+        self._scratch = knapsacks.scratch_for(self._supply)
         self._stage = 0
-        self._stride = _FIRST_STRIDE
+        self._stride = _LONGEST_STRIDE
         self._failures = 0
         self.steps = 0
 
-        shares = self._paths.sizes / self._paths.capacity
-        self._pace = shares**_SIZE_POWER
-        self.unit = min(_FINEST_UNIT, HIGHEST_PRICE // (_DEAREST * (int(shares.max()) + 1)))
-        first_prices = (_transit_prices(problem, routes, shares) * self.unit).astype(np.int64)
+        limits = transceiver_limits(problem)
+        self.rows = limits.joined(cut_sets_at_nodes(problem, self.costs))
+        self._limit_rows = len(limits.least)
+        self._lasting_rows = len(self.rows.least)
+
+        fair, alone = self._costs_of_uses()
+        self._typical = max(1 / problem.tariff.per_grain / self.costs.grains_each, 1)
+        """The cost of a typical circuit."""
+        self._pace = self._typical * (fair / self._typical) ** _SIZE_POWER
+        self.unit = int(np.clip(HIGHEST_PRICE // (_DEAREST * (alone.max() + 1)), 1, _FINEST_UNIT))
+        transit_prices = self._transit_prices(fair, alone) * self.unit
+        first_prices = np.minimum(transit_prices, HIGHEST_PRICE).astype(np.int64)
         self.best = Prices(first_prices, np.zeros_like(self.rows.least))
         self._spare_prices = np.empty_like(first_prices)
 
-        values, circuits = np.zeros((2, len(self._paths.most_circuits)), np.int64)
-        self._answers = knapsacks.Answers(values, circuits, np.zeros(len(shares)))
-        self._taken = np.zeros(len(shares))
+        values, mixes = np.zeros((2, len(self._supply.paths)), np.int64)
+        self._answers = knapsacks.Answers(values, mixes, np.zeros(len(fair)))
+        self._taken = np.zeros(len(fair))
         self.value = self._value_at(self.best)
-        """The bound at the best prices, times `unit`."""
+        """The bound at the best prices, in coarse costs times `unit`."""
         self._mean_excess = self._taken - self._answers.accepted
-        self._mean_circuits = circuits.astype(float)
+        self._mean_mixes = self._mixes_run().astype(float)
+
+    def _costs_of_uses(self) -> tuple[Floats, Floats]:
+        """What each use's demand would cost on full circuits of its path, and on circuits of its own."""
+        problem = self._problem
+        units = self._supply.sizes / self._supply.unit
+        directions = 2 if problem.scenario.duplex else 1
+        per_unit = np.divide(self.costs.of_modes, problem.scenario.exact_modes.units)
+        in_reach = problem.bundles.modes_in_reach[problem.bundles.of_path[self._routes.use_path]]
+        fair = units * np.minimum.accumulate(per_unit)[in_reach - 1]
+        alone = self.costs.least(np.ceil(units).astype(np.int64))
+        return fair / directions, alone / directions
+
+    def _transit_prices(self, fair: Floats, alone: Floats) -> Floats:
+        """The prices that prove `transit_bound`."""
+        problem = self._problem
+        share = transit_bound(problem, self._routes.fewest_legs).traffic_share
+        ends = problem.candidates.ends[self._routes.use_path]
+        goes_straight = (ends == problem.demand_ends[self._routes.use_demand]).all(axis=1)
+        return share * fair + goes_straight * np.minimum(share * fair, (1 - share) * alone)
+
+    def _mixes_run(self) -> Ints:
+        """The cost, the circuits and the capacity of each bundle's last answer, as three rows."""
+        supply = self._supply
+        mixes = self._answers.mixes
+        return np.array([supply.cost[mixes], supply.circuits[mixes], supply.capacity[mixes]])
 
     @property
     def bound(self) -> int:
-        """No plan has fewer circuits."""
-        return ceil_div(self.value, self.unit)
+        """No plan costs fewer grains."""
+        return ceil_div(self.value, self.unit) * self.costs.grains_each
+
+    @property
+    def per_price(self) -> float:
+        """What a price of 1 is worth, as a share of a typical circuit."""
+        return 1 / (self.unit * self._typical)
 
     @property
     def has_settled(self) -> bool:
@@ -109,21 +153,29 @@ class Lagrangian:
         """The weight of the latest answers in the running means."""
         return min(0.1, 6 / max(self.steps, 1))
 
-    def circuit_prices(self, prices: Prices) -> Ints:
-        return self.unit - prices.of_rows @ self.rows.matrix
+    def charges(self, prices: Prices) -> Charges:
+        off_costs, off_circuits = (prices.of_rows @ self.rows.matrix).reshape(2, -1)
+        return Charges(self.unit - off_costs, -off_circuits)
 
-    def path_values(self) -> Ints:
-        """At the best prices, the least that each path's circuits cost beyond what it earns."""
+    def bundle_values(self) -> Ints:
+        """At the best prices, the least that each bundle pays beyond what it earns."""
         self._value_at(self.best)
         return self._answers.values.copy()
 
     def improve(self, found: Incumbent, deadline: float) -> Iterator[None]:
-        """Raise the bound of `found` until the deadline, and yield after each step."""
-        found.prove(self.bound)
-        while not (self.has_settled or found.done.is_set() or perf_counter() > deadline):
-            self.step()
+        """Raise the bound of `found` until the deadline, and yield after each step.
+
+        It gives up after a third of the time if it has not passed the bound that it started from.
+        """
+        first_bound = self.bound
+        patience_ends = (2 * perf_counter() + deadline) / 3
+        while not (self.has_settled or found.done.is_set()):
             found.prove(self.bound)
+            if perf_counter() > (deadline if self.bound > first_bound else patience_ends):
+                return
+            self.step()
             yield
+        found.prove(self.bound)
 
     def step(self) -> None:
         """Try one new set of prices."""
@@ -133,7 +185,7 @@ class Lagrangian:
         trial = self._trial_prices()
         value = self._value_at(trial)
         _blend(self._mean_excess, self._taken, self._answers.accepted, self.memory)
-        self._mean_circuits += self.memory * (self._answers.circuits - self._mean_circuits)
+        self._mean_mixes += self.memory * (self._mixes_run() - self._mean_mixes)
         self._adjust_stride(succeeded=value > self.value)
         if value > self.value:
             self._spare_prices = self.best.of_uses
@@ -145,23 +197,27 @@ class Lagrangian:
         self._taken[:] = 0
         paid = self._routes.take_cheapest(prices.of_uses, self._taken)
         effort = _STAGES[self._stage].effort
-        circuit_prices = self.circuit_prices(prices)
+        charges = self.charges(prices)
         knapsacks.answer(
-            self._paths, prices.of_uses, circuit_prices, effort, self._scratch, self._answers
+            self._supply, prices.of_uses, charges, effort, self._scratch, self._answers
         )
         # Python's integers cannot overflow.
-        from_rows = prices.of_rows * self.rows.least
-        return paid + sum(self._answers.values.tolist()) + sum(from_rows.tolist())
+        from_rows = map(mul, prices.of_rows.tolist(), self.rows.least.tolist())
+        return paid + sum(self._answers.values.tolist()) + sum(from_rows)
 
     def _trial_prices(self) -> Prices:
         best = self.best
-        shortfall = self.rows.least - self.rows.matrix @ self._mean_circuits
+        shortfall = self.rows.least - self.rows.matrix @ self._mean_mixes[:2].ravel()
         shortfall[(best.of_rows == 0) & (shortfall < 0)] = 0
-        row_moves = _ROW_PACE * shortfall / np.maximum(np.abs(self.rows.least), 1)
+        # The price of a limit is a cost per circuit, and that of a cut set a share of a cost.
+        natural = np.where(np.arange(len(shortfall)) < self._limit_rows, self._typical, 1)
+        row_moves = _ROW_PACE * natural * shortfall / np.maximum(np.abs(self.rows.least), 1)
         slope = _slope(best.of_uses, self._pace, self._mean_excess) + (shortfall * row_moves).sum()
-        length = self._stride * (_HOPE * abs(self.value) + self.unit) / max(slope, 1e-9)
+        length = (
+            self._stride * (_HOPE * abs(self.value) + self._typical * self.unit) / max(slope, 1e-9)
+        )
         _move(best.of_uses, self._pace, self._mean_excess, length, self._spare_prices)
-        of_rows = np.clip(best.of_rows + length * row_moves, 0, _DEAREST * self.unit)
+        of_rows = np.clip(best.of_rows + length * row_moves, 0, _DEAREST * natural * self.unit)
         return Prices(self._spare_prices, of_rows.astype(np.int64))
 
     def _adjust_stride(self, succeeded: bool) -> None:
@@ -180,18 +236,12 @@ class Lagrangian:
         """Drop the cut sets that have no price, and add those that the mean answer breaks."""
         kept = self.best.of_rows > 0
         kept[: self._lasting_rows] = True
-        added = broken_cut_sets(self._problem, self._mean_circuits, self._random)
+        cost, _, capacity = self._mean_mixes
+        units = capacity / self._supply.unit
+        added = broken_cut_sets(self._problem, self.costs, cost, units, self._random)
         self.rows = self.rows.only(kept).joined(added)
         of_rows = np.append(self.best.of_rows[kept], np.zeros_like(added.least))
         self.best = self.best._replace(of_rows=of_rows)
-
-
-def _transit_prices(problem: Problem, routes: Routes, sizes: Floats) -> Floats:
-    """The prices, in circuits, that prove `transit_bound`. `sizes` are those of the uses."""
-    share = transit_bound(problem, routes.fewest_legs).traffic_share
-    ends = problem.candidates.ends[routes.use_path]
-    goes_straight = (ends == problem.demand_ends[routes.use_demand]).all(axis=1)
-    return share * sizes + goes_straight * np.minimum(share * sizes, (1 - share) * np.ceil(sizes))
 
 
 @compiled

@@ -1,0 +1,97 @@
+"""qnet failures and qnet bill."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from experimentdb.core.errors import InputError, QnetError, some
+from qnet.cli.files import write_file
+from qnet.cli.network_options import Network, takes_network
+from qnet.cli.options import Json, option
+from qnet.cli.output import print_json, print_table, say
+
+if TYPE_CHECKING:
+    from networks.core.display.tables import Table
+    from networks.core.plan import Plan
+    from networks.core.scenario import Scenario
+
+_MOST_CUTS = 20
+
+FromPlan = Annotated[
+    Path | None,
+    option(
+        "The plan, as `qnet solve --json` wrote it. Without one, qnet solves first.",
+        "--from",
+        metavar="PLAN",
+    ),
+]
+CsvFile = Annotated[
+    Path | None, option("Write the whole table to this file.", "--csv", metavar="FILE")
+]
+
+
+@takes_network
+def failures(
+    network: Network, plan_file: FromPlan = None, csv: CsvFile = None, as_json: Json = False
+) -> None:
+    """Cut each fibre in turn: what is interrupted, kept up by protection, restored and lost."""
+    from networks.core.display.reports import cuts_document, cuts_in_words, cuts_table
+    from networks.core.operation.recovery import single_cuts
+
+    scenario = network.scenario()
+    recoveries = list(single_cuts(scenario, plan_of(network, scenario, plan_file)))
+    table = cuts_table(recoveries)
+    _write_csv(csv, table)
+    if as_json:
+        print_json(cuts_document(recoveries))
+        return
+    print(f"{scenario.name}: {cuts_in_words(recoveries)}")
+    print_table(table.columns, table.rows[:_MOST_CUTS])
+    if len(table.rows) > _MOST_CUTS:
+        print(f"… and {len(table.rows) - _MOST_CUTS:,} more; --json or --csv gives all cuts.")
+
+
+@takes_network
+def bill(
+    network: Network, plan_file: FromPlan = None, csv: CsvFile = None, as_json: Json = False
+) -> None:
+    """List a plan's transceivers by node and mode, beside those of a plan without optical bypass."""
+    from networks.core.display.reports import bill_document, bill_in_words, bill_table
+    from networks.core.operation.bill import bill_of
+
+    scenario = network.scenario()
+    found = bill_of(scenario, plan_of(network, scenario, plan_file))
+    table = bill_table(found)
+    _write_csv(csv, table)
+    if as_json:
+        print_json(bill_document(found))
+        return
+    print(f"{scenario.name}: {bill_in_words(found)}")
+    print_table(table.columns, table.rows)
+
+
+def plan_of(network: Network, scenario: "Scenario", plan_file: Path | None) -> "Plan":
+    """The plan of the file, once it is known to fit the scenario, or else a new one."""
+    from networks.core.formats.plan_file import read_plan
+    from networks.core.solve import solve
+    from networks.core.verification import faults
+
+    if plan_file:
+        plan = read_plan(plan_file, scenario.modes)
+        if found := faults(scenario, plan):
+            cause = f"does not fit {scenario.name}: {some(found)}"
+            raise InputError(f"{cause}. Give the options that it was solved with", str(plan_file))
+        return plan
+    result = solve(scenario, candidates=network.candidates, seed=network.options.seed)
+    if result.plan is None:
+        raise QnetError(f"{scenario.name} has no plan: {'; '.join(result.reasons)}")
+    say(
+        f"No plan was given with --from, so this is of a new one, with {result.plan.size_in_words}."
+    )
+    return result.plan
+
+
+def _write_csv(file: Path | None, table: "Table") -> None:
+    from experimentdb.core.spreadsheet import csv_file
+
+    if file:
+        write_file(file, csv_file(table.columns, table.rows))

@@ -1,0 +1,156 @@
+"""What single cuts do to a plan, restoration with equipment, and the bill of materials."""
+
+from dataclasses import replace
+
+import pytest
+
+from networks.core.candidates.paths import fibres_of
+from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.plan_file import plan_document
+from networks.core.generated.grid import grid
+from networks.core.model.outage import Failures
+from networks.core.operation.bill import bill_of
+from networks.core.operation.control import Policy, step
+from networks.core.operation.recovery import recover, single_cuts
+from networks.core.plan import Circuit, Plan, Route
+from networks.core.solve import solve
+from tests.networks.equipment import MODES, equipped_scenario, square
+from tests.support import line, outside_faults
+
+CUT = Failures((("A", "B"),))
+
+
+def hop_by_hop(*hops):
+    """A plan with one circuit, and one demand, on each of these links."""
+    return Plan(
+        tuple(Circuit(tuple(hop), 1) for hop in hops),
+        tuple(Route(*hop, (tuple(hop),)) for hop in hops),
+    )
+
+
+def test_with_protect_no_single_cut_interrupts_anything(qnet, write):
+    flags = ("topohub:sndlib/polska", "--mirror", "--mean", 30, "--protect")
+    plan = write(qnet("solve", *flags, "--time-limit", 0.2, "--json").json)
+    report = qnet("failures", *flags, "--from", plan, "--json").json
+    assert len(report["cuts"]) == 18
+    assert report["worst_gbps"]["interrupted"] == 0
+    assert report["worst_gbps"]["kept_up"] > 0
+    assert (
+        "None of the 18 single fibre cuts interrupts"
+        in qnet("failures", *flags, "--from", plan).out
+    )
+
+
+def test_a_cut_circuit_is_lit_again_the_other_way_round():
+    after = recover(square(("A", "B", 80)), hop_by_hop("AB"), CUT)
+    assert after.interrupted.gbps == after.restored.gbps == 80
+    assert after.plan.circuits == (Circuit(("A", "D", "C", "B"), 1),)
+
+
+def test_traffic_is_lost_where_the_detour_is_beyond_the_reach_and_no_transceiver_is_spare():
+    after = recover(square(("A", "B", 80), km=400), hop_by_hop("AB"), CUT)
+    assert after.lost.gbps == 80
+    assert after.scenario.outage.unserved[0].ends == ("A", "B")
+
+
+def test_spare_transceivers_regenerate_a_long_detour():
+    scenario = square(("A", "B", 80), km=400)
+    nodes = tuple(
+        node._replace(transceivers=2 if node.name == "C" else None) for node in scenario.nodes
+    )
+    after = recover(replace(scenario, nodes=nodes), hop_by_hop("AB"), CUT)
+    assert after.plan.routes == (Route("A", "B", (("A", "D", "C"), ("C", "B"))),)
+
+
+@pytest.mark.parametrize(("others", "lost"), [(20, 0), (21, 80)])
+def test_spare_room_on_other_circuits_carries_what_fits(others, lost):
+    scenario = square(
+        ("A", "B", 80), ("A", "D", others), ("C", "B", others), ("D", "C", others), km=900
+    )
+    assert recover(scenario, hop_by_hop("AB", "AD", "CB", "DC"), CUT).lost.gbps == lost
+
+
+def test_a_freed_transceiver_keeps_its_mode():
+    scenario = square(("A", "B", 400), km=300, modes=MODES)
+    assert recover(scenario, solve(scenario).plan, CUT).lost.gbps == 400
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_every_recovery_adds_up_and_needs_no_new_transceiver(seed):
+    scenario = replace(equipped_scenario(seed, demands=7), max_circuits=None)
+    scenario = replace(
+        scenario, nodes=tuple(node._replace(transceivers=None) for node in scenario.nodes)
+    )
+    plan = solve(scenario, solver="search", time_limit=0.02).plan
+    for after in [*single_cuts(scenario, plan), recover(scenario, plan, Failures(nodes=("B",)))]:
+        working = {frozenset(link.ends) for link in after.scenario.links}
+        hit = {route.ends for route in plan.routes if not fibres_of(route.circuits) <= working}
+        assert {demand.ends for demand in after.interrupted.demands + after.kept_up.demands} == hit
+        assert sorted(after.restored.demands + after.lost.demands) == sorted(
+            after.interrupted.demands
+        )
+        assert after.plan.transceivers_used() <= plan.transceivers_used()
+        assert after.plan.cost <= plan.cost
+        assert (
+            outside_faults(after.scenario, plan_document(after.plan) | {"cost": after.plan.cost})
+            == []
+        )
+
+
+def test_a_plan_of_other_options_is_refused(qnet, write):
+    plan = write(qnet("solve", "grid:4", "--json").json, "plan.json")
+    run = qnet("failures", "grid:4", "--protect", "--from", plan)
+    assert run.status == 2
+    assert "plan.json: does not fit grid:4: the protected demand" in run.err
+
+
+def test_a_demand_that_can_no_longer_be_protected_is_still_carried(qnet, write):
+    scenario = square(("A", "C", 50), modes=MODES, duplex=True, protected=(("A", "C"),))
+    run = qnet("solve", write(scenario_document(scenario)), "--fail", "A", "B", "--json")
+    assert run.json["unserved"] == []
+    assert run.json["unprotected"] == [["A", "C"]]
+    assert "1 demand left without a backup: A → C" in run.err
+
+
+def test_a_step_gives_up_backups_before_it_drops_traffic():
+    scenario = square(("A", "C", 100), protected=(("A", "C"),))
+    scenario = replace(
+        scenario, nodes=tuple(node._replace(transceivers=1) for node in scenario.nodes)
+    )
+    taken = step(scenario, None, Failures(), Policy())
+    assert taken.unserved == []
+    assert taken.scenario.outage.unprotected == (("A", "C"),)
+
+
+def test_the_changes_name_modes_and_backups():
+    before = square(("A", "C", 90), modes=MODES, duplex=True, protected=(("A", "C"),))
+    after = before.with_demands([("A", "C", 190), ("B", "D", 5)])
+    changes = step(after, solve(before).plan, Failures(), Policy()).changes
+    assert {circuit["mode"] for circuit in changes["tear_down"]} == {"100G"}
+    assert "200G" in {circuit["mode"] for circuit in changes["set_up"]}
+    assert "to_backup" in changes["move"][-1]
+
+
+def test_the_bill_lists_transceivers_by_node_and_mode_beside_those_without_bypass(qnet, write):
+    run = qnet("bill", write(scenario_document(line(("A", "D", 450), modes=MODES))), "--json")
+    assert run.json["cost"] == 3.5
+    assert run.json["cost_without_bypass"] == 10.5
+    assert run.json["items"][1] == {
+        "node": "A",
+        "mode": "400G",
+        "transceivers": 1,
+        "cost": 1.25,
+        "transceivers_without_bypass": 1,
+        "cost_without_bypass": 1.25,
+    }
+    assert {item["node"] for item in run.json["items"] if item["transceivers"]} == {"A", "D"}
+
+
+def test_the_plan_without_bypass_has_only_circuits_of_one_link_and_the_items_add_up():
+    scenario = replace(
+        grid(6), modes=MODES, duplex=True, max_circuits=None, protected=(("N1", "N6"),)
+    )
+    bill = bill_of(scenario, solve(scenario, time_limit=0.1).plan)
+    assert {len(circuit.path) for circuit in bill.without_bypass.circuits} == {2}
+    assert sum(item.cost for item in bill.items) == bill.plan.cost
+    assert sum(item.cost_without_bypass for item in bill.items) == bill.without_bypass.cost
