@@ -32,7 +32,7 @@ GRID = replace(grid(6), duplex=True, modes=MODES, protected=(("N1", "N6"), ("N6"
 @pytest.mark.parametrize(
     "scenario",
     [
-        SMALL,
+        line(("A", "B", 390), ("B", "A", 40), duplex=True, modes=MODES, max_circuits=2),
         line(("A", "B", 240), ("B", "A", 10), duplex=True),
         line(("A", "B", 450), modes=MODES, transceivers=2),
         replace(square(("A", "B", 140), modes=MODES[:2], protected=(("A", "B"),)), max_circuits=1),
