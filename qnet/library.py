@@ -165,19 +165,22 @@ def solve(
         >>> print(result.status, result.plan.cost, result.lower_bound)
         optimal 6 6
     """
+    from networks.core.solve import prepare
     from networks.core.solve import solve as solve_classically
     from networks.core.solvers.watch import INTERRUPTED, watched_by_a_person
 
     _require_scenario(scenario)
     _require_plan(current, "current")
     _require_function(progress)
+    candidates = _candidates(candidates, max_detour, max_route_circuits)
+    prepare(solver, candidates)  # Ctrl-C must still end this.
     with watched_by_a_person(progress) as watch:
         result = solve_classically(
             scenario,
             solver=solver,
             time_limit=time_limit,
             accuracy=accuracy,
-            candidates=_candidates(candidates, max_detour, max_route_circuits),
+            candidates=candidates,
             current=current,
             move_cost=move_cost,
             seed=seed,

@@ -49,7 +49,7 @@ class DecompositionSerializer(RecordSerializer):
 
 class DecompositionDetailSerializer(DecompositionSerializer):
     rounds = serializers.SerializerMethodField(
-        help_text="The circuits after each round: with the sampler, random bits and steepest descent."
+        help_text="The cost after each round: with the sampler, random bits and steepest descent."
     )
 
     class Meta(DecompositionSerializer.Meta):

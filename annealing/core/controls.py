@@ -16,7 +16,7 @@ _START_DENSITY = 0.3
 
 
 class Controls(NamedTuple):
-    """Circuits on the true demands. None stands for no plan within the limits."""
+    """Costs on the true demands. None stands for no plan within the limits."""
 
     direct: Amount | None
     """Without any sampler: every demand on its route of fewest circuits, or else all hop by hop."""

@@ -28,9 +28,9 @@ class Findings:
     """Those that were kept: all, unless reads with broken chains are discarded."""
     feasible_reads: int
     best_raw_cost: Amount | None
-    """The fewest circuits that a feasible read switches on, whether it needs them all or not."""
+    """The lowest cost of the circuits that a feasible read switches on, whether it needs them all or not."""
     model_cost: Amount | None
-    """The fewest circuits that a feasible read's routes need on the rounded demands."""
+    """The lowest cost of a feasible read's routes on the rounded demands."""
     best_repaired_cost: Amount | None
     control_cost: Amount | None
     """The best cost that the same repair makes of random bits."""

@@ -18,7 +18,7 @@ _LEAST_DEVIATION = 0.5
 
 
 class Lead(NamedTuple):
-    """The circuits that a sampler saves over a control, as a mean over runs."""
+    """The cost that a sampler saves over a control, as a mean over runs."""
 
     circuits: float
     margin: float | None

@@ -37,7 +37,7 @@ def group_colour(group: Group, shown: Sequence[Group]) -> str:
 
 
 def linked_bars(
-    name: str, colour: str, x: Iterable[int | str], y: Iterable[float], links: Sequence[str]
+    name: str, colour: str, x: Iterable[float | str], y: Iterable[float], links: Sequence[str]
 ) -> Trace:
     """Return bars that each lead to one of the links when they are clicked."""
     return {

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 from annealing.core.registry import RANDOM
 from annealing.core.statistics import Group, grouped, per_million
 from annealing.figures.common import LinkMaker, group_label, linked_bars
+from experimentdb.core.amounts import Amount
 from experimentdb.core.hashing import content_hash
 from experimentdb.figures import COLOURS, Figure, Trace, axis, marked
 from qubo.core.registry import COMPACT
 
 _COLUMNS = (
-    "cost (circuits)",
+    "cost",
     "sampler",
     "schedule (µs)",
     "feasible reads",
@@ -26,7 +27,7 @@ class ScheduleCosts(NamedTuple):
     """The feasible reads of one schedule."""
 
     schedule: str
-    reads_by_cost: dict[int, int]
+    reads_by_cost: dict[Amount, int]
     links: list[str]
     """One URL per cost."""
 

@@ -53,7 +53,7 @@ def repair_figure(groups: Sequence[Group], link_to: LinkMaker) -> Figure:
         title="After repair, against repaired random bits",
         caption="Repair is classical. The grey bars show what it makes of random bits on the same "
         "QUBOs, so only a lead over them is the sampler's doing.",
-        columns=("cost (circuits)", "samples", "reads (%)"),
+        columns=("cost", "samples", "reads (%)"),
         rows=rows,
         traces=traces,
         layout=layout,

@@ -97,7 +97,7 @@ def _figure(
         name=name,
         title=f"Cost by {along}",
         caption=caption,
-        columns=("calls", "QPU seconds", "circuits", "with random bits", "with steepest descent"),
+        columns=("calls", "QPU seconds", "cost", "with random bits", "with steepest descent"),
         rows=progress,
         traces=[
             *line("direct routes", GREY, [decomposition.direct_cost] * len(x), dash="dot"),

@@ -150,12 +150,12 @@ class Round(Checked):
     cost = AmountField(
         null=True,
         blank=True,
-        help_text="The circuits after it, or with tiles the fewest so far; empty until the limits are met.",
+        help_text="The cost after it, or with tiles the lowest so far; empty until the limits are met.",
     )
     control_cost = AmountField(
         null=True,
         blank=True,
-        help_text="The circuits after this round of the control, on random bits.",
+        help_text="The cost after this round of the control, on random bits.",
     )
     descent_cost = AmountField(
         null=True, blank=True, help_text="The same with steepest descent in the sampler's place."

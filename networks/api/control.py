@@ -50,6 +50,9 @@ class DemandSerializer(serializers.Serializer):
     source = serializers.CharField(max_length=200)
     target = serializers.CharField(max_length=200)
     gbps = serializers.FloatField(min_value=0)
+    protected = serializers.BooleanField(
+        required=False, help_text="If no demand has this key, the network says which are protected."
+    )
 
 
 def _links(help_text: str) -> serializers.ListField:
@@ -79,9 +82,15 @@ class StepRequestSerializer(serializers.Serializer):
         given = self.validated_data
         if "demands" not in given:
             return None
-        demands = tuple(Demand(**demand) for demand in given["demands"])
+        sent = given["demands"]
+        demands = tuple(Demand(one["source"], one["target"], one["gbps"]) for one in sent)
+        protected = None
+        if any("protected" in one for one in sent):
+            protected = tuple(
+                (one["source"], one["target"]) for one in sent if one.get("protected")
+            )
         checked = replace(loop.scenario.core, demands=demands)
-        return TimedMatrix(given["label"], checked.demands, given["hours"])
+        return TimedMatrix(given["label"], checked.demands, given["hours"], protected)
 
     def failure_change(self) -> FailureChange | None:
         given = self.validated_data

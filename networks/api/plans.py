@@ -36,6 +36,11 @@ class PlanSerializer(RecordSerializer):
         default=list,
         help_text="The demands that it does not carry. Status, cost and bound leave them out.",
     )
+    unprotected = serializers.JSONField(
+        source="scenario.outage.unprotected",
+        default=list,
+        help_text="The protected demands that it carries without a backup.",
+    )
 
     class Meta:
         model = Plan
@@ -51,7 +56,7 @@ class PlanSerializer(RecordSerializer):
                 "circuit_count",
             ),
             *("candidates", "accuracy", "true_cost", "seconds", "reasons", "withdrawn"),
-            *("cuts", "failed_nodes", "unserved"),
+            *("cuts", "failed_nodes", "unserved", "unprotected"),
         ]
 
 

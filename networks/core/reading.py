@@ -163,11 +163,13 @@ def _demands(
     else:
         sizes = given_demands(traffic, names, options)
     demands = shaped(sizes, traffic, options)
-    if options.protect:
+    # Where new traffic does not speak of protection, the network's own demands do.
+    speaking = draft if traffic.protected is None else traffic
+    protects_all = 0 < len(speaking.protected or ()) == len(speaking.demands)
+    if options.protect or protects_all:
         protected = [demand.ends for demand in demands]
     else:
-        # Where new traffic does not speak of protection, the network's own demands do.
-        protected = protected_ends(traffic if traffic.protected else draft, names, sizes, options)
+        protected = protected_ends(speaking, names, sizes, options)
     draft.warnings += traffic.warnings
     draft.choices_met |= traffic.choices_met
     return demands, tuple(protected)

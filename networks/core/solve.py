@@ -119,6 +119,10 @@ def solve(
         lower_bound = outcome.lower_bound and modes.cost_of(outcome.lower_bound)
         if outcome.choice is not None:
             plan = plan_for(problem, outcome.choice)
+            if lower_bound is None or lower_bound > plan.cost:
+                raise ConsistencyError(
+                    f"the lower bound {lower_bound} contradicts a plan of {plan.cost}"
+                )
             if accuracy is not None:
                 true_cost = problem.cost(problem.unrounded.circuits(outcome.choice))
         elif lower_bound is None:

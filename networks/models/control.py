@@ -34,6 +34,9 @@ class ControlStep(Record):
         related_name="steps",
         help_text="All its demands, including those that could not be carried.",
     )
+    protected = models.JSONField(
+        default=list, blank=True, help_text="Those that were to get a backup, as pairs of nodes."
+    )
     cuts = models.JSONField(
         default=list, blank=True, help_text="The links that are down, as pairs of nodes."
     )
@@ -89,7 +92,7 @@ class ControlLoop(Record):
         help_text="The routes that demands choose from: published, wide:DETOUR:CIRCUITS or free:DETOUR.",
     )
     time_limit = models.FloatField(help_text="The seconds that the solver has per step.")
-    move_cost = models.FloatField(help_text="The circuits that moving one demand must save.")
+    move_cost = models.FloatField(help_text="The cost that moving one demand must save.")
     seed = models.PositiveIntegerField(help_text="The seed of the solver, and of a generated day.")
     annealing = models.JSONField(
         default=dict,

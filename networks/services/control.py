@@ -90,7 +90,8 @@ def request_steps(
     """Queue one job that takes a step for each matrix. The failures change at the first step."""
     _require_stepping(user, loop, change)
     steps = [
-        matrix and [matrix.label, _store_traffic(matrix.demands, loop).pk, matrix.hours]
+        matrix
+        and [matrix.label, _store_traffic(matrix.demands, loop).pk, matrix.hours, matrix.protected]
         for matrix in matrices
     ]
     arguments = {
@@ -143,8 +144,10 @@ def _take_steps_of(
         tick()
         matrix = None
         if step:
-            label, traffic_id, hours = step
-            matrix = TimedMatrix(label, TrafficMatrix.objects.get(pk=traffic_id).demands, hours)
+            label, traffic_id, *others = (
+                step  # A job of release 0.1.0 has only the hours after these.
+            )
+            matrix = TimedMatrix(label, TrafficMatrix.objects.get(pk=traffic_id).demands, *others)
         request = f"{asked['request']}:{number}"
         taken.append(take_step(loop, matrix, change if number == 0 else None, request))
     return taken
@@ -169,6 +172,9 @@ def take_step(
         before = last.failures if last else Failures()
         down = change.applied_to(before) if change else before
         scenario = _with_traffic(loop.scenario.core, demands)
+        protected = matrix.protected if matrix else last.protected if last else None
+        if protected is not None:
+            scenario = replace(scenario, protected=protected)
         current = last.plan.result.plan if last else None
         annealer = ANNEALERS[loop.solver](loop) if loop.solver in ANNEALERS else None
         step = control.step(scenario, current, down, policy, annealer)
@@ -184,6 +190,7 @@ def take_step(
                 label=matrix.label if matrix else "",
                 hours=matrix.hours if matrix else 0,
                 traffic=traffic,
+                protected=scenario.protected,
                 cuts=down.cuts,
                 failed_nodes=down.nodes,
                 plan=store_plan(served, step.result, loop.owner),
@@ -218,6 +225,7 @@ def _store_traffic(demands: tuple[plain.Demand, ...], loop: ControlLoop) -> Traf
 
 def step_document(step: ControlStep) -> dict[str, Any]:
     """A step as JSON, with the changes that a network controller has to carry out."""
+    exposed = {"unprotected": step.plan.scenario.outage.get("unprotected", [])}
     return {
         "step": step.number,
         "label": step.label,
@@ -233,6 +241,7 @@ def step_document(step: ControlStep) -> dict[str, Any]:
         "unserved": step.unserved,
         "cuts": step.cuts,
         "failed_nodes": step.failed_nodes,
+        **(exposed if step.protected else {}),
     }
 
 

@@ -114,7 +114,7 @@ def export(
             raise InputError(
                 "is no network file of GNPy's, so its elements' ids are unknown", scenario.name
             )
-        plan = plan_of(network, scenario, plan_file)
+        scenario, plan = plan_of(network, scenario, plan_file)
         transceivers = gnpy_services.Transceivers(gnpy_transceiver, gnpy_modes)
         data = _json_file(
             gnpy_services.services_document(scenario, plan, reading.gnpy, transceivers)

@@ -105,7 +105,8 @@ def _network(
     modes: Annotated[
         str | None,
         _reading(
-            "A table of transceiver modes, with the columns name, gbps, reach_km, cost and ghz.",
+            "A table of transceiver modes, with the columns name, gbps, reach_km, cost and ghz. "
+            "The cost is that of a circuit, with both of its transceivers.",
             metavar="FILE",
         ),
     ] = None,

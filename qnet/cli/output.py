@@ -2,11 +2,14 @@
 
 import json
 import sys
+import threading
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+COMPILING = "Compiling the solver. This happens once, and takes up to a minute."
+_PATIENCE_SECONDS = 3
 _LABELS = {
     "total_km": "total length (km)",
     "total_gbps": "total demand (Gbit/s)",
@@ -20,6 +23,17 @@ _LABELS = {
 def say(text: str) -> None:
     """Print a line that is not part of the result, and so goes to standard error."""
     print(text, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def saying_if_slow(text: str) -> Iterator[None]:
+    """Say this once the block has taken some seconds."""
+    timer = threading.Timer(_PATIENCE_SECONDS, say, [text])
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 def warn(lines: Iterable[str]) -> None:

@@ -37,8 +37,8 @@ def failures(
     from networks.core.display.reports import cuts_document, cuts_in_words, cuts_table
     from networks.core.operation.recovery import single_cuts
 
-    scenario = network.scenario()
-    recoveries = list(single_cuts(scenario, plan_of(network, scenario, plan_file)))
+    scenario, plan = plan_of(network, network.scenario(), plan_file)
+    recoveries = list(single_cuts(scenario, plan))
     table = cuts_table(recoveries)
     _write_csv(csv, table)
     if as_json:
@@ -58,8 +58,8 @@ def bill(
     from networks.core.display.reports import bill_document, bill_in_words, bill_table
     from networks.core.operation.bill import bill_of
 
-    scenario = network.scenario()
-    found = bill_of(scenario, plan_of(network, scenario, plan_file))
+    scenario, plan = plan_of(network, network.scenario(), plan_file)
+    found = bill_of(scenario, plan)
     table = bill_table(found)
     _write_csv(csv, table)
     if as_json:
@@ -69,25 +69,29 @@ def bill(
     print_table(table.columns, table.rows)
 
 
-def plan_of(network: Network, scenario: "Scenario", plan_file: Path | None) -> "Plan":
-    """The plan of the file, once it is known to fit the scenario, or else a new one."""
-    from networks.core.formats.plan_file import read_plan
+def plan_of(
+    network: Network, scenario: "Scenario", plan_file: Path | None
+) -> tuple["Scenario", "Plan"]:
+    """The file's plan once it is verified, or else a new one, with the network that it was made for."""
+    from networks.core.formats.plan_file import read_plan_and_outage
+    from networks.core.operation.restoration import after_outage
     from networks.core.solve import solve
     from networks.core.verification import faults
 
     if plan_file:
-        plan = read_plan(plan_file, scenario.modes)
+        plan, outage = read_plan_and_outage(plan_file, scenario.modes)
+        if outage:
+            say(f"The plan was made after failures, which are taken to last: {outage}.")
+            scenario = after_outage(scenario, outage)
         if found := faults(scenario, plan):
             cause = f"does not fit {scenario.name}: {some(found)}"
             raise InputError(f"{cause}. Give the options that it was solved with", str(plan_file))
-        return plan
+        return scenario, plan
     result = solve(scenario, candidates=network.candidates, seed=network.options.seed)
     if result.plan is None:
         raise QnetError(f"{scenario.name} has no plan: {'; '.join(result.reasons)}")
-    say(
-        f"No plan was given with --from, so this is of a new one, with {result.plan.size_in_words}."
-    )
-    return result.plan
+    say(f"No plan was given with --from, so qnet has made one of {result.plan.size_in_words}.")
+    return scenario, result.plan
 
 
 def _write_csv(file: Path | None, table: "Table") -> None:

@@ -9,7 +9,7 @@ from networks.core.choices import MOVE_COST
 from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS
 from qnet.cli.network_options import Network, takes_network
 from qnet.cli.options import Fail, FailNodes, Json, MoveCost, Tables, failures_of, option
-from qnet.cli.output import print_json, say, warn
+from qnet.cli.output import COMPILING, print_json, say, saying_if_slow, warn
 from qnet.cli.plan_output import print_result, print_summaries, warn_of_shortfalls, write_tables
 from qnet_site.startup import setup
 
@@ -73,6 +73,8 @@ def solve(
     current = read_plan(start, scenario.modes) if start else None
     if save:
         setup()
+    with saying_if_slow(COMPILING):
+        core.prepare(solver, network.candidates)
     settings: dict[str, Any] = {
         "solver": solver,
         "seed": network.options.seed,
@@ -91,6 +93,9 @@ def solve(
                 **settings,
             )
         if watch.stop.is_set():
+            if not found.plan:  # Or a restoration would take that for a want of room.
+                say("Interrupted before any plan was found.")
+                raise typer.Exit(130)
             warn([INTERRUPTED])
         return found
 

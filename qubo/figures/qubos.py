@@ -87,7 +87,7 @@ def _heatmap(entries: sparse.coo_array, bits_per_cell: int) -> Trace:
         "zmax": darkest,
         "colorscale": [[0, BLUE], [0.5, "#c9ced6"], [1, RED]],
         "colorbar": {
-            "title": {"text": "Q (circuits)", "side": "right"},
+            "title": {"text": "Q", "side": "right"},
             "thickness": 10,
             "outlinewidth": 0,
             "tickvals": _signed_log(np.array(ticks, float)).tolist(),

@@ -157,3 +157,27 @@ def test_a_control_loop_keeps_protection_and_counts_transceivers(qnet, write):
     assert first.plan.scenario.core.protected == GRID.protected
     assert last.plan.scenario.core.outage.unprotected == GRID.protected
     assert run.json["peak_circuits"] == max(plan.circuit_count for plan in Plan.objects.all())
+
+
+@pytest.mark.django_db
+def test_each_matrix_says_what_is_protected_and_a_step_names_lost_backups(admin_client):
+    scenario = store_scenario(square(("A", "C", 10), protected=(("A", "C"),)))
+    loop = admin_client.post("/api/v1/loops/", {"scenario": scenario.pk, "time_limit": 0.02}).json()
+
+    def step(**request):
+        return admin_client.post(
+            f"/api/v1/loops/{loop['id']}/step/", request, "application/json"
+        ).json()
+
+    demands = [
+        {"source": "A", "target": "C", "gbps": 5},
+        {"source": "B", "target": "D", "gbps": 5, "protected": True},
+    ]
+    assert ["to_backup" in move for move in step(demands=demands)["move"]] == [False, True]
+    cut = step(fail_links=[["A", "B"]])
+    assert cut["unprotected"] == [["B", "D"]]
+    assert admin_client.get(f"/api/v1/plans/{cut['plan']}/").json()["unprotected"] == [["B", "D"]]
+    assert step(mend_links=[["A", "B"]])["unprotected"] == []
+    assert ControlLoop.objects.get().steps.latest("number").plan.scenario.core.protected == (
+        ("B", "D"),
+    )

@@ -10,14 +10,17 @@ import pytest
 
 from experimentdb.core.errors import InputError
 from networks.core.candidates.disjoint import disjoint_pairs
+from networks.core.candidates.free import CircuitGraph
 from networks.core.candidates.paths import Fibres, fibres_of
 from networks.core.candidates.stored import check_candidates
+from networks.core.choices import Free
 from networks.core.formats.program_file import program_file
 from networks.core.generated.grid import grid
+from networks.core.model.caps import UNLIMITED
 from networks.core.model.connectivity import unprotectable
 from networks.core.model.mixes import useful_mixes
 from networks.core.model.modes import Mode
-from networks.core.model.problem import build_problem
+from networks.core.model.problem import Problem, build_problem
 from networks.core.plan import Circuit, Plan, Route
 from networks.core.reading import read_scenario
 from networks.core.scenario import Demand, Link, Node, Scenario
@@ -25,7 +28,8 @@ from networks.core.solve import solve
 from networks.core.solvers import highs
 from networks.core.solvers.bounds import quick_bound
 from networks.core.solvers.cuts import Separator
-from networks.core.solvers.lagrangian.routes import ListedRoutes
+from networks.core.solvers.free.chains import Chains
+from networks.core.solvers.lagrangian.routes import ChainedRoutes, ListedRoutes
 from networks.core.solvers.lagrangian.volume import Lagrangian
 from networks.core.verification import faults
 from tests.networks.equipment import MODES, equipped_scenario, optimum_over, routes_of, square
@@ -101,6 +105,29 @@ def hold_free_routes_against_brute_force(seed):
     least = min((cost for cost in (optimum, published) if cost is not None), default=None)
     for solver in ("search", "auto"):
         hold_against(least, scenario, solver, "free:1.6")
+    if optimum is not None:
+        assert bound_on_chains(scenario, 1.6) <= optimum
+
+
+def bound_on_chains(scenario, detour):
+    graph = CircuitGraph(scenario, Free(detour))
+    chains = Chains(graph)
+    problem = Problem(scenario, chains.candidates(chains.near([[] for _ in scenario.demands])))
+    lagrangian = Lagrangian(problem, ChainedRoutes(graph), UNLIMITED, 1)
+    for _ in range(200):
+        lagrangian.step()
+    return scenario.exact_modes.cost_of(
+        max(lagrangian.bound, quick_bound(problem, graph.fewest_legs))
+    )
+
+
+def test_the_bound_on_chains_keeps_the_dear_mixes_that_merged_paths_need():
+    modes = (Mode("100G", 100, 3000, 1), Mode("400G", 400, 3000, 5))
+    scenario = square(("A", "C", 400), modes=modes, max_circuits=1, protected=(("A", "C"),))
+    scenario = replace(
+        scenario, nodes=tuple(node._replace(transceivers=2) for node in scenario.nodes)
+    )
+    assert bound_on_chains(scenario, 2.5) <= solve(scenario).plan.cost == 10
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -41,6 +41,12 @@ def test_each_feature_changes_the_hash_and_their_absence_does_not(write):
         TABLE,
         "Our transceivers\nMode;Line rate;Reach (m);Price (kEUR);Slots\n"
         "400G;400G;600000;2,5;6\n100G;100 Gbit/s;3000 km;1;4\n200G;0,2T;1500000;1,5;6\n",
+        "Transceiver price list,Rate card\n"
+        "Transponder,Mode,Client rate,Line rate,Span length,Reach,"
+        "Cost per Gbit/s,Cost per transceiver,Slots (12.5 GHz)\n"
+        ",,Gbit/s,Gbit/s,km,km,,EUR,\n"
+        "T,100G,10,100,80,3000,9,$0.5,4\nT,200G,10,200,80,1500,9,0.75 €,6\nT,400G,10,400,80,600,9,1.25,6\n"
+        ",Total,30,700,240,5100,27,2.5,16\n",
         [mode._asdict() for mode in MODES],
         {"modes": [mode._asdict() for mode in MODES]},
         scenario_document(EQUIPPED),
@@ -67,6 +73,7 @@ def test_what_a_table_of_modes_lacks_or_has_besides_is_said(write):
         ("a,0,900,1", "line 2: the rate of the mode 'a' must be above 0, not 0"),
         ("a,100,900,1\nb,200,900,-2", "line 3: the cost of the mode 'b' must be above 0, not -2"),
         ("a,100,,1", "line 2: the reach of the mode 'a' is missing"),
+        ("a,100,900,1,5", "line 2: has more cells than the header"),
         ("a,fast,900,1", "the rate of the mode 'a' is not a number: 'fast'"),
         ("a,100,900,1\nb,100.0001,900,1", "the rates of 'a', 'b' are not all multiples"),
         ("a,100,900,0.333333333333\nb,200,900,1", "the costs of 'a' span more than 8 digits"),
@@ -128,3 +135,21 @@ def test_the_flags_give_a_plan_that_passes_the_outside_check_and_reads_back(qnet
     assert read_plan(write(plan, "plan.json"), MODES).cost == plan["cost"]
     again = qnet("solve", *flags, "--from", write(plan, "plan.json"), "--json").json
     assert again["changes"]["move"] == again["changes"]["set_up"] == []
+
+
+@pytest.mark.parametrize(
+    ("header", "message"),
+    [
+        ("name,gbps,reach,cost,Width (nm)", "the unit 'nm' of the width is unknown"),
+        ("name,gbps,reach,Cost 2025,Cost 2026", "'Cost 2025' and 'Cost 2026' both give the cost"),
+    ],
+)
+def test_a_doubtful_header_of_modes_is_refused(write, header, message):
+    with pytest.raises(InputError, match=message):
+        read_scenario("grid:3", modes=write(f"{header}\nx,100,900,2,4\n"))
+
+
+@pytest.mark.parametrize(("column", "protected"), [("", (("A", "C"),)), (",protected", ())])
+def test_new_demands_keep_the_networks_protection_unless_they_speak_of_it(write, column, protected):
+    demands = write(f"from,to,Gbit/s{column}\nA,C,10\nA,B,10\n", "demands.csv")
+    assert read_scenario(write(scenario_document(EQUIPPED)), demands=demands).protected == protected

@@ -154,3 +154,22 @@ def test_the_plan_without_bypass_has_only_circuits_of_one_link_and_the_items_add
     assert {len(circuit.path) for circuit in bill.without_bypass.circuits} == {2}
     assert sum(item.cost for item in bill.items) == bill.plan.cost
     assert sum(item.cost_without_bypass for item in bill.items) == bill.without_bypass.cost
+
+
+def test_no_backup_stays_while_traffic_is_dropped():
+    scenario = square(("A", "B", 100), ("A", "C", 90), ("A", "D", 80), protected=(("A", "B"),))
+    nodes = tuple(node._replace(transceivers=2) for node in scenario.nodes)
+    taken = step(replace(scenario, nodes=nodes), None, Failures(), Policy())
+    assert [demand.ends for demand in taken.unserved] == [("A", "D")]
+
+
+def test_a_demand_of_nothing_is_never_lost():
+    scenario = square(("A", "B", 0), ("C", "D", 5))
+    assert recover(scenario, solve(scenario).plan, CUT).lost.demands == ()
+
+
+def test_a_plan_made_after_a_cut_is_judged_without_that_fibre(qnet, write):
+    flags = (write(scenario_document(square(("A", "B", 80)))), "--protect")
+    plan = write(qnet("solve", *flags, "--fail", "A", "B", "--json").json, "plan.json")
+    report = qnet("failures", *flags, "--from", plan, "--json").json
+    assert [cut["lost"]["gbps"] for cut in report["cuts"]] == [80, 80, 80]

@@ -104,6 +104,43 @@ def test_a_free_plan_in_force_that_cannot_be_bettered_stays(solver):
     assert moved(plan, again.plan) == 0
 
 
+def test_routes_in_force_may_stay_beyond_the_detour():
+    scenario = read_scenario("grid:3", mean=5)
+    first = solve(scenario, candidates="free:1")
+    again = solve(scenario, candidates="free:1", current=first.plan, time_limit=0.1)
+    assert again.plan == first.plan
+    assert again.reasons == (
+        "some routes exceed the detour limit, as they did in the plan in force",
+    )
+
+
+@pytest.mark.parametrize("solver", ["search", "highs"])
+def test_rounding_can_fill_a_path_that_the_true_demands_would_not(solver):
+    links = (
+        Link("A", "B", 100),
+        Link("A", "C", 60),
+        Link("B", "C", 60),
+        Link("B", "D", 950),
+        Link("A", "E", 950),
+    )
+    demands = (Demand("A", "B", 10), Demand("E", "D", 10))
+    scenario = Scenario("tight", tuple(map(Node, "ABCDE")), links, demands, max_circuits=1)
+    result = solve(scenario, solver=solver, candidates="free", accuracy=0, time_limit=0.2)
+    assert result.plan.cost == 4
+
+
+def test_dead_ends_count_against_the_size_of_a_list():
+    scenario = ring(16)
+    links = (*(link._replace(km=20) for link in scenario.links), Link("n0", "spur", 990))
+    scenario = replace(
+        scenario,
+        nodes=(*scenario.nodes, Node("spur")),
+        links=links,
+        demands=(Demand("n0", "spur", 5),),
+    )
+    assert solve(scenario, candidates="free", time_limit=0.2).plan.cost == 1
+
+
 def test_a_free_plan_is_restored_around_a_cut():
     scenario = grid(9)
     plan = solve(scenario, candidates="free", time_limit=0.3).plan

@@ -19,12 +19,12 @@ from networks.core.candidates.routes import Candidates, split_backup
 from networks.core.choices import Free
 from networks.core.model import caps
 from networks.core.model.connectivity import require_connected
-from networks.core.scenario import Scenario
+from networks.core.scenario import Scenario, ceil_div
 
 LISTED_ROUTES = 100_000
 """The most free routes that are listed, for a solver or an encoding that needs a list."""
-_TRIES_PER_PAIR = 10
-"""For each route that may be listed, so many pairs of chains are tried as a route and its backup."""
+_TRIES_PER_ROUTE = 10
+"""For each route that may be listed, so many chains, or pairs of chains, are tried."""
 
 Item = TypeVar("Item")
 
@@ -101,6 +101,19 @@ class CircuitGraph:
         fewest[list(self.pairs)] *= 2
         return fewest
 
+    def admit(self, routes: Sequence[Sequence[NodePath]]) -> bool:
+        """Let each demand be as long as this route of it is. Return whether any limit had to grow."""
+        before = self.longest.copy()
+        for demand, legs in enumerate(routes):
+            if all(leg in self.number for leg in legs):
+                length = max(map(self._length_of, split_backup(legs)))
+                if length > self.longest[demand]:
+                    self.longest[demand] = length * DETOUR_SLACK
+        return bool((self.longest > before).any())
+
+    def _length_of(self, legs: Sequence[NodePath]) -> float:
+        return sum(self.lengths[self.number[leg]] for leg in legs)
+
     def allows(self, demand: int, legs: Sequence[NodePath]) -> bool:
         """Whether these paths of the graph make a route of the demand, and its backup if it needs one."""
         if demand not in self.pairs:
@@ -117,9 +130,7 @@ class CircuitGraph:
         source, target = self.demand_ends[demand].tolist()
         stops = [source, *(leg[-1] for leg in legs)]
         is_chain = stops == [*(leg[0] for leg in legs), target] and len(set(stops)) == len(stops)
-        return (
-            is_chain and sum(self.lengths[self.number[leg]] for leg in legs) <= self.longest[demand]
-        )
+        return is_chain and self._length_of(legs) <= self.longest[demand]
 
     def usable_by(self, demand: int) -> Ints:
         """The paths that lie on some route of the demand."""
@@ -129,8 +140,11 @@ class CircuitGraph:
         is_short = length <= self.longest[demand] * DETOUR_SLACK
         return np.flatnonzero(is_short & (ends != source) & (starts != target))
 
-    def chains_of(self, demand: int) -> Iterator[list[NodePath]]:
-        """All chains of the demand that stop at no node twice."""
+    def walks_of(self, demand: int) -> Iterator[list[NodePath]]:
+        """All chains from the demand's source that stop at no node twice, and are not yet too long.
+
+        Many may be dead ends, which only the nodes that they have visited cut off from the target.
+        """
         source, target = self.demand_ends[demand].tolist()
         onward: dict[int, list[int]] = {}
         for path in self.usable_by(demand).tolist():
@@ -139,9 +153,7 @@ class CircuitGraph:
         while unfinished:
             legs, travelled = unfinished.pop()
             stops = [source, *(leg[-1] for leg in legs)]
-            if stops[-1] == target:
-                yield legs
-                continue
+            yield legs
             for path in reversed(onward.get(stops[-1], [])):
                 end = self.paths[path][-1]
                 length = travelled + self.lengths[path]
@@ -160,11 +172,15 @@ def free_candidates(scenario: Scenario, free: Free, most: int = LISTED_ROUTES) -
         graph = CircuitGraph(scenario, free, _at_most(most, _all_paths(graph.fibres), scenario))
     by_demand = []
     for demand in range(len(scenario.demands)):
-        routes = _at_most(most, graph.chains_of(demand), scenario)
+        target = graph.demand_ends[demand, 1]
+        walks = _at_most(_TRIES_PER_ROUTE * most, graph.walks_of(demand), scenario)
+        routes = _at_most(
+            most, (legs for legs in walks if legs and legs[-1][-1] == target), scenario
+        )
         if demand in graph.pairs:
             routes.sort(key=lambda legs: sum(map(graph.fibres.weight_of, legs)))
             with_fibres = [(legs, fibres_of(legs)) for legs in routes]
-            tried = _at_most(_TRIES_PER_PAIR * most, combinations(with_fibres, 2), scenario)
+            tried = _at_most(_TRIES_PER_ROUTE * most, combinations(with_fibres, 2), scenario)
             apart = (one + other for (one, these), (other, those) in tried if not these & those)
             routes = _at_most(most, apart, scenario)
         by_demand.append(routes)
@@ -179,7 +195,8 @@ def needs_longer_paths(scenario: Scenario) -> bool:
 def may_fill_a_path(scenario: Scenario) -> bool:
     """Whether all demands together may need more circuits than one path may have."""
     sizes, rate = scenario.exact_traffic  # No circuit carries less than this rate.
-    return scenario.max_circuits is not None and sum(sizes) > scenario.max_circuits * rate
+    circuits = sum(ceil_div(size, rate) for size in sizes)  # That is enough at any accuracy.
+    return scenario.max_circuits is not None and circuits > scenario.max_circuits
 
 
 def _at_most(most: int, items: Iterator[Item], scenario: Scenario) -> list[Item]:

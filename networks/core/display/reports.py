@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from experimentdb.core.errors import count
 from networks.core.display.tables import Table
 from networks.core.operation.bill import Bill
 from networks.core.operation.recovery import Recovery, Traffic
@@ -39,17 +40,18 @@ def cuts_table(recoveries: Sequence[Recovery]) -> Table:
 
 def cuts_in_words(recoveries: Sequence[Recovery]) -> str:
     """The verdict on all single cuts, as one sentence."""
-    cuts = f"{len(recoveries):,} single fibre cuts"
+    cuts = count(len(recoveries), "single fibre cut")
     interrupting = sum(bool(one.interrupted.demands) for one in recoveries)
     losing = [one for one in recoveries if one.lost.demands]
     if not interrupting:
         return f"None of the {cuts} interrupts any traffic."
+    interrupted = f"Traffic is interrupted by {interrupting:,} of {cuts}"
     if not losing:
-        return f"Of {cuts}, {interrupting:,} interrupt traffic, and all of it is restored."
+        return f"{interrupted}, and all of it is restored."
     worst = max(losing, key=lambda one: one.lost.gbps)
     return (
-        f"Of {cuts}, {interrupting:,} interrupt traffic, and after {len(losing):,} some stays lost. "
-        f"The worst is the {worst.failures}, with {worst.lost.gbps:,.10g} Gbit/s."
+        f"{interrupted}. After {len(losing):,} of them some cannot be restored: at worst "
+        f"{worst.lost.gbps:,.10g} Gbit/s, without the {worst.failures}."
     )
 
 

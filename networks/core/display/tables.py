@@ -48,10 +48,12 @@ def circuit_loads(scenario: Scenario, plan: Plan) -> list[CircuitLoad]:
     for circuit in plan.circuits:
         path = circuit.path
         busier = max(load[path], load[path[::-1]]) if scenario.duplex else load[path]
-        share = busier / capacity[scenario.bundle(path)]
-        gbps = round(share * circuit.count * gbps_of[circuit.mode or ""], 9)
+        offered = capacity[scenario.bundle(path)]
+        gbps = round(busier * circuit.count / offered * gbps_of[circuit.mode or ""], 9)
         loads.append(
-            CircuitLoad(path, circuit.count, km[path], gbps, round(100 * share, 1), circuit.mode)
+            CircuitLoad(
+                path, circuit.count, km[path], gbps, round(100 * busier / offered, 1), circuit.mode
+            )
         )
     return loads
 

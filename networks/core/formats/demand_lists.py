@@ -41,7 +41,7 @@ def read_demands(table: RecordTable, column: Column, draft: Draft) -> None:
     sizes = Measures(table, column, gbps_per, draft)
     quantities = _quantity_column(table, column, draft)
     goes_both_ways = _direction_reader(table, draft)
-    protection = _protection_column(table, draft)
+    protection = table.take("protected", draft)
     draft.unit = "Gbit/s" if sizes.states_unit else None
     if sizes.has_unknown_unit:
         draft.unit = sizes.unit  # That is refused later, unless --unit says what it is.
@@ -54,19 +54,10 @@ def read_demands(table: RecordTable, column: Column, draft: Draft) -> None:
             raise draft.error("other demands have a unit, and this one has none", row.place)
         if quantities:
             size = _multiplied(size, table, quantities, row, draft)
-        protected = _is_protected(row, protection, draft) if protection else False
+        protected = _is_protected(row, protection, draft) if protection else None
         draft.add_demand(source, target, size, row.place, protected)
         if goes_both_ways and goes_both_ways(row):
             draft.add_demand(target, source, size, row.place, protected)
-
-
-def _protection_column(table: RecordTable, draft: Draft) -> Column | None:
-    """Return the column that says which demands are protected, unless none of its words is known."""
-    column = only(table.header, "protected", table.header_row, draft)
-    words = {label_text(row.cell(column.number)).lower() for row in table.rows} if column else set()
-    if words.isdisjoint({*_YES, *_NO, *_PROTECTED, *_UNPROTECTED} - {""}):
-        return None
-    return table.take("protected", draft)
 
 
 def _is_protected(row: Row, column: Column, draft: Draft) -> bool:

@@ -180,7 +180,7 @@ def protected_ends(
             demand.target, draft, demand.place
         )
 
-    protected = Counter(map(ends, draft.protected))
+    protected = Counter(map(ends, draft.protected or ()))
     if protected and (partly := Counter(map(ends, draft.demands)) - protected).keys() & protected:
         pairs = some(f"{a} → {b}" for a, b in sorted(partly.keys() & protected))
         draft.warn(f"repeated demands are protected as a whole, since one of them is: {pairs}")

@@ -106,8 +106,8 @@ class Draft:
     """None where the file does not say what its positions are."""
     settings: dict[str, Any] = field(default_factory=dict)
     """circuit_gbps, reach_km, max_circuits, duplex and modes, where given."""
-    protected: list[Pair] = field(default_factory=list)
-    """Those of `demands` that are to get a backup."""
+    protected: list[Pair] | None = None
+    """Those of `demands` that are to get a backup. None if the file does not speak of that."""
     gnpy: GnpyElements | None = None
     """Set for a network from one of GNPy's files."""
     one_way_links: bool = False
@@ -207,11 +207,18 @@ class Draft:
         caps.at_most(len(self.links), caps.LINKS, "links", self.file)
 
     def add_demand(
-        self, source: object, target: object, size: object, place: str, protected: bool = False
+        self,
+        source: object,
+        target: object,
+        size: object,
+        place: str,
+        protected: bool | None = None,
     ) -> None:
         ends = self.ends(source, target, place)
         self.demands.append(Pair(*ends, self.amount(size, "the demand", place), place))
-        if protected:
+        if protected is not None and self.protected is None:
+            self.protected = []
+        if protected and self.protected is not None:
             self.protected.append(self.demands[-1])
         caps.at_most(len(self.demands), caps.DEMANDS, "demands", self.file)
 

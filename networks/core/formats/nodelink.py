@@ -114,7 +114,9 @@ def _read_listed_demands(demands: object, list_place: str, keys: _KeyChecker, dr
             draft.ignore(
                 "attributes of the demands", (key for key in demand if key not in _DEMAND_KEYS)
             )
-        protected = draft.flag(demand.get("protected"), "`protected`", place)
+        protected = (
+            draft.flag(demand["protected"], "`protected`", place) if "protected" in demand else None
+        )
         draft.add_demand(
             demand.get("source"), demand.get("target"), demand.get("gbps"), place, protected
         )

@@ -8,7 +8,7 @@ from networks.core.formats.json_text import JsonObject, mapping, parse_json, rec
 from networks.core.formats.options import File
 from networks.core.formats.text import decode, load
 from networks.core.model.modes import Mode
-from networks.core.model.outage import Outage
+from networks.core.model.outage import Failures, Outage, Unserved, cuts_of
 from networks.core.operation.wavelengths import Spectrum
 from networks.core.plan import AnyCircuit, AnyRoute, Circuit, ModeCircuit, Plan, route_of
 from networks.core.result import Result
@@ -73,19 +73,52 @@ def with_spectrum(document: dict[str, Any], spectrum: Spectrum) -> dict[str, Any
 
 def read_plan(file: File, modes: Sequence[Mode] = ()) -> Plan:
     """Read a plan file without verifying it: a plan to start from was made for other traffic."""
+    return read_plan_and_outage(file, modes)[0]
+
+
+def read_plan_and_outage(file: File, modes: Sequence[Mode]) -> tuple[Plan, Outage]:
+    """As `read_plan`, with the failures that the plan was made for."""
     upload = load(file)
     draft = Draft(upload.name)
     text, _warnings = decode(upload)
     if not text.lstrip().startswith("{"):
         raise draft.error("is no plan; `qnet solve --json` writes one")
-    plan = plan_from_document(parse_json(text, draft), draft, modes)
+    document = mapping(parse_json(text, draft), draft, "")
+    plan = plan_from_document(document, draft, modes)
     if not plan.routes:
         raise draft.error("holds no routes; `qnet solve --json` writes a plan")
     paths = [circuit.path for circuit in plan.circuits]
     paths += [path for route in plan.routes for path in route.circuits + route.backup]
     if any(len(path) < 2 for path in paths):
         raise draft.error("has a circuit path of one node")
-    return plan
+    return plan, _outage(document, draft)
+
+
+def _outage(document: JsonObject, draft: Draft) -> Outage:
+    def pairs(key: str) -> tuple[tuple[str, str], ...]:
+        listed = (
+            [_path(pair, draft, key) for pair in _filled_list(document[key], draft, key)]
+            if document.get(key)
+            else []
+        )
+        if any(len(pair) != 2 for pair in listed):
+            raise draft.error("must hold pairs of nodes", key)
+        return cuts_of(listed)
+
+    nodes = (
+        _path(document["failed_nodes"], draft, "failed_nodes")
+        if document.get("failed_nodes")
+        else ()
+    )
+    unserved = tuple(
+        Unserved(
+            *draft.ends(demand.get("source"), demand.get("target"), place),
+            draft.amount(demand.get("gbps"), "the demand", place),
+            draft.text(demand.get("reason"), "the reason", place),
+        )
+        for demand, place in records(document.get("unserved"), draft, "unserved")
+    )
+    return Outage(Failures(pairs("cuts"), nodes), unserved, pairs("unprotected"))
 
 
 def plan_from_document(document: object, draft: Draft, modes: Sequence[Mode] = ()) -> Plan:

@@ -53,20 +53,24 @@ def _undominated(
 ) -> list[tuple[int, ...]]:
     """Grow mixes a circuit at a time, the cheapest first. Every part of a useful mix is useful."""
     found = []
-    most_carried = [-1] * (counted + 2)  # By cheaper mixes of at most each size.
+    # For each size, the most that a mix found so far carries with no more circuits. That never falls.
+    most_carried = [-1] * (counted + 2)
     waiting = [(0, 0, 0, (0,) * len(units))]
     while waiting:
         cost, size, negated_capacity, mix = heappop(waiting)
         carried = min(-negated_capacity, top)
-        beaten = range(min(size, counted + 1), bisect_left(most_carried, carried))
-        if not beaten:
-            continue
-        most_carried[beaten.start : beaten.stop] = [carried] * len(beaten)
+        size = min(size, counted + 1)
+        if carried <= most_carried[size]:
+            continue  # Another costs no more, is no larger, and carries as much.
+        end = bisect_left(most_carried, carried)
+        most_carried[size:end] = [carried] * (end - size)
         found.append(mix)
         caps.at_most(len(found), caps.MIXES, "combinations of the modes")
         for mode in range(len(units) if carried < top else 0):
             grown = (*mix[:mode], mix[mode] + 1, *mix[mode + 1 :])
-            heappush(waiting, (cost + costs[mode], size + 1, negated_capacity - units[mode], grown))
+            heappush(
+                waiting, (cost + costs[mode], sum(grown), negated_capacity - units[mode], grown)
+            )
     return found
 
 
@@ -81,13 +85,17 @@ def ladder(mixes: Mixes, spare_circuits: Sequence[int], max_circuits: int) -> tu
         return mixes.capacity, np.arange(len(mixes.cost))[:, None].repeat(len(spare_circuits), 1)
 
     capacities = np.unique(mixes.capacity)
+    # A mix with a whole circuit to spare is never the best, so each step looks at a window of mixes.
     largest_circuit = mixes.capacity[mixes.size == 1].max(initial=1)
-    best = np.empty((len(capacities), len(spare_circuits)), np.int64)
-    for step, capacity in enumerate(capacities.tolist()):
-        # A mix with a whole circuit to spare is never the best.
-        enough = np.arange(*np.searchsorted(mixes.capacity, [capacity, capacity + largest_circuit]))
-        cheapest_first = enough[np.lexsort((mixes.size[enough], mixes.cost[enough]))]
-        sizes = mixes.size[cheapest_first]
-        allowed = np.minimum(sizes.min() + np.array(spare_circuits), max(max_circuits, sizes.min()))
-        best[step] = cheapest_first[(sizes <= allowed[:, None]).argmax(axis=1)]
-    return capacities, best
+    first, end = np.searchsorted(mixes.capacity, [capacities, capacities + largest_circuit])
+    windows = [np.minimum(first + offset, end - 1) for offset in range((end - first).max())]
+    fewest = np.min([mixes.size[window] for window in windows], axis=0)[:, None]
+    allowed = np.minimum(fewest + np.array(spare_circuits), np.maximum(max_circuits, fewest))
+
+    cheapest_first = np.lexsort((mixes.size, mixes.cost))
+    place = np.argsort(cheapest_first)
+    best_place = np.full(allowed.shape, len(place))
+    for window in windows:
+        is_allowed = mixes.size[window, None] <= allowed
+        np.minimum(best_place, place[window, None], out=best_place, where=is_allowed)
+    return capacities, cheapest_first[best_place]

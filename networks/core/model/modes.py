@@ -32,7 +32,7 @@ class Mode(NamedTuple):
         return math.ceil(self.ghz / SLOT_GHZ)
 
 
-_WORDS = {"gbps": "rate", "reach_km": "reach", "cost": "cost", "ghz": "width"}
+FIELD_WORDS = {"name": "name", "gbps": "rate", "reach_km": "reach", "cost": "cost", "ghz": "width"}
 
 
 def check_modes(modes: Sequence[Mode], place: str) -> None:
@@ -43,8 +43,9 @@ def check_modes(modes: Sequence[Mode], place: str) -> None:
     if twice := [name for name, times in Counter(mode.name for mode in modes).items() if times > 1]:
         raise InputError(f"two modes have the name {some(map(quoted, twice))}", place)
     for mode in modes:
-        for key, word in _WORDS.items():
+        for key in Mode._fields[1:]:
             if not 0 < (value := getattr(mode, key)) < math.inf:
+                word = FIELD_WORDS[key]
                 cause = f"the {word} of the mode {quoted(mode.name)} must be above 0, not {value:g}"
                 raise InputError(cause, place)
         if mode.ghz > caps.MODE_GHZ:

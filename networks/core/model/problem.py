@@ -142,18 +142,18 @@ class Problem:
     def bundles(self) -> Bundles:
         return Bundles(self.scenario, self.candidates)
 
-    def mixes(self, costs: Sequence[int]) -> dict[int, Mixes]:
+    def mixes(self, costs: Sequence[int], max_circuits: int) -> dict[int, Mixes]:
         """The useful mixes at these costs of the modes, for each number of modes that is in reach."""
         units = self.scenario.exact_modes.units
         top = ceil_div(int(self.sizes @ self.copies), self.capacity)
         limits = self.transceivers[self.transceivers < UNLIMITED]
-        counted = self.max_circuits if self.max_circuits < UNLIMITED else limits.max(initial=0)
+        counted = max_circuits if max_circuits < UNLIMITED else limits.max(initial=0)
         in_reach = sorted({*np.unique(self.bundles.modes_in_reach).tolist(), len(units)})
         return {n: useful_mixes(units[:n], costs[:n], top, int(counted)) for n in in_reach}
 
     @cached_property
     def _mixes(self) -> dict[int, Mixes]:
-        return self.mixes(self.scenario.exact_modes.grains)
+        return self.mixes(self.scenario.exact_modes.grains, self.max_circuits)
 
     def least_grains(self, units: Ints) -> Ints:
         """What each of these loads would cost alone on a path that every mode reaches."""

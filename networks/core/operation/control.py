@@ -105,9 +105,7 @@ def step(
         bound = min(result.lower_bound or 0, old.cost)
         result = Result(old, bound, 0.0, "kept from before", candidates=policy.candidates)
     elif not new:
-        plan, dropped = shed(build_problem(served, None, listed_set(policy.candidates)), old)
-        served = without(served, dropped)
-        result = Result(plan, 0, 0.0, "first fit", candidates=policy.candidates)
+        served, result = _with_fewer_demands(served, old, policy)
     final = result.plan or NO_PLAN
     return Step(
         scenario=served,
@@ -127,14 +125,27 @@ def _with_fewer_backups(
         for route in old.routes
         if not fibres_of(route.circuits + route.backup) <= working
     ]
-    classical = (
-        policy if policy.solver in SOLVERS.built_in else replace(policy, solver=DEFAULT_SOLVER)
-    )
     for ends in (hit, served.protected):
         exposed = without_backups(served, ends)
-        if exposed != served and (result := classical.solve(exposed, old)).plan:
+        if exposed != served and (result := _classical(policy).solve(exposed, old)).plan:
             return exposed, result
     return None
+
+
+def _with_fewer_demands(served: Scenario, old: Plan, policy: Policy) -> tuple[Scenario, Result]:
+    """Carry as much as fits without any backup. The backups come back if they then fit as well."""
+    exposed = without_backups(served, served.protected)
+    plan, dropped = shed(build_problem(exposed, None, listed_set(policy.candidates)), old)
+    reduced = without(served, dropped)
+    if reduced.protected and (result := _classical(policy).solve(reduced, plan)).plan:
+        return reduced, result
+    return without(exposed, dropped), Result(
+        plan, 0, 0.0, "first fit", candidates=policy.candidates
+    )
+
+
+def _classical(policy: Policy) -> Policy:
+    return policy if policy.solver in SOLVERS.built_in else replace(policy, solver=DEFAULT_SOLVER)
 
 
 @cache

@@ -102,6 +102,8 @@ class LitNetwork:
 
     def find_route(self, source: str, target: str, size: int) -> list[Leg] | None:
         """The legs of a route over circuits with room, and over as few new ones as possible."""
+        if size == 0:  # It needs no circuit, so any working links will do.
+            return [Leg(hop) for hop in pairwise(self.shortest(source, target)[0])]
         with_room = defaultdict(list)
         for bundle, by_mode in self.lit.items():
             for path in self._directions(bundle) if by_mode.total() else ():
@@ -117,7 +119,7 @@ class LitNetwork:
                 continue
             settled.add(node)
             onward = [Leg(path) for path in with_room[node] if self._room(path) >= size]
-            for end in equipped if node in equipped or size == 0 else ():
+            for end in equipped if node in equipped else ():
                 if end not in settled:
                     onward += self._new_legs(node, end, size, legs[-1] if legs else Leg(()))
             for leg in onward:
@@ -135,6 +137,7 @@ class LitNetwork:
             at_start, at_end = (
                 self._freed[node, mode] + self._spares[node] for node in (start, end)
             )
+            # The arriving leg takes transceivers here too: freed ones of its mode, and then spares.
             if mode == arriving.mode:
                 at_start -= arriving.added
             else:

@@ -73,8 +73,8 @@ def recover(scenario: Scenario, plan: Plan, failures: Failures) -> Recovery:
         if intact[0] != route.circuits:
             kept_up.add(route.ends)
 
-    restored = _Restorer(scenario, working, plan, broken)
-    routes |= restored.routes(routes.values(), down)
+    restorer = _Restorer(scenario, working, plan, broken)
+    routes |= restorer.routes(routes.values(), down)
     lost = [
         Unserved(*demand, "no transceivers or room are left for it")
         for demand in working.demands
@@ -82,7 +82,7 @@ def recover(scenario: Scenario, plan: Plan, failures: Failures) -> Recovery:
     ]
     exposed = (ends for ends, route in routes.items() if not route.backup)
     served = without_backups(without(working, lost), exposed)
-    after = Plan(restored.network.circuits(), tuple(routes[d.ends] for d in served.demands))
+    after = Plan(restorer.network.circuits(), tuple(routes[d.ends] for d in served.demands))
     verify(served, after)
 
     def traffic(ends: set[Ends]) -> Traffic:
@@ -143,11 +143,8 @@ class _Restorer:
             for mode, number in by_mode.items():
                 network.switch_off(bundle, mode, number)
             path, in_reach = network.shortest(bundle[0], bundle[-1])
-            if (
-                bundle in needed
-                and max(by_mode) < in_reach
-                and network.has_room_for(path, by_mode.total())
-            ):
+            all_reach = max(by_mode) < in_reach  # The modes that reach farther come first.
+            if bundle in needed and all_reach and network.has_room_for(path, by_mode.total()):
                 for mode, number in by_mode.items():
                     network.switch_on(Leg(path, mode, number))
                 detours[bundle] = path

@@ -29,6 +29,8 @@ class TimedMatrix(NamedTuple):
     demands: tuple[Demand, ...]
     hours: float
     """How long it holds."""
+    protected: tuple[tuple[str, str], ...] | None = None
+    """The ends of its protected demands. None leaves that to the network."""
 
 
 def generated_day(scenario: Scenario, steps: int, seed: int) -> list[TimedMatrix]:
@@ -94,7 +96,7 @@ def read_matrices(
     hours = _hours_apart(names)
     warnings = tuple(dict.fromkeys(text for scenario in scenarios for text in scenario.warnings))
     matrices = [
-        TimedMatrix(name[-60:], scenario.demands, hours)
+        TimedMatrix(name[-60:], scenario.demands, hours, scenario.protected)
         for name, scenario in zip(names, scenarios, strict=True)
     ]
     return replace(scenarios[0], warnings=warnings[:10]), matrices

@@ -65,6 +65,14 @@ def after_failures(scenario: Scenario, failures: Failures) -> Scenario:
     return without_backups(served, unprotectable(served))
 
 
+def after_outage(scenario: Scenario, outage: Outage) -> Scenario:
+    """What is left for a plan that was made for this outage."""
+    working = after_failures(scenario, outage.failures)
+    connected = {demand.ends for demand in working.demands}
+    served = without(working, [demand for demand in outage.unserved if demand.ends in connected])
+    return without_backups(served, outage.unprotected)
+
+
 def without_backups(scenario: Scenario, ends: Iterable[tuple[str, str]]) -> Scenario:
     """The scenario in which these demands are no longer protected, and its outage says so."""
     if not (exposed := set(scenario.protected).intersection(ends)):

@@ -34,15 +34,15 @@ def search_and_prove(
     current: Current | None,
     watch: Watch | None = None,
     prove: bool = True,
-    whole: bool = True,
+    is_last_stage: bool = True,
 ) -> Outcome:
     """Search until the deadline, or until the best plan meets the bound.
 
-    Without `prove`, all threads search, and the bound is only what needs no solving. `whole` is
-    that of `Incumbent`.
+    Without `prove`, all threads search, and the bound is only what needs no solving. Unless this
+    `is_last_stage` of a solve, the watch is not told of the bound, which holds for these routes only.
     """
     search = Search(problem, current)
-    found = Incumbent(quick_bound(problem, problem.candidates.fewest_legs), watch, whole)
+    found = Incumbent(quick_bound(problem, problem.candidates.fewest_legs), watch, is_last_stage)
     seconds = deadline - perf_counter()
 
     def prove_then_walk() -> None:

@@ -99,11 +99,15 @@ def cool(
     began = perf_counter()
     sweeps = 1
     while True:
-        if loads.record[BEST_VALUE] < min(found.value, UNAFFORDABLE):
-            found.offer(best, int(loads.record[BEST_COST]), float(loads.record[BEST_VALUE]))
+        offer_record(loads, best, found)
         if (now := perf_counter()) >= deadline or found.done.is_set():
             return
         progress = (now - began) / (deadline - began)
         sweep(sweeps, hot * float(np.interp(progress, *_SCHEDULE)))
         if perf_counter() - now < _SECONDS_BETWEEN_CLOCKS:
             sweeps += 1 + sweeps // 2
+
+
+def offer_record(loads: Loads, best: Ints, found: Incumbent) -> None:
+    if loads.record[BEST_VALUE] < min(found.value, UNAFFORDABLE):
+        found.offer(best, int(loads.record[BEST_COST]), float(loads.record[BEST_VALUE]))

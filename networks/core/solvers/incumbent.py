@@ -14,19 +14,25 @@ _SECONDS_BETWEEN_LOOKS = 0.05
 class Incumbent:
     """The best plan and bound so far, shared by all threads. `done` is set once they meet.
 
-    If this is only one stage of a solve, its bound may not hold for the whole. Then `whole` is
-    False, and the watch is not told of the bound.
+    The bound of an early stage of a solve does not hold for the whole, so it is not shown.
+    Another's `done` may be given, to stop together with that one.
     """
 
-    def __init__(self, bound: int, watch: Watch | None = None, whole: bool = True) -> None:
+    def __init__(
+        self,
+        bound: int,
+        watch: Watch | None = None,
+        shows_bound: bool = True,
+        done: Event | None = None,
+    ) -> None:
         self.choice: Ints | None = None
         self.cost = math.inf
         self.value = math.inf
         """The cost, plus that of the moves away from the plan in force."""
         self.bound = 0.0
-        self.done = Event()
+        self.done = done or Event()
         self._watch = watch or Watch()
-        self._whole = whole
+        self._shows_bound = shows_bound
         self._lock = Lock()
         self.prove(bound)
 
@@ -46,7 +52,7 @@ class Incumbent:
             self.bound = max(self.bound, bound)
             if self.value <= self.bound:
                 self.done.set()
-        if self._whole and bound < math.inf:
+        if self._shows_bound and bound < math.inf:
             self._watch.note(bound=int(bound))
 
     def run(self, tasks: Sequence[Callable[[], None]]) -> None:

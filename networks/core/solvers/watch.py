@@ -94,6 +94,8 @@ def watched_by_a_person(say: Callable[[str], None] | None) -> Iterator[Watch]:
         if watch.stop.is_set():
             raise KeyboardInterrupt
         watch.stop.set()
+        if say:
+            say("Stopping; Ctrl-C once more gives up the plan.")
 
     watch = Watch(report)
     in_main_thread = threading.current_thread() is threading.main_thread()

@@ -78,7 +78,7 @@ class CompactEncoder:
         if problem.scenario.has_equipment:
             raise InputError(
                 "the compact encoding cannot hold duplex circuits, modes or protection; use "
-                "--encoding published, or let `qnet anneal` choose its method",
+                "the published encoding, or a decomposition",
                 problem.scenario.name,
             )
         self.problem = problem

@@ -61,7 +61,7 @@ class ChainStage:
         found.run(tasks)
 
         tasks = [partial(self._walk, cores() + walker, deadline) for walker in range(cores())]
-        if wide and found.cost > (1 - _CLEAR_GAIN) * wide.cost:
+        if wide and not found.done.is_set() and found.cost > (1 - _CLEAR_GAIN) * wide.cost:
             search = Search(wide.problem)
             for walker in range(1, cores(), 2):
                 tasks[walker] = partial(self._walk_on_list, search, cores() + walker, deadline)
@@ -96,13 +96,11 @@ class ChainStage:
                 return
 
     def _walk_on_list(self, search: Search, walker: int, deadline: float) -> None:
-        on_list = Incumbent(0, self._task.watch)
-        on_list.done = self._found.done
+        on_list = Incumbent(0, self._task.watch, done=self._found.done)
         auto.walk(search, on_list, deadline, self._task.seed, walker)
         if on_list.choice is not None:
-            # A cooling that is over before it begins only judges its start, and offers it.
             chains = self._chains.near(legs_of_choice(search.problem, on_list.choice))
-            self._search.walk(self._found, chains, 0, (0,), HOT)
+            self._search.offer(self._found, chains)
 
     def _relaxation_is_affordable(self, seconds: float) -> bool:
         demands = len(self._start)

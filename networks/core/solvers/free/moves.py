@@ -42,8 +42,15 @@ _NOISE = 2.5
 """`Wish.noise` for a single demand, in temperatures. Without it, demands would hardly ever move."""
 _SMALL = 0.2
 """A demand below this share of a circuit gets less noise, in proportion."""
+_SHORTENING_PASSES = 3
 _SHORTENING = 1e-4
 """`Wish.per_length` where length is to count only among chains of equal price."""
+
+
+@merged
+def _any_chain(ceiling: float, noise: float, per_length: float) -> Wish:
+    """A wish that shuts no path and offers none."""
+    return Wish(ceiling, noise, per_length, NO_PATH, NO_PATH, NO_PATH)
 
 
 @merged
@@ -105,7 +112,7 @@ def _reroute_both_ways(graph: Graph, walker: Walker, demand: int, temperature: f
     change = _displace(graph, walker, demand, 0) + _displace(
         graph, walker, graph.way_back[demand], 1
     )
-    wish = Wish(0.0, 2 * _noise(graph, demand, temperature), 0.0, NO_PATH, NO_PATH, NO_PATH)
+    wish = _any_chain(0.0, 2 * _noise(graph, demand, temperature), 0.0)
     _place_displaced(graph, walker, 2, change, tolerance(walker.loads, temperature), wish)
 
 
@@ -114,7 +121,7 @@ def _reroute(graph: Graph, walker: Walker, demand: int, temperature: float) -> N
     copy_chain(walker.chains, demand, walker.left, 0)
     ceiling = tolerance(walker.loads, temperature) - shift(graph, walker, demand, -1)
     noise = _noise(graph, demand, temperature)
-    find_chain(graph, walker, demand, Wish(ceiling, noise, 0.0, NO_PATH, NO_PATH, NO_PATH))
+    find_chain(graph, walker, demand, _any_chain(ceiling, noise, 0.0))
     if shift(graph, walker, demand, 1) > ceiling + 1e-9:  # Only the cost of a move can do this.
         _take_back(graph, walker, demand)
     _keep_if_best(graph, walker)
@@ -207,7 +214,9 @@ def _exchange(
             slot = _random_user(walker, full) if level > 1 else walker.first_slot[full]
             change += _displace(graph, walker, slot // walker.chains.shape[1], taken)
             taken += 1
-    wish = Wish(0.0, 0.0, 0.0, closed, second, opened)
+    wish = Wish(
+        ceiling=0.0, noise=0.0, per_length=0.0, shut=closed, also_shut=second, offered=opened
+    )
     _place_displaced(graph, walker, taken, change, tolerance(loads, temperature), wish)
 
 
@@ -255,19 +264,23 @@ def _place_displaced(
 def shorten(graph: Graph, walker: Walker) -> None:
     """Move demands home, or else to shorter chains, wherever that costs nothing and keeps the limits.
 
-    The graph's rules must neither lean nor steer.
+    The graph's rules must neither lean nor steer, and its `longest` is overwritten.
     """
     totals = walker.loads.totals
-    for turn in range(6):
+    for turn in range(2 * _SHORTENING_PASSES):  # Shortening and going home take turns.
         for demand in range(len(walker.chains)):
             cost, moved = totals[COST], totals[MOVED]
-            length = _length(graph, walker, demand)
+            graph.longest[demand] = length = _length(graph, walker, demand)
+            shortest = graph.distance[graph.demand_ends[demand, 0], graph.demand_ends[demand, 1]]
+            goes_home = turn % 2 == 1
+            if not (_may_go_home(graph, walker, demand) if goes_home else length > shortest + 1e-9):
+                continue
             copy_chain(walker.chains, demand, walker.left, 0)
             ceiling = graph.rules.opening / 2 - shift(graph, walker, demand, -1)
-            if turn % 2 and _may_go_home(graph, walker, demand):
+            if goes_home:
                 copy_chain(graph.home, demand, walker.chains, demand)
             else:
-                wish = Wish(ceiling, 0.0, _SHORTENING, NO_PATH, NO_PATH, NO_PATH)
+                wish = _any_chain(ceiling, 0.0, _SHORTENING)
                 find_chain(graph, walker, demand, wish)
             shift(graph, walker, demand, 1)
             is_no_worse = totals[EXCESS] == 0 and totals[COST] <= cost and totals[MOVED] <= moved

@@ -10,7 +10,7 @@ from experimentdb.core.arrays import Ints
 from networks.core.candidates.free import CircuitGraph, may_fill_a_path
 from networks.core.model.caps import UNLIMITED
 from networks.core.model.problem import Problem
-from networks.core.solvers.cooling import Seed, cool, no_loads, rules_of, ways_back
+from networks.core.solvers.cooling import Seed, cool, no_loads, offer_record, rules_of, ways_back
 from networks.core.solvers.free import moves
 from networks.core.solvers.free.routing import NO_PATH, NO_SLOT, Graph, Labels, Walker
 from networks.core.solvers.incumbent import Incumbent
@@ -53,6 +53,11 @@ class ChainSearch:
         sweep = partial(moves.sweep, self._graph, walker)
         cool(sweep, walker.loads, walker.best, found, deadline, hot)
 
+    def offer(self, found: Incumbent, chains: Ints) -> None:
+        """Offer these chains as they are, if they keep within the limits."""
+        walker = _walker(self._graph, chains, (0,))
+        offer_record(walker.loads, walker.best, found)
+
     def compile(self, chains: Ints) -> None:
         """Call each kernel once."""
         moves.sweep(self._graph, _walker(self._graph, chains, (0,)), 1, 1.0)
@@ -60,7 +65,8 @@ class ChainSearch:
 
     def shortened(self, chains: Ints) -> Ints:
         """Return chains that cost no more at their rank, and have no needless detours or moves."""
-        graph = self._graph._replace(rules=self._graph.rules._replace(lean=0.0, steer=0.0))
+        rules = self._graph.rules._replace(lean=0.0, steer=0.0)
+        graph = self._graph._replace(rules=rules, longest=self._graph.longest.copy())
         walker = _walker(graph, chains, (0,))
         moves.shorten(graph, walker)
         return walker.chains

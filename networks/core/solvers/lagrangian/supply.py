@@ -23,11 +23,11 @@ class CoarseCosts(NamedTuple):
     """The useful ones at these costs, for each number of modes in reach."""
 
     @classmethod
-    def of(cls, problem: Problem) -> "CoarseCosts":
+    def of(cls, problem: Problem, max_circuits: int) -> "CoarseCosts":
         grains = problem.scenario.exact_modes.grains
         grains_each = ceil_div(max(grains), _DEAREST_MODE)
         of_modes = [cost // grains_each for cost in grains]
-        return cls(grains_each, of_modes, problem.mixes(of_modes))
+        return cls(grains_each, of_modes, problem.mixes(of_modes, max_circuits))
 
     def least(self, units: Ints) -> Ints:
         """What carrying each of these loads costs at the least, on any number of paths."""
@@ -66,13 +66,13 @@ def supply_of(problem: Problem, routes: Routes, costs: CoarseCosts, max_circuits
 
     greatest_load = np.zeros(paths, np.int64)
     np.add.at(greatest_load, routes.use_path, problem.sizes[routes.use_demand])
-    needless = bundles.needs(-(-greatest_load // problem.capacity)) + largest_circuit
+    too_large = bundles.needs(-(-greatest_load // problem.capacity)) + largest_circuit
     first_mix, end_mix = np.zeros((2, len(bundles.lead)), np.int64)
     mixes_before = 0
     for in_reach, mixes in costs.mixes.items():
         these = bundles.modes_in_reach == in_reach
         first_mix[these] = mixes_before
-        end_mix[these] = mixes_before + np.searchsorted(mixes.capacity, needless[these])
+        end_mix[these] = mixes_before + np.searchsorted(mixes.capacity, too_large[these])
         mixes_before += len(mixes.capacity)
     every = costs.mixes.values()
     return Supply(

@@ -29,13 +29,13 @@ from networks.core.solvers.lagrangian.supply import CoarseCosts, supply_of
 
 _LEGS_PER_SECOND = 1_700_000
 _FINEST_UNIT = 2**24
-_DEAREST = 16
+_HIGHEST_MARKUP = 16
 """No price need exceed this many times the circuits that its demand, or its row, stands for."""
 _SIZE_POWER = 0.7
 """The price of a use moves in proportion to its demand's size, to this power."""
 _ROW_PACE = 0.03
 """How fast the price of a side row moves, beside that of a use by a whole circuit."""
-_HOPE = 0.05
+_TARGET_RISE = 0.05
 """A step of stride 1 is long enough to raise the bound by this share, were it linear."""
 _STEPS_BETWEEN_CUTS = 50
 _LONGEST_STRIDE = 0.3
@@ -77,7 +77,7 @@ class Lagrangian:
         self._problem = problem
         self._routes = routes
         self._random = np.random.default_rng(seed)
-        self.costs = CoarseCosts.of(problem)
+        self.costs = CoarseCosts.of(problem, max_circuits)
         self._supply = supply_of(problem, routes, self.costs, max_circuits)
         self._scratch = knapsacks.scratch_for(self._supply)
         self._stage = 0
@@ -90,19 +90,21 @@ class Lagrangian:
         self._limit_rows = len(limits.least)
         self._lasting_rows = len(self.rows.least)
 
-        fair, alone = self._costs_of_uses()
+        shared_cost, own_cost = self._costs_of_uses()
         self._typical = max(1 / problem.tariff.per_grain / self.costs.grains_each, 1)
         """The cost of a typical circuit."""
-        self._pace = self._typical * (fair / self._typical) ** _SIZE_POWER
-        self.unit = int(np.clip(HIGHEST_PRICE // (_DEAREST * (alone.max() + 1)), 1, _FINEST_UNIT))
-        transit_prices = self._transit_prices(fair, alone) * self.unit
+        self._pace = self._typical * (shared_cost / self._typical) ** _SIZE_POWER
+        self.unit = int(
+            np.clip(HIGHEST_PRICE // (_HIGHEST_MARKUP * (own_cost.max() + 1)), 1, _FINEST_UNIT)
+        )
+        transit_prices = self._transit_prices(shared_cost, own_cost) * self.unit
         first_prices = np.minimum(transit_prices, HIGHEST_PRICE).astype(np.int64)
         self.best = Prices(first_prices, np.zeros_like(self.rows.least))
         self._spare_prices = np.empty_like(first_prices)
 
         values, mixes = np.zeros((2, len(self._supply.paths)), np.int64)
-        self._answers = knapsacks.Answers(values, mixes, np.zeros(len(fair)))
-        self._taken = np.zeros(len(fair))
+        self._answers = knapsacks.Answers(values, mixes, np.zeros(len(shared_cost)))
+        self._taken = np.zeros(len(shared_cost))
         self.value = self._value_at(self.best)
         """The bound at the best prices, in coarse costs times `unit`."""
         self._mean_excess = self._taken - self._answers.accepted
@@ -115,17 +117,19 @@ class Lagrangian:
         directions = 2 if problem.scenario.duplex else 1
         per_unit = np.divide(self.costs.of_modes, problem.scenario.exact_modes.units)
         in_reach = problem.bundles.modes_in_reach[problem.bundles.of_path[self._routes.use_path]]
-        fair = units * np.minimum.accumulate(per_unit)[in_reach - 1]
-        alone = self.costs.least(np.ceil(units).astype(np.int64))
-        return fair / directions, alone / directions
+        shared_cost = units * np.minimum.accumulate(per_unit)[in_reach - 1]
+        own_cost = self.costs.least(np.ceil(units).astype(np.int64))
+        return shared_cost / directions, own_cost / directions
 
-    def _transit_prices(self, fair: Floats, alone: Floats) -> Floats:
+    def _transit_prices(self, shared_cost: Floats, own_cost: Floats) -> Floats:
         """The prices that prove `transit_bound`."""
         problem = self._problem
         share = transit_bound(problem, self._routes.fewest_legs).traffic_share
         ends = problem.candidates.ends[self._routes.use_path]
         goes_straight = (ends == problem.demand_ends[self._routes.use_demand]).all(axis=1)
-        return share * fair + goes_straight * np.minimum(share * fair, (1 - share) * alone)
+        return share * shared_cost + goes_straight * np.minimum(
+            share * shared_cost, (1 - share) * own_cost
+        )
 
     def _mixes_run(self) -> Ints:
         """The cost, the circuits and the capacity of each bundle's last answer, as three rows."""
@@ -210,14 +214,18 @@ class Lagrangian:
         shortfall = self.rows.least - self.rows.matrix @ self._mean_mixes[:2].ravel()
         shortfall[(best.of_rows == 0) & (shortfall < 0)] = 0
         # The price of a limit is a cost per circuit, and that of a cut set a share of a cost.
-        natural = np.where(np.arange(len(shortfall)) < self._limit_rows, self._typical, 1)
-        row_moves = _ROW_PACE * natural * shortfall / np.maximum(np.abs(self.rows.least), 1)
+        row_scale = np.where(np.arange(len(shortfall)) < self._limit_rows, self._typical, 1)
+        row_moves = _ROW_PACE * row_scale * shortfall / np.maximum(np.abs(self.rows.least), 1)
         slope = _slope(best.of_uses, self._pace, self._mean_excess) + (shortfall * row_moves).sum()
         length = (
-            self._stride * (_HOPE * abs(self.value) + self._typical * self.unit) / max(slope, 1e-9)
+            self._stride
+            * (_TARGET_RISE * abs(self.value) + self._typical * self.unit)
+            / max(slope, 1e-9)
         )
         _move(best.of_uses, self._pace, self._mean_excess, length, self._spare_prices)
-        of_rows = np.clip(best.of_rows + length * row_moves, 0, _DEAREST * natural * self.unit)
+        of_rows = np.clip(
+            best.of_rows + length * row_moves, 0, _HIGHEST_MARKUP * row_scale * self.unit
+        )
         return Prices(self._spare_prices, of_rows.astype(np.int64))
 
     def _adjust_stride(self, succeeded: bool) -> None:
