@@ -97,17 +97,20 @@ def all_summaries(
         for name in as_json:
             row[name] = orjson.loads(row[name] or "null")
         row["limits"] = limits_word(row["encoding"], row["limits"])
-    if "energies" in histograms:
-        _add_random_energies(rows)
+    if histograms:
+        _add_facts_of_qubos(rows)
     return rows
 
 
-def _add_random_energies(rows: list[dict[str, Any]]) -> None:
-    """Give each row the energies of random bits on its QUBO, fetching them once per QUBO."""
+def _add_facts_of_qubos(rows: list[dict[str, Any]]) -> None:
+    """Give each row what is too large to fetch more than once per QUBO."""
     qubos = Qubo.objects.filter(pk__in={row["qubo"] for row in rows})
-    energies_by_qubo = dict(qubos.values_list("pk", "random_energies"))
+    facts = {
+        pk: {"random_energies": energies, "has_modes": bool(modes)}
+        for pk, energies, modes in qubos.values_list("pk", "random_energies", "scenario__modes")
+    }
     for row in rows:
-        row["random_energies"] = energies_by_qubo[row["qubo"]]
+        row.update(facts[row["qubo"]])
 
 
 def distinct_settings(submissions: Submissions) -> Sequence[Summary]:

@@ -23,6 +23,11 @@ def group_label(group: Group) -> str:
     return f"{sampler}, {encoding}" if encoding else sampler
 
 
+def cost_column(group: Group) -> str:
+    """The heading of a column of costs, which count circuits unless the network has modes."""
+    return "cost" if group.rows[0]["has_modes"] else "cost (circuits)"
+
+
 def control_label(control: str, group: Group, shown: Sequence[Group]) -> str:
     """Name a group's control in a figure's table. Among several groups, say whose it is."""
     return f"{control} (control of {group_label(group)})" if len(shown) > 1 else control

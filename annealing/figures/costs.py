@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 
 from annealing.core.registry import RANDOM
 from annealing.core.statistics import Group, grouped, per_million
-from annealing.figures.common import LinkMaker, group_label, linked_bars
+from annealing.figures.common import LinkMaker, cost_column, group_label, linked_bars
 from experimentdb.core.amounts import Amount
 from experimentdb.core.hashing import content_hash
 from experimentdb.figures import COLOURS, Figure, Trace, axis, marked
 from qubo.core.registry import COMPACT
 
 _COLUMNS = (
-    "cost",
     "sampler",
     "schedule (µs)",
     "feasible reads",
@@ -51,7 +50,7 @@ def cost_figure(sampler: Group, link_to: LinkMaker) -> Figure:
         name="-".join(["costs", *map(_file_safe, sampler.key.values())]),
         title=f"Feasible samples by cost: {label}",
         caption=caption,
-        columns=_COLUMNS,
+        columns=(cost_column(sampler), *_COLUMNS),
         rows=[
             (cost, label, one.schedule, reads, *per_million(reads, sampler.reads))
             for one in numbers

@@ -10,6 +10,7 @@ from annealing.core.statistics import Group
 from annealing.figures.common import (
     LinkMaker,
     control_label,
+    cost_column,
     group_colour,
     group_label,
     legend_entry,
@@ -53,7 +54,7 @@ def repair_figure(groups: Sequence[Group], link_to: LinkMaker) -> Figure:
         title="After repair, against repaired random bits",
         caption="Repair is classical. The grey bars show what it makes of random bits on the same "
         "QUBOs, so only a lead over them is the sampler's doing.",
-        columns=("cost", "samples", "reads (%)"),
+        columns=(cost_column(groups[0]), "samples", "reads (%)"),
         rows=rows,
         traces=traces,
         layout=layout,

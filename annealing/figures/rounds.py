@@ -11,13 +11,15 @@ from experimentdb.figures import BLUE, GREEN, GREY, ORANGE, Figure, Trace, axis,
 
 
 class Progress(NamedTuple):
-    """Where a decomposition stands after some calls. The last three are costs."""
+    """Where a decomposition stands after a round. `sampler`, `random` and `descent` are costs."""
 
-    calls: int
-    qpu_seconds: float | None
+    round: int
     sampler: Amount | None
     random: Amount | None
+    moves: int
     descent: Amount | None
+    calls: int
+    qpu_seconds: float | None
 
 
 def progress_of(decomposition: Decomposition) -> list[Progress]:
@@ -29,18 +31,26 @@ def progress_of(decomposition: Decomposition) -> list[Progress]:
     seconds = accumulate(one.qpu_seconds or 0 for one in rounds)
     is_timed = decomposition.qpu_seconds is not None  # Release 0.1.0 had no times, and no descent.
     start = decomposition.start_cost
-    return [
-        Progress(0, 0 if is_timed else None, start, start, start if is_timed else None),
-        *(
-            Progress(
-                so_far,
-                round(time, 4) if is_timed else None,
-                one.cost,
-                one.control_cost,
-                one.descent_cost,
-            )
-            for one, so_far, time in zip(rounds, calls, seconds, strict=True)
-        ),
+    at_start = Progress(
+        round=0,
+        sampler=start,
+        random=start,
+        moves=0,
+        descent=start if is_timed else None,
+        calls=0,
+        qpu_seconds=0 if is_timed else None,
+    )
+    return [at_start] + [
+        Progress(
+            round=one.number,
+            sampler=one.cost,
+            random=one.control_cost,
+            moves=one.taken,
+            descent=one.descent_cost,
+            calls=so_far,
+            qpu_seconds=round(time, 4) if is_timed else None,
+        )
+        for one, so_far, time in zip(rounds, calls, seconds, strict=True)
     ]
 
 
@@ -91,14 +101,18 @@ def _figure(
             }
         ]
 
+    cost = "cost" if decomposition.scenario.modes else "circuits"
     few_calls = along == "calls" and max(filter(None, x), default=0) <= 10
     classical = decomposition.reference.cost if decomposition.reference else None
     return Figure(
         name=name,
         title=f"Cost by {along}",
         caption=caption,
-        columns=("calls", "QPU seconds", "cost", "with random bits", "with steepest descent"),
-        rows=progress,
+        columns=(
+            *("round", cost, f"{cost} with random bits", "moves made"),
+            *(f"{cost} with steepest descent", "calls", "QPU seconds"),
+        ),
+        rows=progress[1:],
         traces=[
             *line("direct routes", GREY, [decomposition.direct_cost] * len(x), dash="dot"),
             *line("random bits", GREY, [one.random for one in progress]),
