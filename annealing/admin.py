@@ -13,13 +13,13 @@ from experimentdb.admin import RecordAdmin, TableAdmin
 class ExclusionForm(forms.Form):
     reason = forms.CharField(
         max_length=2000,
-        help_text="The chosen submissions will be left out of the statistics. Nothing is deleted.",
+        help_text="The chosen submissions will be left out of the statistics, and stay stored.",
     )
 
 
 @admin.register(Study)
 class StudyAdmin(RecordAdmin):
-    editable = ("description", *RecordAdmin.editable)
+    editable = ("description", "authors", *RecordAdmin.editable)
     list_display = ["name", "owner"]
     list_select_related = ["owner"]
     search_fields = ["name", "description"]

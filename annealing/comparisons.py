@@ -8,11 +8,13 @@ from typing import Any
 from django.db.models import F, QuerySet
 
 from annealing.core.controls import Controls
-from annealing.core.leads import Comparison, Outcome, lead_of
+from annealing.core.leads import Comparison, Outcome, lead_between, lead_of
 from annealing.core.parameters import PARAMETERS, word_for
 from annealing.core.registry import EMULATOR, sampler_label
 from annealing.core.settings import EmulatorModel
+from annealing.core.verdicts import Verdict
 from annealing.models import Decomposition
+from experimentdb.core.errors import count
 from networks.core.display.tables import Table
 
 _OF_SAMPLING = {
@@ -101,6 +103,42 @@ def comparison_table(compared: Sequence[Comparison]) -> Table:
         for one in compared
     ]
     return Table(columns, rows)
+
+
+def decomposition_verdicts(compared: Sequence[Comparison]) -> list[Verdict]:
+    """For each network, the setting of the lowest median cost, and what its leads are worth."""
+    varied = [name for name in _LABELS if _varies(name, compared)]
+    by_network = defaultdict(list)
+    for one in compared:
+        if one.cost is not None:
+            by_network[one.setting["scenario"]].append(one)
+    return [_verdict(own, varied) for own in by_network.values()]
+
+
+def _verdict(compared: Sequence[Comparison], varied: Sequence[str]) -> Verdict:
+    best, *others = sorted(compared, key=lambda one: (one.cost, one.qpu_seconds))
+    setting = best.setting
+    words = [sampler_label(setting["sampler"])]
+    if setting["rounds"]:
+        words.append(count(setting["rounds"], "round"))
+    words += (f"{_LABELS[name].lower()} {word_for(name, setting[name])}" for name in varied)
+    answer = (
+        f"On {setting['network']} the lowest cost, {best.cost:,}, comes from: {', '.join(words)}."
+    )
+    grounds = [f"That is the median of {count(len(best.outcomes), 'run')} on the true demands."]
+    if best.reference_cost is not None:
+        grounds.append(f"The classical solver finds {best.reference_cost:,}.")
+    badge = ""
+    if others:
+        leads = (lead_between(best.outcomes, other.outcomes) for other in others)
+        is_clear = all(lead and lead.is_clear for lead in leads)
+        badge = "more than chance" if is_clear else "may be chance"
+        grounds.append(f"Its lead over the other settings {'is ' if is_clear else ''}{badge}.")
+    if lead := lead_of(best.outcomes):
+        worth = "is more than chance" if lead.is_clear else "earns the sampler no credit"
+        too_few = ", since a test needs three seeds" if lead.margin is None else ""
+        grounds.append(f"Its lead over its better control is {lead}, which {worth}{too_few}.")
+    return Verdict(answer, grounds, badge)
 
 
 def _varies(name: str, compared: Sequence[Comparison]) -> bool:

@@ -2,14 +2,17 @@
 
 import io
 import math
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from django.db.models import QuerySet
 
-from annealing.models import Sample, Submission
+from annealing.models import Sample, Study, Submission
 from experimentdb.api.paging import ordered
+from experimentdb.core.spreadsheet import inert
 
 if TYPE_CHECKING:
     import dimod
@@ -29,38 +32,80 @@ SAMPLE_COLUMNS = {
 """The exported columns of a sample, with their types in Parquet."""
 SUBMISSION_COLUMNS = {"sampler": "string", "quantum": "bool", "presolved": "bool"}
 """The columns of its submission that each exported sample repeats."""
-COLUMNS = SAMPLE_COLUMNS | SUBMISSION_COLUMNS | {"copy": "int16"}
+SETTING_COLUMNS = {
+    "study": "string",
+    "network": "string",
+    "encoding": "string",
+    "penalty": "float64",
+    "schedule": "string",
+}
+"""What was run. Only the files repeat this for each sample, and not the API's pages."""
+COLUMNS = SAMPLE_COLUMNS | SUBMISSION_COLUMNS | {"copy": "int16"} | SETTING_COLUMNS
 """A new column goes last, for the programs that read these by position."""
 _PORTION = 20_000
+_PLAIN = re.compile(r"[\w .:@+/-]*")
 _SAMPLE_SET_VECTORS = ("energy", "cost", "feasible", "broken", "chain_break_fraction")
 
 
-def _portions(samples: QuerySet[Sample]) -> Iterator[list[tuple[Any, ...]]]:
-    """Yield lists of rows that have the COLUMNS. They are plain tuples, since there are millions."""
+class _Repeated(NamedTuple):
+    """What each sample repeats of its submission, before and after its own `copy`."""
+
+    before: tuple[Any, ...]
+    after: tuple[Any, ...]
+
+
+def _portions(
+    samples: QuerySet[Sample], studies: QuerySet[Study]
+) -> Iterator[tuple[list[tuple[Any, ...]], dict[int, _Repeated]]]:
+    """Yield lists of the SAMPLE_COLUMNS and `copy`, each with what they repeat, by submission.
+
+    The rows are plain tuples, since there are millions.
+    """
     after = None
     while rows := list(
         ordered(samples, "submission", after).values_list(*SAMPLE_COLUMNS, "copy")[:_PORTION]
     ):
-        submission_ids = [submission_id for _, submission_id, *_ in rows]
-        submissions = Submission.objects.filter(pk__range=(submission_ids[0], submission_ids[-1]))
-        repeated = {
-            pk: tuple(values) for pk, *values in submissions.values_list("pk", *SUBMISSION_COLUMNS)
-        }
-        yield [
-            (*row, *repeated[pk], copy)
-            for (*row, copy), pk in zip(rows, submission_ids, strict=True)
-        ]
+        _, first_submission, *_ = rows[0]
         last_id, last_submission, *_ = rows[-1]
+        yield rows, _repeated_between(first_submission, last_submission, studies)
         after = (last_submission, last_id)
 
 
-def csv_stream(samples: QuerySet[Sample]) -> Iterator[str]:
+def _repeated_between(first: int, last: int, studies: QuerySet[Study]) -> dict[int, _Repeated]:
+    """Only the given studies are named, since a public submission may be in a private one too."""
+    names = defaultdict(list)
+    holding = studies.filter(submissions__pk__range=(first, last)).order_by("pk")
+    for pk, name in holding.values_list("submissions", "name"):
+        names[pk].append(name)
+    settings = ("qubo__scenario__name", "qubo__encoding", "qubo__qubo_class__penalty", "schedule")
+    submissions = Submission.objects.filter(pk__range=(first, last))
+    own = len(SUBMISSION_COLUMNS)
+    return {
+        pk: _Repeated(tuple(values[:own]), ("; ".join(names[pk]) or None, *values[own:]))
+        for pk, *values in submissions.values_list("pk", *SUBMISSION_COLUMNS, *settings)
+    }
+
+
+def _csv_cells(values: Sequence[object]) -> str:
+    return ",".join(map(_csv_cell, values))
+
+
+def _csv_cell(value: object) -> str:
+    """Text with more than plain signs is quoted, so that no spreadsheet finds a cell inside it."""
+    text = "" if value is None else str(inert(value))
+    return text if _PLAIN.fullmatch(text) else '"' + text.replace('"', '""') + '"'
+
+
+def csv_stream(samples: QuerySet[Sample], studies: QuerySet[Study]) -> Iterator[str]:
     """Yield a CSV file in pieces. The 0x keeps spreadsheets from taking the bits for a number."""
     yield ",".join(COLUMNS) + "\n"
-    for rows in _portions(samples):
+    for rows, repeated in _portions(samples, studies):
+        before = {pk: _csv_cells(one.before) for pk, one in repeated.items()}
+        after = {pk: _csv_cells(one.after) for pk, one in repeated.items()}
         yield "".join(
-            f"{pk},{submission},0x{bits.hex()},{','.join(map(str, rest)).replace('None', '')}\n"
-            for pk, submission, bits, *rest in rows
+            f"{pk},{submission},0x{bits.hex()},{','.join(map(str, rest)).replace('None', '')},"
+            f"{before[submission]},{copy or ''},{after[submission]}\n"
+            for pk, submission, bits, *rest, copy in rows
         )
 
 
@@ -84,7 +129,7 @@ class _StreamBuffer(io.RawIOBase):
         return taken
 
 
-def parquet_stream(samples: QuerySet[Sample]) -> Iterator[bytes]:
+def parquet_stream(samples: QuerySet[Sample], studies: QuerySet[Study]) -> Iterator[bytes]:
     """Yield a Parquet file in pieces, with one row group per portion."""
     import pyarrow as pa
     from pyarrow.parquet import ParquetWriter
@@ -96,8 +141,19 @@ def parquet_stream(samples: QuerySet[Sample]) -> Iterator[bytes]:
     schema = pa.schema((COLUMNS | costs).items())
     buffer = _StreamBuffer()
     with ParquetWriter(buffer, schema) as writer:
-        for rows in _portions(samples):
-            columns = [list(column) for column in zip(*rows, strict=True)]
+        for rows, repeated in _portions(samples, studies):
+            whole_rows = (
+                (
+                    pk,
+                    submission,
+                    *rest,
+                    *repeated[submission].before,
+                    copy,
+                    *repeated[submission].after,
+                )
+                for pk, submission, *rest, copy in rows
+            )
+            columns = [list(column) for column in zip(*whole_rows, strict=True)]
             writer.write_table(pa.table(columns, schema=schema))
             yield buffer.take()
     yield buffer.take()  # Closing the writer has added the file's footer.

@@ -55,6 +55,8 @@ HISTOGRAMS = (
     "random_repaired_by_cost",
 )
 """The large JSON columns, which a summary has only if they are asked for."""
+DRAWN_HISTOGRAMS = (*(name for name in HISTOGRAMS if name != "energies"), "energy_gaps")
+"""Those that the figures need."""
 COUNTED = {"excluded": "", "presolved": False}
 """The filter for the submissions that count in the statistics."""
 
@@ -105,9 +107,10 @@ def all_summaries(
 def _add_facts_of_qubos(rows: list[dict[str, Any]]) -> None:
     """Give each row what is too large to fetch more than once per QUBO."""
     qubos = Qubo.objects.filter(pk__in={row["qubo"] for row in rows})
+    columns = ("pk", "content_hash", "random_energies", "scenario__modes")
     facts = {
-        pk: {"random_energies": energies, "has_modes": bool(modes)}
-        for pk, energies, modes in qubos.values_list("pk", "random_energies", "scenario__modes")
+        pk: {"qubo_hash": address, "random_energies": energies, "has_modes": bool(modes)}
+        for pk, address, energies, modes in qubos.values_list(*columns)
     }
     for row in rows:
         row.update(facts[row["qubo"]])

@@ -1,4 +1,4 @@
-"""The jobs of a study that embed, sample and decompose.
+"""The job of a single anneal, and those of a study that embed, sample and decompose.
 
 A job may name a sampler for its worker to import. Such a name always comes from a study file on the
 command line: the site can only repeat one that the study's jobs already have.
@@ -12,6 +12,7 @@ from annealing.core.registry import EMULATOR, QPU, SamplerEntry
 from annealing.core.rounds import Rounds
 from annealing.core.settings import Sampling
 from annealing.models import Study
+from annealing.services.anneals import run_anneal_job
 from annealing.services.decomposition import StudyCell
 from annealing.services.experiments import StoringRunner
 from annealing.services.qpu import Budget
@@ -41,6 +42,11 @@ def _runner_for(job: Job, tick: Tick) -> StoringRunner:
         owner=job.owner,
         tick=tick,
     )
+
+
+@handles("anneal")
+def anneal_once(job: Job, tick: Tick) -> dict[str, Any]:
+    return run_anneal_job(job, tick)
 
 
 @handles("embed")

@@ -3,7 +3,7 @@
 from django.urls import path
 
 from annealing.models import Study
-from annealing.views import decompositions, home, results, samples, studies, submissions
+from annealing.views import anneals, decompositions, home, results, samples, studies, submissions
 from experimentdb.urls import cancel_and_resume_urls
 
 urlpatterns = [
@@ -16,6 +16,7 @@ urlpatterns = [
     path("studies/<int:pk>/extend/", studies.new_study, name="extend-study"),
     *cancel_and_resume_urls("studies", "study", Study),
     path("decompositions/<int:pk>/", decompositions.decomposition, name="decomposition"),
+    path("networks/<int:pk>/anneal/", anneals.anneal_network, name="anneal-network"),
     path("results/", results.results, name="results"),
     path("submissions/", submissions.submissions, name="submissions"),
     path("submissions/<int:pk>/", submissions.submission, name="submission"),

@@ -1,4 +1,4 @@
-"""The curators' admin. Measurements are read-only, nothing is deleted, and changes are logged."""
+"""The curators' admin. Measurements are read-only, and changes are logged."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -9,16 +9,17 @@ from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.models import LogEntry
 from django.core.paginator import Paginator
-from django.db import models
+from django.db import models, transaction
 from django.http import HttpRequest
 from django.template.response import TemplateResponse
 from django.utils.text import Truncator
 
 from experimentdb import curation
 from experimentdb.curation import Records
+from experimentdb.deletion import delete_record, hindrances
 from experimentdb.forms import PublishForm, kept_terms
 from experimentdb.jobs import services
-from experimentdb.models import Job, Notification, Tag
+from experimentdb.models import Job, Notification, Record, Tag
 
 admin.site.site_header = admin.site.site_title = "qnet admin"
 admin.site.index_title = "Curation"
@@ -165,14 +166,38 @@ class TagForm(forms.Form):
 
 
 class RecordAdmin(TableAdmin):
-    """A table of records, which curators can also annotate, tag, publish and withdraw."""
+    """A table of records, which curators can also annotate, tag, publish, withdraw and delete."""
 
     editable: tuple[str, ...] = ("tags", "note")
     autocomplete_fields = ["tags"]
     actions: Any = ["publish", "withdraw", "tag"]
 
     def get_list_display(self, request: HttpRequest) -> Any:
-        return ["id", *self.list_display, "published", "created"]
+        return ["id", *self.list_display, "is_public", "created"]
+
+    @admin.display(description="Public", boolean=True, ordering="published")
+    def is_public(self, row: Record) -> bool:
+        return row.published
+
+    def has_delete_permission(self, request: HttpRequest, obj: models.Model | None = None) -> bool:
+        return request.user.is_staff
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        """For the page that asks first: the rows, their number, missing rights, and hindrances."""
+        rows = list(objs)
+        hindered = [f"{row}: {one.reason}" for row in rows for one in hindrances(row)]
+        return list(map(str, rows)), {self.opts.verbose_name_plural: len(rows)}, set(), hindered
+
+    def delete_model(self, request: HttpRequest, obj: Record) -> None:
+        delete_record(request.user, obj)
+
+    def delete_queryset(self, request: HttpRequest, queryset: Records) -> None:
+        with transaction.atomic():
+            for row in queryset:
+                delete_record(request.user, row)
+
+    def log_deletions(self, request: HttpRequest, queryset: Any) -> Any:
+        """`delete_record` writes the log."""
 
     def get_list_filter(self, request: HttpRequest) -> Any:
         return [*self.list_filter, "published", "tags", "owner", "created"]

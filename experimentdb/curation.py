@@ -25,7 +25,7 @@ def record_tables() -> list[type[Record]]:
     return [model for model in apps.get_models() if issubclass(model, Record)]
 
 
-def _foundations(table: type[Model]) -> Iterator[tuple[str, type[Record]]]:
+def foundations(table: type[Model]) -> Iterator[tuple[str, type[Record]]]:
     """Yield the name and the target table of each field by which this table rests on another."""
     for field in (*table._meta.concrete_fields, *table._meta.many_to_many):
         target = field.related_model
@@ -67,6 +67,7 @@ def publish(rows: Records, licence: str, citation: str, user: Actor = None) -> s
     with locked_transaction("publishing"):
         rows = _pinned(rows)
         rows.update(published_itself=True)
+        rows.model.note_publication(rows)
         _mark_published(rows, asked)
         _publish_beneath(rows, asked)
         log(user, rows, f"Published under {licence}.")
@@ -75,7 +76,7 @@ def publish(rows: Records, licence: str, citation: str, user: Actor = None) -> s
 
 def _publish_beneath(rows: Records, asked: Terms) -> None:
     """Publish the private records that these rest on, to any depth."""
-    for name, target in _foundations(rows.model):
+    for name, target in foundations(rows.model):
         beneath: Records = target._default_manager.filter(pk__in=rows.values(name))
         if target is rows.model:  # A chain of rows in one table ends where none is left to publish.
             beneath = _pinned(beneath.filter(published=False))
@@ -122,7 +123,7 @@ def _unneeded(table: type[Record], tables: list[type[Record]]) -> Records:
     """Return the table's public rows that no curator chose and that no public row rests on."""
     rows = table._default_manager.filter(published=True, published_itself=False)
     for above in tables:
-        for name, target in _foundations(above):
+        for name, target in foundations(above):
             if target is table:
                 resting = above._default_manager.filter(
                     published=True, **{f"{name}__isnull": False}

@@ -1,9 +1,13 @@
-"""A figure on a page: its numbers as a table, and their drawing for Plotly."""
+"""A figure on a page: its numbers as a table, and their drawing for Plotly or as a scene."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from html import escape
 from typing import Any
+
+from experimentdb.scenes import Scene
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart on light and dark.
 BLUE = "#0072b2"
@@ -30,7 +34,7 @@ class Figure:
     caption: str
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
-    traces: list[Trace]
+    traces: list[Trace] = field(default_factory=list)
     """A trace's `meta.links` holds an address for each point, which a click follows."""
     layout: dict[str, Any] = field(default_factory=dict)
     empty: str = ""
@@ -38,6 +42,8 @@ class Figure:
     links: Sequence[str] = ()
     """The address that each row links to."""
     wide: bool = False
+    scene: Scene | None = None
+    """Drawn in place of traces."""
 
     @property
     def has_rows(self) -> bool:
@@ -55,6 +61,39 @@ def plain(text: object) -> str:
 
 def axis(title: str, **options: Any) -> dict[str, Any]:
     return {"title": {"text": title}, **options}
+
+
+def round_numbers(low: float, high: float, most: int = 6) -> list[float]:
+    """Return the ticks of a logarithmic axis, from the last one below `low` to the first above `high`."""
+    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for digits in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
+        ticks = [float(f"{digit}e{decade}") for decade in decades for digit in digits]
+        first = max((tick for tick in ticks if tick <= low), default=ticks[0])
+        last = min((tick for tick in ticks if tick >= high), default=ticks[-1])
+        ticks = [tick for tick in ticks if first <= tick <= last]
+        if len(ticks) <= most:
+            break
+    return ticks[:: math.ceil(len(ticks) / most)]
+
+
+def in_full(number: float) -> str:
+    """Write a tick's number without an exponent, as in 0.002 or 20,000."""
+    return f"{Decimal(f'{number:.10g}'):,f}"
+
+
+def log_axis(title: str, values: Iterable[float | None]) -> dict[str, Any]:
+    """An axis that spans these values. Plotly's own ticks would write 20 and 200 alike, as 2."""
+    positive = [value for value in values if value and value > 0] or [1]
+    low = min(positive) / 1.15
+    high = max(positive) * 1.15
+    ticks = round_numbers(low, high)
+    return axis(
+        title,
+        type="log",
+        tickvals=ticks,
+        ticktext=[in_full(tick) for tick in ticks],
+        range=[math.log10(min(low, ticks[0])), math.log10(max(high, ticks[-1]))],
+    )
 
 
 def marked(x: float, label: str) -> dict[str, Any]:

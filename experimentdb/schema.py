@@ -9,6 +9,7 @@ from django.db.models import Field, Model
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 
+from experimentdb.browsing import browsed
 from experimentdb.models import Record
 from experimentdb.pages import Listing, PageLink, page
 
@@ -63,7 +64,7 @@ def index(request: HttpRequest) -> HttpResponse:
     rows = [
         (_link(model), model._meta.app_label, _paragraphs(model)[0]) for model in tables().values()
     ]
-    listing = Listing("Tables", ("Table", "App", "What it holds"), rows)
+    listing = browsed(request, Listing("Tables", ("Table", "App", "What it holds"), rows))
     return page(
         request, "experimentdb/schema.html", listing=listing, snippet=_download_snippet(request)
     )
@@ -78,7 +79,7 @@ def table(request: HttpRequest, name: str) -> HttpResponse:
     shared = [_described(field) for field in fields if field.name in shared_names]
     columns = ("Column", "Type", "Can be null", "Meaning")
     listings = [
-        Listing("Columns", columns, own),
+        browsed(request, Listing("Columns", columns, own)),
         Listing("Identity and provenance", columns, shared),
     ]
     identity = (*getattr(model, "identity", ()), *getattr(model, "identity_if_set", ()))

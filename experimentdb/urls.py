@@ -30,6 +30,7 @@ urlpatterns = [
     path("jobs/<int:pk>/", views.job, name="job"),
     *cancel_and_resume_urls("jobs", "job", Job),
     path("publish/<slug:app>/<slug:model>/<int:pk>/", views.publish, name="publish"),
+    path("delete/<slug:app>/<slug:model>/<int:pk>/", views.delete, name="delete"),
     path("schema/", schema.index, name="schema"),
     path("schema/<slug:name>/", schema.table, name="table"),
 ]

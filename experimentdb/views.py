@@ -1,6 +1,7 @@
 """The pages of jobs, and what curators and users do from any page."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any, cast
 
 from django.conf import settings
@@ -14,13 +15,15 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
 from experimentdb import curation, notifications
-from experimentdb.access import find, may_manage
-from experimentdb.core.errors import count
+from experimentdb.access import find, may_manage, require_owner_or_curator
+from experimentdb.browsing import browsed_query
+from experimentdb.core.errors import InputError, count
+from experimentdb.deletion import delete_record, hindrances
 from experimentdb.forms import PublishForm, kept_terms
 from experimentdb.jobs import services
 from experimentdb.models import Job, Record, State
 from experimentdb.models.jobs import UNFINISHED
-from experimentdb.pages import Badge, Listing, link, page, paged
+from experimentdb.pages import Badge, Listing, link, page
 
 
 def job_listing(title: str, jobs: Iterable[Job], **more: Any) -> Listing:
@@ -38,8 +41,13 @@ def jobs(request: HttpRequest) -> HttpResponse:
     rows = Job.objects.order_by("-pk")
     if state in State.values:
         rows = rows.filter(state=state)
-    shown = paged(request, rows)
-    listing = job_listing("", shown, page=shown, empty=f"No jobs. {settings.QNET_JOBS_HINT}")
+    listing = browsed_query(
+        request,
+        rows,
+        partial(job_listing, "", empty=f"No jobs. {settings.QNET_JOBS_HINT}"),
+        searched=("title", "error"),
+        ordered={"Job": "title", "State": "state", "Queue": "queue", "Since": "started"},
+    )
     return page(
         request, "experimentdb/jobs.html", listing=listing, states=State.values, state=state
     )
@@ -132,6 +140,37 @@ def publish(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse
     else:
         messages.error(request, "Nothing was published: name a licence, in at most 100 characters.")
     return _redirect_to(record)
+
+
+@login_required
+def delete(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse:
+    """Ask whether to delete a record, or say what hinders that. A POST deletes it."""
+    record = find(_table_with_pages(f"{app}.{model}"), request, pk)
+    require_owner_or_curator(request.user, record)
+    kind = record._meta.verbose_name
+    if request.method == "POST":
+        beneath = _first_page_beneath(record)
+        try:
+            delete_record(request.user, record)
+        except InputError as refusal:
+            messages.error(request, f"{refusal}.")
+        else:
+            messages.success(request, f"Deleted the {kind} “{record}”.")
+            is_left = beneath and type(beneath)._default_manager.filter(pk=beneath.pk).exists()
+            return (
+                _redirect_to(beneath)
+                if beneath and is_left
+                else redirect(settings.LOGIN_REDIRECT_URL)
+            )
+    in_the_way = list(hindrances(record))
+    return page(
+        request, "experimentdb/delete.html", record=record, kind=kind, hindrances=in_the_way
+    )
+
+
+def _first_page_beneath(record: Record) -> Record | None:
+    beneath = (getattr(record, name) for name, _ in curation.foundations(type(record)))
+    return next((row for row in beneath if hasattr(row, "get_absolute_url")), None)
 
 
 def _redirect_to(row: Record | Job) -> HttpResponse:

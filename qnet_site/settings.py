@@ -97,15 +97,36 @@ QNET_NAVIGATION = (
     ("Scaling", "latest-scaling", "everyone"),
     ("Control", "loops", "everyone"),
     ("Data", "schema", "everyone"),
+    ("Manual", "manual", "everyone"),
     ("Jobs", "jobs", "users"),
     ("Admin", "admin:index", "curators"),
 )
 # The words that a badge shows in colour, by the class that site.css gives the colour to.
 QNET_BADGE_TONES = {
-    "good": ("done", "optimal", "feasible", "published", "verified", "proven"),
-    "bad": ("failed", "infeasible", "too small", "no embedding"),
+    "good": (
+        "done",
+        "best",
+        "more than chance",
+        "restored",
+        "kept up",
+        "optimal",
+        "feasible",
+        "public",
+        "verified",
+        "proven",
+    ),
+    "bad": ("failed", "lost", "infeasible", "too small", "no embedding"),
     "live": ("running", "quantum"),
-    "warn": ("excluded", "cancelled", "unknown", "not proven", "partial"),
+    "warn": (
+        "excluded",
+        "may be chance",
+        "not settled",
+        "may be as good",
+        "cancelled",
+        "unknown",
+        "not proven",
+        "partial",
+    ),
 }
 # Paths with these endings are bulk downloads, which have a lower rate limit.
 QNET_EXPORT_SUFFIXES = (".csv", ".parquet", "/archive/", "/sampleset/")
@@ -192,6 +213,7 @@ USE_I18N = False
 # A wheel carries these folders inside the package; a checkout has them beside it.
 _PACKAGE = Path(__file__).parent
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
+QNET_MANUAL_ROOT = _PACKAGE / "manual_files" if _ASSETS == _PACKAGE else _ASSETS
 _PLOTLY = Path(str(find_spec("plotly").origin)).with_name("package_data")  # type: ignore[union-attr]
 
 TEMPLATES = [
@@ -203,6 +225,7 @@ TEMPLATES = [
             "builtins": [
                 "django.contrib.humanize.templatetags.humanize",
                 "experimentdb.templatetags.qnet",
+                "networks.templatetags.wording",
             ],
             "context_processors": [
                 "django.template.context_processors.request",

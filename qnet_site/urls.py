@@ -1,13 +1,16 @@
 """Every route."""
 
+from django.conf import settings
 from django.contrib import admin
 from django.urls import include, path
+from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
 from annealing.api import decompositions, jobs, samples, studies, submissions
 from networks.api import control, plans, scenarios
 from qnet_site.health import healthz
+from qnet_site.manual import manual
 from qubo import api as qubo
 
 router = DefaultRouter()
@@ -46,5 +49,13 @@ urlpatterns = [
     ),
     path("api/v1/", include((api, "api"))),
     path("admin/", admin.site.urls),
+    path("manual/", manual, name="manual"),
+    path("manual/<str:topic>", manual, name="manual-page"),
+    # A browser asks for this where a reply names no icon, as the API's JSON cannot.
+    path(
+        "favicon.ico",
+        RedirectView.as_view(url=f"{settings.STATIC_URL}qnet/icon.svg"),
+        name="favicon",
+    ),
     path("healthz", healthz),
 ]

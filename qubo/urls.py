@@ -8,6 +8,7 @@ from qubo.views import qubos, scaling
 
 urlpatterns = [
     path("scaling/", scaling.scaling, name="latest-scaling"),
+    path("scaling/new/", scaling.new_scaling, name="new-scaling"),
     path("scaling/start/", scaling.start, name="start-scaling"),
     path("scaling/<int:pk>/", scaling.scaling, name="scaling"),
     *cancel_and_resume_urls("scaling", "scaling", ScalingStudy),

@@ -54,10 +54,15 @@ def text_of(page):
     return " ".join(html.unescape(re.sub("<[^>]*>", " ", markup)).split())
 
 
-def figure_on(page, name):
-    """The traces of a figure, as the page hands them to Plotly."""
+def drawing_on(page, name):
+    """A figure as the page hands it to its script: Plotly's data and layout, or a scene."""
     drawing = rf'<figure[^>]*id="{name}".*?<script type="application/json">(.*?)</script>'
-    return json.loads(re.search(drawing, page.content.decode(), re.S)[1])["data"]
+    return json.loads(re.search(drawing, page.content.decode(), re.S)[1])
+
+
+def figure_on(page, name):
+    """The traces of a Plotly figure."""
+    return drawing_on(page, name)["data"]
 
 
 def line(*demands, km=100, transceivers=None, **settings):

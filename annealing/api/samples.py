@@ -14,7 +14,7 @@ from rest_framework.request import Request
 
 from annealing import exports
 from annealing.filters import SubmissionFilter
-from annealing.models import Sample, Submission
+from annealing.models import Sample, Study, Submission
 from experimentdb.access import visible
 from experimentdb.api.base import AmountFilter, FlagFilter, IdFilter, RowSerializer, TableViewSet
 
@@ -32,7 +32,7 @@ class SampleSerializer(RowSerializer):
 
     class Meta:
         model = Sample
-        fields = list(exports.COLUMNS)
+        fields = [name for name in exports.COLUMNS if name not in exports.SETTING_COLUMNS]
 
     def get_bits(self, sample: Sample) -> str:
         return f"0x{bytes(sample.bits).hex()}"
@@ -116,7 +116,8 @@ class SampleViewSet(TableViewSet):
     @extend_schema(operation_id="samples_csv", filters=True, responses={(200, "text/csv"): str})
     def csv(self, request: Request) -> StreamingHttpResponse:
         """Download all the samples that the filters select, as one streamed file."""
-        return _download(exports.csv_stream(self._exported()), "samples.csv", "text/csv")
+        stream = exports.csv_stream(self._exported(), visible(Study, request.user))
+        return _download(stream, "samples.csv", "text/csv; charset=utf-8")
 
     @extend_schema(
         operation_id="samples_parquet",
@@ -125,5 +126,5 @@ class SampleViewSet(TableViewSet):
     )
     def parquet(self, request: Request) -> StreamingHttpResponse:
         """Download all the samples that the filters select, as one streamed file."""
-        stream = exports.parquet_stream(self._exported())
+        stream = exports.parquet_stream(self._exported(), visible(Study, request.user))
         return _download(stream, "samples.parquet", "application/vnd.apache.parquet")

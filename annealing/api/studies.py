@@ -25,7 +25,7 @@ from qubo.services.embeddings import stored_definition
 class StudySerializer(RecordSerializer):
     class Meta:
         model = Study
-        fields = [*RECORD_FIELDS, "name", "description"]
+        fields = [*RECORD_FIELDS, "name", "description", "authors", "first_published"]
 
 
 class StudyDetailSerializer(StudySerializer):

@@ -82,6 +82,7 @@ class SubmissionDetailSerializer(SubmissionSerializer):
         fields = [
             *SubmissionSerializer.Meta.fields,
             *HISTOGRAMS,
+            "breaks_by_chain",
             "initial_state",
             "libraries",
             "qpu_problems",
@@ -99,7 +100,15 @@ class SubmissionViewSet(TableViewSet):
     filterset_class = SubmissionFilter
     orderings = ("id", "created", "feasible_reads", "best_raw_cost", "lowest_energy", "duration_us")
     related = ("qubo__qubo_class",)
-    bulky = (*HISTOGRAMS, "libraries", "qubo__matrix", "qubo__decoder", "qubo__random_energies")
+    bulky = (
+        *HISTOGRAMS,
+        "energy_gaps",
+        "breaks_by_chain",
+        "libraries",
+        "qubo__matrix",
+        "qubo__decoder",
+        "qubo__random_energies",
+    )
 
     @extend_schema(responses=dict)
     @action(["GET"], detail=True)

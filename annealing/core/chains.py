@@ -5,7 +5,7 @@ from scipy import sparse
 
 from annealing.core.samplers.base import Spins
 from annealing.core.settings import ChainBreaks, ChainRule
-from experimentdb.core.arrays import Bits, Floats, Mask
+from experimentdb.core.arrays import Bits, Floats, Ints, Mask
 from qubo.core.embedding import Layout
 from qubo.core.qubo import Ising
 
@@ -50,8 +50,7 @@ def resolve_chains(
     if not len(layout.qubits):
         return np.zeros((len(spins), 0), np.uint8), np.zeros(len(spins))
     # These arrays have one row per read and one column per chain.
-    qubits_up = np.add.reduceat(spins > 0, layout.first[:-1], axis=1, dtype=np.int32)
-    broken = (qubits_up > 0) & (qubits_up < layout.lengths)
+    qubits_up, broken = _votes(spins, layout)
     if method is ChainBreaks.WEIGHTED_RANDOM:
         bits = np.random.default_rng(seed).random(qubits_up.shape) * layout.lengths < qubits_up
     elif method is ChainBreaks.MINIMIZE_ENERGY:
@@ -61,6 +60,20 @@ def resolve_chains(
         bits = 2 * qubits_up >= layout.lengths
     per_copy = (len(spins) * copies, -1)
     return bits.view(np.uint8).reshape(per_copy), broken.reshape(per_copy).mean(axis=1)
+
+
+def breaks_by_chain(spins: Spins, layout: Layout) -> Ints:
+    """Count the reads in which each chain is broken."""
+    if not len(layout.qubits):
+        return np.zeros(0, np.int64)
+    _, broken = _votes(spins, layout)
+    return broken.sum(axis=0)
+
+
+def _votes(spins: Spins, layout: Layout) -> tuple[Ints, Mask]:
+    """For each read and chain: how many qubits are up, and whether they disagree."""
+    qubits_up = np.add.reduceat(spins > 0, layout.first[:-1], axis=1, dtype=np.int32)
+    return qubits_up, (qubits_up > 0) & (qubits_up < layout.lengths)
 
 
 def _decide_greedily(spins: Floats, model: Ising) -> Mask:

@@ -24,6 +24,10 @@ class Lead(NamedTuple):
     margin: float | None
     """Half the width of the 95 % interval, by Student's t. None for too few seeds."""
 
+    @property
+    def is_clear(self) -> bool:
+        return self.margin is not None and self.circuits > self.margin
+
     def __str__(self) -> str:
         margin = "" if self.margin is None else f" ± {self.margin:.1f}"
         return f"{self.circuits:.1f}{margin}"
@@ -51,14 +55,32 @@ def lead_of(outcomes: Sequence[Outcome]) -> Lead | None:
                 return None
             by_seed[one.seed].append(theirs - one.cost)
         leads.append([mean(differences) for differences in by_seed.values()])
-    smallest = min(leads, key=mean)
-    seeds = len(smallest)
+    return _lead_from(min(leads, key=mean))
+
+
+def lead_between(first: Sequence[Outcome], second: Sequence[Outcome]) -> Lead | None:
+    """Return what the first runs save over the second on the seeds that both have a plan for."""
+    ours, theirs = _costs_by_seed(first), _costs_by_seed(second)
+    savings = [mean(theirs[seed]) - mean(ours[seed]) for seed in ours.keys() & theirs.keys()]
+    return _lead_from(savings) if savings else None
+
+
+def _costs_by_seed(outcomes: Sequence[Outcome]) -> dict[int, list[float]]:
+    costs: dict[int, list[float]] = defaultdict(list)
+    for one in outcomes:
+        if one.cost is not None:
+            costs[one.seed].append(one.cost)
+    return costs
+
+
+def _lead_from(savings: Sequence[float]) -> Lead:
+    seeds = len(savings)
     if seeds < _FEWEST_SEEDS:
-        return Lead(float(mean(smallest)), None)
+        return Lead(float(mean(savings)), None)
     margin = (
-        stats.t.ppf(0.975, seeds - 1) * max(stdev(smallest), _LEAST_DEVIATION) / math.sqrt(seeds)
+        stats.t.ppf(0.975, seeds - 1) * max(stdev(savings), _LEAST_DEVIATION) / math.sqrt(seeds)
     )
-    return Lead(float(mean(smallest)), float(margin))
+    return Lead(float(mean(savings)), float(margin))
 
 
 def median_cost(costs: Sequence[Amount | None]) -> float | None:

@@ -10,14 +10,14 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
 
-from annealing.core.registry import SAMPLERS
+from annealing.core.registry import SAMPLERS, sampler_label
 from annealing.core.schedule import Schedule
 from annealing.core.settings import ChainBreaks, EmulatorModel, parse_chain_strength, parse_copies
 from annealing.core.values import Parser, flag, number, text, whole, word_of
 from experimentdb.core.errors import InputError, did_you_mean, quoted
-from networks.core.choices import parse_candidates
+from networks.core.choices import parse_candidates, routes_label
 from qubo.core.choices import Family, parse_penalty
-from qubo.core.registry import ENCODINGS, encodings_that_omit_limits
+from qubo.core.registry import ENCODINGS, encoding_label, encodings_that_omit_limits
 
 Summary = Mapping[str, Any]
 """One submission as the statistics read it: its parameters and its counts, by name.
@@ -53,6 +53,8 @@ class Parameter:
     phrase: str = ""
     """The format of a value in the name of a setting. By default the value follows the label."""
     role: ParameterRole = ParameterRole.SETTING
+    label_of: Callable[[str], str] | None = None
+    """Names a value for people, where its stored word would not do."""
 
 
 def _limits_in_study(value: object) -> tuple[()] | None:
@@ -92,7 +94,13 @@ def _schedule_in_filter(word: str) -> str:
 
 
 _ALL = (
-    Parameter("sampler", "Sampler", path="sampler", axes={"sampler": word_of(SAMPLERS)}),
+    Parameter(
+        "sampler",
+        "Sampler",
+        path="sampler",
+        axes={"sampler": word_of(SAMPLERS)},
+        label_of=sampler_label,
+    ),
     Parameter(
         "scenario",
         "Network",
@@ -114,9 +122,15 @@ _ALL = (
         path="qubo__encoding",
         axes={"encoding": word_of(ENCODINGS)},
         phrase="{}",
+        label_of=encoding_label,
     ),
     Parameter(
-        "candidates", "Candidates", path="qubo__candidates", axes={"candidates": parse_candidates}
+        "candidates",
+        "Routes",
+        path="qubo__candidates",
+        axes={"candidates": parse_candidates},
+        phrase="{}",
+        label_of=routes_label,
     ),
     Parameter(
         "accuracy",
@@ -291,6 +305,8 @@ def shown_value(name: str, row: Summary) -> str:
     if name == "scenario":
         return f"{row['network']} ({row['scenario']})"
     word = word_for(name, row[name])
+    if label_of := PARAMETERS[name].label_of:
+        return label_of(word)
     return word if len(word) <= _LONGEST_VALUE else f"{word[:_LONGEST_VALUE]}…"
 
 

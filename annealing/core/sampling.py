@@ -7,7 +7,7 @@ from time import perf_counter
 import dimod
 import numpy as np
 
-from annealing.core.chains import chain_strength, resolve_chains
+from annealing.core.chains import breaks_by_chain, chain_strength, resolve_chains
 from annealing.core.external import sample_externally
 from annealing.core.samplers.base import Spins, spins_in
 from annealing.core.samplers.qpu_checks import even_parts
@@ -40,6 +40,8 @@ class Reads:
     """How many a QPU was sent for them. `seconds` is then their access time."""
     copy: Ints | None = None
     """Which copy of the QUBO on the chip gave each read, from 1; None if there is only one."""
+    breaks_by_chain: Ints | None = None
+    """For each chain of the embedding, the anneals in which it broke."""
 
     @classmethod
     def joined(cls, parts: Sequence["Reads"], seconds: float) -> "Reads":
@@ -47,7 +49,10 @@ class Reads:
         breaks = np.hstack([part.chain_breaks for part in parts])
         copies = [part.copy for part in parts if part.copy is not None]
         copy = np.hstack(copies) if copies else None
-        return cls(bits, breaks, seconds, parts[0].chain_strength, copy=copy)
+        counted = [part.breaks_by_chain for part in parts if part.breaks_by_chain is not None]
+        by_chain = np.sum(counted, axis=0) if counted else None
+        strength = parts[0].chain_strength
+        return cls(bits, breaks, seconds, strength, copy=copy, breaks_by_chain=by_chain)
 
     def kept(self, method: ChainBreaks) -> "Reads":
         """Return the reads that count: all, unless those with broken chains are discarded."""
@@ -118,7 +123,10 @@ class EmbeddedProblem:
             spins, self._layout, self._logical, method, seed, self._copies
         )
         copy = np.tile(np.arange(1, self._copies + 1), len(spins)) if self._copies > 1 else None
-        return Reads(bits, breaks, chain_strength=self.strength, copy=copy)
+        by_chain = breaks_by_chain(spins, self._layout)
+        return Reads(
+            bits, breaks, chain_strength=self.strength, copy=copy, breaks_by_chain=by_chain
+        )
 
 
 def copies_in(layout: Layout | None, bits: int) -> int:

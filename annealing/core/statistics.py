@@ -8,21 +8,20 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import cached_property
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any
 
-from scipy.special import betaincinv
+import numpy as np
 
+from annealing.core.intervals import IntervalEstimate, rate, rate_over_units
 from annealing.core.parameters import Summary, setting_name, varying_settings
-from annealing.core.registry import is_imported
+from annealing.core.registry import SAMPLERS, is_imported
 from experimentdb.core.amounts import Amount, amount
+from experimentdb.core.arrays import Floats, Ints
 from experimentdb.core.errors import ConsistencyError
 from qubo.core.histogram import pooled
 
-CONFIDENCE = 0.95
-"""The level of all intervals."""
 CERTAINTY = 0.99
 """The chance of at least one hit within the time `measured_99`."""
 
@@ -30,41 +29,6 @@ CERTAINTY = 0.99
 def paper_seconds_per_read(duration_us: float) -> float:
     """Return the paper's fit to the access time of its QPU: 0.58 + 5.75·t_eff ms per read."""
     return (0.58 + 5.75 * duration_us / 1000) / 1000
-
-
-class IntervalEstimate(NamedTuple):
-    """A value with its 95 % interval. A value of None is unknown; a bound of None is absent."""
-
-    value: float | None
-    low: float | None
-    high: float | None
-
-    def __str__(self) -> str:
-        if self.value is None:
-            return f"> {rounded(self.low or 0)}"
-        if not self.value and self.high:
-            return f"< {rounded(self.high)}"
-        return f"{rounded(self.value)} ({rounded(self.low or 0)} to {rounded(self.high or 0)})"
-
-
-def rounded(value: float) -> str:
-    """Write a number with three significant digits, and without an exponent."""
-    return f"{Decimal(f'{value:.3g}'):,f}"
-
-
-def rate(hits: int, reads: int) -> IntervalEstimate:
-    """Return the share of hits with Clopper and Pearson's exact interval.
-
-    Without any hit, the interval still gives an upper bound.
-    """
-    tail = (1 - CONFIDENCE) / 2
-    low = betaincinv(hits, reads - hits + 1, tail) if hits else 0.0
-    high = betaincinv(hits + 1, reads - hits, 1 - tail) if hits < reads else 1.0
-    return IntervalEstimate(hits / reads, float(low), float(high))
-
-
-def per_million(hits: int, reads: int) -> IntervalEstimate:
-    return IntervalEstimate(*(1e6 * (share or 0) for share in rate(hits, reads)))
 
 
 def time_to_hit(
@@ -151,9 +115,60 @@ class Group:
     def optimal_reads(self) -> int:
         return self.total("optimal_reads")
 
+    @cached_property
+    def embeddings(self) -> frozenset[int]:
+        return frozenset(row["embedding"] for row in self.rows) - {None}
+
+    @cached_property
+    def _unit_of_row(self) -> Ints:
+        """The units are its embeddings in the order of their ids, or without two, its submissions."""
+        if len(self.embeddings) < 2:
+            return np.arange(len(self.rows))
+        return np.unique([row["embedding"] or 0 for row in self.rows], return_inverse=True)[1]
+
+    def by_unit(self, values: Iterable[float]) -> Floats:
+        """Add up one value per submission, unit by unit."""
+        return np.bincount(self._unit_of_row, np.fromiter(values, float, len(self.rows))).astype(
+            float
+        )
+
+    @cached_property
+    def unit_reads(self) -> Floats:
+        return self.by_unit(row["requested_reads"] for row in self.rows)
+
+    @property
+    def has_independent_reads(self) -> bool:
+        """Only qnet's samplers without a chip are known to start every read afresh."""
+        return not self.embeddings and self.rows[0]["sampler"] in SAMPLERS.built_in
+
+    @property
+    def degrees_of_freedom(self) -> float:
+        """How well the variation between its units is known."""
+        return math.inf if self.has_independent_reads else len(self.unit_reads) - 1
+
+    def share_of(self, hits: Iterable[int]) -> IntervalEstimate:
+        """The rate of any kind of hit, given the hits of each submission."""
+        return rate_over_units(self.by_unit(hits), self.unit_reads, self.degrees_of_freedom)
+
+    @cached_property
+    def feasible_share(self) -> IntervalEstimate:
+        return self.share_of(row["feasible_reads"] for row in self.rows)
+
+    @cached_property
+    def optimal_share(self) -> IntervalEstimate:
+        return self.share_of(row["optimal_reads"] for row in self.rows)
+
     @property
     def feasible_per_million(self) -> IntervalEstimate:
-        return per_million(self.feasible_reads, self.reads)
+        return self.feasible_share.times(1e6)
+
+    def per_million_by_cost(self) -> dict[Amount, IntervalEstimate]:
+        tallies = [row["reads_by_cost"] for row in self.rows]
+        keys = {cost: str(cost) for cost in self.counts("reads_by_cost")}
+        return {
+            cost: self.share_of([tally.get(key, 0) for tally in tallies]).times(1e6)
+            for cost, key in keys.items()
+        }
 
     @property
     def best_raw_cost(self) -> Amount | None:
@@ -184,13 +199,16 @@ class Group:
         return all(row["seconds"] or not is_imported(row["sampler"]) for row in self.rows)
 
     def seconds_to(self, hits: int) -> dict[str, IntervalEstimate]:
-        """Return the time to a hit in three ways, given that `hits` of the group's reads are hits.
+        """Return `times_at` for this many hits, as though all its reads were independent."""
+        return self.times_at(rate(hits, self.reads))
+
+    def times_at(self, share: IntervalEstimate) -> dict[str, IntervalEstimate]:
+        """Return the time to a hit in three ways, given the rate of hits.
 
         `paper_formula` is the mean time on the paper's QPU, and is unknown without a schedule.
         `measured` is the mean measured time, and `measured_99` the measured time that gives a hit
         with a chance of 99 %. Both are unknown for samples that were imported without a time.
         """
-        share = rate(hits, self.reads)
         unknown = IntervalEstimate(None, None, None)
         times = dict.fromkeys(("paper_formula", "measured", "measured_99"), unknown)
         if all(row["duration_us"] for row in self.rows):
@@ -208,14 +226,15 @@ class Group:
     def document(self) -> dict[str, Any]:
         """Return all its statistics as JSON, as the API gives them."""
 
-        def times(hits: int) -> dict[str, Any]:
-            return {name: estimate._asdict() for name, estimate in self.seconds_to(hits).items()}
+        def times(share: IntervalEstimate) -> dict[str, Any]:
+            return {name: estimate._asdict() for name, estimate in self.times_at(share).items()}
 
         return {
             **self.key,
             "pooled": varying_settings(self.rows),
             "quantum": self.quantum,
             "submissions": len(self.rows),
+            "embeddings": len(self.embeddings),
             "reads": self.reads,
             "feasible_reads": self.feasible_reads,
             "optimal_reads": self.optimal_reads,
@@ -224,16 +243,15 @@ class Group:
             "feasible_per_million": self.feasible_per_million._asdict(),
             "reads_by_broken": self.counts("reads_by_broken"),
             "per_million_by_cost": {
-                cost: per_million(hits, self.reads)._asdict()
-                for cost, hits in self.counts("reads_by_cost").items()
+                cost: estimate._asdict() for cost, estimate in self.per_million_by_cost().items()
             },
             "repaired_by_cost": self.counts("repaired_by_cost"),
             "random_repaired_by_cost": self.counts("random_repaired_by_cost"),
             "reads_by_distance": self.counts("reads_by_distance"),
             "energies": self.energies(),
             "random_energies": random_energies(self.rows) if self.networks == 1 else {},
-            "seconds_to_feasible": times(self.feasible_reads),
-            "seconds_to_optimal": times(self.optimal_reads),
+            "seconds_to_feasible": times(self.feasible_share),
+            "seconds_to_optimal": times(self.optimal_share),
         }
 
 

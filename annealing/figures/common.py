@@ -1,11 +1,13 @@
 """The labels, colours and bars that the figures of samplers share."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 
 from annealing.core.registry import SAMPLERS, sampler_label
 from annealing.core.statistics import Group
+from experimentdb.core.hashing import content_hash
 from experimentdb.figures import BLUE, GREEN, ORANGE, PINK, RED, SKY, VIOLET, YELLOW, Trace, plain
-from qubo.core.registry import COMPACT
+from qubo.core.registry import COMPACT, encoding_label
 
 LinkMaker = Callable[..., str]
 """Takes filters as keywords, and returns the URL of a page that lists what they select."""
@@ -20,7 +22,16 @@ def group_label(group: Group) -> str:
     """Name the group's sampler, and its encoding if the groups are split by that."""
     sampler = sampler_label(group.key["sampler"])
     encoding = group.key.get("encoding")
-    return f"{sampler}, {encoding}" if encoding else sampler
+    return f"{sampler}, {encoding_label(encoding)}" if encoding else sampler
+
+
+def figure_name(kind: str, group: Group) -> str:
+    """A name that cannot be part of an HTML id or a file name is hashed. Users name some samplers."""
+    words = (
+        word if re.fullmatch(r"[\w-]+", word, re.ASCII) else content_hash(word)[:8]
+        for word in group.key.values()
+    )
+    return "-".join([kind, *words])
 
 
 def cost_column(group: Group) -> str:

@@ -1,14 +1,13 @@
 """One sampler's feasible reads by their cost, stacked by schedule."""
 
-import re
 from itertools import cycle
 from typing import Any, NamedTuple
 
+from annealing.core.intervals import IntervalEstimate
 from annealing.core.registry import RANDOM
-from annealing.core.statistics import Group, grouped, per_million
-from annealing.figures.common import LinkMaker, cost_column, group_label, linked_bars
+from annealing.core.statistics import Group, grouped
+from annealing.figures.common import LinkMaker, cost_column, figure_name, group_label, linked_bars
 from experimentdb.core.amounts import Amount
-from experimentdb.core.hashing import content_hash
 from experimentdb.figures import COLOURS, Figure, Trace, axis, marked
 from qubo.core.registry import COMPACT
 
@@ -27,6 +26,8 @@ class ScheduleCosts(NamedTuple):
 
     schedule: str
     reads_by_cost: dict[Amount, int]
+    per_million: list[IntervalEstimate]
+    """For each cost, out of all the sampler's reads."""
     links: list[str]
     """One URL per cost."""
 
@@ -36,25 +37,32 @@ def costs_by_schedule(sampler: Group, link_to: LinkMaker) -> list[ScheduleCosts]
     for group in grouped(sampler.rows, ["schedule"]):
         reads_by_cost = group.counts("reads_by_cost")
         links = [link_to(**sampler.key | group.key, cost=cost) for cost in reads_by_cost]
-        numbers.append(ScheduleCosts(group.key["schedule"], reads_by_cost, links))
+        weight = group.reads / sampler.reads
+        rates = [estimate.times(weight) for estimate in group.per_million_by_cost().values()]
+        numbers.append(ScheduleCosts(group.key["schedule"], reads_by_cost, rates, links))
     return numbers
 
 
 def cost_figure(sampler: Group, link_to: LinkMaker) -> Figure:
     numbers = costs_by_schedule(sampler, link_to)
     label = group_label(sampler)
-    caption = "The bars are stacked by schedule, and count per million of all the reads shown."
+    caption = (
+        "The bars are stacked by schedule, and count per million of all the reads shown. "
+        "The number on a bar is that of its reads."
+    )
     if sampler.reference_cost is not None:
         caption += " The dashed line is the classical reference."
     return Figure(
-        name="-".join(["costs", *map(_file_safe, sampler.key.values())]),
+        name=figure_name("costs", sampler),
         title=f"Feasible samples by cost: {label}",
         caption=caption,
         columns=(cost_column(sampler), *_COLUMNS),
         rows=[
-            (cost, label, one.schedule, reads, *per_million(reads, sampler.reads))
+            (cost, label, one.schedule, reads, *estimate)
             for one in numbers
-            for cost, reads in one.reads_by_cost.items()
+            for (cost, reads), estimate in zip(
+                one.reads_by_cost.items(), one.per_million, strict=True
+            )
         ],
         traces=[
             _bars(one, colour, sampler.reads)
@@ -88,14 +96,27 @@ def _layout(sampler: Group) -> dict[str, Any]:
     cost_axis = axis("Cost", range=[lowest - 1, highest + 1])
     if highest - lowest < 20:
         cost_axis["dtick"] = 1
-    # The reference's label needs room above the tallest bar.
-    top = 1.15e6 * max(reads_by_cost.values(), default=1) / sampler.reads
+    # The count and the reference's label need room above the tallest bar.
+    top = 1.3e6 * max(reads_by_cost.values(), default=1) / sampler.reads
     layout = {
         "barmode": "stack",
         "xaxis": cost_axis,
         "yaxis": axis("Feasible reads per million", range=[0, top]),
     }
-    return layout if reference is None else layout | marked(reference, f"reference {reference}")
+    mark = {} if reference is None else marked(reference, f"reference {reference}")
+    counts = [
+        {
+            "x": cost,
+            "y": 1e6 * reads / sampler.reads,
+            "text": f"{reads:,}",
+            "textangle": -90 if (highest - lowest + 2) * len(f"{reads:,}") > 55 else 0,
+            "showarrow": False,
+            "yanchor": "bottom",
+            "font": {"size": 11},
+        }
+        for cost, reads in reads_by_cost.items()
+    ]
+    return layout | mark | {"annotations": [*mark.get("annotations", []), *counts]}
 
 
 def _what_to_try(sampler: Group) -> str:
@@ -104,8 +125,3 @@ def _what_to_try(sampler: Group) -> str:
     is_compact = all(row["encoding"] == COMPACT for row in sampler.rows)
     smaller_qubo = "a lower accuracy" if is_compact else "the compact encoding"
     return f"Try {smaller_qubo}, a longer schedule or more reads."
-
-
-def _file_safe(name: str) -> str:
-    """Hash a name that cannot be part of an HTML id or a file name. Users name some samplers."""
-    return name if re.fullmatch(r"[\w-]+", name, re.ASCII) else content_hash(name)[:8]

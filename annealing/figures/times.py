@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from annealing.core.intervals import IntervalEstimate
 from annealing.core.registry import sampler_label
-from annealing.core.statistics import Group, IntervalEstimate
+from annealing.core.statistics import Group
 from annealing.figures.common import LinkMaker
-from experimentdb.figures import BLUE, ORANGE, Figure, Trace, axis, plain
+from experimentdb.figures import BLUE, ORANGE, Figure, Trace, log_axis, plain
 
 _MOST_SETTINGS = 10
 _COLUMNS = (
@@ -21,7 +22,7 @@ _COLUMNS = (
 
 
 class TimeToGoal(NamedTuple):
-    """The seconds that one setting takes to a goal, as `Group.seconds_to` defines them."""
+    """The seconds that one setting takes to a goal, as `Group.times_at` defines them."""
 
     setting: str
     goal: str
@@ -30,8 +31,8 @@ class TimeToGoal(NamedTuple):
     paper_formula: float | None
 
 
-def time_to_goal(group: Group, goal: str, hits: int) -> TimeToGoal:
-    seconds = group.seconds_to(hits)
+def time_to_goal(group: Group, goal: str, share: IntervalEstimate) -> TimeToGoal:
+    seconds = group.times_at(share)
     return TimeToGoal(
         setting=f"{sampler_label(group.key['sampler'])}: {group.setting}".rstrip(": "),
         goal=goal,
@@ -44,8 +45,8 @@ def time_to_goal(group: Group, goal: str, hits: int) -> TimeToGoal:
 def time_figure(ranked: Sequence[Group], link_to: LinkMaker) -> Figure:
     """`ranked` has one group per setting, with the best first."""
     shown = [group for group in ranked if group.feasible_reads and group.is_timed][:_MOST_SETTINGS]
-    to_feasible = [time_to_goal(group, "feasible", group.feasible_reads) for group in shown]
-    to_optimal = [time_to_goal(group, "optimal", group.optimal_reads) for group in shown]
+    to_feasible = [time_to_goal(group, "feasible", group.feasible_share) for group in shown]
+    to_optimal = [time_to_goal(group, "optimal", group.optimal_share) for group in shown]
     links = [link_to(**group.key) for group in shown]
     samplers = {group.key["sampler"] for group in ranked}
     return Figure(
@@ -65,7 +66,7 @@ def time_figure(ranked: Sequence[Group], link_to: LinkMaker) -> Figure:
         ],
         layout={
             "height": 120 + 42 * len(shown),
-            "xaxis": axis("Time (s)", type="log", exponentformat="power"),
+            "xaxis": log_axis("Time (s)", _span_of([*to_feasible, *to_optimal])),
             "yaxis": {"type": "category", "autorange": "reversed", "tickfont": {"size": 11}},
         },
         empty="No setting gave a feasible read, so only lower bounds are known.",
@@ -73,6 +74,14 @@ def time_figure(ranked: Sequence[Group], link_to: LinkMaker) -> Figure:
         # The page has two columns, and four figures and one per sampler come before this one.
         wide=len(samplers) % 2 == 0,
     )
+
+
+def _span_of(times: Sequence[TimeToGoal]) -> list[float]:
+    """The axis shows every point, and its interval up to a factor of 100."""
+    known = [time.measured for time in times if time.measured.value]
+    return [
+        end for value, low, high in known for end in (low or 0, min(high or 0, 100 * (value or 0)))
+    ]
 
 
 def _points(

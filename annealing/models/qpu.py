@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from annealing.core.samplers.ticket import Answer, ProblemFailed, new_label
 from experimentdb.core.arrays import pack_arrays, unpack_arrays
+from experimentdb.core.errors import ConsistencyError
 from experimentdb.models import Record
 from qubo.models import Embedding
 
@@ -101,6 +102,10 @@ class QpuProblem(Record):
 
     def __str__(self) -> str:
         return self.label
+
+    @classmethod
+    def refuse_deletion(cls) -> None:
+        raise ConsistencyError("a QPU problem is kept for good, so that it is never paid for twice")
 
     def seconds_in_doubt(self) -> float | None:
         self.refresh_from_db(fields=["sent_at", "in_doubt_until", "attempts", "problem_id"])

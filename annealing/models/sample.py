@@ -103,7 +103,9 @@ class Sample(Checked):
 
     @classmethod
     def refuse_deletion(cls) -> None:
-        raise ConsistencyError("samples are never deleted: exclude their submission instead")
+        raise ConsistencyError(
+            "samples are never deleted one by one: exclude or delete their submission"
+        )
 
     def unpacked(self, size: int) -> Bits:
         """Return its `size` bits as a matrix with one row."""

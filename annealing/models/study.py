@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 
 from annealing.core.settings import QPU_BUDGET_SECONDS, EmulatorModel
 from annealing.models.decomposition import Decomposition
@@ -14,13 +15,27 @@ from experimentdb.models import Record
 class Study(Record):
     """A named sweep over parameters. Extending it adds results and changes none."""
 
-    mutable = Record.mutable | {"description", "designs", "qpu_budget"}
+    mutable = Record.mutable | {
+        "description",
+        "authors",
+        "first_published",
+        "designs",
+        "qpu_budget",
+    }
     source_paths = ("submissions__qubo__scenario__topology", "decompositions__scenario__topology")
 
     name = models.CharField(
         max_length=200, unique=True, help_text="A file of the same name extends this study."
     )
     description = models.TextField(blank=True, help_text="What it is for.")
+    authors = models.CharField(
+        max_length=1000,
+        blank=True,
+        help_text="Whom a citation names, with semicolons between them. They are public with it.",
+    )
+    first_published = models.DateTimeField(
+        null=True, blank=True, help_text="When it was first made public here, if that is known."
+    )
     designs = models.JSONField(
         default=list, help_text="Each document that it was started or extended with."
     )
@@ -56,6 +71,10 @@ class Study(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("study", args=[self.pk])
+
+    @classmethod
+    def note_publication(cls, rows: models.QuerySet["Study"]) -> None:
+        rows.filter(first_published=None, published=False).update(first_published=timezone.now())
 
     @property
     def job_permission(self) -> Permission:

@@ -193,6 +193,16 @@ class Submission(ContentAddressed):
     energies = models.JSONField(
         help_text="Reads by energy: bin k starts at 2^(k/6), counted from `first`."
     )
+    energy_gaps = models.JSONField(
+        default=dict,
+        blank=True,
+        help_text="Reads by how far their energy lies from the reference's cost, counted from bin `first`.",
+    )
+    breaks_by_chain = models.JSONField(
+        null=True,
+        blank=True,
+        help_text="For each chain of its embedding, the anneals in which it broke. Release 0.1.0 kept none.",
+    )
 
     repaired_plan = models.ForeignKey(
         Plan,
@@ -284,11 +294,22 @@ class Submission(ContentAddressed):
             "the histograms count reads": (
                 all(map(_is_tally, tallies)) and type(self.energies["first"]) is int
             ),
+            "each chain has a number of breaks": (
+                self.breaks_by_chain is None or self._has_breaks_of(on_chip.size)
+            ),
             "the counts add up": (
                 sum(self.energies["counts"]) == self.reads
                 and sum(self.reads_by_cost.values()) == self.feasible_reads <= self.reads
             ),
         }
+
+    def _has_breaks_of(self, chains: int) -> bool:
+        breaks = self.breaks_by_chain
+        return (
+            isinstance(breaks, list)
+            and len(breaks) == chains
+            and all(type(one) is int and 0 <= one <= self.requested_reads for one in breaks)
+        )
 
     @property
     def sampler_entry(self) -> SamplerEntry:

@@ -141,7 +141,10 @@ def draw_on_qpu(
         spins = problem.stored_answer().of(on_chip.labels)
         drawn.append(on_chip.reads(spins, derived_seed(sampling.seed, problem.part)))
     access_us = sum(problem.access_us or 0 for problem in problems)
-    return replace(Reads.joined(drawn, access_us / 1e6), qpu_problems=len(problems)), problems
+    reads = replace(Reads.joined(drawn, access_us / 1e6), qpu_problems=len(problems))
+    if len({problem.embedding_id for problem in problems}) > 1:
+        reads = replace(reads, breaks_by_chain=None)  # They would be those of different chains.
+    return reads, problems
 
 
 def _recover_missing_problems(qpu: QpuSession, request: str, budget: Budget) -> None:

@@ -32,6 +32,7 @@ from experimentdb.core.hashing import content_hash
 from experimentdb.curation import log
 from networks.services.plans import reference_plan, store_plan
 from qubo.core.encoding import Encoding
+from qubo.core.gaps import gap_histogram
 from qubo.core.stored import decode_alike
 from qubo.models import Embedding, Qubo
 
@@ -156,6 +157,7 @@ def store_reads(request: Request, embedding: Embedding | None, drawn: Reads) -> 
     references = References(reference.result, true_reference.result)
     evaluation = evaluate(qubo.encoded, drawn, request.sampling, references)
     samples = evaluation.samples
+    by_chain = drawn.breaks_by_chain
     identity = request.columns(embedding)
     if not request.sampling.sampler.built_in:
         # It may give another number of reads than was asked for, and others the next time.
@@ -168,6 +170,8 @@ def store_reads(request: Request, embedding: Embedding | None, drawn: Reads) -> 
             quantum=request.sampling.sampler.quantum,
             chain_strength=drawn.chain_strength,
             chain_break_fraction=evaluation.chain_break_fraction,
+            breaks_by_chain=None if by_chain is None else by_chain.tolist(),
+            energy_gaps=gap_histogram(samples.energy, reference.cost, samples.occurrences),
             seconds=drawn.seconds,
             reference=reference,
             plan=evaluation.raw and store_plan(scenario, evaluation.raw, owner),

@@ -1,17 +1,21 @@
 """The analysis of a set of submissions: the filters, tiles, figures and tables of its page.
 
-The results page, a study's page and the comparison of two studies all show it.
+The results page and a study's page both show it.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
+from urllib.parse import urlencode
 
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.text import capfirst
 
+from annealing.core.goals import Feasibility, Goal, MeanCost, TimeToSolution
+from annealing.core.intervals import rounded
 from annealing.core.parameters import (
     PARAMETERS,
     ParameterRole,
@@ -22,37 +26,55 @@ from annealing.core.parameters import (
     varying_settings,
     word_for,
 )
-from annealing.core.statistics import Group, grouped, rounded, sort_key
+from annealing.core.ranking import Ranking
+from annealing.core.registry import sampler_label
+from annealing.core.statistics import Group, grouped, sort_key
+from annealing.core.verdicts import Verdict, verdict_of
 from annealing.figures.common import LinkMaker, group_label
 from annealing.figures.constraints import broken_figure
 from annealing.figures.costs import cost_figure
 from annealing.figures.distances import distance_figure
 from annealing.figures.energies import energy_figure
+from annealing.figures.importances import importance_figure
 from annealing.figures.repair import repair_figure
 from annealing.figures.times import time_figure
-from annealing.filters import chosen_submissions
+from annealing.filters import SubmissionFilter, chosen_submissions
 from annealing.models import Submission
-from annealing.statistics import distinct_settings, left_out, summaries, uncounted_summaries
+from annealing.statistics import (
+    DRAWN_HISTOGRAMS,
+    distinct_settings,
+    left_out,
+    summaries,
+    uncounted_summaries,
+)
 from annealing.views import result_tables as tables
+from annealing.views.parameter_grid import Grid
 from experimentdb.access import visible
+from experimentdb.browsing import browsed
 from experimentdb.core.errors import count
 from experimentdb.figures import Figure
-from experimentdb.pages import PageLink, Tile, with_query
+from experimentdb.pages import Export, Option, PageLink, Selector, Tile, with_query
 
-_WITHOUT_VIEW_KEYS = dict.fromkeys(("by", "costs", "a", "b"))
-"""For `with_query`: removes the keys that choose how a page looks, and are not filters."""
 _COST_MODEL = ("scenario", "accuracy", "candidates")
 """Submissions that agree in these have the same *cost model*. Only their costs can be compared."""
 
 
-class Selector(NamedTuple):
-    """A drop-down list, as parts/choice.html shows it."""
+GOALS = {"feasibility": "Feasibility", "cost": "Cost", "time": "Time to solution"}
+"""The values that `goal` takes in a query, with their labels. The first is the default."""
 
-    name: str
-    label: str
-    options: list[tuple[str, str]]
-    """Pairs of a value and its text."""
-    value: str
+
+def filter_links(request: HttpRequest, route: str, /, **fixed: object) -> LinkMaker:
+    """Return a function that links to the route, with the query's filters and further ones."""
+    kept = {
+        key: value for key, value in request.GET.items() if key in SubmissionFilter.base_filters
+    }
+    path = reverse(route)
+
+    def link_to(**filters: object) -> str:
+        words = {name: word_for(name, value) for name, value in filters.items()}
+        return f"{path}?{urlencode(kept | words | fixed)}"
+
+    return link_to
 
 
 def analysis(request: HttpRequest, study: int | None = None) -> dict[str, Any]:
@@ -61,68 +83,126 @@ def analysis(request: HttpRequest, study: int | None = None) -> dict[str, Any]:
     With the id of a `study`, only its submissions are shown, whatever the query says.
     """
     fixed = {} if study is None else {"study": study}
-
-    def link_to(**filters: object) -> str:
-        words = {name: word_for(name, value) for name, value in filters.items()}
-        return with_query(request, reverse("submissions"), **words | fixed | _WITHOUT_VIEW_KEYS)
-
+    link_to = filter_links(request, "submissions", **fixed)
     chosen, errors = chosen_submissions(request, **fixed)
-    rows = summaries(chosen)
+    rows = summaries(chosen, DRAWN_HISTOGRAMS)
     uncounted = uncounted_summaries(chosen)
     excluded = [row for row in uncounted if not row["presolved"]]
-    context = {
-        "choices": _filter_selectors(request, study),
+    grids = [Grid(group, link_to) for group in by_sampler([*rows, *excluded])]
+    is_filtered = not SubmissionFilter.base_filters.keys().isdisjoint(request.GET)
+    everything = [*rows, *uncounted]
+    left_out_listing = tables.left_out_listing(left_out(rows, uncounted), link_to)
+    context: dict[str, Any] = {
+        "choices": _filter_selectors(
+            request, _settings_of(request, study) if is_filtered else everything
+        ),
         "errors": errors,
         "figures": [],
-        "left_out": tables.left_out_listing(left_out(rows, uncounted), link_to),
-        "grids": [tables.grid(group, link_to) for group in _by_sampler([*rows, *excluded])],
+        "facts": tables.what_was_run(everything),
+        "left_out": browsed(request, left_out_listing, "left_out"),
+        "grids": grids,
+        "exports": [grid.export() for grid in grids],
     }
     if rows:
+        context["facts"]["Scale"] = tables.scale_in_words(rows)
         link_to_counted = partial(link_to, counted="true") if uncounted else link_to
-        context |= _statistics_context(request, rows, link_to_counted)
-        context["samples_csv"] = with_query(
-            request, reverse("api:samples-csv"), **fixed, **_WITHOUT_VIEW_KEYS, counted="true"
-        )
+        statistics, settings_file = _statistics_context(request, rows, link_to_counted)
+        context |= statistics
+        context["exports"].append(settings_file)
+        context["samples_csv"] = filter_links(request, "api:samples-csv", **fixed)(counted="true")
     return context
 
 
 def _statistics_context(
     request: HttpRequest, rows: Sequence[Summary], link_to: LinkMaker
-) -> dict[str, Any]:
-    samplers = _by_sampler(rows)
-    ranked = _ranked_settings(request, rows)
-    models = _by_cost_model(rows)
+) -> tuple[dict[str, Any], Export]:
+    samplers = by_sampler(rows)
+    models = by_cost_model(rows)
     shown_model = request.GET.get("costs", "")
     if shown_model not in models:
         shown_model = max(models, key=lambda key: len(models[key]))
-    return {
+    goal = chosen_goal(request, rows)
+    ranked_rows = rows_for(goal, rows, models[shown_model])
+    settings = grouped(ranked_rows, varying_settings(ranked_rows))
+    asked = [name for name in request.GET.getlist("by") if name in PARAMETERS]
+    ranking = Ranking.of(goal, grouped(ranked_rows, asked) if asked else settings)
+    cautions = list(ranking.cautions())
+    if len(ranked_rows) < len(rows):
+        network = shown_value("scenario", ranked_rows[0])
+        cautions.append(f"Costs are compared on one network at a time, here on {network}.")
+    listing, settings_file = tables.ranking_tables(ranking, link_to)
+    listing = replace(
+        listing,
+        download=with_query(request, csv="settings"),
+        latex=with_query(request, tex="settings"),
+    )
+    importance = importance_figure(goal, settings)
+    charts = [
+        *_cost_figures(models[shown_model], link_to, one_of_several=len(models) > 1),
+        broken_figure(samplers, link_to),
+        time_figure(ranking.groups, link_to),
+    ]
+    context = {
+        "goals": goal_options(request),
+        "verdict": verdict_of(ranking),
+        "sampler_verdicts": _verdicts_by_sampler(ranking),
+        "cautions": cautions,
+        "best": browsed(request, listing, "settings"),
+        "importance": importance,
         "tiles": _tiles(samplers),
         "cost_models": _cost_model_selector(models, shown_model),
-        "figures": [
-            *_cost_figures(models[shown_model], link_to, one_of_several=len(models) > 1),
-            broken_figure(samplers, link_to),
-            time_figure(ranked, link_to),
-        ],
-        "best": tables.settings_listing(ranked, link_to),
+        "charts": charts,
+        "figures": [*charts, *filter(None, [importance])],
         "groupings": [(name, PARAMETERS[name].label) for name in varying(rows)],
         "submissions": PageLink(count(len(rows), "submission"), link_to()),
     }
+    return context, settings_file
 
 
-def _by_sampler(rows: Sequence[Summary]) -> list[Group]:
+def _goal_word(request: HttpRequest) -> str:
+    word = request.GET.get("goal", "")
+    return word if word in GOALS else next(iter(GOALS))
+
+
+def chosen_goal(request: HttpRequest, rows: Sequence[Summary]) -> Goal:
+    goals = {"feasibility": Feasibility(), "cost": MeanCost(), "time": TimeToSolution(rows)}
+    return goals[_goal_word(request)]
+
+
+def goal_options(request: HttpRequest) -> list[Option]:
+    current = _goal_word(request)
+    return [
+        Option(label, with_query(request, goal=word, settings=None), word == current)
+        for word, label in GOALS.items()
+    ]
+
+
+def rows_for(goal: Goal, rows: Sequence[Summary], shown: Sequence[Summary]) -> Sequence[Summary]:
+    """The submissions that are ranked. For costs, those are on the network of the `shown` ones."""
+    if not isinstance(goal, MeanCost):
+        return rows
+    return [row for row in rows if row["scenario"] == shown[0]["scenario"]]
+
+
+def _verdicts_by_sampler(ranking: Ranking) -> list[tuple[str, Verdict]]:
+    """A classical sampler often wins, while the study is about the settings of another."""
+    settings = Counter(group.key["sampler"] for group in ranking.groups)
+    if len(settings) == 1 or not ranking.best:
+        return []
+    return [
+        (sampler_label(sampler), verdict_of(ranking.of_sampler(sampler)))
+        for sampler, number in settings.items()
+        if number > 1
+    ]
+
+
+def by_sampler(rows: Sequence[Summary]) -> list[Group]:
     """Group submissions by sampler, and also by encoding if they have several."""
     encodings = {row["encoding"] for row in rows}
     return grouped(rows, ["encoding"] if len(encodings) > 1 else [])
 
 
-def _ranked_settings(request: HttpRequest, rows: Sequence[Summary]) -> list[Group]:
-    """Rank by the lower end of the feasible rate's interval, so that few lucky reads do not win."""
-    asked = [name for name in request.GET.getlist("by") if name in PARAMETERS]
-    groups = grouped(rows, asked or varying_settings(rows))
-    return sorted(groups, key=lambda group: (-(group.feasible_per_million.low or 0), -group.reads))
-
-
-def _by_cost_model(rows: Sequence[Summary]) -> dict[str, list[Summary]]:
+def by_cost_model(rows: Sequence[Summary]) -> dict[str, list[Summary]]:
     """Split submissions by cost model. The keys are the values that `costs` takes in a query."""
     models: dict[str, list[Summary]] = {}
     for row in sorted(rows, key=lambda row: [row[name] for name in _COST_MODEL]):
@@ -131,7 +211,7 @@ def _by_cost_model(rows: Sequence[Summary]) -> dict[str, list[Summary]]:
     return models
 
 
-def _cost_model_name(row: Summary) -> str:
+def cost_model_name(row: Summary) -> str:
     names = list(_COST_MODEL)
     if row["candidates"] == "published":  # The default goes without saying.
         names.remove("candidates")
@@ -139,7 +219,7 @@ def _cost_model_name(row: Summary) -> str:
 
 
 def _cost_model_selector(models: dict[str, list[Summary]], shown: str) -> Selector | None:
-    options = [(key, _cost_model_name(rows[0])) for key, rows in models.items()]
+    options = [(key, cost_model_name(rows[0])) for key, rows in models.items()]
     return Selector("costs", "Draw the costs of", options, shown) if len(options) > 1 else None
 
 
@@ -149,7 +229,7 @@ def _cost_figures(
     """Draw the submissions of one cost model. If the page has others, titles and links name it."""
     if one_of_several:
         link_to = partial(link_to, **{name: rows[0][name] for name in _COST_MODEL})
-    samplers = _by_sampler(rows)
+    samplers = by_sampler(rows)
     figures = [
         energy_figure(samplers),
         repair_figure(samplers, link_to),
@@ -158,16 +238,17 @@ def _cost_figures(
     ]
     if not one_of_several:
         return figures
-    model = _cost_model_name(rows[0])
+    model = cost_model_name(rows[0])
     return [replace(figure, title=f"{figure.title} · {model}") for figure in figures]
 
 
-def _filter_selectors(request: HttpRequest, study: int | None) -> list[Selector]:
-    """Return a selector for each parameter that has several values, or that the query sets."""
+def _settings_of(request: HttpRequest, study: int | None) -> Sequence[Summary]:
     submissions = visible(Submission, request.user)
-    if study is not None:
-        submissions = submissions.filter(studies=study)
-    settings = distinct_settings(submissions)
+    return distinct_settings(submissions if study is None else submissions.filter(studies=study))
+
+
+def _filter_selectors(request: HttpRequest, settings: Sequence[Summary]) -> list[Selector]:
+    """Return a selector for each parameter that has several values, or that the query sets."""
     selectors = []
     for name, parameter in PARAMETERS.items():
         if parameter.role is ParameterRole.REPETITION:

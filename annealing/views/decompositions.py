@@ -1,13 +1,21 @@
 """The page of a decomposition, and the tables of those of a study."""
 
+from functools import partial
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse
 
-from annealing.comparisons import comparison_table, comparisons
+from annealing.comparisons import comparison_table, comparisons, decomposition_verdicts
 from annealing.figures.rounds import rounds_figures
 from annealing.models import Decomposition, Study
-from annealing.views.listings import decomposition_listing, listed_decompositions
+from annealing.views.listings import (
+    DECOMPOSITION_ORDERS,
+    decomposition_listing,
+    listed_decompositions,
+)
 from experimentdb.access import find, visible
-from experimentdb.pages import Listing, Tile, link, page, paged
+from experimentdb.browsing import browsed, browsed_query
+from experimentdb.pages import Listing, Tile, link, page
 
 
 def decomposition(request: HttpRequest, pk: int) -> HttpResponse:
@@ -47,17 +55,27 @@ def _headline_numbers(row: Decomposition) -> list[Tile]:
     return tiles
 
 
-def study_decompositions(request: HttpRequest, study: Study) -> list[Listing]:
+def study_decompositions(request: HttpRequest, study: Study) -> dict[str, Any]:
     rows = visible(Decomposition, request.user).filter(studies=study)
     if not (compared := comparisons(rows)):
-        return []
+        return {}
     note = (
         "Costs are medians over the runs. The lead is the mean cost that the sampler "
         "saves over its better control, and counts only where its interval excludes zero. QPU seconds "
         "are estimates for an Advantage2, unless a QPU drew the samples."
     )
-    shown = paged(request, listed_decompositions(rows).order_by("pk"), "runs")
-    return [
-        Listing("Decompositions beside their controls", *comparison_table(compared), note=note),
-        decomposition_listing("Each decomposition", shown, page=shown, page_key="runs"),
-    ]
+    settings = Listing(
+        "Decompositions beside their controls", *comparison_table(compared), note=note
+    )
+    runs = browsed_query(
+        request,
+        listed_decompositions(rows).order_by("pk"),
+        partial(decomposition_listing, "Each decomposition"),
+        searched=["network", "sampler"],
+        ordered=DECOMPOSITION_ORDERS,
+        key="runs",
+    )
+    return {
+        "decomposition_verdicts": decomposition_verdicts(compared),
+        "decomposition_listings": [browsed(request, settings, "decompositions"), runs],
+    }

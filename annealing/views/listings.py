@@ -1,15 +1,17 @@
 """The tables that list studies, submissions and decompositions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.db.models import Count, F, QuerySet, Sum
 
 from annealing.core.parameters import word_for
+from annealing.figures.bits import Bit
 from annealing.models import Decomposition, Study, Submission
 from experimentdb.access import Visitor, visible
 from experimentdb.jobs.services import states
 from experimentdb.pages import Badge, Listing, PageLink, link
+from qubo.core.registry import encoding_label
 
 _SUBMISSION_COLUMNS = (
     "Submission",
@@ -22,6 +24,30 @@ _SUBMISSION_COLUMNS = (
     "Feasible",
     "Best raw cost",
 )
+
+SUBMISSION_ORDERS = {
+    "Submission": "pk",
+    "Network": "network",
+    "Sampler": "sampler",
+    "Encoding": "encoding",
+    "Penalty": "penalty",
+    "Schedule (µs)": "duration_us",
+    "Reads": "requested_reads",
+    "Feasible": "feasible_reads",
+    "Best raw cost": "best_raw_cost",
+}
+"""The field behind each column that a table can be sorted by."""
+DECOMPOSITION_ORDERS = {
+    "Decomposition": "pk",
+    "Network": "network",
+    "Sampler": "sampler",
+    "Calls": "calls",
+    "Bits": "bits",
+    "Cost": "cost",
+    "Direct routes": "direct_cost",
+    "Random bits": "control_cost",
+    "Steepest descent": "descent_cost",
+}
 
 
 def study_listing(title: str, user: Visitor, studies: Iterable[Study], **more: Any) -> Listing:
@@ -38,7 +64,7 @@ def study_listing(title: str, user: Visitor, studies: Iterable[Study], **more: A
     in_studies = visible(Decomposition, user).filter(studies__in=ids)
     decompositions = dict(in_studies.values_list("studies").annotate(Count("pk")))
     # Jobs are never public, so visitors who are not logged in see no state of theirs.
-    state_of = states(Study, ids) if user.is_authenticated else dict.fromkeys(ids, "published")
+    state_of = states(Study, ids) if user.is_authenticated else dict.fromkeys(ids, "public")
     rows = []
     for study in studies:
         submissions, reads = sizes.get(study.pk, (0, 0))
@@ -81,7 +107,7 @@ def submission_listing(
             PageLink(f"Submission {row.pk}", row.get_absolute_url() + link_suffix),
             row.network,
             row.sampler_label,
-            row.encoding,
+            encoding_label(row.encoding),
             word_for("penalty", row.penalty),
             word_for("schedule", row.schedule),
             None if row.presolved else row.requested_reads,
@@ -128,3 +154,19 @@ def decomposition_listing(title: str, decompositions: Iterable[Any], **more: Any
         *("Direct routes", "Random bits", "Steepest descent"),
     )
     return Listing(title, columns, rows, **more)
+
+
+def bit_listing(bits: Sequence[Bit]) -> Listing:
+    """Where breaks were counted, the chains that break most come first."""
+    columns: dict[str, list[object]] = {
+        "Bit": [bit.number for bit in bits],
+        "Value": [bit.value for bit in bits],
+        "Broken (%)": [bit.broken_percent for bit in bits],
+        "Qubits": [len(bit.qubits) or None for bit in bits],
+        "What it means": [bit.meaning.text for bit in bits],
+    }
+    known = {name: cells for name, cells in columns.items() if cells[0] is not None}
+    rows = list(zip(*known.values(), strict=True))
+    order = sorted(range(len(bits)), key=lambda number: -(bits[number].broken_percent or 0))
+    title = "Bits, by how often their chains break" if "Broken (%)" in known else "Bits"
+    return Listing(title, list(known), [rows[number] for number in order])

@@ -1,117 +1,99 @@
 """The tables of the results pages."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from annealing.core.parameters import labels_of, varying_settings, word_for
+from annealing.core.goals import Feasibility
+from annealing.core.parameters import PARAMETERS, ParameterRole, Summary, shown_value, word_for
+from annealing.core.ranking import Evidence, Ranking
 from annealing.core.registry import sampler_label
-from annealing.core.statistics import Group, grouped
-from annealing.figures.common import LinkMaker, group_label
+from annealing.core.statistics import Group, sort_key
+from annealing.figures.common import LinkMaker
 from annealing.statistics import LeftOut
-from experimentdb.pages import Listing, PageLink
+from experimentdb.core.errors import count, some
+from experimentdb.pages import Badge, Export, Listing, PageLink, Quantity
 
-_MOST_SETTINGS = 12
-_MOST_LEFT_OUT = 20
-
-
-class GridCell(NamedTuple):
-    """The reads of one schedule and penalty. The first two counts leave out excluded reads."""
-
-    reads: int
-    feasible_reads: int
-    excluded_reads: int
-    reasons: str
-    """The curators' reasons for excluding reads."""
-    url: str
+_ALWAYS_STATED = ("scenario", "sampler", "encoding", "accuracy", "penalty", "schedule", "hardware")
+_STANDINGS = {
+    Evidence.CLEAR: "behind",
+    Evidence.UNSETTLED: "not settled",
+    Evidence.CHANCE: "may be as good",
+}
 
 
-class Grid(NamedTuple):
-    """The paper's Table I, for one sampler."""
+def what_was_run(rows: Sequence[Summary]) -> dict[str, str]:
+    """The main parameters and all that were swept, each with its values, and then the scale."""
+    facts = {}
+    for name, parameter in PARAMETERS.items():
+        if parameter.role is not ParameterRole.SETTING:
+            continue
+        one_per_value = {row[name]: row for row in rows if word_for(name, row[name]) != "none"}
+        if len(one_per_value) > 1 or (one_per_value and name in _ALWAYS_STATED):
+            ordered = sorted(one_per_value.values(), key=lambda row: sort_key(name, row))
+            facts[parameter.label] = some((shown_value(name, row) for row in ordered), 10)
+    return facts
 
-    label: str
-    penalties: list[str]
-    rows: list[tuple[str, list[GridCell | None]]]
-    """Each schedule, with a cell for each penalty that was run with it."""
-    pooled: str
-    """The other parameters that differ within its cells."""
+
+def scale_in_words(rows: Sequence[Summary]) -> str:
+    reads = count(sum(row["requested_reads"] for row in rows), "read")
+    embeddings = {row["embedding"] for row in rows} - {None}
+    on_chip = f", on {count(len(embeddings), 'embedding')}" if embeddings else ""
+    return f"{reads} in {count(len(rows), 'submission')}{on_chip}"
 
 
-def grid(sampler: Group, link_to: LinkMaker) -> Grid:
-    """Lay out a sampler's reads. Pass its excluded submissions too, or their cells look empty."""
-    penalties = [group.key["penalty"] for group in grouped(sampler.rows, ["penalty"])]
-    schedules = [group.key["schedule"] for group in grouped(sampler.rows, ["schedule"])]
-    groups = grouped(sampler.rows, ["schedule", "penalty"])
-    cells = {}
-    for group in groups:
-        url = link_to(**sampler.key | group.key)
-        cells[group.key["schedule"], group.key["penalty"]] = _cell(group, url)
-    rows = [
-        (word_for("schedule", schedule), [cells.get((schedule, penalty)) for penalty in penalties])
-        for schedule in schedules
+def _standings(ranking: Ranking) -> list[str | None]:
+    return [
+        "best" if group is ranking.best else _STANDINGS[evidence] if evidence else None
+        for group, evidence in zip(ranking.groups, ranking.evidence, strict=True)
     ]
-    return Grid(
-        label=group_label(sampler),
-        penalties=[word_for("penalty", penalty) for penalty in penalties],
-        rows=rows,
-        pooled=_pooled_in(groups),
+
+
+def _other_numbers(group: Group) -> dict[str, float | None]:
+    return {
+        "Reads": group.reads,
+        "Embeddings": len(group.embeddings) or None,
+        "Best raw cost": group.best_raw_cost,
+        "After repair": group.lowest("best_repaired_cost"),
+        "Random bits, repaired": group.lowest("best_random_repaired_cost"),
+        "Reference": group.reference_cost,
+        "Broken chains (%)": round(100 * group.chain_break_fraction, 2),
+    }
+
+
+def ranking_tables(ranking: Ranking, link_to: LinkMaker) -> tuple[Listing, Export]:
+    """Every setting, the best first. The file gives each end of an interval a column of its own."""
+    samplers = {sampler_label(group.key["sampler"]) for group in ranking.groups}
+    goals = (
+        [ranking.goal] if isinstance(ranking.goal, Feasibility) else [ranking.goal, Feasibility()]
     )
-
-
-def _cell(group: Group, url: str) -> GridCell:
-    counted = [row for row in group.rows if not row["excluded"]]
-    reads = sum(row["requested_reads"] for row in counted)
-    return GridCell(
-        reads=reads,
-        feasible_reads=sum(row["feasible_reads"] for row in counted),
-        excluded_reads=group.reads - reads,
-        reasons="; ".join(sorted({row["excluded"] for row in group.rows} - {""})),
-        url=url,
-    )
-
-
-def _pooled_in(groups: Sequence[Group]) -> str:
-    """List the settings that differ within any of these groups."""
-    names = (name for group in groups for name in varying_settings(group.rows))
-    return labels_of(list(dict.fromkeys(names)))
-
-
-def settings_listing(ranked: Sequence[Group], link_to: LinkMaker) -> Listing:
-    """List the first of the `ranked` groups, which each stand for one setting."""
-    shown = ranked[:_MOST_SETTINGS]
-    rows = [
-        (
-            PageLink(group.setting or "all", link_to(**group.key)),
-            sampler_label(group.key["sampler"]),
-            group.reads,
-            str(group.feasible_per_million),
-            group.best_raw_cost,
-            group.lowest("best_repaired_cost"),
-            group.lowest("best_random_repaired_cost"),
-            group.reference_cost,
-            round(100 * group.chain_break_fraction, 2),
-        )
-        for group in shown
+    headings = [goal.heading for goal in goals]
+    shown, exported = [], []
+    for group, standing in zip(ranking.groups, _standings(ranking), strict=True):
+        setting, sampler = group.setting or "all", sampler_label(group.key["sampler"])
+        estimates = [goal.shown(group) if goal.measures(group) else None for goal in goals]
+        cells = [
+            one and Quantity(one.value, goal.written(one))
+            for goal, one in zip(goals, estimates, strict=True)
+        ]
+        numbers = _other_numbers(group)
+        link = PageLink(setting, link_to(**group.key))
+        named = (link, sampler) if len(samplers) > 1 else (link,)
+        shown.append((*named, standing and Badge(standing), *cells, *numbers.values()))
+        ends = [end for one in estimates for end in one or (None, None, None)]
+        exported.append((setting, sampler, standing, *ends, *numbers.values()))
+    first = ("Setting", "Sampler", "Standing")
+    split = [
+        word for name in headings for word in (name.removesuffix(" (95 %)"), "95 % from", "95 % to")
     ]
-    columns = (
-        "Setting",
-        "Sampler",
-        "Reads",
-        "Feasible per million (95 %)",
-        "Best raw cost",
-        "After repair",
-        "Random bits, repaired",
-        "Reference",
-        "Broken chains (%)",
-    )
-    note = (
-        f"{len(rows)} of {len(ranked):,}, ranked by the lower end of the interval. "
-        "Where intervals overlap, the order may be chance."
-    )
-    if pooled := _pooled_in(shown):
-        note += f" Rows pool several values of: {pooled}."
-    if any(group.networks > 1 for group in shown):
+    note = "The intervals allow for the variation between embeddings, or else between submissions."
+    if any(group.networks > 1 for group in ranking.groups):
         note += " A row of several networks has no costs."
-    return Listing("Best settings", columns, rows, note=note)
+    title, columns = "All settings, the best first", [*first, *headings, *numbers]
+    if len(samplers) == 1:
+        title += f": {samplers.pop()}"
+        columns.remove("Sampler")
+    return Listing(title, columns, shown, note=note), Export(
+        "settings", (*first, *split, *numbers), exported
+    )
 
 
 def left_out_listing(entries: list[LeftOut], link_to: LinkMaker) -> Listing:
@@ -122,14 +104,12 @@ def left_out_listing(entries: list[LeftOut], link_to: LinkMaker) -> Listing:
             entry.group.reads,
             entry.reason,
         )
-        for entry in entries[:_MOST_LEFT_OUT]
+        for entry in entries
     ]
-    more = len(entries) - len(rows)
     return Listing(
         "Left out of these statistics",
         ("Setting", "Sampler asked for", "Reads", "Why"),
         rows,
-        note=f"And {more:,} more settings." if more else "",
     )
 
 

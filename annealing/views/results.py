@@ -1,44 +1,126 @@
-"""The results of all submissions, and those of two studies side by side."""
+"""The results of all submissions, and those of two studies on shared axes."""
 
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import cycle
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 
+from annealing.core.parameters import Summary, varying_settings
+from annealing.core.ranking import Ranking
+from annealing.core.statistics import grouped
+from annealing.core.verdicts import verdict_of
+from annealing.figures.overlays import Series, cost_overlay, energy_overlay, settings_overlay
+from annealing.filters import chosen_submissions
 from annealing.models import Study
-from annealing.views.analysis import analysis
+from annealing.statistics import DRAWN_HISTOGRAMS, summaries
+from annealing.views.analysis import (
+    analysis,
+    by_cost_model,
+    by_sampler,
+    chosen_goal,
+    cost_model_name,
+    goal_options,
+    rows_for,
+)
+from annealing.views.result_tables import scale_in_words, what_was_run
 from experimentdb.access import visible
-from experimentdb.pages import page
+from experimentdb.figures import BLUE, GREEN, ORANGE, PINK, RED, SKY, VIOLET, YELLOW
+from experimentdb.pages import Listing, Selector, number_in, page
 
 _MOST_OFFERED_STUDIES = 200
-_MOST_ID_DIGITS = 18
-_COMPARED_FIGURES = ("energies", "costs")
+_COLOURS = {"a": (BLUE, SKY, GREEN, VIOLET), "b": (ORANGE, RED, PINK, YELLOW)}
+"""Cool ones for the samplers of the first study, and warm ones for those of the second."""
 
 
 def results(request: HttpRequest) -> HttpResponse:
     return page(request, "annealing/results.html", **analysis(request))
 
 
+@dataclass(frozen=True)
+class _Side:
+    key: str
+    study: Study
+    rows: Sequence[Summary]
+
+
 def compare(request: HttpRequest) -> HttpResponse:
     """Compare the studies whose ids the query gives as `a` and `b`, or else the latest two."""
-    latest_first = visible(Study, request.user).only("name").order_by("-pk")
-    studies = list(latest_first[:_MOST_OFFERED_STUDIES])
-    defaults = iter(studies)
-    sides = [_side(request, key, next(defaults, None)) for key in ("a", "b")]
-    figures = [figure for side in sides for figure in side["figures"]]
-    return page(request, "annealing/compare.html", figures, sides=sides, studies=studies)
+    studies = list(
+        visible(Study, request.user).only("name").order_by("-pk")[:_MOST_OFFERED_STUDIES]
+    )
+    first = _asked(request, "a") or next(iter(studies), None)
+    second = _asked(request, "b") or next((one for one in studies if one != first), None)
+    chosen = {key: study for key, study in (("a", first), ("b", second)) if study}
+    key, _, _ = request.GET.get("csv", "").partition("-")
+    if key in chosen:  # csv=a-NAME gives the numbers of a figure on the first study's own page.
+        own = analysis(request, study=chosen[key].pk)["figures"]
+        return page(request, "", [replace(one, name=f"{key}-{one.name}") for one in own])
 
-
-def _side(request: HttpRequest, key: str, default: Study | None) -> dict[str, Any]:
-    """Return the context of one column. Its figures are renamed, to differ from the other's."""
-    pk = request.GET.get(key, "")
-    study = default
-    if pk.isdecimal() and len(pk) <= _MOST_ID_DIGITS:
-        study = visible(Study, request.user).filter(pk=int(pk)).first()
-    context = analysis(request, study=study.pk) if study else {}
-    figures = [
-        replace(figure, name=f"{key}-{figure.name}")
-        for figure in context.get("figures", [])
-        if figure.name.startswith(_COMPARED_FIGURES)
+    options = [(str(one.pk), one.name) for one in dict.fromkeys([*studies, *chosen.values()])]
+    selectors = [
+        Selector(key, label, options, str(chosen[key].pk))
+        for key, label in (("a", "First study"), ("b", "Second study"))
+        if key in chosen
     ]
-    return context | {"side": key, "study": study, "figures": figures}
+    sides = []
+    for key, study in chosen.items():
+        submissions, _ = chosen_submissions(request, study=study.pk)
+        sides.append(_Side(key, study, summaries(submissions, DRAWN_HISTOGRAMS)))
+    context = (
+        _comparison(request, sides) if len(sides) == 2 and all(one.rows for one in sides) else {}
+    )
+    unsampled = [side.study for side in sides if not side.rows]
+    return page(
+        request, "annealing/compare.html", selectors=selectors, unsampled=unsampled, **context
+    )
+
+
+def _asked(request: HttpRequest, key: str) -> Study | None:
+    pk = number_in(request.GET.get(key, ""))
+    return None if pk is None else visible(Study, request.user).filter(pk=pk).first()
+
+
+def _comparison(request: HttpRequest, sides: Sequence[_Side]) -> dict[str, Any]:
+    drawn = _cost_models_to_draw(sides)
+    goal = chosen_goal(request, [row for side in sides for row in side.rows])
+    series: list[Series] = []
+    settings = []
+    verdicts = []
+    for side, rows in zip(sides, drawn, strict=True):
+        name = side.study.name
+        colours = _COLOURS[side.key]
+        series += (Series(name, *pair) for pair in zip(by_sampler(rows), cycle(colours)))
+        groups = grouped(side.rows, varying_settings(side.rows))
+        settings.append((name, colours[0], groups))
+        ranked = {row["scenario"] for row in rows_for(goal, side.rows, rows)}
+        ranking = Ranking.of(goal, [one for one in groups if one.rows[0]["scenario"] in ranked])
+        verdicts.append((side.study, verdict_of(ranking)))
+    return {
+        "goals": goal_options(request),
+        "verdicts": verdicts,
+        "designs": _designs_listing(sides),
+        "cost_models": list(dict.fromkeys(cost_model_name(rows[0]) for rows in drawn)),
+        "figures": [
+            energy_overlay(series),
+            cost_overlay(series, "reads_by_cost", "costs", "Feasible samples by cost"),
+            cost_overlay(series, "repaired_by_cost", "repaired", "Cost after repair"),
+            settings_overlay(settings),
+        ],
+    }
+
+
+def _cost_models_to_draw(sides: Sequence[_Side]) -> list[Sequence[Summary]]:
+    """Each side's submissions of one cost model: one that both have, or else its most sampled."""
+    models = [by_cost_model(side.rows) for side in sides]
+    sides_with = Counter(key for own in models for key in own)
+    sizes = {key: sum(len(own.get(key, ())) for own in models) for key in sides_with}
+    return [own[max(own, key=lambda key: (sides_with[key], sizes[key], key))] for own in models]
+
+
+def _designs_listing(sides: Sequence[_Side]) -> Listing:
+    first, second = (what_was_run(one.rows) | {"Scale": scale_in_words(one.rows)} for one in sides)
+    rows = [(label, first.get(label), second.get(label)) for label in first | second]
+    return Listing("What was run", ("Parameter", "First study", "Second study"), rows)

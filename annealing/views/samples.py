@@ -1,53 +1,73 @@
 """The page of one sample."""
 
 from dataclasses import replace
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse
-from django.utils.text import capfirst
 
+from annealing.figures.bits import MOST_BITS, bits_of, chains_of, chip_of_bits, network_of_bits
 from annealing.models import Sample
+from annealing.views.listings import bit_listing
 from experimentdb.access import find
-from experimentdb.pages import Listing, Tile, page, paged
-from networks.core.display.tables import Table, routes_table
+from experimentdb.browsing import browsed
+from experimentdb.pages import Listing, Option, Tile, page, with_query
+from networks.core.display.tables import routes_table
 from networks.core.plan import plan_for
-from networks.figures.maps import plan_map
+from networks.figures.scenes import plan_figure
+from networks.views.plan_parts import route_headings
 from qubo.core.encoding import broken_constraints
-
-_ROWS_PER_PAGE = 15
 
 
 def sample(request: HttpRequest, pk: int) -> HttpResponse:
-    """Show the routes of a feasible sample, or the constraints that an infeasible one breaks."""
+    """Show a sample on the chip, with its routes if it is feasible, or else what it breaks."""
     row = find(Sample, request, pk, "submission__qubo__scenario", "submission__qubo__qubo_class")
     encoded = row.submission.qubo.encoded
     problem = encoded.problem
-    bits = row.unpacked(encoded.qubo.size)  # A matrix with one row.
+    values = row.unpacked(encoded.qubo.size)  # A matrix with one row.
+    context = _bits_context(request, row, values[0].tolist())
     if row.feasible:
-        [is_selected] = encoded.decode(bits).selected
+        [is_selected] = encoded.decode(values).selected
         [selected_routes] = is_selected.nonzero()
         plan = plan_for(problem, selected_routes)
         title = f"Its routes, with the {plan.size_in_words} that they need"
-        figures = [replace(plan_map(problem.scenario, plan), title=title)]
-        listing = _paged_listing(request, "Routes", routes_table(problem.scenario, plan))
+        context["map"] = replace(plan_figure(problem.scenario, plan), title=title)
+        columns, routes = routes_table(problem.scenario, plan)
+        listing = Listing("Routes", route_headings(columns), routes)
     else:
-        figures = []
-        broken = Table(("Kind", "What is broken"), list(broken_constraints(encoded, bits)))
-        listing = _paged_listing(request, "Constraints that it breaks", broken)
+        broken = list(broken_constraints(encoded, values))
+        listing = Listing("Constraints that it breaks", ("Kind", "What is broken"), broken)
     return page(
         request,
         "annealing/sample.html",
-        figures,
+        [context[name] for name in ("map", "chip", "places") if name in context],
         sample=row,
         tiles=_tiles(row, row.submission.qubo.accuracy),
-        listing=listing,
-        bits="".join(map(str, bits[0])),
+        listing=browsed(request, listing, "rows"),
+        bit_string="".join(map(str, values[0])),
+        **context,
     )
 
 
-def _paged_listing(request: HttpRequest, title: str, table: Table) -> Listing:
-    shown = paged(request, table.rows, "rows", _ROWS_PER_PAGE)
-    columns = [str(capfirst(column)) for column in table.columns]
-    return Listing(title, columns, list(shown), page=shown, page_key="rows")
+def _bits_context(request: HttpRequest, row: Sample, values: list[int]) -> dict[str, Any]:
+    if not 0 < len(values) <= MOST_BITS:
+        return {}
+    submission = row.submission
+    chains = chains_of(submission, row.copy)
+    bits = bits_of(submission, chains, values)
+    context = {
+        "bits": bits,
+        "places": network_of_bits(submission.qubo.scenario.core, bits),
+        "bit_listing": browsed(request, bit_listing(bits), "bits"),
+    }
+    if submission.embedding:
+        by_breaks = bool(submission.breaks_by_chain) and request.GET.get("colour") == "breaks"
+        context["chip"] = chip_of_bits(submission, chains, bits, by_breaks)
+        if submission.breaks_by_chain:
+            context["colourings"] = [
+                Option("Values", with_query(request, colour=None) + "#bits", not by_breaks),
+                Option("Chain breaks", with_query(request, colour="breaks") + "#bits", by_breaks),
+            ]
+    return context
 
 
 def _tiles(row: Sample, accuracy: int) -> list[Tile]:

@@ -1,5 +1,6 @@
 """The pages that list, start, extend and follow studies."""
 
+from functools import partial
 from itertools import count
 from typing import cast
 
@@ -10,8 +11,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
+from annealing.citations import Citation
+from annealing.core.design import SCALE_KEY
 from annealing.core.design_file import paper_design
-from annealing.forms import StudyForm, network_choices
+from annealing.forms.studies import StudyForm, network_choices
 from annealing.models import Study
 from annealing.reports import undecomposed, unembedded
 from annealing.services.studies import propose
@@ -19,14 +22,20 @@ from annealing.views.analysis import analysis
 from annealing.views.decompositions import study_decompositions
 from annealing.views.listings import study_listing
 from experimentdb.access import find, require_owner_or_curator, visible
-from experimentdb.pages import page, paged
+from experimentdb.browsing import browsed_query
+from experimentdb.pages import attachment, page
 from experimentdb.views import progress_context, progress_reply
 
 
 def studies(request: HttpRequest) -> HttpResponse:
-    shown = paged(request, visible(Study, request.user).order_by("-pk"))
     empty = "No studies yet. A study sweeps parameters and keeps every sample."
-    listing = study_listing("", request.user, shown, page=shown, empty=empty)
+    listing = browsed_query(
+        request,
+        visible(Study, request.user).order_by("-pk"),
+        partial(study_listing, "", request.user, empty=empty),
+        searched=["name", "description"],
+        ordered={"Study": "name", "Started": "created"},
+    )
     return page(request, "annealing/studies.html", listing=listing)
 
 
@@ -78,13 +87,22 @@ def study(request: HttpRequest, pk: int) -> HttpResponse:
     progress = progress_context(request, row)
     if request.headers.get("HX-Request"):
         return progress_reply(request, progress)
+    citation = Citation.of(request, row) if row.published else None
+    if citation and "bibtex" in request.GET:
+        kind = "application/x-bibtex; charset=utf-8"
+        return attachment(citation.bibtex.encode(), f"study-{pk}.bib", kind)
+    context = analysis(request, study=pk)
+    scale = row.designs[-1].get(SCALE_KEY) if row.designs else None
+    if isinstance(scale, int | float) and "Scale" in context["facts"]:
+        context["facts"]["Scale"] += f"; {scale:g} times the reads of its design"
     return page(
         request,
         "annealing/study.html",
         study=row,
         unembedded=unembedded(row) if request.user.is_authenticated else [],
         undecomposed=undecomposed(row) if request.user.is_authenticated else [],
-        decomposition_listings=study_decompositions(request, row),
+        citation=citation,
+        **study_decompositions(request, row),
         **progress,
-        **analysis(request, study=pk),
+        **context,
     )

@@ -1,7 +1,10 @@
 """The list of submissions, and the page of one."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -10,6 +13,7 @@ from django.urls import reverse
 from annealing.core.parameters import word_for
 from annealing.core.reports import advice
 from annealing.core.statistics import grouped
+from annealing.figures.bits import bits_of, chains_of, chip_of_bits
 from annealing.figures.constraints import broken_figure
 from annealing.figures.costs import cost_figure
 from annealing.figures.distances import distance_figure
@@ -17,17 +21,26 @@ from annealing.figures.energies import energy_figure
 from annealing.figures.repair import repair_figure
 from annealing.filters import SubmissionFilter, chosen_submissions
 from annealing.models import Sample, Study, Submission
-from annealing.statistics import all_summaries
-from annealing.views.listings import listed_submissions, submission_listing
+from annealing.statistics import DRAWN_HISTOGRAMS, all_summaries
+from annealing.views.listings import SUBMISSION_ORDERS, listed_submissions, submission_listing
 from experimentdb.access import find, visible
+from experimentdb.browsing import browsed_query
 from experimentdb.figures import Figure
-from experimentdb.pages import Badge, Listing, PageLink, Tile, link, page, paged, with_query
+from experimentdb.pages import Badge, Listing, PageLink, Tile, link, page, with_query
 from networks.core.model.formulation import ROW_KINDS
-from networks.figures.maps import plan_map
+from networks.figures.scenes import plan_figure
+from qubo.core.registry import encoding_label
 
 _SAMPLE_FILTERS = ("cost", "breaks")
 """The filters of submissions that also choose among the samples on a submission's page."""
 _SAMPLES_PER_PAGE = 15
+_SAMPLE_ORDERS = {
+    "Sample": "pk",
+    "Cost": "cost",
+    "Energy": "energy",
+    "Reads": "occurrences",
+    "Broken chains (%)": "chain_break_fraction",
+}
 _COST = re.compile(r"[0-9]{1,15}(\.[0-9]{1,15})?")
 _RELATED = (
     "qubo__scenario",
@@ -41,13 +54,15 @@ _RELATED = (
 def submissions(request: HttpRequest) -> HttpResponse:
     chosen, errors = chosen_submissions(request)
     best_first = listed_submissions(chosen).order_by("presolved", "-feasible_reads", "-pk")
-    shown = paged(request, best_first)
-    listing = submission_listing(
+    listing_of = partial(
+        submission_listing,
         "",
-        shown,
         link_suffix=_to_matching_samples(request),
-        page=shown,
         empty="No submission matches. Remove a filter, or start a study.",
+    )
+    searched = ("network", "sampler", "encoding", "schedule")
+    listing = browsed_query(
+        request, best_first, listing_of, searched=searched, ordered=SUBMISSION_ORDERS
     )
     # Each chip names a filter that is set, and links to the same page without it.
     chips = [
@@ -68,7 +83,7 @@ def _to_matching_samples(request: HttpRequest) -> str:
 
 def submission(request: HttpRequest, pk: int) -> HttpResponse:
     row = find(Submission, request, pk, *_RELATED)
-    context = {
+    context: dict[str, Any] = {
         "submission": row,
         "advice": advice(row.findings),
         "studies": visible(Study, request.user).filter(submissions=row),
@@ -80,6 +95,11 @@ def submission(request: HttpRequest, pk: int) -> HttpResponse:
         title = f"The best {'raw' if row.plan else 'repaired'} plan, on the true demands"
         figures = _statistics_figures(request, row)
         figures += [replace(figure, wide=False, title=title) for figure in _map_of_best_plan(row)]
+        if row.breaks_by_chain:
+            chains = chains_of(row, copy=None)
+            chip = chip_of_bits(row, chains, bits_of(row, chains), by_breaks=True)
+            first_of_many = " (on the first copy)" if row.copies > 1 else ""
+            figures.append(replace(chip, title=chip.title + first_of_many, wide=True))
         context |= {
             "tiles": _tiles(row),
             "samples": _sample_listing(request, row),
@@ -90,7 +110,7 @@ def submission(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _statistics_figures(request: HttpRequest, row: Submission) -> list[Figure]:
-    [group] = grouped(all_summaries(Submission.objects.filter(pk=row.pk)))
+    [group] = grouped(all_summaries(Submission.objects.filter(pk=row.pk), DRAWN_HISTOGRAMS))
 
     def link_to(**filters: object) -> str:
         """Link to the first page of the matching samples, further down this page."""
@@ -111,7 +131,7 @@ def _map_of_best_plan(row: Submission) -> list[Figure]:
     best = row.plan or row.repaired_plan
     if not (best and best.result.plan):
         return []
-    return [plan_map(row.qubo.scenario.core, best.result.plan)]
+    return [plan_figure(row.qubo.scenario.core, best.result.plan)]
 
 
 def _plan_tile(row: Submission) -> Tile:
@@ -121,7 +141,10 @@ def _plan_tile(row: Submission) -> Tile:
 
 def _presolved_tiles(row: Submission) -> list[Tile]:
     qubo = row.qubo
-    return [_plan_tile(row), Tile("Bits", link(qubo, 0), f"{qubo.encoding}, a = {qubo.accuracy}")]
+    return [
+        _plan_tile(row),
+        Tile("Bits", link(qubo, 0), f"{encoding_label(qubo.encoding)}, a = {qubo.accuracy}"),
+    ]
 
 
 def _tiles(row: Submission) -> list[Tile]:
@@ -146,7 +169,7 @@ def _tiles(row: Submission) -> list[Tile]:
         Tile(
             "Bits",
             link(qubo, qubo.qubo_class.structure.size),
-            f"{qubo.encoding}, penalty {word_for('penalty', qubo.qubo_class.penalty)}",
+            f"{encoding_label(qubo.encoding)}, penalty {word_for('penalty', qubo.qubo_class.penalty)}",
         ),
         _qubits_tile(row),
     ]
@@ -193,7 +216,19 @@ def _qpu_problem_listing(row: Submission) -> Listing:
 
 def _sample_listing(request: HttpRequest, row: Submission) -> Listing:
     title, samples = _chosen_samples(request, row)
-    shown = paged(request, samples, "samples", _SAMPLES_PER_PAGE)
+    listing = browsed_query(
+        request,
+        samples,
+        partial(_sample_page, title),
+        searched=(),
+        ordered=_SAMPLE_ORDERS,
+        key="samples",
+        size=_SAMPLES_PER_PAGE,
+    )
+    return replace(listing, download=f"{reverse('api:samples-csv')}?submission={row.pk}")
+
+
+def _sample_page(title: str, shown: Sequence[Sample]) -> Listing:
     rows = [
         (
             link(sample, f"Sample {sample.pk}"),
@@ -207,15 +242,7 @@ def _sample_listing(request: HttpRequest, row: Submission) -> Listing:
         for sample in shown
     ]
     columns = ("Sample", "State", "Breaks", "Cost", "Energy", "Reads", "Broken chains (%)")
-    return Listing(
-        title,
-        columns,
-        rows,
-        empty="There are none.",
-        page=shown,
-        page_key="samples",
-        download=f"{reverse('api:samples-csv')}?submission={row.pk}",
-    )
+    return Listing(title, columns, rows, empty="There are none.")
 
 
 def _chosen_samples(request: HttpRequest, row: Submission) -> tuple[str, QuerySet[Sample]]:

@@ -140,6 +140,14 @@ class Record(Checked):
         """Return the query set of rows that visitors may read without logging in."""
         return cls._default_manager.filter(published=True)
 
+    @classmethod
+    def note_publication(cls, rows: models.QuerySet[Any]) -> None:
+        """Override this to record that a curator is publishing these rows."""
+
+    def parts(self) -> Iterable["Record"]:
+        """The records that were stored only for its sake. Deleting it deletes those left unused."""
+        return ()
+
     @property
     def job_permission(self) -> Permission | None:
         """The permission that guards this record's jobs, for those of them that need one."""

@@ -1,6 +1,6 @@
 """How values look on a page."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -8,13 +8,15 @@ from django import template
 from django.conf import settings
 from django.contrib.humanize.templatetags.humanize import naturaltime
 from django.urls import reverse
-from django.utils.html import format_html, format_html_join
+from django.utils.html import format_html, format_html_join, json_script
+from django.utils.safestring import mark_safe
 
+from experimentdb.access import may_manage
 from experimentdb.curation import source_terms
 from experimentdb.figures import Figure
 from experimentdb.forms import PublishForm
 from experimentdb.models import Record
-from experimentdb.pages import Badge, Listing, PageLink, with_query
+from experimentdb.pages import Badge, Listing, PageLink, Quantity, with_query
 
 register = template.Library()
 
@@ -26,6 +28,8 @@ def shown(value: object) -> str:
     """Format a cell or a tile: a link, a badge, a time, a number or text. None becomes a dash."""
     if isinstance(value, PageLink):
         return format_html('<a href="{}">{}</a>', value.url, shown(value.text))
+    if isinstance(value, Quantity):
+        return value.text
     if isinstance(value, Badge):
         return badge(value.word)
     if isinstance(value, datetime):
@@ -74,12 +78,6 @@ def navigation(context: template.Context) -> dict[str, Any]:
 
 
 @register.filter
-def beside(cells: Iterable[object], others: Iterable[object]) -> Iterable[tuple[object, object]]:
-    """Pair two lists up, as `zip` does."""
-    return zip(cells, others, strict=True)
-
-
-@register.filter
 def numbers(figure: Figure) -> Listing:
     """A figure as a table, for keyboards and screen readers."""
     rows = [list(row) for row in figure.rows[:_NUMBERS_SHOWN]]
@@ -88,6 +86,12 @@ def numbers(figure: Figure) -> Listing:
     more = len(figure.rows) - len(rows)
     note = f"The CSV file has {more:,} more rows." if more else ""
     return Listing("", figure.columns, rows, note=note)
+
+
+@register.filter
+def linked_data(document: dict[str, Any]) -> str:
+    """A script element of JSON-LD, escaped as `json_script` does it."""
+    return mark_safe(json_script(document).replace("application/json", "application/ld+json", 1))
 
 
 @register.simple_tag(takes_context=True)
@@ -109,5 +113,6 @@ def provenance(context: template.Context, record: Record) -> dict[str, Any]:
         "admin": f"admin:{meta.app_label}_{meta.model_name}_change",
         "user": user,
         "sources": sorted(source_terms(rows)) if user.is_authenticated else (),
+        "may_delete": not record.published and may_manage(user, record),
         "form": PublishForm.for_rows(rows) if user.is_staff else None,
     }

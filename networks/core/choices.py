@@ -78,6 +78,17 @@ def parse_candidates(text: object) -> str:
     return str(route_limits(text) or CandidateSet.PUBLISHED)
 
 
+def routes_label(text: str) -> str:
+    """A candidate set as pages name it. Its limits are named only if they are not the usual ones."""
+    limits = route_limits(text)
+    if limits is None:
+        return "the paper's routes"
+    if isinstance(limits, Free):
+        return "free routes" + ("" if limits == Free() else f" (detour {limits.detour:g})")
+    own = f" (detour {limits.detour:g}, {limits.circuits} hops)"
+    return "wide routes" + ("" if limits == Wide() else own)
+
+
 def named_candidates(text: object, limits: Wide) -> str:
     """As `parse_candidates`, but a bare `wide` or `free` takes these limits."""
     with_limits: dict[object, Wide | Free] = {

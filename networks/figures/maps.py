@@ -1,18 +1,15 @@
-"""Figures of networks and plans."""
+"""Maps of networks and plans for Plotly, as `qnet.plot` gives them. The site draws scenes."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 
 from experimentdb.figures import (
     BLUE,
-    GREEN,
     GREY,
     ORANGE,
     RED,
-    SEQUENTIAL,
     Figure,
     Trace,
-    axis,
     plain,
 )
 from networks.core.display.drawing import arc, flat_positions
@@ -20,10 +17,9 @@ from networks.core.display.tables import (
     CircuitLoad,
     circuit_loads,
     circuits_table,
-    transceivers_table,
 )
 from networks.core.formats.geometry import Point
-from networks.core.plan import AnyRoute, Plan
+from networks.core.plan import Plan
 from networks.core.scenario import Scenario
 from networks.figures.traces import flat_layout, lines
 
@@ -112,105 +108,6 @@ def network_map(scenario: Scenario) -> Figure:
     )
 
 
-def traffic_figure(scenario: Scenario) -> Figure:
-    node_gbps: dict[str, float] = defaultdict(float)
-    for demand in scenario.demands:
-        for node in demand.ends:
-            node_gbps[node] += demand.gbps
-    busiest_first = sorted(node_gbps, key=lambda node: -node_gbps[node])
-    names = sorted(busiest_first[:_MOST_LABELS])
-    demand_gbps = {demand.ends: demand.gbps for demand in scenario.demands}
-    labels = [plain(name) for name in names]
-    heatmap = {
-        "type": "heatmap",
-        "x": labels,
-        "y": labels,
-        "xgap": 1,
-        "ygap": 1,
-        "hoverongaps": False,
-        "z": [[demand_gbps.get((a, b)) for b in names] for a in names],
-        "colorscale": SEQUENTIAL,
-        "colorbar": {
-            "title": {"text": "Gbit/s", "side": "right"},
-            "thickness": 10,
-            "outlinewidth": 0,
-        },
-        "hovertemplate": "%{y} → %{x}: %{z} Gbit/s<extra></extra>",
-    }
-    by_name = {"type": "category", "showgrid": False}
-    return Figure(
-        "traffic",
-        "Traffic matrix",
-        f"The {len(names)} busiest nodes; the CSV file has all."
-        if len(node_gbps) > len(names)
-        else "Demands are directed.",
-        ("source", "target", "demand (Gbit/s)"),
-        scenario.demands,
-        [heatmap],
-        {
-            "height": 480,
-            "xaxis": axis("Target", **by_name),
-            "yaxis": axis("Source", **by_name, autorange="reversed"),
-        },
-        empty="There are no demands.",
-    )
-
-
-def load_figure(scenario: Scenario, plan: Plan) -> Figure:
-    circuits_by_tenth = Counter[int]()
-    for circuit in circuit_loads(scenario, plan):
-        circuits_by_tenth[min(int(circuit.percent // 10), 9)] += circuit.circuits
-    rows = [(10 * k, 10 * k + 10, circuits_by_tenth[k]) for k in range(10)]
-    bars = {
-        "type": "bar",
-        "x": [(low + high) // 2 for low, high, _ in rows],
-        "y": [circuits for _, _, circuits in rows],
-        "marker": {"color": BLUE},
-    }
-    return Figure(
-        "loads",
-        "Load of the circuits",
-        "Parallel circuits share their path's load evenly.",
-        ("load from (%)", "load to (%)", "circuits"),
-        rows,
-        [bars],
-        {"xaxis": axis("Load (%)", dtick=10), "yaxis": axis("Circuits")},
-    )
-
-
-def transceiver_figure(scenario: Scenario, plan: Plan) -> Figure:
-    columns, rows = transceivers_table(scenario, plan)
-    used_at = plan.transceivers_used()
-    busiest = sorted(scenario.nodes, key=lambda node: -used_at[node.name])[:_MOST_LABELS]
-    labels = [plain(node.name) for node in busiest]
-    used = [used_at[node.name] for node in busiest]
-    installed = [node.transceivers for node in busiest]
-    traces: list[Trace] = [
-        {"type": "bar", "name": "used", "x": labels, "y": used, "marker": {"color": BLUE}}
-    ]
-    if limited := any(number is not None for number in installed):
-        mark = {"symbol": "line-ew", "size": 16, "line": {"color": ORANGE, "width": 3}}
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "name": "installed",
-                "x": labels,
-                "y": installed,
-                "marker": mark,
-            }
-        )
-    return Figure(
-        "transceivers",
-        "Transceivers",
-        "The busiest nodes first." + ("" if limited else " None of them has a limit."),
-        columns,
-        rows,
-        traces,
-        {"xaxis": axis("Node", type="category"), "yaxis": axis("Transceivers")},
-    )
-
-
 def _circuit_traces(
     loads: Sequence[CircuitLoad], positions: dict[str, Point]
 ) -> tuple[list[Trace], Trace]:
@@ -245,8 +142,8 @@ def _circuit_traces(
     return traces, _hover_points(labels)
 
 
-def plan_map(scenario: Scenario, plan: Plan, route: AnyRoute | None = None) -> Figure:
-    """Draw the plan's circuits over the fibres. If a route is given, it is highlighted on top."""
+def plan_map(scenario: Scenario, plan: Plan) -> Figure:
+    """Draw the plan's circuits over the fibres."""
     positions = flat_positions(scenario)
     circuits, circuit_labels = _circuit_traces(circuit_loads(scenario, plan), positions)
     traces = [
@@ -254,17 +151,6 @@ def plan_map(scenario: Scenario, plan: Plan, route: AnyRoute | None = None) -> F
         *_failures(scenario, positions),
         *circuits,
     ]
-    if route:
-        name = plain(f"{route.source} → {route.target}")
-        for legs, label, dash in (
-            (route.circuits, name, "solid"),
-            (route.backup, "its backup", "dot"),
-        ):
-            arcs = [arc(positions[leg[0]], positions[leg[-1]], _POINTS_PER_ARC) for leg in legs]
-            if arcs:
-                traces.append(
-                    lines(arcs, name=label, line={"color": GREEN, "width": 6, "dash": dash})
-                )
     return Figure(
         "map",
         "Circuits",

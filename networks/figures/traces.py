@@ -1,4 +1,4 @@
-"""The parts of Plotly drawings that maps of networks and of chips share."""
+"""The parts of Plotly drawings that maps and matrices share."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any

@@ -11,7 +11,7 @@ LONGEST_SOLVE_SECONDS = 600
 ROUTE_CHOICES = (
     (CandidateSet.FREE.value, "Any chain of circuits (free)"),
     (CandidateSet.WIDE.value, "A list of short chains (wide)"),
-    (CandidateSet.PUBLISHED.value, "The paper's few routes"),
+    (CandidateSet.PUBLISHED.value, "The paper's routes"),
 )
 
 

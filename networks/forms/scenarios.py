@@ -9,19 +9,20 @@ from django.core.files.uploadedfile import UploadedFile
 from experimentdb.core.errors import InputError
 from networks.core.choices import DecimalMark, TableShape, Traffic
 from networks.core.formats.catalogue import is_catalogued
-from networks.core.formats.options import QUANTITIES, SEEDS, ReadOptions, Upload, flag_of
+from networks.core.formats.options import QUANTITIES, SEEDS, ReadOptions, Upload
 from networks.core.formats.typed import typed_number
 from networks.core.model import caps
 from networks.core.model.connectivity import require_connected
 from networks.core.reading import Reading, read_network
 from networks.core.scenario import Scenario
+from networks.forms.wording import LABELS
 
 
-class _QuantityField(forms.CharField):
+class QuantityField(forms.CharField):
     """A text field for the option of this name, since a number may come with its unit."""
 
-    def __init__(self, label: str, option: str) -> None:
-        super().__init__(label=label, required=False, max_length=40, help_text=flag_of(option))
+    def __init__(self, option: str, help_text: str = "") -> None:
+        super().__init__(label=LABELS[option], required=False, max_length=40, help_text=help_text)
         self._quantity = QUANTITIES[option]
 
     def clean(self, value: Any) -> float | None:
@@ -33,10 +34,20 @@ class _QuantityField(forms.CharField):
             raise forms.ValidationError(f"It {error}.") from None
 
 
-def _whole(label: str, flag: str) -> forms.IntegerField:
+def whole_field(option: str, help_text: str) -> forms.IntegerField:
     return forms.IntegerField(
-        label=label, required=False, min_value=0, max_value=10**9, help_text=flag
+        label=LABELS[option], required=False, min_value=0, max_value=10**9, help_text=help_text
     )
+
+
+def _text_field(option: str, longest: int, help_text: str) -> forms.CharField:
+    return forms.CharField(
+        label=LABELS[option], required=False, max_length=longest, help_text=help_text
+    )
+
+
+def _checkbox(option: str, help_text: str) -> forms.BooleanField:
+    return forms.BooleanField(label=LABELS[option], required=False, help_text=help_text)
 
 
 def upload_of(file: "UploadedFile[bytes]") -> Upload:
@@ -45,7 +56,7 @@ def upload_of(file: "UploadedFile[bytes]") -> Upload:
 
 
 class NetworkForm(forms.Form):
-    """The command line's options for reading. Help texts name their flags, as error messages do.
+    """The command line's options for reading, under the same names.
 
     It takes files only as uploads, so it never opens a path on the server.
     """
@@ -63,72 +74,56 @@ class NetworkForm(forms.Form):
         widget=forms.TextInput({"list": "catalogue", "placeholder": "topohub:sndlib/polska"}),
     )
     demands = forms.FileField(
-        label="Demands file",
+        label=LABELS["demands"],
         required=False,
-        help_text="--demands, where they are in a file of their own",
+        help_text="A list or a matrix, if they are not in the network's file.",
     )
     traffic = forms.ChoiceField(
-        label="Or generate demands",
+        label=LABELS["traffic"],
         required=False,
-        choices=[("", "no"), *Traffic.choices()],
-        help_text="--traffic",
+        choices=[
+            ("", "no"),
+            (Traffic.NORMAL.value, "normal: around 75 Gbit/s"),
+            (Traffic.GRAVITY.value, "gravity: by the nodes' weights"),
+        ],
+        help_text="For a network that has none.",
     )
-    seed = forms.IntegerField(initial=1, min_value=0, max_value=SEEDS - 1, help_text="--seed")
-
-    unit = forms.CharField(
-        label="Unit of the demands",
-        required=False,
-        max_length=20,
-        help_text="--unit, such as Mbit/s",
-    )
-    mean = _QuantityField("Scale to a mean (Gbit/s)", "mean")
-    scale = _QuantityField("Or multiply by", "scale")
-    pairs = _whole("Generate for only N pairs", "--pairs")
-    reach = _QuantityField("Reach (km)", "reach")
-    circuit_gbps = _QuantityField("One circuit (Gbit/s)", "circuit_gbps")
     modes = forms.FileField(
-        label="Or a table of transceiver modes",
+        label=LABELS["modes"],
         required=False,
-        help_text="--modes, with the columns name, gbps, reach_km, cost and ghz",
+        help_text="With the columns name, gbps, reach_km, cost and ghz.",
     )
-    max_circuits = _whole("Most circuits on a path", "--max-circuits")
-    transceivers = _whole("Transceivers at each node", "--transceivers")
-    transceivers_file = forms.FileField(label="Or a file of them", required=False)
-    km_per_unit = _QuantityField("Kilometres per unit of position", "km_per_unit")
-    link_km = _QuantityField("Length where none is given (km)", "link_km")
-    charset = forms.CharField(
-        label="Character set", required=False, max_length=40, help_text="--charset"
-    )
-    decimal = forms.ChoiceField(
-        label="Decimal mark",
-        required=False,
-        choices=[("", "as found"), *DecimalMark.choices()],
-        help_text="--decimal",
-    )
-    column = forms.CharField(
-        label="What columns hold",
-        required=False,
-        max_length=1000,
-        help_text="--column, as in km=weight, source=Von",
-    )
-    table = forms.ChoiceField(
-        label="Read an ambiguous table as",
-        required=False,
-        choices=[("", "ask me"), *TableShape.choices()],
-        help_text="--table",
-    )
-    mirror = forms.BooleanField(
-        label="Add each demand's opposite", required=False, help_text="--mirror"
-    )
-    duplex = forms.BooleanField(label="Circuits are duplex", required=False, help_text="--duplex")
-    protect = forms.BooleanField(
-        label="Give every demand a backup", required=False, help_text="--protect"
-    )
-    degrees = forms.BooleanField(
-        label="Positions are degrees", required=False, help_text="--degrees"
-    )
+    mean = QuantityField("mean", "Public networks seldom give their demands in Gbit/s.")
+    mirror = _checkbox("mirror", "For files that list each pair of nodes once.")
+    duplex = _checkbox("duplex", "A circuit then carries its rate both ways.")
+    protect = _checkbox("protect", "On other fibres than its route (1+1).")
 
-    main_fields = 5
+    seed = forms.IntegerField(
+        initial=1, min_value=0, max_value=SEEDS - 1, help_text="Of generated demands."
+    )
+    pairs = whole_field("pairs", "When generating. By default every pair has one.")
+    unit = _text_field("unit", 20, "Such as Mbit/s, if the file states none.")
+    scale = QuantityField("scale", "In place of scaling to a mean.")
+    reach = QuantityField("reach", "The longest circuit, without modes. By default 1,000 km.")
+    circuit_gbps = QuantityField("circuit_gbps", "Without modes. By default 100 Gbit/s.")
+    max_circuits = whole_field("max_circuits", "By default there is no limit.")
+    transceivers = whole_field("transceivers", "By default there is no limit.")
+    transceivers_file = forms.FileField(
+        label="Or a file of them", required=False, help_text="With a row per node."
+    )
+    km_per_unit = QuantityField("km_per_unit", "If positions are points on a plane.")
+    link_km = QuantityField("link_km", "For links without a length or positions.")
+    charset = _text_field("charset", 40, "Such as cp1252, if names come out garbled.")
+    decimal = forms.ChoiceField(
+        label=LABELS["decimal"], required=False, choices=[("", "as found"), *DecimalMark.choices()]
+    )
+    column = _text_field("column", 1000, "Such as km=weight, source=Von.")
+    table = forms.ChoiceField(
+        label=LABELS["table"], required=False, choices=[("", "ask me"), *TableShape.choices()]
+    )
+    degrees = _checkbox("degrees", "Longitude and latitude, if qnet is in doubt.")
+
+    main_fields = 9
     """A page shows this many fields at once, and the rest under "More options"."""
     reading: Reading | None = None
     """What was read, which a page shows even if it makes no scenario yet."""

@@ -66,6 +66,9 @@ class ControlStep(Record):
     def __str__(self) -> str:
         return f"step {self.number}"
 
+    def parts(self) -> list[Record]:
+        return [self.plan, self.traffic] if self.plan.scenario.derived else [self.traffic]
+
     @property
     def failures(self) -> Failures:
         return Failures(self.cuts, self.failed_nodes)
@@ -111,6 +114,9 @@ class ControlLoop(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("loop", args=[self.pk])
+
+    def parts(self) -> list[Record]:
+        return list(self.steps.all())
 
     @property
     def job_permission(self) -> Permission | None:

@@ -6,7 +6,7 @@ from django.db import models
 from django.urls import reverse
 
 from experimentdb.core.errors import ConsistencyError
-from experimentdb.models import ContentAddressed
+from experimentdb.models import ContentAddressed, Record
 from experimentdb.models.fields import AmountField
 from networks.core.formats.draft import Draft
 from networks.core.formats.plan_file import plan_from_document
@@ -97,6 +97,9 @@ class Plan(ContentAddressed):
     def verdict(self) -> str:
         """Its status for people: a plan that leaves demands out is partial, however cheap it is."""
         return "partial" if self.cost is not None and self.scenario.unserved_count else self.status
+
+    def parts(self) -> list[Record]:
+        return [self.scenario] if self.scenario.derived else []
 
     def prepare(self) -> None:
         super().prepare()

@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.core.terms import Terms
-from experimentdb.models import ContentAddressed
+from experimentdb.models import ContentAddressed, Record
 from networks.core import scenario as plain
 from networks.core.formats.sources import recognised_terms
 from networks.core.model.modes import Mode
@@ -112,11 +112,11 @@ class Scenario(ContentAddressed):
 
     identity = ("topology", "traffic", "circuit_gbps", "reach_km", "max_circuits")
     identity_if_set = ("outage", "duplex", "modes", "protected")
-    mutable = ContentAddressed.mutable | {"derived"}
+    mutable = ContentAddressed.mutable | {"derived", "name"}
     source_paths = ("topology",)
     is_source_data = True
 
-    name = models.CharField(max_length=200, help_text="The name under which it was first stored.")
+    name = models.CharField(max_length=200, help_text="The name that pages show for it.")
     topology = models.ForeignKey(
         Topology, models.PROTECT, related_name="scenarios", help_text="The network."
     )
@@ -185,6 +185,9 @@ class Scenario(ContentAddressed):
         self.__dict__.pop("core", None)  # The columns may have changed since it was cached.
         # Building the core also checks the demands against the nodes.
         self.unserved_count = len(self.core.outage.unserved)
+
+    def parts(self) -> list[Record]:
+        return [self.topology, self.traffic]
 
     def _identifying(self, name: str) -> Any:
         if name == "outage" and self.outage_from_steps:

@@ -4,9 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
 
-from experimentdb.access import may_manage
+from experimentdb.access import Actor, may_manage
 from experimentdb.core.errors import InputError, quoted
+from experimentdb.curation import log
 from networks.core import scenario as plain
 from networks.core.formats.catalogue import is_catalogued
 from networks.core.formats.options import ReadOptions
@@ -63,6 +65,21 @@ def store_scenario(
     if source and may_manage(owner, row.topology):  # It may have come without its terms before.
         Topology.objects.filter(pk=row.topology_id, source_licence="").update(**source)
     return row
+
+
+def may_rename(user: Actor, row: Scenario) -> bool:
+    """Its owner may while it is private, and a curator always."""
+    return may_manage(user, row) and (user is None or user.is_staff or not row.published)
+
+
+def rename_scenario(user: Actor, row: Scenario, name: str) -> None:
+    """A name is no part of what identifies a scenario, so its results stay as they are."""
+    if not may_rename(user, row):
+        raise PermissionDenied("Only a curator can rename it, or its owner while it is private.")
+    old_name = row.name
+    row.name = _stored_name(replace(row.core, name=name))
+    Scenario.objects.filter(pk=row.pk).update(name=row.name)
+    log(user, [row], f"Renamed from {old_name}.")
 
 
 def _stored_name(scenario: plain.Scenario) -> str:

@@ -3,27 +3,29 @@
 import json
 from collections.abc import Sequence
 from operator import attrgetter
-from typing import cast
+from typing import Any, cast
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.contrib.auth.models import User
 from django.contrib.auth.views import redirect_to_login
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from experimentdb.access import find, visible
+from experimentdb.browsing import browsed_query
 from experimentdb.core.errors import InputError
-from experimentdb.pages import Listing, PageLink, Tile, link, page, paged
+from experimentdb.pages import Listing, PageLink, Tile, link, page
 from experimentdb.views import progress_context, progress_reply
+from networks.core.choices import routes_label
 from networks.core.model.outage import MEND_ALL, FailureChange, Failures, Outage
 from networks.core.operation.replay import TimedMatrix, generated_day
 from networks.figures.control import StepRow, loop_figures, step_rows
 from networks.forms.control import LoopForm, uploaded_matrices
 from networks.forms.scenarios import upload_of
+from networks.forms.wording import without_flags
 from networks.models import ControlLoop, ControlStep
 from networks.permissions import SOLVER_PERMISSIONS
 from networks.services import control as services
@@ -31,6 +33,14 @@ from networks.views.listings import unserved_listing
 
 _MOST_DRAWN = 2000
 """The figures show only this many of a loop's latest steps."""
+_STEP_ORDERS = {
+    "Step": "number",
+    "Circuits": "plan__circuit_count",
+    "Set up": "set_up",
+    "Moved": "moved",
+    "Torn down": "torn_down",
+    "Time (s)": "seconds",
+}
 
 
 def loops(request: HttpRequest) -> HttpResponse:
@@ -41,16 +51,23 @@ def loops(request: HttpRequest) -> HttpResponse:
         owner = cast(User, request.user)
         new_loop = services.set_up(form.cleaned_data["scenario"], form.policy(), owner=owner)
         return redirect(new_loop)
-    shown = paged(request, visible(ControlLoop, request.user).order_by("-pk"))
-    rows = [(link(one), one.solver, one.candidates, one.move_cost, one.created) for one in shown]
-    listing = Listing(
-        "",
-        ("Loop", "Solver", "Candidates", "Cost of a move", "Set up"),
-        rows,
-        "No loops yet. Add a network, then set one up.",
-        page=shown,
+    listing = browsed_query(
+        request,
+        visible(ControlLoop, request.user).order_by("-pk"),
+        _loop_listing,
+        searched=["name", "solver"],
+        ordered={"Loop": "name", "Solver": "solver", "Cost of a move": "move_cost", "Set up": "pk"},
     )
     return page(request, "networks/loops.html", listing=listing, form=form)
+
+
+def _loop_listing(shown: Sequence[ControlLoop]) -> Listing:
+    rows = [
+        (link(one), one.solver, routes_label(one.candidates), one.move_cost, one.created)
+        for one in shown
+    ]
+    columns = ("Loop", "Solver", "Routes", "Cost of a move", "Set up")
+    return Listing("", columns, rows, "No loops yet. Add a network, then set one up.")
 
 
 def loop(request: HttpRequest, pk: int) -> HttpResponse:
@@ -61,7 +78,9 @@ def loop(request: HttpRequest, pk: int) -> HttpResponse:
     steps = visible(ControlStep, request.user).filter(loops=row).order_by("-number")
     saved = services.savings(steps)
     last = steps.select_related("plan__scenario").first()
-    listing = _step_listing(request, steps)
+    listing = browsed_query(
+        request, step_rows(steps), _step_listing, searched=["label"], ordered=_STEP_ORDERS
+    )
     drawn = [StepRow(*values) for values in step_rows(steps)[:_MOST_DRAWN]]
     return page(
         request,
@@ -102,8 +121,7 @@ def _tiles(last: ControlStep | None, saved: services.Savings) -> list[Tile]:
     ]
 
 
-def _step_listing(request: HttpRequest, steps: QuerySet[ControlStep]) -> Listing:
-    shown = paged(request, step_rows(steps), size=12)
+def _step_listing(shown: Sequence[tuple[Any, ...]]) -> Listing:
     rows = [
         (
             PageLink(step.number, step.plan_url),
@@ -123,7 +141,7 @@ def _step_listing(request: HttpRequest, steps: QuerySet[ControlStep]) -> Listing
         *("Step", "Matrix", "Down", "Demands not carried", "Circuits"),
         *("Set up", "Moved", "Torn down", "Time (s)", "Changes"),
     )
-    return Listing("Steps", columns, rows, page=shown)
+    return Listing("Steps", columns, rows)
 
 
 def _parts_of(loop: ControlLoop) -> dict[str, Failures]:
@@ -142,7 +160,7 @@ def step_loop(request: HttpRequest, pk: int) -> HttpResponse:
         matrices = _asked_matrices(request, row)
         services.request_steps(row, matrices, _asked_change(request, row), cast(User, request.user))
     except InputError as error:
-        messages.error(request, str(error))
+        messages.error(request, without_flags(str(error)))
     return redirect(row)
 
 

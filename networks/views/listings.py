@@ -7,9 +7,23 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from experimentdb.access import Visitor, visible
-from experimentdb.pages import Badge, Listing, link, paged
+from experimentdb.browsing import browsed
+from experimentdb.pages import Badge, Listing, link
+from networks.core.choices import routes_label
 from networks.core.model.outage import Outage
 from networks.models import Plan, Scenario
+
+PLAN_ORDERS = {
+    "Plan": "pk",
+    "Found by": "solver",
+    "Chosen among": "candidates",
+    "Status": "status",
+    "Cost": "cost",
+    "Lower bound": "lower_bound",
+    "Rounded to a": "accuracy",
+    "Stored": "created",
+}
+"""The field behind each column that a table of plans can be sorted by."""
 
 
 def name_with_outage(scenario: Scenario) -> str:
@@ -19,15 +33,13 @@ def name_with_outage(scenario: Scenario) -> str:
 
 def unserved_listing(request: HttpRequest, scenario: Scenario) -> Listing:
     """The demands that no plan of this scenario carries."""
-    shown = paged(request, Outage.from_document(scenario.outage).unserved, "unserved", 12)
-    return Listing(
+    whole = Listing(
         "Demands that are not carried",
         ("Source", "Target", "Gbit/s", "Reason"),
-        list(shown),
-        page=shown,
-        page_key="unserved",
+        Outage.from_document(scenario.outage).unserved,
         download=f"{scenario.get_absolute_url()}?csv=unserved",
     )
+    return browsed(request, whole, "unserved")
 
 
 def plan_listing(title: str, plans: Iterable[Plan], **more: Any) -> Listing:
@@ -36,6 +48,7 @@ def plan_listing(title: str, plans: Iterable[Plan], **more: Any) -> Listing:
             link(plan, f"Plan {plan.pk}"),
             link(plan.scenario, name_with_outage(plan.scenario)),
             plan.solver,
+            routes_label(plan.candidates),
             Badge(plan.verdict),
             plan.cost,
             plan.lower_bound,
@@ -50,6 +63,7 @@ def plan_listing(title: str, plans: Iterable[Plan], **more: Any) -> Listing:
             "Plan",
             "Network",
             "Found by",
+            "Chosen among",
             "Status",
             "Cost",
             "Lower bound",

@@ -1,65 +1,158 @@
-"""The page of a plan."""
+"""The first page of a plan: its map and its tables, whole or for one node, fibre or demand."""
 
 import json
-from collections.abc import Sequence
-from typing import Any
 
 from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
 
-from experimentdb.access import find
-from experimentdb.pages import (
-    Listing,
-    PageLink,
-    Tile,
-    attachment,
-    csv_response,
-    page,
-    paged,
-    with_query,
-)
-from networks.core.display.tables import PLAN_TABLES, Table, route_lengths
+from experimentdb.browsing import browsed
+from experimentdb.pages import Export, Listing, Option, PageLink, Tile, attachment, page, with_query
+from networks.core.choices import routes_label
+from networks.core.display.examined import ExaminedPlan
+from networks.core.display.focus import Focus, fibre_gbps
 from networks.core.formats.plan_file import result_document
 from networks.core.solvers.watch import gap_percent
-from networks.figures.maps import (
-    load_figure,
-    plan_map,
-    transceiver_figure,
-)
+from networks.figures.charts import load_figure, transceiver_figure
+from networks.figures.scenes import circuits_figure, fibre_load_figure
 from networks.models import Plan, Scenario
+from networks.queries import examined
 from networks.views.listings import unserved_listing
+from networks.views.plan_parts import (
+    capitalised,
+    chosen,
+    find_plan,
+    part_selectors,
+    plan_context,
+    query_of,
+    route_headings,
+)
 
 
 def plan(request: HttpRequest, pk: int) -> HttpResponse:
-    row = find(Plan, request, pk, "scenario__topology", "scenario__traffic")
-    scenario = row.scenario.core
-    found = row.result.plan
+    row = find_plan(request, pk)
     if "json" in request.GET:
-        document = result_document(row.result, scenario.outage)
+        document = result_document(row.result, row.scenario.core.outage)
         return attachment(json.dumps(document).encode(), f"plan-{pk}.json", "application/json")
-    context: dict[str, Any] = {"plan": row, "unserved": unserved_listing(request, row.scenario)}
-    if found and (name := request.GET.get("csv", "")) in PLAN_TABLES:
-        return csv_response(name, *PLAN_TABLES[name](scenario, found))
-    if not (found and found.routes):
+    context = plan_context(request, row) | {"unserved": unserved_listing(request, row.scenario)}
+    if row.allocation is None:
         return page(request, "networks/plan.html", **context)
+    found = examined(row)
+    exports = [Export("routes", *found.routes), Export("circuits", *found.circuits)]
+    charts = [load_figure(found.loads), transceiver_figure(found.scenario, found.plan)]
+    if not found.plan.routes:
+        exports.append(Export("transceivers", charts[1].columns, charts[1].rows))
+        return page(request, "networks/plan.html", exports=exports, **context)
 
-    numbered_routes = {str(number): route for number, route in enumerate(found.routes)}
-    route = numbered_routes.get(request.GET.get("route", ""))
-    tiles = _tiles(row, route_lengths(scenario, found))
-    listings = [
-        _listing(request, name, PLAN_TABLES[name](scenario, found))
-        for name in ("routes", "circuits")
+    focus = _focus_of(request, found)
+    by_load = request.GET.get("view") == "load"
+    here = "?view=load&" if by_load else "?"
+    written = query_of(found.scenario)
+    draw = fibre_load_figure if by_load else circuits_figure
+    map_figure = draw(found, focus, lambda part: f"{here}{written(part)}#workbench")
+    if focus.node or focus.fibre:
+        context["fail_url"] = f"{reverse('plan-failures', args=[pk])}?{written(focus)}#workbench"
+    return page(
+        request,
+        "networks/plan.html",
+        [map_figure, *charts],
+        exports,
+        map=map_figure,
+        charts=charts,
+        tiles=_tiles(row, found),
+        views=[
+            Option("Circuits", with_query(request, view=None) + "#workbench", not by_load),
+            Option("Fibres by load", with_query(request, view="load") + "#workbench", by_load),
+        ],
+        selectors=part_selectors(found.scenario),
+        focus=focus,
+        facts=_facts_of(focus, found),
+        whole_url=f"{here}#workbench",
+        listings=[_routes(request, found, focus, here), _circuits(request, found, focus)],
+        **context,
+    )
+
+
+def _focus_of(request: HttpRequest, found: ExaminedPlan) -> Focus:
+    for route in chosen(request, "route", found.plan.routes):
+        return Focus(route=route)
+    for link in chosen(request, "fibre", found.scenario.links):
+        return Focus(fibre=link.ends)
+    for node in chosen(request, "node", found.scenario.nodes):
+        return Focus(node=node.name)
+    return Focus()
+
+
+def _facts_of(focus: Focus, found: ExaminedPlan) -> dict[str, object]:
+    scenario, plan = found.scenario, found.plan
+    circuits = [one for one in plan.circuits if focus.has_circuit(scenario, one.path)]
+    number = sum(circuit.count for circuit in circuits)
+    routes = list(filter(focus.has_route, plan.routes))
+    if focus.route:
+        row = dict(
+            zip(
+                found.routes.columns, found.routes.rows[plan.routes.index(focus.route)], strict=True
+            )
+        )
+        return {
+            "Gbit/s": row["demand (Gbit/s)"],
+            "Hops": row["circuits"],
+            "Length (km)": row["length (km)"],
+            "Route": row["route"],
+            "Backup": row.get("backup") or "none",
+        }
+    if focus.fibre:
+        return {
+            "Circuits": number,
+            "Demands": len(routes),
+            "Gbit/s, busier way": fibre_gbps(scenario, routes)[focus.fibre],
+        }
+    if focus.node:
+        ending = plan.transceivers_used()[focus.node]
+        own = sum(focus.node in route.ends for route in routes)
+        return {
+            "Circuits that end here": ending,
+            "Circuits that bypass it": number - ending,
+            "Its own demands": own,
+            "Demands in transit": len(routes) - own,
+        }
+    return {}
+
+
+def _routes(request: HttpRequest, found: ExaminedPlan, focus: Focus, here: str) -> Listing:
+    """A route is a link that shows it on the map."""
+    columns, rows = found.routes
+    at = columns.index("route")
+    cells = [
+        (*row[:at], PageLink(row[at], f"{here}route={number}#workbench"), *row[at + 1 :])
+        for number, (row, route) in enumerate(zip(rows, found.plan.routes, strict=True))
+        if focus.has_route(route)
     ]
-    figures = [
-        plan_map(scenario, found, route),
-        load_figure(scenario, found),
-        transceiver_figure(scenario, found),
+    whole = Listing(
+        "Routes",
+        route_headings(columns),
+        cells,
+        empty=f"No route touches the {focus}.",
+        note="A hop is one circuit. In a route, > follows a fibre, and | is a change of circuit.",
+        download="?csv=routes",
+    )
+    return browsed(request, whole, "routes")
+
+
+def _circuits(request: HttpRequest, found: ExaminedPlan, focus: Focus) -> Listing:
+    columns, rows = found.circuits
+    cells = [
+        row
+        for row, load in zip(rows, found.loads, strict=True)
+        if focus.has_circuit(found.scenario, load.path)
     ]
-    return page(request, "networks/plan.html", figures, tiles=tiles, listings=listings, **context)
+    empty = f"No circuit touches the {focus}."
+    whole = Listing("Circuits", capitalised(columns), cells, empty, download="?csv=circuits")
+    return browsed(request, whole, "circuits")
 
 
-def _tiles(plan: Plan, route_km: Sequence[float]) -> list[Tile]:
+def _tiles(plan: Plan, found: ExaminedPlan) -> list[Tile]:
     rounding = f"rounded to a = {plan.accuracy}; {plan.true_cost} on the true demands"
-    mean_km = round(sum(route_km) / len(route_km))
+    route_km = found.route_km
     return [
         Tile(
             "Cost" if plan.scenario.modes else "Circuits",
@@ -68,38 +161,21 @@ def _tiles(plan: Plan, route_km: Sequence[float]) -> list[Tile]:
         ),
         _bound_tile(plan) if plan.verdict != "partial" else _carried_tile(plan.scenario),
         Tile("Transceivers used", 2 * (plan.circuit_count or 0)),
-        Tile("Mean route (km)", mean_km, f"the longest has {max(route_km):,.0f} km"),
+        Tile(
+            "Mean route (km)",
+            round(sum(route_km) / len(route_km)),
+            f"the longest has {max(route_km):,.0f} km",
+        ),
         Tile("Time (s)", round(plan.seconds, 2), plan.solver),
     ]
 
 
-def _listing(request: HttpRequest, name: str, table: Table) -> Listing:
-    """One page of a plan's table. A route is a link that shows it on the map."""
-    columns, rows = table
-    shown = paged(request, range(len(rows)), name, 12)
-    cells = [rows[number] for number in shown]
-    if name == "routes":
-        at = columns.index("route")
-        cells = [
-            (
-                *row[:at],
-                PageLink(row[at], with_query(request, route=number) + "#map"),
-                *row[at + 1 :],
-            )
-            for number, row in zip(shown, cells, strict=True)
-        ]
-    titles = [column[0].upper() + column[1:] for column in columns]
-    return Listing(name.title(), titles, cells, page=shown, page_key=name, download=f"?csv={name}")
-
-
 def _bound_tile(plan: Plan) -> Tile:
-    cost = plan.cost or 0
     bound = plan.lower_bound or 0
-    candidates, _, _ = plan.candidates.partition(":")
     return Tile(
         "Gap to the bound",
-        f"{gap_percent(cost, bound):.1f} %",
-        f"no plan on the {candidates} candidates costs under {bound:,}",
+        f"{gap_percent(plan.cost or 0, bound):.1f} %",
+        f"no plan on {routes_label(plan.candidates)} costs under {bound:,}",
     )
 
 

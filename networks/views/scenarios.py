@@ -1,7 +1,10 @@
 """The pages that list, add and show networks."""
 
 import json
+from collections.abc import Sequence
+from functools import partial
 from typing import cast
+from urllib.parse import urlencode
 
 from django.contrib.auth.decorators import login_required
 from django.contrib.auth.models import User
@@ -9,46 +12,65 @@ from django.contrib.auth.views import redirect_to_login
 from django.db.models import Min
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 
 from experimentdb.access import find, visible
+from experimentdb.browsing import browsed, browsed_query
 from experimentdb.pages import (
     Listing,
+    PageLink,
     Tile,
     attachment,
     csv_response,
     link,
     page,
-    paged,
 )
 from networks.core.display.tables import OUTAGE_TABLES
+from networks.core.formats.catalogue import catalogue_entries
 from networks.core.formats.nodelink import scenario_document
 from networks.core.formats.sources import topohub_files
 from networks.core.generated.grid import SIZES
-from networks.figures.maps import (
-    network_map,
-    traffic_figure,
-)
+from networks.figures.charts import traffic_figure
+from networks.figures.scenes import network_figure
 from networks.forms.plans import SolveForm
 from networks.forms.scenarios import NetworkForm
 from networks.models import Plan, Scenario
 from networks.services.plans import request_plan
-from networks.services.scenarios import store_scenario
-from networks.views.listings import listed_plans, name_with_outage, plan_listing, unserved_listing
+from networks.services.scenarios import may_rename, store_scenario
+from networks.views.listings import (
+    PLAN_ORDERS,
+    listed_plans,
+    name_with_outage,
+    plan_listing,
+    unserved_listing,
+)
+
+_NETWORK_ORDERS = {
+    "Network": "name",
+    "Nodes": "topology__node_count",
+    "Links": "topology__link_count",
+    "Demands": "traffic__demand_count",
+    "Traffic (Gbit/s)": "traffic__total_gbps",
+    "Stored": "created",
+}
 
 
 def networks(request: HttpRequest) -> HttpResponse:
     """List the networks that someone read in, without the ones that a control loop derives at each step."""
-    words = request.GET.get("q", "").replace("\0", "")
-    found = (
+    rows = (
         visible(Scenario, request.user)
-        .filter(name__icontains=words, derived=False)
+        .filter(derived=False)
         .select_related("topology", "traffic")
+        .defer("topology__nodes", "topology__links", "traffic__demands")
+        .order_by("-pk")
     )
-    shown = paged(
-        request,
-        found.defer("topology__nodes", "topology__links", "traffic__demands").order_by("-pk"),
-    )
-    plans = visible(Plan, request.user).filter(scenario__in=[scenario.pk for scenario in shown])
+    listing_of = partial(_network_listing, request)
+    listing = browsed_query(request, rows, listing_of, searched=["name"], ordered=_NETWORK_ORDERS)
+    return page(request, "networks/networks.html", listing=listing)
+
+
+def _network_listing(request: HttpRequest, scenarios: Sequence[Scenario]) -> Listing:
+    plans = visible(Plan, request.user).filter(scenario__in=scenarios)
     best = dict(plans.values_list("scenario").annotate(Min("cost")))
     rows = [
         (
@@ -60,37 +82,35 @@ def networks(request: HttpRequest) -> HttpResponse:
             best.get(scenario.pk),
             scenario.created,
         )
-        for scenario in shown
+        for scenario in scenarios
     ]
-    columns = (
-        "Network",
-        "Nodes",
-        "Links",
-        "Demands",
-        "Traffic (Gbit/s)",
-        "Lowest cost",
-        "Stored",
-    )
-    empty = (
-        "No network has that name."
-        if words
-        else "No networks yet. Add one from a file or the catalogue."
-    )
+    columns = ("Network", "Nodes", "Links", "Demands", "Traffic (Gbit/s)", "Lowest cost", "Stored")
+    return Listing("", columns, rows, "No networks yet. Add one from a file or the catalogue.")
+
+
+def catalogue(request: HttpRequest) -> HttpResponse:
+    add = reverse("new-network")
+    rows = []
+    for entry in catalogue_entries():
+        start = {"network": entry.name} | ({} if entry.demands else {"traffic": "gravity"})
+        name = PageLink(entry.name, f"{add}?{urlencode(start)}")
+        rows.append(
+            (name, entry.collection, entry.nodes, entry.links, entry.demands, entry.licence)
+        )
+    columns = ("Network", "Collection", "Nodes", "Links", "Demands", "Terms")
     return page(
-        request,
-        "networks/networks.html",
-        listing=Listing("", columns, rows, empty, page=shown),
-        words=words,
+        request, "networks/catalogue.html", listing=browsed(request, Listing("", columns, rows))
     )
 
 
 @login_required
 def new_network(request: HttpRequest) -> HttpResponse:
-    form = NetworkForm(request.POST or None, request.FILES or None)
+    start = {key: request.GET[key] for key in ("network", "traffic") if key in request.GET}
+    form = NetworkForm(request.POST or None, request.FILES or None, initial=start)
     if form.is_valid():
         return redirect(store_scenario(form.scenario, cast(User, request.user)))
-    catalogue = [*(f"grid:{n}" for n in SIZES), *(f"topohub:{name}" for name in topohub_files())]
-    return page(request, "networks/new.html", form=form, catalogue=catalogue)
+    names = [*(f"grid:{n}" for n in SIZES), *(f"topohub:{name}" for name in topohub_files())]
+    return page(request, "networks/new.html", form=form, catalogue=names)
 
 
 def network(request: HttpRequest, pk: int) -> HttpResponse:
@@ -128,9 +148,15 @@ def network(request: HttpRequest, pk: int) -> HttpResponse:
     modes = Listing(
         "Modes", ("Name", "Gbit/s", "Reach (km)", "Cost", "Width (GHz)"), list(scenario.modes)
     )
-    plans = paged(request, listed_plans(request.user).filter(scenario=row), size=10)
-    listing = plan_listing("Plans", plans, page=plans, empty="No plan yet. Solve it above.")
-    figures = [network_map(scenario), traffic_figure(scenario)]
+    listing = browsed_query(
+        request,
+        listed_plans(request.user).filter(scenario=row),
+        partial(plan_listing, "Plans", empty="No plan yet."),
+        searched=["solver", "status"],
+        ordered=PLAN_ORDERS,
+        size=10,
+    )
+    figures = [network_figure(scenario), traffic_figure(scenario)]
     return page(
         request,
         "networks/network.html",
@@ -139,6 +165,7 @@ def network(request: HttpRequest, pk: int) -> HttpResponse:
         tiles=tiles,
         form=form,
         modes=modes,
+        may_rename=may_rename(request.user, row),
         plans=listing,
         unserved=unserved_listing(request, row),
     )

@@ -14,13 +14,13 @@ BINS_PER_DOUBLING = 6
 _FEWEST_GUESSES = 200
 _MOST_GUESSES = 100_000
 _GUESSING_WORK = 10**8
-"""Between those limits, the number of guesses times the QUBO's non-zeros is at most this."""
 
 
 class Histogram(TypedDict):
     """Counts of energies. It is a dictionary because it is stored as JSON.
 
-    Bin k runs from edge(k) to edge(k + 1). Bin 0 also takes all energies below 1.
+    Bin k runs from edge(k) to edge(k + 1), and bin 0 also takes all energies below 1. gaps.py uses
+    the same form with other edges.
     """
 
     first: int
@@ -62,13 +62,18 @@ def pooled(histograms: Iterable[tuple[Histogram, float]]) -> dict[int, float]:
 
     histogram_totals = np.add.reduceat(counts, starts)
     scales = weights / np.maximum(histogram_totals, 1)
-    by_bin = np.bincount(bin_of_count, counts * scales.repeat(lengths))
-    return {int(k): float(by_bin[k] / by_bin.sum()) for k in np.flatnonzero(by_bin)}
+    lowest = int(first_bins.min())
+    by_bin = np.bincount(bin_of_count - lowest, counts * scales.repeat(lengths))
+    return {lowest + int(k): float(by_bin[k] / by_bin.sum()) for k in np.flatnonzero(by_bin)}
 
 
 def random_guessing(qubo: QuboMatrix) -> Histogram:
     """Return the paper's baseline: the energies of uniformly random bit strings."""
-    affordable = _GUESSING_WORK // max(qubo.nonzeros, 1)
-    guesses = min(max(affordable, _FEWEST_GUESSES), _MOST_GUESSES)
+    return histogram(guessed_energies(qubo, _MOST_GUESSES, _GUESSING_WORK))
+
+
+def guessed_energies(qubo: QuboMatrix, most: int, work: int) -> Floats:
+    """The number of guesses times the QUBO's non-zeros is at most `work`, if that leaves enough."""
+    guesses = min(max(work // max(qubo.nonzeros, 1), _FEWEST_GUESSES), most)
     bits = np.random.default_rng(0).integers(0, 2, (guesses, qubo.size), np.uint8)
-    return histogram(qubo.energies(bits))
+    return qubo.energies(bits)

@@ -32,6 +32,8 @@ class EncodingEntry:
     """Whether its QUBO holds only the transceiver and circuit limits of `Formulation.limits`."""
     reuse: str = ""
     """Tells the readers of a QUBO's page which other QUBOs its embeddings serve."""
+    label: str = ""
+    """What pages call it. By default that is its name and the word "encoding"."""
 
 
 def _compact(problem: "Problem", formulation: "Formulation") -> "Encoding":
@@ -61,6 +63,7 @@ ENCODINGS = Registry(
         EncodingEntry(
             PUBLISHED,
             _published,
+            label="the paper's encoding",
             penalty=4.0,
             chain_rule="torque",
             repair=False,
@@ -74,6 +77,15 @@ ENCODINGS = Registry(
 def encoding_choices() -> list[tuple[str, str]]:
     """For Django's fields. Given as a function, it lets a plugin come without a migration."""
     return ENCODINGS.choices()
+
+
+def encoding_label(name: str) -> str:
+    entry = ENCODINGS.find(name)
+    return entry.label if entry and entry.label else f"{name} encoding"
+
+
+def labelled_encodings() -> list[tuple[str, str]]:
+    return [(name, encoding_label(name)) for name in ENCODINGS.names()]
 
 
 def encodings_that_omit_limits() -> list[str]:

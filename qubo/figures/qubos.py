@@ -6,17 +6,15 @@ from collections import Counter
 import numpy as np
 from scipy import sparse
 
-from experimentdb.core.arrays import Floats, Ints
-from experimentdb.figures import BLUE, COLOURS, GREY, RED, Figure, Trace, axis
+from experimentdb.core.arrays import Floats
+from experimentdb.figures import BLUE, GREY, RED, Figure, Trace, axis
 from networks.core.model.program import block_slices
-from networks.figures.traces import flat_layout, lines
-from qubo.core.embedding import INSIDE_CHAIN, Layout
+from networks.figures.traces import lines
+from qubo.core.embedding import Layout
 from qubo.core.qubo import QuboMatrix
 
 _MOST_CELLS = 160
 """The most cells along one side of the drawn matrix."""
-_CHIP_MARGIN = 0.04
-"""How much of the chip is drawn around the chains, as a share of its width."""
 
 
 def matrix_figure(qubo: QuboMatrix) -> Figure:
@@ -96,66 +94,6 @@ def _heatmap(entries: sparse.coo_array, bits_per_cell: int) -> Trace:
         "hoverongaps": False,
         "hovertemplate": "%{customdata}<extra></extra>",
     }
-
-
-def chip_figure(layout: Layout) -> Figure:
-    chip = layout.chip
-    bit_of_qubit = np.repeat(np.arange(len(layout.lengths)), layout.lengths)
-    positions = chip.positions[np.searchsorted(chip.qubits, layout.qubits)].round(4)
-    return Figure(
-        name="chains",
-        title="Chains on the chip",
-        caption="The part of the chip that is used. Each chain stands for one bit; colours repeat.",
-        columns=("bit", "qubit"),
-        rows=list(zip(bit_of_qubit.tolist(), layout.qubits.tolist(), strict=True)),
-        traces=[
-            _surrounding_qubits(chip.positions, positions),
-            *_chain_traces(layout, bit_of_qubit, positions),
-        ],
-        layout=flat_layout() | {"showlegend": False},
-        empty="There are no bits to embed.",
-    )
-
-
-def _surrounding_qubits(all_positions: Floats, used_positions: Floats) -> Trace:
-    """Draw the chip's qubits in and just around the rectangle that the chains occupy."""
-    low = used_positions.min(axis=0, initial=1) - _CHIP_MARGIN
-    high = used_positions.max(axis=0, initial=0) + _CHIP_MARGIN
-    inside = ((all_positions > low) & (all_positions < high)).all(axis=1)
-    x, y = all_positions[inside].round(4).T.tolist()
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "x": x,
-        "y": y,
-        "marker": {"size": 2, "color": GREY},
-        "opacity": 0.5,
-        "hoverinfo": "skip",
-    }
-
-
-def _chain_traces(layout: Layout, bit_of_qubit: Ints, positions: Floats) -> list[Trace]:
-    """Draw the chains, with one trace of couplers and one of qubits per colour."""
-    chain_couplers = layout.couplers[layout.carries == INSIDE_CHAIN]
-    traces = []
-    for number, colour in enumerate(COLOURS):
-        has_colour = bit_of_qubit % len(COLOURS) == number
-        couplers = chain_couplers[has_colour[chain_couplers[:, 0]]]
-        traces.append(lines(positions[couplers].tolist(), line={"color": colour, "width": 1.6}))
-        x, y = positions[has_colour].T.tolist()
-        bits_and_qubits = np.column_stack([bit_of_qubit[has_colour], layout.qubits[has_colour]])
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "x": x,
-                "y": y,
-                "marker": {"size": 6 if len(positions) < 800 else 3, "color": colour},
-                "customdata": bits_and_qubits.tolist(),
-                "hovertemplate": "bit %{customdata[0]}, qubit %{customdata[1]}<extra></extra>",
-            }
-        )
-    return traces
 
 
 def length_figure(layout: Layout) -> Figure:

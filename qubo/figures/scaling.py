@@ -16,12 +16,13 @@ from experimentdb.figures import (
     Figure,
     Trace,
     axis,
+    log_axis,
     plain,
 )
 from networks.core.generated.grid import SIZES
 from qubo.core import scaling
 from qubo.core.choices import Family
-from qubo.core.registry import ENCODINGS
+from qubo.core.registry import ENCODINGS, encoding_label
 from qubo.queries import Point, Series
 
 _COLOURS = (BLUE, GREEN, ORANGE, PINK, RED, SKY, VIOLET, YELLOW)
@@ -75,7 +76,7 @@ def _figure(all_series: Sequence[Series], quantity: str, title: str) -> Figure:
     named: dict[str, Series] = {}
     for series in all_series:
         # Bits and couplings are the same on every chip, so one series per encoding shows them.
-        name = f"{series.encoding}, {series.family}" if of_embedding else series.encoding
+        name = encoding_label(series.encoding) + (f", {series.family}" if of_embedding else "")
         named.setdefault(name, series)
     parts = [_measured(name, series, quantity) for name, series in named.items()]
     if of_embedding:
@@ -83,6 +84,8 @@ def _figure(all_series: Sequence[Series], quantity: str, title: str) -> Figure:
         parts += [_unembedded(name, series, quantity) for name, series in named.items()]
     if any(part.rows for part in parts):
         parts.append(_from_the_paper(quantity))
+    drawn_values = [value for part in parts for value in part.trace["y"]]
+    drawn_values += [end for part in parts for row in part.rows for end in (row.low, row.high)]
     title_without_unit, _, _ = title.partition(" (")
     return Figure(
         name=quantity.replace("_", "-"),
@@ -93,7 +96,7 @@ def _figure(all_series: Sequence[Series], quantity: str, title: str) -> Figure:
         traces=[part.trace for part in parts if part.trace["x"]],
         layout={
             "xaxis": axis("Nodes", dtick=1),
-            "yaxis": axis(title, type="linear" if quantity == "mean_chain" else "log"),
+            "yaxis": axis(title) if quantity == "mean_chain" else log_axis(title, drawn_values),
         },
         empty="Nothing is measured yet.",
     )

@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from experimentdb.core.arrays import Ints, pack_arrays, unpack_arrays
 from experimentdb.core.errors import ConsistencyError, InputError
-from experimentdb.models import ContentAddressed
+from experimentdb.models import ContentAddressed, Record
 from networks.core.candidates.stored import candidates_from
 from networks.core.model.problem import Problem
 from networks.core.model.program import Block
@@ -135,6 +135,9 @@ class Qubo(ContentAddressed):
 
     def get_absolute_url(self) -> str:
         return reverse("qubo", args=[self.pk])
+
+    def parts(self) -> list[Record]:
+        return [self.qubo_class]
 
     def prepare(self) -> None:
         super().prepare()

@@ -3,7 +3,7 @@
 from django.db import models
 from django.urls import reverse
 
-from experimentdb.models import ContentAddressed
+from experimentdb.models import ContentAddressed, Record
 from qubo.core.choices import Family
 from qubo.core.registry import encoding_choices
 from qubo.models.embedding import Embedding
@@ -57,3 +57,6 @@ class ScalingStudy(ContentAddressed):
 
     def get_absolute_url(self) -> str:
         return reverse("scaling", args=[self.pk])
+
+    def parts(self) -> list[Record]:
+        return list(self.points.all())

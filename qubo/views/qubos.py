@@ -5,8 +5,9 @@ from django.http import HttpRequest, HttpResponse
 
 from experimentdb.access import find, visible
 from experimentdb.pages import Badge, Listing, Tile, link, page, paged
-from qubo.core.registry import ENCODINGS
-from qubo.figures.qubos import chip_figure, length_figure, matrix_figure
+from qubo.core.registry import ENCODINGS, encoding_label
+from qubo.figures.chip import chip_figure
+from qubo.figures.qubos import length_figure, matrix_figure
 from qubo.models import Embedding, Qubo
 
 
@@ -17,6 +18,7 @@ def qubo(request: HttpRequest, pk: int) -> HttpResponse:
         "qubo/qubo.html",
         [matrix_figure(row.encoded.qubo)],
         qubo=row,
+        encoding=encoding_label(row.encoding),
         tiles=_qubo_tiles(row),
         penalties=_penalty_listing(row),
         embeddings=_embedding_listing(request, row),

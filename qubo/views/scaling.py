@@ -4,6 +4,7 @@ from typing import cast
 
 from django.contrib.auth.decorators import login_required
 from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
@@ -11,8 +12,10 @@ from django.views.decorators.http import require_POST
 from experimentdb.access import find, visible
 from experimentdb.pages import Listing, page
 from experimentdb.views import progress_context, progress_reply
+from qubo.core.registry import encoding_label
 from qubo.core.scaling import FEWEST_POINTS, WIDEST_FACTOR
 from qubo.figures.scaling import scaling_figures
+from qubo.forms import ScalingForm
 from qubo.models import ScalingStudy
 from qubo.queries import series_of
 from qubo.reports import fits_table
@@ -34,10 +37,14 @@ def scaling(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     accuracy = _chosen_accuracy(request, accuracies)
     shown = [one for one in series if one.accuracy == accuracy]
     table = fits_table(shown)
+    encodings = {one.encoding for one in shown}
     fits = Listing(
         "Fits",
         table.columns,
-        table.rows,
+        [
+            (encoding_label(name) if name in encodings else name, *rest)
+            for name, *rest in table.rows
+        ],
         note="N is the number of nodes. Errors and ranges are 95 % intervals of the fit. "
         f"A fit needs {FEWEST_POINTS} points that follow it, and is extrapolated only while its "
         f"interval stays within a factor of {WIDEST_FACTOR:g}. A longer search gives more points.",
@@ -62,6 +69,19 @@ def _chosen_accuracy(request: HttpRequest, measured: list[int]) -> int:
         if request.GET.get("accuracy") == str(accuracy):
             return accuracy
     return max(measured, default=0)
+
+
+@login_required
+def new_scaling(request: HttpRequest) -> HttpResponse:
+    form = ScalingForm(request.POST or None)
+    if form.is_valid():
+        try:
+            return redirect(start_scaling(**form.arguments(), owner=cast(User, request.user)))
+        except PermissionDenied:
+            form.add_error(
+                "seed", "Someone else's study has this seed and search time. Change one."
+            )
+    return page(request, "qubo/new_scaling.html", form=form)
 
 
 @login_required

@@ -1,32 +1,28 @@
-// Draws each .plot from the JSON beside it, in the page's colours.
-"use strict";
+// Draws each .plot with Plotly, from the JSON beside it.
+import { pagePalette, paperPalette } from "./palette.js";
 
-function themed(layout) {
-  const style = getComputedStyle(document.documentElement);
-  const colour = (name) => style.getPropertyValue(name).trim();
+function drawingOf(plot, palette) {
+  const { data, layout } = JSON.parse(plot.nextElementSibling.textContent);
   const axis = {
-    gridcolor: colour("--line"), linecolor: colour("--line"), zeroline: false,
+    gridcolor: palette.line, linecolor: palette.line, zeroline: false,
     automargin: true, title: { standoff: 10 },
   };
-  return {
-    height: 340,
-    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
-    ...layout,
-    template: { layout: {
-      font: { family: colour("--font"), color: colour("--text"), size: 12 },
-      paper_bgcolor: colour("--card"),
-      plot_bgcolor: colour("--card"),
-      margin: { l: 10, r: 10, t: 10, b: 10 },
-      legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
-      xaxis: axis,
-      yaxis: axis,
-    } },
-  };
+  const template = { layout: {
+    font: { family: palette.font, color: palette.text, size: 12 },
+    paper_bgcolor: palette.card,
+    plot_bgcolor: palette.card,
+    margin: { l: 10, r: 16, t: 10, b: 10 },
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
+    xaxis: axis,
+    yaxis: axis,
+  } };
+  const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom";
+  return { data, layout: { height: 340, dragmode, ...layout, template } };
 }
 
 async function draw(plot) {
-  const { data, layout } = JSON.parse(plot.nextElementSibling.textContent);
-  await Plotly.newPlot(plot, data, themed(layout), { displayModeBar: false, responsive: true });
+  const { data, layout } = drawingOf(plot, pagePalette());
+  await Plotly.newPlot(plot, data, layout, { displayModeBar: false, responsive: true });
   plot.on("plotly_click", ({ points: [point] }) => {
     const link = point.data.meta?.links?.[point.pointIndex];
     if (link) location.assign(link);
@@ -40,8 +36,9 @@ function drawAll() {
 drawAll();
 document.addEventListener("themed", drawAll);
 document.addEventListener("click", ({ target }) => {
-  if (!target.dataset.svg) return;
-  const plot = target.closest("figure").querySelector(".plot");
-  const size = { width: plot.clientWidth, height: plot.clientHeight };
-  Plotly.downloadImage(plot, { format: "svg", filename: target.dataset.svg, ...size });
+  const plot = target.dataset.svg && target.closest("figure").querySelector(".plot");
+  if (!plot) return;
+  const size = { width: Math.max(plot.clientWidth, 560), height: plot.clientHeight };
+  const file = { format: "svg", filename: target.dataset.svg, ...size };
+  Plotly.downloadImage(drawingOf(plot, paperPalette()), file);
 });

@@ -27,6 +27,8 @@
   });
   document.addEventListener("formdata", ({ target, formData }) => {
     if (target.method !== "get") return;
-    for (const [key, value] of [...formData]) if (!value) formData.delete(key);
+    const entries = [...formData];
+    for (const [key] of entries) formData.delete(key);
+    for (const [key, value] of entries) if (value) formData.append(key, value);
   }, true);
 })();

@@ -3,7 +3,7 @@
 import pytest
 
 from annealing.core.parameters import AXES
-from annealing.forms import StudyForm
+from annealing.forms.studies import StudyForm
 
 pytestmark = pytest.mark.django_db
 NEW = {"name": "s", "network": "grid:3", "sampler": "sa", "encoding": "published", "qpu_budget": 1}

@@ -18,6 +18,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from annealing.models import Study, Submission
 from experimentdb.accounts import administrator, login_path
 from experimentdb.curation import publish, withdraw
+from experimentdb.models import Record
 from experimentdb.schema import tables
 from networks.models import Scenario
 from tests.processes import Site
@@ -32,6 +33,10 @@ NEED_LOGIN = {
     "new-network",
     "new-study",
     "extend-study",
+    "new-scaling",
+    "copy-network",
+    "anneal-network",
+    "delete",
     "api:job-detail",
 }
 OWNER_ACTIONS = {
@@ -45,7 +50,14 @@ OWNER_ACTIONS = {
     "cancel-loop",
     "resume-loop",
 }
-POST_ONLY = OWNER_ACTIONS | {"dismiss", "publish", "start-paper", "logout", "start-scaling"}
+POST_ONLY = OWNER_ACTIONS | {
+    "dismiss",
+    "rename-network",
+    "publish",
+    "start-paper",
+    "logout",
+    "start-scaling",
+}
 
 
 def routes(patterns=None, space=""):
@@ -68,9 +80,9 @@ class Address(NamedTuple):
 def addresses(stored):
     """Yield an address for every route. Ids are those of the rows that `make_study` has stored."""
     for route, parameters in routes():
-        if route in ("", "enter"):
+        if route in ("", "enter", "favicon"):
             continue
-        values = {"name": "submission", "app": "annealing", "model": "study"}
+        values = {"name": "submission", "app": "annealing", "model": "study", "topic": "api"}
         if "pk" in parameters:
             # A route such as "cancel-job" names its kind of row. The others take a study.
             words = [*re.split("[:-]", route), "study"]
@@ -151,6 +163,9 @@ def test_a_stranger_reads_what_is_published_and_nothing_else(client, make_study)
         assert client.get(f"/results/?{query}&csv=energies").status_code == 404
     assert reads_in_statistics(client) == 320
     assert "secret" not in content(client.get(f"/studies/compare/?a={secret.study.pk}"))
+    assert "secret" not in content(
+        client.get(f"/plans/compare/?a={secret.plan.pk}&b={secret.plan.pk}")
+    )
     assert client.get("/api/v1/jobs/").json()["results"] == []
 
 
@@ -164,11 +179,13 @@ def test_users_read_everything_and_manage_only_their_own_work(client, make_study
     client.force_login(getattr(people, who))
     for route, url, _ in addresses(stored):
         if not is_post_only(route):
-            refused = route == "extend-study" and who == "other"
+            refused = route in ("extend-study", "delete") and who == "other"
             assert client.get(url, follow=True).status_code == (403 if refused else 200), url
         elif is_owner_action(route):
             success = 200 if route.startswith("api:") else 302
             assert client.post(url).status_code == (403 if who == "other" else success), url
+    renamed = client.post(f"/networks/{stored.scenario.pk}/rename/", {"name": "new"})
+    assert renamed.status_code == (403 if who == "other" else 302)
     client.post(f"/publish/annealing/study/{stored.study.pk}/", {"licence": "MIT"})
     assert Study.objects.get().published == (who == "curator")
     assert client.get("/admin/").status_code == (200 if who == "curator" else 302)
@@ -184,7 +201,8 @@ def test_every_table_is_in_the_admin_and_measurements_are_read_only(client, make
             assert client.get(url + query).status_code == 200, url
         if row := model.objects.first():
             assert client.get(f"{url}{row.pk}/change/").status_code == 200, url
-            assert client.post(f"{url}{row.pk}/delete/", {"post": "yes"}).status_code == 403
+            if not isinstance(row, Record):
+                assert client.post(f"{url}{row.pk}/delete/", {"post": "yes"}).status_code == 403
 
     url = "/admin/annealing/submission/"
     client.post(f"{url}{submission.pk}/change/", {"note": "odd", "feasible_reads": 999})
@@ -239,6 +257,8 @@ def test_names_stay_text_in_pages_plots_and_csv(client, make_study, people):
     urls += [
         stored.broken.get_absolute_url(),
         f"{stored.plan.get_absolute_url()}?route=0",
+        f"{stored.plan.get_absolute_url()}?node=0&view=load",
+        f"{stored.plan.get_absolute_url()}failures/?fibre=0&node=1",
         "/admin/annealing/study/",
     ]
     names_in_csv = []
@@ -247,6 +267,8 @@ def test_names_stay_text_in_pages_plots_and_csv(client, make_study, people):
         html = content(client.get(url, follow=True))
         assert "<script>alert" not in html, url
         for drawing in re.findall(r'<script type="application/json">(.*?)</script>', html):
+            if drawing.startswith('{"lines"'):
+                continue  # A scene's script writes its names as text. test_browser.py tries that.
             names_in_plots += "lt;script" in drawing
             # In this JSON a "<" is written \u003C, and Plotly would read it as markup.
             assert "Cscript" not in drawing, url
@@ -257,7 +279,7 @@ def test_names_stay_text_in_pages_plots_and_csv(client, make_study, people):
     assert "&lt;script&gt;alert" in content(client.get(stored.study.get_absolute_url()))
     assert names_in_plots > 0
     assert names_in_csv
-    assert all(cell.startswith("'=1+1<script>") for cell in names_in_csv)
+    assert not any(cell.startswith("=") for cell in names_in_csv)
 
 
 def test_qpu_time_needs_its_own_permission(client, people):

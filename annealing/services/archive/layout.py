@@ -30,12 +30,14 @@ TABLES: tuple[Table, ...] = (
     Study,
 )
 """The archived tables. Each refers only to itself and to those before it."""
-_LOCAL_COLUMNS = ("owner", "published", "published_itself")
+_LOCAL_COLUMNS = ("owner", "published", "published_itself", "first_published")
+_RECOUNTED_COLUMNS = ("energy_gaps",)
 
 
 def archived_fields(table: type[Model]) -> list[Any]:
-    """The table's fields, except those that mean nothing in another installation."""
-    return [field for field in table._meta.concrete_fields if field.name not in _LOCAL_COLUMNS]
+    """The table's fields, except those that mean nothing in another installation, or that it works out."""
+    left_out = _LOCAL_COLUMNS + _RECOUNTED_COLUMNS
+    return [field for field in table._meta.concrete_fields if field.name not in left_out]
 
 
 def table_member(table: Table) -> str:

@@ -23,6 +23,7 @@ from experimentdb.core.amounts import amount
 from experimentdb.core.errors import ConsistencyError, InputError, QnetError, described, quoted
 from experimentdb.models import ContentAddressed, Record, Tag
 from networks.core.model import caps
+from qubo.core.gaps import gap_histogram
 from qubo.core.stored import decode_alike, decoder_hash
 from qubo.models import Qubo
 
@@ -262,3 +263,5 @@ def _check_and_insert(submission: Submission, rows: list[SampleRow]) -> None:
     if not (counts_agree and samples.are_of(encoded)):
         raise InputError("the samples do not decode to what the archive says of them")
     insert_samples(submission, samples)
+    gaps = gap_histogram(samples.energy, submission.reference.cost, samples.occurrences)
+    Submission._base_manager.filter(pk=submission.pk).update(energy_gaps=gaps)

@@ -7,15 +7,15 @@ from typing import Any
 from experimentdb.core.errors import count
 from networks.core.display.tables import Table
 from networks.core.operation.bill import Bill
-from networks.core.operation.recovery import Recovery, Traffic
+from networks.core.operation.recovery import Impact, Traffic
 
 _FATES = ("interrupted", "kept_up", "restored", "lost")
 
 
-def cuts_table(recoveries: Sequence[Recovery]) -> Table:
+def cuts_table(impacts: Sequence[Impact]) -> Table:
     """One row per cut fibre, the worst first."""
     worst_first = sorted(
-        recoveries, key=lambda one: (-one.lost.gbps, -one.interrupted.gbps, -one.kept_up.gbps)
+        impacts, key=lambda one: (-one.lost.gbps, -one.interrupted.gbps, -one.kept_up.gbps)
     )
     return Table(
         (
@@ -38,11 +38,11 @@ def cuts_table(recoveries: Sequence[Recovery]) -> Table:
     )
 
 
-def cuts_in_words(recoveries: Sequence[Recovery]) -> str:
+def cuts_in_words(impacts: Sequence[Impact]) -> str:
     """The verdict on all single cuts, as one sentence."""
-    cuts = count(len(recoveries), "single fibre cut")
-    interrupting = sum(bool(one.interrupted.demands) for one in recoveries)
-    losing = [one for one in recoveries if one.lost.demands]
+    cuts = count(len(impacts), "single fibre cut")
+    interrupting = sum(bool(one.interrupted.demands) for one in impacts)
+    losing = [one for one in impacts if one.lost.demands]
     if not interrupting:
         return f"None of the {cuts} interrupts any traffic."
     interrupted = f"Traffic is interrupted by {interrupting:,} of {cuts}"
@@ -55,7 +55,7 @@ def cuts_in_words(recoveries: Sequence[Recovery]) -> str:
     )
 
 
-def cuts_document(recoveries: Sequence[Recovery]) -> dict[str, Any]:
+def cuts_document(impacts: Sequence[Impact]) -> dict[str, Any]:
     def traffic(one: Traffic) -> dict[str, Any]:
         return {"gbps": one.gbps, "demands": [list(demand.ends) for demand in one.demands]}
 
@@ -63,10 +63,10 @@ def cuts_document(recoveries: Sequence[Recovery]) -> dict[str, Any]:
         "cuts": [
             {"fibre": list(one.failures.cuts[0])}
             | {fate: traffic(getattr(one, fate)) for fate in _FATES}
-            for one in recoveries
+            for one in impacts
         ],
         "worst_gbps": {
-            fate: max((getattr(one, fate).gbps for one in recoveries), default=0) for fate in _FATES
+            fate: max((getattr(one, fate).gbps for one in impacts), default=0) for fate in _FATES
         },
     }
 

@@ -30,7 +30,9 @@ class Traffic(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Recovery:
+class Impact:
+    """What becomes of the traffic that a failure touches."""
+
     failures: Failures
     kept_up: Traffic
     """Its route is down, and its backup carries it without a break."""
@@ -38,10 +40,19 @@ class Recovery:
     """It is either restored or lost."""
     restored: Traffic
     lost: Traffic
+
+
+@dataclass(frozen=True)
+class Recovery(Impact):
     scenario: Scenario
     """What works afterwards. Its outage names the lost demands, and those left without a backup."""
     plan: Plan
     """Verified against that scenario."""
+
+    @property
+    def impact(self) -> Impact:
+        """The same without the bulky scenario and plan."""
+        return Impact(self.failures, self.kept_up, self.interrupted, self.restored, self.lost)
 
 
 def single_cuts(scenario: Scenario, plan: Plan) -> Iterator[Recovery]:

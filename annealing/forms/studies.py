@@ -35,12 +35,11 @@ from annealing.services.studies import Proposal, propose
 from annealing.services.study_jobs import external_samplers_of
 from experimentdb.access import Visitor
 from experimentdb.core.errors import InputError, some
-from networks.core.choices import CandidateSet
 from networks.core.formats.draft import Draft
 from networks.core.model.caps import ACCURACY
 from networks.models import Scenario
 from qubo.core.choices import Family, Formulation
-from qubo.core.registry import encoding_choices
+from qubo.core.registry import labelled_encodings
 from qubo.services.embeddings import stored_definition, stored_definitions
 
 _SEEDS = NumberRange(most=2**31)
@@ -103,7 +102,7 @@ class StudyForm(forms.Form):
         widget=forms.TextInput({"list": "networks"}),
     )
     sampler = _checkboxes("Sampler", sampler_choices, EMULATOR)
-    encoding = _checkboxes("Encoding", encoding_choices, Formulation.encoding)
+    encoding = _checkboxes("Encoding", labelled_encodings, Formulation.encoding)
     accuracy = AxisField(
         "Accuracy a",
         3,
@@ -182,11 +181,11 @@ class StudyForm(forms.Form):
         "The number of qubits to remove from the emulator's graph.",
     )
     candidates = AxisField(
-        "Candidates",
-        CandidateSet.PUBLISHED.value,
+        "Routes",
+        "",
         None,
-        "The routes that demands choose from: published, wide, or wide:DETOUR:CIRCUITS. "
-        "Free routes suit only tiny networks.",
+        "Leave it empty for the paper's routes, or write wide. wide:2:3 allows a detour of 2 "
+        "and 3 hops. To sweep over the paper's routes too, call them published.",
     )
     limits = _checkboxes(
         "Limits in the compact QUBO",

@@ -1,0 +1,127 @@
+"""Which setting is best, and whether its lead is more than chance."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+
+import numpy as np
+
+from annealing.core.goals import Goal
+from annealing.core.intervals import critical_t, lies_above
+from annealing.core.parameters import Summary, labels_of, varying_settings
+from annealing.core.statistics import Group
+
+_EVEN_ENOUGH = 0.05
+"""Two mixtures of settings count as alike if no setting's share of the reads differs by more."""
+
+
+class Evidence(Enum):
+    """For the lead of one setting over another."""
+
+    CLEAR = "clear"
+    UNSETTLED = "unsettled"
+    """The reads show a lead, but other embeddings or submissions might not."""
+    CHANCE = "chance"
+
+
+def evidence_of_lead(goal: Goal, better: Group, worse: Group) -> Evidence:
+    if not lies_above(goal.merit_by_reads(better), goal.merit_by_reads(worse)):
+        return Evidence.CHANCE
+    if not (better.degrees_of_freedom and worse.degrees_of_freedom):
+        return Evidence.UNSETTLED
+    if better.embeddings == worse.embeddings and len(better.embeddings) > 1:
+        holds = _leads_on_shared_embeddings(goal, better, worse)
+    elif _may_be_one_embeddings_luck(better, worse):
+        holds = False
+    else:
+        holds = lies_above(goal.merit(better), goal.merit(worse))
+    return Evidence.CLEAR if holds else Evidence.UNSETTLED
+
+
+def _may_be_one_embeddings_luck(one: Group, other: Group) -> bool:
+    fewest = min(len(one.embeddings), len(other.embeddings))
+    return fewest == 1 and one.embeddings != other.embeddings
+
+
+def _leads_on_shared_embeddings(goal: Goal, better: Group, worse: Group) -> bool:
+    """A paired t-test, in which what an embedding does to both settings cancels out."""
+    first, second = goal.scores(better), goal.scores(worse)
+    differences = first.values - second.values
+    variance = max(differences.var(ddof=1), np.mean(first.variances + second.variances))
+    pairs = len(differences)
+    return bool(differences.mean() > critical_t(pairs - 1) * math.sqrt(variance / pairs))
+
+
+@dataclass(frozen=True)
+class Ranking:
+    goal: Goal
+    groups: Sequence[Group]
+    """The best first, and those that the goal cannot measure last."""
+
+    @classmethod
+    def of(cls, goal: Goal, groups: Sequence[Group]) -> "Ranking":
+        def place(group: Group) -> tuple[float, int]:
+            merit = goal.merit(group).value if goal.measures(group) else None
+            return math.inf if merit is None else -merit, -group.reads
+
+        return cls(goal, sorted(groups, key=place))
+
+    @cached_property
+    def best(self) -> Group | None:
+        """None if no group has achieved anything."""
+        first = self.groups[0]
+        return first if self.goal.measures(first) and self.goal.merit(first).value else None
+
+    @cached_property
+    def evidence(self) -> list[Evidence | None]:
+        """For the best's lead over each group. None stands for itself, and for what is not measured.
+
+        The best is called the best only if it passes a two-sided test against every other. That
+        makes up for its having been picked after the fact.
+        """
+        best = self.best
+        return [
+            evidence_of_lead(self.goal, best, group)
+            if best and group is not best and self.goal.measures(group)
+            else None
+            for group in self.groups
+        ]
+
+    def of_sampler(self, sampler: str) -> "Ranking":
+        return Ranking(self.goal, [one for one in self.groups if one.key["sampler"] == sampler])
+
+    def cautions(self) -> Iterator[str]:
+        """Yield a sentence for each way in which the groups are not alike but for their settings."""
+        varied = varying_settings([row for group in self.groups for row in group.rows])
+        if pooled := [name for name in varied if name not in self.groups[0].key]:
+            if self._are_mixed_alike(pooled):
+                yield f"Each row pools the same mixture of: {labels_of(pooled)}."
+            else:
+                yield (
+                    f"This ranking pools unequal settings: its rows hold different mixtures of "
+                    f"{labels_of(pooled)}, which may be what sets them apart."
+                )
+        if len({row["scenario"] for group in self.groups for row in group.rows}) > 1:
+            yield "It spans several networks, so an easy network can win as well as a good setting."
+        if len({group.key["sampler"] for group in self.groups}) > 1 and self.goal.uses_time:
+            yield "A classical sampler's time is this machine's, and says nothing of a QPU's."
+
+    def _are_mixed_alike(self, pooled: Sequence[str]) -> bool:
+        by_sampler: dict[str, Counter[tuple[object, ...]]] = {}
+        for group in self.groups:
+            mixture = _reads_by_setting(group.rows, pooled)
+            first = by_sampler.setdefault(group.key["sampler"], mixture)
+            shares = (mixture[key] / group.reads - first[key] / first.total() for key in first)
+            if mixture.keys() != first.keys() or max(map(abs, shares)) > _EVEN_ENOUGH:
+                return False
+        return True
+
+
+def _reads_by_setting(rows: Sequence[Summary], names: Sequence[str]) -> Counter[tuple[object, ...]]:
+    reads: Counter[tuple[object, ...]] = Counter()
+    for row in rows:
+        reads[tuple(row[name] for name in names)] += row["requested_reads"]
+    return reads

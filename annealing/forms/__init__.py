@@ -1,0 +1,1 @@
+"""The forms that start a study, or one anneal."""

@@ -1,0 +1,91 @@
+"""Deleting a private record that nothing rests on. Its owner may, and so may a curator."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from django.contrib.admin.models import DELETION, LogEntry
+from django.db import IntegrityError
+from django.db.models import Model, QuerySet
+
+from experimentdb.access import Actor, may_manage, require_owner_or_curator
+from experimentdb.core.errors import ConsistencyError, InputError
+from experimentdb.curation import foundations, record_tables
+from experimentdb.locks import locked_transaction
+from experimentdb.models import Job, Notification, Record, State
+
+_MOST_EXAMPLES = 10
+
+
+class Hindrance(NamedTuple):
+    """Why a record cannot be deleted."""
+
+    reason: str
+    examples: tuple[Model, ...] = ()
+    """The first few rows that are in the way."""
+
+
+def hindrances(row: Record) -> Iterator[Hindrance]:
+    try:
+        row.refuse_deletion()
+    except ConsistencyError as refusal:
+        yield Hindrance(str(refusal))
+    if row.published:
+        yield Hindrance("it is public, and a curator must withdraw it first")
+    if Job.objects.of(row).under_way():
+        yield Hindrance("its jobs are under way, and must end or be cancelled first")
+    for rows in _resting_on(row):
+        if number := rows.count():
+            meta = rows.model._meta
+            rest = (
+                f"{meta.verbose_name} rests" if number == 1 else f"{meta.verbose_name_plural} rest"
+            )
+            yield Hindrance(f"{number:,} {rest} on it", tuple(rows.order_by("pk")[:_MOST_EXAMPLES]))
+
+
+def _resting_on(row: Record) -> Iterator[QuerySet[Model]]:
+    """Yield, table by table, the records that refer to the row, and then other records' jobs."""
+    for table in record_tables():
+        rows = table._default_manager.none()
+        for name, target in foundations(table):
+            if target is type(row):
+                rows |= table._default_manager.filter(**{name: row.pk})
+        yield rows
+    # A job's arguments hold ids under the names of their tables. One that has stopped can be resumed.
+    naming_it = Job.objects.filter(**{f"arguments__{row._meta.model_name}": row.pk})
+    yield naming_it.exclude(state=State.DONE).exclude(pk__in=Job.objects.of(row))
+
+
+def delete_record(user: Actor, row: Record) -> None:
+    """Delete the record with its parts and its jobs. Raise InputError if anything hinders that."""
+    require_owner_or_curator(user, row)
+    refusal = f"{row} cannot be deleted"
+    try:
+        with locked_transaction("publishing"), locked_transaction("jobs"):
+            stored = type(row)._default_manager.filter(pk=row.pk).first()
+            if stored is None:
+                return
+            if reasons := [one.reason for one in hindrances(stored)]:
+                raise InputError("; ".join(reasons), refusal)
+            if user is not None and user.is_authenticated:
+                LogEntry.objects.log_actions(user.pk, [stored], DELETION, "Deleted.")
+            _delete_with_parts(user, stored)
+    except IntegrityError:
+        raise InputError("something has just come to rest on it", refusal) from None
+
+
+def _delete_with_parts(user: Actor, row: Record) -> None:
+    parts = list(row.parts())
+    Job.objects.of(row).delete()
+    if hasattr(row, "get_absolute_url"):
+        # A job that led to it would otherwise answer the same request with a page that is gone.
+        Job.objects.filter(result__url=row.get_absolute_url()).delete()
+        Notification.objects.filter(link=row.get_absolute_url()).delete()
+    for relation in row._meta.related_objects:
+        table = relation.related_model
+        if isinstance(table, type) and not issubclass(table, Record):
+            # Rows without a provenance of their own, such as samples, belong to their record.
+            table._base_manager.filter(**{relation.field.name: row.pk}).delete()
+    row.delete()
+    for part in parts:
+        if may_manage(user, part) and not any(hindrances(part)):
+            _delete_with_parts(user, part)

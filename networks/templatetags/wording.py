@@ -1,0 +1,10 @@
+"""Template filters that put the command line's words into a page's."""
+
+from django import template
+
+from networks.core.choices import routes_label
+from networks.forms.wording import without_flags
+
+register = template.Library()
+register.filter("worded", lambda message: without_flags(str(message)))
+register.filter("routes_label", routes_label)

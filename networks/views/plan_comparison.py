@@ -1,0 +1,126 @@
+"""The page that compares two plans."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+
+from experimentdb.browsing import browsed
+from experimentdb.core.amounts import Amount, amount, exactly
+from experimentdb.core.errors import some
+from experimentdb.pages import Listing, Selector, number_in, page
+from networks.core.display.differences import Difference, scenario_differences
+from networks.core.display.examined import ExaminedPlan
+from networks.figures.scenes import comparison_figure
+from networks.models import Plan
+from networks.queries import examined
+from networks.views.listings import listed_plans, plan_listing
+from networks.views.plan_parts import changes_listing
+
+_MOST_OFFERED = 200
+
+
+def compare_plans(request: HttpRequest) -> HttpResponse:
+    """Compare the plans whose ids the query gives as `a` and `b`.
+
+    By default `b` is the latest other plan on the same fibres, or else the latest of all.
+    """
+    plans = listed_plans(request.user).filter(cost__isnull=False).defer("scenario__protected")
+    latest = plans.filter(scenario__derived=False)
+    first = _asked(request, "a", plans) or latest.first()
+    others = latest.exclude(pk=first.pk) if first else latest
+    alike = others.filter(scenario__topology=first.scenario.topology_id) if first else others
+    second = _asked(request, "b", plans) or alike.first() or others.first()
+    if not (first and second):
+        return page(request, "networks/plan_comparison.html")
+    offered = {row.pk: row for row in (first, second, *latest[:_MOST_OFFERED])}
+    options = [
+        (str(pk), f"Plan {pk}: {row.scenario.name}, cost {row.cost:,}")
+        for pk, row in sorted(offered.items(), reverse=True)
+    ]
+    selectors = [
+        Selector("a", "First plan", options, str(first.pk)),
+        Selector("b", "Second plan", options, str(second.pk)),
+    ]
+    return page(
+        request,
+        "networks/plan_comparison.html",
+        selectors=selectors,
+        **_comparison(request, first, second),
+    )
+
+
+def _asked(request: HttpRequest, key: str, plans: QuerySet[Plan]) -> Plan | None:
+    pk = number_in(request.GET.get(key, ""))
+    return None if pk is None else plans.filter(pk=pk).first()
+
+
+def _comparison(request: HttpRequest, first_row: Plan, second_row: Plan) -> dict[str, Any]:
+    first, second = examined(first_row), examined(second_row)
+    figures_of_both = _figures_of(first), _figures_of(second)
+    totals = [
+        (name, value, other, _less(other, value))
+        for (name, value), other in zip(
+            figures_of_both[0].items(), figures_of_both[1].values(), strict=True
+        )
+    ]
+    listings = [
+        plan_listing("The two plans", [first_row, second_row]),
+        Listing("Side by side", ("Measure", "First", "Second", "Second less first"), totals),
+    ]
+    context: dict[str, Any] = {
+        "verdict": _verdict(first.plan.cost, second.plan.cost),
+        "differences": some(scenario_differences(first.scenario, second.scenario), 10),
+        "overview": listings,
+    }
+    if first.scenario.index.keys() == second.scenario.index.keys():
+        difference = Difference(second.scenario, first.plan, second.plan)
+        context |= {
+            "summary": difference.summary(),
+            "figures": [comparison_figure(first, second, difference)],
+            "listings": [
+                browsed(request, _transceivers_listing(first, second), "nodes"),
+                changes_listing(request, "From the first to the second", difference),
+            ],
+        }
+    return context
+
+
+def _less(value: float, other: float) -> Amount:
+    return amount(exactly(value) - exactly(other))
+
+
+def _verdict(first: Amount, second: Amount) -> str:
+    if first == second:
+        return f"Both plans cost {first:,}."
+    change = _less(second, first)
+    share = f" ({abs(change) / first:.1%})".replace("%", " %") if first else ""
+    return (
+        f"The second plan costs {second:,}, which is {abs(change):,}{share} "
+        f"{'more' if change > 0 else 'less'} than the first."
+    )
+
+
+def _figures_of(found: ExaminedPlan) -> dict[str, float]:
+    plan = found.plan
+    route_km = found.route_km or [0]
+    hops = [len(route.circuits) for route in plan.routes] or [0]
+    return {
+        "Cost": plan.cost,
+        "Circuits": plan.circuit_count,
+        "Circuits that bypass a node": sum(one.count for one in plan.circuits if len(one.path) > 2),
+        "Demands carried": len(plan.routes),
+        "Demands with a backup": sum(bool(route.backup) for route in plan.routes),
+        "Mean hops": round(sum(hops) / len(hops), 2),
+        "Mean route (km)": round(sum(route_km) / len(route_km)),
+        "Longest route (km)": round(max(route_km)),
+    }
+
+
+def _transceivers_listing(first: ExaminedPlan, second: ExaminedPlan) -> Listing:
+    before, after = first.plan.transceivers_used(), second.plan.transceivers_used()
+    rows = [
+        (node, before[node], after[node], after[node] - before[node])
+        for node in first.scenario.index
+    ]
+    return Listing("Transceivers", ("Node", "First", "Second", "Second less first"), rows)

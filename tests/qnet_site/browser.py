@@ -1,0 +1,70 @@
+"""Chromium, logged in to a `qnet serve` with its own workers."""
+
+import re
+import shutil
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from playwright.sync_api import Page, sync_playwright
+
+from tests.processes import Site
+from tests.support import unavailable
+
+
+@dataclass
+class Visit:
+    site: Site
+    page: Page
+    base: str
+    trouble: list
+    """The page's errors, and its requests to any other site."""
+
+    def press(self, name, role="button"):
+        self.page.get_by_role(role, name=name).first.click()
+
+    def svg_of(self, figure):
+        with self.page.expect_download() as download:
+            self.page.locator(figure).get_by_role("button", name="SVG").click()
+        return download.value.path().read_text()
+
+    def wait_for_drawings(self):
+        for drawing in self.page.locator(".plot, .scene").all():
+            drawing.locator("svg").first.wait_for()
+
+
+def _next_url_printed_by(process):
+    return re.search(r"http\S+", process.stdout.readline())[0]
+
+
+def _watch_for_trouble(page, base):
+    trouble = []
+
+    def on_console(message):
+        if message.type == "error":
+            trouble.append(message.text)
+
+    def on_request(request):
+        if not request.url.startswith((base, "data:", "blob:")):
+            trouble.append(request.url)
+
+    page.on("console", on_console)
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("request", on_request)
+    return trouble
+
+
+@contextmanager
+def visit(folder):
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        unavailable("Chromium is not on the PATH")
+    with Site(folder) as site, sync_playwright() as playwright:
+        server = site.start("serve", "--port", 0)
+        base = _next_url_printed_by(server)
+        login_link = _next_url_printed_by(server)
+        browser = playwright.chromium.launch(
+            executable_path=chromium, args=["--disable-background-networking"]
+        )
+        page = browser.new_page()
+        trouble = _watch_for_trouble(page, base)
+        page.goto(login_link)
+        yield Visit(site, page, base, trouble)
