@@ -34,6 +34,7 @@ services:
       DWAVE_API_TOKEN:
       DWAVE_API_SOLVER:
       DWAVE_API_REGION:
+      DWAVE_API_ENDPOINT:
     deploy: { replicas: 2 }
     healthcheck:
       test: ["CMD", "qnet", "worker", "--check"]

@@ -95,11 +95,14 @@ class AnnealOptions:
     def suited_to(self, scenario: "Scenario") -> "AnnealOptions":
         """The compact encoding cannot hold real equipment, so that changes what is left to qnet.
 
-        A whole QUBO is then the published one, and it is sampled only if it is asked for.
+        A whole QUBO is then the published one, and it is sampled only if it is asked for, or
+        if the sampler's calls may cost money that qnet cannot count.
         """
         if not scenario.has_equipment or self.encoding or self.decompose:
             return self
-        if self.chooses_qubo or self.repair is not None:
+        asks_for_rounds = self.calls is not None or self.rounds is not None
+        is_paid_unasked = self.sampler.is_unbudgeted and not asks_for_rounds
+        if self.chooses_qubo or self.repair is not None or is_paid_unasked:
             return replace(self, encoding=PUBLISHED, repair=self.repair is not False)
         return replace(self, decompose=True, calls=self.most_calls if self.uses_tiles else None)
 

@@ -21,7 +21,7 @@ from qubo.core.choices import Formulation
 from qubo.core.encode import encode
 from qubo.services.embeddings import placement_from
 
-STEP_CALLS = 10
+STEP_ROUNDS = 10
 _STEP_SECONDS = 60
 
 
@@ -51,7 +51,7 @@ def proposer(loop: ControlLoop) -> Proposer:
                 return result_of(experiment, repair=True)
             problem = build_problem(scenario, None, loop.candidates)
             start = routes_taken(problem, current) if current else None
-            request = Rounds(problem, sampling, STEP_CALLS, _STEP_SECONDS, start, TILE_BITS)
+            request = Rounds(problem, sampling, STEP_ROUNDS, _STEP_SECONDS, start, TILE_BITS)
             outcome = runner.decompose(scenario, request)
         if outcome.stopped == INTERRUPTED:
             raise KeyboardInterrupt

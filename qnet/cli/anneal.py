@@ -33,7 +33,10 @@ def anneal(
     sampler: Annotated[str, option(_SAMPLER_HELP, metavar="NAME")] = EMULATOR,
     encoding: Annotated[
         str | None,
-        registered(ENCODINGS, "How the problem is written in bits. The default is compact."),
+        registered(
+            ENCODINGS,
+            "How the problem is written in bits. The default is compact, or with real equipment published.",
+        ),
     ] = None,
     accuracy: Annotated[
         int | None,

@@ -72,7 +72,7 @@ def control(
     ] = DEFAULT_SOLVER,
     time_limit: Annotated[
         float | None,
-        option("The seconds that a classical solver has per step; 0.07 by default.", metavar="S"),
+        option("The seconds that a classical solver has per step; 0.075 by default.", metavar="S"),
     ] = None,
     move_cost: MoveCost = MOVE_COST,
     fail: Fail = None,

@@ -54,7 +54,7 @@ def _annealer(
         str | None,
         _sampling(
             "The coupling that makes a chain's qubits agree: a number, or one of the rules "
-            "local, torque (the default for the published encoding) and scaled.",
+            "local, torque (the default for the published encoding) and scaled. Tiles take 1.6.",
             "X|RULE",
         ),
     ] = None,

@@ -3,12 +3,15 @@
 import io
 from dataclasses import replace
 
+import dimod
 import numpy as np
 import pandas as pd
 import pytest
 
 import qnet as library
 from annealing.core.decomposition import Decomposer, direct_cost
+from annealing.core.options import AnnealOptions, SamplingOptions
+from annealing.core.registry import SamplerEntry
 from annealing.core.tiles.search import TiledSearch
 from annealing.models import Decomposition, Sample, Submission
 from networks.core.formats.nodelink import scenario_document
@@ -181,3 +184,12 @@ def test_each_matrix_says_what_is_protected_and_a_step_names_lost_backups(admin_
     assert ControlLoop.objects.get().steps.latest("number").plan.scenario.core.protected == (
         ("B", "D"),
     )
+
+
+def test_a_paid_sampler_is_not_called_in_rounds_unasked():
+    paid = SamplerEntry("paid", "paid", dimod.RandomSampler, quantum=True)
+    options = AnnealOptions(sampler=paid, sampling=SamplingOptions())
+    duplex = replace(grid(6), duplex=True)
+    assert not options.suited_to(duplex).decompose
+    assert options.suited_to(duplex).encoding == "published"
+    assert replace(options, calls=3).suited_to(duplex).decompose
