@@ -80,8 +80,10 @@ class Citation:
         downloads = {
             "text/csv": f"{reverse('api:samples-csv')}?study={study.pk}",
             "application/vnd.apache.parquet": f"{reverse('api:samples-parquet')}?study={study.pk}",
-            "application/zip": reverse("api:study-archive", args=[study.pk]),
         }
+        if not study.submissions.filter(published=True).exists():
+            downloads = {}
+        downloads["application/zip"] = reverse("api:study-archive", args=[study.pk])
         kind = "Samples of QUBOs that allocate optical circuits, each decoded and checked by qnet."
         licence = _LICENCE_URLS.get(study.licence) or {
             "@type": "CreativeWork",

@@ -7,6 +7,7 @@ A table whose `key` is `routes` uses the parameters `routes`, `routes_q` and `ro
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
+from itertools import compress
 from typing import Any
 
 from django.db.models import F, Q, QuerySet
@@ -70,8 +71,7 @@ def browsed(request: HttpRequest, whole: Listing, key: str = "page", size: int =
     state = _State(request, key)
     rows = whole.rows
     if state.words:
-        words = [word.casefold() for word in state.words]
-        rows = [row for row in rows if _holds(row, words)]
+        rows = _matching(rows, [word.casefold() for word in state.words])
     if column := state.sorted_by(whole.columns):
         rows = _sorted(rows, list(whole.columns).index(column), state.descending)
     shown = paged(request, rows, key, size)
@@ -85,6 +85,7 @@ def browsed_query(
     listing_of: Callable[[Sequence[Any]], Listing],
     *,
     searched: Sequence[str],
+    labels: Mapping[str, Mapping[str, str]] | None = None,
     ordered: Mapping[str, str],
     key: str = "page",
     size: int = 25,
@@ -92,11 +93,15 @@ def browsed_query(
     """The same for a query set, of which `listing_of` gets only one page.
 
     `searched` names the fields that a search looks in, and `ordered` the field of each column that
-    the table can be sorted by.
+    the table can be sorted by. `labels` has, for a field, the words that its values are shown as.
     """
     state = _State(request, key)
     for word in state.words if searched else ():
-        rows = rows.filter(Q(*((f"{name}__icontains", word) for name in searched), _connector="OR"))
+        matches: list[tuple[str, object]] = [(f"{name}__icontains", word) for name in searched]
+        for name, shown_as in (labels or {}).items():
+            values = [value for value in shown_as if word.casefold() in shown_as[value].casefold()]
+            matches.append((f"{name}__in", values))
+        rows = rows.filter(Q(*matches, _connector="OR"))
     if column := state.sorted_by(ordered):
         field = F(ordered[column])
         order = field.desc(nulls_last=True) if state.descending else field.asc(nulls_last=True)
@@ -114,9 +119,28 @@ def _value_of(cell: object) -> Any:
     return cell.word if isinstance(cell, Badge) else cell
 
 
-def _holds(row: Sequence[object], words: list[str]) -> bool:
-    text = " ".join(str(value) for value in map(_value_of, row) if value is not None).casefold()
-    return all(word in text for word in words)
+def text_of(cell: object) -> str | None:
+    """A cell as plain text."""
+    if isinstance(cell, Quantity):
+        return cell.text
+    value = _value_of(cell)
+    if isinstance(value, int | float):
+        return f"{value:,}"
+    return None if value is None else str(value)
+
+
+def _matching(rows: Sequence[Sequence[Any]], words: list[str]) -> list[Sequence[Any]]:
+    """The rows in which one cell holds the whole phrase, or without any, those that hold all words.
+
+    Commas are ignored, so that 1200 finds 1,200.
+    """
+    words = [word.replace(",", "") for word in words]
+    texts = ["\n".join(filter(None, map(text_of, row))).casefold().replace(",", "") for row in rows]
+    for wanted in ([" ".join(words)], words):
+        holds = (all(part in text for part in wanted) for text in texts)
+        if found := list(compress(rows, holds)):
+            break
+    return found
 
 
 def _sorted(rows: Sequence[Sequence[Any]], column: int, descending: bool) -> list[Sequence[Any]]:

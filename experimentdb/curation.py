@@ -67,7 +67,6 @@ def publish(rows: Records, licence: str, citation: str, user: Actor = None) -> s
     with locked_transaction("publishing"):
         rows = _pinned(rows)
         rows.update(published_itself=True)
-        rows.model.note_publication(rows)
         _mark_published(rows, asked)
         _publish_beneath(rows, asked)
         log(user, rows, f"Published under {licence}.")
@@ -88,6 +87,7 @@ def _publish_beneath(rows: Records, asked: Terms) -> None:
 def _mark_published(rows: Records, asked: Terms) -> None:
     """Publish just these rows on the terms asked for, amended for each row that has sources."""
     table = rows.model
+    table.note_publication(rows)
     ids_by_terms = defaultdict(list)
     for pk, sources in _sources_by_row(rows).items():
         licence = min(sources).licence if table.is_source_data else asked.licence

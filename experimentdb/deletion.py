@@ -1,6 +1,6 @@
 """Deleting a private record that nothing rests on. Its owner may, and so may a curator."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from django.contrib.admin.models import DELETION, LogEntry
@@ -55,7 +55,7 @@ def _resting_on(row: Record) -> Iterator[QuerySet[Model]]:
     yield naming_it.exclude(state=State.DONE).exclude(pk__in=Job.objects.of(row))
 
 
-def delete_record(user: Actor, row: Record) -> None:
+def delete_record(user: Actor, row: Record, with_results: bool = False) -> None:
     """Delete the record with its parts and its jobs. Raise InputError if anything hinders that."""
     require_owner_or_curator(user, row)
     refusal = f"{row} cannot be deleted"
@@ -68,7 +68,9 @@ def delete_record(user: Actor, row: Record) -> None:
                 raise InputError("; ".join(reasons), refusal)
             if user is not None and user.is_authenticated:
                 LogEntry.objects.log_actions(user.pk, [stored], DELETION, "Deleted.")
+            results = list(stored.collected()) if with_results else []
             _delete_with_parts(user, stored)
+            _delete_unused(user, results)
     except IntegrityError:
         raise InputError("something has just come to rest on it", refusal) from None
 
@@ -86,6 +88,11 @@ def _delete_with_parts(user: Actor, row: Record) -> None:
             # Rows without a provenance of their own, such as samples, belong to their record.
             table._base_manager.filter(**{relation.field.name: row.pk}).delete()
     row.delete()
-    for part in parts:
-        if may_manage(user, part) and not any(hindrances(part)):
-            _delete_with_parts(user, part)
+    _delete_unused(user, parts)
+
+
+def _delete_unused(user: Actor, rows: Iterable[Record]) -> None:
+    for row in rows:
+        is_stored = type(row)._default_manager.filter(pk=row.pk).exists()
+        if is_stored and may_manage(user, row) and not any(hindrances(row)):
+            _delete_with_parts(user, row)

@@ -11,7 +11,7 @@ from experimentdb.core.colours import ColourScale
 
 Point = tuple[float, float]
 
-HOW_TO_ZOOM = "Zoom with the buttons, a double click, or Ctrl and the wheel, and then drag."
+HOW_TO_ZOOM = "Zoom with the buttons, or with Ctrl and the wheel, and then drag."
 
 
 @dataclass(frozen=True, kw_only=True)

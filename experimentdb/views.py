@@ -147,15 +147,15 @@ def delete(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse:
     """Ask whether to delete a record, or say what hinders that. A POST deletes it."""
     record = find(_table_with_pages(f"{app}.{model}"), request, pk)
     require_owner_or_curator(request.user, record)
-    kind = record._meta.verbose_name
+    name = str(record)
     if request.method == "POST":
         beneath = _first_page_beneath(record)
         try:
-            delete_record(request.user, record)
+            delete_record(request.user, record, with_results="results" in request.POST)
         except InputError as refusal:
             messages.error(request, f"{refusal}.")
         else:
-            messages.success(request, f"Deleted the {kind} “{record}”.")
+            messages.success(request, f"Deleted “{name}”.")
             is_left = beneath and type(beneath)._default_manager.filter(pk=beneath.pk).exists()
             return (
                 _redirect_to(beneath)
@@ -164,7 +164,11 @@ def delete(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse:
             )
     in_the_way = list(hindrances(record))
     return page(
-        request, "experimentdb/delete.html", record=record, kind=kind, hindrances=in_the_way
+        request,
+        "experimentdb/delete.html",
+        record=record,
+        has_results=any(record.collected()),
+        hindrances=in_the_way,
     )
 
 

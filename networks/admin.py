@@ -8,7 +8,7 @@ from networks.models import ControlLoop, ControlStep, Plan, Scenario, Topology, 
 
 @admin.register(Topology)
 class TopologyAdmin(RecordAdmin):
-    editable = ("source_licence", "source_citation", *RecordAdmin.editable)
+    editable = ("name", "source_licence", "source_citation", *RecordAdmin.editable)
     list_display = ["name", "node_count", "link_count", "total_km"]
     search_fields = ["name"]
 

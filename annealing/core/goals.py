@@ -2,7 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +18,9 @@ from annealing.core.intervals import (
     rounded,
 )
 from annealing.core.parameters import Summary
-from annealing.core.statistics import Group, time_to_hit
+from annealing.core.statistics import CostSums, Group, time_to_hit
 from experimentdb.core.arrays import Floats
+from experimentdb.core.errors import count
 
 _CLOCK_ERROR = 0.1
 """The share by which a measured time may be off, on a machine that has other work too."""
@@ -28,7 +32,7 @@ class Scores(NamedTuple):
     values: Floats
     """Higher is better."""
     variances: Floats
-    """What the chance of single reads explains. It is infinite where a unit has no score."""
+    """What the chance of single reads explains."""
 
 
 class Goal(ABC):
@@ -94,112 +98,110 @@ class Feasibility(Goal):
 
 
 class TimeToSolution(Goal):
-    """A solution is an optimal read, or where no submission has one, a feasible read."""
+    """A solution is an optimal read, or where no submission has one, a feasible read.
+
+    Coarsely rounded demands have a higher optimum, which is easier to reach. So a read counts as
+    optimal only if it meets the lowest reference that any of the submissions has on its network.
+    """
 
     uses_time = True
 
     def __init__(self, rows: Sequence[Summary]) -> None:
-        self._kind = "optimal" if any(row["optimal_reads"] for row in rows) else "feasible"
-        self._solution = "an optimal read" if self._kind == "optimal" else "a feasible read"
-        self._column = f"{self._kind}_reads"
+        self._targets: dict[int, float] = defaultdict(lambda: math.inf)
+        for network, cost in {(row["scenario"], row["reference_cost"]) for row in rows}:
+            if cost is not None:
+                self._targets[network] = min(self._targets[network], cost)
+        self._hits: Callable[[Summary], int] = itemgetter("feasible_reads")
+        self._solution = "a feasible read"
+        if any(map(self._optimal_reads, rows)):
+            self._hits, self._solution = self._optimal_reads, "an optimal read"
         self.heading = f"Seconds to {self._solution} (95 %)"
 
-    def measures(self, group: Group) -> bool:
-        return group.is_timed and group.total("seconds") > 0
+    def _optimal_reads(self, row: Summary) -> int:
+        target = self._targets[row["scenario"]]
+        if not row["optimal_reads"] or row["reference_cost"] == target:
+            return row["optimal_reads"]
+        return sum(reads for cost, reads in row["reads_by_cost"].items() if float(cost) <= target)
 
-    def _share(self, group: Group) -> IntervalEstimate:
-        return group.optimal_share if self._kind == "optimal" else group.feasible_share
+    def measures(self, group: Group) -> bool:
+        return group.is_timed and group.seconds > 0
 
     def merit(self, group: Group) -> IntervalEstimate:
         """Hits per second."""
-        return self._share(group).times(group.reads / group.total("seconds"))
+        return group.share_of(map(self._hits, group.rows)).times(group.reads / group.seconds)
 
     def merit_by_reads(self, group: Group) -> IntervalEstimate:
-        share = rate(group.total(self._column), group.reads)
-        value, low, high = (
-            number or 0 for number in share.times(group.reads / group.total("seconds"))
-        )
+        share = rate(sum(map(self._hits, group.rows)), group.reads)
+        value, low, high = (number or 0 for number in share.times(group.reads / group.seconds))
         error = 0 if group.quantum else _CLOCK_ERROR * value
         return IntervalEstimate(value, low - error, high + error)
 
     def scores(self, group: Group) -> Scores:
-        hits = group.by_unit(row[self._column] for row in group.rows)
+        hits = group.by_unit(map(self._hits, group.rows))
         seconds = np.maximum(group.by_unit(row["seconds"] for row in group.rows), 1e-9)
         return Scores(np.sqrt(hits / seconds), 1 / (4 * seconds))
 
     def shown(self, group: Group) -> IntervalEstimate:
-        return time_to_hit(self._share(group), group.total("seconds") / group.reads)
+        return time_to_hit(self.merit(group), read_seconds=1)
 
     def in_words(self, group: Group) -> str:
         seconds = self.shown(group)
         return f"{self._solution} every {rounded(seconds.value or 0)} s ({_interval_in_words(seconds)})"
 
 
-class _Sums(NamedTuple):
-    """Of the costs of repaired reads, unit by unit."""
-
-    reads: Floats
-    costs: Floats
-    squares: Floats
-
-    @property
-    def mean(self) -> float:
-        return float(self.costs.sum() / self.reads.sum())
-
-    @property
-    def variance(self) -> float:
-        """Of one read. If all are equal, it is as though one had differed by 1."""
-        reads = float(self.reads.sum())
-        scatter = float(self.squares.sum()) - reads * self.mean**2
-        return max(scatter, 1) / max(reads - 1, 1)
-
-
 class MeanCost(Goal):
-    """The mean cost of a read after repair. The best cost would favour whoever drew more reads."""
+    """The mean cost of a read after repair. The best cost would favour whoever drew more reads.
+
+    A read that cannot be repaired counts with the highest cost of any read on its network. Leaving
+    it out would favour a setting that has only a few lucky reads.
+    """
 
     heading = "Mean cost after repair (95 %)"
 
-    def __init__(self, column: str = "repaired_by_cost") -> None:
+    def __init__(self, rows: Sequence[Summary], column: str = "repaired_by_cost") -> None:
+        self._rows = rows
         self._column = column
-        self._known: dict[int, tuple[Group, _Sums]] = {}
-        """By the identity of the group, which is kept so that no other can take its place."""
 
-    def _sums(self, group: Group) -> _Sums:
-        if id(group) not in self._known:
-            per_row = np.array([_moments(row[self._column]) for row in group.rows])
-            self._known[id(group)] = group, _Sums(*map(group.by_unit, per_row.T))
-        _, sums = self._known[id(group)]
-        return sums
+    @cached_property
+    def _highest_costs(self) -> dict[int, float]:
+        costs: dict[int, set[str]] = defaultdict(set)
+        for row in self._rows:
+            costs[row["scenario"]].update(row["repaired_by_cost"], row["random_repaired_by_cost"])
+        return {network: max(map(float, own), default=0) for network, own in costs.items()}
+
+    def of_control(self) -> "MeanCost":
+        """The same measure of the random bits that each submission has repaired."""
+        return MeanCost(self._rows, "random_repaired_by_cost")
+
+    def _sums(self, group: Group) -> CostSums:
+        sums = group.cost_sums(self._column)
+        lost = group.unit_reads - sums.reads
+        if not lost.any():
+            return sums
+        highest = self._highest_costs[group.rows[0]["scenario"]]
+        return CostSums(
+            group.unit_reads, sums.costs + lost * highest, sums.squares + lost * highest**2
+        )
 
     def measures(self, group: Group) -> bool:
-        return group.networks == 1 and self._sums(group).reads.sum() > 0
+        return group.networks == 1 and bool(group.cost_sums(self._column).reads.any())
 
     def merit(self, group: Group) -> IntervalEstimate:
         sums = self._sums(group)
-        kept = sums.reads > 0
-        degrees = group.degrees_of_freedom - (~kept).sum()
-        between = margin_between_units(sums.costs[kept], sums.reads[kept], degrees)
-        margin = max(between, self._margin_by_reads(sums))
-        return IntervalEstimate(-sums.mean, -sums.mean - margin, -sums.mean + margin)
+        between = margin_between_units(sums.costs, sums.reads, group.degrees_of_freedom)
+        return _around(-sums.mean, max(between, _margin_by_reads(sums)))
 
     def merit_by_reads(self, group: Group) -> IntervalEstimate:
         sums = self._sums(group)
-        margin = self._margin_by_reads(sums)
-        return IntervalEstimate(-sums.mean, -sums.mean - margin, -sums.mean + margin)
-
-    @staticmethod
-    def _margin_by_reads(sums: _Sums) -> float:
-        reads = float(sums.reads.sum())
-        return critical_t(max(reads - 1, 1)) * math.sqrt(sums.variance / reads)
+        return _around(-sums.mean, _margin_by_reads(sums))
 
     def scores(self, group: Group) -> Scores:
         sums = self._sums(group)
-        reads = np.maximum(sums.reads, 1)
-        return Scores(-sums.costs / reads, np.where(sums.reads > 0, sums.variance / reads, np.inf))
+        return Scores(-sums.costs / sums.reads, sums.variance / sums.reads)
 
     def shown(self, group: Group) -> IntervalEstimate:
-        value, high, low = self.merit(group).times(-1)
-        return IntervalEstimate(value, max(low or 0, 0), high)
+        merit, worst, best = (number or 0 for number in self.merit(group))
+        return IntervalEstimate(-merit, low=max(-best, 0), high=-worst)
 
     def written(self, shown: IntervalEstimate) -> str:
         return f"{shown.value:,.2f} ({shown.low:,.2f} to {shown.high:,.2f})"
@@ -207,17 +209,17 @@ class MeanCost(Goal):
     def in_words(self, group: Group) -> str:
         mean, low, high = self.shown(group)
         words = f"a mean cost after repair of {mean:,.2f} (95 %: {low:,.2f} to {high:,.2f})"
-        if (repaired := self._sums(group).reads.sum()) < group.reads:
+        if lost := group.reads - int(group.cost_sums(self._column).reads.sum()):
             words += (
-                f" in the {100 * repaired / group.reads:.3g} % of its reads that can be repaired"
+                f", in which {count(lost, 'read')} beyond repair count at the highest cost seen"
             )
         return words
 
 
-def _moments(reads_by_cost: dict[str, int]) -> tuple[float, float, float]:
-    costs = squares = 0.0
-    for text, reads in reads_by_cost.items():
-        cost = float(text)
-        costs += reads * cost
-        squares += reads * cost * cost
-    return sum(reads_by_cost.values()), costs, squares
+def _around(value: float, margin: float) -> IntervalEstimate:
+    return IntervalEstimate(value, value - margin, value + margin)
+
+
+def _margin_by_reads(sums: CostSums) -> float:
+    reads = float(sums.reads.sum())
+    return critical_t(max(reads - 1, 1)) * math.sqrt(sums.variance / reads)

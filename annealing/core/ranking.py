@@ -95,7 +95,8 @@ class Ranking:
 
     def cautions(self) -> Iterator[str]:
         """Yield a sentence for each way in which the groups are not alike but for their settings."""
-        varied = varying_settings([row for group in self.groups for row in group.rows])
+        rows = [row for group in self.groups for row in group.rows]
+        varied = varying_settings(rows)
         if pooled := [name for name in varied if name not in self.groups[0].key]:
             if self._are_mixed_alike(pooled):
                 yield f"Each row pools the same mixture of: {labels_of(pooled)}."
@@ -104,20 +105,29 @@ class Ranking:
                     f"This ranking pools unequal settings: its rows hold different mixtures of "
                     f"{labels_of(pooled)}, which may be what sets them apart."
                 )
-        if len({row["scenario"] for group in self.groups for row in group.rows}) > 1:
+        networks = {row["scenario"] for row in rows}
+        if len(networks) > 1:
             yield "It spans several networks, so an easy network can win as well as a good setting."
+        if len({(row["scenario"], row["accuracy"], row["candidates"]) for row in rows}) > len(
+            networks
+        ):
+            yield (
+                "It spans several accuracies or sets of routes, which are different problems. Each "
+                "cost is that on the setting's own rounded demands, and the true one may be lower."
+            )
         if len({group.key["sampler"] for group in self.groups}) > 1 and self.goal.uses_time:
             yield "A classical sampler's time is this machine's, and says nothing of a QPU's."
 
     def _are_mixed_alike(self, pooled: Sequence[str]) -> bool:
-        by_sampler: dict[str, Counter[tuple[object, ...]]] = {}
-        for group in self.groups:
-            mixture = _reads_by_setting(group.rows, pooled)
-            first = by_sampler.setdefault(group.key["sampler"], mixture)
-            shares = (mixture[key] / group.reads - first[key] / first.total() for key in first)
-            if mixture.keys() != first.keys() or max(map(abs, shares)) > _EVEN_ENOUGH:
-                return False
-        return True
+        first, *others = (_reads_by_setting(group.rows, pooled) for group in self.groups)
+        return all(
+            other.keys() == first.keys()
+            and all(
+                abs(other[key] / other.total() - first[key] / first.total()) <= _EVEN_ENOUGH
+                for key in first
+            )
+            for other in others
+        )
 
 
 def _reads_by_setting(rows: Sequence[Summary], names: Sequence[str]) -> Counter[tuple[object, ...]]:

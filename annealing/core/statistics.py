@@ -6,11 +6,11 @@ goal, such as being feasible or optimal.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,6 +48,34 @@ def time_to_hit(
     return IntervalEstimate(
         value=seconds_at(share.value), low=seconds_at(share.high), high=seconds_at(share.low)
     )
+
+
+class CostSums(NamedTuple):
+    """Of the costs of some reads, unit by unit."""
+
+    reads: Floats
+    costs: Floats
+    squares: Floats
+
+    @property
+    def mean(self) -> float:
+        return float(self.costs.sum() / self.reads.sum())
+
+    @property
+    def variance(self) -> float:
+        """Of one read. If all are equal, it is as though one had differed by 1."""
+        reads = float(self.reads.sum())
+        scatter = float(self.squares.sum()) - reads * self.mean**2
+        return max(scatter, 1) / max(reads - 1, 1)
+
+
+def _moments(reads_by_cost: dict[str, int]) -> tuple[float, float, float]:
+    costs = squares = 0.0
+    for text, reads in reads_by_cost.items():
+        cost = float(text)
+        costs += reads * cost
+        squares += reads * cost * cost
+    return sum(reads_by_cost.values()), costs, squares
 
 
 @dataclass(frozen=True)
@@ -108,6 +136,10 @@ class Group:
         return self.total("requested_reads")
 
     @cached_property
+    def seconds(self) -> float:
+        return self.total("seconds")
+
+    @cached_property
     def feasible_reads(self) -> int:
         return self.total("feasible_reads")
 
@@ -162,6 +194,20 @@ class Group:
     def feasible_per_million(self) -> IntervalEstimate:
         return self.feasible_share.times(1e6)
 
+    @cached_property
+    def cost_sums(self) -> Callable[[str], CostSums]:
+        """The sums of a column that tallies reads by cost. Each is worked out once."""
+        rows, unit_of_row = self.rows, self._unit_of_row
+
+        @cache
+        def of_column(column: str) -> CostSums:
+            per_row = np.array([_moments(row[column]) for row in rows])
+            return CostSums(
+                *(np.bincount(unit_of_row, moment).astype(float) for moment in per_row.T)
+            )
+
+        return of_column
+
     def per_million_by_cost(self) -> dict[Amount, IntervalEstimate]:
         tallies = [row["reads_by_cost"] for row in self.rows]
         keys = {cost: str(cost) for cost in self.counts("reads_by_cost")}
@@ -193,13 +239,16 @@ class Group:
             return {}
         return pooled((row["energies"], row["reads"]) for row in self.rows)
 
-    @property
+    @cached_property
     def is_timed(self) -> bool:
         """Whether the time of all its reads is known. Imported samples may come without one."""
         return all(row["seconds"] or not is_imported(row["sampler"]) for row in self.rows)
 
     def seconds_to(self, hits: int) -> dict[str, IntervalEstimate]:
-        """Return `times_at` for this many hits, as though all its reads were independent."""
+        """Return `times_at` for this many hits, as though all reads were independent.
+
+        Programs that were written for release 0.1.0 call this.
+        """
         return self.times_at(rate(hits, self.reads))
 
     def times_at(self, share: IntervalEstimate) -> dict[str, IntervalEstimate]:
@@ -218,7 +267,7 @@ class Group:
             per_read = anneals_per_read * paper_seconds_per_read(self._mean_per_read("duration_us"))
             times["paper_formula"] = time_to_hit(share, per_read)
         if self.is_timed:
-            per_read = self.total("seconds") / self.reads
+            per_read = self.seconds / self.reads
             times["measured"] = time_to_hit(share, per_read)
             times["measured_99"] = time_to_hit(share, per_read, certain=True)
         return times

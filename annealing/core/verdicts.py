@@ -35,33 +35,43 @@ def verdict_of(ranking: Ranking) -> Verdict:
 
 
 def _lead_in_words(ranking: Ranking, best: Group) -> tuple[str, str]:
-    def rivals(wanted: Evidence) -> list[str]:
-        return [
-            f"“{group.setting if group.key['sampler'] == best.key['sampler'] else name_of(group)}”"
-            for group, evidence in zip(ranking.groups, ranking.evidence, strict=True)
-            if evidence is wanted
-        ]
+    def rivals(wanted: Evidence) -> list[Group]:
+        judged = zip(ranking.groups, ranking.evidence, strict=True)
+        return [group for group, evidence in judged if evidence is wanted]
+
+    def names(groups: Sequence[Group]) -> str:
+        sampler = best.key["sampler"]
+        own = (one.setting if one.key["sampler"] == sampler else name_of(one) for one in groups)
+        return some(f"“{name}”" for name in own)
 
     if tied := rivals(Evidence.CHANCE):
-        return "may be chance", f"Its lead may be chance: it cannot be told from {some(tied)}."
-    if open_ := rivals(Evidence.UNSETTLED):
-        basis, remedy = count(len(best.unit_reads), "submission"), "submissions"
-        if best.embeddings:
-            basis, remedy = count(len(best.embeddings), "embedding"), "embeddings"
-        return "not settled", (
-            f"Its reads are clearly ahead of {some(open_)}, but {remedy} differ too, and with "
-            f"{basis} that lead may be chance. More {remedy} would settle it."
-        )
+        return "may be chance", f"Its lead may be chance: it cannot be told from {names(tied)}."
+    if unsettled := rivals(Evidence.UNSETTLED):
+        doubt = _doubt([best, *unsettled])
+        return "not settled", f"Its reads are clearly ahead of {names(unsettled)}, but {doubt}"
     limit = ", on the one embedding that was tried" if len(best.embeddings) == 1 else ""
     return "more than chance", f"Its lead over every other setting is more than chance{limit}."
 
 
+def _doubt(groups: Sequence[Group]) -> str:
+    """Say what is too scarce to settle a lead among these groups."""
+    embeddings = [len(group.embeddings) for group in groups if group.embeddings]
+    if embeddings and "embedding" not in groups[0].key:
+        unit, fewest = "embedding", min(embeddings)
+    else:
+        unit, fewest = "submission", min(len(group.unit_reads) for group in groups)
+    return (
+        f"{unit}s differ too, and with as few as {count(fewest, unit)} for a setting that may be "
+        f"chance. More {unit}s may settle it."
+    )
+
+
 def _against_control(goal: MeanCost, best: Group) -> str:
-    control = MeanCost("random_repaired_by_cost")
+    control = goal.of_control()
     if not control.measures(best):
         return "The same repair brings no random bits within the limits."
     leads = best.degrees_of_freedom and lies_above(goal.merit(best), control.merit_by_reads(best))
     return (
-        f"The same repair makes {control.shown(best).value:,.2f} of random bits, so a lead over "
-        f"that control is {'shown' if leads else 'not shown'}."
+        f"Random bits cost {control.shown(best).value:,.2f} on average after the same repair, so a "
+        f"lead over that control is {'shown' if leads else 'not shown'}."
     )

@@ -52,7 +52,8 @@ def time_figure(ranked: Sequence[Group], link_to: LinkMaker) -> Figure:
     return Figure(
         name="times",
         title="Time to solution",
-        caption="Each point is the mean measured time to such a read, with its 95 % interval. The "
+        caption=f"For up to {_MOST_SETTINGS} of the best settings, the mean measured time to such a read, with its "
+        "95 % interval. Each is optimal against its own reference. The "
         "numbers also give the time that is enough in 99 % of runs, and the time by the paper's "
         "formula for its QPU. A classical sampler's rates do not predict a QPU's.",
         columns=_COLUMNS,

@@ -131,7 +131,7 @@ class StudyForm(forms.Form):
         "Embeddings",
         1,
         NumberRange(MOST_CELLS),
-        "One number is a count of embeddings. A list chooses them by their numbers.",
+        "Take five or more to learn whether a lead is more than chance. A list chooses them by their numbers.",
     )
     calls = AxisField(
         "Calls",
@@ -185,7 +185,7 @@ class StudyForm(forms.Form):
         "",
         None,
         "Leave it empty for the paper's routes, or write wide. wide:2:3 allows a detour of 2 "
-        "and 3 hops. To sweep over the paper's routes too, call them published.",
+        "and 3 hops. In a list, the paper's routes go by their stored name, published.",
     )
     limits = _checkboxes(
         "Limits in the compact QUBO",

@@ -9,6 +9,7 @@ from annealing.core.settings import PRESOLVE_LABEL
 from experimentdb.core.machine import library_versions
 from experimentdb.models import Checked, Record
 from experimentdb.models.fields import AmountField
+from networks.core.solvers.registry import REFERENCE
 from networks.models import Plan, Scenario
 from qubo.models import Embedding
 
@@ -116,6 +117,11 @@ class Decomposition(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("decomposition", args=[self.pk])
+
+    def parts(self) -> list[Record]:
+        """Its reference may be a plan that someone asked for, which then stays."""
+        references = self.scenario.plans.filter(pk=self.reference_id or 0, solver=REFERENCE)
+        return [*filter(None, [self.plan]), *references]
 
     @property
     def controls(self) -> Controls:

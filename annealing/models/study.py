@@ -1,5 +1,7 @@
 """The table of studies."""
 
+from collections.abc import Iterator
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -71,6 +73,10 @@ class Study(Record):
 
     def get_absolute_url(self) -> str:
         return reverse("study", args=[self.pk])
+
+    def collected(self) -> Iterator[Record]:
+        yield from self.submissions.only("owner", "published")
+        yield from self.decompositions.defer("candidates")
 
     @classmethod
     def note_publication(cls, rows: models.QuerySet["Study"]) -> None:

@@ -30,7 +30,7 @@ from annealing.core.settings import (
 from experimentdb.core.amounts import amount
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.core.machine import library_versions
-from experimentdb.models import ContentAddressed
+from experimentdb.models import ContentAddressed, Record
 from experimentdb.models.fields import AmountField
 from networks.models import Plan
 from qubo.core.tiling import repeated
@@ -257,6 +257,9 @@ class Submission(ContentAddressed):
         for rule, holds in self._rules(sampler).items():
             if not holds:
                 raise ConsistencyError(f"the submission breaks the rule that {rule}")
+
+    def parts(self) -> list[Record]:
+        return list(filter(None, (self.plan, self.repaired_plan, self.reference, self.qubo)))
 
     def _identifying(self, name: str) -> Any:
         """The thermal model is left out of the hash, which release 0.1.0 made without it."""

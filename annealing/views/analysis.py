@@ -4,10 +4,10 @@ The results page and a study's page both show it.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from django.http import HttpRequest
@@ -59,8 +59,17 @@ _COST_MODEL = ("scenario", "accuracy", "candidates")
 """Submissions that agree in these have the same *cost model*. Only their costs can be compared."""
 
 
-GOALS = {"feasibility": "Feasibility", "cost": "Cost", "time": "Time to solution"}
-"""The values that `goal` takes in a query, with their labels. The first is the default."""
+class _GoalEntry(NamedTuple):
+    label: str
+    create: Callable[[Sequence[Summary]], Goal]
+
+
+_GOALS = {
+    "feasibility": _GoalEntry("Feasibility", lambda _: Feasibility()),
+    "cost": _GoalEntry("Cost", MeanCost),
+    "time": _GoalEntry("Time to solution", TimeToSolution),
+}
+"""By the values that `goal` takes in a query. The first is the default."""
 
 
 def filter_links(request: HttpRequest, route: str, /, **fixed: object) -> LinkMaker:
@@ -161,19 +170,18 @@ def _statistics_context(
 
 def _goal_word(request: HttpRequest) -> str:
     word = request.GET.get("goal", "")
-    return word if word in GOALS else next(iter(GOALS))
+    return word if word in _GOALS else next(iter(_GOALS))
 
 
 def chosen_goal(request: HttpRequest, rows: Sequence[Summary]) -> Goal:
-    goals = {"feasibility": Feasibility(), "cost": MeanCost(), "time": TimeToSolution(rows)}
-    return goals[_goal_word(request)]
+    return _GOALS[_goal_word(request)].create(rows)
 
 
 def goal_options(request: HttpRequest) -> list[Option]:
     current = _goal_word(request)
     return [
-        Option(label, with_query(request, goal=word, settings=None), word == current)
-        for word, label in GOALS.items()
+        Option(entry.label, with_query(request, goal=word, settings=None), word == current)
+        for word, entry in _GOALS.items()
     ]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 
 from annealing.comparisons import comparison_table, comparisons, decomposition_verdicts
+from annealing.core.registry import sampler_choices
 from annealing.figures.rounds import rounds_figures
 from annealing.models import Decomposition, Study
 from annealing.views.listings import (
@@ -72,6 +73,7 @@ def study_decompositions(request: HttpRequest, study: Study) -> dict[str, Any]:
         listed_decompositions(rows).order_by("pk"),
         partial(decomposition_listing, "Each decomposition"),
         searched=["network", "sampler"],
+        labels={"sampler": dict(sampler_choices())},
         ordered=DECOMPOSITION_ORDERS,
         key="runs",
     )

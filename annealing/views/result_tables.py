@@ -1,6 +1,7 @@
 """The tables of the results pages."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from annealing.core.goals import Feasibility
 from annealing.core.parameters import PARAMETERS, ParameterRole, Summary, shown_value, word_for
@@ -9,6 +10,8 @@ from annealing.core.registry import sampler_label
 from annealing.core.statistics import Group, sort_key
 from annealing.figures.common import LinkMaker
 from annealing.statistics import LeftOut
+from experimentdb.browsing import text_of
+from experimentdb.core import latex
 from experimentdb.core.errors import count, some
 from experimentdb.pages import Badge, Export, Listing, PageLink, Quantity
 
@@ -59,6 +62,22 @@ def _other_numbers(group: Group) -> dict[str, float | None]:
     }
 
 
+def _basis_of_intervals(groups: Sequence[Group]) -> str:
+    note = "An interval allows for the variation between its row's embeddings, or else its submissions."
+    if any(len(group.embeddings) == 1 for group in groups):
+        note += " On a single embedding, it says nothing of others."
+    if not all(group.degrees_of_freedom for group in groups):
+        note += " For a single submission it must take the reads for independent, and may be too narrow."
+    return note
+
+
+def _as_latex(listing: Listing) -> str:
+    """The page's rounded cells, up to the number of reads, which is about as wide as a paper."""
+    kept = list(listing.columns).index("Reads") + 1
+    rows = ([text_of(cell) for cell in row[:kept]] for row in listing.rows)
+    return f"% {latex.escaped(listing.title)}\n{latex.table(listing.columns[:kept], rows)}"
+
+
 def ranking_tables(ranking: Ranking, link_to: LinkMaker) -> tuple[Listing, Export]:
     """Every setting, the best first. The file gives each end of an interval a column of its own."""
     samplers = {sampler_label(group.key["sampler"]) for group in ranking.groups}
@@ -84,15 +103,16 @@ def ranking_tables(ranking: Ranking, link_to: LinkMaker) -> tuple[Listing, Expor
     split = [
         word for name in headings for word in (name.removesuffix(" (95 %)"), "95 % from", "95 % to")
     ]
-    note = "The intervals allow for the variation between embeddings, or else between submissions."
+    note = _basis_of_intervals(ranking.groups)
     if any(group.networks > 1 for group in ranking.groups):
         note += " A row of several networks has no costs."
     title, columns = "All settings, the best first", [*first, *headings, *numbers]
     if len(samplers) == 1:
         title += f": {samplers.pop()}"
         columns.remove("Sampler")
-    return Listing(title, columns, shown, note=note), Export(
-        "settings", (*first, *split, *numbers), exported
+    listing = Listing(title, columns, shown, note=note)
+    return listing, Export(
+        "settings", (*first, *split, *numbers), exported, partial(_as_latex, listing)
     )
 
 

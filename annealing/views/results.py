@@ -51,8 +51,8 @@ def compare(request: HttpRequest) -> HttpResponse:
     studies = list(
         visible(Study, request.user).only("name").order_by("-pk")[:_MOST_OFFERED_STUDIES]
     )
-    first = _asked(request, "a") or next(iter(studies), None)
-    second = _asked(request, "b") or next((one for one in studies if one != first), None)
+    first = _asked(request, "a", default=next(iter(studies), None))
+    second = _asked(request, "b", default=next((one for one in studies if one != first), None))
     chosen = {key: study for key, study in (("a", first), ("b", second)) if study}
     key, _, _ = request.GET.get("csv", "").partition("-")
     if key in chosen:  # csv=a-NAME gives the numbers of a figure on the first study's own page.
@@ -61,9 +61,9 @@ def compare(request: HttpRequest) -> HttpResponse:
 
     options = [(str(one.pk), one.name) for one in dict.fromkeys([*studies, *chosen.values()])]
     selectors = [
-        Selector(key, label, options, str(chosen[key].pk))
+        Selector(key, label, options, str(chosen[key].pk) if key in chosen else "")
         for key, label in (("a", "First study"), ("b", "Second study"))
-        if key in chosen
+        if options
     ]
     sides = []
     for key, study in chosen.items():
@@ -78,9 +78,10 @@ def compare(request: HttpRequest) -> HttpResponse:
     )
 
 
-def _asked(request: HttpRequest, key: str) -> Study | None:
+def _asked(request: HttpRequest, key: str, default: Study | None) -> Study | None:
+    """No other study may pass for one that is asked for and cannot be shown."""
     pk = number_in(request.GET.get(key, ""))
-    return None if pk is None else visible(Study, request.user).filter(pk=pk).first()
+    return default if pk is None else visible(Study, request.user).filter(pk=pk).first()
 
 
 def _comparison(request: HttpRequest, sides: Sequence[_Side]) -> dict[str, Any]:

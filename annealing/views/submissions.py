@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
 from annealing.core.parameters import word_for
+from annealing.core.registry import sampler_choices, sampler_label
 from annealing.core.reports import advice
 from annealing.core.statistics import grouped
 from annealing.figures.bits import bits_of, chains_of, chip_of_bits
@@ -27,9 +28,10 @@ from experimentdb.access import find, visible
 from experimentdb.browsing import browsed_query
 from experimentdb.figures import Figure
 from experimentdb.pages import Badge, Listing, PageLink, Tile, link, page, with_query
+from networks.core.choices import CandidateSet, routes_label
 from networks.core.model.formulation import ROW_KINDS
 from networks.figures.scenes import plan_figure
-from qubo.core.registry import encoding_label
+from qubo.core.registry import encoding_label, labelled_encodings
 
 _SAMPLE_FILTERS = ("cost", "breaks")
 """The filters of submissions that also choose among the samples on a submission's page."""
@@ -61,16 +63,25 @@ def submissions(request: HttpRequest) -> HttpResponse:
         empty="No submission matches. Remove a filter, or start a study.",
     )
     searched = ("network", "sampler", "encoding", "schedule")
+    labels = {"sampler": dict(sampler_choices()), "encoding": dict(labelled_encodings())}
     listing = browsed_query(
-        request, best_first, listing_of, searched=searched, ordered=SUBMISSION_ORDERS
+        request, best_first, listing_of, searched=searched, labels=labels, ordered=SUBMISSION_ORDERS
     )
     # Each chip names a filter that is set, and links to the same page without it.
     chips = [
-        PageLink(f"{key}: {value}", with_query(request, **{key: None}))
+        PageLink(_filter_in_words(key, str(value)), with_query(request, **{key: None}))
         for key, value in request.GET.items()
         if value and key in SubmissionFilter.base_filters
     ]
     return page(request, "annealing/submissions.html", listing=listing, chips=chips, errors=errors)
+
+
+def _filter_in_words(key: str, value: str) -> str:
+    """Only these have stored words that differ from what pages call them."""
+    labels = {"encoding": encoding_label(value), "sampler": sampler_label(value)}
+    if value == CandidateSet.PUBLISHED:
+        labels["candidates"] = routes_label(value)
+    return labels.get(key, f"{key.replace('_', ' ')}: {value}")
 
 
 def _to_matching_samples(request: HttpRequest) -> str:

@@ -142,10 +142,14 @@ class Record(Checked):
 
     @classmethod
     def note_publication(cls, rows: models.QuerySet[Any]) -> None:
-        """Override this to record that a curator is publishing these rows."""
+        """Override this to act just before these rows are published."""
 
     def parts(self) -> Iterable["Record"]:
         """The records that were stored only for its sake. Deleting it deletes those left unused."""
+        return ()
+
+    def collected(self) -> Iterable["Record"]:
+        """The results that it gathers. Deleting it deletes those left unused only if that is asked."""
         return ()
 
     @property

@@ -123,8 +123,14 @@ class CopyForm(NameForm):
             raise forms.ValidationError(
                 "Nothing differs from the original. To change only its name, rename it on its page."
             )
+        # That the demands are replaced is no news to whoever edited them.
+        warnings = tuple(text for text in read.warnings if "--demands" not in text)
         self.scenario = replace(
-            read, name=self.cleaned_data["name"], terms=original.terms, traffic_seed=None
+            read,
+            warnings=warnings,
+            name=self.cleaned_data["name"],
+            terms=original.terms,
+            traffic_seed=None,
         )
 
     def _before_reading(self) -> Scenario:

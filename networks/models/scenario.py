@@ -23,11 +23,13 @@ class Topology(ContentAddressed):
     """Nodes with their transceivers, and the fibre links between them."""
 
     identity = ("nodes", "links", "coordinates")
-    mutable = ContentAddressed.mutable | {"source_licence", "source_citation"}
+    mutable = ContentAddressed.mutable | {"name", "source_licence", "source_citation"}
     source_paths = ("",)  # The empty lookup leads to the row itself.
     is_source_data = True
 
-    name = models.CharField(max_length=200, help_text="The name under which it was first stored.")
+    name = models.CharField(
+        max_length=200, help_text="That of the scenario with which it was stored, or made public."
+    )
     nodes = models.JSONField(
         help_text="One list per node: [name, position or null, transceivers or null]."
     )
@@ -185,6 +187,14 @@ class Scenario(ContentAddressed):
         self.__dict__.pop("core", None)  # The columns may have changed since it was cached.
         # Building the core also checks the demands against the nodes.
         self.unserved_count = len(self.core.outage.unserved)
+
+    @classmethod
+    def note_publication(cls, rows: models.QuerySet["Scenario"]) -> None:
+        """A topology must not show the name of a scenario that stays private."""
+        for topology, name in rows.filter(topology__published=False).values_list(
+            "topology", "name"
+        ):
+            Topology.objects.filter(pk=topology).update(name=name)
 
     def parts(self) -> list[Record]:
         return [self.topology, self.traffic]

@@ -79,6 +79,7 @@ def rename_scenario(user: Actor, row: Scenario, name: str) -> None:
     old_name = row.name
     row.name = _stored_name(replace(row.core, name=name))
     Scenario.objects.filter(pk=row.pk).update(name=row.name)
+    Topology.objects.filter(pk=row.topology_id, name=old_name).update(name=row.name)
     log(user, [row], f"Renamed from {old_name}.")
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
 
 from experimentdb.browsing import browsed
 from experimentdb.core.amounts import Amount, amount, exactly
@@ -11,6 +12,7 @@ from experimentdb.core.errors import some
 from experimentdb.pages import Listing, Selector, number_in, page
 from networks.core.display.differences import Difference, scenario_differences
 from networks.core.display.examined import ExaminedPlan
+from networks.core.scenario import Scenario
 from networks.figures.scenes import comparison_figure
 from networks.models import Plan
 from networks.queries import examined
@@ -51,8 +53,9 @@ def compare_plans(request: HttpRequest) -> HttpResponse:
 
 
 def _asked(request: HttpRequest, key: str, plans: QuerySet[Plan]) -> Plan | None:
-    pk = number_in(request.GET.get(key, ""))
-    return None if pk is None else plans.filter(pk=pk).first()
+    """Raise 404 for a plan that cannot be shown, since no other may pass for it."""
+    text = request.GET.get(key)
+    return get_object_or_404(plans, pk=number_in(text)) if text else None
 
 
 def _comparison(request: HttpRequest, first_row: Plan, second_row: Plan) -> dict[str, Any]:
@@ -70,6 +73,7 @@ def _comparison(request: HttpRequest, first_row: Plan, second_row: Plan) -> dict
     ]
     context: dict[str, Any] = {
         "verdict": _verdict(first.plan.cost, second.plan.cost),
+        "caveat": _caveat(first.scenario, second.scenario),
         "differences": some(scenario_differences(first.scenario, second.scenario), 10),
         "overview": listings,
     }
@@ -99,6 +103,14 @@ def _verdict(first: Amount, second: Amount) -> str:
         f"The second plan costs {second:,}, which is {abs(change):,}{share} "
         f"{'more' if change > 0 else 'less'} than the first."
     )
+
+
+def _caveat(first: Scenario, second: Scenario) -> str:
+    if first.demands != second.demands:
+        return "They do not carry the same traffic."
+    if first.duplex != second.duplex or bool(first.modes) != bool(second.modes):
+        return "Their circuits are of different kinds, so the costs may not be in the same unit."
+    return ""
 
 
 def _figures_of(found: ExaminedPlan) -> dict[str, float]:

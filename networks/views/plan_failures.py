@@ -1,6 +1,5 @@
 """The page that fails fibres and nodes of a plan, and reports on every single cut."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -31,13 +30,14 @@ from networks.views.plan_parts import (
 # The report on a large plan takes many seconds, so the page asks for it piece by piece.
 _SECONDS_WITH_PAGE = 0.05
 _SECONDS_PER_POLL = 0.2
+_SECONDS_FOR_FILE = 3
 
 
 @plan_tab
 def failures(request: HttpRequest, row: Plan, found: ExaminedPlan) -> HttpResponse:
     """The query's `fibre` and `node`, which may be repeated, say what is down."""
     if request.GET.get("csv") == "cuts":
-        return csv_response("cuts", *cuts_table(found.single_cuts(math.inf)))
+        return _report_as_csv(found)
     if request.headers.get("HX-Request"):
         report = _report(request, found, _SECONDS_PER_POLL)
         return render(request, "networks/single_cuts.html", report)
@@ -120,6 +120,14 @@ def _report(request: HttpRequest, found: ExaminedPlan, seconds: float) -> dict[s
     if len(impacts) < fibres:
         return {"cuts_done": len(impacts), "cuts_in_all": fibres}
     return {"cuts": browsed(request, _cuts_listing(found, impacts), "cuts")}
+
+
+def _report_as_csv(found: ExaminedPlan) -> HttpResponse:
+    impacts = found.single_cuts(_SECONDS_FOR_FILE)
+    if len(impacts) < len(found.scenario.links):
+        progress = f"{count(len(impacts), 'cut')} are worked out so far. Ask again for the rest."
+        return HttpResponse(progress, "text/plain", status=503, headers={"Retry-After": "1"})
+    return csv_response("cuts", *cuts_table(impacts))
 
 
 def _cuts_listing(found: ExaminedPlan, impacts: Sequence[Impact]) -> Listing:

@@ -13,6 +13,7 @@ from experimentdb.models import ContentAddressed, Record
 from networks.core.candidates.stored import candidates_from
 from networks.core.model.problem import Problem
 from networks.core.model.program import Block
+from networks.core.solvers.registry import REFERENCE
 from networks.models import Scenario
 from qubo.core import qubo as plain
 from qubo.core.choices import Formulation
@@ -137,7 +138,9 @@ class Qubo(ContentAddressed):
         return reverse("qubo", args=[self.pk])
 
     def parts(self) -> list[Record]:
-        return [self.qubo_class]
+        """A scenario's reference plans go with the last of its QUBOs."""
+        is_last = not Qubo.objects.filter(scenario=self.scenario_id).exclude(pk=self.pk).exists()
+        return [self.qubo_class, *(self.scenario.plans.filter(solver=REFERENCE) if is_last else ())]
 
     def prepare(self) -> None:
         super().prepare()

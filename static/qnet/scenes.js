@@ -22,10 +22,11 @@ class SceneView {
     this.figure = box.closest("figure");
     this.scene = JSON.parse(box.nextElementSibling.textContent);
     this.bounds = boundsOf(this.scene);
-    // A click loads the page again, and the scene then comes back as it was left.
+    // A click on the scene loads the page again, and only then does the scene come back as it was.
     this.memory = `${location.pathname}#${this.figure.id}`;
     const centred = { zoom: 1, x: this.bounds.x.middle, y: this.bounds.y.middle };
     this.camera = JSON.parse(sessionStorage.getItem(this.memory)) ?? centred;
+    sessionStorage.removeItem(this.memory);
     this.listen();
     this.draw();
   }
@@ -60,7 +61,6 @@ class SceneView {
     const within = (value, { middle, span }) => (zoom > 1 ? clamp(value, middle - span / 2, middle + span / 2) : middle);
     this.camera.x = within(this.camera.x + pixelsX / scaleX, this.bounds.x);
     this.camera.y = within(this.camera.y - pixelsY / scaleY, this.bounds.y);
-    sessionStorage.setItem(this.memory, JSON.stringify(this.camera));
     this.drawSoon();
   }
 
@@ -73,6 +73,12 @@ class SceneView {
     const fromCentreX = (event?.clientX ?? 0) - box.left - box.width / 2;
     const fromCentreY = (event?.clientY ?? 0) - box.top - box.height / 2;
     this.moveBy(growth * fromCentreX, growth * fromCentreY);
+  }
+
+  follow(link) {
+    const isNew = new URL(link, location).search !== location.search;
+    if (isNew) sessionStorage.setItem(this.memory, JSON.stringify(this.camera));
+    location.assign(link);
   }
 
   download(name) {
@@ -91,12 +97,10 @@ class SceneView {
     figure.addEventListener("click", ({ target }) => {
       if (target.dataset.zoom) this.zoomBy(Number(target.dataset.zoom));
       if (target.dataset.svg) this.download(target.dataset.svg);
-      if (target.dataset.link && !this.wasDragged) location.assign(target.dataset.link);
+      if (target.dataset.link && !this.wasDragged) this.follow(target.dataset.link);
     });
-    box.addEventListener("dblclick", (event) => this.zoomBy(2, event));
     box.addEventListener("wheel", (event) => {
-      // The wheel scrolls the page, until the user turns to the scene.
-      if (!event.ctrlKey && document.activeElement !== box && this.camera.zoom === 1) return;
+      if (!event.ctrlKey) return; // A pinch on a touchpad also counts as Ctrl and the wheel.
       event.preventDefault();
       this.zoomBy(2 ** (-clamp(event.deltaY, -100, 100) / 200), event);
     });

@@ -18,16 +18,31 @@
     }
     if (!fresh) return location.assign(url);
     listing.querySelector(".rows").replaceWith(fresh.querySelector(".rows"));
-    // The search field stays, since it may be typed in. Only what it sends along is renewed.
-    listing.querySelectorAll("input[type=hidden]").forEach((input) => input.remove());
-    listing.querySelector("form")?.append(...fresh.querySelectorAll("input[type=hidden]"));
-    history.replaceState(null, "", url.split("#")[0]);
+    history.replaceState(null, "", url);
+  }
+
+  // The page's address as it is now, with these parameters changed. Other tables keep theirs.
+  function addressWith(changes) {
+    const query = new URLSearchParams(location.search);
+    for (const [key, value] of Object.entries(changes)) {
+      if (value) query.set(key, value);
+      else query.delete(key);
+    }
+    return `${location.pathname}?${query}`;
   }
 
   function search(form) {
     clearTimeout(pause);
-    const query = new URLSearchParams(new FormData(form));
-    show(form.closest(".listing"), `${location.pathname}?${query}`);
+    const listing = form.closest(".listing");
+    const { name, value } = form.querySelector("[type=search]");
+    show(listing, addressWith({ [name]: value, [listing.dataset.pageKey]: "" }));
+  }
+
+  function follow(listing, link) {
+    const { pageKey } = listing.dataset;
+    const sortKey = pageKey === "page" ? "sort" : `${pageKey}_sort`;
+    const asked = new URL(link.href).searchParams;
+    return show(listing, addressWith({ [pageKey]: asked.get(pageKey), [sortKey]: asked.get(sortKey) }));
   }
 
   document.addEventListener("click", async (event) => {
@@ -35,7 +50,7 @@
     if (!link || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
     const listing = link.closest(".listing");
-    await show(listing, link.href);
+    await follow(listing, link);
     const again = [...listing.querySelectorAll("a[data-browse]")].find((one) => one.text === link.text);
     again?.focus({ preventScroll: true });
   });

@@ -21,6 +21,8 @@ def summary(feasible, reads=1000, **values):
         "requested_reads": reads,
         "feasible_reads": int(feasible),
         "optimal_reads": 0,
+        "reference_cost": None,
+        "random_repaired_by_cost": {},
     }
     return dict.fromkeys(PARAMETERS) | usual | values
 

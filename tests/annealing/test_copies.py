@@ -61,7 +61,7 @@ def test_every_copy_gives_all_reads_and_each_sample_knows_its_copy(qnet, anneal,
     assert qnet("rerun", row.pk).status == 0
     assert "Copies on the chip" in text_of(admin_client.get(row.get_absolute_url()))
     csv = b"".join(admin_client.get("/api/v1/samples.csv").streaming_content).decode()
-    assert {text.rpartition(",")[2] for text in csv.splitlines()} == {"copy", "1", "2", "3"}
+    assert {text.split(",")[13] for text in csv.splitlines()} == {"copy", "1", "2", "3"}
 
     anneal("--copies=3")
     assert Submission.objects.count() == 1

@@ -52,7 +52,7 @@ def test_random_guessing_earns_nothing_against_its_own_control(admin_client):
     for row in numbers(admin_client, "/results/?csv=repaired"):
         means[row["samples"]] += float(row["cost (circuits)"]) * float(row["reads (%)"]) / 100
     assert len(means) == 4
-    for encoding in ("published", "compact"):
+    for encoding in ("paper's", "compact"):
         own, control = (mean for name, mean in means.items() if encoding in name)
         assert own == pytest.approx(control, abs=1)
     assert max(means.values()) - min(means.values()) > 5
@@ -68,7 +68,7 @@ def test_each_encodings_energies_stand_against_random_bits_on_its_own_qubo(admin
     means = defaultdict(float)
     for row in numbers(admin_client, "/results/?csv=energies"):
         means[row["samples"]] += float(row["energy from"]) * float(row["reads (%)"]) / 100
-    for encoding in ("published", "compact"):
+    for encoding in ("paper's", "compact"):
         own, control = (mean for name, mean in means.items() if encoding in name)
         assert own == pytest.approx(control, rel=0.1)
 

@@ -190,6 +190,8 @@ def test_a_private_study_has_no_citation(admin_client):
 def test_submissions_can_be_searched_and_sorted(admin_client):
     study_of("s", [2, 8, 4])
     study_of("t", [16], grid(3))
-    listed = admin_client.get("/submissions/?q=LINE&sort=-penalty").context["listing"].page
+    listed = (
+        admin_client.get("/submissions/?q=LINE+simulated&sort=-penalty").context["listing"].page
+    )
     assert [row.penalty for row in listed] == [8, 4, 2]
     assert Submission.objects.count() == 4

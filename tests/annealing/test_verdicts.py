@@ -68,7 +68,7 @@ def test_intervals_of_the_mean_cost_cover_the_truth():
             costs, reads = np.unique(random.poisson(mean, 200), return_counts=True)
             tally = dict(zip(map(str, costs), reads.tolist(), strict=True))
             rows.append(summary(0, 200, embedding=number, repaired_by_cost=tally))
-        _, low, high = MeanCost().shown(*grouped(rows))
+        _, low, high = MeanCost(rows).shown(*grouped(rows))
         covered += low <= 30 <= high
     assert covered / TRIALS > 0.92
 
@@ -108,9 +108,9 @@ def test_each_goal_has_its_own_best_setting():
         summary(300, penalty=3, seconds=1.0, repaired_by_cost={"8": 1000}, **alike),
     ]
     groups = grouped(rows, ["penalty"])
-    goals = (Feasibility(), MeanCost(), TimeToSolution(rows))
+    goals = (Feasibility(), MeanCost(rows), TimeToSolution(rows))
     assert [Ranking.of(goal, groups).best.key["penalty"] for goal in goals] == [1, 2, 3]
-    assert "6.50" in verdict(groups, MeanCost()).grounds[0]
+    assert "6.50" in verdict(groups, MeanCost(rows)).grounds[0]
     assert "a feasible read every 0.00333 s" in verdict(groups, goals[2]).grounds[0]
 
 
@@ -161,3 +161,32 @@ def test_parameters_without_an_effect_seldom_seem_to_matter():
     sweeps = [sweep(random, effect_of_penalty=0) for _ in range(200)]
     for name in ("penalty", "accuracy", "noise"):
         assert sum(found[name].beyond_chance for found in sweeps) / len(sweeps) < 0.09, name
+
+
+def test_a_few_lucky_reads_do_not_win_on_cost():
+    rows = [
+        summary(0, penalty=1, repaired_by_cost={"33": 2}),
+        summary(0, penalty=2, repaired_by_cost={"31": 100, "34": 800, "36": 100}),
+    ]
+    assert Ranking.of(MeanCost(rows), grouped(rows, ["penalty"])).best.key["penalty"] == 2
+
+
+def test_a_coarser_rounding_does_not_get_an_easier_optimum():
+    rows = [
+        summary(90, accuracy=2, reference_cost=32, optimal_reads=90, reads_by_cost={"32": 90}),
+        summary(
+            90, accuracy=5, reference_cost=31, optimal_reads=9, reads_by_cost={"31": 9, "32": 81}
+        ),
+    ]
+    ranking = Ranking.of(TimeToSolution(rows), grouped(rows, ["accuracy"]))
+    assert ranking.best.key["accuracy"] == 5
+    assert "several accuracies" in " ".join(ranking.cautions())
+
+
+def test_an_interplay_does_not_hide_a_large_effect():
+    rates = {(1, 0): 10, (2, 0): 500, (1, 1): 30, (2, 1): 900}
+    rows = [
+        summary(hits, sampler="sa", penalty=p, noise=noise) for (p, noise), hits in rates.items()
+    ]
+    penalty, _ = importances(Feasibility(), grouped(rows, ["penalty", "noise"]))
+    assert penalty.beyond_chance

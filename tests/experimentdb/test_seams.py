@@ -62,10 +62,10 @@ def test_the_account_page_says_what_the_user_may_do(client, user):
 
 
 def test_the_menu_shows_each_visitor_their_entries(client, user, admin_client):
-    assert "Control Data ◐" in text_of(client.get("/schema/"))
+    assert "Control Data Manual ◐" in text_of(client.get("/schema/"))
     client.force_login(user)
-    assert "Control Data Jobs ◐" in text_of(client.get("/schema/"))
-    assert "Control Data Jobs Admin ◐" in text_of(admin_client.get("/schema/"))
+    assert "Control Data Manual Jobs ◐" in text_of(client.get("/schema/"))
+    assert "Control Data Manual Jobs Admin ◐" in text_of(admin_client.get("/schema/"))
 
 
 def test_only_a_curator_adds_tags(study, user):

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import pytest
 
+from experimentdb.curation import publish
 from networks.core.generated.grid import grid
 from networks.core.model.modes import Mode
 from networks.core.model.outage import Failures
@@ -252,3 +253,9 @@ def test_quoted_names_are_not_taken_for_flags():
     assert without_flags("the node's name '--mirror' needs --demands FILE") == (
         "the node's name '--mirror' needs “Demands file”"
     )
+
+
+def test_a_public_copy_does_not_show_its_private_originals_name(admin_client, client):
+    copied(admin_client, replace(RING, name="secret"), name="open", duplex=True)
+    publish(StoredScenario.objects.filter(name="open"), "CC0-1.0", "")
+    assert [one["name"] for one in client.get("/api/v1/topologies/").json()["results"]] == ["open"]

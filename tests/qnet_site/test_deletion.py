@@ -16,9 +16,9 @@ pytestmark = pytest.mark.django_db
 SOLVE = {"solver": "search", "time_limit": 0.05}
 
 
-def delete(client, row):
+def delete(client, row, **ticked):
     meta = row._meta
-    return client.post(f"/delete/{meta.app_label}/{meta.model_name}/{row.pk}/", follow=True)
+    return client.post(f"/delete/{meta.app_label}/{meta.model_name}/{row.pk}/", ticked, follow=True)
 
 
 @pytest.mark.parametrize(("who", "may"), [("user", True), ("curator", True), ("other", False)])
@@ -108,3 +108,14 @@ def test_the_admin_deletes_by_the_same_rules(client, people):
     assert Scenario.objects.get() == public
     assert Topology.objects.count() == 1
     assert "Deleted." in client.get("/admin/admin/logentry/").text
+
+
+def test_a_study_can_take_along_all_that_keeps_its_network(admin_client, inline_workers, drain):
+    cells = [{"accuracy": [1, 3], "encoding": "published"}, {"calls": 1}]
+    design = {"name": "s", "network": "grid:4", "sampler": "sa", "reads": 9, "cells": cells}
+    admin_client.post("/api/v1/studies/", design, "application/json")
+    drain()
+    assert Submission.objects.count() == 2
+    delete(admin_client, Study.objects.get(), results="on")
+    assert list(hindrances(Scenario.objects.get())) == []
+    assert not Sample.objects.exists()

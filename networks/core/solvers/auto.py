@@ -50,8 +50,9 @@ def search_and_prove(
         prover.relax(seconds * (_RELAXING_SHARE if current is None else _WARM_SHARE))
         if prover.suits_highs(seconds) and not found.done.is_set():
             if cores() == 1 or found.choice is None:  # HiGHS gains much from a plan to beat.
-                share = 1 / 3 if cores() == 1 else 1 / 50
-                walk(search, found, perf_counter() + share * seconds, seed, cores())
+                ten_coolings = 10 * _COOLING_SECONDS_PER_ROUTE * problem.candidates.routes
+                first = min(seconds / 3, ten_coolings) if cores() == 1 else seconds / 50
+                walk(search, found, perf_counter() + first, seed, cores())
             prover.hand_over(deadline, current)
         walk(search, found, deadline, seed, 0)
 
