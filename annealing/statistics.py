@@ -46,6 +46,11 @@ _COLUMNS = {
     "reference_cost": "reference__cost",
 }
 """The keys of every summary, each with its lookup from a submission."""
+_QUBO_COLUMNS = {
+    name: path.removeprefix("qubo__")
+    for name, path in _COLUMNS.items()
+    if path.startswith("qubo__")
+}
 HISTOGRAMS = (
     "reads_by_cost",
     "reads_by_broken",
@@ -86,34 +91,31 @@ def all_summaries(
 ) -> Sequence[Summary]:
     """Return the summary of each submission, whether it counts in the statistics or not."""
     # Parsing is most of a page's time, and orjson takes a quarter of what the JSON field does.
-    as_json = {"limits", *histograms}
-    paths = _COLUMNS | {name: name for name in histograms}
-    selected = [
-        Cast(path, TextField()) if name in as_json else path for name, path in paths.items()
-    ]
-    rows = [
-        dict(zip(paths, values, strict=True))
-        for values in submissions.order_by().values_list(*selected)
-    ]
+    own = {name: path for name, path in _COLUMNS.items() if name not in _QUBO_COLUMNS}
+    selected = [*own.values(), *(Cast(name, TextField()) for name in histograms)]
+    names = [*own, *histograms]
+    stored = submissions.order_by().values_list(*selected)
+    rows = [dict(zip(names, values, strict=True)) for values in stored]
+    of_qubos = _facts_of_qubos({row["qubo"] for row in rows}, "energies" in histograms)
     for row in rows:
-        for name in as_json:
-            row[name] = orjson.loads(row[name] or "null")
-        row["limits"] = limits_word(row["encoding"], row["limits"])
-    if histograms:
-        _add_facts_of_qubos(rows)
+        for name in histograms:
+            row[name] = orjson.loads(row[name])
+        row.update(of_qubos[row["qubo"]])
     return rows
 
 
-def _add_facts_of_qubos(rows: list[dict[str, Any]]) -> None:
-    """Give each row what is too large to fetch more than once per QUBO."""
-    qubos = Qubo.objects.filter(pk__in={row["qubo"] for row in rows})
-    columns = ("pk", "content_hash", "random_energies", "scenario__modes")
-    facts = {
-        pk: {"qubo_hash": address, "random_energies": energies, "has_modes": bool(modes)}
-        for pk, address, energies, modes in qubos.values_list(*columns)
-    }
-    for row in rows:
-        row.update(facts[row["qubo"]])
+def _facts_of_qubos(ids: set[int], with_energies: bool) -> dict[int, dict[str, Any]]:
+    """Return what all summaries of a QUBO have in common, by its id."""
+    paths = _QUBO_COLUMNS | {"qubo": "pk", "qubo_hash": "content_hash", "modes": "scenario__modes"}
+    if with_energies:
+        paths["random_energies"] = "random_energies"
+    facts = {}
+    for values in Qubo.objects.filter(pk__in=ids).values_list(*paths.values()):
+        one = dict(zip(paths, values, strict=True))
+        one["limits"] = limits_word(one["encoding"], one["limits"])
+        one["has_modes"] = bool(one.pop("modes"))
+        facts[one["qubo"]] = one
+    return facts
 
 
 def distinct_settings(submissions: Submissions) -> Sequence[Summary]:

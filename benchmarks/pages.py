@@ -125,9 +125,10 @@ def _time_url(client: "Client", url: str, remark: str = "") -> Timing:
 
 def measure() -> list[Timing]:
     """Time the site as a visitor and as a curator, on a database that campaign.py has filled."""
-    from qnet_site.startup import setup
+    from qnet_site.startup import prepare_to_serve, setup
 
     setup()
+    prepare_to_serve()
     from django.db import connection
     from django.test import Client
 

@@ -1,5 +1,6 @@
 """Makes Django and its database ready, from the command line or a notebook."""
 
+import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,6 +31,19 @@ def setup() -> None:
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", verbosity=0, interactive=False)
+
+
+def prepare_to_serve() -> None:
+    """Load all views, and exempt what is loaded so far from garbage collection.
+
+    A page of a large study makes many objects. Each full collection that this sets off would
+    otherwise walk through all the libraries' objects too, which takes a third of the page's time.
+    """
+    from django.urls import resolve
+
+    resolve("/")
+    gc.collect()
+    gc.freeze()
 
 
 def _event_loop_is_running() -> bool:

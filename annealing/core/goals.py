@@ -108,13 +108,16 @@ class TimeToSolution(Goal):
 
     def __init__(self, rows: Sequence[Summary]) -> None:
         self._targets: dict[int, float] = defaultdict(lambda: math.inf)
-        for network, cost in {(row["scenario"], row["reference_cost"]) for row in rows}:
+        references = set(map(itemgetter("scenario", "reference_cost"), rows))
+        for network, cost in references:
             if cost is not None:
                 self._targets[network] = min(self._targets[network], cost)
         self._hits: Callable[[Summary], int] = itemgetter("feasible_reads")
         self._solution = "a feasible read"
         if any(map(self._optimal_reads, rows)):
-            self._hits, self._solution = self._optimal_reads, "an optimal read"
+            self._solution = "an optimal read"
+            is_one_each = len(references) == len(self._targets)
+            self._hits = itemgetter("optimal_reads") if is_one_each else self._optimal_reads
         self.heading = f"Seconds to {self._solution} (95 %)"
 
     def _optimal_reads(self, row: Summary) -> int:

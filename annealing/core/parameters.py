@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from operator import itemgetter
 from typing import Any
 
 from annealing.core.registry import SAMPLERS, sampler_label
@@ -17,7 +18,7 @@ from annealing.core.values import Parser, flag, number, text, whole, word_of
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core.choices import parse_candidates, routes_label
 from qubo.core.choices import Family, parse_penalty
-from qubo.core.registry import ENCODINGS, encoding_label, encodings_that_omit_limits
+from qubo.core.registry import ENCODINGS, encoding_label
 
 Summary = Mapping[str, Any]
 """One submission as the statistics read it: its parameters and its counts, by name.
@@ -66,7 +67,8 @@ def _limits_in_study(value: object) -> tuple[()] | None:
 
 def limits_word(encoding: str, limits: Sequence[int] | None) -> str:
     """Name the limits that a QUBO holds: `all`, none (`checked`), or some by number, as in `1-5`."""
-    if limits is None or encoding not in encodings_that_omit_limits():
+    entry = ENCODINGS.find(encoding)
+    if limits is None or not (entry and entry.omits_limits):
         return "all"
     return "-".join(map(str, limits)) or "checked"
 
@@ -251,6 +253,7 @@ PARAMETERS = {parameter.name: parameter for parameter in _ALL}
 AXES = {key: parse for parameter in _ALL for key, parse in parameter.axes.items()}
 
 _BY_ANY_NAME = {name: one.name for one in _ALL for name in (one.name, *one.axes)}
+_COMBINATION = itemgetter(*(one.name for one in _ALL if one.role is not ParameterRole.REPETITION))
 _LONGEST_VALUE = 24
 
 
@@ -262,12 +265,20 @@ def parameter_named(name: str) -> str:
     return _BY_ANY_NAME[name]
 
 
+def one_per_combination(rows: Sequence[Summary]) -> list[Summary]:
+    """Drop the submissions that only repeat another. A large study has thousands, and few settings."""
+    return list(dict(zip(map(_COMBINATION, rows), rows, strict=True)).values())
+
+
 def varying(rows: Sequence[Summary]) -> list[str]:
     """Name the parameters in which submissions of one sampler differ, apart from repetitions."""
+    rows = one_per_combination(rows)
+    if len(rows) == 1:
+        return []
 
     def combinations(*names: str) -> int:
         """Count the distinct combinations of the sampler and these parameters."""
-        return len({tuple(row[name] for name in ("sampler", *names)) for row in rows})
+        return len(set(map(itemgetter("sampler", *names), rows)))
 
     samplers = combinations()
     varied = [

@@ -9,9 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from annealing.core.goals import Goal
-from annealing.core.intervals import critical_t, lies_above
-from annealing.core.parameters import Summary, labels_of, varying_settings
+from annealing.core.goals import Goal, Scores
+from annealing.core.intervals import IntervalEstimate, critical_t, lies_above
+from annealing.core.parameters import Summary, labels_of, one_per_combination, varying_settings
 from annealing.core.statistics import Group
 
 _EVEN_ENOUGH = 0.05
@@ -27,17 +27,37 @@ class Evidence(Enum):
     CHANCE = "chance"
 
 
-def evidence_of_lead(goal: Goal, better: Group, worse: Group) -> Evidence:
-    if not lies_above(goal.merit_by_reads(better), goal.merit_by_reads(worse)):
+@dataclass(frozen=True)
+class _Contender:
+    """A group's numbers for one goal. The best one's are needed once for each rival."""
+
+    goal: Goal
+    group: Group
+
+    @cached_property
+    def merit(self) -> IntervalEstimate:
+        return self.goal.merit(self.group)
+
+    @cached_property
+    def merit_by_reads(self) -> IntervalEstimate:
+        return self.goal.merit_by_reads(self.group)
+
+    @cached_property
+    def scores(self) -> Scores:
+        return self.goal.scores(self.group)
+
+
+def _evidence_of_lead(better: _Contender, worse: _Contender) -> Evidence:
+    if not lies_above(better.merit_by_reads, worse.merit_by_reads):
         return Evidence.CHANCE
-    if not (better.degrees_of_freedom and worse.degrees_of_freedom):
+    if not (better.group.degrees_of_freedom and worse.group.degrees_of_freedom):
         return Evidence.UNSETTLED
-    if better.embeddings == worse.embeddings and len(better.embeddings) > 1:
-        holds = _leads_on_shared_embeddings(goal, better, worse)
-    elif _may_be_one_embeddings_luck(better, worse):
+    if better.group.embeddings == worse.group.embeddings and len(better.group.embeddings) > 1:
+        holds = _leads_on_shared_embeddings(better.scores, worse.scores)
+    elif _may_be_one_embeddings_luck(better.group, worse.group):
         holds = False
     else:
-        holds = lies_above(goal.merit(better), goal.merit(worse))
+        holds = lies_above(better.merit, worse.merit)
     return Evidence.CLEAR if holds else Evidence.UNSETTLED
 
 
@@ -46,9 +66,8 @@ def _may_be_one_embeddings_luck(one: Group, other: Group) -> bool:
     return fewest == 1 and one.embeddings != other.embeddings
 
 
-def _leads_on_shared_embeddings(goal: Goal, better: Group, worse: Group) -> bool:
+def _leads_on_shared_embeddings(first: Scores, second: Scores) -> bool:
     """A paired t-test, in which what an embedding does to both settings cancels out."""
-    first, second = goal.scores(better), goal.scores(worse)
     differences = first.values - second.values
     variance = max(differences.var(ddof=1), np.mean(first.variances + second.variances))
     pairs = len(differences)
@@ -82,10 +101,10 @@ class Ranking:
         The best is called the best only if it passes a two-sided test against every other. That
         makes up for its having been picked after the fact.
         """
-        best = self.best
+        best = self.best and _Contender(self.goal, self.best)
         return [
-            evidence_of_lead(self.goal, best, group)
-            if best and group is not best and self.goal.measures(group)
+            _evidence_of_lead(best, _Contender(self.goal, group))
+            if best and group is not best.group and self.goal.measures(group)
             else None
             for group in self.groups
         ]
@@ -95,7 +114,7 @@ class Ranking:
 
     def cautions(self) -> Iterator[str]:
         """Yield a sentence for each way in which the groups are not alike but for their settings."""
-        rows = [row for group in self.groups for row in group.rows]
+        rows = one_per_combination([row for group in self.groups for row in group.rows])
         varied = varying_settings(rows)
         if pooled := [name for name in varied if name not in self.groups[0].key]:
             if self._are_mixed_alike(pooled):

@@ -209,11 +209,17 @@ class Group:
         return of_column
 
     def per_million_by_cost(self) -> dict[Amount, IntervalEstimate]:
-        tallies = [row["reads_by_cost"] for row in self.rows]
-        keys = {cost: str(cost) for cost in self.counts("reads_by_cost")}
+        if self.networks > 1:
+            return {}
+        hits: dict[str, list[int]] = defaultdict(lambda: [0] * len(self.unit_reads))
+        for unit, row in zip(self._unit_of_row.tolist(), self.rows, strict=True):
+            for cost, reads in row["reads_by_cost"].items():
+                hits[cost][unit] += reads
         return {
-            cost: self.share_of([tally.get(key, 0) for tally in tallies]).times(1e6)
-            for cost, key in keys.items()
+            amount(cost): rate_over_units(
+                np.array(hits[cost], float), self.unit_reads, self.degrees_of_freedom
+            ).times(1e6)
+            for cost in sorted(hits, key=float)
         }
 
     @property
@@ -307,15 +313,16 @@ class Group:
 def grouped(rows: Iterable[Summary], by: Sequence[str] = ()) -> list[Group]:
     """Group submissions by their sampler and by these parameters, in the order of `sort_key`."""
     names = list(dict.fromkeys(["sampler", *by]))
-    members: dict[tuple[Any, ...], list[Summary]] = {}
+    members: dict[tuple[Any, ...], list[Summary]] = defaultdict(list)
+    key_of = itemgetter(*names, "sampler")  # With a single name it would give no tuple.
     for row in rows:
-        members.setdefault(tuple(map(row.__getitem__, names)), []).append(row)
+        members[key_of(row)].append(row)
 
     def order(key: tuple[Any, ...]) -> list[tuple[Any, ...]]:
         return [sort_key(name, members[key][0]) for name in names]
 
     return [
-        Group(dict(zip(names, key, strict=True)), members[key])
+        Group(dict(zip(names, key, strict=False)), members[key])
         for key in sorted(members, key=order)
     ]
 

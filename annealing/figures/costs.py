@@ -1,5 +1,6 @@
 """One sampler's feasible reads by their cost, stacked by schedule."""
 
+from collections import Counter
 from itertools import cycle
 from typing import Any, NamedTuple
 
@@ -69,7 +70,7 @@ def cost_figure(sampler: Group, link_to: LinkMaker) -> Figure:
             for one, colour in zip(numbers, cycle(COLOURS))
             if one.reads_by_cost
         ],
-        layout=_layout(sampler),
+        layout=_layout(sampler, numbers),
         empty=f"None of {sampler.reads:,} reads is feasible: {sampler.feasible_per_million} per "
         f"million. {_what_to_try(sampler)}",
         links=[link for one in numbers for link in one.links],
@@ -87,8 +88,8 @@ def _bars(costs: ScheduleCosts, colour: str, all_reads: int) -> Trace:
     )
 
 
-def _layout(sampler: Group) -> dict[str, Any]:
-    reads_by_cost = sampler.counts("reads_by_cost")
+def _layout(sampler: Group, numbers: list[ScheduleCosts]) -> dict[str, Any]:
+    reads_by_cost = sum((Counter(one.reads_by_cost) for one in numbers), Counter[Amount]())
     reference = sampler.reference_cost
     costs = list(reads_by_cost) if reference is None else [*reads_by_cost, reference]
     lowest = min(costs, default=0)

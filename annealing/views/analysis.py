@@ -7,6 +7,8 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
@@ -20,6 +22,7 @@ from annealing.core.parameters import (
     PARAMETERS,
     ParameterRole,
     Summary,
+    one_per_combination,
     setting_name,
     shown_value,
     varying,
@@ -99,7 +102,7 @@ def analysis(request: HttpRequest, study: int | None = None) -> dict[str, Any]:
     excluded = [row for row in uncounted if not row["presolved"]]
     grids = [Grid(group, link_to) for group in by_sampler([*rows, *excluded])]
     is_filtered = not SubmissionFilter.base_filters.keys().isdisjoint(request.GET)
-    everything = [*rows, *uncounted]
+    everything = one_per_combination([*rows, *uncounted])
     left_out_listing = tables.left_out_listing(left_out(rows, uncounted), link_to)
     context: dict[str, Any] = {
         "choices": _filter_selectors(
@@ -213,9 +216,9 @@ def by_sampler(rows: Sequence[Summary]) -> list[Group]:
 def by_cost_model(rows: Sequence[Summary]) -> dict[str, list[Summary]]:
     """Split submissions by cost model. The keys are the values that `costs` takes in a query."""
     models: dict[str, list[Summary]] = {}
-    for row in sorted(rows, key=lambda row: [row[name] for name in _COST_MODEL]):
-        key = "-".join(str(row[name]) for name in _COST_MODEL)
-        models.setdefault(key, []).append(row)
+    model_of = itemgetter(*_COST_MODEL)
+    for model, own in groupby(sorted(rows, key=model_of), model_of):
+        models["-".join(map(str, model))] = list(own)
     return models
 
 

@@ -4,7 +4,14 @@ from collections.abc import Sequence
 from functools import partial
 
 from annealing.core.goals import Feasibility
-from annealing.core.parameters import PARAMETERS, ParameterRole, Summary, shown_value, word_for
+from annealing.core.parameters import (
+    PARAMETERS,
+    ParameterRole,
+    Summary,
+    one_per_combination,
+    shown_value,
+    word_for,
+)
 from annealing.core.ranking import Evidence, Ranking
 from annealing.core.registry import sampler_label
 from annealing.core.statistics import Group, sort_key
@@ -25,6 +32,7 @@ _STANDINGS = {
 
 def what_was_run(rows: Sequence[Summary]) -> dict[str, str]:
     """The main parameters and all that were swept, each with its values, and then the scale."""
+    rows = one_per_combination(rows)
     facts = {}
     for name, parameter in PARAMETERS.items():
         if parameter.role is not ParameterRole.SETTING:

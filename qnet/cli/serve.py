@@ -8,7 +8,7 @@ import typer
 
 from experimentdb.core.errors import InputError
 from qnet.cli.options import option
-from qnet_site.startup import setup
+from qnet_site.startup import prepare_to_serve, setup
 
 if TYPE_CHECKING:
     from waitress.server import BaseWSGIServer
@@ -42,6 +42,7 @@ def serve(
     admin = administrator()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with workers(local_queues()):
+        prepare_to_serve()
         print(f"qnet is at {address}/", flush=True)
         if ipaddress.ip_address(server.effective_host).is_loopback and not settings.QNET_URL:
             print(f"This link logs you in, once: {address}{login_path(admin)}", flush=True)

@@ -10,10 +10,13 @@ import shlex
 import sqlite3
 import sys
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from networks.core.formats.nodelink import scenario_document
+from networks.core.generated.grid import grid
+from tests.networks.equipment import MODES
 from tests.processes import Site
 from tests.stand_in import StandIn
 from tests.support import line, random_scenario
@@ -26,6 +29,11 @@ cells = [
     { accuracy = 3, sampler = ["qpu", "sa"] },
     { network = "grid:3", encoding = "published" },
     { network = "grid:3", candidates = "wide", limits = "all" },
+    { accuracy = 3, sampler = "emulator", emulator_model = ["advantage", "thermal"] },
+    { accuracy = 3, sampler = "emulator", schedule = "reverse:10@0.4+5", readout_thermalization = 9 },
+    { accuracy = 3, sampler = "emulator", copies = 2, noise = 0.02, spin_reversals = 2 },
+    { network = "equipped.json", encoding = "published" },
+    { network = "equipped.json", calls = 2, tile_bits = 4 },
 ]
 """
 ENCODINGS = """name = "every way to a QUBO and to its samples"
@@ -81,6 +89,9 @@ def write_scenario(site, name, scenario):
 
 def everything(site):
     """At least one row in every table."""
+    equipped = replace(grid(3), duplex=True, modes=MODES, protected=(("N1", "N2"),))
+    write_scenario(site, "equipped.json", equipped)
+    command(site, "solve {folder}/equipped.json --candidates free --save")
     (site.folder / "study.toml").write_text(EVERYTHING)
     command(site, "study {folder}/study.toml")
     command(site, "anneal grid:3 --decompose --sampler sa --rounds 2 --reads 2")

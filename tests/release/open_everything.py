@@ -19,6 +19,7 @@ from networks.core.solvers import bounds
 from qnet_site.startup import setup
 from qubo.core import penalties
 from qubo.core.compact import dominance
+from qubo.core.gaps import gap_histogram
 
 
 def change_candidates():
@@ -73,6 +74,10 @@ def decode_and_rerun():
         decoded = encoded.decode(sample.unpacked(encoded.qubo.size))
         assert decoded.cost == sample.cost, sample
         assert decoded.broken == sample.broken, sample
+    for submission in Submission.objects.all():
+        samples = submission.samples.values_list("energy", "occurrences")
+        energies, reads = np.array(list(samples)).reshape(-1, 2).T
+        assert submission.energy_gaps == gap_histogram(energies, submission.reference.cost, reads)
     classical = Submission.objects.filter(quantum=False)
     assert classical
     for submission in classical:
@@ -83,7 +88,9 @@ def decode_and_rerun():
         candidates = candidates_from(unpack_arrays(decomposition.candidates))
         check_candidates(candidates, decomposition.scenario.core)
         for one in decomposition.rounds.all():
-            assert len(np.unique(candidates.route_demand[one.routes])) == decomposition.bits
+            assert max(one.routes) < candidates.routes
+            if not decomposition.tiles:
+                assert len(np.unique(candidates.route_demand[one.routes])) == decomposition.bits
 
 
 def main():
