@@ -165,11 +165,17 @@ class TagForm(forms.Form):
     name = forms.CharField(max_length=60, label="Tag")
 
 
+class PublicFilter(admin.BooleanFieldListFilter):
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.title = "public"
+
+
 class RecordAdmin(TableAdmin):
     """A table of records, which curators can also annotate, tag, publish, withdraw and delete."""
 
     editable: tuple[str, ...] = ("tags", "note")
-    autocomplete_fields = ["tags"]
+    formfield_overrides = {models.ManyToManyField: {"widget": forms.CheckboxSelectMultiple}}
     actions: Any = ["publish", "withdraw", "tag"]
 
     def get_list_display(self, request: HttpRequest) -> Any:
@@ -200,7 +206,7 @@ class RecordAdmin(TableAdmin):
         """`delete_record` writes the log."""
 
     def get_list_filter(self, request: HttpRequest) -> Any:
-        return [*self.list_filter, "published", "tags", "owner", "created"]
+        return [*self.list_filter, ("published", PublicFilter), "tags", "owner", "created"]
 
     def get_search_fields(self, request: HttpRequest) -> Any:
         return [*self.search_fields, "note", "tags__name"]

@@ -40,7 +40,11 @@ api = [
         "samples.parquet", samples.SampleViewSet.as_view({"get": "parquet"}), name="samples-parquet"
     ),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    path(
+        "docs/",
+        SpectacularSwaggerSplitView.as_view(url_name="api:schema", template_name="api.html"),
+        name="docs",
+    ),
 ]
 urlpatterns = [
     *(

@@ -5,7 +5,7 @@ from itertools import cycle
 
 from experimentdb.core.colours import COOL_TO_HOT, ColourScale
 from experimentdb.core.errors import count
-from experimentdb.figures import BLUE, COLOURS, GREY, ORANGE, VIOLET, Figure
+from experimentdb.figures import BLUE, COLOURS, GREY, ORANGE, PINK, VIOLET, Figure
 from experimentdb.scenes import HOW_TO_ZOOM, Line
 from networks.core.display.differences import Difference
 from networks.core.display.examined import ExaminedPlan
@@ -122,7 +122,7 @@ def _changed_strands(difference: Difference, old: Plan, scenario: Scenario) -> l
     kept = [one.path for one in old.circuits if scenario.bundle(one.path) not in changed]
     return [
         *(Strand(path, GREY, opacity=0.45) for path in kept),
-        *(Strand(path, ORANGE) for path in gone),
+        *(Strand(path, PINK) for path in gone),
         *(Strand(path, BLUE) for path in new),
     ]
 
@@ -141,7 +141,7 @@ def failure_figure(
     canvas = _canvas_of(examined, Focus(), link_to)
     canvas.down |= failures
     lines = canvas.strands(_changed_strands(difference, examined.plan, examined.scenario))
-    legend = {"torn down": ORANGE, "set up": BLUE, "unchanged": GREY}
+    legend = {"torn down": PINK, "set up": BLUE, "unchanged": GREY}
     return Figure(
         "map",
         "The restoration" if failures else "Click a fibre or a node to fail it",
@@ -155,7 +155,7 @@ def comparison_figure(first: ExaminedPlan, second: ExaminedPlan, difference: Dif
     """Both plans must be on the same nodes."""
     canvas = NetworkCanvas(second.scenario, second.positions)
     lines = canvas.strands(_changed_strands(difference, first.plan, second.scenario))
-    legend = {"more in the first": ORANGE, "more in the second": BLUE, "the same in both": GREY}
+    legend = {"more in the first": PINK, "more in the second": BLUE, "the same in both": GREY}
     return Figure(
         "map",
         "Where their circuits differ",

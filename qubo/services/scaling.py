@@ -16,7 +16,7 @@ from qubo.core.choices import Family, Formulation, Placement
 from qubo.core.encode import encode
 from qubo.core.fit import likely_seconds
 from qubo.core.qubo import CouplingGraph
-from qubo.core.registry import ENCODINGS
+from qubo.core.registry import ENCODINGS, encoding_label
 from qubo.models import Embedding, ScalingPoint, ScalingStudy
 from qubo.queues import EMBEDDING_QUEUE
 from qubo.services.embeddings import embed, store_hardware
@@ -41,7 +41,7 @@ class PointSettings:
     family: str
 
     def __str__(self) -> str:
-        return f"grid:{self.nodes}, {self.encoding}, a = {self.accuracy}, {self.family}"
+        return f"grid:{self.nodes}, {encoding_label(self.encoding)}, a = {self.accuracy}, {self.family}"
 
 
 def may_start_full_study(user: Visitor) -> bool:
