@@ -92,7 +92,7 @@ def all_summaries(
     """Return the summary of each submission, whether it counts in the statistics or not."""
     # Parsing is most of a page's time, and orjson takes a quarter of what the JSON field does.
     own = {name: path for name, path in _COLUMNS.items() if name not in _QUBO_COLUMNS}
-    selected = [*own.values(), *(Cast(name, TextField()) for name in histograms)]
+    selected: list[Any] = [*own.values(), *(Cast(name, TextField()) for name in histograms)]
     names = [*own, *histograms]
     stored = submissions.order_by().values_list(*selected)
     rows = [dict(zip(names, values, strict=True)) for values in stored]
