@@ -45,7 +45,14 @@ def _sets_by_descent(built: Floats, traffic: Floats, random: np.random.Generator
         noise = 0.5 * random.random(walkers.shape)
         walkers = walkers ^ single[(_spare(circuits_out, traffic_out) + noise).argmin(axis=1)]
         seen.append(walkers)
-    return np.unique(np.vstack(seen), axis=0)
+    return _distinct(np.vstack(seen))
+
+
+def _distinct(node_sets: Mask) -> Mask:
+    """As np.unique(node_sets, axis=0), which compares node by node and so takes far longer."""
+    packed = np.packbits(node_sets, axis=1)
+    _, first_rows = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True)
+    return node_sets[first_rows]
 
 
 def _leaving(node_sets: Mask, amounts: Floats) -> Floats:

@@ -4,7 +4,8 @@ They are the nodes' limits on transceivers, and cut sets: the circuits that leav
 at least as much as the cheapest that would carry all the traffic that leaves it.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -21,11 +22,17 @@ _MOST_NODES = 300
 """A larger network gets cut sets around single nodes only."""
 
 
-class SideRows(NamedTuple):
+@dataclass(frozen=True)
+class SideRows:
     """matrix · (the cost of each bundle, and then the circuits of each) ≥ least."""
 
     matrix: sparse.csr_array
     least: Ints
+
+    @cached_property
+    def transposed(self) -> sparse.csc_array:
+        """Kept, because making it takes longer than multiplying by it."""
+        return self.matrix.T
 
     def joined(self, other: "SideRows") -> "SideRows":
         matrix = sparse.vstack([self.matrix, other.matrix], format="csr")

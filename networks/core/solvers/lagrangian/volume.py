@@ -39,6 +39,9 @@ _TARGET_RISE = 0.05
 """A step of stride 1 is long enough to raise the bound by this share, were it linear."""
 _STEPS_BETWEEN_CUTS = 50
 _LONGEST_STRIDE = 0.3
+_FIRST_STRIDE = 2.0
+"""The first prices may be far from the best, so the opening steps may be longer than the later ones."""
+_OPENING_STEPS = 30
 
 
 class _Stage(NamedTuple):
@@ -81,7 +84,7 @@ class Lagrangian:
         self._supply = supply_of(problem, routes, self.costs, max_circuits)
         self._scratch = knapsacks.scratch_for(self._supply)
         self._stage = 0
-        self._stride = _LONGEST_STRIDE
+        self._stride = _FIRST_STRIDE
         self._failures = 0
         self.steps = 0
 
@@ -158,7 +161,7 @@ class Lagrangian:
         return min(0.1, 6 / max(self.steps, 1))
 
     def charges(self, prices: Prices) -> Charges:
-        off_costs, off_circuits = (prices.of_rows @ self.rows.matrix).reshape(2, -1)
+        off_costs, off_circuits = (self.rows.transposed @ prices.of_rows).reshape(2, -1)
         return Charges(self.unit - off_costs, -off_circuits)
 
     def bundle_values(self) -> Ints:
@@ -232,10 +235,12 @@ class Lagrangian:
         """Lengthen it after a success, and shorten it once the means have seen enough failures."""
         self._failures = 0 if succeeded else self._failures + 1
         if succeeded:
-            self._stride = min(1.1 * self._stride, _LONGEST_STRIDE)
+            self._stride *= 1.1
         elif self._failures >= 5 + 0.15 / self.memory:
             self._failures = 0
             self._stride *= 2 / 3
+        opening_stride = _FIRST_STRIDE * (1 - self.steps / _OPENING_STEPS)
+        self._stride = min(self._stride, max(opening_stride, _LONGEST_STRIDE))
         if self._stride < _STAGES[self._stage].last_stride and self._stage < len(_STAGES) - 1:
             self._stage += 1
             self._stride *= 20
