@@ -205,6 +205,8 @@ def _count_against_limits(
 
 @merged
 def _circuits_on(rules: Rules, loads: Loads, path: int) -> int:
+    if not rules.tariff.is_stepped:
+        return loads.units[path]
     return rules.tariff.circuits[
         rules.tariff.first_step[path] + loads.level[path], loads.rank[path]
     ]
@@ -247,7 +249,7 @@ def leg_price(
 
 @merged
 def share_a_bundle(rules: Rules, path: int | np.int64, other: int | np.int64) -> bool:
-    return path == other or rules.tariff.opposite[path] == other
+    return path == other or (rules.tariff.is_stepped and rules.tariff.opposite[path] == other)
 
 
 @merged

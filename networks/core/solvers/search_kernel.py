@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from experimentdb.core.arrays import Floats, Ints
-from experimentdb.core.compiled import called, compiled, merged
+from experimentdb.core.compiled import compiled, merged
 from networks.core.solvers.loads_kernel import (
     COST,
     EXCESS,
@@ -171,7 +171,7 @@ def _move_both_ways(tables: Tables, walker: Walker, demand: int, temperature: fl
     _place_displaced(tables, walker, 2, change, tolerance(walker.loads, temperature), -1)
 
 
-@called
+@merged
 def _place_displaced(
     tables: Tables, walker: Walker, taken: int, change: float, allowed: float, shut: int
 ) -> None:
@@ -221,6 +221,16 @@ def sweep(tables: Tables, walker: Walker, closing: float, sweeps: int, temperatu
 
     `closing` is the share of the paths in use on which it tries.
     """
+    # The branches look alike, but each is compiled on its own. The second then loses all the code
+    # for ladders and duplex circuits, which would slow the paper's model down by a fifth.
+    if tables.rules.tariff.is_stepped:
+        _sweep(tables, walker, closing, sweeps, temperature)
+    else:
+        _sweep(tables, walker, closing, sweeps, temperature)
+
+
+@merged
+def _sweep(tables: Tables, walker: Walker, closing: float, sweeps: int, temperature: float) -> None:
     loads = walker.loads
     for _ in range(sweeps):
         for demand in range(len(walker.choice)):
@@ -232,7 +242,7 @@ def sweep(tables: Tables, walker: Walker, closing: float, sweeps: int, temperatu
             _shift(tables, walker, demand, route, 1)
             if route != now:
                 _keep_if_best(tables, walker)
-            if tables.way_back[demand] > demand:
+            if tables.rules.tariff.is_stepped and tables.way_back[demand] > demand:
                 _move_both_ways(tables, walker, demand, temperature)
         for path in range(len(loads.level)):
             if loads.level[path] and uniform(loads) < closing:

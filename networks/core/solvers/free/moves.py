@@ -71,6 +71,15 @@ def place(graph: Graph, walker: Walker) -> None:
 @compiled
 def sweep(graph: Graph, walker: Walker, sweeps: int, temperature: float) -> None:
     """Run sweeps. Each routes every demand anew, and then tries exchanges on the paths in use."""
+    # Each branch is compiled on its own, for the reason given in search_kernel.sweep.
+    if graph.rules.tariff.is_stepped:
+        _sweep(graph, walker, sweeps, temperature)
+    else:
+        _sweep(graph, walker, sweeps, temperature)
+
+
+@merged
+def _sweep(graph: Graph, walker: Walker, sweeps: int, temperature: float) -> None:
     loads = walker.loads
     for _ in range(sweeps):
         for demand in range(len(walker.chains)):
@@ -195,7 +204,7 @@ def _lit_beside(graph: Graph, walker: Walker, opened: int, closed: int) -> int:
     return chosen
 
 
-@called
+@merged
 def _exchange(
     graph: Graph, walker: Walker, closed: int, second: int, opened: int, temperature: float
 ) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from experimentdb.core.arrays import Floats, Ints
-from experimentdb.core.compiled import called, merged
+from experimentdb.core.compiled import merged
 from networks.core.solvers.loads_kernel import (
     MOVED,
     UNAFFORDABLE,
@@ -180,7 +180,7 @@ def is_barred(graph: Graph, labels: Labels, path: int) -> bool:
     return common != 0
 
 
-@called
+@merged
 def find_chain(graph: Graph, walker: Walker, demand: int, wish: Wish) -> bool:
     """Write a cheap chain for a demand that is on none. Return False if none is within the ceiling.
 
