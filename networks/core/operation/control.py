@@ -44,6 +44,10 @@ class Policy:
     def __post_init__(self) -> None:
         check_settings(self.time_limit, self.move_cost)
 
+    def after(self, seconds: float) -> "Policy":
+        """The policy for the rest of a step that has used these seconds. It keeps half of its time."""
+        return replace(self, time_limit=max(self.time_limit - seconds, self.time_limit / 2))
+
     def solve(self, scenario: Scenario, current: Plan | None) -> Result:
         seconds = self.time_limit if current else max(self.time_limit, _COLD_SECONDS)
         return solve(
@@ -88,12 +92,15 @@ def step(
     began = perf_counter()
     old = current or NO_PLAN
     served = after_failures(scenario, failures)
+    old_is_valid = current and not faults(served, current)
     result = Result(NO_PLAN, 0, 0.0, policy.solver, candidates=policy.candidates)
     if served.demands:
-        result = (propose or policy.solve)(served, current)
-    new = result.plan if result.plan and not faults(served, result.plan) else None
+        result = (propose or policy.after(perf_counter() - began).solve)(served, current)
+    new = result.plan
+    if propose and new and faults(served, new):  # The policy's own plans come verified.
+        new = None
     # A plan for the true demands cannot stand in for one that was asked for on rounded demands.
-    old_fits = current and result.accuracy is None and not faults(served, current)
+    old_fits = old_is_valid and result.accuracy is None
     if not (new or old_fits) and policy.solver not in SOLVERS.built_in:
         # Before any demand is dropped, qnet's own solver gets a try.
         result = replace(policy, solver=DEFAULT_SOLVER).solve(served, current)
