@@ -313,17 +313,17 @@ class Group:
 def grouped(rows: Iterable[Summary], by: Sequence[str] = ()) -> list[Group]:
     """Group submissions by their sampler and by these parameters, in the order of `sort_key`."""
     names = list(dict.fromkeys(["sampler", *by]))
-    members: dict[tuple[Any, ...], list[Summary]] = defaultdict(list)
-    key_of = itemgetter(*names, "sampler")  # With a single name it would give no tuple.
+    members: dict[object, list[Summary]] = defaultdict(list)
+    key_of = itemgetter(*names)
     for row in rows:
         members[key_of(row)].append(row)
 
-    def order(key: tuple[Any, ...]) -> list[tuple[Any, ...]]:
-        return [sort_key(name, members[key][0]) for name in names]
+    def order(own_rows: list[Summary]) -> list[tuple[Any, ...]]:
+        return [sort_key(name, own_rows[0]) for name in names]
 
     return [
-        Group(dict(zip(names, key, strict=False)), members[key])
-        for key in sorted(members, key=order)
+        Group({name: own_rows[0][name] for name in names}, own_rows)
+        for own_rows in sorted(members.values(), key=order)
     ]
 
 
