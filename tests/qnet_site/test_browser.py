@@ -274,6 +274,7 @@ def test_fifty_nodes_can_be_read_zoomed_and_searched(user):
     expect(routes.locator("tbody tr").first).to_contain_text("Passau")
     routes.get_by_role("link", name="Length (km)").click()
     expect(routes.locator("[aria-sort]")).to_contain_text("Length")
-    lengths = [float(text) for text in routes.locator("td:nth-child(5)").all_inner_texts()]
+    cells = routes.locator("td:nth-child(5)").all_inner_texts()
+    lengths = [float(text.replace(",", "")) for text in cells]
     assert lengths == sorted(lengths)
     assert 1 < len(lengths) < 50
