@@ -113,6 +113,11 @@ class AnnealOptions:
         return any(choice is not None for choice in choices) or self.has_copies
 
     @property
+    def wants_whole(self) -> bool:
+        """Whether the user gives any option that applies only to the whole network's QUBO."""
+        return self.chooses_qubo or self.repair is not None
+
+    @property
     def has_copies(self) -> bool:
         return self.sampling.copies != 1 and self.sampler.embedded and not self.decompose
 
@@ -125,6 +130,11 @@ class AnnealOptions:
         if self.calls is not None:
             return True
         return self.sampler.built_in and not self.decompose and self.rounds is None
+
+    @property
+    def spends_calls(self) -> bool:
+        """Whether the run may use tiles, and so is limited by its calls."""
+        return self.uses_tiles and (self.decompose or not self.wants_whole)
 
     @property
     def most_rounds(self) -> int:

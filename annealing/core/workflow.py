@@ -17,7 +17,6 @@ from annealing.core import reports
 from annealing.core.controls import Controls
 from annealing.core.decomposition import complete, direct_cost, least_cost, round_structure
 from annealing.core.experiment import Experiment
-from annealing.core.external import keywords_of, takes_schedule
 from annealing.core.findings import Findings
 from annealing.core.limits import run_with_limits
 from annealing.core.options import AnnealOptions
@@ -25,8 +24,9 @@ from annealing.core.qpu_time import QpuUse, on_advantage2, total
 from annealing.core.rounds import Rounds, rounds_within
 from annealing.core.run import Run
 from annealing.core.runner import Estimate, ExperimentRunner
-from annealing.core.settings import CALLS, NO_DELAYS, ChainBreaks, Sampling, check_reads
+from annealing.core.settings import CALLS, Sampling, check_reads
 from annealing.core.tiles.search import LOGICAL_BITS, TILE_BITS
+from annealing.core.unused_options import warnings_of_unused
 from annealing.core.whole_controls import controls_of
 from experimentdb.core.amounts import Amount
 from experimentdb.core.arrays import Bits
@@ -76,45 +76,13 @@ class _Workflow:
         self._uses: list[QpuUse] = []
         """What the whole QUBOs have taken so far."""
         runner.begin(scenario, options)
-        if options.calls is not None and self._wants_whole and not options.decompose:
-            runner.warn(
-                "--calls has no use where an encoding, accuracy, penalty or repair is chosen"
-            )
-        if options.decompose and (options.chooses_qubo or options.repair is not None):
-            runner.warn(
-                "--decompose has no use for an encoding, accuracy, penalty, repair or initial sample"
-            )
-        if options.sampling.copies != 1 and not options.has_copies:
-            runner.warn("--copies is only for a whole QUBO on a sampler that has a chip")
-        if self._spends_calls and options.round_sampling().chain_breaks is ChainBreaks.DISCARD:
-            runner.warn(
-                "tiles would lose nearly all reads by --chain-breaks discard, and use majority"
-            )
-        if self._spends_calls and self._most_calls < self._calls_per_round:
+        for warning in warnings_of_unused(options, runner.placement):
+            runner.warn(warning)
+        if options.spends_calls and self._most_calls < self._calls_per_round:
             raise InputError(
                 f"so many reads or spin reversals take {self._calls_per_round:,} calls at a time",
                 "--calls",
             )
-        if runner.placement.definition and not self.sampler.emulated:
-            runner.warn(
-                f"only the emulator uses the file of --hardware, and not {self.sampler.label}"
-            )
-        if unused := _unused_by_external_sampler(options):
-            runner.warn(f"{self.sampler.label} has no use for {', '.join(unused)}")
-        if self.sampler.built_in and _ignores_rests(options):
-            runner.warn(
-                "only the QPU and the emulator's advantage model rest between reads; "
-                "this run, and any QPU time that it states, is without rests"
-            )
-
-    @property
-    def _wants_whole(self) -> bool:
-        return self.options.chooses_qubo or self.options.repair is not None
-
-    @property
-    def _spends_calls(self) -> bool:
-        """Whether the run may use tiles, and so is limited by its calls."""
-        return self.options.uses_tiles and (self.options.decompose or not self._wants_whole)
 
     @cached_property
     def _calls_per_round(self) -> int:
@@ -129,7 +97,7 @@ class _Workflow:
         if self.options.decompose:
             return False
         is_tiny = len(self.scenario.demands) <= _DEMANDS_OF_THE_PAPER
-        return self._wants_whole or is_tiny or not self.options.uses_tiles
+        return self.options.wants_whole or is_tiny or not self.options.uses_tiles
 
     def run(self) -> Run:
         if not self._starts_whole:
@@ -163,7 +131,7 @@ class _Workflow:
         if isinstance(whole, Run):
             return whole
         problem = self._true_problem
-        if whole and (not self._spends_calls or _is_solved(problem)):
+        if whole and (not self.options.spends_calls or _is_solved(problem)):
             return whole
         if self._starts_whole and not whole:
             self._announce_rounds()
@@ -245,7 +213,7 @@ class _Workflow:
         repair = self.options.repairs
         limited = run_with_limits(self.runner, encoded, formulation, sampling, start)
         most = None
-        if self._spends_calls:
+        if self.options.spends_calls:
             most = max(rounds_within(self._most_calls, sampling), 1)
         experiments = list(islice(limited, most))
         self._uses = [_use_of(experiment.findings, sampling) for experiment in experiments]
@@ -267,7 +235,7 @@ class _Workflow:
         )
 
     def _rounds_may_help(self, run: Run) -> bool:
-        if self._spends_calls:
+        if self.options.spends_calls:
             is_least = run.plan is not None and run.plan.cost == least_cost(self._true_problem)
             return not is_least and run.status is not Status.INFEASIBLE
         # A quantum computer that has been paid for its samples is not paid again unasked.
@@ -359,30 +327,6 @@ def _use_of(findings: Findings, sampling: Sampling) -> QpuUse:
     if findings.qpu_problems:
         return QpuUse(len(findings.qpu_problems), findings.seconds)
     return on_advantage2(findings.physical_qubits or findings.logical_qubits, sampling)
-
-
-def _ignores_rests(options: AnnealOptions) -> bool:
-    given = options.sampling
-    asks_for_rest = given.reduce_intersample_correlation or given.readout_thermalization > 0
-    return asks_for_rest and options.round_sampling().delays == NO_DELAYS
-
-
-def _unused_by_external_sampler(options: AnnealOptions) -> list[str]:
-    """The options that were given, and that a sampler from outside qnet will not get."""
-    sampler = options.sampler
-    given = options.sampling
-    if sampler.built_in or sampler.emulated:
-        return []
-    is_unused = {
-        "reads": given.reads is not None and "num_reads" not in keywords_of(sampler.instance),
-        "a schedule": given.schedule is not None and not takes_schedule(sampler),
-        "a chain strength": given.chain_strength is not None and not sampler.embedded,
-        "noise": given.noise > 0,
-        "an emulator model": given.emulator_model is not None,
-        "a rest between reads": given.reduce_intersample_correlation
-        or given.readout_thermalization > 0,
-    }
-    return [name for name in is_unused if is_unused[name]]
 
 
 def run_of(scenario: Scenario, experiment: Experiment, repair: bool) -> Run:
