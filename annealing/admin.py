@@ -93,6 +93,10 @@ class SampleAdmin(TableAdmin):
         term = search_term.strip()
         if term and not (term.isdecimal() and len(term) < 19):
             return queryset.none(), False
+        if term:
+            # Without the submissions named, PostgreSQL walks the whole table in the list's order.
+            of_sample = Sample.objects.filter(pk=term).values_list("submission", flat=True)
+            queryset = queryset.filter(submission__in=[int(term), *of_sample])
         return super().get_search_results(request, queryset, term)
 
 

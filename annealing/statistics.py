@@ -25,6 +25,7 @@ __all__ = ["statistics"]
 Submissions = QuerySet[Submission] | Manager[Submission]
 
 _OWN_COLUMNS = (
+    "id",
     "qubo",
     "quantum",
     "duration_us",

@@ -217,7 +217,8 @@ class RecordAdmin(TableAdmin):
             if kept := curation.publish(rows, licence, citation, request.user):
                 self.message_user(request, kept_terms(kept))
 
-        return self.ask(request, rows, partial(PublishForm.for_rows, rows), "Publish", act)
+        make_form = partial(PublishForm.for_sources, curation.source_terms(rows))
+        return self.ask(request, rows, make_form, "Publish", act)
 
     @admin.action(description="Withdraw from the public")
     def withdraw(self, request: HttpRequest, rows: Records) -> None:

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.http import QueryDict
 
 from experimentdb.core.terms import LONGEST_CITATION, LONGEST_LICENCE, Terms
-from experimentdb.curation import Records, credit_for, source_terms
+from experimentdb.curation import credit_for
 
 _OWN_LICENCE = "CC-BY-4.0"
 
@@ -23,9 +23,10 @@ class PublishForm(forms.Form):
     )
 
     @classmethod
-    def for_rows(cls, rows: Records, data: QueryDict | None = None) -> "PublishForm":
-        """Return the form, filled in with the terms of the sources that these rows rest on."""
-        sources = source_terms(rows)
+    def for_sources(
+        cls, sources: Collection[Terms], data: QueryDict | None = None
+    ) -> "PublishForm":
+        """Return the form, filled in with the terms of the sources that the records rest on."""
         if not sources:
             return cls(data)
         licences = {terms.licence for terms in sources}

@@ -8,7 +8,6 @@ import math
 from decimal import Decimal
 from typing import NamedTuple
 
-import numpy as np
 from scipy.special import betaincinv, stdtrit
 
 from experimentdb.core.arrays import Floats
@@ -78,7 +77,7 @@ def rate_over_units(hits: Floats, reads: Floats, degrees: float) -> IntervalEsti
     worth = all_reads
     if margin := margin_between_units(hits, reads, degrees):
         independent = share * (1 - share) * (critical_t(math.inf) / margin) ** 2
-        worth = float(np.clip(independent, len(reads), all_reads))
+        worth = float(min(max(independent, len(reads)), all_reads))
     return rate(share * worth, worth)._replace(value=share)
 
 

@@ -43,14 +43,9 @@ from annealing.figures.repair import repair_figure
 from annealing.figures.times import time_figure
 from annealing.filters import SubmissionFilter, chosen_submissions
 from annealing.models import Submission
-from annealing.statistics import (
-    DRAWN_HISTOGRAMS,
-    distinct_settings,
-    left_out,
-    summaries,
-    uncounted_summaries,
-)
+from annealing.statistics import distinct_settings, left_out, uncounted_summaries
 from annealing.views import result_tables as tables
+from annealing.views.drawn_summaries import drawn_summaries
 from annealing.views.parameter_grid import Grid
 from experimentdb.access import visible
 from experimentdb.browsing import browsed
@@ -97,7 +92,7 @@ def analysis(request: HttpRequest, study: int | None = None) -> dict[str, Any]:
     fixed = {} if study is None else {"study": study}
     link_to = filter_links(request, "submissions", **fixed)
     chosen, errors = chosen_submissions(request, **fixed)
-    rows = summaries(chosen, DRAWN_HISTOGRAMS)
+    rows = drawn_summaries(chosen)
     uncounted = uncounted_summaries(chosen)
     excluded = [row for row in uncounted if not row["presolved"]]
     grids = [Grid(group, link_to) for group in by_sampler([*rows, *excluded])]

@@ -15,7 +15,6 @@ from annealing.core.verdicts import verdict_of
 from annealing.figures.overlays import Series, cost_overlay, energy_overlay, settings_overlay
 from annealing.filters import chosen_submissions
 from annealing.models import Study
-from annealing.statistics import DRAWN_HISTOGRAMS, summaries
 from annealing.views.analysis import (
     analysis,
     by_cost_model,
@@ -25,6 +24,7 @@ from annealing.views.analysis import (
     goal_options,
     rows_for,
 )
+from annealing.views.drawn_summaries import drawn_summaries
 from annealing.views.result_tables import scale_in_words, what_was_run
 from experimentdb.access import visible
 from experimentdb.figures import BLUE, GREEN, ORANGE, PINK, RED, SKY, VIOLET, YELLOW
@@ -68,7 +68,7 @@ def compare(request: HttpRequest) -> HttpResponse:
     sides = []
     for key, study in chosen.items():
         submissions, _ = chosen_submissions(request, study=study.pk)
-        sides.append(_Side(key, study, summaries(submissions, DRAWN_HISTOGRAMS)))
+        sides.append(_Side(key, study, drawn_summaries(submissions)))
     context = (
         _comparison(request, sides) if len(sides) == 2 and all(one.rows for one in sides) else {}
     )

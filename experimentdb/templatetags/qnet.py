@@ -8,7 +8,7 @@ from django import template
 from django.conf import settings
 from django.contrib.humanize.templatetags.humanize import naturaltime
 from django.urls import reverse
-from django.utils.html import format_html, format_html_join, json_script
+from django.utils.html import conditional_escape, format_html, json_script
 from django.utils.safestring import mark_safe
 
 from experimentdb.access import may_manage
@@ -57,10 +57,11 @@ def badge(word: str) -> str:
 @register.filter
 def cells(row: Sequence[object], numeric: list[bool]) -> str:
     """Return the <td> elements of one row, with the numeric columns aligned to the right."""
-    pairs = (
-        ("number" if right else "", shown(value)) for value, right in zip(row, numeric, strict=True)
+    elements = (
+        f'<td class="{"number" if right else ""}">{conditional_escape(shown(value))}</td>'
+        for value, right in zip(row, numeric, strict=True)
     )
-    return format_html_join("", '<td class="{}">{}</td>', pairs)
+    return mark_safe("".join(elements))
 
 
 @register.inclusion_tag("parts/navigation.html", takes_context=True)
@@ -107,12 +108,13 @@ def provenance(context: template.Context, record: Record) -> dict[str, Any]:
     table = {"app": meta.app_label, "model": meta.model_name}
     user = context["user"]
     rows = type(record)._default_manager.filter(pk=record.pk)
+    sources = sorted(source_terms(rows)) if user.is_authenticated else []
     return {
         "record": record,
         "table": table,
         "admin": f"admin:{meta.app_label}_{meta.model_name}_change",
         "user": user,
-        "sources": sorted(source_terms(rows)) if user.is_authenticated else (),
+        "sources": sources,
         "may_delete": not record.published and may_manage(user, record),
-        "form": PublishForm.for_rows(rows) if user.is_staff else None,
+        "form": PublishForm.for_sources(sources) if user.is_staff else None,
     }

@@ -19,7 +19,7 @@ _ROUNDING = 1e-6
 
 def gap_edge(k: int) -> float:
     """The gap at which bin k begins."""
-    return float(_EDGES[np.clip(_BIN_ZERO + k, 0, len(_EDGES) - 1)])
+    return float(_EDGES[min(max(_BIN_ZERO + k, 0), len(_EDGES) - 1)])
 
 
 def gap_position(gap: float) -> float:

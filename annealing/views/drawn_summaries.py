@@ -1,0 +1,45 @@
+"""The summaries that pages draw, kept in memory for the last few selections of submissions.
+
+Reading and parsing them is a third of the time of a large study's page, and a visitor who tries
+its goals and groupings needs the same ones again and again.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
+
+from annealing.core.parameters import Summary
+from annealing.models import Submission
+from annealing.statistics import COUNTED, DRAWN_HISTOGRAMS, all_summaries
+
+_KEPT_SELECTIONS = 3
+
+
+@dataclass(frozen=True)
+class _Selection:
+    """Two selections are equal if they have the same summaries."""
+
+    submissions: QuerySet[Submission] = field(compare=False)
+    state: frozenset[tuple[int, str, str]]
+    """Each submission's id and time of creation, and its network's name.
+
+    Nothing else in the summary of a counted submission can change.
+    """
+
+
+def drawn_summaries(submissions: QuerySet[Submission]) -> Sequence[Summary]:
+    """Return the summary of each submission that counts. Requests share them, so change none."""
+    counted = submissions.filter(**COUNTED).order_by()
+    state = counted.values_list("pk", Cast("created", TextField()), "qubo__scenario__name")
+    return _summaries_of(_Selection(counted, frozenset(state)))
+
+
+@lru_cache(maxsize=_KEPT_SELECTIONS)
+def _summaries_of(selection: _Selection) -> Sequence[Summary]:
+    # A submission may have arrived, or have been published, since the state was read.
+    ids = {pk for pk, _, _ in selection.state}
+    rows = all_summaries(selection.submissions, DRAWN_HISTOGRAMS)
+    return tuple(row for row in rows if row["id"] in ids)

@@ -1,0 +1,68 @@
+"""What keeps pages quick over millions of samples does not change what they show."""
+
+import pytest
+
+from annealing.core.settings import Sampling
+from annealing.models import Sample, Submission
+from annealing.services.submissions import Request, submit
+from annealing.views.drawn_summaries import drawn_summaries
+from experimentdb.curation import publish
+from networks.models import Scenario
+from networks.services.scenarios import store_scenario
+from qubo.core.choices import Formulation
+from qubo.services.qubos import store_qubo
+from tests.support import line
+
+pytestmark = pytest.mark.django_db
+
+
+def submitted(seed):
+    scenario = store_scenario(line(("A", "C", 60), ("B", "C", 30)))
+    qubo = store_qubo(scenario, Formulation("published", accuracy=1, penalty=4))
+    return submit(Request(qubo, Sampling("random", reads=20, seed=seed)), None)
+
+
+def drawn(name):
+    return sorted(row[name] for row in drawn_summaries(Submission.objects.all()))
+
+
+def test_unchanged_summaries_are_read_once(django_assert_num_queries):
+    submitted(seed=1)
+    assert drawn("seed") == [1]
+    with django_assert_num_queries(1):
+        assert drawn("seed") == [1]
+
+
+def test_kept_summaries_follow_every_change():
+    first = submitted(seed=1)
+    assert drawn("seed") == [1]
+    submitted(seed=2)
+    assert drawn("seed") == [1, 2]
+    Submission.objects.filter(pk=first.pk).update(excluded="a trial")
+    assert drawn("seed") == [2]
+    Scenario.objects.update(name="renamed")
+    assert drawn("network") == ["renamed"]
+
+
+def test_a_stranger_does_not_get_what_a_curator_has_just_seen(client, admin_client):
+    public = submitted(seed=1)
+    submitted(seed=2)
+    publish(Submission.objects.filter(pk=public.pk), "CC0-1.0", "")
+    assert admin_client.get("/results/").context["submissions"].text == "2 submissions"
+    assert client.get("/results/").context["submissions"].text == "1 submission"
+
+
+def test_the_admin_finds_a_sample_by_its_id_and_by_its_submissions(admin_client):
+    submitted(seed=1)
+    second = submitted(seed=2)
+
+    def found(number):
+        reply = admin_client.get("/admin/annealing/sample/", {"q": number})
+        return {sample.pk for sample in reply.context["cl"].result_list}
+
+    def expected(number):
+        samples = Sample.objects.all()
+        return {one.pk for one in samples if number in (one.pk, one.submission_id)}
+
+    for number in (second.pk, Sample.objects.latest("pk").pk):
+        assert found(number) == expected(number) != set()
