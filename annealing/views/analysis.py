@@ -45,7 +45,7 @@ from annealing.filters import SubmissionFilter, chosen_submissions
 from annealing.models import Submission
 from annealing.statistics import distinct_settings, left_out, uncounted_summaries
 from annealing.views import result_tables as tables
-from annealing.views.drawn_summaries import drawn_summaries
+from annealing.views.drawn_summaries import DrawnSummaries, drawn_summaries
 from annealing.views.parameter_grid import Grid
 from experimentdb.access import visible
 from experimentdb.browsing import browsed
@@ -92,7 +92,8 @@ def analysis(request: HttpRequest, study: int | None = None) -> dict[str, Any]:
     fixed = {} if study is None else {"study": study}
     link_to = filter_links(request, "submissions", **fixed)
     chosen, errors = chosen_submissions(request, **fixed)
-    rows = drawn_summaries(chosen)
+    drawn = drawn_summaries(chosen)
+    rows = drawn.rows
     uncounted = uncounted_summaries(chosen)
     excluded = [row for row in uncounted if not row["presolved"]]
     grids = [Grid(group, link_to) for group in by_sampler([*rows, *excluded])]
@@ -113,7 +114,7 @@ def analysis(request: HttpRequest, study: int | None = None) -> dict[str, Any]:
     if rows:
         context["facts"]["Scale"] = tables.scale_in_words(rows)
         link_to_counted = partial(link_to, counted="true") if uncounted else link_to
-        statistics, settings_file = _statistics_context(request, rows, link_to_counted)
+        statistics, settings_file = _statistics_context(request, drawn, link_to_counted)
         context |= statistics
         context["exports"].append(settings_file)
         context["samples_csv"] = filter_links(request, "api:samples-csv", **fixed)(counted="true")
@@ -121,8 +122,9 @@ def analysis(request: HttpRequest, study: int | None = None) -> dict[str, Any]:
 
 
 def _statistics_context(
-    request: HttpRequest, rows: Sequence[Summary], link_to: LinkMaker
+    request: HttpRequest, drawn: DrawnSummaries, link_to: LinkMaker
 ) -> tuple[dict[str, Any], Export]:
+    rows = drawn.rows
     samplers = by_sampler(rows)
     models = by_cost_model(rows)
     shown_model = request.GET.get("costs", "")
@@ -144,9 +146,13 @@ def _statistics_context(
         latex=with_query(request, tex="settings"),
     )
     importance = importance_figure(goal, settings)
+
+    def figures_for_any_goal() -> list[Figure]:
+        of_costs = _cost_figures(models[shown_model], link_to, one_of_several=len(models) > 1)
+        return [*of_costs, broken_figure(samplers, link_to)]
+
     charts = [
-        *_cost_figures(models[shown_model], link_to, one_of_several=len(models) > 1),
-        broken_figure(samplers, link_to),
+        *drawn.figures(figures_for_any_goal, shown_model, link_to()),
         time_figure(ranking.groups, link_to),
     ]
     context = {

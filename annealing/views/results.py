@@ -68,7 +68,7 @@ def compare(request: HttpRequest) -> HttpResponse:
     sides = []
     for key, study in chosen.items():
         submissions, _ = chosen_submissions(request, study=study.pk)
-        sides.append(_Side(key, study, drawn_summaries(submissions)))
+        sides.append(_Side(key, study, drawn_summaries(submissions).rows))
     context = (
         _comparison(request, sides) if len(sides) == 2 and all(one.rows for one in sides) else {}
     )

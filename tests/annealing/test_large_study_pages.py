@@ -23,7 +23,7 @@ def submitted(seed):
 
 
 def drawn(name):
-    return sorted(row[name] for row in drawn_summaries(Submission.objects.all()))
+    return sorted(row[name] for row in drawn_summaries(Submission.objects.all()).rows)
 
 
 def test_unchanged_summaries_are_read_once(django_assert_num_queries):
@@ -50,6 +50,20 @@ def test_a_stranger_does_not_get_what_a_curator_has_just_seen(client, admin_clie
     publish(Submission.objects.filter(pk=public.pk), "CC0-1.0", "")
     assert admin_client.get("/results/").context["submissions"].text == "2 submissions"
     assert client.get("/results/").context["submissions"].text == "1 submission"
+
+
+def test_kept_figures_follow_the_submissions_and_the_filters(admin_client):
+    def figure(query=""):
+        figures = admin_client.get(f"/results/{query}").context["figures"]
+        return next(one for one in figures if one.name == "broken")
+
+    submitted(seed=1)
+    of_one = figure()
+    assert figure("?goal=cost") == of_one
+    assert "penalty=4" not in of_one.links[0]
+    assert "penalty=4" in figure("?penalty=4").links[0]
+    submitted(seed=2)
+    assert figure().rows != of_one.rows
 
 
 def test_the_admin_finds_a_sample_by_its_id_and_by_its_submissions(admin_client):
