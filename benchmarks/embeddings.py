@@ -16,7 +16,7 @@ from qubo.core.chain_strategies import (
 )
 from qubo.core.chip import Chip, ideal_chip
 from qubo.core.choices import Family, Formulation
-from qubo.core.embedding import Chains, Layout
+from qubo.core.embedding import Chains, Layout, NoEmbedding
 from qubo.core.embedding_process import find_best_chains
 from qubo.core.encode import encode
 from qubo.core.qubo import CouplingGraph
@@ -61,8 +61,16 @@ def paper() -> None:
     heading("The paper's six nodes at a = 5", "Bits", "Qubits (longest chain)", "Seconds")
     structure = _structure(6, "published", 5)
     chip = ideal_chip(Family.PEGASUS)
-    seconds, chains = timed(lambda: find_best_chains(structure, chip, 1, _PAPER_SECONDS))
-    Layout.of(structure, chains, chip)
+
+    def search() -> Chains | None:
+        try:
+            return find_best_chains(structure, chip, 1, _PAPER_SECONDS)
+        except NoEmbedding:
+            return None
+
+    seconds, chains = timed(search)
+    if chains:
+        Layout.of(structure, chains, chip)
     row(structure.size, _size(chains), seconds)
 
 
