@@ -60,6 +60,7 @@ def costs(report):
     return [(step["label"], step["cost"]) for step in report["steps"]]
 
 
+@pytest.mark.slow
 def test_each_file_that_arrives_gives_one_step_from_the_plan_in_force(site):
     loop = WatchedFolder(site)
     loop.add("second.csv", matrix(250))

@@ -58,6 +58,7 @@ def run_notebook(site, *cells):
     ]
 
 
+@pytest.mark.slow
 def test_the_tutorial_and_later_cells_read_what_a_command_stored(site):
     options = ("--accuracy", 2, "--sampler", "sa", "--reads", 30, "--json")
     stored = site.run("anneal", "grid:4", *options)["experiment"]
