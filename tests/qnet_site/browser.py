@@ -5,10 +5,13 @@ import shutil
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page, expect, sync_playwright
 
 from tests.processes import Site
 from tests.support import unavailable
+
+PATIENCE_MS = 180_000
+"""How long any step may take: a first job compiles the solver, and these tests do not time pages."""
 
 
 @dataclass
@@ -20,9 +23,13 @@ class Visit:
     """The page's errors, and its requests to any other site."""
 
     def press(self, name, role="button"):
+        """Click a control, and wait until the scripts of the page that it leads to have run."""
+        self.page.wait_for_load_state()
         self.page.get_by_role(role, name=name).first.click()
+        self.page.wait_for_load_state()
 
     def svg_of(self, figure):
+        self.wait_for_drawings()
         with self.page.expect_download() as download:
             self.page.locator(figure).get_by_role("button", name="SVG").click()
         return download.value.path().read_text()
@@ -65,6 +72,8 @@ def visit(folder):
             executable_path=chromium, args=["--disable-background-networking"]
         )
         page = browser.new_page()
+        page.set_default_timeout(PATIENCE_MS)
+        expect.set_options(timeout=PATIENCE_MS)
         trouble = _watch_for_trouble(page, base)
         page.goto(login_link)
         yield Visit(site, page, base, trouble)

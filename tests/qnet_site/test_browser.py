@@ -16,8 +16,6 @@ from tests.support import heavy_triangle
 
 pytestmark = pytest.mark.slow
 MARKUP = "<img src=x onerror=alert(1)>"
-PATIENCE_MS = 180_000
-"""The first job of a new installation compiles the solver."""
 LINKS = "from,to,km\nA,B,200\nB,C,200\nC,D,300\nA,D,300\n"
 DEMANDS = "from,to,Gbit/s\nA,C,180\nC,A,180\nA,B,60\nD,C,40\n"
 MODES = "name,gbps,reach_km,cost,ghz\n100G,100,3000,1,50\n200G,200,900,1.5,75\n"
@@ -51,7 +49,7 @@ def assert_accessible(user):
 def solve(user):
     user.page.get_by_label("Time limit").fill("1")
     user.press("Solve")
-    expect(user.page.locator("h1")).to_contain_text("Plan for", timeout=PATIENCE_MS)
+    expect(user.page.locator("h1")).to_contain_text("Plan for")
 
 
 def run_a_study(user):
@@ -64,7 +62,7 @@ def run_a_study(user):
     page.get_by_label("classical simulated annealing").check()
     expect(page.locator("#estimate")).to_contain_text("1,800 reads in 18 submissions")
     user.press("Launch")
-    expect(page.locator("h1")).to_contain_text("done", timeout=PATIENCE_MS)
+    expect(page.locator("h1")).to_contain_text("done")
 
 
 def read_the_verdict(user):
@@ -164,6 +162,20 @@ def test_a_researcher_gets_from_a_study_to_a_chain_and_to_published_data(user, w
     follow_a_figure_to_one_sample(user)
     follow_a_bit_to_its_chain(user)
     publish_and_read_as_a_stranger(user, study_url)
+
+
+def test_a_map_is_drawn_before_plotly_has_arrived(user, write):
+    user.press("Add a network", "link")
+    user.page.get_by_label("Network file").set_input_files(
+        write(scenario_document(heavy_triangle()), "net.json")
+    )
+    held = []
+    user.page.route("**/plotly.min.js", lambda request: held.append(request))
+    user.page.get_by_role("button", name="Read the network").click()
+    expect(user.page.locator("#map text")).to_have_count(3)
+    expect(user.page.locator("#traffic svg")).to_have_count(0)
+    held[0].continue_()
+    expect(user.page.locator("#traffic svg").first).to_be_visible()
 
 
 def upload_with_modes(user, write):
