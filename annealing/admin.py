@@ -91,7 +91,7 @@ class SampleAdmin(TableAdmin):
     ) -> tuple[QuerySet[Sample], bool]:
         """Search for ids only, since a search for text would scan millions of rows."""
         term = search_term.strip()
-        if term and not (term.isdecimal() and len(term) < 19):
+        if term and not self.is_id(term):
             return queryset.none(), False
         if term:
             # Without the submissions named, PostgreSQL walks the whole table in the list's order.

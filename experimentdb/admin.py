@@ -120,11 +120,15 @@ class TableAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
             bulky += _bulky_columns_along(self.model, path)
         return rows.defer(*bulky)
 
+    @staticmethod
+    def is_id(term: str) -> bool:
+        return term.isdecimal() and len(term) <= _MOST_ID_DIGITS
+
     def get_search_results(
         self, request: HttpRequest, queryset: "models.QuerySet[Any]", search_term: str
     ) -> tuple["models.QuerySet[Any]", bool]:
         term = search_term.strip()
-        if not (term.isdecimal() and len(term) <= _MOST_ID_DIGITS):
+        if not self.is_id(term):
             return super().get_search_results(request, queryset, term)
         matches = [(name, int(term)) for name in self.searched_ids]
         may_have_duplicates = False

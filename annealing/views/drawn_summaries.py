@@ -46,15 +46,25 @@ class _Selection:
     """
 
 
+class _SelectionChanged(Exception):
+    """The summaries no longer match the state that they would be kept under."""
+
+
 def drawn_summaries(submissions: QuerySet[Submission]) -> DrawnSummaries:
     counted = submissions.filter(**COUNTED).order_by()
     state = counted.values_list("pk", Cast("created", TextField()), "qubo__scenario__name")
-    return _summaries_of(_Selection(counted, frozenset(state)))
+    try:
+        return _summaries_of(_Selection(counted, frozenset(state)))
+    except _SelectionChanged:
+        return DrawnSummaries(all_summaries(counted, DRAWN_HISTOGRAMS))
 
 
 @lru_cache(maxsize=_KEPT_SELECTIONS)
 def _summaries_of(selection: _Selection) -> DrawnSummaries:
     # A submission may have arrived, or have been published, since the state was read.
-    ids = {pk for pk, _, _ in selection.state}
-    rows = all_summaries(selection.submissions, DRAWN_HISTOGRAMS)
-    return DrawnSummaries(tuple(row for row in rows if row["id"] in ids))
+    networks = {pk: network for pk, _, network in selection.state}
+    stored = all_summaries(selection.submissions, DRAWN_HISTOGRAMS)
+    rows = tuple(row for row in stored if row["id"] in networks)
+    if {row["id"]: row["network"] for row in rows} != networks:
+        raise _SelectionChanged
+    return DrawnSummaries(rows)

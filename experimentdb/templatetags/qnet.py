@@ -57,6 +57,7 @@ def badge(word: str) -> str:
 @register.filter
 def cells(row: Sequence[object], numeric: list[bool]) -> str:
     """Return the <td> elements of one row, with the numeric columns aligned to the right."""
+    # A page can have thousands of cells, and a template loop or format_html_join is much slower.
     elements = (
         f'<td class="{"number" if right else ""}">{conditional_escape(shown(value))}</td>'
         for value, right in zip(row, numeric, strict=True)

@@ -5,6 +5,7 @@ import pytest
 from annealing.core.settings import Sampling
 from annealing.models import Sample, Submission
 from annealing.services.submissions import Request, submit
+from annealing.statistics import all_summaries
 from annealing.views.drawn_summaries import drawn_summaries
 from experimentdb.curation import publish
 from networks.models import Scenario
@@ -42,6 +43,26 @@ def test_kept_summaries_follow_every_change():
     assert drawn("seed") == [2]
     Scenario.objects.update(name="renamed")
     assert drawn("network") == ["renamed"]
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "during", "after"),
+    [(Submission, "excluded", "a trial", ""), (Scenario, "name", "renamed", "first")],
+)
+def test_a_change_while_summaries_are_read_is_not_kept_once_undone(
+    monkeypatch, table, column, during, after
+):
+    def read_after_a_change(*arguments):
+        table.objects.update(**{column: during})
+        return all_summaries(*arguments)
+
+    submitted(seed=1)
+    Scenario.objects.update(name="first")
+    with monkeypatch.context() as patch:
+        patch.setattr("annealing.views.drawn_summaries.all_summaries", read_after_a_change)
+        assert drawn("network") != ["first"]
+    table.objects.update(**{column: after})
+    assert drawn("network") == ["first"]
 
 
 def test_a_stranger_does_not_get_what_a_curator_has_just_seen(client, admin_client):
