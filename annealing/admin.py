@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from annealing.models import Decomposition, QpuProblem, Round, Sample, Study, Submission
 from annealing.services.submissions import set_exclusion
 from experimentdb.admin import RecordAdmin, TableAdmin
+from experimentdb.pages import number_in
 
 
 class ExclusionForm(forms.Form):
@@ -91,12 +92,13 @@ class SampleAdmin(TableAdmin):
     ) -> tuple[QuerySet[Sample], bool]:
         """Search for ids only, since a search for text would scan millions of rows."""
         term = search_term.strip()
-        if term and not self.is_id(term):
-            return queryset.none(), False
         if term:
+            number = number_in(term)
+            if number is None:
+                return queryset.none(), False
             # Without the submissions named, PostgreSQL walks the whole table in the list's order.
-            of_sample = Sample.objects.filter(pk=term).values_list("submission", flat=True)
-            queryset = queryset.filter(submission__in=[int(term), *of_sample])
+            of_sample = Sample.objects.filter(pk=number).values_list("submission", flat=True)
+            queryset = queryset.filter(submission__in=[number, *of_sample])
         return super().get_search_results(request, queryset, term)
 
 

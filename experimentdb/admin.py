@@ -20,13 +20,12 @@ from experimentdb.deletion import delete_record, hindrances
 from experimentdb.forms import PublishForm, kept_terms
 from experimentdb.jobs import services
 from experimentdb.models import Job, Notification, Record, Tag
+from experimentdb.pages import number_in
 
 admin.site.site_header = admin.site.site_title = "qnet admin"
 admin.site.index_title = "Curation"
 
 _MOST_COUNTED = 20_000
-_MOST_ID_DIGITS = 18
-"""Longer numbers may overflow a 64-bit column."""
 
 
 class CappedPaginator(Paginator):  # type: ignore[type-arg]
@@ -120,17 +119,14 @@ class TableAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
             bulky += _bulky_columns_along(self.model, path)
         return rows.defer(*bulky)
 
-    @staticmethod
-    def is_id(term: str) -> bool:
-        return term.isdecimal() and len(term) <= _MOST_ID_DIGITS
-
     def get_search_results(
         self, request: HttpRequest, queryset: "models.QuerySet[Any]", search_term: str
     ) -> tuple["models.QuerySet[Any]", bool]:
         term = search_term.strip()
-        if not self.is_id(term):
+        number = number_in(term)
+        if number is None:
             return super().get_search_results(request, queryset, term)
-        matches = [(name, int(term)) for name in self.searched_ids]
+        matches = [(name, number) for name in self.searched_ids]
         may_have_duplicates = False
         return queryset.filter(models.Q(*matches, _connector="OR")), may_have_duplicates
 
