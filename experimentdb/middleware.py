@@ -6,6 +6,7 @@ from collections.abc import Callable
 from django.conf import settings
 from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.utils.cache import patch_vary_headers
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -66,6 +67,9 @@ def headers(get_response: View) -> View:
             response = get_response(request)
         if api:
             response["Access-Control-Allow-Origin"] = "*"
+        else:
+            # A page and the part that it polls for share an address, and caches must keep them apart.
+            patch_vary_headers(response, ["HX-Request"])
         response["Content-Security-Policy"] = _POLICY
         return response
 

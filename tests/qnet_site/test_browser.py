@@ -52,6 +52,15 @@ def solve(user):
     expect(user.page.locator("h1")).to_contain_text("Plan for")
 
 
+def choose_germany50(user):
+    page = user.page
+    page.goto(f"{user.base}networks/catalogue/")
+    page.get_by_role("searchbox").fill("germany50")
+    expect(page.locator("tbody tr")).to_have_count(1)
+    user.press("topohub:sndlib/germany50", "link")
+    user.press("Read the network")
+
+
 def run_a_study(user):
     page = user.page
     user.press("Anneal it in a study", "link")
@@ -165,17 +174,42 @@ def test_a_researcher_gets_from_a_study_to_a_chain_and_to_published_data(user, w
 
 
 def test_a_map_is_drawn_before_plotly_has_arrived(user, write):
-    user.press("Add a network", "link")
-    user.page.get_by_label("Network file").set_input_files(
-        write(scenario_document(heavy_triangle()), "net.json")
-    )
     held = []
     user.page.route("**/plotly.min.js", lambda request: held.append(request))
+    user.press("Add a network", "link")
+    file = write(scenario_document(heavy_triangle()), "net.json")
+    user.page.get_by_label("Network file").set_input_files(file)
     user.page.get_by_role("button", name="Read the network").click()
     expect(user.page.locator("#map text")).to_have_count(3)
     expect(user.page.locator("#traffic svg")).to_have_count(0)
     held[0].continue_()
     expect(user.page.locator("#traffic svg").first).to_be_visible()
+
+
+def test_a_slow_reload_is_not_cancelled_by_further_polls(user):
+    page = user.page
+    choose_germany50(user)  # Too large for a proof, so its job takes all the time it is given.
+    held = []
+    job_page = re.compile(r"/jobs/\d+/$")
+    page.route(job_page, lambda request: held.append(request))
+    page.get_by_label("Time limit").fill("10")
+    with page.expect_request(lambda one: job_page.search(one.url) and not one.redirected_from):
+        page.get_by_role("button", name="Solve").click(no_wait_after=True)
+    page.wait_for_timeout(8000)  # The page polls twice per second.
+    assert len(held) == 1
+    held[0].continue_()
+    page.unroute(job_page)
+    expect(page.locator("h1")).to_contain_text("Plan for")
+
+
+def test_back_leads_to_a_whole_page_and_not_to_the_part_that_it_polled_for(user):
+    page = user.page
+    with page.expect_response(lambda reply: "hx-request" in reply.request.headers) as poll:
+        page.goto(user.base)
+    poll.value.finished()
+    user.press("Add a network", "link")
+    page.go_back()
+    assert page.title().endswith("qnet")
 
 
 def upload_with_modes(user, write):
@@ -264,11 +298,7 @@ def overlapping_labels(page):
 def test_fifty_nodes_can_be_read_zoomed_and_searched(user):
     page = user.page
     page.set_viewport_size({"width": 1280, "height": 900})
-    page.goto(f"{user.base}networks/catalogue/")
-    page.get_by_role("searchbox").fill("germany50")
-    expect(page.locator("tbody tr")).to_have_count(1)
-    user.press("topohub:sndlib/germany50", "link")
-    user.press("Read the network")
+    choose_germany50(user)
     solve(user)
     expect(page.locator("#map text")).to_have_count(50)
     assert overlapping_labels(page) == []
