@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from annealing.models import Decomposition, QpuProblem, Round, Sample, Study, Submission
 from annealing.services.submissions import set_exclusion
 from experimentdb.admin import RecordAdmin, TableAdmin
-from experimentdb.pages import number_in
+from experimentdb.core.ids import number_in
 
 
 class ExclusionForm(forms.Form):

@@ -15,12 +15,12 @@ from django.template.response import TemplateResponse
 from django.utils.text import Truncator
 
 from experimentdb import curation
+from experimentdb.core.ids import number_in
 from experimentdb.curation import Records
 from experimentdb.deletion import delete_record, hindrances
 from experimentdb.forms import PublishForm, kept_terms
 from experimentdb.jobs import services
 from experimentdb.models import Job, Notification, Record, Tag
-from experimentdb.pages import number_in
 
 admin.site.site_header = admin.site.site_title = "qnet admin"
 admin.site.index_title = "Curation"

@@ -158,12 +158,6 @@ def paged(
     return Paginator(rows, size).get_page(request.GET.get(key))
 
 
-def number_in(text: str, below: int = 10**18) -> int | None:
-    """Read an id or a position from a query. Anything that is none gives None."""
-    is_number = text.isascii() and text.isdecimal() and len(text) <= len(str(below))
-    return int(text) if is_number and int(text) < below else None
-
-
 def with_query(request: HttpRequest, path: str = "", /, **changes: object) -> str:
     """Return the path, or else the request's own, with the request's query and these changes.
 

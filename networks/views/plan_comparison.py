@@ -9,7 +9,8 @@ from django.shortcuts import get_object_or_404
 from experimentdb.browsing import browsed
 from experimentdb.core.amounts import Amount, amount, exactly
 from experimentdb.core.errors import some
-from experimentdb.pages import Listing, Selector, number_in, page
+from experimentdb.core.ids import number_in
+from experimentdb.pages import Listing, Selector, page
 from networks.core.display.differences import Difference, scenario_differences
 from networks.core.display.examined import ExaminedPlan
 from networks.core.scenario import Scenario

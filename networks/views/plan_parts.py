@@ -10,7 +10,8 @@ from django.urls import reverse
 
 from experimentdb.access import find
 from experimentdb.browsing import browsed
-from experimentdb.pages import Listing, Option, Selector, number_in
+from experimentdb.core.ids import number_in
+from experimentdb.pages import Listing, Option, Selector
 from networks.core.display.differences import Difference
 from networks.core.display.examined import ExaminedPlan
 from networks.core.display.focus import Focus
