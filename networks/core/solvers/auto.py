@@ -24,7 +24,7 @@ _LEAST_SECONDS_PER_ROUTE = 0.00003
 _RELAXING_SHARE = 0.35
 """The most of the time that the Lagrangian relaxation takes."""
 _WARM_SHARE = 0.2
-"""The same with a plan in force. Meanwhile, another thread tries to keep much of that plan."""
+"""The share of one walker's time in which it tries to keep much of the plan in force."""
 
 
 def search_and_prove(
@@ -47,7 +47,7 @@ def search_and_prove(
 
     def prove_then_walk() -> None:
         prover = Prover(problem, found, seed, search.guide)
-        prover.relax(seconds * (_RELAXING_SHARE if current is None else _WARM_SHARE))
+        prover.relax(seconds * _RELAXING_SHARE)
         if prover.suits_highs(seconds) and not found.done.is_set():
             if cores() == 1 or found.choice is None:  # HiGHS gains much from a plan to beat.
                 ten_coolings = 10 * _COOLING_SECONDS_PER_ROUTE * problem.candidates.routes
