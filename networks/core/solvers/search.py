@@ -35,6 +35,20 @@ _MANY_ROUTES = _Tuning(closing=0.3, lean=0.3)
 """For more than ten candidate routes per demand."""
 
 
+class _Manner(NamedTuple):
+    guidance: float
+    """The share of the guidance that a cooling follows."""
+    heat: float
+    """The share of the usual temperature at which it starts."""
+
+
+_GUIDED = _Manner(guidance=1.0, heat=1.0)
+_UNGUIDED = _Manner(guidance=0.0, heat=1.0)
+_HALF_GUIDED = _Manner(guidance=0.5, heat=0.75)
+_MANNERS = (_GUIDED, _UNGUIDED, _HALF_GUIDED, _HALF_GUIDED)
+"""Coolings take turns at these. Full guidance gives good plans soonest, but may hide the best."""
+
+
 class Search:
     """The search on one problem. Several threads may walk at once, each with its own state."""
 
@@ -73,15 +87,16 @@ class Search:
         """
         tables = self.tables
         _user_seed, walker_number, cooling = seed
-        if cooling % 2:  # The guidance may be wrong, so every second cooling goes without it.
-            tables = tables._replace(bias=np.zeros_like(tables.bias))
+        manner = _MANNERS[cooling % len(_MANNERS)]
+        if manner is not _GUIDED:  # A guided cooling shares the array, and so gets later guidance.
+            tables = tables._replace(bias=manner.guidance * tables.bias)
         if (walker_number + cooling) % 2 and not tables.rules.lean:
             tables = tables._replace(rules=tables.rules._replace(steer=_GENTLE_STEER))
         seconds_per_route = max(deadline - perf_counter(), 0) / self.problem.candidates.routes
         hot = min(hot, HOT * max((seconds_per_route / _AMPLE_SECONDS_PER_ROUTE) ** 0.4, 0.4))
         walker = _walker(tables, tables.home, seed)
         sweep = partial(kernel.sweep, tables, walker, self._tuning.closing)
-        cool(sweep, walker.loads, walker.best, found, deadline, hot)
+        cool(sweep, walker.loads, walker.best, found, deadline, manner.heat * hot)
 
     def after_sweeps(self, sweeps: int) -> Ints:
         """The best choice of one cooling that is measured in sweeps, and so always ends alike."""
