@@ -2,7 +2,7 @@
 
 
 def number_in(text: str, below: int = 10**18) -> int | None:
-    """Read an id or a position. Anything that is none gives None.
+    """Return the whole number in `text`, or None unless it is one from 0 to `below` - 1.
 
     By default, the number always fits a 64-bit column.
     """

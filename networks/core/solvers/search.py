@@ -46,7 +46,11 @@ _GUIDED = _Manner(guidance=1.0, heat=1.0)
 _UNGUIDED = _Manner(guidance=0.0, heat=1.0)
 _HALF_GUIDED = _Manner(guidance=0.5, heat=0.75)
 _MANNERS = (_GUIDED, _UNGUIDED, _HALF_GUIDED, _HALF_GUIDED)
-"""Coolings take turns at these. Full guidance gives good plans soonest, but may hide the best."""
+"""Coolings take turns at these, so a short solve gets only the first.
+
+Full guidance gives good plans soonest, but may hide the best. Half of it, from a cooler start, finds
+the rare best plans most often, and so gets two turns. Without any guidance, only the heat differs.
+"""
 
 
 class Search:
@@ -75,7 +79,7 @@ class Search:
         )
 
     def guide(self, bias: Floats) -> None:
-        """Add this to the price of each route, also in the coolings that are under way."""
+        """Add this to the price of each route, also in a fully guided cooling that is under way."""
         if self._tuning is _FEW_ROUTES:  # Among many routes, the favoured ones are mostly chance.
             self.tables.bias[:] = bias
 
@@ -83,7 +87,7 @@ class Search:
         """Run one cooling until the deadline, from the plan in force if there is one.
 
         `seed` is the user's seed, followed by the numbers of the walker and of the cooling.
-        `hot` is the starting temperature. Better plans are offered to `found`.
+        `hot` is the highest starting temperature. Better plans are offered to `found`.
         """
         tables = self.tables
         _user_seed, walker_number, cooling = seed
