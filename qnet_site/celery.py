@@ -24,6 +24,9 @@ if settings.REDIS_URL:
         "socket_connect_timeout": 3,
         "socket_timeout": 10,
         "interval_max": 2,
+        # A worker whose acknowledgement fails in Redis never asks for another message. None is
+        # needed there, since lost jobs are sent again from the database.
+        "ack_emulation": False,
     }
 else:
     _folder = settings.QNET_HOME / "broker"

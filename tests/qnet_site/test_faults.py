@@ -77,13 +77,33 @@ def database():
         yield url
 
 
-def test_killing_a_worker_and_then_the_broker_changes_no_sample(tmp_path, database, undisturbed):
+@pytest.fixture
+def own_redis(tmp_path):
+    """The command that starts a Redis of the test's own, and its URL."""
     if not shutil.which("redis-server"):
-        unavailable("redis-server is not installed, and this test needs one that it may kill")
+        unavailable("redis-server is not installed, and this test needs one that it may disturb")
     port = free_port()
     without_backup = ("--save", "", "--dir", tmp_path)
-    redis_command = ("redis-server", "--port", port, "--bind", "127.0.0.1", *without_backup)
-    redis_url = f"redis://127.0.0.1:{port}"
+    command = ("redis-server", "--port", port, "--bind", "127.0.0.1", *without_backup)
+    return command, f"redis://127.0.0.1:{port}"
+
+
+def test_a_worker_goes_on_where_redis_would_fail_its_acknowledgement(
+    tmp_path, database, own_redis, undisturbed
+):
+    redis_command, redis_url = own_redis
+    # Kombu acknowledges with ZREM. Refusing that stands for a restart at that very moment.
+    without_zrem = ("--user", "default", "on", "nopass", "~*", "&*", "+@all", "-zrem")
+    with Site(tmp_path, DATABASE_URL=database, REDIS_URL=redis_url) as site:
+        site.spawn(*redis_command, *without_zrem)
+        site.start("worker")
+        assert site.run("study", undisturbed.study_file, "--json")["state"] == "done"
+
+
+def test_killing_a_worker_and_then_the_broker_changes_no_sample(
+    tmp_path, database, own_redis, undisturbed
+):
+    redis_command, redis_url = own_redis
     with Site(tmp_path, DATABASE_URL=database, REDIS_URL=redis_url, **QUICK_RECOVERY) as site:
 
         def start_worker(queues):
