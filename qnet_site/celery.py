@@ -36,7 +36,6 @@ else:
     app.conf.broker_transport_options = {
         "data_folder_in": str(_folder),
         "data_folder_out": str(_folder),
-        "control_folder": str(_folder / "control"),
         "polling_interval": 0.1,
     }
 app.autodiscover_tasks()

@@ -2,9 +2,11 @@
 
 import logging
 import os
+import signal
 import subprocess
 import sys
 import warnings
+from _thread import interrupt_main
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -14,6 +16,8 @@ from experimentdb.core.errors import QnetError
 from qnet_site.startup import setup
 
 _MOST_CRASHES = 5
+_CANNOT_WRITE = 2
+"""The exit status of a worker whose database or broker's folder cannot be written."""
 
 logger = logging.getLogger(__name__)
 
@@ -34,17 +38,24 @@ def workers(queues: Iterable[str]) -> Iterator[Callable[[], None]]:
 
     A queue that is named twice gets two workers. The block receives a function to call now and
     then, which raises QnetError if workers keep crashing. Being killed does not count as a crash.
+
+    Once the database or the broker's folder cannot be written, that function and the block's end
+    raise Unwritable. A block that runs for ever is ended through its handler of SIGTERM.
     """
     from django.db import connection
 
     from experimentdb.jobs.dispatch import recover
     from experimentdb.jobs.running import DATABASE_AWAY
+    from experimentdb.jobs.storage import Unwritable
 
     running = [(queue, _start(queue)) for queue in queues]
     over = Event()
     crashes: Counter[str] = Counter()
+    write_failure: Unwritable | None = None
 
     def check() -> None:
+        if write_failure:
+            raise write_failure
         if max(crashes.values(), default=0) >= _MOST_CRASHES:
             raise QnetError("the workers keep crashing; the lines above say why")
 
@@ -53,6 +64,8 @@ def workers(queues: Iterable[str]) -> Iterator[Callable[[], None]]:
             status = process.poll()
             if status is None:
                 continue
+            if status == _CANNOT_WRITE:
+                raise Unwritable("a worker's storage cannot be written, as it says above")
             logger.warning("a worker on %s ended with status %s, and is replaced", queue, status)
             if status > 0:  # A negative status means that a signal ended it.
                 crashes[queue] += 1
@@ -60,10 +73,15 @@ def workers(queues: Iterable[str]) -> Iterator[Callable[[], None]]:
             running[index] = queue, _start(queue)
 
     def watch() -> None:
+        nonlocal write_failure
         while not over.wait(1):
-            replace_ended_workers()
             try:
+                replace_ended_workers()
                 recover()
+            except Unwritable as error:
+                write_failure = Unwritable(f"{error}. Once that is mended, start again to go on")
+                interrupt_main(signal.SIGTERM)  # This does nothing unless there is a handler.
+                break
             except DATABASE_AWAY as error:
                 logger.warning("the database is out of reach: %s", error)
                 connection.close()
@@ -77,6 +95,8 @@ def workers(queues: Iterable[str]) -> Iterator[Callable[[], None]]:
         over.set()
         watcher.join(5)
         _stop([process for _, process in running])
+        if write_failure:
+            raise write_failure
 
 
 def _stop(processes: list["subprocess.Popen[bytes]"]) -> None:
@@ -99,8 +119,8 @@ def local_queues() -> list[str]:
 
 def _work(queue: str) -> None:
     """Be the worker of one queue, until the parent process closes our standard input."""
-    setup()
     from experimentdb.jobs.running import release, worker_name
+    from experimentdb.jobs.storage import Unwritable
     from qnet_site.celery import app
 
     def leave() -> None:
@@ -111,7 +131,7 @@ def _work(queue: str) -> None:
             os._exit(0)
 
     Thread(target=leave, daemon=True).start()
-    app.Worker(
+    worker = app.Worker(
         queues=[queue],
         pool_cls="solo",
         concurrency=1,
@@ -121,10 +141,25 @@ def _work(queue: str) -> None:
         without_gossip=True,
         without_mingle=True,
         without_heartbeat=True,
-    ).start()
+    )
+    worker.start()
+    if isinstance(worker.exitcode, Unwritable):  # It is the argument of a task's WorkerShutdown.
+        raise worker.exitcode
+
+
+def _main(queue: str) -> None:
+    from experimentdb.jobs.storage import Unwritable, noticing_unwritable_database
+
+    try:
+        with noticing_unwritable_database():
+            setup()
+        _work(queue)
+    except Unwritable as error:
+        logger.error("%s", error)
+        sys.exit(_CANNOT_WRITE)
 
 
 if __name__ == "__main__":
     # Celery would say this once for each process, and a local worker is whoever ran the command.
     warnings.filterwarnings("ignore", "You're running the worker with superuser")
-    _work(sys.argv[1])
+    _main(sys.argv[1])

@@ -13,10 +13,11 @@ from django.conf import settings
 from django.db.models import Count, F
 from django.db.models.functions import Now
 from kombu.connection import Connection
-from kombu.exceptions import ChannelError, KombuError
+from kombu.exceptions import KombuError
 from redis import RedisError
 
 from experimentdb.jobs.endings import end
+from experimentdb.jobs.storage import noticing_unwritable_database, require_writable_broker
 from experimentdb.locks import locked_transaction
 from experimentdb.models import Job, State
 
@@ -46,10 +47,16 @@ def dispatch() -> None:
 
 
 def recover() -> None:
-    """Take jobs back from silent workers, and send again what the broker has lost."""
-    _take_back_from_silent_workers()
-    dispatch()
-    _resend_lost_messages()
+    """Take jobs back from silent workers, and send again what the broker has lost.
+
+    Raise Unwritable if jobs would wait in vain.
+    """
+    with noticing_unwritable_database():
+        _take_back_from_silent_workers()
+        if Job.objects.filter(state=State.QUEUED).exists():
+            require_writable_broker()
+        dispatch()
+        _resend_lost_messages()
 
 
 def _take_back_from_silent_workers() -> None:
@@ -96,10 +103,8 @@ def _send(jobs: list[tuple[int, str]]) -> None:
 
 def _is_empty(queue: str) -> bool:
     with _broker() as connection:
-        try:
-            return not connection.default_channel.queue_declare(queue, passive=True).message_count
-        except ChannelError:  # Redis forgets an empty list.
-            return True
+        # A passive declaration would ask Redis with EXISTS, whose key kombu does not prefix.
+        return not connection.default_channel.queue_declare(queue).message_count
     return False
 
 

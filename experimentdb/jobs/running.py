@@ -15,6 +15,7 @@ from django.db.models.functions import Now
 from experimentdb.core.errors import QnetError
 from experimentdb.jobs.dispatch import dispatch
 from experimentdb.jobs.endings import end, held
+from experimentdb.jobs.storage import Unwritable, noticing_unwritable_database
 from experimentdb.models import Job, State
 
 Tick = Callable[[], None]
@@ -77,7 +78,10 @@ def tell_progress(job: Job, text: str) -> None:
 
 
 def run(pk: int) -> None:
-    """Run the job of a message, after any urgent ones in its queue. A stale message does nothing."""
+    """Run the job of a message, after any urgent ones in its queue. A stale message does nothing.
+
+    Raise Unwritable if the database takes no more. The job is not at fault, and runs again later.
+    """
     try:
         queue = Job.objects.filter(pk=pk).values("queue")
         urgent = Job.objects.filter(
@@ -85,9 +89,10 @@ def run(pk: int) -> None:
         )
         urgent_ids = urgent.order_by("pk").values_list("pk", flat=True)
         for due in (*urgent_ids, pk):
-            if job := claim(due):
-                _attempt(job)
-                dispatch()
+            with noticing_unwritable_database():
+                if job := claim(due):
+                    _attempt(job)
+                    dispatch()
     except DATABASE_AWAY as error:
         logger.warning("the database is out of reach, so a job will run again: %s", error)
         connection.close()
@@ -96,11 +101,11 @@ def run(pk: int) -> None:
 def _attempt(job: Job) -> None:
     """Run a claimed job's handler, and end the job with its result or its error."""
     try:
-        with _heartbeat(job) as tick:
+        with noticing_unwritable_database(), _heartbeat(job) as tick:
             result = HANDLERS[job.kind](job, tick)
     except Withdrawn:
         return
-    except DATABASE_AWAY:
+    except (Unwritable, *DATABASE_AWAY):
         raise
     except QnetError as error:
         end(job, error=str(error))

@@ -1,6 +1,7 @@
 """qnet worker."""
 
 import signal
+import time
 from contextlib import suppress
 from typing import Annotated
 
@@ -41,4 +42,4 @@ def worker(
     with suppress(KeyboardInterrupt), workers(names * concurrency):
         say(f"Working on {', '.join(names)}.")
         while True:
-            signal.pause()
+            time.sleep(1)

@@ -1,6 +1,7 @@
 """Real processes, a real PostgreSQL and a Redis of our own, and things going wrong."""
 
 import json
+import resource
 import shutil
 import signal
 import sqlite3
@@ -10,11 +11,20 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.request import urlopen
 
+import psycopg
 import pytest
+import redis
 import yaml
 
 from networks.core.formats.nodelink import scenario_document
-from tests.processes import Site, delete_redis_keys, free_port, postgresql_database, redis_prefix
+from tests.processes import (
+    Site,
+    delete_redis_keys,
+    eventually,
+    free_port,
+    postgresql_database,
+    redis_prefix,
+)
 from tests.settings import TEST_REDIS_URL
 from tests.support import ROOT, line, unavailable
 
@@ -176,6 +186,78 @@ def test_ctrl_c_and_a_locked_file_change_no_sample(tmp_path, undisturbed):
             time.sleep(4)
         assert site.finish(study)["state"] == "done"
         assert samples(site) == undisturbed.samples
+
+
+def test_jobs_that_wait_in_redis_are_sent_once_and_again_only_if_lost(
+    tmp_path, own_redis, undisturbed
+):
+    redis_command, redis_url = own_redis
+    with Site(tmp_path, REDIS_URL=redis_url) as site:
+        site.spawn(*redis_command)
+        site.start("study", undisturbed.study_file)  # No worker takes its jobs.
+        queued = (
+            "SELECT count(*) FROM experimentdb_job WHERE state = 'queued' AND queue = 'solving'"
+        )
+        jobs = site.until(queued)
+        broker = redis.from_url(redis_url)
+        eventually(lambda: broker.llen("qnet:solving"))
+        time.sleep(6)  # A message may count as lost after 3 s.
+        assert broker.llen("qnet:solving") == jobs
+        broker.flushall()
+        eventually(lambda: broker.llen("qnet:solving") == jobs)
+
+
+def assert_stops_for_want_of_storage(site, process, cause):
+    assert process.wait(60) == 2
+    log = site.log.read_text()
+    assert "Traceback" not in log
+    assert cause in log
+    assert "cannot be written" in log.splitlines()[-1]
+
+
+def test_a_study_stops_on_a_full_disk_and_goes_on_later(tmp_path, undisturbed):
+    with Site(tmp_path, **QUICK_RECOVERY) as site:
+        study = site.start("study", undisturbed.study_file, "--json")
+        wait_until_under_way(site, jobs_done=2)
+        *_, pid = site.until(of_sampling_jobs("max(worker)", "running")).rpartition(":")
+        # The worker can then write to the short log, but not to the far end of the database.
+        resource.prlimit(int(pid), resource.RLIMIT_FSIZE, (4096, 4096))
+        assert_stops_for_want_of_storage(site, study, "the database cannot be written")
+
+        # A full disk could leave this file of kombu's empty.
+        bindings = tmp_path / "home" / "broker" / "control" / "sampling.exchange"
+        bindings.parent.mkdir(exist_ok=True)
+        bindings.write_text("")
+        assert site.run("study", undisturbed.study_file, "--json")["state"] == "done"
+        assert samples(site) == undisturbed.samples
+
+
+def test_a_worker_stops_when_postgresql_turns_read_only(tmp_path, database, undisturbed):
+    with Site(tmp_path, DATABASE_URL=database, **QUICK_RECOVERY) as site:
+        study = site.start("study", undisturbed.study_file)
+        worker = site.start("worker", "--queues", "solving")
+        wait_until_under_way(site, jobs_done=2)
+        eventually(lambda: "Working on" in site.log.read_text())
+        with psycopg.connect(database, autocommit=True) as own:
+            own.execute(f"ALTER DATABASE {own.info.dbname} SET default_transaction_read_only = on")
+            own.execute(
+                "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
+                "WHERE datname = current_database() AND pid <> pg_backend_pid()"
+            )
+        assert study.wait(60) == 2
+        assert worker.wait(60) == 2
+        assert "cannot be written" in site.log.read_text().splitlines()[-1]
+
+
+def test_the_site_stops_when_its_broker_folder_is_gone(tmp_path, undisturbed):
+    with Site(tmp_path) as site:
+        server = site.start("serve", "--port", 0)
+        study = site.start("study", undisturbed.study_file)
+        server.stdout.readline()
+        wait_until_under_way(site, jobs_done=2)
+        (tmp_path / "home" / "broker").rename(tmp_path / "elsewhere")
+        assert study.wait(60) == 2
+        assert_stops_for_want_of_storage(site, server, "the broker's folder")
 
 
 def test_a_long_embedding_stays_alive_holds_nothing_up_and_can_be_cancelled(tmp_path, write):
