@@ -1,5 +1,6 @@
 """How to cite a published study: as a sentence, as BibTeX, and for search engines."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -17,6 +18,33 @@ _LICENCE_URLS = {
     "CC-BY-SA-4.0": "https://creativecommons.org/licenses/by-sa/4.0/",
 }
 _METHOD = "https://arxiv.org/abs/2212.07854"
+
+
+@dataclass(frozen=True)
+class Author:
+    name: str
+    is_organisation: bool
+
+    @classmethod
+    def named(cls, text: str) -> "Author":
+        """A name in braces is an organisation's, and so is one that BibTeX cannot read as a person's."""
+        name = " ".join(text.split())
+        if name.startswith("{") and name.endswith("}"):
+            return cls(name[1:-1].strip(), is_organisation=True)
+        joins_names = re.search(r"(^|[ ,])(and|&)([ ,]|$)", name, re.IGNORECASE)
+        has_stray_comma = name.count(",") > 2 or name.endswith(",")  # At most "Last, Jr, First".
+        return cls(name, is_organisation=bool(joins_names or has_stray_comma))
+
+    @property
+    def bibtex(self) -> str:
+        """BibTeX neither splits nor abbreviates what stands in braces."""
+        name = latex.escaped(self.name)
+        return f"{{{name}}}" if self.is_organisation else name
+
+    @property
+    def creator(self) -> dict[str, str]:
+        """The author in the terms of schema.org."""
+        return {"@type": "Organization" if self.is_organisation else "Person", "name": self.name}
 
 
 @dataclass(frozen=True)
@@ -41,8 +69,8 @@ class Citation:
         return self.site + self.study.get_absolute_url()
 
     @property
-    def authors(self) -> list[str]:
-        return [name.strip() for name in self.study.authors.split(";") if name.strip()]
+    def authors(self) -> list[Author]:
+        return [Author.named(name) for name in self.study.authors.split(";") if name.strip("{} ")]
 
     @property
     def dates(self) -> dict[str, str]:
@@ -62,7 +90,7 @@ class Citation:
         study = self.study
         note = f"Data set, with results up to {self.last_result}. Licence: {study.licence}."
         fields = {
-            "author": " and ".join(map(latex.escaped, self.authors)),
+            "author": " and ".join(author.bibtex for author in self.authors),
             # The inner braces keep a style from changing the title's capitals.
             "title": f"{{{latex.escaped(study.name)}}}",
             "year": self.year,
@@ -95,7 +123,7 @@ class Citation:
             "name": study.name,
             "description": f"{study.description} {kind}".strip(),
             "url": self.url,
-            "creator": [{"@type": "Person", "name": name} for name in self.authors],
+            "creator": [author.creator for author in self.authors],
             "license": licence,
             "creditText": study.citation,
             "citation": _METHOD,

@@ -1,33 +1,14 @@
-"""Tables and text for LaTeX, in which users' text stays text."""
+"""Tables for LaTeX, in which users' text stays text."""
 
 from collections.abc import Iterable, Sequence
 
-_ESCAPES = str.maketrans(
-    {
-        **{sign: f"\\{sign}" for sign in "#$%&_"},
-        # BibTeX counts braces even after a backslash, so these are written by name.
-        "{": r"\textbraceleft{}",
-        "}": r"\textbraceright{}",
-        "\\": r"\textbackslash{}",
-        "^": r"\textasciicircum{}",
-        "~": r"\textasciitilde{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        # After the end of a row, these would be read as its options.
-        "[": "{[}",
-        "*": "{*}",
-        "µ": r"\textmu{}",
-        "→": r"\(\to\)",
-    }
-)
+from experimentdb.core.latex_text import spelled
 
 
 def escaped(value: object) -> str:
     if value is None:
         return "--"
-    text = f"{value:.6g}" if isinstance(value, float) else str(value)
-    return " ".join(text.split()).translate(_ESCAPES)
+    return spelled(f"{value:.6g}" if isinstance(value, float) else str(value))
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
