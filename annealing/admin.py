@@ -1,10 +1,13 @@
 """Studies, submissions and samples in the admin."""
 
+from typing import Any
+
 from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 
+from annealing.core.parameters import word_for
 from annealing.models import Decomposition, QpuProblem, Round, Sample, Study, Submission
 from annealing.services.submissions import set_exclusion
 from experimentdb.admin import RecordAdmin, TableAdmin
@@ -30,13 +33,16 @@ class StudyAdmin(RecordAdmin):
 class SubmissionAdmin(RecordAdmin):
     editable = ("excluded", *RecordAdmin.editable)
     list_display = [
+        "network",
         "sampler_label",
+        "penalty",
         "schedule",
         "reads",
         "sampled_feasible_reads",
         "best_raw_cost",
         "excluded",
     ]
+    list_select_related = ["qubo__scenario", "qubo__qubo_class"]
     list_filter = [
         "sampler",
         "quantum",
@@ -44,10 +50,22 @@ class SubmissionAdmin(RecordAdmin):
         "studies",
         "schedule",
         "qubo__encoding",
+        "qubo__qubo_class__penalty",
         ("excluded", admin.EmptyFieldListFilter),
     ]
     search_fields = ["qubo__scenario__name", "excluded"]
     actions = [*RecordAdmin.actions, "exclude_rows", "include_rows"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Model | None = None) -> list[Any]:
+        return ["network", "penalty", *super().get_readonly_fields(request, obj)]
+
+    @admin.display(ordering="qubo__scenario__name")
+    def network(self, row: Submission) -> str:
+        return row.qubo.scenario.name
+
+    @admin.display(ordering="qubo__qubo_class__penalty")
+    def penalty(self, row: Submission) -> str:
+        return word_for("penalty", row.qubo.qubo_class.penalty)
 
     @admin.display(description="Feasible reads", ordering="feasible_reads")
     def sampled_feasible_reads(self, row: Submission) -> int | None:

@@ -12,8 +12,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 
-from experimentdb.accounts import log_in_by_link, new_token, set_password
+from experimentdb.accounts import log_in_by_link, new_token, set_password, token_of
 from experimentdb.pages import page
+
+_SHOW_TOKEN = "show_token"
+"""The session's key that lets the next account page show the token, once."""
 
 
 @never_cache
@@ -40,13 +43,18 @@ def account(request: HttpRequest) -> HttpResponse:
         update_session_auth_hash(request, user)  # A new password would otherwise log them out.
         messages.success(request, "Your password is set.")
         return redirect("account")
-    token = new_token(user) if "token" in request.POST else None
-    permissions = [(one.allows, user.has_perm(one.name)) for one in settings.QNET_PERMISSIONS]
+    if "token" in request.POST:
+        # The redirect keeps a reload from making another token, which would revoke this one.
+        new_token(user)
+        request.session[_SHOW_TOKEN] = True
+        return redirect("account")
+    permissions = [(right.allows, user.has_perm(right.name)) for right in settings.QNET_PERMISSIONS]
     return page(
         request,
         "experimentdb/account.html",
         form=form,
-        token=token,
+        token=token_of(user),
+        show_token=request.session.pop(_SHOW_TOKEN, False),
         permissions=permissions,
         api_uses=settings.QNET_API_USES,
     )

@@ -1,10 +1,13 @@
 """Everything that writes users: their rights, passwords, one-time login links and API tokens."""
 
+from django.contrib.admin.models import LogEntry
 from django.contrib.auth import login
 from django.contrib.auth import models as auth
+from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.http import HttpRequest
 from django.urls import reverse
 from rest_framework.authtoken.models import Token
@@ -12,6 +15,9 @@ from rest_framework.authtoken.models import Token
 from experimentdb.core.errors import InputError
 from experimentdb.core.permissions import Permission
 from experimentdb.locks import locked_transaction
+
+DELETED = " (deleted)"
+"""Ends the name under which a deleted user stays in the log. No valid username has a space."""
 
 
 class _LoginLinks(PasswordResetTokenGenerator):
@@ -85,7 +91,33 @@ def log_in_by_link(request: HttpRequest, pk: int, token: str) -> None:
             login(request, user)
 
 
+def token_of(user: User) -> Token | None:
+    return Token.objects.filter(user=user).first()
+
+
+def revoke_token(user: User) -> None:
+    Token.objects.filter(user=user).delete()
+
+
 def new_token(user: User) -> str:
     """Replace the user's API token, and return the new one."""
-    Token.objects.filter(user=user).delete()
-    return Token.objects.create(user=user).key
+    with locked_transaction("token", user.pk):
+        revoke_token(user)
+        return Token.objects.create(user=user).key
+
+
+@transaction.atomic
+def delete_user(user: User) -> None:
+    """Delete the account. What the user stored stays without an owner, and the log stays whole.
+
+    An entry of the log needs a user, so theirs pass to an inactive one who bears their name.
+    """
+    entries = LogEntry.objects.filter(user=user)
+    if entries.exists():
+        room = (User._meta.get_field("username").max_length or 0) - len(DELETED)
+        namesake, _ = User.objects.get_or_create(
+            username=user.username[:room] + DELETED,
+            defaults={"is_active": False, "password": make_password(None)},
+        )
+        entries.update(user=namesake)
+    user.delete()

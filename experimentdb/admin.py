@@ -14,7 +14,7 @@ from django.http import HttpRequest
 from django.template.response import TemplateResponse
 from django.utils.text import Truncator
 
-from experimentdb import curation
+from experimentdb import curation, user_admin
 from experimentdb.core.ids import number_in
 from experimentdb.curation import Records
 from experimentdb.deletion import delete_record, hindrances
@@ -24,6 +24,7 @@ from experimentdb.models import Job, Notification, Record, Tag
 
 admin.site.site_header = admin.site.site_title = "qnet admin"
 admin.site.index_title = "Curation"
+user_admin.register()
 
 _MOST_COUNTED = 20_000
 
@@ -101,7 +102,7 @@ class TableAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
         return self._fixed_fields
 
     def get_fields(self, request: HttpRequest, obj: models.Model | None = None) -> Any:
-        return [*self.editable, *self._fixed_fields]
+        return [*self.editable, *self.get_readonly_fields(request, obj)]
 
     @cached_property
     def _fixed_fields(self) -> list[Any]:
@@ -179,7 +180,14 @@ class RecordAdmin(TableAdmin):
     actions: Any = ["publish", "withdraw", "tag"]
 
     def get_list_display(self, request: HttpRequest) -> Any:
-        return ["id", *self.list_display, "is_public", "created"]
+        return ["id", *self.list_display, "tag_names", "is_public", "created"]
+
+    def get_queryset(self, request: HttpRequest) -> Records:
+        return super().get_queryset(request).prefetch_related("tags")
+
+    @admin.display(description="Tags")
+    def tag_names(self, row: Record) -> str:
+        return ", ".join(tag.name for tag in row.tags.all())
 
     @admin.display(description="Public", boolean=True, ordering="published")
     def is_public(self, row: Record) -> bool:

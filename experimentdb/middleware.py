@@ -6,6 +6,7 @@ from collections.abc import Callable
 from django.conf import settings
 from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
 from django.utils.cache import patch_vary_headers
 
 View = Callable[[HttpRequest], HttpResponse]
@@ -40,12 +41,19 @@ def rate_limits(get_response: View) -> View:
         if cache.incr(counter) > most:
             wait_seconds = 60 - second
             detail = f"More than {most:,} {kind} in a minute. Try again in {wait_seconds} s."
-            return JsonResponse(
-                {"detail": detail}, status=429, headers={"Retry-After": str(wait_seconds)}
-            )
+            refusal = _too_many(request, detail)
+            refusal["Retry-After"] = str(wait_seconds)
+            return refusal
         return get_response(request)
 
     return limited
+
+
+def _too_many(request: HttpRequest, detail: str) -> HttpResponse:
+    """Answer a browser with a page, and a script with JSON. Neither touches the database."""
+    if request.get_preferred_type(["application/json", "text/html"]) == "text/html":
+        return HttpResponse(render_to_string("429.html", {"detail": detail}), status=429)
+    return JsonResponse({"detail": detail}, status=429)
 
 
 def headers(get_response: View) -> View:
