@@ -11,7 +11,7 @@ from experimentdb.core.errors import InputError
 from qnet.cli.anneal import print_run
 from qnet.cli.network_options import Network, takes_network_and_a_file
 from qnet.cli.options import Accuracy, Encoding, Json, Penalty, option
-from qnet.cli.output import say
+from qnet.cli.output import say, warn
 from qnet_site.startup import setup
 from qubo.core.choices import Formulation, formulation_of
 from qubo.core.registry import PUBLISHED
@@ -21,7 +21,11 @@ from qubo.core.registry import PUBLISHED
 def import_samples(
     network: Network,
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="JSON from dimod's SampleSet.to_serializable().")
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="JSON from dimod's SampleSet.to_serializable(), or a table with a column per bit.",
+        ),
     ],
     origin: Annotated[
         str, option("What drew the samples, in your words.", metavar="TEXT")
@@ -53,7 +57,8 @@ def import_samples(
         raise InputError(f"must be 0 or more, not {seconds}", "--seconds")
     formulation = formulation_of(encoding, accuracy, penalty, network.candidates)
     scenario = network.scenario()
-    bits = read_samples(file, encode(scenario, formulation).qubo, not ignore_energies)
+    bits, warnings = read_samples(file, encode(scenario, formulation).qubo, not ignore_energies)
+    warn(warnings)
 
     setup()
     from annealing.services.imported import import_reads
