@@ -8,8 +8,8 @@ from functools import wraps
 from os import PathLike
 from typing import ParamSpec, TypeVar
 
-from experimentdb.core.errors import InputError, quoted
-from networks.core.formats.options import SEEDS
+from experimentdb.core.errors import InputError
+from networks.core.formats.options import SEEDS, check_type, without_numpy
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -31,8 +31,8 @@ _OUR_PACKAGES = ("qnet", "annealing", "qubo", "networks", "experimentdb")
 def checked_arguments(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
     """Check each argument against its annotation, if that names only plain types.
 
-    NumPy's numbers, as from a sweep over `np.arange`, become Python's. The annotations must be
-    text, as `from __future__ import annotations` makes them.
+    NumPy's numbers become Python's. The annotations must be text,
+    as `from __future__ import annotations` makes them.
     """
     signature = inspect.signature(function)
     _KEYWORDS.update(signature.parameters)
@@ -57,10 +57,9 @@ def _checked(name: str, value: object, annotation: str) -> object:
     type_names = annotation.split(" | ")
     if not all(type_name in _PLAIN_TYPES for type_name in type_names):
         return value
-    if getattr(value, "shape", None) == () and hasattr(value, "item"):
-        value = value.item()
-    if not any(isinstance(value, _PLAIN_TYPES[type_name]) for type_name in type_names):
-        raise InputError(f"must be {' or '.join(type_names)}, not {quoted(value)}", name)
+    value = without_numpy(value)
+    types = tuple(plain for type_name in type_names for plain in _PLAIN_TYPES[type_name])
+    check_type(value, types, " or ".join(type_names), name)
     return value
 
 

@@ -325,7 +325,7 @@ def anneal(
 
     _require_scenario(scenario)
     options = AnnealOptions(
-        sampler=_sampler_entry(sampler, sampler_parameters or {}),
+        sampler=_sampler_entry(sampler, sampler_parameters),
         sampling=SamplingOptions(
             reads=reads,
             schedule=schedule,
@@ -429,9 +429,14 @@ def _require_function(progress: object) -> None:
         raise InputError("must be a function, such as print", "progress")
 
 
-def _sampler_entry(sampler: str | dimod.Sampler, parameters: Mapping[str, object]) -> SamplerEntry:
+def _sampler_entry(
+    sampler: str | dimod.Sampler, parameters: Mapping[str, object] | None
+) -> SamplerEntry:
     from annealing.core.external import entry_for, named_sampler
 
+    parameters = {} if parameters is None else parameters
+    if not (isinstance(parameters, Mapping) and all(isinstance(key, str) for key in parameters)):
+        raise InputError("must be a dictionary of keywords", "sampler_parameters")
     if not isinstance(sampler, str):
         return entry_for(sampler, parameters)
     if parameters:

@@ -23,7 +23,10 @@ class ConsistencyError(QnetError):
 
 def quoted(value: object) -> str:
     """Quote a user's value for a message: shortened, and with control characters spelled out."""
-    text = repr(value)
+    try:
+        text = repr(value)
+    except ValueError:  # Python refuses to write an integer of thousands of digits.
+        return f"a huge {type(value).__name__}"
     return text if len(text) <= 60 else f"{text[:56]}…{text[-1]}"
 
 

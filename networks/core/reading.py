@@ -5,6 +5,7 @@ settle the nodes' names, the links, the demands and the equipment, in that order
 """
 
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import PurePath
 from typing import Any
 
@@ -14,7 +15,7 @@ from networks.core.formats.demands import generated_demands, given_demands, prot
 from networks.core.formats.draft import Draft, GnpyElements, Role
 from networks.core.formats.mode_tables import read_modes
 from networks.core.formats.names import Names
-from networks.core.formats.options import File, ReadOptions
+from networks.core.formats.options import File, ReadOptions, Upload, check_type
 from networks.core.formats.recognise import read_file
 from networks.core.formats.topology import AssembledTopology, assemble_topology
 from networks.core.model import caps
@@ -78,6 +79,7 @@ def read_scenario(network: File, **options: Any) -> Scenario:
         >>> scenario.reach_km
         800.0
     """
+    check_type(network, (str, PathLike, Upload), "a file or a name", "network")
     return read_network(network, ReadOptions.as_typed(**options)).scenario()
 
 

@@ -4,6 +4,8 @@ import doctest
 import inspect
 import subprocess
 import sys
+from dataclasses import fields
+from fractions import Fraction
 
 import dimod
 import numpy as np
@@ -13,6 +15,8 @@ from dwave.samplers import SimulatedAnnealingSampler
 
 import qnet as library
 from annealing.models import Submission
+from networks.core.formats.options import ReadOptions
+from networks.core.reading import read_scenario
 from qnet.cli import app
 from tests.support import ROOT, line
 
@@ -180,6 +184,34 @@ def test_the_qpus_samples_are_stored_unasked(dwave):
 def test_a_wrong_argument_is_named(call, message):
     with pytest.raises(library.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("function", "first"),
+    [
+        (library.read, "grid:3"),
+        (library.solve, GRID),
+        (library.encode, GRID),
+        (library.anneal, GRID),
+        (library.plot, GRID),
+    ],
+)
+def test_every_keyword_refuses_a_wrong_type_and_an_absurd_size(function, first):
+    _, *keywords = inspect.signature(function).parameters.values()
+    for keyword in keywords:
+        wrong = [10**400, -(10**5000), [10**5000], {1: None}, np.array([1, 2]), 1j, object()]
+        wrong.append(5 if "bool" in keyword.annotation else True)
+        for value in wrong:
+            with pytest.raises(library.InputError, match=keyword.name):
+                function(first, **{keyword.name: value})
+
+
+def test_read_scenario_checks_its_options_too():
+    for option in fields(ReadOptions):
+        for value in (10**400, [5], np.array([1, 2]), Fraction(1, 2)):
+            with pytest.raises(library.InputError, match=option.name.replace("_", "-")):
+                read_scenario("grid:3", **{option.name: value})
+    assert read_scenario("grid:3", scale=np.float64(2)) == read_scenario("grid:3", scale=2)
 
 
 @pytest.mark.django_db

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from experimentdb.core.errors import InputError, quoted, some
 from experimentdb.core.terms import Terms
 from networks.core.formats.meanings import ColumnChoice
-from networks.core.formats.options import ReadOptions
+from networks.core.formats.options import LARGEST_NUMBER, ReadOptions
 from networks.core.model import caps
 from networks.core.scenario import Coordinates
 
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from networks.core.formats.names import Names
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
-_LARGEST = 1e18
 _MOST_NAMED = 100
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
@@ -170,7 +169,7 @@ class Draft:
         # Only NaN differs from itself.
         if isinstance(value, bool) or not isinstance(value, int | float) or value != value:
             raise self.error(f"{what} is not a number: {quoted(value)}", place)
-        if abs(value) > _LARGEST:
+        if abs(value) > LARGEST_NUMBER:
             raise self.error(f"{what} is too large: {quoted(value)}", place)
         return value + 0.0  # Makes a float, and turns -0.0 into 0.0.
 

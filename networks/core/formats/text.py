@@ -64,12 +64,12 @@ def decode(file: Upload, charset: str | None = None) -> tuple[str, list[str]]:
         charset, warnings = _guess_charset(file)
     try:
         text = data.decode(charset)
-    except LookupError:
-        raise InputError(f"the character set {quoted(charset)} is unknown", file.name) from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         cause = f"is not {charset} text; name its character set with --charset"
         raise InputError(cause, f"{file.name}, line {line}") from None
+    except (LookupError, ValueError):
+        raise InputError(f"the character set {quoted(charset)} is unknown", file.name) from None
     # Besides line ends, this removes a byte order mark, and the end-of-file padding of DOS.
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
