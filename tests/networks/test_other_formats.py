@@ -236,3 +236,50 @@ def test_net2plans_virtual_nodes_are_left_out(write):
 def test_one_wrong_name_does_not_make_net2plans_demands_match_by_position(write):
     with pytest.raises(InputError, match="unknown node 'Keil'"):
         read_scenario(write(NET2PLAN), demands=write(NET2PLAN.replace("Kiel", "Keil"), "d"))
+
+
+def test_the_parts_of_a_line_end_at_a_node_and_at_a_fork(write):
+    places = {"A": [0, 0], "B": [1, 0], "C": [3, 0], "D": [2, 1]}
+    points = [feature("MultiPoint", [place], name=name) for name, place in places.items()]
+    parts = [[[0, 0], [1, 0]], [[1, 0], [2, 0]], [[2, 0], [3, 0]], [[2, 1], [2, 0]], []]
+    scenario = read_scenario(write(collection(*points, feature("MultiLineString", parts))))
+    fork = "0.0000°N 2.0000°E"
+    assert [link[:2] for link in scenario.links] == [
+        (fork, "B"),
+        (fork, "C"),
+        (fork, "D"),
+        ("A", "B"),
+    ]
+
+
+def test_each_position_of_a_multipoint_is_a_node(write):
+    ends = [[0, 0], [1, 0]]
+    content = collection(feature("MultiPoint", ends, id=7, name="A"), feature("LineString", ends))
+    assert read_scenario(write(content)).links == (("A (point 1)", "A (point 2)", 111.195),)
+
+
+EDGES = [{"source": "A", "target": "B", "km": 5}, {"source": "B", "target": "C", "km": 7}]
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"nodes": ["A", "B", "C"], "edges": EDGES},
+        {"nodes": [{"label": name} for name in "ABC"], "edges": EDGES},
+        {"version": 1, "network": {"links": EDGES}},
+        {"graph": {"name": "ours", "nodes": [{"id": name} for name in "ABC"], "edges": EDGES}},
+        {"edges": [edge | {"wavelength": 3, "dst": "?"} for edge in EDGES]},
+        {"edges": [{"src": "A", "dst": "B", "km": 5}, {"src": "B", "dst": "C", "km": 7}]},
+        {
+            "nodes": [{"name": name} for name in "CBA"],
+            "links": [{"source": 2, "target": 1, "km": 5}, {"source": 1, "target": 0, "km": 7}],
+        },
+    ],
+)
+def test_node_link_json_may_be_wrapped_and_have_other_keys(write, document):
+    assert read_scenario(write(document)).links == (("A", "B", 5), ("B", "C", 7))
+
+
+def test_json_of_an_unknown_layout_is_called_so(write):
+    with pytest.raises(InputError, match="a layout that qnet does not know, with the keys 'arcs'"):
+        read_scenario(write({"arcs": [[0, 1]]}))

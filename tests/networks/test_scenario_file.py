@@ -64,7 +64,7 @@ def changed(*path, to):
         (changed("reach_km", to=2), "belongs inside 'graph'"),
         (changed("graph", "demands", to=[]), "there are no demands"),
         (changed("graph", "demands", to="many"), "must be a list"),
-        (changed("nodes", to=[1]), "nodes[0]: must be an object"),
+        (changed("nodes", to=[[1]]), "nodes[0]: must be an object"),
         ('{"nodes": [\n{"id": "A",}]}', "line 2, column 12: is not valid JSON"),
         ('{"nodes": [], "nodes": []}', "the key 'nodes' stands twice"),
         ("[" * 40 + "]" * 40, "nested deeper"),

@@ -57,7 +57,7 @@ def first_of(record: Attributes, keys: tuple[str, ...]) -> object:
 def add_node(draft: Draft, node: Attributes, place: str, labelled: bool = True) -> None:
     """Add a node to the draft. Unless `labelled`, its id is its name even if it has a label."""
     node = _renamed(node, _RENAMED_FOR_NODES, draft)
-    key = draft.text(node.get("id"), "the node's id", place)
+    key = draft.text(first_of(node, ("id", "name", "label")), "the node's id", place)
     # "hyperedge" and "internal" are attributes of the Internet Topology Zoo.
     junction = str(node.get("hyperedge")) == "1"
     if str(node.get("internal")) == "0":
@@ -98,8 +98,10 @@ def with_usual_ends(edge: Attributes, draft: Draft) -> dict[str, object]:
     renamed = dict(_renamed(edge, {"source": "source", "target": "target"}, draft))
     if "source" in renamed and "target" in renamed:
         return renamed
-    if ends := _end_keys(tuple(name for name in renamed if name != "source")):
-        if renamed.get("source") is not None:  # It often tells where the data came from.
+    # Beside another pair, `source` often tells where the data came from.
+    others = tuple(name for name in renamed if name != "source")
+    if ends := _end_keys(others) or _end_keys(tuple(renamed)):
+        if renamed.get("source") is not None and "source" not in ends:
             draft.ignore("attributes of the links", ["source"])
         renamed["source"], renamed["target"] = map(renamed.pop, ends)
     return renamed

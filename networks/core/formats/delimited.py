@@ -8,6 +8,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from networks.core.formats.draft import Draft
+from networks.core.formats.frames import without_frame
+from networks.core.formats.meanings import meaning_of
 from networks.core.model import caps
 
 Cell = str | float
@@ -18,6 +20,8 @@ _BLANKS = " "
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _SAMPLE_LINES = 200
+_HEADER_DELIMITERS = ("\t+", ";", r"\|", ",", r"\s{2,}", r"\s+(?![(\[])")
+"""Patterns. A unit in brackets stays with its title."""
 
 
 class Row(NamedTuple):
@@ -60,7 +64,9 @@ def split_text(text: str, draft: Draft) -> Sheet:
         delimiter = stated[1]
         text = text[stated.end() :]
     else:
+        text = without_frame(text)
         delimiter = _guess_delimiter(text)
+    head = list(islice(lines_of(text), _SAMPLE_LINES))
     lines = _split_at_blanks(text) if delimiter == _BLANKS else _split_csv(text, delimiter, draft)
     rows = []
     cells_read = 0
@@ -69,7 +75,45 @@ def split_text(text: str, draft: Draft) -> Sheet:
         caps.at_most(cells_read, caps.CELLS, "cells", draft.file)
         if kept := trimmed([cell.strip() for cell in cells]):
             rows.append(Row(f"line {line_number}", kept))
+    _split_header_anew(rows, head, delimiter)
     return Sheet("", rows, delimiter)
+
+
+def _split_header_anew(rows: list[Row], head: list[str], delimiter: str) -> None:
+    """Mend, in place, a header that has another delimiter than the records below it."""
+    line_at = {f"line {number}": line for number, line in enumerate(head, 1)}
+    widths = Counter(len(row.cells) for row in rows[:_SAMPLE_LINES] if _has_digits(row))
+    width = max(widths, key=lambda cells: (widths[cells], cells), default=0)
+    for number, row in enumerate(rows):
+        if width < 2 or row.place not in line_at or (len(row.cells) == width and _has_digits(row)):
+            return
+        line = line_at[row.place].strip()
+        may_differ = len(row.cells) == 1 or (delimiter == _BLANKS and '"' not in line)
+        if may_differ and (titles := _titles_in(line, width)):
+            rows[number] = Row(row.place, titles)
+
+
+def _has_digits(row: Row) -> bool:
+    return any(str(cell)[:1].isdecimal() for cell in row.cells)
+
+
+def _name_both_ends(titles: list[str]) -> bool:
+    return {meaning.kind for meaning in map(meaning_of, titles) if meaning} >= {"source", "target"}
+
+
+def _titles_in(line: str, width: int) -> list[Cell]:
+    """Return so many titles, if some delimiter gives them.
+
+    Prose has commas and blanks too, so only tabs are believed without titles for both ends.
+    """
+    comment_sign = "#" if line.startswith("#") else ""
+    for delimiter in _HEADER_DELIMITERS:
+        # The sign may be the title of a column of numbers.
+        for text in (line.lstrip("# "), line.lstrip("# \t")):
+            titles = [title.strip(' "') for title in re.split(delimiter, text)]
+            if len(titles) == width and (delimiter == "\t+" or _name_both_ends(titles)):
+                return [comment_sign + titles[0], *titles[1:]]
+    return []
 
 
 def _split_at_blanks(text: str) -> Iterator[tuple[int, list[str]]]:

@@ -7,7 +7,6 @@ points that it begins and ends at.
 import math
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,13 +17,13 @@ from networks.core.formats.draft import Draft, Site
 from networks.core.formats.geometry import Point, great_circle_km, on_earth
 from networks.core.formats.json_text import JsonObject, mapping, records
 from networks.core.formats.meanings import meaning_of
+from networks.core.formats.polylines import SNAP_KM, Line, joined, length_km
 from networks.core.model import caps
 from networks.core.model.spelling import Spellings, folded
 from networks.core.scenario import Coordinates
 
-_SNAP_KM = 0.1
-"""A line that ends this near to a point ends at it."""
 _DATE = re.compile(r"(19|20)\d\d([-/.]\d.*)?")
+_EMPTY = "features without a position or two ends"
 _PLAUSIBLE_DETOURS = (0.5, 20)
 """A length without a unit is in km only if it is this many times the line's course."""
 
@@ -67,9 +66,23 @@ def _features(top: JsonObject, draft: Draft) -> Iterator[_Feature]:
     for feature, place in records(listed, draft, "features"):
         geometry = mapping(feature.get("geometry"), draft, f"{place}.geometry")
         properties = mapping(feature.get("properties"), draft, f"{place}.properties")
-        if geometry.get("type") == "Point" and "id" in feature:
+        shape = geometry.get("type")
+        coordinates = geometry.get("coordinates")
+        if shape not in ("Point", "MultiPoint"):
+            yield _Feature(shape, coordinates, properties, place)
+            continue
+        if "id" in feature:
             properties.setdefault("id", feature["id"])
-        yield _Feature(geometry.get("type"), geometry.get("coordinates"), properties, place)
+        positions = [coordinates]
+        if isinstance(coordinates, list) and (shape == "MultiPoint" or not coordinates):
+            positions = coordinates
+        if len(positions) > 1:  # Each is a node, so they cannot share an id.
+            name = attributes.first_of(properties, ("name", "id"))
+            properties = properties | {"id": None, "name": name}
+        if not positions:
+            draft.ignore(_EMPTY, [place])
+        for position in positions:
+            yield _Feature("Point", position, properties, place)
 
 
 def _point(coordinates: object, place: str, draft: Draft) -> Point:
@@ -114,7 +127,8 @@ class _Nodes:
         self._draft = draft
         labels = {site.label: site.key for site in draft.sites if site.label}
         self._points = Spellings(labels | {site.key: site.key for site in draft.sites})
-        self._has_points = bool(draft.sites)
+        self._given = list(draft.sites)
+        """The sites that the file has points for."""
         self._added: dict[str, str] = {}
         """The key of each added node, by its folded form."""
         self._positions = np.full((caps.NODES + 1, 2), np.nan)
@@ -146,21 +160,29 @@ class _Nodes:
             return known
         if known := self._points.find(key):
             return known
-        if self._has_points and not isinstance(end, dict):
+        if self._given and not isinstance(end, dict):
             raise draft.error(f"unknown node {quoted(key)}{self._points.hint(key)}", place)
         if location := mapping(about.get("location"), draft, place).get("coordinates"):
             position = _point(location, place, draft)
         label = draft.text(about["name"], "the name", place) if about.get("name") else ""
         return self._add(Site(key, place, label, position))
 
-    def at(self, position: Point, place: str) -> str:
-        sites = self._draft.sites
+    def _near(self, position: Point, sites: list[Site]) -> Site | None:
+        """Return the nearest of the first sites, if a line that ends here ends at it."""
         width_of_a_degree = math.cos(math.radians(position[1]))
         offsets = (self._positions[: len(sites)] - position) * (width_of_a_degree, 1)
         distances = np.nan_to_num(np.hypot(*offsets.T), nan=np.inf)
         nearest = sites[int(distances.argmin())] if sites else None
-        if nearest and nearest.position and great_circle_km(nearest.position, position) <= _SNAP_KM:
-            return nearest.key
+        if nearest and nearest.position and great_circle_km(nearest.position, position) <= SNAP_KM:
+            return nearest
+        return None
+
+    def has_point_at(self, position: Point) -> bool:
+        return self._near(position, self._given) is not None
+
+    def at(self, position: Point, place: str) -> str:
+        if site := self._near(position, self._draft.sites):
+            return site.key
         self._unnamed += 1
         return self._add(Site(_name_for(position), place, position=position))
 
@@ -171,33 +193,23 @@ class _Nodes:
         return site.key
 
 
-def _parts(feature: _Feature, draft: Draft) -> list[list[Point]]:
-    """Return the line's points. Parts of which each begins where the last ended become one."""
+def _parts(feature: _Feature, nodes: _Nodes, draft: Draft) -> list[Line]:
+    """Return the line's parts, of which those that continue each other have become one."""
     if feature.shape is None:
         return []
     lines = [feature.coordinates] if feature.shape == "LineString" else feature.coordinates
     if not isinstance(lines, list) or not all(
-        isinstance(line, list) and len(line) > 1 for line in lines
+        isinstance(line, list) and len(line) != 1 for line in lines
     ):
         raise draft.error("a line must be a list of at least two positions", feature.place)
-    parts: list[list[Point]] = []
-    for line in lines:
-        points = [_point(position, feature.place, draft) for position in line]
-        if parts and great_circle_km(parts[-1][-1], points[0]) <= _SNAP_KM:
-            parts[-1] += points
-        else:
-            parts.append(points)
-    return parts
-
-
-def _along(parts: list[list[Point]]) -> float:
-    return round(math.fsum(great_circle_km(p, q) for part in parts for p, q in pairwise(part)), 3)
+    parts = [[_point(position, feature.place, draft) for position in line] for line in lines]
+    return joined([part for part in parts if part], nodes.has_point_at)
 
 
 def _add_line(feature: _Feature, nodes: _Nodes, draft: Draft) -> int:
     """Add its links to the draft. Return how many of them had to be measured."""
     place = feature.place
-    parts = _parts(feature, draft)
+    parts = _parts(feature, nodes, draft)
     given = attributes.with_usual_ends(feature.properties, draft)
     ends = {end: given.pop(end) for end in ("source", "target") if end in given}
     if len(ends) == 2 and all(map(nodes.could_name, ends.values())):
@@ -207,7 +219,7 @@ def _add_line(feature: _Feature, nodes: _Nodes, draft: Draft) -> int:
         return _add_link(given | {"source": source, "target": target}, parts, True, place, draft)
     draft.ignore("attributes of the links", (key for key in feature.properties if key not in given))
     if not parts:
-        draft.warn("features without a geometry or two ends are ignored")
+        draft.ignore(_EMPTY, [place])
     measured = 0
     for part in parts:
         ends = {"source": nodes.at(part[0], place), "target": nodes.at(part[-1], place)}
@@ -216,12 +228,12 @@ def _add_line(feature: _Feature, nodes: _Nodes, draft: Draft) -> int:
 
 
 def _add_link(
-    edge: dict[str, object], course: list[list[Point]], is_whole: bool, place: str, draft: Draft
+    edge: dict[str, object], course: list[Line], is_whole: bool, place: str, draft: Draft
 ) -> bool:
     """Return whether it was measured. The given length of a line in pieces is that of none of them."""
     attributes.add_edge(draft, edge, place)
     link = draft.links[-1]
-    if not (along := _along(course)):
+    if not (along := round(math.fsum(map(length_km, course)), 3)):
         return False
     if link.value is not None and is_whole:
         key = attributes.length_key(edge, draft)

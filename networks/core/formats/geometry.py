@@ -9,7 +9,7 @@ from networks.core.formats.draft import Site
 
 Point = tuple[float, float]
 
-_EARTH_RADIUS_KM = 6371.0088
+EARTH_RADIUS_KM = 6371.0088
 
 
 def great_circle_km(p: Point, q: Point) -> float:
@@ -19,7 +19,7 @@ def great_circle_km(p: Point, q: Point) -> float:
     north_south = math.sin((lat_q - lat_p) / 2) ** 2
     east_west = math.cos(lat_p) * math.cos(lat_q) * math.sin((lon_q - lon_p) / 2) ** 2
     haversine = min(max(north_south + east_west, 0.0), 1.0)
-    return 2 * _EARTH_RADIUS_KM * math.asin(math.sqrt(haversine))
+    return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(haversine))
 
 
 def on_earth(point: Point) -> bool:

@@ -18,6 +18,7 @@ from networks.core.formats.meanings import (
 from networks.core.formats.numerals import is_number
 
 MOST_COLUMNS = 100
+_SAMPLE_ROWS = 200
 _ONLY_OF_DEMANDS = ("size", "quantity", "bidirectional", "protected")
 
 
@@ -38,12 +39,8 @@ def choices_for(role: Role, draft: Draft) -> list[ColumnChoice]:
     return [choice for choice in draft.options.column if choice.kind not in other_kinds]
 
 
-def header_of(row: Row, role: Role, draft: Draft) -> Header | None:
-    """Return the row as the header of a table of links, demands or nodes, if it is one."""
-    if any(
-        is_number(cell) and not _could_be_title(cell, draft) for cell in row.cells[:MOST_COLUMNS]
-    ):
-        return None
+def header_of(row: Row, table: list[Row], role: Role, draft: Draft) -> Header | None:
+    """Return this row of the table as the header of links, demands or nodes, if it is one."""
     # Ends are chosen by number only in a table without a header, lest any row pass for one.
     choices = [
         choice
@@ -53,15 +50,33 @@ def header_of(row: Row, role: Role, draft: Draft) -> Header | None:
     header, met = columns_of(row, choices, role)
     if not lists_pairs(header) and not _lists_nodes(header):
         return None
+    if any(map(is_number, row.cells[:MOST_COLUMNS])) and _is_a_record(row, header, table, draft):
+        return None
     draft.choices_met |= met
     return header
 
 
-def _could_be_title(number: Cell, draft: Draft) -> bool:
-    """A year or a line rate may head a column, and so may whatever --column names."""
-    text = label_text(number)
-    is_chosen = any(choice.title == text and len(text) > 2 for choice in draft.options.column)
-    return is_chosen or re.fullmatch(r"(19|20)\d\d|\d+G", text) is not None
+def _is_a_record(row: Row, header: Header, table: list[Row], draft: Draft) -> bool:
+    """Tell a record such as `N1,N2,2027` from a header such as `from,to,2027`.
+
+    A record's ends are nodes of the network, or are named like those of other rows.
+    """
+    kinds = ("source", "target") if lists_pairs(header) else ("node",)
+    columns = [column.number for kind in kinds for column in header[kind]]
+    titles = [label_text(row.cell(number)) for number in columns]
+    others = [other for other in table[:_SAMPLE_ROWS] if other.cells != row.cells]
+    names = {_stem(other.cell(number)) for other in others for number in columns}
+    return (
+        table[-1] is row
+        or any(map(is_number, titles))
+        or any(_stem(title) in names for title in titles)
+        or bool(draft.network and any(map(draft.network.knows, titles)))
+    )
+
+
+def _stem(name: Cell) -> str:
+    """Return what "Site A" and "Site 12" have in common. All single letters have the same stem."""
+    return re.sub(r"(?<=\D)\d+$|\b[^\W\d]$", "#", label_text(name).casefold())
 
 
 def columns_of(

@@ -1,12 +1,13 @@
 """Finding the header and the records of a list among a sheet's rows."""
 
+from itertools import takewhile
 from typing import NamedTuple
 
 from networks.core.formats.delimited import Row
 from networks.core.formats.draft import Draft, Role
 from networks.core.formats.headers import Header, header_of
 from networks.core.formats.numerals import is_number
-from networks.core.formats.shapes import names_a_total
+from networks.core.formats.shapes import filled_on_diagonal, names_a_total
 from networks.core.formats.stated_units import is_other_length, is_other_rate
 from networks.core.formats.units import is_unit
 
@@ -48,7 +49,7 @@ def with_header(rows: list[Row], role: Role, draft: Draft) -> Layout | None:
     """Find the first row that is a header, and take the rows below it as records."""
     for number, candidate in enumerate(rows[:MOST_TITLE_ROWS]):
         candidate = without_comment_mark(candidate, rows[-1])
-        header = header_of(candidate, role, draft)
+        header = header_of(candidate, rows, role, draft)
         if not header:
             continue
         below = rows[number + 1 :]
@@ -63,6 +64,20 @@ def with_header(rows: list[Row], role: Role, draft: Draft) -> Layout | None:
         _refuse_surplus_numbers(records, len(candidate.cells), draft)
         return Layout(header, candidate, records)
     return None
+
+
+def is_list_under_a_comment(rows: list[Row], role: Role, draft: Draft) -> bool:
+    """Tell whether the last of the leading comments is the header of the rows below it.
+
+    Above an empty diagonal it is rather prose, such as "# traffic from row to column".
+    """
+    comments = len(list(takewhile(is_comment, rows)))
+    below = rows[comments : comments + MOST_TITLE_ROWS]
+    if not (comments and below):
+        return False
+    titles = without_comment_mark(rows[comments - 1], below[0])
+    header = header_of(titles, rows, role, draft) if _fits_next_row(titles, below) else None
+    return header is not None and 2 * filled_on_diagonal(below) > len(titles.cells)
 
 
 def without_comment_mark(row: Row, record: Row) -> Row:

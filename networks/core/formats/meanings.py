@@ -1,6 +1,7 @@
 """What a column or an attribute holds, by the words of its title and by its unit."""
 
 import re
+from collections.abc import Iterable
 from enum import IntEnum, auto
 from functools import lru_cache
 from typing import NamedTuple
@@ -103,6 +104,15 @@ class Meaning(NamedTuple):
 def squeezed(text: str) -> str:
     """Keep only the letters and digits, without case or accents: "Node A" becomes "nodea"."""
     return re.sub(r"[\W_]", "", folded(text))
+
+
+def misspelling_hint(word: str, known: Iterable[str]) -> str:
+    """As `did_you_mean`, but a compound such as "wavelength" is a word of its own."""
+    names = list(known)
+    last_parts = (re.escape(name) for name in names if len(name) > 3)
+    if any(re.fullmatch(rf"[a-z]{{3,}}{part}s?", word.casefold()) for part in last_parts):
+        return ""
+    return did_you_mean(word, names)
 
 
 def words_of(text: str) -> list[str]:

@@ -1,8 +1,9 @@
 """The one name of each node, and the other ways in which records refer to it."""
 
+import re
 from collections import Counter
 
-from experimentdb.core.errors import count, quoted, some
+from experimentdb.core.errors import quoted, some
 from networks.core.formats.draft import Draft, Site
 from networks.core.model import caps
 from networks.core.model.spelling import Spellings, folded
@@ -88,10 +89,22 @@ def _implied_sites(draft: Draft) -> list[Site]:
     places = {key: pair.place for pair in draft.links or draft.demands for key in pair.ends}
     caps.at_most(len(places), caps.NODES, "nodes", draft.file)
     # With no list of nodes to go by, two spellings may well be two nodes.
-    spellings = Counter(map(folded, places))
-    if twins := sorted(key for key in places if spellings[folded(key)] > 1):
+    first_spelt: dict[str, str] = {}
+    twins = [
+        f"{quoted(key)} looks like {quoted(first)}"
+        for key in sorted(places, key=len)
+        if (first := first_spelt.setdefault(_letters_and_numbers(key), key)) != key
+    ]
+    if twins:
         draft.warn(
-            f"{count(len(twins), 'node')} differ only in case, accents or underscores, "
-            f"and are kept apart: {some(twins)}"
+            "names that differ only in case, accents, spaces or punctuation are kept apart: "
+            + some(twins)
         )
     return [Site(key, place) for key, place in places.items()]
+
+
+def _letters_and_numbers(name: str) -> str:
+    """Return the form in which "St. Pölten" and "st polten" are equal, and "1-12" and "11-2" are not."""
+    return (
+        " ".join(re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<!\d)\W+(?!\d)", "", folded(name)))) or name
+    )

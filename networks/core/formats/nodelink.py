@@ -3,12 +3,13 @@
 import math
 from typing import Any, TypeGuard
 
-from experimentdb.core.errors import did_you_mean, quoted
+from experimentdb.core.errors import quoted, some
 from experimentdb.core.terms import LONGEST_CITATION, LONGEST_LICENCE, Terms
 from networks.core.formats import attributes
 from networks.core.formats.draft import Draft
 from networks.core.formats.geometry import great_circle_km, looks_like_degrees
 from networks.core.formats.json_text import JsonObject, mapping, records
+from networks.core.formats.meanings import misspelling_hint
 from networks.core.formats.mode_tables import listed_modes
 from networks.core.scenario import Coordinates, Node, Scenario
 
@@ -16,7 +17,8 @@ _NUMBERS = ("circuit_gbps", "reach_km", "max_circuits")
 _SETTINGS = (*_NUMBERS, "duplex", "modes")
 _TOP_KEYS = ("directed", "multigraph", "graph", "nodes", "edges", "links", "demands")
 _GRAPH_KEYS = ("name", "demands", "warnings", "source_terms", *_SETTINGS)
-_EDGE_KEYS = ("source", "target", "key", *attributes.LENGTH_KEYS)
+_LIST_KEYS = ("nodes", "edges", "links")
+_EDGE_KEYS = ("source", "target", "key")
 _DEMAND_KEYS = ("source", "target", "gbps", "protected")
 
 
@@ -38,7 +40,7 @@ class _KeyChecker:
             self.seen.add(key)
             if key in _SETTINGS:
                 raise self.draft.error(f"{quoted(key)} belongs inside 'graph'", place)
-            hint = did_you_mean(key, (name for name in known if name not in record))
+            hint = misspelling_hint(key, (name for name in known if name not in record))
             if hint and self.own_format:
                 raise self.draft.error(f"unknown key {quoted(key)}{hint}", place)
             if hint:
@@ -48,13 +50,17 @@ class _KeyChecker:
 def read_node_link(document: object, draft: Draft) -> None:
     """Add a parsed JSON document to the draft. A bare list is taken as a list of demands."""
     top = mapping({"demands": document} if isinstance(document, list) else document, draft, "")
+    top = _with_lists_on_top(top, draft)
     graph = mapping(top.get("graph"), draft, "graph")
     if "links" in top and "edges" in top:
         raise draft.error("has both 'links' and 'edges'; keep one")
     if "demands" in top and "demands" in graph:
         raise draft.error("has both 'demands' and 'graph.demands'; keep one")
     edge_key = "links" if "links" in top else "edges"
-    edges = list(records(top.get(edge_key), draft, edge_key))
+    edges = [
+        (attributes.with_usual_ends(edge, draft), place)
+        for edge, place in records(top.get(edge_key), draft, edge_key)
+    ]
     demands = top.get("demands", graph.get("demands"))
     demands_place = "demands" if "demands" in top else "graph.demands"
 
@@ -70,10 +76,9 @@ def read_node_link(document: object, draft: Draft) -> None:
     keys.check(graph, _GRAPH_KEYS, "graph")
     _read_settings(graph, draft)
     attributes.note_graph(graph, _GRAPH_KEYS, draft)
-    _read_nodes(top.get("nodes"), keys, draft)
+    _read_nodes(top.get("nodes"), [edge for edge, _ in edges], keys, draft)
     for edge, place in edges:
-        length = attributes.length_key(edge, draft) if edge.keys() - _EDGE_KEYS else None
-        keys.check(edge, (*_EDGE_KEYS, length.name) if length else _EDGE_KEYS, place)
+        keys.check(edge, _keys_of_edge(edge, draft), place)
         attributes.add_edge(draft, edge, place)
     if isinstance(demands, dict):
         _read_nested_demands(demands, demands_place, draft)
@@ -81,19 +86,71 @@ def read_node_link(document: object, draft: Draft) -> None:
         _read_listed_demands(demands, demands_place, keys, draft)
 
     draft.ignore("keys of the file", (key for key in top if key not in _TOP_KEYS))
+    if top and demands is None and top.keys().isdisjoint(_LIST_KEYS):
+        raise draft.error(
+            f"is JSON in a layout that qnet does not know, with the keys {some(map(quoted, top))}; "
+            "node-link JSON has 'nodes' and 'edges'"
+        )
     if not own_format:
         _question_derived_lengths(draft)
     elif draft.coordinates is None and looks_like_degrees(draft.sites, whole_numbers=True):
         draft.coordinates = Coordinates.DEGREES
 
 
-def _read_nodes(value: object, keys: _KeyChecker, draft: Draft) -> None:
-    """Labels serve as names only in files from elsewhere whose ids are mere numbers."""
-    nodes = list(records(value, draft, "nodes"))
+def _with_lists_on_top(top: JsonObject, draft: Draft) -> JsonObject:
+    """Lift the nodes and links out of the one object that holds them, such as `graph` or `network`."""
+    holders = [
+        key
+        for key, value in top.items()
+        if isinstance(value, dict)
+        and any(isinstance(value.get(name), list) for name in ("edges", "links"))
+    ]
+    if len(holders) != 1 or not top.keys().isdisjoint(_LIST_KEYS):
+        return top
+    [key] = holders
+    inner = mapping(top[key], draft, key)
+    if key != "graph":
+        outer = {name: value for name, value in top.items() if name != key}
+        draft.ignore("keys of the file", (name for name in outer if name in inner))
+        return outer | inner
+    lists = {name: inner.pop(name) for name in _LIST_KEYS if name in inner}
+    return top | lists | {"graph": inner}
+
+
+def _keys_of_edge(edge: JsonObject, draft: Draft) -> tuple[str, ...]:
+    """Return the keys that it may have. Only an edge that needs a length can have misspelt that."""
+    if length := attributes.length_key(edge, draft):
+        return (*_EDGE_KEYS, length.name)
+    return _EDGE_KEYS if draft.options.link_km else (*_EDGE_KEYS, *attributes.LENGTH_KEYS)
+
+
+def _with_positions_as_ids(
+    nodes: list[tuple[JsonObject, str]], edges: list[JsonObject], draft: Draft
+) -> list[tuple[JsonObject, str]]:
+    """Number the nodes if they have only names and the links only numbers, as D3 writes them."""
+    ends = (edge.get(end) for edge in edges for end in ("source", "target"))
+    names = (attributes.first_of(node, ("id", "name", "label")) for node, _ in nodes)
+    if not (nodes and edges) or any("id" in node for node, _ in nodes):
+        return nodes
+    if not all(isinstance(end, int) for end in ends) or any(
+        str(name).isdecimal() for name in names
+    ):
+        return nodes
+    draft.warn("the nodes have no ids, so the links' numbers count them from 0")
+    return [(node | {"id": number}, place) for number, (node, place) in enumerate(nodes)]
+
+
+def _read_nodes(value: object, edges: list[JsonObject], keys: _KeyChecker, draft: Draft) -> None:
+    """Labels serve as names only where the ids are mere numbers, and not given in qnet's format."""
+    if isinstance(value, list):
+        value = [{"id": node} if isinstance(node, str | int) else node for node in value]
+    given = list(records(value, draft, "nodes"))
+    nodes = _with_positions_as_ids(given, edges, draft)
     numbered = all(str(node.get("id")).isdigit() for node, _ in nodes)
+    labelled = nodes is not given or (numbered and not keys.own_format)
     for node, place in nodes:
         keys.check(node, attributes.NODE_KEYS, place)
-        attributes.add_node(draft, node, place, labelled=numbered and not keys.own_format)
+        attributes.add_node(draft, node, place, labelled)
 
 
 def _read_nested_demands(demands: JsonObject, place: str, draft: Draft) -> None:
@@ -108,7 +165,8 @@ def _read_nested_demands(demands: JsonObject, place: str, draft: Draft) -> None:
 
 def _read_listed_demands(demands: object, list_place: str, keys: _KeyChecker, draft: Draft) -> None:
     draft.unit = "Gbit/s"
-    for demand, place in records(demands, draft, list_place):
+    for given, place in records(demands, draft, list_place):
+        demand = attributes.with_usual_ends(given, draft)
         keys.check(demand, _DEMAND_KEYS, place)
         if demand.keys() - _DEMAND_KEYS:
             draft.ignore(

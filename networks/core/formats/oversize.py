@@ -28,7 +28,7 @@ def _lists_demands(text: str, role: Role, draft: Draft) -> bool:
     if role is Role.DEMANDS:
         return True
     head = split_text("".join(islice(lines_of(text), _HEAD_LINES)), draft)
-    headers = (header_of(row, role, draft) for row in head.rows)
+    headers = (header_of(row, head.rows, role, draft) for row in head.rows)
     return any("size" in header and "km" not in header for header in headers if header)
 
 

@@ -1,7 +1,10 @@
 """Lists without a header that qnet understands, whose columns are taken by their position."""
 
-from experimentdb.core.errors import quoted
+import math
+
+from experimentdb.core.errors import count, quoted
 from networks.core.choices import TableShape
+from networks.core.formats.counts import check_row_count, counts_list
 from networks.core.formats.delimited import Row
 from networks.core.formats.draft import Draft, Role
 from networks.core.formats.headers import Column, Header, choices_for, columns_of, lists_pairs
@@ -13,7 +16,7 @@ from networks.core.formats.layouts import (
     without_total,
 )
 from networks.core.formats.meanings import meaning_of, measured_kind, squeezed, unit_of
-from networks.core.formats.numerals import is_number
+from networks.core.formats.numerals import is_number, rough_number
 from networks.core.formats.units import is_unit
 
 _VALUE_TITLES = {Role.NETWORK: "km", Role.DEMANDS: "demand"}
@@ -48,6 +51,12 @@ def without_header(
         start = int(_has_lone_first_pair(rows))
     else:
         return None
+    if "target" in kinds and counts_list(rows[start], rows[start + 1 :]):
+        draft.warn(
+            f"{rows[start].place} is taken to count the nodes and the rows; "
+            "if it is one of the rows, give the table a header"
+        )
+        start += 1
     if not (records := without_total(rows[start:], draft)):
         return None
 
@@ -59,9 +68,10 @@ def without_header(
     if too_wide and not _third_cells_have_a_unit(records, titles):
         if not only_sheet:
             return None
+        _refuse_flattened_matrices(records, draft)
         raise draft.error(
             f"the row has {len(too_wide.cells)} cells and no header says which are {', '.join(kinds)}; "
-            f"name them by title or number, as in --column {kinds[0]}=2",
+            f"name them by title or number, as in --column {kinds[0]}=2{_why_no_matrix(records)}",
             too_wide.place,
         )
     if role is Role.NETWORK:
@@ -70,8 +80,35 @@ def without_header(
     draft.warn(
         f"no header is recognised; from {records[0].place} on the columns are read as {read_as}"
     )
-    _check_announced_count(rows[:start], len(records), draft)
+    check_row_count(rows[:start], len(records), draft)
     return Layout(header, Row(records[0].place, titles.cells), records)
+
+
+def _refuse_flattened_matrices(records: list[Row], draft: Draft) -> None:
+    """A series of traffic matrices often has one in each line, perhaps after its time."""
+    width = len(records[0].cells)
+    size = math.isqrt(width)
+    if size < 3 or width - size**2 > 1 or any(len(row.cells) != width for row in records):
+        return
+    values = [row.cells[width - size**2 :] for row in records]
+    has_diagonals = not any(rough_number(cell) for row in values for cell in row[:: size + 1])
+    fits_network = draft.network is not None and len(draft.network.sites) == size
+    if all(map(is_number, values[0])) and (has_diagonals or fits_network):
+        raise draft.error(
+            f"each line looks like a flattened {size} × {size} matrix; "
+            f"give one matrix, as {size} lines of {size} numbers",
+            records[0].place,
+        )
+
+
+def _why_no_matrix(records: list[Row]) -> str:
+    """The end of a message about a table that is no list, if it holds only numbers."""
+    if not all(is_number(cell) for row in records[:MOST_TITLE_ROWS] for cell in row.cells):
+        return ""
+    width = max(len(row.cells) for row in records)
+    if width == len(records):
+        return ""
+    return f". It is no matrix either, with {count(len(records), 'row')} of {width} numbers"
 
 
 def _titles_above(first: Row, rows: list[Row]) -> Row:
@@ -193,14 +230,3 @@ def _include_incomplete_records(rows: list[Row], start: int, width: int) -> int:
 
 def _are_bare_pairs(rows: list[Row]) -> bool:
     return len(rows) > 1 and all(len(row.cells) == 2 for row in rows)
-
-
-def _check_announced_count(title_rows: list[Row], records: int, draft: Draft) -> None:
-    """Some edge lists begin with two lines that give the numbers of nodes and of links."""
-    lone_cells = [str(row.cells[0]) for row in title_rows if len(row.cells) == 1]
-    counts = [cell for cell in lone_cells if cell.isdecimal()]
-    if len(counts) != 2:
-        return
-    _, announced = counts
-    if announced != str(records):
-        draft.warn(f"the file announces {announced[:20]} rows and holds {records}")

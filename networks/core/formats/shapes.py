@@ -11,6 +11,7 @@ from itertools import combinations, pairwise
 
 from experimentdb.core.errors import quoted
 from networks.core.choices import TableShape
+from networks.core.formats.counts import check_node_count, count_above_matrix
 from networks.core.formats.delimited import Cell, Row, label_text
 from networks.core.formats.draft import Draft, Role
 from networks.core.formats.headers import header_of
@@ -38,26 +39,35 @@ def find_matrix(rows: list[Row], role: Role, draft: Draft) -> Matrix | None:
     """Return the matrix that the rows hold, if any. Rows of titles may stand above it."""
     if len(rows) > caps.NODES + _MOST_TITLE_ROWS:
         return None
+    counts: list[float] = []
     for start in range(min(len(rows) - 1, _MOST_TITLE_ROWS)):
         table = rows[start:]
         top = table[0]
         labelled = _labelled_on_both_sides(table, draft)
-        if not (labelled and labelled.has_matching_labels) and header_of(top, role, draft):
+        if not (labelled and labelled.has_matching_labels) and header_of(top, rows, role, draft):
             return None
         readings = _Readings(table, role, draft)
-        labelled = labelled or readings.labelled_on_one_side()
-        plain = readings.without_labels()
+        count = count_above_matrix(table)
+        # What looks like a count may be the first label of a triangle, unless it counts rightly.
+        if not (count and _Readings(table[1:], role, draft).has_matrix_of(count)):
+            labelled = labelled or readings.labelled_on_one_side()
+        plain = None if count else readings.without_labels()
         if labelled or plain:
             has_words = not all(map(_is_value, top.cells))
-            return labelled if has_words else readings.choose(labelled, plain)
-        if _begins_a_list(top, rows_below=len(table) - 1) or _is_unknown_header(table):
+            matrix = labelled if has_words else readings.choose(labelled, plain, counts)
+            if matrix:
+                check_node_count(counts, len(matrix.rows), draft)
+            return matrix
+        if count:
+            counts.append(count)
+        elif _begins_a_list(top, rows_below=len(table) - 1) or _is_unknown_header(table):
             break
     return None
 
 
 def _begins_a_list(row: Row, rows_below: int) -> bool:
     cells = row.cells
-    if len(cells) == 2:  # Two numbers may also announce the size of a matrix.
+    if len(cells) == 2:  # Two numbers may also announce a matrix of two nodes.
         return all(map(is_number, cells)) and rough_number(cells[0]) != rows_below
     return len(cells) > 2 and all(map(is_number, cells[2:]))
 
@@ -67,7 +77,7 @@ def _is_unknown_header(table: list[Row]) -> bool:
     top, *body = table
     is_as_wide = len(top.cells) == len(body[0].cells) <= _WIDEST_LIST
     return (
-        is_as_wide and not any(map(_is_value, top.cells)) and _filled_on_diagonal(body) == len(body)
+        is_as_wide and not any(map(_is_value, top.cells)) and filled_on_diagonal(body) == len(body)
     )
 
 
@@ -151,7 +161,7 @@ def _is_square(rows: Sequence[Row]) -> bool:
     return all(map(_is_value, rows[0].cells + rows[1].cells))
 
 
-def _filled_on_diagonal(rows: Sequence[Row]) -> int:
+def filled_on_diagonal(rows: Sequence[Row]) -> int:
     return sum(not _is_empty(row.cell(number)) for number, row in enumerate(rows))
 
 
@@ -160,12 +170,17 @@ def _value_at(rows: Sequence[Row], a: int, b: int) -> float:
     return 0 if is_no_value(cell) else rough_number(cell)
 
 
-def _is_symmetric(rows: Sequence[Row], or_one_sided: bool = False) -> bool:
-    """With `or_one_sided`, it is enough that no pair has a value in both halves."""
-    pairs = [
+def _opposite_values(rows: Sequence[Row]) -> list[tuple[float, float]]:
+    """Return the values in both directions for each pair of the first nodes."""
+    return [
         (_value_at(rows, a, b), _value_at(rows, b, a))
         for a, b in combinations(range(min(len(rows), 30)), 2)
     ]
+
+
+def _is_symmetric(rows: Sequence[Row], or_one_sided: bool = False) -> bool:
+    """With `or_one_sided`, it is enough that no pair has a value in both halves."""
+    pairs = _opposite_values(rows)
     if or_one_sided and not any(there and back for there, back in pairs):
         return True
     return all(there == back for there, back in pairs)
@@ -192,7 +207,7 @@ class _Readings:
     def _could_be_values(self, rows: Sequence[Row]) -> bool:
         """Whether a square of numbers looks like a matrix. A short list is such a square too."""
         size = len(rows)
-        filled = _filled_on_diagonal(rows)
+        filled = filled_on_diagonal(rows)
         if not filled or size > _WIDEST_LIST:
             return True
         if self._holds_lengths:
@@ -203,6 +218,12 @@ class _Readings:
     def without_labels(self) -> Matrix | None:
         table = self._table
         return Matrix(table) if _is_square(table) and self._could_be_values(table) else None
+
+    def has_matrix_of(self, nodes: float) -> bool:
+        """Whether the table can be a matrix of so many nodes, with a row for each."""
+        return len(self._table) == nodes and bool(
+            self.without_labels() or self.labelled_on_one_side()
+        )
 
     def _are_names_on_top(self, words: Sequence[Cell], rows: Sequence[Row]) -> bool:
         """Whether the words are nodes, and not a list's header in a language that is not understood."""
@@ -220,18 +241,26 @@ class _Readings:
             if is_on_top and not any(map(is_number, labels)):
                 is_likely = self._are_names_on_top(labels, rows)
             elif self._holds_lengths:
-                is_likely = not _filled_on_diagonal(rows) and _is_symmetric(
-                    rows, or_one_sided=len(rows) > 2
+                is_likely = not filled_on_diagonal(rows) and (
+                    len(rows) > 3 or _is_symmetric(rows, or_one_sided=len(rows) > 2)
                 )
             else:
-                is_likely = not _filled_on_diagonal(rows) and self._are_nodes(labels)
+                is_likely = not filled_on_diagonal(rows) and self._are_nodes(labels)
             if is_likely:
                 return Matrix(rows, row_labels=labels, column_labels=labels)
         return None
 
-    def choose(self, labelled: Matrix | None, plain: Matrix | None) -> Matrix | None:
-        """Return the matrix that fits best, or None if the table is a list."""
+    def choose(
+        self, labelled: Matrix | None, plain: Matrix | None, counts: list[float]
+    ) -> Matrix | None:
+        """Return the matrix that fits best, or None if the table is a list.
+
+        `counts` are the numbers above the table, one of which may be that of its nodes.
+        """
         matrices = self._matrix_readings(labelled, plain)
+        counted = {shape: found for shape, found in matrices.items() if len(found.rows) in counts}
+        if self._draft.options.table is None:
+            matrices = counted or matrices
         if not matrices:
             return None
         shapes = list(matrices)
@@ -260,7 +289,7 @@ class _Readings:
             return shapes[0]
         if TableShape.LIST in shapes:
             has_three_columns = len(self._table[0].cells) == 3
-            are_diagonals_filled = all(_filled_on_diagonal(one.rows) for one in matrices.values())
+            are_diagonals_filled = all(filled_on_diagonal(one.rows) for one in matrices.values())
             return TableShape.LIST if has_three_columns and are_diagonals_filled else None
         shape = _by_geometry(self._table) if self._holds_lengths else None
         if shape:
@@ -273,26 +302,31 @@ class _Readings:
     def _matrix_readings(
         self, labelled: Matrix | None, plain: Matrix | None
     ) -> dict[TableShape, Matrix]:
-        """Drop the reading that the evidence rules out. If it rules out both, one stays for its error."""
+        """Drop the reading that the evidence rules out.
+
+        Where a slip in the lengths rules out both, both stay, since its error names the nodes.
+        """
         has_rival = plain is not None or is_number(self._table[0].cells[0])
-        if labelled and has_rival and not self._has_fitting_numbers(labelled):
+        if labelled and has_rival and not self._has_fitting_labels(labelled):
             labelled = None
+        if labelled and has_rival and self._holds_lengths:
+            rows = labelled.in_order_of_rows()
+            if not _could_be_lengths(rows):
+                has_slip = _has_a_slip(rows) and not (plain and _is_symmetric(self._table))
+                if has_slip and not _is_empty(self._table[0].cells[0]):
+                    plain = None
+                return _by_shape(labelled if has_slip else None, plain)
         if labelled and plain and not self._fits_without_labels():
             plain = None
-        readings = {TableShape.LABELLED_MATRIX: labelled, TableShape.MATRIX: plain}
-        return {shape: matrix for shape, matrix in readings.items() if matrix}
+        return _by_shape(labelled, plain)
 
-    def _has_fitting_numbers(self, labelled: Matrix) -> bool:
+    def _has_fitting_labels(self, labelled: Matrix) -> bool:
         labels = labelled.column_labels or []
         are_whole = all(rough_number(label).is_integer() for label in labels)
         if not (are_whole and labelled.has_matching_labels and self._are_nodes(labels)):
             return False
-        if not self._holds_lengths:
-            return True
         could_be_no_link = _is_empty(labelled.corner) and any(map(_is_empty, labels))
-        if could_be_no_link and not _count_from_zero(labels):
-            return False
-        return _could_be_lengths(labelled.in_order_of_rows())
+        return not (self._holds_lengths and could_be_no_link) or _count_from_zero(labels)
 
     def _fits_without_labels(self) -> bool:
         """The corner would then be a part of the diagonal, and written like the rest of that."""
@@ -325,6 +359,18 @@ class _Readings:
         return (allows_loops or not has_loops) and all(map(self._are_nodes, pairs))
 
 
+def _by_shape(labelled: Matrix | None, plain: Matrix | None) -> dict[TableShape, Matrix]:
+    readings = {TableShape.LABELLED_MATRIX: labelled, TableShape.MATRIX: plain}
+    return {shape: matrix for shape, matrix in readings.items() if matrix}
+
+
+def _has_a_slip(rows: list[Row]) -> bool:
+    """Whether the rows would be a table of lengths, but for one pair of nodes."""
+    pairs = _opposite_values(rows)
+    uneven = sum(there != back for there, back in pairs)
+    return len(rows) > 2 and uneven == 1 and not filled_on_diagonal(rows)
+
+
 def _count_from_zero(labels: Sequence[Cell]) -> bool:
     """Whether a 0 among them is a label, and not a missing link in a row of lengths."""
     numbers = list(map(rough_number, labels))
@@ -334,7 +380,7 @@ def _count_from_zero(labels: Sequence[Cell]) -> bool:
 
 def _could_be_lengths(rows: list[Row]) -> bool:
     has_links = any(not _is_empty(cell) for row in rows for cell in row.cells)
-    return has_links and not _filled_on_diagonal(rows) and _is_symmetric(rows, or_one_sided=True)
+    return has_links and not filled_on_diagonal(rows) and _is_symmetric(rows, or_one_sided=True)
 
 
 def _by_geometry(table: list[Row]) -> TableShape | None:

@@ -90,6 +90,7 @@ def _find_table(sheet: Sheet, role: Role, draft: Draft, only_sheet: bool) -> _Fo
     rows = layouts.without_margin(sheet.rows)
     uncommented = [row for row in rows if not layouts.is_comment(row)]
     may_be_matrix = role is not Role.TRANSCEIVERS and not positional.has_numbered_ends(role, draft)
+    may_be_matrix = may_be_matrix and not layouts.is_list_under_a_comment(rows, role, draft)
     if may_be_matrix and (matrix := find_matrix(uncommented, role, draft)):
         cells = (cell for row in matrix.rows for cell in row.cells)
         captions = _captions(sheet, matrix.rows[0])
