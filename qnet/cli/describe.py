@@ -3,7 +3,7 @@
 import json
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from experimentdb.core.errors import InputError
 from networks.core.choices import ExportFormat
@@ -14,6 +14,12 @@ from qnet.cli.output import print_facts, print_json, warn
 from qnet.cli.plan_reports import plan_of
 from qubo.core.choices import Formulation, formulation_of
 from qubo.core.registry import PUBLISHED
+
+if TYPE_CHECKING:
+    from networks.core.formats.gnpy_services import Library
+    from networks.core.reading import Reading
+
+_USUAL_ENDINGS = {ExportFormat.SCENARIO: ".json", ExportFormat.GNPY_SERVICES: ".json"}
 
 
 @takes_network
@@ -88,17 +94,23 @@ def export(
             "--gnpy-modes",
         ),
     ] = False,
+    gnpy_band: Annotated[
+        str,
+        option("For gnpy-services: the spectrum that GNPy gives out, in THz.", metavar="LOW-HIGH"),
+    ] = "191.3-196.1",
     as_json: Json = False,
 ) -> None:
     """Write the scenario, its integer program, its QUBO or a plan's circuits for other tools."""
-    from networks.core.formats import gnpy_services
+    from networks.core.formats.gnpy_services import Library
+    from networks.core.formats.gnpy_spectrum import Band
     from networks.core.formats.nodelink import scenario_document
     from networks.core.formats.program_file import program_file
     from networks.core.model.problem import build_problem
     from qubo.core.encode import encode
 
+    ending = output.suffix.lower() if output else ""
     by_ending = {f".{member}": member for member in ExportFormat}
-    kind = kind or by_ending.get(output.suffix.lower() if output else "", ExportFormat.SCENARIO)
+    kind = kind or by_ending.get(ending, ExportFormat.SCENARIO)
     # A bqm file is binary, and with --json standard output may carry nothing but JSON.
     needs_file = kind is ExportFormat.BQM or (as_json and kind is not ExportFormat.SCENARIO)
     if needs_file and not output:
@@ -109,17 +121,9 @@ def export(
     scenario = reading.scenario()
     if kind is ExportFormat.SCENARIO:
         data = _json_file(scenario_document(scenario))
-    elif kind is ExportFormat.GNPY_SERVICES:
-        if reading.gnpy is None:
-            raise InputError(
-                "is no network file of GNPy's, so its elements' ids are unknown", scenario.name
-            )
-        scenario, plan = plan_of(network, scenario, plan_file)
-        transceivers = gnpy_services.Transceivers(gnpy_transceiver, gnpy_modes)
-        data = _json_file(
-            gnpy_services.services_document(scenario, plan, reading.gnpy, transceivers)
-        )
-        warn(gnpy_services.loose_links(scenario, plan, reading.gnpy))
+    elif plan_file:
+        library = Library(gnpy_transceiver, gnpy_modes, Band.parse(gnpy_band))
+        data = _json_file(_gnpy_services(network, reading, plan_file, library))
     elif kind is ExportFormat.BQM:
         formulation = formulation_of(encoding, accuracy, penalty, network.candidates)
         with encode(scenario, formulation).qubo.to_bqm().to_file() as stream:
@@ -130,8 +134,34 @@ def export(
         sys.stdout.buffer.write(data)
         return
     write_file(output, data)
+    if ending not in ("", f".{kind}", _USUAL_ENDINGS.get(kind)):
+        others = "|".join(member for member in ExportFormat if member is not kind)
+        warn(
+            [
+                f"{output} is in the {kind} format, whatever its ending; there is also --format {others}"
+            ]
+        )
     if as_json:
         print_json({"format": kind.value, "file": str(output), "bytes": len(data)})
+
+
+def _gnpy_services(
+    network: Network, reading: "Reading", plan_file: Path, library: "Library"
+) -> dict[str, Any]:
+    from networks.core.formats.gnpy_services import caveats, services_document
+    from networks.core.formats.gnpy_spectrum import carriers_of
+    from networks.core.formats.plan_file import read_channels
+    from networks.core.formats.text import load
+
+    if reading.gnpy is None:
+        cause = "is no network file of GNPy's, so its elements' ids are unknown"
+        raise InputError(cause, reading.name)
+    loaded = load(plan_file)  # It may be a pipe, which can be read only once.
+    scenario, plan = plan_of(network, reading.scenario(), loaded)  # type: ignore[arg-type]
+    carriers, warnings = carriers_of(scenario, plan, read_channels(loaded), library.band)
+    document = services_document(scenario, carriers, reading.gnpy, library)
+    warn(warnings + caveats(scenario, plan, reading.gnpy, library))
+    return document
 
 
 def _json_file(document: object) -> bytes:

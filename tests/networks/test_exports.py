@@ -66,3 +66,23 @@ def test_an_output_that_cannot_be_written_is_named(qnet, tmp_path):
     run = qnet("export", "grid:3", "-o", tmp_path / "absent" / "x.json")
     assert run.status == 2
     assert "x.json: cannot be written" in run.err
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "written"),
+    [
+        ("model.qubo", [], "scenario"),
+        ("model.lp.gz", [], "scenario"),
+        ("model.mps", ["--format", "lp"], "lp"),
+        ("model.json", ["--format", "bqm"], "bqm"),
+    ],
+)
+def test_an_ending_of_another_format_gets_a_warning(qnet, tmp_path, name, flags, written):
+    run = qnet("export", "grid:3", "-o", tmp_path / name, *flags)
+    assert run.status == 0
+    assert f"is in the {written} format, whatever its ending" in " ".join(run.err.split())
+
+
+@pytest.mark.parametrize("name", ["model", "model.json", "model.LP", "model.bqm"])
+def test_an_ending_that_fits_gets_none(qnet, tmp_path, name):
+    assert qnet("export", "grid:3", "-o", tmp_path / name).err == ""

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import venv
 from itertools import pairwise
@@ -9,9 +10,12 @@ from pathlib import Path
 
 import pytest
 
+from networks.core.reading import read_scenario
+from tests.networks.test_tables import workbook
 from tests.support import shared, unavailable
 
 EXPORT = ("--format", "gnpy-services", "--from")
+SLOTS = "effective-freq-slot"
 
 
 def triangle(amplified):
@@ -66,7 +70,7 @@ def pinned(request):
 def test_each_circuit_is_a_request_that_is_pinned_to_its_line(protected):
     _, run = protected(True, "--gnpy-transceiver", "ours")
     requests = run.json["path-request"]
-    assert [request["request-id"] for request in requests] == ["0.0", "0.1", "1.0", "1.1"]
+    assert [request["request-id"] for request in requests] == ["c0.0", "c0.1", "c1.0", "c1.1"]
     assert pinned(requests[2]) == ["roadm A", "amp AC", "roadm C"]
     assert requests[2]["source"] == "tA"
     assert requests[2]["bidirectional"]
@@ -76,6 +80,129 @@ def test_each_circuit_is_a_request_that_is_pinned_to_its_line(protected):
 
 def test_a_link_that_cannot_be_pinned_is_named(protected):
     assert "GNPy may take a shorter way than the links A → C" in protected(False)[1].err
+
+
+@pytest.fixture
+def exported(qnet, write):
+    """Solves for these demands, and gives the network's file, the plan and the run of its export."""
+
+    def export(network, demands, flags=(), solving=(), exporting=()):
+        file = network if isinstance(network, Path) else write(network, "network.json")
+        flags = (file, write(f"from,to,Gbit/s\n{demands}", "demands.csv"), *flags)
+        plan = qnet("solve", *flags, *solving, "--json").json
+        return file, plan, qnet("export", *flags, *EXPORT, write(plan, "plan.json"), *exporting)
+
+    return export
+
+
+def edges_thz(slot):
+    """The lower and upper edge of a frequency slot, by ITU-T G.694.1."""
+    centre = 193.1 + slot["N"] * 0.00625
+    return round(centre - slot["M"] * 0.00625, 5), round(centre + slot["M"] * 0.00625, 5)
+
+
+def requested_edges(run):
+    return {
+        request["request-id"]: edges_thz(*request["path-constraints"]["te-bandwidth"][SLOTS])
+        for request in run.json["path-request"]
+    }
+
+
+@pytest.mark.parametrize(("band", "low"), [((), 191.3), (("--gnpy-band", "186.5-190"), 186.5)])
+def test_the_requests_have_the_plans_channels(exported, band, low):
+    demands = "A,B,300\nA,C,200\n"
+    _, plan, run = exported(triangle(True), demands, ["--duplex"], ["--wavelengths"], band)
+    assert requested_edges(run) == {
+        f"c{entry}.{number}": (round(low + 0.05 * channel, 5), round(low + 0.05 * (channel + 1), 5))
+        for entry, circuit in enumerate(plan["circuits"])
+        for number, channel in enumerate(circuit["channels"])
+    }
+
+
+def test_opposite_one_way_circuits_are_one_request(exported):
+    _, _, run = exported(triangle(True), "A,B,100\nB,A,200\n")
+    assert list(requested_edges(run)) == ["c0.0+c1.0", "c1.1"]
+    assert len(set(requested_edges(run).values())) == 2
+    assert run.json["path-request"][0]["bidirectional"]
+
+
+def test_channels_that_gnpy_cannot_book_are_replaced_with_a_warning(exported):
+    _, plan, run = exported(triangle(True), "A,C,100\nB,A,100\n", solving=["--wavelengths"])
+    assert [circuit["channels"] for circuit in plan["circuits"]] == [[0], [0]]
+    assert len(set(requested_edges(run).values())) == 2
+    assert "the requests have other slots" in " ".join(run.err.split())
+
+
+@pytest.mark.parametrize("band", ["C", "196-191", "1530-1565", "191.3"])
+def test_a_band_that_is_no_range_in_thz_is_refused(protected, band):
+    assert "--gnpy-band: must be a range in THz" in protected(True, "--gnpy-band", band)[1].err
+
+
+def with_a_tail():
+    """The triangle, with the transceiver of A behind 30 km of fibre."""
+    network = json.loads(json.dumps(triangle(True)).replace('"tA"', '"trx A"'))
+    fibre = {"type": "Fiber", "type_variety": "SSMF"}
+    fibre["params"] = {"length": 30, "length_units": "km", "loss_coef": 0.2}
+    network["elements"] += [{"uid": uid} | fibre for uid in ("in", "out")]
+    network["connections"] = [
+        *(joint for joint in network["connections"] if "trx A" not in joint.values()),
+        *(
+            {"from_node": a, "to_node": b}
+            for a, b in pairwise(["trx A", "in", "roadm A", "out", "trx A"])
+        ),
+    ]
+    return network
+
+
+def test_a_fibre_before_the_roadm_counts_towards_the_reach(qnet, write):
+    flags = (write(with_a_tail()), write("from,to,Gbit/s\nA,B,50\n", "demands.csv"), "--json")
+    assert qnet("solve", *flags, "--reach", 70).json["circuits"][0]["path"] == ["A", "roadm A", "B"]
+    assert qnet("solve", *flags, "--reach", 69).json["status"] == "infeasible"
+
+
+def test_the_export_warns_of_a_transceiver_behind_a_fibre(exported):
+    _, _, run = exported(with_a_tail(), "A,B,100\n")
+    assert run.json["path-request"][0]["source"] == "trx A"
+    assert "lies behind a fibre, as at A" in " ".join(run.err.split())
+
+
+def with_namespace(network):
+    text = re.sub(r'("(?:type|length_units)": ")', r"\1gnpy-network-topology:", json.dumps(network))
+    return {"gnpy-network-topology:topology": json.loads(text)}
+
+
+def test_types_and_units_may_have_yangs_prefix(write):
+    plain = read_scenario(write(triangle(True)))
+    assert read_scenario(write(with_namespace(triangle(True)))) == plain
+
+
+def test_a_fibre_that_leads_nowhere_is_named_with_its_length(write):
+    network = triangle(False)
+    network["connections"].remove({"from_node": "fibre AC", "to_node": "roadm C"})
+    assert "'fibre AC' (110 km, elements[10])" in " ".join(read_scenario(write(network)).warnings)
+
+
+def typed_workbook(middle_type):
+    """The sites A - B - C, in the rows and columns where GNPy expects them."""
+    titles = ["City", "State", "Country", "Region", "Latitude", "Longitude", "Type"]
+    types = {"A": "ROADM", "B": middle_type, "C": "ROADM"}
+    sites = [[site, None, None, None, 1, 1, kind] for site, kind in types.items()]
+    return workbook(
+        Nodes=[*[["Title"]] * 4, titles, *sites],
+        Links=[
+            *[["Title"]] * 3,
+            [None, None, "east"],
+            ["Node A", "Node Z", "Distance (km)"],
+            ["A", "B", 20],
+            ["B", "C", 30],
+        ],
+    )
+
+
+def test_a_type_that_gnpy_does_not_know_is_an_amplifier_with_a_warning(write):
+    scenario = read_scenario(write(typed_workbook("Roadm")))
+    assert scenario.links == (("A", "C", 50),)
+    assert "so these mean an amplifier site: 'Roadm' of B" in " ".join(scenario.warnings)
 
 
 def test_a_network_from_elsewhere_is_refused(qnet, write):
@@ -97,6 +224,7 @@ def gnpy(tmp_path_factory):
 
     def responses(network, requests):
         (folder / "requests.json").write_text(json.dumps(requests))
+        (folder / "out.json").unlink(missing_ok=True)
         command = [
             environment / "bin/gnpy-path-request",
             network,
@@ -105,7 +233,8 @@ def gnpy(tmp_path_factory):
             "out.json",
         ]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout + done.stderr
+        # GNPy 3.0 writes its answer, and then fails on its statistics if a link is full.
+        assert (folder / "out.json").exists(), done.stdout + done.stderr
         answer = json.loads((folder / "out.json").read_text())
         return {
             one["response-id"]: one
@@ -131,15 +260,97 @@ def sites_passed(response):
 def test_gnpy_follows_a_backup_that_is_not_the_shortest_way(gnpy, protected):
     network, run = protected(True)
     responses = gnpy(network, run.json)
-    assert sites_passed(responses["0.0"]) == ["A", "B", "C"]
-    assert sites_passed(responses["1.0"]) == ["A", "C"]
+    assert sites_passed(responses["c0.0"]) == ["A", "B", "C"]
+    assert sites_passed(responses["c1.0"]) == ["A", "C"]
+
+
+def coronet():
+    network = json.loads(shared("files/gnpy/CORONET_CONUS_Topology.json").read_text())
+    del network["metadata"]  # GNPy 3.0 refuses this key of its own example.
+    return network
+
+
+def blocked(responses):
+    """GNPy's reason for each circuit that it does not pass. It merges the ids of like requests."""
+    return {
+        circuit: response["no-path"]["no-path"].rpartition(":")[2]
+        for ids, response in responses.items()
+        for circuit in re.split(r" \| |\+", ids)
+        if "no-path" in response
+    }
+
+
+def booked_edges(response):
+    hops = response["path-properties"]["path-route-objects"]
+    labels = (hop["path-route-object"].get("label-hop") for hop in hops)
+    return {edges_thz(slot) for label in labels if label for slot in label}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("naming", [[], ["--gnpy-modes"]])
+def test_gnpy_passes_a_circuit_only_at_its_planned_rate(gnpy, exported, write, naming):
+    modes = write("name,gbps,reach_km,cost,ghz\nmode 2,400,3000,1,75\n", "modes.csv")
+    demands = "Albany,Chicago,400\nNew_York,Newark,400\n"
+    network, plan, run = exported(coronet(), demands, ["--modes", modes], exporting=naming)
+    assert [circuit["path"][0] for circuit in plan["circuits"]] == ["Albany", "New_York"]
+    assert blocked(gnpy(network, run.json)).keys() == {"c0.0"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("solving", [[], ["--wavelengths"]])
+def test_gnpy_has_room_for_one_way_circuits_that_fit(gnpy, exported, solving):
+    network, plan, run = exported(triangle(True), "A,B,6000\nB,A,6000\n", solving=solving)
+    assert plan["cost"] == 120
+    responses = gnpy(network, run.json)
+    assert len(responses) == 60
+    assert blocked(responses) == {}
+
+
+@pytest.mark.slow
+def test_gnpy_blocks_just_the_circuits_that_the_warning_counts(gnpy, exported):
+    network, _, run = exported(triangle(True), "A,C,5000\nB,A,4800\n")
+    assert "no room for 2 circuits, since GNPy books each in both" in " ".join(run.err.split())
+    assert list(blocked(gnpy(network, run.json)).values()) == ["NO_SPECTRUM"] * 2
+
+
+@pytest.mark.slow
+def test_gnpy_books_the_plans_slots(gnpy, exported, write):
+    modes = "name,gbps,reach_km,cost,ghz\nmode 1,100,900,1,37.5\nmode 3,300,50,2,62.5\n"
+    flags = ["--duplex", "--modes", write(modes, "modes.csv")]
+    network, plan, run = exported(
+        triangle(True), "A,B,700\nA,C,100\n", flags, ["--wavelengths"], ["--gnpy-modes"]
+    )
+    assert {circuit["mode"] for circuit in plan["circuits"]} == {"mode 1", "mode 3"}
+    responses = gnpy(network, run.json)
+    assert len(responses) == len(plan["circuits"])
+    for ids, response in responses.items():
+        circuit = plan["circuits"][int(ids[1:].partition(".")[0])]
+        assert booked_edges(response) == {
+            tuple(round(191.3 + 0.0125 * slot, 5) for slot in (first, first + circuit["slots"]))
+            for first in circuit["channels"]
+        }
+
+
+@pytest.mark.slow
+def test_gnpy_takes_types_with_yangs_prefix_too(gnpy, exported):
+    file, _, run = exported(with_namespace(triangle(True)), "A,B,100\n")
+    [response] = gnpy(file, run.json).values()
+    assert "no-path" not in response
+    assert sites_passed(response) == ["A", "B"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("middle_type", ["ROADM", "Roadm", "ILA", "FUSED"])
+def test_gnpy_has_the_same_nodes_in_a_workbook(gnpy, exported, write, middle_type):
+    book = write(typed_workbook(middle_type), "network.xlsx")
+    _, plan, run = exported(book, "A,C,100\n")
+    [response] = gnpy(book, run.json).values()
+    assert sites_passed(response) == plan["circuits"][0]["path"]
 
 
 @pytest.mark.slow
 def test_gnpy_follows_and_rates_every_circuit_of_coronet(gnpy, qnet, write):
-    coronet = json.loads(shared("files/gnpy/CORONET_CONUS_Topology.json").read_text())
-    del coronet["metadata"]  # GNPy 3.0 refuses this key of its own example.
-    network = write(coronet, "conus.json")
+    network = write(coronet(), "conus.json")
     modes = write(
         "name,gbps,reach_km,cost,ghz\nmode 1,100,2500,1,50\nmode 4,200,1000,1.5,75\n", "modes.csv"
     )
@@ -148,6 +359,6 @@ def test_gnpy_follows_and_rates_every_circuit_of_coronet(gnpy, qnet, write):
     responses = gnpy(network, qnet("export", *flags, *EXPORT, write(plan, "plan.json")).json)
     assert len(responses) == sum(circuit["count"] for circuit in plan["circuits"])
     for name, response in responses.items():
-        assert sites_passed(response) == plan["circuits"][int(name.partition(".")[0])]["path"]
+        assert sites_passed(response) == plan["circuits"][int(name[1:].partition(".")[0])]["path"]
         metrics = response.get("no-path", response)["path-properties"]["path-metric"]
         assert any(metric["metric-type"] == "SNR-0.1nm" for metric in metrics)

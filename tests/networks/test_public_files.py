@@ -91,7 +91,8 @@ def test_coronet_goes_from_file_to_verified_plan(qnet):
 
 def _read_failing(network, demands=None, **options):
     demands = demands and shared(f"failing-files/{demands}")
-    return read_network(shared(f"failing-files/{network}"), ReadOptions(demands=demands, **options))
+    given = ReadOptions.as_typed(demands=demands, **options)
+    return read_network(shared(f"failing-files/{network}"), given)
 
 
 @pytest.mark.parametrize(
@@ -175,3 +176,69 @@ def test_gnpys_old_workbook_gives_the_scenario_of_its_json_files():
     twin = read_scenario(topology, demands=topology.with_stem(f"{topology.stem}_services"))
     assert book.links == twin.links
     assert book.demands == twin.demands
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "nodes", "links", "km"),
+    [
+        ("count-misread.csv", {}, 5, 5, 1124),
+        ("count-symmetric.csv", {}, 5, 6, 570),
+        ("tab-header.txt", {}, 3, 3, 285),
+        ("wavelength-column.csv", {"link_km": 50}, 3, 2, 100),
+        ("src-dst.json", {}, 3, 2, 500),
+        ("gnpy-tail.json", {}, 3, 2, 125),
+        ("nested-edges.json", {"link_km": 50}, 3, 2, 100),
+        ("named-nodes.json", {}, 3, 2, 95),
+    ],
+)
+def test_more_ordinary_networks(name, options, nodes, links, km):
+    read = _read_failing(f"more/{name}", **options)
+    assert (read.nodes, read.links, read.total_km) == (nodes, links, km)
+    assert "did you mean" not in " ".join(read.warnings)
+
+
+@pytest.mark.parametrize("name", ["empty-line", "multipoint", "unordered-parts"])
+def test_more_ordinary_maps(name):
+    [link] = _read_failing(f"more/{name}.geojson").scenario().links
+    assert (link.source, link.target) == ("A", "B")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "demands", "gbps"),
+    [
+        ("count-demands.txt", {}, 12, 258),
+        ("tab-header-misread.txt", {}, 3, 9),
+        ("years.csv", {"column": "demand=2028 Gbit/s"}, 3, 117),
+        ("framed-matrix.txt", {}, 8, 320),
+    ],
+)
+def test_more_ordinary_demands(name, options, demands, gbps):
+    read = _read_failing("more/ring.csv", f"more/{name}", **options)
+    assert (read.demands, read.total_gbps) == (demands, gbps)
+
+
+@pytest.mark.parametrize(
+    ("files", "warning"),
+    [
+        (["wavelength-column.csv"], "ignored columns of the links: 'wavelength'"),
+        (["gnpy-net.json", "gnpy-disjoint.json"], "'synchronization' is ignored"),
+        (["gnpy-tail.json"], "behind a fibre are nodes of their own: 'trx A'"),
+        (["stray-point.csv"], "'Linz.' looks like 'Linz'"),
+        (["empty-line.geojson"], "without a position or two ends: 'features[3]'"),
+    ],
+)
+def test_more_things_that_are_not_dropped_in_silence(files, warning):
+    assert warning in " ".join(_read_failing(*(f"more/{name}" for name in files)).warnings)
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        (["labels-typo.csv"], "not symmetric: '2' to '4' is 520"),
+        (["ring.csv", "matrix-per-line.txt"], "each line looks like a flattened 4 × 4 matrix"),
+        (["ring.csv", "years.csv"], "choose one with --column demand=TITLE"),
+    ],
+)
+def test_more_refusals_with_their_true_cause(files, message):
+    with pytest.raises(InputError, match=message):
+        _read_failing(*(f"more/{name}" for name in files))

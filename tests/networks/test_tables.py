@@ -49,6 +49,11 @@ SAVED_FORMS = {
     "unknown header": "Von;Nach;Entfernung\n" + CLEAN.partition("\n")[2].replace(",", ";"),
     "blanks and counts": '# ours\n3\n3\nKöln "Bad Ems" 152,5 \n"Bad Ems"\tUlm  1312,25\nUlm Köln 456',
     "commented header": '# from to km\nKöln "Bad Ems" 152.5\n"Bad Ems" Ulm 1312.25\nUlm Köln 456 # old',
+    "Markdown": "| from | to | km |\n|:--|---|--:|\n"
+    + "".join(f"| {a} | {b} | {km} |\n" for a, b, km in LINKS),
+    "header of another delimiter": 'km,from,to\n152.5 Köln "Bad Ems"\n1312.25 "Bad Ems" Ulm\n456 Ulm Köln',
+    "column of numbers under #": "#\tfrom\tto\tLength km\n"
+    + "".join(f"{n}\t{a}\t{b}\t{km}\n" for n, (a, b, km) in enumerate(LINKS)),
     "both directions": CLEAN + "Bad Ems,Köln,152.5\nUlm,Bad Ems,1312.25\nKöln,Ulm,456\n",
     "matrix": ",KÖLN,Ulm,Bad Ems\nUlm,456,0,1312.25\nKöln,0,456,152.5\nBad Ems,152.5,1312.25,0\n",
     "half a matrix": "km;Köln;Ulm;Bad Ems\nKöln;-;456;152,5\nUlm;;-;1312,25\nBad Ems;;;-\n",
@@ -87,6 +92,8 @@ def test_a_code_page_is_recognised_by_its_words_and_named_in_a_warning(write, na
         ("from,to,length (ft)\nA,B,1\n", "line 1: the unit of the column"),
         ("A,B,1O0\nB,C,5\nC,A,6\n", "line 1: the length is not a number: '1O0'"),
         ("7 A B 100\n8 B C 5\n", "line 1: the row has 4 cells and no header"),
+        ("4\n0 1 2 3\n1 0 4 5\n2 4 0 6\n", "no matrix either, with 3 rows of 4 numbers"),
+        ("12:00 0 1 2 3 0 4 5 6 0\n", "line 1: each line looks like a flattened 3 × 3 matrix"),
         (ABC + "C,A,-3\n", "line 4: the length is negative"),
         (ABC + "C,A\n", "line 4: the length is missing"),
         (ABC + '"C,A,5\nC,D,1\n', "line 4: cannot be split into cells"),
@@ -213,3 +220,27 @@ def test_each_cap_on_the_size_of_the_input_is_enforced(write, monkeypatch, limit
 def test_a_table_of_nothing_but_a_total_is_refused(write):
     with pytest.raises(InputError, match=r"x\.csv"):
         read_scenario(write("total,,2\n", "x.csv"))
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("4\n0 5 0\n5 0 7\n0 7 0\n", "the matrix has 3 nodes, and not the 4 that stand above it"),
+        ("3 2\n1 2\n2 3\n", "line 1 is taken to count the nodes and the rows"),
+        ("from,to,lenght\n1,2,5\n2,3,7\n", "unknown column 'lenght'; did you mean 'length'"),
+        ("from,to\nSt. Gallen,Chur\nChur,St Gallen\n", "'St. Gallen' looks like 'St Gallen'"),
+    ],
+)
+def test_a_doubt_about_a_readable_file_is_a_warning(write, content, warning):
+    scenario = read_scenario(write(content), link_km=50)
+    assert len(scenario.nodes) == 3
+    assert warning in " ".join(scenario.warnings)
+
+
+def test_numbers_that_differ_in_their_punctuation_do_not_look_alike(write):
+    assert read_scenario(write("from,to,km\nR1-12,R11-2,5\nR11-2,R112,5\n")).warnings == ()
+
+
+def test_a_comment_in_prose_is_no_header_of_a_matrix(write):
+    content = "# from row to column\n0 5 0 0\n5 0 7 0\n0 7 0 9\n0 0 9 0\n"
+    assert [link.km for link in read_scenario(write(content)).links] == [5, 7, 9]

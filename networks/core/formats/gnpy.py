@@ -2,18 +2,21 @@
 
 GNPy lists elements (ROADMs, fibres, amplifiers, transceivers) and the connections between them.
 Each ROADM, an optical switch, becomes a node. Each chain of elements between two becomes a link.
+A transceiver belongs to its ROADM's node, unless a fibre lies between them.
 """
 
 from collections import defaultdict
 from decimal import Decimal
 from typing import NamedTuple
 
-from experimentdb.core.errors import quoted
+from experimentdb.core.errors import quoted, some
 from networks.core.formats.draft import Draft, GnpyElements, Site
 from networks.core.formats.json_text import JsonObject, mapping, records
 from networks.core.formats.units import km_per
 from networks.core.scenario import Coordinates
 
+_NAMESPACE = "gnpy-network-topology:"
+"""YANG tools write it before the types of elements and the units of lengths."""
 _READ_OF_ELEMENTS = ("uid", "type", "metadata", "params")
 _READ_OF_REQUESTS = ("source", "destination", "bidirectional", "path-constraints")
 
@@ -31,6 +34,25 @@ Spans = dict[str, list[Span]]
 """The spans that leave each element or site."""
 
 
+class Line(NamedTuple):
+    """A chain of spans from one site to the next."""
+
+    km: Decimal
+    ends: tuple[str, str]
+    passed: list[str]
+    """The elements or sites in between."""
+
+
+class _Element(NamedTuple):
+    kind: str
+    """Its type, in lower case."""
+    as_written: str
+    """Its uid, before it was tidied."""
+    km: Decimal
+    position: tuple[float, float] | None
+    place: str
+
+
 def unwrapped(top: JsonObject, draft: Draft) -> JsonObject:
     """Return the file's content, which GNPy's YANG variants wrap in a single "gnpy-…" key."""
     wrappers = [key for key in top if key.startswith("gnpy-")]
@@ -39,79 +61,158 @@ def unwrapped(top: JsonObject, draft: Draft) -> JsonObject:
 
 def read_topology(top: JsonObject, draft: Draft) -> None:
     draft.coordinates = Coordinates.DEGREES
-    kinds, fibre_km, as_written = _read_elements(top["elements"], draft)
-    if not draft.sites:
+    draft.ignore("keys of the file", (key for key in top if key not in ("elements", "connections")))
+    elements = _read_elements(top["elements"], draft)
+    roadms = [uid for uid, element in elements.items() if element.kind == "roadm"]
+    if not roadms:
         raise draft.error("holds no network: it has no Roadm element, and so no sites")
+    spans = _read_connections(top.get("connections"), elements, draft)
 
-    spans: Spans = defaultdict(list)
-    for connection, place in records(top.get("connections"), draft, "connections"):
-        start, end = draft.ends(connection.get("from_node"), connection.get("to_node"), place)
-        for uid in (start, end):
-            if uid not in kinds:
-                raise draft.error(f"unknown element {quoted(uid)}", place)
-        if "transceiver" not in (kinds[start], kinds[end]):
-            spans[start].append(Span(end, fibre_km.get(end, Decimal(0)), place))
-        # Service files name transceivers, each of which stands for the ROADM that it is joined to.
-        elif kinds[end] == "roadm":
-            draft.aliases[start] = end
-        elif kinds[start] == "roadm":
-            draft.aliases[end] = start
+    # Service files name transceivers, each of which stands for the ROADM that it is joined to.
+    draft.aliases, remote = _place_transceivers(elements, spans)
+    _add_sites(roadms, remote, elements, draft)
+    for transceiver in draft.aliases:
+        spans[transceiver] = []
     lines = add_chains(draft, spans, two_way=False)
+    _warn_of_unused_fibres(elements, lines, draft)
+
     # GNPy may split and rename a fibre as it designs the network. It keeps the other elements.
-    lasting = {ends: [uid for uid in line if uid not in fibre_km] for ends, line in lines.items()}
+    shortest = {line.ends: line.passed for line in sorted(lines, reverse=True)}
+    lasting = {
+        ends: [uid for uid in passed if not elements[uid].kind.endswith("fiber")]
+        for ends, passed in shortest.items()
+    }
+    site_of = draft.aliases | {uid: uid for uid in remote}
     draft.gnpy = GnpyElements(
-        roadms={site.key: as_written[site.key] for site in draft.sites},
-        transceivers={roadm: as_written[uid] for uid, roadm in reversed(draft.aliases.items())},
-        on_links={ends: as_written[uids[0]] for ends, uids in lasting.items() if uids},
+        roadms={uid: elements[uid].as_written for uid in roadms},
+        transceivers={site: elements[uid].as_written for uid, site in reversed(site_of.items())},
+        on_links={ends: elements[uids[0]].as_written for ends, uids in lasting.items() if uids},
     )
 
 
-def _read_elements(
-    elements: object, draft: Draft
-) -> tuple[dict[str, str], dict[str, Decimal], dict[str, str]]:
-    """Add the ROADMs as sites. Return each element's type, each fibre's km and each uid as written."""
-    as_written: dict[str, str] = {}
-    kinds: dict[str, str] = {}
-    fibre_km: dict[str, Decimal] = {}
-    for element, place in records(elements, draft, "elements"):
+def _read_elements(listed: object, draft: Draft) -> dict[str, _Element]:
+    elements: dict[str, _Element] = {}
+    for element, place in records(listed, draft, "elements"):
         uid = draft.text(element.get("uid"), "the uid", place)
-        if uid in kinds:
+        if uid in elements:
             raise draft.error(f"the uid {quoted(uid)} is listed twice", place)
-        as_written[uid] = str(element["uid"])
-        kinds[uid] = draft.text(element.get("type"), "the type", place).lower()
-        if kinds[uid] == "roadm":
-            metadata = mapping(element.get("metadata"), draft, place)
-            location = mapping(metadata.get("location"), draft, place)
-            position = draft.point(location.get("longitude"), location.get("latitude"), place)
-            draft.add_site(Site(uid, place, label=uid.removeprefix("roadm "), position=position))
-        elif kinds[uid].endswith("fiber"):
-            params = mapping(element.get("params"), draft, place)
-            fibre_km[uid] = _length(params, draft, place)
-            if params.keys() - {"length", "length_units"}:
-                draft.ignore(
-                    "parameters of the fibres",
-                    (key for key in params if not key.startswith("length")),
-                )
+        kind = draft.text(element.get("type"), "the type", place).lower().removeprefix(_NAMESPACE)
+        km = _length(element, draft, place) if kind.endswith("fiber") else Decimal(0)
+        position = _position(element, draft, place) if kind in ("roadm", "transceiver") else None
+        elements[uid] = _Element(kind, str(element["uid"]), km, position, place)
         if element.keys() - _READ_OF_ELEMENTS:
             draft.ignore(
                 "attributes of the elements",
                 (key for key in element if key not in _READ_OF_ELEMENTS),
             )
-    return kinds, fibre_km, as_written
+    return elements
 
 
-def _length(params: JsonObject, draft: Draft, place: str) -> Decimal:
-    unit = str(params.get("length_units", "km"))
+def _position(element: JsonObject, draft: Draft, place: str) -> tuple[float, float] | None:
+    metadata = mapping(element.get("metadata"), draft, place)
+    location = mapping(metadata.get("location"), draft, place)
+    return draft.point(location.get("longitude"), location.get("latitude"), place)
+
+
+def _length(fibre: JsonObject, draft: Draft, place: str) -> Decimal:
+    params = mapping(fibre.get("params"), draft, place)
+    if params.keys() - {"length", "length_units"}:
+        draft.ignore(
+            "parameters of the fibres", (key for key in params if not key.startswith("length"))
+        )
+    unit = str(params.get("length_units", "km")).removeprefix(_NAMESPACE)
     if (factor := km_per(unit)) is None:
         raise draft.error(f"length_units must be km or m, not {quoted(unit)}", place)
     return Decimal(repr(draft.amount(params.get("length"), "the fibre's length", place))) * factor
 
 
-def add_chains(draft: Draft, spans: Spans, two_way: bool) -> dict[tuple[str, str], list[str]]:
-    """Add a link for each chain of spans that leads from one site to the next.
+def _read_connections(listed: object, elements: dict[str, _Element], draft: Draft) -> Spans:
+    spans: Spans = defaultdict(list)
+    for connection, place in records(listed, draft, "connections"):
+        start, end = draft.ends(connection.get("from_node"), connection.get("to_node"), place)
+        for uid in (start, end):
+            if uid not in elements:
+                raise draft.error(f"unknown element {quoted(uid)}", place)
+        spans[start].append(Span(end, elements[end].km, place))
+    return spans
+
+
+def _place_transceivers(
+    elements: dict[str, _Element], spans: Spans
+) -> tuple[dict[str, str], list[str]]:
+    """Return the ROADM of each transceiver that stands beside one, and the transceivers behind a fibre."""
+    neighbours: dict[str, list[str]] = defaultdict(list)
+    for start, leaving in spans.items():
+        for span in leaving:
+            neighbours[start].append(span.end)
+            neighbours[span.end].append(start)
+    roadm_of = {}
+    remote = []
+    for uid in (uid for uid, element in elements.items() if element.kind == "transceiver"):
+        nearby = _joined_without_fibre(uid, neighbours, elements)
+        if roadm := next((near for near in nearby if elements[near].kind == "roadm"), None):
+            roadm_of[uid] = roadm
+        elif any(elements[near].km for near in nearby):
+            remote.append(uid)
+    return roadm_of, remote
+
+
+def _joined_without_fibre(
+    transceiver: str, neighbours: dict[str, list[str]], elements: dict[str, _Element]
+) -> list[str]:
+    """Return the elements around it, up to the first ROADM, transceiver or fibre on each way."""
+    found = dict.fromkeys(neighbours[transceiver])
+    waiting = list(found)
+    for uid in waiting:
+        if not elements[uid].km and elements[uid].kind not in ("roadm", "transceiver"):
+            waiting += [near for near in neighbours[uid] if near not in found]
+            found |= dict.fromkeys(neighbours[uid])
+    return list(found)
+
+
+def _add_sites(
+    roadms: list[str], remote: list[str], elements: dict[str, _Element], draft: Draft
+) -> None:
+    """Where "trx A" lies behind a fibre and "roadm A" has no transceiver, the first is the node A.
+
+    No circuit can end at that ROADM, and it gets no traffic.
+    """
+    labels = {uid: uid.removeprefix("roadm ") for uid in roadms}
+    equipped = set(draft.aliases.values())
+    bare = {labels[uid]: uid for uid in roadms if labels[uid] != uid and uid not in equipped}
+    mere_switches = set()
+    for uid in remote:
+        labels[uid] = uid
+        if roadm := bare.pop(uid.removeprefix("trx "), None):
+            labels[uid] = labels[roadm]
+            labels[roadm] = roadm
+            mere_switches.add(roadm)
+    for uid, label in labels.items():
+        site = Site(uid, elements[uid].place, label, elements[uid].position)
+        draft.add_site(
+            site._replace(transceivers=0, junction=True) if uid in mere_switches else site
+        )
+    if remote:
+        draft.warn(
+            "transceivers behind a fibre are nodes of their own: "
+            + some(f"{quoted(uid)} at {elements[uid].place}" for uid in remote)
+        )
+
+
+def _warn_of_unused_fibres(elements: dict[str, _Element], lines: list[Line], draft: Draft) -> None:
+    used = {uid for line in lines for uid in line.passed}
+    if unused := [
+        f"{quoted(uid)} ({float(element.km):g} km, {element.place})"
+        for uid, element in elements.items()
+        if element.km and uid not in used
+    ]:
+        draft.warn(f"fibres that do not lie between two sites are dropped: {some(unused)}")
+
+
+def add_chains(draft: Draft, spans: Spans, two_way: bool) -> list[Line]:
+    """Add a link for each chain of spans that leads from one site to the next, and return those.
 
     `two_way` says that every span is also listed in reverse, so a chain must not turn back.
-    Return what lies along the shortest chain between each two sites.
     """
     sites = {site.key for site in draft.sites}
     walked: set[tuple[str, str]] = set()
@@ -140,25 +241,30 @@ def add_chains(draft: Draft, spans: Spans, two_way: bool) -> dict[tuple[str, str
         return Span(here, km, first.place)
 
     draft.one_way_links = True
-    lines: list[tuple[Decimal, tuple[str, str], list[str]]] = []
+    lines = []
     for site in draft.sites:
         for first in spans[site.key]:
             passed: list[str] = []
             if chain := follow(site.key, first, passed):
-                lines.append((chain.km, (site.key, chain.end), passed))
+                lines.append(Line(chain.km, (site.key, chain.end), passed))
                 # Lengths are kept to the metre, as in GNPy.
                 draft.add_link(site.key, chain.end, round(float(chain.km), 3), chain.place)
-            else:
-                draft.warn("fibres that end at no site are dropped")
     directions = {link.ends for link in draft.links}
     if any((b, a) not in directions for a, b in directions):
         draft.warn("links with a fibre in only one direction are taken to run both ways")
-    return {ends: passed for _, ends, passed in sorted(lines, reverse=True)}  # The last one stays.
+    return lines
 
 
 def read_requests(top: JsonObject, draft: Draft) -> None:
     """Read the path requests of a service file as demands."""
     draft.unit = "bit/s"
+    if top.get("synchronization"):
+        draft.warn(
+            "'synchronization' is ignored, so the routes that it keeps disjoint may share fibres; "
+            "--protect gives each demand a disjoint backup"
+        )
+    known = ("path-request", "synchronization")
+    draft.ignore("keys of the file", (key for key in top if key not in known))
     for request, place in records(top["path-request"], draft, "path-request"):
         source, target = draft.ends(request.get("source"), request.get("destination"), place)
         constraints = mapping(request.get("path-constraints"), draft, place)

@@ -6,52 +6,59 @@ from typing import Any, NamedTuple
 from experimentdb.core.errors import InputError, quoted, some
 from networks.core.candidates.paths import Fibres
 from networks.core.formats.draft import GnpyElements
+from networks.core.formats.gnpy_spectrum import Band, Carrier
 from networks.core.model.modes import SLOT_GHZ
-from networks.core.plan import AnyCircuit, Plan
+from networks.core.plan import Plan
 from networks.core.scenario import Path, Scenario
 
 
-class Transceivers(NamedTuple):
-    """What the requests ask for of GNPy's equipment library."""
+class Library(NamedTuple):
+    """What the requests rely on in GNPy's equipment library."""
 
-    variety: str
+    transceiver: str
     has_our_modes: bool
     """Whether the scenario's modes are named as that transceiver's. Otherwise GNPy picks a mode."""
+    band: Band
 
 
 def services_document(
-    scenario: Scenario, plan: Plan, elements: GnpyElements, transceivers: Transceivers
+    scenario: Scenario, carriers: list[Carrier], elements: GnpyElements, library: Library
 ) -> dict[str, Any]:
-    """One request per circuit, whose id is its place in the plan's `circuits`, and its own number."""
-    if transceivers.has_our_modes and not scenario.modes:
+    """One request per carrier.
+
+    Each states its slots. Without them GNPy would split the rate over several slower carriers, and
+    pass a circuit that does not work.
+    """
+    if library.has_our_modes and not scenario.modes:
         raise InputError("needs a scenario with modes", "--gnpy-modes")
+    # GNPy merges requests of one path and mode, and keeps the direction of only one of them.
+    two_way = {(carrier.path, carrier.mode) for carrier in carriers if len(carrier.circuits) > 1}
     return {
         "path-request": [
-            {"request-id": f"{entry}.{number}"}
-            | _request(scenario, circuit, elements, transceivers)
-            for entry, circuit in enumerate(plan.circuits)
-            for number in range(circuit.count)
+            _request(scenario, carrier, elements, library)
+            | {"bidirectional": scenario.duplex or (carrier.path, carrier.mode) in two_way}
+            for carrier in carriers
         ]
     }
 
 
 def _request(
-    scenario: Scenario, circuit: AnyCircuit, elements: GnpyElements, transceivers: Transceivers
+    scenario: Scenario, carrier: Carrier, elements: GnpyElements, library: Library
 ) -> dict[str, Any]:
-    [mode] = (mode for mode in scenario.exact_modes.modes if mode.name == (circuit.mode or ""))
-    source, destination = (_transceiver(elements, circuit.path[end], scenario) for end in (0, -1))
+    mode = carrier.mode
+    source, destination = (_transceiver(elements, carrier.path[end], scenario) for end in (0, -1))
     return {
+        "request-id": "+".join(carrier.circuits),
         "source": source,
         "destination": destination,
         "src-tp-id": source,
         "dst-tp-id": destination,
-        "bidirectional": scenario.duplex,
         "path-constraints": {
             "te-bandwidth": {
                 "technology": "flexi-grid",
-                "trx_type": transceivers.variety,
-                "trx_mode": mode.name if transceivers.has_our_modes else None,
-                "effective-freq-slot": [{"N": None, "M": None}],
+                "trx_type": library.transceiver,
+                "trx_mode": mode.name if library.has_our_modes else None,
+                "effective-freq-slot": [{"N": library.band.centre_of(carrier), "M": mode.slots}],
                 "spacing": mode.slots * SLOT_GHZ * 1e9,
                 "max-nb-of-channel": None,
                 "output-power": None,
@@ -69,7 +76,7 @@ def _request(
                         "hop-type": "STRICT",
                     },
                 }
-                for index, uid in enumerate(_pinned(circuit.path, elements))
+                for index, uid in enumerate(_pinned(carrier.path, elements))
             ]
         },
     }
@@ -84,14 +91,30 @@ def _transceiver(elements: GnpyElements, node: str, scenario: Scenario) -> str:
 
 def _pinned(path: Path, elements: GnpyElements) -> list[str]:
     """Each ROADM of the path, and between two an element of the line, where there is one."""
-    uids = [elements.roadms[path[0]]]
+    uids = [elements.roadms.get(path[0])]
     for hop in pairwise(path):
-        uids += [elements.on_links[hop]] if hop in elements.on_links else []
-        uids.append(elements.roadms[hop[1]])
-    return uids
+        uids += [elements.on_links.get(hop), elements.roadms.get(hop[1])]
+    return [uid for uid in uids if uid is not None]
 
 
-def loose_links(scenario: Scenario, plan: Plan, elements: GnpyElements) -> list[str]:
+def caveats(scenario: Scenario, plan: Plan, elements: GnpyElements, library: Library) -> list[str]:
+    """Return warnings of where GNPy's answer may be about something else than the plan."""
+    warnings = _loose_links(scenario, plan, elements)
+    if scenario.modes and not library.has_our_modes:
+        warnings.append(
+            f"GNPy picks a mode of {library.transceiver} for each circuit, with at least its rate "
+            "and at most its width; --gnpy-modes asks for the plan's modes by name"
+        )
+    ends = {circuit.path[end] for circuit in plan.circuits for end in (0, -1)}
+    if remote := sorted(ends - elements.roadms.keys()):
+        warnings.append(
+            "GNPy 3.0 stops without an answer if a transceiver lies behind a fibre, as at "
+            f"{some(remote)}; give each a Roadm of its own"
+        )
+    return warnings
+
+
+def _loose_links(scenario: Scenario, plan: Plan, elements: GnpyElements) -> list[str]:
     """Warn of links that GNPy may leave, since ROADMs alone pin a route only to its shortest way."""
     fibres = Fibres(scenario)
     hops = {hop for circuit in plan.circuits for hop in pairwise(circuit.path)}

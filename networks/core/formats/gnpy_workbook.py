@@ -37,8 +37,9 @@ def read_spans(table: RecordTable, node_types: dict[str, str], draft: Draft) -> 
     """Add the links to the draft, joining the spans that meet at an amplifier site."""
     spans = _spans(table, node_types, draft)
     draft.amplifier_sites = {
-        name for name, kind in node_types.items() if kind != "roadm" and len(spans[name]) == 2
+        name for name, kind in node_types.items() if kind != "ROADM" and len(spans[name]) == 2
     }
+    _warn_of_overruled_types(node_types, draft)
     if draft.amplifier_sites:
         sites = count(len(draft.amplifier_sites), "amplifier or splice site")
         draft.warn(f"spans are joined through {sites}: {some(sorted(draft.amplifier_sites))}")
@@ -49,6 +50,26 @@ def read_spans(table: RecordTable, node_types: dict[str, str], draft: Draft) -> 
         transceivers={site.key: f"trx {site.key}" for site in draft.sites},
     )
     draft.ignore("columns of the links", table.unused_titles())
+
+
+def _warn_of_overruled_types(node_types: dict[str, str], draft: Draft) -> None:
+    """GNPy takes any type but its three, spelt exactly so, for ILA, and an ILA must have two spans."""
+    amplifiers = draft.amplifier_sites
+    if unknown := [
+        f"{quoted(kind)} of {name}"
+        for name, kind in node_types.items()
+        if name in amplifiers and kind not in ("", "ILA", "FUSED")
+    ]:
+        draft.warn(
+            "GNPy knows only the types ROADM, ILA and FUSED, in capitals, so these mean an "
+            f"amplifier site: {some(unknown)}"
+        )
+    if forks := [
+        name
+        for name, kind in node_types.items()
+        if name not in amplifiers and kind in ("ILA", "FUSED")
+    ]:
+        draft.warn(f"ILA or FUSED sites without exactly two spans become nodes: {some(forks)}")
 
 
 def _spans(table: RecordTable, node_types: dict[str, str], draft: Draft) -> gnpy.Spans:

@@ -2,18 +2,18 @@
 
 from decimal import Decimal
 
-from experimentdb.core.errors import did_you_mean, quoted
+from experimentdb.core.errors import quoted
 from networks.core.formats.demand_lists import read_demands
 from networks.core.formats.draft import Draft, Role, Site
 from networks.core.formats.headers import Column, Header
-from networks.core.formats.meanings import KIND_OF, Evidence
+from networks.core.formats.meanings import KIND_OF, Evidence, misspelling_hint
 from networks.core.formats.records import Measures, RecordTable
 from networks.core.formats.units import km_per
 from networks.core.scenario import Coordinates
 
 
 def read_nodes(table: RecordTable, draft: Draft, uses_types: bool) -> dict[str, str]:
-    """Add the nodes to the draft, and return each one's type (such as "roadm") in lower case.
+    """Add the nodes to the draft, and return each one's type (such as "ROADM").
 
     Without `uses_types`, the types are empty and their column counts as ignored.
     """
@@ -36,7 +36,7 @@ def read_nodes(table: RecordTable, draft: Draft, uses_types: bool) -> dict[str, 
         position = draft.point(x, y, place)
         transceivers = None if installed == "" else draft.whole(installed, "transceivers", place)
         draft.add_site(Site(key, place, label, position, transceivers))
-        node_types[key] = str(row.cell(type_column)).lower()
+        node_types[key] = str(row.cell(type_column))
     draft.ignore("columns of the nodes", table.unused_titles())
     return node_types
 
@@ -124,7 +124,10 @@ def _read_links(table: RecordTable, column: Column, draft: Draft) -> None:
 
 
 def _read_bare_links(table: RecordTable, role: Role, draft: Draft) -> None:
-    """Links can do without lengths, unless a title looks misspelt. Demands need their sizes."""
+    """Links can do without lengths, unless a title looks misspelt and --link-km is not given.
+
+    Demands need their sizes.
+    """
     place = table.header_row.place
     recognised = {column.number for columns in table.header.values() for column in columns}
     unknown_titles = [
@@ -137,8 +140,10 @@ def _read_bare_links(table: RecordTable, role: Role, draft: Draft) -> None:
     for title in unknown_titles:
         without_unit = title.partition("(")[0].strip()
         is_one_word = without_unit.isalpha()
-        if is_one_word and (hint := did_you_mean(without_unit, usual_titles)):
-            raise draft.error(f"unknown column {quoted(title)}{hint}", place)
+        if is_one_word and (hint := misspelling_hint(without_unit, usual_titles)):
+            if role is not Role.NETWORK or not draft.options.link_km:
+                raise draft.error(f"unknown column {quoted(title)}{hint}", place)
+            draft.warn(f"unknown column {quoted(title)}{hint}")
     if role is not Role.NETWORK:
         cause = (
             "no column is named demand, traffic or gbps; say which it is with --column demand=TITLE"

@@ -78,12 +78,7 @@ def read_plan(file: File, modes: Sequence[Mode] = ()) -> Plan:
 
 def read_plan_and_outage(file: File, modes: Sequence[Mode]) -> tuple[Plan, Outage]:
     """As `read_plan`, with the failures that the plan was made for."""
-    upload = load(file)
-    draft = Draft(upload.name)
-    text, _warnings = decode(upload)
-    if not text.lstrip().startswith("{"):
-        raise draft.error("is no plan; `qnet solve --json` writes one")
-    document = mapping(parse_json(text, draft), draft, "")
+    document, draft = _parsed(file)
     plan = plan_from_document(document, draft, modes)
     if not plan.routes:
         raise draft.error("holds no routes; `qnet solve --json` writes a plan")
@@ -92,6 +87,30 @@ def read_plan_and_outage(file: File, modes: Sequence[Mode]) -> tuple[Plan, Outag
     if any(len(path) < 2 for path in paths):
         raise draft.error("has a circuit path of one node")
     return plan, _outage(document, draft)
+
+
+def read_channels(file: File) -> list[list[int]] | None:
+    """Return the `channels` of each entry of a plan's circuits, or None if it has no spectrum."""
+    document, draft = _parsed(file)
+    entries = list(records(document.get("circuits"), draft, "circuits"))
+    if not any("channels" in entry for entry, _ in entries):
+        return None
+    channels = []
+    for entry, place in entries:
+        listed = entry.get("channels")
+        if not isinstance(listed, list) or len(listed) != entry.get("count"):
+            raise draft.error("must list one channel for each circuit", f"{place}.channels")
+        channels.append([draft.whole(channel, "a channel", place) for channel in listed])
+    return channels
+
+
+def _parsed(file: File) -> tuple[JsonObject, Draft]:
+    upload = load(file)
+    draft = Draft(upload.name)
+    text, _warnings = decode(upload)
+    if not text.lstrip().startswith("{"):
+        raise draft.error("is no plan; `qnet solve --json` writes one")
+    return mapping(parse_json(text, draft), draft, ""), draft
 
 
 def _outage(document: JsonObject, draft: Draft) -> Outage:
