@@ -28,9 +28,7 @@ _ENERGY_TITLES = ("energy", "energies")
 _COUNT_TITLES = ("numoccurrences", "occurrences", "count", "counts")
 _USUAL_TITLES = ("", "unnamed0", "chainbreakfraction")
 """Those of pandas' index and of what D-Wave's composites add, which need no warning."""
-_BITS: dict[Cell, int] = {
-    spelling: value for value in (-1, 0, 1) for spelling in (value, str(value), f"{value:+}")
-} | {"True": 1, "False": 0}
+_BITS: dict[Cell, int] = {0: 0, 1: 1, -1: -1, "0": 0, "1": 1, "-1": -1, "False": 0, "True": 1}
 
 
 def read_sampleset(path: Path) -> tuple[dimod.SampleSet, list[str]]:
