@@ -182,6 +182,11 @@ def test_a_fibre_that_leads_nowhere_is_named_with_its_length(write):
     assert "'fibre AC' (110 km, elements[10])" in " ".join(read_scenario(write(network)).warnings)
 
 
+def test_an_element_of_an_unknown_type_is_named(write):
+    network = write(json.dumps(triangle(False)).replace('"Fiber"', '"Fibre"'))
+    assert "elements of the type 'fibre' count as 0 km" in read_scenario(network).warnings[0]
+
+
 def typed_workbook(middle_type):
     """The sites A - B - C, in the rows and columns where GNPy expects them."""
     titles = ["City", "State", "Country", "Region", "Latitude", "Longitude", "Type"]

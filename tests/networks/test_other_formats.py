@@ -283,3 +283,8 @@ def test_node_link_json_may_be_wrapped_and_have_other_keys(write, document):
 def test_json_of_an_unknown_layout_is_called_so(write):
     with pytest.raises(InputError, match="a layout that qnet does not know, with the keys 'arcs'"):
         read_scenario(write({"arcs": [[0, 1]]}))
+
+
+def test_nan_is_no_name_of_a_node(write):
+    with pytest.raises(InputError, match="the source must be a name, not nan"):
+        read_scenario(write({"edges": [{"source": float("nan"), "target": 1, "km": 5}]}))

@@ -49,6 +49,7 @@ SAVED_FORMS = {
     "unknown header": "Von;Nach;Entfernung\n" + CLEAN.partition("\n")[2].replace(",", ";"),
     "blanks and counts": '# ours\n3\n3\nKöln "Bad Ems" 152,5 \n"Bad Ems"\tUlm  1312,25\nUlm Köln 456',
     "commented header": '# from to km\nKöln "Bad Ems" 152.5\n"Bad Ems" Ulm 1312.25\nUlm Köln 456 # old',
+    "code fence": f"```csv\n{CLEAN}```\n",
     "Markdown": "| from | to | km |\n|:--|---|--:|\n"
     + "".join(f"| {a} | {b} | {km} |\n" for a, b, km in LINKS),
     "header of another delimiter": 'km,from,to\n152.5 Köln "Bad Ems"\n1312.25 "Bad Ems" Ulm\n456 Ulm Köln',
@@ -134,6 +135,7 @@ def test_three_rows_of_three_numbers_are_a_list_unless_the_diagonal_is_empty(wri
     "demands",
     [
         "src,dst,Demand (Mbit/s)\nA,C,1500\nC,B,250\n",
+        "FROM,TO,2028 MBIT/S\nA,C,1500\nC,B,250\n",
         "from;to;traffic_gbps\nA;C;1\nC;B;0,25\nA;C;0,5\n",
         "from,to,bandwidth\nA,C,1.5 Gbps\nC,B,250 Mbit/s\n",
         "A C 1.5\nC B 0.25\n",

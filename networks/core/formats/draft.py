@@ -149,9 +149,10 @@ class Draft:
         """Return the value as a name: trimmed, in one Unicode form, without control characters."""
         if isinstance(value, float) and value.is_integer():
             value = int(value)
-        if value is not None and (
-            isinstance(value, bool) or not isinstance(value, str | int | float)
-        ):
+        is_name = isinstance(value, str | int) or (
+            isinstance(value, float) and math.isfinite(value)
+        )
+        if value is not None and (isinstance(value, bool) or not is_name):
             raise self.error(f"{what} must be a name, not {quoted(value)}", place)
         if value is None or (name := _tidy(str(value))) == "":
             raise self.error(f"{what} is missing", place)

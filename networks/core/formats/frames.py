@@ -2,14 +2,17 @@
 
 import re
 
-_RULE = re.compile(r"^(?=[^\n]*(?:---|===))[-=+|: \t]+$", re.M)
+_RULE = re.compile(r"^(?:(?=[^\n]*(?:---|===))[-=+|: \t]+|```\w*)$", re.M)
 _DELIMITERS = (r"\s*;\s*", r"\s*,\s*", r",\s+", r"\s+")
 _VALUE = re.compile(r"[-+]?[\d.,]*\d|-")
 _HEAD_CHARACTERS = 4000
 
 
 def without_frame(text: str) -> str:
-    """Empty the lines that are mere rules. Where bars frame a matrix, part all its cells by tabs."""
+    """Empty the lines that are rules or code fences.
+
+    Where bars frame a matrix, part all its cells by tabs.
+    """
     head = text[:_HEAD_CHARACTERS]
     if _RULE.search(head):
         text = _RULE.sub("", text)

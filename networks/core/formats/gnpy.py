@@ -17,6 +17,7 @@ from networks.core.scenario import Coordinates
 
 _NAMESPACE = "gnpy-network-topology:"
 """YANG tools write it before the types of elements and the units of lengths."""
+_TYPES = ("Transceiver", "Roadm", "Fiber", "RamanFiber", "Edfa", "Multiband_amplifier", "Fused")
 _READ_OF_ELEMENTS = ("uid", "type", "metadata", "params")
 _READ_OF_REQUESTS = ("source", "destination", "bidirectional", "path-constraints")
 
@@ -97,6 +98,11 @@ def _read_elements(listed: object, draft: Draft) -> dict[str, _Element]:
         if uid in elements:
             raise draft.error(f"the uid {quoted(uid)} is listed twice", place)
         kind = draft.text(element.get("type"), "the type", place).lower().removeprefix(_NAMESPACE)
+        if not kind.endswith("fiber") and kind not in map(str.lower, _TYPES):
+            draft.warn(
+                f"elements of the type {quoted(kind)} count as 0 km, since GNPy has only "
+                + ", ".join(_TYPES)
+            )
         km = _length(element, draft, place) if kind.endswith("fiber") else Decimal(0)
         position = _position(element, draft, place) if kind in ("roadm", "transceiver") else None
         elements[uid] = _Element(kind, str(element["uid"]), km, position, place)

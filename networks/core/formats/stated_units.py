@@ -16,6 +16,7 @@ _RESPELLINGS = (
     (re.compile(r"(?<=\w{5})/(k?m|mi)\b"), r" in \1"),
     (re.compile(r"nautical[ _]miles?", re.I), "nmi"),
     (re.compile(r"(bits?|bytes?)[ _]per[ _]sec(ond)?", re.I), r"\1/s"),
+    (re.compile(r"(?<=BIT)S?/S(EC)?\b"), "/s"),
     (re.compile(r"thousands?([ _]of)?", re.I), "1000"),
     (re.compile(r"millions?([ _]of)?", re.I), "1000000"),
     (re.compile(r"(?<![\d.,])(19|20)\d\d(?![\d.,])"), " "),  # A year is no multiplier.
