@@ -133,7 +133,8 @@ class Solver:
         log_qubits, log_times = np.split(np.array(data["readout_time_model_parameters"]), 2)
         readout = 10 ** np.interp(np.log10(max(qubits, 1)), log_qubits, log_times)
         rest = parameters.get("readout_thermalization", 0)
-        if parameters.get("reduce_intersample_correlation"):
+        is_advantage2 = self.properties["topology"]["type"] == "zephyr"
+        if parameters.get("reduce_intersample_correlation") and not is_advantage2:
             share = anneal / data["decorrelation_max_nominal_anneal_time"]
             rest = max(rest, np.interp(share, [0, 1], data["decorrelation_time_range"]))
         delay = data["qpu_delay_time_per_sample"] + rest

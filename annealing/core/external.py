@@ -41,7 +41,11 @@ def named_sampler(text: str, place: str = "") -> SamplerEntry:
 
 def _imported_sampler(text: str) -> SamplerEntry:
     reference, *assignments = text.split()
-    parameters = dict(map(_parameter, assignments))
+    parameters: dict[str, object] = {}
+    for key, value in map(_parameter, assignments):
+        if key in parameters:
+            raise InputError(f"the sampler's parameter {quoted(key)} is given twice")
+        parameters[key] = value
     try:
         factory = imported(reference)
     except InputError as error:

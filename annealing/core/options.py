@@ -118,6 +118,11 @@ class AnnealOptions:
         return self.chooses_qubo or self.repair is not None
 
     @property
+    def may_run_rounds(self) -> bool:
+        """Whether rounds are asked for, or may follow a whole QUBO that gives no plan."""
+        return self.decompose or not self.chooses_qubo
+
+    @property
     def has_copies(self) -> bool:
         return self.sampling.copies != 1 and self.sampler.embedded and not self.decompose
 
@@ -156,6 +161,13 @@ class AnnealOptions:
 
     def document(self) -> dict[str, Any]:
         """All that decides which problems a sampler gets, with the defaults filled in."""
+        return self.released_document() | {
+            "in_rounds": self.round_sampling().document() if self.may_run_rounds else None,
+            "spends_calls": self.spends_calls,
+        }
+
+    def released_document(self) -> dict[str, Any]:
+        """The part of `document` by which release 0.2.0 named its QPU accounts."""
         formulation = self.formulation()
         return {
             "formulation": asdict(formulation),

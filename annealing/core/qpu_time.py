@@ -38,7 +38,7 @@ def on_advantage2(qubits: int, sampling: Sampling) -> QpuUse:
     schedule = sampling.schedule
     readout_us = math.exp(np.interp(math.log(qubits), np.log(_READOUT_QUBITS), np.log(_READOUT_US)))
     delay_us = _REVERSE_DELAY_US if schedule.reverse else _DELAY_US
-    rest_us = sampling.delays.rest_us(schedule.duration_us)
+    rest_us = sampling.readout_thermalization  # It adds none to reduce intersample correlation.
     read_us = schedule.duration_us + readout_us + delay_us + rest_us
     most_reads = min(_MOST_READS, (_LONGEST_PROBLEM_US - _PROGRAMMING_US) // read_us)
     calls = sum(math.ceil(reads / most_reads) for reads in transforms(sampling).values())

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from statistics import mean
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from annealing.core.qpu_time import QpuUse, on_advantage2
 from annealing.core.sampling import Reads
 from annealing.core.settings import PRESOLVE_LABEL, ChainBreaks, Sampling
 from annealing.core.tiles.search import LOGICAL_BITS, TiledSearch
+from annealing.core.timing import Stopwatch
 from experimentdb.core.amounts import Amount
 from experimentdb.core.arrays import Bits, Ints
 from experimentdb.core.hashing import derived_seed
@@ -163,6 +163,8 @@ def run_rounds(
     request: Rounds, draw_round: DrawRound, physical_qubits: int | None, say: Callable[[str], None]
 ) -> DecompositionRun:
     sampling = request.sampling
+    if not sampling.sampler.embedded:  # Any other was made when its graph was asked for.
+        _ = sampling.sampler.instance  # Making it must not count towards the first round.
     loop = request.decomposer()
     densities = DENSITIES if request.tile_bits else (_ROUND_DENSITY,)
     draws: list[DrawControl] = [
@@ -222,26 +224,26 @@ def _run_in_step(
     bound = least_cost(request.problem)
     between_reports = _CALLS_BETWEEN_REPORTS if request.tile_bits else _ROUNDS_BETWEEN_REPORTS
     done: list[RoundResult] = []
-    seconds = 0.0
+    stopwatch = Stopwatch()
     with ThreadPoolExecutor(cores()) as pool:
         try:
             # No call is spent on tiles once the plan is known to be optimal.
             while not (request.tile_bits and loop.lowest_cost == bound):
-                began = perf_counter()
-                if not (one := next(outcomes, None)):
+                with stopwatch.running():
+                    outcome = next(outcomes, None)
+                if not outcome:
                     break
-                done.append(one._replace(reads=np.packbits(one.reads, axis=1)))
-                seconds += perf_counter() - began
+                done.append(outcome._replace(reads=np.packbits(outcome.reads, axis=1)))
                 list(pool.map(partial(_Control.run_up_to, rounds=len(done)), controls))
                 if len(done) % between_reports == 0 and len(done) < request.most:
-                    say(f"round {len(done):,} of {request.most:,}: {one.cost or 'no plan yet'}")
-                if seconds > request.time_limit:
+                    say(f"round {len(done):,} of {request.most:,}: {outcome.cost or 'no plan yet'}")
+                if stopwatch.seconds > request.time_limit:
                     raise EndRounds(f"it reached the time limit of {request.time_limit:g} s")
         except EndRounds as reason:
-            return done, seconds, str(reason)
+            return done, stopwatch.seconds, str(reason)
         except KeyboardInterrupt:
-            return done, seconds, INTERRUPTED
-    return done, seconds, ""
+            return done, stopwatch.seconds, INTERRUPTED
+    return done, stopwatch.seconds, ""
 
 
 def _best_result(request: Rounds, loop: Decomposer | TiledSearch, seconds: float) -> Result | None:

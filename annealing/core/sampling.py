@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from time import perf_counter
 
 import dimod
 import numpy as np
@@ -13,6 +12,7 @@ from annealing.core.samplers.base import Spins, spins_in
 from annealing.core.samplers.qpu_checks import even_parts
 from annealing.core.schedule import sweeps_in
 from annealing.core.settings import ChainBreaks, Sampling, check_reads
+from annealing.core.timing import Stopwatch
 from experimentdb.core.arrays import Bits, Floats, Ints
 from experimentdb.core.hashing import derived_seed
 from qubo.core.embedding import Layout
@@ -35,6 +35,7 @@ class Reads:
     chain_breaks: Floats
     """The fraction of chains broken in each read."""
     seconds: float = 0.0
+    """The time in the sampler alone, without loading it or resolving chains."""
     chain_strength: float | None = None
     qpu_problems: int = 0
     """How many a QPU was sent for them. `seconds` is then their access time."""
@@ -168,7 +169,7 @@ def draw(
     `tick` is called before each batch; what it raises ends the work.
     """
     check_reads(qubo.size, sampling.reads * copies_in(layout, qubo.size))
-    began = perf_counter()
+    stopwatch = Stopwatch()
     entry = sampling.sampler
     sampler = _emulator(layout, sampling) if layout and entry.emulated else entry.instance
     parts = []
@@ -179,9 +180,10 @@ def draw(
         for done in range(0, reads, batch):
             tick()
             seed = derived_seed(sampling.seed, transform, done)
-            spins = _call(sampler, problem, sampling, min(batch, reads - done), seed)
+            with stopwatch.running():
+                spins = _call(sampler, problem, sampling, min(batch, reads - done), seed)
             parts.append(problem.reads(spins, seed + 1))
-    return Reads.joined(parts, perf_counter() - began)
+    return Reads.joined(parts, stopwatch.seconds)
 
 
 def _emulator(layout: Layout, sampling: Sampling) -> dimod.Sampler:

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 from annealing.core.external import keywords_of, takes_schedule
 from annealing.core.options import AnnealOptions
 from annealing.core.settings import NO_DELAYS, ChainBreaks
-from qubo.core.choices import Placement
+from qubo.core.chip import emulated_chip
+from qubo.core.choices import Family, Placement
 
 
 def warnings_of_unused(options: AnnealOptions, placement: Placement) -> Iterator[str]:
     sampler = options.sampler
-    if options.calls is not None and options.wants_whole and not options.decompose:
-        yield "--calls has no use where an encoding, accuracy, penalty or repair is chosen"
+    if not options.may_run_rounds and (options.calls or options.rounds):
+        option = "--calls" if options.calls else "--rounds"
+        yield f"{option} has no use where the options choose one whole QUBO"
     if options.decompose and options.wants_whole:
         yield "--decompose has no use for an encoding, accuracy, penalty, repair or initial sample"
     if options.sampling.copies != 1 and not options.has_copies:
@@ -27,6 +29,15 @@ def warnings_of_unused(options: AnnealOptions, placement: Placement) -> Iterator
             "only the QPU and the emulator's advantage model rest between reads; "
             "this run, and any QPU time that it states, is without rests"
         )
+    elif options.sampling.reduce_intersample_correlation and _emulates_zephyr(options, placement):
+        yield (
+            "--reduce-intersample-correlation adds no rest on an Advantage2, but the emulator rests "
+            "as an Advantage would; use --readout-thermalization to rehearse a real rest"
+        )
+
+
+def _emulates_zephyr(options: AnnealOptions, placement: Placement) -> bool:
+    return options.sampler.emulated and emulated_chip(placement).family == Family.ZEPHYR
 
 
 def _ignores_rests(options: AnnealOptions) -> bool:

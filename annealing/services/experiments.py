@@ -17,7 +17,7 @@ from annealing.core.runner import Estimate, ExperimentRunner
 from annealing.core.samplers.qpu_session import QpuSession
 from annealing.core.sampling import Reads, copies_in, draw
 from annealing.core.settings import ALL_COPIES, QPU_WAIT_SECONDS, Sampling
-from annealing.models import Submission
+from annealing.models import QpuProblem, Submission
 from annealing.services.decomposition import RoundKeys, StudyCell, store_decomposition
 from annealing.services.qpu import (
     Budget,
@@ -85,9 +85,12 @@ class StoringRunner(ExperimentRunner):
         """Open the anneal's QPU account, or go on with the one that an earlier run of it opened."""
         if self.qpu and not self.budget.account:
             named = self.qpu.named_solver
-            account = content_hash(
-                scenario.fingerprint, options.document(), self.placement.number, named
+            released, account = (
+                content_hash(scenario.fingerprint, document, self.placement.number, named)
+                for document in (options.released_document(), options.document())
             )
+            if QpuProblem.objects.filter(account=released).exists():
+                account = released  # What was spent before an upgrade still counts.
             self.budget = Budget(self.budget.seconds, account, keeps_solver=named is None)
             keep_solver_of_account(self.qpu, self.budget)
 

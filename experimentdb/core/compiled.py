@@ -3,13 +3,18 @@
 import hashlib
 import inspect
 import os
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from numbers import Number
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
-from numba.extending import is_jitted
+from numba.core.dispatcher import Dispatcher
+from numba.core.extending import _Intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -57,12 +62,39 @@ def called(function: Function) -> Function:
 def _cached(function: Function, options: dict[str, object]) -> Function:
     """Numba's cache notices changes to the function's own file only.
 
-    It files a function under its name, so the name gains a digest of the files from which that
-    function's module has imported compiled helpers.
+    It files a function under its name, so the name gains a digest of all else that it may rest on.
     """
-    helpers = (value for value in function.__globals__.values() if is_jitted(value))
-    files = {inspect.getfile(helper.py_func) for helper in helpers} - {inspect.getfile(function)}
-    if files:
-        sources = b"".join(Path(file).read_bytes() for file in sorted(files))
-        function.__qualname__ += f"_{hashlib.sha256(sources).hexdigest()[:8]}"
+    digest = hashlib.sha256(repr((options, _HELPER_OPTIONS)).encode())
+    for part in _ingredients(sys.modules[function.__module__], seen=set()):
+        digest.update(part.encode())
+    function.__qualname__ += f"_{digest.hexdigest()[:8]}"
     return cast(Function, numba.njit(cache=True, **options)(function))
+
+
+def _ingredients(module: ModuleType, seen: set[ModuleType]) -> Iterator[str]:
+    """Yield what Numba may build into a module's kernels, through any chain of imports.
+
+    That is its source, the values of its constants, the fields of the records that it imports,
+    and the same for each module from which it takes compiled code.
+    """
+    seen.add(module)
+    yield Path(inspect.getfile(module)).read_text("utf-8")
+    for name, value in vars(module).items():
+        if isinstance(value, Number | np.generic | np.ndarray | tuple) and name.isupper():
+            yield f"{name} = {value.tolist() if isinstance(value, np.ndarray) else value}"
+        elif inspect.isclass(value) and issubclass(value, tuple):
+            yield f"{name}{getattr(value, '_fields', ())}"
+        elif (home := _home_of_compiled_code(value)) and home not in seen:
+            yield from _ingredients(home, seen)
+
+
+def _home_of_compiled_code(value: object) -> ModuleType | None:
+    """Return the module of a compiled function. A module that has any is its own home."""
+    if isinstance(value, ModuleType):
+        has_any = any(map(_is_compiled, vars(value).values()))
+        return value if has_any and not value.__name__.startswith("numba") else None
+    return sys.modules[value.__module__] if _is_compiled(value) else None
+
+
+def _is_compiled(value: object) -> bool:
+    return isinstance(value, Dispatcher | _Intrinsic)

@@ -22,7 +22,7 @@ from qnet.cli import (
     user,
     worker,
 )
-from qnet.cli.options import with_pairs_joined
+from qnet.cli.options import CommandWithoutRepeats, with_pairs_joined
 from qnet.cli.output import printing_warnings, say
 
 app = typer.Typer(
@@ -48,9 +48,9 @@ for command in (
     user.user,
     archive.archive,
 ):
-    app.command()(command)
-app.command("import")(archive.import_)
-app.command("import-samples")(import_samples.import_samples)
+    app.command(cls=CommandWithoutRepeats)(command)
+app.command("import", cls=CommandWithoutRepeats)(archive.import_)
+app.command("import-samples", cls=CommandWithoutRepeats)(import_samples.import_samples)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,6 +1,7 @@
 """Options that several commands share, and helpers that declare options."""
 
 import inspect
+from collections import Counter
 from collections.abc import Callable
 from functools import wraps
 from itertools import islice
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from experimentdb.core.errors import InputError
 from experimentdb.core.registry import Registry
@@ -19,6 +21,19 @@ if TYPE_CHECKING:
     from networks.core.scenario import Scenario
 
 Command = Callable[..., None]
+
+
+class CommandWithoutRepeats(TyperCommand):
+    """Refuses an option that is given twice, of which Typer would silently keep the last."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        _, _, given = self.make_parser(ctx).parse_args(list(args))
+        for parameter, times in Counter(given).items():
+            is_plain_flag = getattr(parameter, "is_flag", False) and not parameter.secondary_opts
+            if times > 1 and not (parameter.multiple or is_plain_flag):
+                names = "/".join([*parameter.opts, *parameter.secondary_opts])
+                raise InputError(f"is given {times} times, but takes only one value", names)
+        return super().parse_args(ctx, args)
 
 
 def option(text: str, *names: str, metavar: str | None = None, panel: str | None = None) -> Any:

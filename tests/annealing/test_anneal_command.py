@@ -91,3 +91,18 @@ def test_a_bad_option_stores_nothing(qnet, option, value, cause):
     assert run.status == 2
     assert cause in run.err
     assert not Submission.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "unused"),
+    [
+        (["--repair", "--calls=3"], None),
+        (["--decompose", "--calls=3"], None),
+        (["--accuracy=2", "--calls=3"], "--calls"),
+        (["--accuracy=2", "--rounds=3"], "--rounds"),
+    ],
+)
+def test_only_calls_and_rounds_that_cannot_be_used_are_warned_of(qnet, options, unused):
+    run = qnet("anneal", "grid:4", "--sampler=sa", "--dry-run", *options)
+    warned = [line.split()[1] for line in run.err.splitlines() if "has no use" in line]
+    assert warned == ([unused] if unused else [])

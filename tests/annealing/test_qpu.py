@@ -142,6 +142,35 @@ def test_a_rest_between_reads_is_sent_stored_and_budgeted(on_qpu, dwave, option,
     assert rested.estimated_us >= plain.estimated_us + 50 * 750 - 1
 
 
+@pytest.mark.parametrize("dwave", ["zephyr"], indirect=True)
+def test_an_advantage2_takes_no_longer_to_reduce_correlation(on_qpu, dwave):
+    on_qpu()
+    on_qpu("--reduce-intersample-correlation")
+    plain, reduced = QpuProblem.objects.order_by("pk")
+    assert dwave.problems[1]["params"]["reduce_intersample_correlation"] is True
+    assert reduced.estimated_us == plain.estimated_us
+    assert reduced.estimated_us == pytest.approx(reduced.access_us)
+
+
+def test_the_time_stated_for_an_advantage2_has_no_rest_to_reduce_correlation(qnet):
+    command = (
+        "anneal",
+        "grid:3",
+        "--encoding=published",
+        "--hardware=zephyr",
+        "--reads=20",
+        "--json",
+    )
+    plain = qnet(*command)
+    reduced = qnet(*command, "--reduce-intersample-correlation")
+    assert reduced.json["experiment"]["qpu_seconds"] == plain.json["experiment"]["qpu_seconds"]
+    assert "adds no rest on an Advantage2" in reduced.err
+
+
+def test_rounding_is_not_blamed_for_a_schedule_that_is_too_steep_anyway(on_qpu, dwave):
+    assert "rounded" not in words(on_qpu("--schedule=0.333@0.35+20"))
+
+
 @pytest.mark.parametrize(
     ("option", "cause"),
     [
@@ -149,6 +178,10 @@ def test_a_rest_between_reads_is_sent_stored_and_budgeted(on_qpu, dwave, option,
         ("--schedule=0.1", "0.5 to 2000"),
         ("--schedule=100@0.2/0.1", "no faster than"),
         ("--schedule=100@0.5+0.001", "0.01 µs"),
+        (
+            "--schedule=0.5@0.35+20",
+            "only because its times are rounded to 0.01 µs (0.175 µs to 0.17",
+        ),
         ("--readout-thermalization=10001", "0 to 10,000 µs"),
     ],
 )

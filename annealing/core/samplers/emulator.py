@@ -1,6 +1,7 @@
 """A classical stand-in for a QPU. docs/emulator.md says how close it comes, and where that ends."""
 
 from functools import cached_property
+from importlib import import_module
 from typing import Any
 
 import dimod
@@ -52,6 +53,10 @@ class EmulatorSampler(Sampler, dimod.Structured):
         self.chip = chip or ideal_chip(Family.PEGASUS)
         self.noise = noise
         self.model = EmulatorModel.parse(model)
+        if self._is_zephyr:
+            import_module(
+                "dwave.system"
+            )  # Its ranges need this, which is too slow for a timed call.
 
     @cached_property
     def nodelist(self) -> list[int]:

@@ -27,6 +27,11 @@ class PathIntegralSampler(Sampler):
     As s rises, the problem's weight (`Hp_field`) grows and the transverse field (`Hd_field`) fades.
     """
 
+    def __init__(self) -> None:
+        from dwave.samplers import PathIntegralAnnealingSampler  # It is slow to import.
+
+        self._annealer = PathIntegralAnnealingSampler()
+
     def sample(
         self,
         bqm: dimod.BinaryQuadraticModel,
@@ -37,8 +42,6 @@ class PathIntegralSampler(Sampler):
         seed: int | None = None,
         **unknown: object,
     ) -> dimod.SampleSet:
-        from dwave.samplers import PathIntegralAnnealingSampler
-
         self.remove_unknown_kwargs(**unknown)
         model = ising_of(bqm)
         s = fractions(anneal_schedule)
@@ -46,7 +49,7 @@ class PathIntegralSampler(Sampler):
         labels = range(len(model.h))
         if not labels:
             return sample_set(bqm, np.empty((num_reads, 0), np.int8))
-        answer = PathIntegralAnnealingSampler().sample(
+        answer = self._annealer.sample(
             model.to_bqm(),
             num_reads=num_reads,
             seed=seed,

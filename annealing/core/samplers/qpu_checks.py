@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from annealing.core.samplers.base import Points, State
 from annealing.core.samplers.ticket import QpuError
 from annealing.core.settings import Delays
-from experimentdb.core.errors import InputError, described
+from experimentdb.core.errors import InputError, described, some
 from qubo.core.chip import Chip
+from qubo.core.choices import Family
 
 Properties = Mapping[str, Any]
 
@@ -27,8 +28,7 @@ def solver_parameters(
     properties: Properties, points: Points, start: State | None, delays: Delays
 ) -> dict[str, Any]:
     """Return these settings as the solver takes them, or raise InputError if it would not."""
-    points = [[round(time_us, 2), s] for time_us, s in points]
-    _check_schedule(properties, points, has_start=start is not None)
+    points = _as_sent(properties, points, has_start=start is not None)
     parameters: dict[str, Any] = {"anneal_schedule": points}
     if start is not None:
         parameters |= {"initial_state": dict(start), "reinitialize_state": True}
@@ -47,33 +47,50 @@ def solver_parameters(
     return parameters
 
 
-def _check_schedule(properties: Properties, points: Points, has_start: bool) -> None:
-    def require(holds: bool, rule: str) -> None:
-        if not holds:
-            raise InputError(f"the solver {rule}", "schedule")
+def _as_sent(properties: Properties, points: Points, has_start: bool) -> Points:
+    """Round the times as D-Wave does, and raise InputError if the solver would refuse the result."""
+    rounded = [[round(time_us, 2), s] for time_us, s in points]
+    if not (rule := _broken_rule(properties, rounded, has_start)):
+        return rounded
+    if not _broken_rule(properties, points, has_start):
+        changes = [
+            f"{exact_us:.10g} µs to {sent_us:.10g}"
+            for (exact_us, _), (sent_us, _) in zip(points, rounded, strict=True)
+            if exact_us != sent_us
+        ]
+        rule += (
+            ". The schedule breaks this only because its times are rounded to 0.01 µs "
+            f"({some(changes)}); choose times that need no rounding, or longer ones"
+        )
+    raise InputError(f"the solver {rule}", "schedule")
 
+
+def _broken_rule(properties: Properties, points: Points, has_start: bool) -> str | None:
     first_us, first_s = points[0]
     duration_us, last_s = points[-1]
     is_reverse = first_s == 1
     shortest_us, longest_us = properties["annealing_time_range"]
     most_points = properties.get("max_anneal_schedule_points", 2) + is_reverse
-    require(2 <= len(points) <= most_points, f"takes 2 to {most_points} points")
-    require(
-        first_us == 0 and first_s in (0, 1) and last_s == 1,
-        "needs it to start at t = 0 with s = 0 or 1, and to end with s = 1",
-    )
-    require(all(0 <= s <= 1 for _, s in points), "needs s to stay from 0 to 1")
-    require(
-        shortest_us <= duration_us <= longest_us,
-        f"anneals for {shortest_us:g} to {longest_us:g} µs, not {duration_us:g}",
-    )
-    for (began_us, s_from), (ended_us, s_to) in pairwise(points):
-        require(ended_us > began_us, "needs every step to last at least 0.01 µs")
-        require(
-            abs(s_to - s_from) * shortest_us <= ended_us - began_us + 1e-9,
-            f"changes s no faster than in a whole anneal of {shortest_us:g} µs",
-        )
-    require(is_reverse == has_start, "needs an initial state for a reverse anneal, and only then")
+    steps = [
+        (ended_us - began_us, abs(s_to - s_from))
+        for (began_us, s_from), (ended_us, s_to) in pairwise(points)
+    ]
+    rules = {
+        f"takes 2 to {most_points} points": 2 <= len(points) <= most_points,
+        "needs it to start at t = 0 with s = 0 or 1, and to end with s = 1": (
+            first_us == 0 and first_s in (0, 1) and last_s == 1
+        ),
+        "needs s to stay from 0 to 1": all(0 <= s <= 1 for _, s in points),
+        f"anneals for {shortest_us:g} to {longest_us:g} µs, not {duration_us:g}": (
+            shortest_us <= duration_us <= longest_us
+        ),
+        "needs every step to last at least 0.01 µs": all(step_us > 0 for step_us, _ in steps),
+        f"changes s no faster than in a whole anneal of {shortest_us:g} µs": all(
+            change * shortest_us <= step_us + 1e-9 for step_us, change in steps
+        ),
+        "needs an initial state for a reverse anneal, and only then": is_reverse == has_start,
+    }
+    return next((rule for rule, holds in rules.items() if not holds), None)
 
 
 def problem_sizes(chip: Chip, qubits: int, reads: int, parameters: Properties) -> list[ProblemSize]:
@@ -97,6 +114,9 @@ def _access_us(chip: Chip, qubits: int, reads: int, parameters: Properties) -> f
     """Estimate by D-Wave's own timing model."""
     from dwave.cloud.solver import StructuredSolver
 
+    if chip.family == Family.ZEPHYR:
+        # An Advantage2 adds no delay for this, though its timing data still state one.
+        parameters = {**parameters, "reduce_intersample_correlation": False}
     # The method reads only the solver's properties, so it needs no connection.
     solver = SimpleNamespace(properties=chip.properties)
     try:
