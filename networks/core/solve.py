@@ -34,13 +34,15 @@ from networks.core.solvers.registry import (
     OwnSolver,
     SolverEntry,
 )
-from networks.core.solvers.watch import Watch
+from networks.core.solvers.watch import FINDING_ROUTES, Watch
 
 __all__ = ["solve"]
 
 # A solver is clearly late once it exceeds its time by both this many seconds and this share.
 _GRACE_SECONDS = 0.25
 _GRACE_SHARE = 0.25
+_FOR_EVER_SECONDS = 1e9
+"""A longer time limit means the same, and would overflow the counts that are planned from it."""
 
 
 def solve(
@@ -74,6 +76,7 @@ def solve(
     Returns:
         The best plan found, verified in exact arithmetic, and a lower bound on the cost of any
         plan on the same candidates. If there is no plan, `plan` is None and `reasons` says why.
+        It also says why a solve took half as long again as its limit.
 
     Raises:
         InputError: A setting cannot be used, or the scenario has no demands.
@@ -95,6 +98,7 @@ def solve(
     if time_limit is None:
         time_limit = entry.default_time_limit
     check_settings(time_limit, move_cost)
+    time_limit = min(time_limit, _FOR_EVER_SECONDS)
     prepare(solver, candidates)
     watch = watch or Watch()
     modes = scenario.exact_modes
@@ -103,7 +107,8 @@ def solve(
 
     began = perf_counter()
     free = _found_freely(entry, candidates)
-    problem = build_problem(scenario, accuracy, CandidateSet.PUBLISHED if free else candidates)
+    with watch.doing(FINDING_ROUTES):
+        problem = build_problem(scenario, accuracy, CandidateSet.PUBLISHED if free else candidates)
     plan = true_cost = lower_bound = None
     reasons = obstacles(problem)
     if not reasons:
@@ -118,7 +123,8 @@ def solve(
             outcome = _run(entry, problem, deadline, seed, start, watch)
         lower_bound = outcome.lower_bound and modes.cost_of(outcome.lower_bound)
         if outcome.choice is not None:
-            plan = plan_for(problem, outcome.choice)
+            with watch.doing("verifying the plan"):
+                plan = plan_for(problem, outcome.choice)
             if lower_bound is None or lower_bound > plan.cost:
                 raise ConsistencyError(
                     f"the lower bound {lower_bound} contradicts a plan of {plan.cost}"
@@ -127,11 +133,14 @@ def solve(
                 true_cost = problem.cost(problem.unrounded.circuits(outcome.choice))
         elif lower_bound is None:
             explain_until = max(deadline, perf_counter() + min(time_limit, 1))
-            reasons = [missing_transceivers(problem, explain_until)]
+            with watch.doing("finding what is missing"):
+                reasons = [missing_transceivers(problem, explain_until)]
         elif watch.stop.is_set():
             reasons = ["none was found before the solver was stopped"]
         else:
             reasons = [f"none was found in {time_limit:g} s; try a longer --time-limit"]
+    if overrun := watch.overrun(time_limit):
+        reasons.append(overrun)
     return Result(
         plan=plan,
         lower_bound=lower_bound,

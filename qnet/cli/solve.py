@@ -123,6 +123,7 @@ def solve(
         write_tables(tables, scenario, result, document)
     if as_json:
         print_json(document)
+        warn(result.reasons if result.plan else ())
     else:
         print_result(scenario, result)
         print_summaries(document)

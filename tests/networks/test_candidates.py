@@ -1,10 +1,13 @@
 """The published candidate routes, against enumeration and known counts."""
 
+import random
+from fractions import Fraction
 from itertools import combinations, pairwise, permutations
 
 import networkx as nx
 import pytest
 
+from benchmarks.large import mesh
 from experimentdb.core.errors import InputError
 from networks.core.candidates.paths import Fibres
 from networks.core.candidates.published import patterns, published_candidates
@@ -88,3 +91,31 @@ def test_a_disconnected_demand_is_named():
     base = line(("A", "D", 1))
     with pytest.raises(InputError, match="no chain of links carries the demand from 'A' to 'D'"):
         published_candidates(Scenario("x", base.nodes, base.links[:2], base.demands))
+
+
+@pytest.mark.parametrize(
+    "lengths_km", [(0, 1, 1, 2), (0, 1e-9, 0.1, 0.2, 0.30000000000000004, 900)]
+)
+@pytest.mark.parametrize("seed", range(6))
+def test_a_guided_search_finds_the_same_paths_in_exact_arithmetic(seed, lengths_km, monkeypatch):
+    monkeypatch.setattr("networks.core.candidates.paths._MOST_UNGUIDED_NODES", 0)
+    rng = random.Random(seed)
+    graph = nx.gnm_random_graph(8, 11, seed)
+    for link in graph.edges.values():
+        link["km"] = Fraction(str(rng.choice(lengths_km)))
+    links = tuple(Link(str(a), str(b), float(km)) for a, b, km in graph.edges(data="km"))
+    fibres = Fibres(Scenario("ties", tuple(Node(str(node)) for node in graph), links, ()))
+    for a, b in rng.sample(list(permutations(graph, 2)), 56):
+        paths = map(tuple, nx.all_simple_paths(graph, a, b))
+        ranked = sorted(
+            paths, key=lambda path: (nx.path_weight(graph, path, "km"), len(path), path)
+        )
+        assert fibres.shortest(a, b, 3) == ranked[:3]
+
+
+def test_a_path_across_a_large_network_is_found_without_visiting_most_of_it():
+    scenario = mesh(2000, demands=1)
+    source, target = map(scenario.index.get, scenario.demands[0].ends)
+    fibres = Fibres(scenario)
+    assert len(fibres.shortest(source, target, 2)) == 2
+    assert len(fibres.tree(target)) < 600

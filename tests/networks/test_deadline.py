@@ -1,11 +1,13 @@
-"""A solver from another package cannot be stopped, so the user is told when it was late."""
+"""Some work cannot be stopped, so the user is told when a solve was late, and why."""
 
+import re
 import time
 import warnings
 
 import pytest
 
 from networks.core.generated.grid import grid
+from networks.core.model.problem import build_problem
 from networks.core.solve import solve
 from networks.core.solvers.registry import SOLVERS, DeadlineWarning, SolverEntry
 from tests.plugins import solver as plugin
@@ -45,3 +47,24 @@ def test_the_command_prints_the_warning_as_its_own(late_by, qnet):
     assert run.status == 0
     assert "warning: the solver dawdler overran its deadline" in run.err
     assert run.json["cost"] == 6
+
+
+def test_a_solve_that_overruns_by_half_names_what_took_the_time(qnet, monkeypatch):
+    def slowly(*arguments):
+        time.sleep(1.6)
+        return build_problem(*arguments)
+
+    monkeypatch.setattr("networks.core.solve.build_problem", slowly)
+    run = qnet("solve", "grid:3", "--time-limit", 1, "--json")
+    [reason] = run.json["reasons"]
+    seconds = re.search(r"limit is 1 s: ([\d.]+) s for finding the candidate routes", reason)[1]
+    assert float(seconds) >= 1.6
+    assert f"warning: {reason}" in run.err
+
+
+@pytest.mark.parametrize("candidates", ["published", "free"])
+@pytest.mark.parametrize("solver", ["auto", "highs"])
+def test_a_vast_time_limit_is_no_limit_and_is_not_overrun(solver, candidates):
+    result = solve(grid(3), solver=solver, candidates=candidates, time_limit=1e308)
+    assert result.status == "optimal"
+    assert result.reasons == ()

@@ -109,7 +109,7 @@ def test_routes_in_force_may_stay_beyond_the_detour():
     first = solve(scenario, candidates="free:1")
     again = solve(scenario, candidates="free:1", current=first.plan, time_limit=0.1)
     assert again.plan == first.plan
-    assert again.reasons == (
+    assert again.reasons[:1] == (
         "some routes exceed the detour limit, as they did in the plan in force",
     )
 

@@ -30,7 +30,7 @@ def shortest_pair(fibres: Fibres, source: int, target: int) -> PathPair:
     A second path may run backwards along the first. Both then drop those links and swap their tails,
     which finds a pair also where the shortest path blocks every other.
     """
-    first = fibres.tree(target).onward[source]
+    first = fibres.tree(target).path_from(source)
     second = _second_path(fibres, first, may_undo=True)
     assert second, "require_connected has checked that no fibre is unavoidable"
     hops = {*pairwise(first), *pairwise(second)}
@@ -60,7 +60,7 @@ def _second_path(fibres: Fibres, first: NodePath, may_undo: bool) -> NodePath | 
     Only the shortest path may be undone, and its links add nothing.
     """
     target = first[-1]
-    distance = fibres.tree(target).distance
+    distance = fibres.tree(target)
     taken = set(pairwise(first))
     settled = set()
     waiting: list[tuple[int, NodePath]] = [(0, first[:1])]

@@ -1,13 +1,14 @@
 """The shortest loop-free paths between nodes, by km, then fewer hops, then node names."""
 
 from collections.abc import Collection, Iterable
+from functools import lru_cache, partial
 from heapq import heappop, heappush
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from experimentdb.core.arrays import Floats, Mask
+from networks.core.candidates.trees import Guide, Tree
 from networks.core.scenario import AnyPath, Scenario
 
 NodePath = tuple[int, ...]
@@ -16,13 +17,10 @@ DETOUR_SLACK = 1 + 1e-12
 """A limit on a route's length is raised by this factor, so that floating point cuts off no route."""
 
 
-class Tree(NamedTuple):
-    """The best paths to one target, from each node that can reach it."""
-
-    distance: dict[int, int]
-    """The path's weight: its length times the number of nodes in the network, plus its hops."""
-    onward: dict[int, NodePath]
-    """The path itself, from the node to the target."""
+_NODES_IN_KEPT_TREES = 1_000_000
+"""This bounds their memory to about 200 MB."""
+_MOST_UNGUIDED_NODES = 500
+"""In a smaller network, asking a guide takes longer than it saves."""
 
 
 class Fibres:
@@ -42,14 +40,17 @@ class Fibres:
                 self.length[a][b] = self.length[b][a] = length
         # A hop weighs less than any difference in length, so it only breaks ties.
         self.weight = [{b: length * nodes + 1 for b, length in row.items()} for row in self.length]
-        self._trees: dict[int, Tree] = {}
+        guide = Guide(self.weight) if nodes > _MOST_UNGUIDED_NODES else None
+        kept_trees = _NODES_IN_KEPT_TREES // max(nodes, 1)
+        self.tree = lru_cache(kept_trees)(partial(Tree, self.weight, guide))
+        """Gives the tree of the best paths to a target."""
         self._duplex = scenario.duplex
 
     def best_path(self, start: int, end: int) -> NodePath:
         """The shortest path. Duplex circuits take the same one both ways, also where several tie."""
         if self._duplex and start > end:
-            return self.tree(start).onward[end][::-1]
-        return self.tree(end).onward[start]
+            return self.tree(start).path_from(end)[::-1]
+        return self.tree(end).path_from(start)
 
     def reaches_of(self, path: NodePath) -> float:
         """The length of a path along the fibres, in units of the reach."""
@@ -58,33 +59,16 @@ class Fibres:
     def weight_of(self, path: NodePath) -> int:
         return sum(self.weight[a][b] for a, b in pairwise(path))
 
-    def tree(self, target: int) -> Tree:
-        """Every node's distance and best path to the target (Dijkstra)."""
-        if target not in self._trees:
-            distance: dict[int, int] = {}
-            onward: dict[int, NodePath] = {}
-            heap = [(0, target, target)]
-            while heap:
-                weight, node, towards = heappop(heap)
-                if node not in distance:
-                    distance[node] = weight
-                    onward[node] = (node, *onward.get(towards, ()))
-                    for other, step in self.weight[node].items():
-                        if other not in distance:
-                            heappush(heap, (weight + step, other, node))
-            self._trees[target] = Tree(distance, onward)
-        return self._trees[target]
-
     def distances(self) -> tuple[Floats, Mask]:
         """The distances between nodes in units of the reach, and an exact mask of those within it."""
         nodes = len(self.length)
         distance = np.full((nodes, nodes), np.inf)
         within_reach = np.zeros((nodes, nodes), bool)
         for target in range(nodes):
-            for source, weight in self.tree(target).distance.items():
-                length = weight // nodes
-                distance[source, target] = length / self.reach
-                within_reach[source, target] = length <= self.reach
+            tree = self.tree(target).completed()
+            lengths = [weight // nodes for weight in tree.values()]
+            distance[list(tree), target] = [length / self.reach for length in lengths]
+            within_reach[list(tree), target] = [length <= self.reach for length in lengths]
         return distance, within_reach
 
     def length_of(self, path: NodePath) -> float:
@@ -100,8 +84,8 @@ class Fibres:
         the target's tree gives. When its turn comes, the tree completes it. Only if that would
         visit a node twice does it need a search of its own.
         """
-        distance, onward = self.tree(target)
-        if source not in distance:
+        distance = self.tree(target)
+        if not distance.reaches(source):
             return []
         found: list[NodePath] = []
         # Each entry holds a bound on the weight, the path as far as it is known, and the number
@@ -110,7 +94,7 @@ class Fibres:
         while heap:
             weight, path, fixed = heappop(heap)
             if path[-1] != target:
-                rest = onward[path[-1]]
+                rest = distance.path_from(path[-1])
                 if set(path[:-1]).isdisjoint(rest):
                     heappush(heap, (weight, path[:-1] + rest, fixed))
                 elif detour := self._avoiding(path[-1], target, path[:-1]):
@@ -122,10 +106,11 @@ class Fibres:
             if len(found) == wanted:
                 break
             travelled = 0
+            place = {node: i for i, node in enumerate(path)}
             for i, node in enumerate(path[:-1], 1):
                 if i >= fixed:
                     for other, step in self.weight[node].items():
-                        if other not in path[: i + 1]:
+                        if place.get(other, len(path)) > i:
                             bound = travelled + step + distance[other]
                             heappush(heap, (bound, (*path[:i], other), i + 1))
                 travelled += self.weight[node][path[i]]
@@ -135,7 +120,7 @@ class Fibres:
         self, source: int, target: int, banned: Collection[int]
     ) -> tuple[int, NodePath] | None:
         """Return the weight and nodes of the best path that avoids the banned nodes, by A* search."""
-        distance = self.tree(target).distance
+        distance = self.tree(target)
         closed = set(banned)
         heap: list[tuple[int, NodePath]] = [(distance[source], (source,))]
         while heap:

@@ -1,10 +1,15 @@
 """A plan as tables for people: circuits, routes and transceivers."""
 
+from functools import lru_cache
 from itertools import pairwise
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from networks.core.candidates.paths import Fibres
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+
+from experimentdb.core.arrays import Floats
 from networks.core.plan import Plan
 from networks.core.scenario import Path, Scenario
 from networks.core.verification import exact_capacities, exact_loads
@@ -87,15 +92,16 @@ def length_summary(scenario: Scenario, plan: Plan) -> dict[str, float]:
 
 def _shortest_lengths(scenario: Scenario, plan: Plan) -> list[float]:
     """For each route, return the km of the shortest path between its ends."""
-    fibres = Fibres(scenario)
     index = scenario.index
-    lengths = []
-    for route in plan.routes:
-        weights = fibres.tree(index[route.target]).distance
-        # A weight is the exact length times the number of nodes, plus the number of hops.
-        exact_length = weights[index[route.source]] // len(index)
-        lengths.append(exact_length / fibres.reach * scenario.reach_km)
-    return lengths
+    usable = [link for link in scenario.links if link.km <= scenario.reach_km]
+    ends = np.array([(index[a], index[b]) for a, b, _ in usable], np.int32).reshape(-1, 2)
+    fibres = sparse.csr_array(([link.km for link in usable], ends.T), (len(index), len(index)))
+
+    @lru_cache(maxsize=1)  # The routes are sorted by their sources.
+    def km_from(source: str) -> Floats:
+        return dijkstra(fibres, directed=False, indices=index[source])
+
+    return [float(km_from(route.source)[index[route.target]]) for route in plan.routes]
 
 
 def circuits_table(scenario: Scenario, plan: Plan) -> Table:

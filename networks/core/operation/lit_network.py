@@ -51,7 +51,7 @@ class LitNetwork:
     def _shortest(self, start: str, end: str) -> tuple[Path, int]:
         """The shortest working path, and the number of modes that reach along it, which may be 0."""
         a, b = self._scenario.index[start], self._scenario.index[end]
-        if a not in self._fibres.tree(b).distance:
+        if not self._fibres.tree(b).reaches(a):
             return (), 0
         path = self._fibres.best_path(a, b)
         length = sum(self._fibres.length[one][other] for one, other in pairwise(path))

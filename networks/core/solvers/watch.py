@@ -2,6 +2,7 @@
 
 import signal
 import threading
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
@@ -10,6 +11,9 @@ from typing import NamedTuple
 from experimentdb.core.amounts import Amount
 
 INTERRUPTED = "the solve was interrupted, so this is the best that it had found by then"
+FINDING_ROUTES = "finding the candidate routes"
+_UNNOTICED_SECONDS = 0.05
+"""Any busy machine can hold a solve up for this long."""
 _QUIET_SECONDS = 1.5
 """A solve that is over by then shows no progress."""
 _SECONDS_BETWEEN_REPORTS = 1.0
@@ -57,6 +61,30 @@ class Watch:
         self._cost: int | None = None
         self._bound = 0
         self._reported: tuple[int | None, int] | None = None
+        self._seconds_by_chore: defaultdict[str, float] = defaultdict(float)
+
+    @contextmanager
+    def doing(self, chore: str) -> Iterator[None]:
+        """Count the block's time towards a chore: work that no time limit can cut short."""
+        began = perf_counter()
+        try:
+            yield
+        finally:
+            self._seconds_by_chore[chore] += perf_counter() - began
+
+    def overrun(self, time_limit: float) -> str | None:
+        """Say where the time went, if the solve has taken half as long again as it was given."""
+        seconds = perf_counter() - self._began
+        if seconds - time_limit <= max(time_limit / 2, _UNNOTICED_SECONDS):
+            return None
+        chores = self._seconds_by_chore
+        shares = {**chores, "the solver": seconds - sum(chores.values())}
+        longest_first = sorted(shares, key=shares.__getitem__, reverse=True)
+        account = ", ".join(f"{shares[work]:.2f} s for {work}" for work in longest_first)
+        return (
+            f"it took {seconds:.2f} s although the time limit is {time_limit:g} s: {account}. "
+            "The limit stops only the solver, and only between its steps"
+        )
 
     def note(self, cost: int | None = None, bound: int = 0) -> None:
         """Keep the lowest cost and the highest bound. Both are in grains."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 from time import perf_counter
 
 from networks.core.candidates.free import CircuitGraph, free_candidates, needs_longer_paths
-from networks.core.choices import Free, Wide
+from networks.core.choices import Wide
 from networks.core.model import caps
 from networks.core.model.problem import Problem, build_problem
 from networks.core.plan import Plan
@@ -15,6 +15,7 @@ from networks.core.solvers.free.chains import legs_of_plan
 from networks.core.solvers.free.task import Solved, Task
 from networks.core.solvers.prover import BRANCHED_ROUTES_PER_SECOND
 from networks.core.solvers.registry import Outcome
+from networks.core.solvers.watch import FINDING_ROUTES
 
 _PUBLISHED_SHARE = 0.08
 _WIDE_SHARE = 0.22
@@ -40,7 +41,10 @@ def solve_freely(task: Task, deadline: float) -> Solved:
     share = _PUBLISHED_SHARE if affords_wide else 1 - _LEAST_LAST_SHARE
     earlier = [_on_list(task, published, share * seconds)]
     if affords_wide and not task.watch.look():
-        wide = build_problem(published.scenario, published.accuracy, str(Wide(task.free.detour)))
+        with task.watch.doing(FINDING_ROUTES):
+            wide = build_problem(
+                published.scenario, published.accuracy, str(Wide(task.free.detour))
+            )
         earlier.append(_on_list(task, wide, _WIDE_SHARE * seconds))
     if task.watch.look():
         last = Solved(published, Outcome(None, counting_bound(published)))
@@ -54,7 +58,7 @@ def solve_freely(task: Task, deadline: float) -> Solved:
         return last
     bound = last.outcome.lower_bound
     bound = int(best.cost if bound is None else min(bound, best.cost))
-    remarks = () if _keeps_the_detour(best, task.free) else (_PUBLISHED_ARE_LONGER,)
+    remarks = () if _keeps_the_detour(best, task) else (_PUBLISHED_ARE_LONGER,)
     return Solved(best.problem, Outcome(best.outcome.choice, bound), remarks)
 
 
@@ -70,7 +74,8 @@ def _on_full_list(task: Task, deadline: float) -> Solved | None:
     if not task.prove or len(task.published.sizes) > most:
         return None
     try:
-        routes = free_candidates(task.published.scenario, task.free, most)
+        with task.watch.doing(FINDING_ROUTES):
+            routes = free_candidates(task.published.scenario, task.free, most)
     except caps.TooLarge:
         return None
     problem = replace(task.published, candidates=routes)
@@ -85,16 +90,19 @@ def _on_chains(task: Task, earlier: list[Solved], deadline: float) -> Solved:
     if needs_longer_paths(scenario):
         other_paths += task.published.candidates.circuit_paths
         other_paths += (leg for legs in start for leg in legs)
-    graph = CircuitGraph(scenario, task.free, other_paths)
-    has_grown = graph.admit(in_force)
+    with task.watch.doing(FINDING_ROUTES):
+        graph = CircuitGraph(scenario, task.free, other_paths)
+        has_grown = graph.admit(in_force)
+        stage = ChainStage(task, graph, start, in_force)
     wide = earlier[1] if len(earlier) > 1 else None
-    solved = ChainStage(task, graph, start, in_force).run(wide, deadline)
-    if has_grown and solved.outcome.choice is not None and not _keeps_the_detour(solved, task.free):
+    solved = stage.run(wide, deadline)
+    if has_grown and solved.outcome.choice is not None and not _keeps_the_detour(solved, task):
         return solved._replace(remarks=(_IN_FORCE_ARE_LONGER,))
     return solved
 
 
-def _keeps_the_detour(solved: Solved, free: Free) -> bool:
+def _keeps_the_detour(solved: Solved, task: Task) -> bool:
     problem = solved.problem
-    graph = CircuitGraph(problem.scenario, free, problem.candidates.circuit_paths)
+    with task.watch.doing(FINDING_ROUTES):
+        graph = CircuitGraph(problem.scenario, task.free, problem.candidates.circuit_paths)
     return all(graph.allows(demand, legs) for demand, legs in enumerate(solved.legs))
