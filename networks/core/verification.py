@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from experimentdb.core.errors import ConsistencyError, quoted, some
 from networks.core.candidates.paths import fibres_of
@@ -14,20 +14,31 @@ if TYPE_CHECKING:
     from networks.core.plan import AnyRoute, Plan
 
 
-def verify(scenario: Scenario, plan: Plan) -> None:
+class OtherTraffic(NamedTuple):
+    """Traffic that a plan's circuits must carry beside the scenario's demands."""
+
+    loads: Counter[Path]
+    rate: int
+    """The scenario's circuit rate, in the unit of `loads`."""
+
+
+_NO_OTHER_TRAFFIC = OtherTraffic(Counter(), 1)
+
+
+def verify(scenario: Scenario, plan: Plan, other: OtherTraffic = _NO_OTHER_TRAFFIC) -> None:
     """Raise ConsistencyError if the plan has any fault."""
-    if found := faults(scenario, plan):
+    if found := faults(scenario, plan, other):
         raise ConsistencyError(f"the plan does not fit {scenario.name}: {some(found)}")
 
 
-def faults(scenario: Scenario, plan: Plan) -> list[str]:
+def faults(scenario: Scenario, plan: Plan, other: OtherTraffic = _NO_OTHER_TRAFFIC) -> list[str]:
     """Why the plan cannot be switched on."""
     if any(len(path) < 2 for path in _all_paths(plan)):
         return ["a circuit path has fewer than two nodes"]
     return _mode_faults(scenario, plan) or [
         *_fibre_faults(scenario, plan),
         *_route_faults(scenario, plan),
-        *_circuit_faults(scenario, plan),
+        *_circuit_faults(scenario, plan, other),
         *_transceiver_faults(scenario, plan),
     ]
 
@@ -66,7 +77,7 @@ def _mode_faults(scenario: Scenario, plan: Plan) -> list[str]:
     return found
 
 
-def _circuit_faults(scenario: Scenario, plan: Plan) -> list[str]:
+def _circuit_faults(scenario: Scenario, plan: Plan, other: OtherTraffic) -> list[str]:
     found = []
     running: Counter[Path] = Counter()
     for circuit in plan.circuits:
@@ -80,10 +91,14 @@ def _circuit_faults(scenario: Scenario, plan: Plan) -> list[str]:
             if number > most
         ]
     capacity = exact_capacities(scenario, plan)
+    loads = exact_loads(scenario, plan)
+    _, rate = scenario.exact_traffic
+    # Each amount is multiplied by the rate of the other's unit, which brings them to one unit.
     found += [
         f"{_shown(path)} carries more than its {running[scenario.bundle(path)]} circuits can"
-        for path, load in exact_loads(scenario, plan).items()
-        if load > capacity[scenario.bundle(path)]
+        for path in {**loads, **other.loads}
+        if loads.get(path, 0) * other.rate + other.loads.get(path, 0) * rate
+        > capacity[scenario.bundle(path)] * other.rate
     ]
     return found
 

@@ -29,8 +29,9 @@ from networks.views.plan_parts import (
 
 # The report on a large plan takes many seconds, so the page asks for it piece by piece.
 _SECONDS_WITH_PAGE = 0.05
-_SECONDS_PER_POLL = 0.2
-_SECONDS_FOR_FILE = 3
+_SECONDS_PER_POLL = 1
+_SECONDS_FOR_FILE = 50
+"""A proxy may give up on a request after a minute."""
 
 
 @plan_tab

@@ -6,7 +6,10 @@ import threading
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from time import monotonic
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
 
 COMPILING = "Compiling the solver. This happens once, and takes up to a minute."
 _PATIENCE_SECONDS = 3
@@ -34,6 +37,16 @@ def saying_if_slow(text: str) -> Iterator[None]:
         yield
     finally:
         timer.cancel()
+
+
+def with_progress(items: Iterable[Item], total: int, noun: str) -> Iterator[Item]:
+    """Pass the items on, and say every few seconds how many have come."""
+    last_said = monotonic()
+    for done, item in enumerate(items, 1):
+        yield item
+        if monotonic() - last_said >= _PATIENCE_SECONDS:
+            last_said = monotonic()
+            say(f"{done:,} of {total:,} {noun} …")
 
 
 def warn(lines: Iterable[str]) -> None:

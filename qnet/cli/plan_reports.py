@@ -7,7 +7,7 @@ from experimentdb.core.errors import InputError, QnetError, some
 from qnet.cli.files import write_file
 from qnet.cli.network_options import Network, takes_network
 from qnet.cli.options import Json, option
-from qnet.cli.output import print_json, print_table, say
+from qnet.cli.output import print_json, print_table, say, with_progress
 
 if TYPE_CHECKING:
     from networks.core.display.tables import Table
@@ -38,13 +38,13 @@ def failures(
     from networks.core.operation.recovery import single_cuts
 
     scenario, plan = plan_of(network, network.scenario(), plan_file)
-    recoveries = list(single_cuts(scenario, plan))
-    table = cuts_table(recoveries)
+    impacts = list(with_progress(single_cuts(scenario, plan), len(scenario.links), "cuts"))
+    table = cuts_table(impacts)
     _write_csv(csv, table)
     if as_json:
-        print_json(cuts_document(recoveries))
+        print_json(cuts_document(impacts))
         return
-    print(f"{scenario.name}: {cuts_in_words(recoveries)}")
+    print(f"{scenario.name}: {cuts_in_words(impacts)}")
     print_table(table.columns, table.rows[:_MOST_CUTS])
     if len(table.rows) > _MOST_CUTS:
         print(f"… and {len(table.rows) - _MOST_CUTS:,} more; --json or --csv gives all cuts.")

@@ -1,8 +1,13 @@
 """What single cuts do to a plan, restoration with equipment, and the bill of materials."""
 
+import math
+from collections import Counter
 from dataclasses import replace
+from itertools import product
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from networks.core.candidates.paths import fibres_of
 from networks.core.formats.nodelink import scenario_document
@@ -12,10 +17,12 @@ from networks.core.model.outage import Failures
 from networks.core.operation.bill import bill_of
 from networks.core.operation.control import Policy, step
 from networks.core.operation.recovery import recover, single_cuts
+from networks.core.operation.transceivers import Stock, circuits_between
 from networks.core.plan import Circuit, Plan, Route
 from networks.core.solve import solve
+from networks.core.verification import OtherTraffic, faults
 from tests.networks.equipment import MODES, equipped_scenario, square
-from tests.support import line, outside_faults
+from tests.support import line, outside_faults, shared
 
 CUT = Failures((("A", "B"),))
 
@@ -82,7 +89,9 @@ def test_every_recovery_adds_up_and_needs_no_new_transceiver(seed):
         scenario, nodes=tuple(node._replace(transceivers=None) for node in scenario.nodes)
     )
     plan = solve(scenario, solver="search", time_limit=0.02).plan
-    for after in [*single_cuts(scenario, plan), recover(scenario, plan, Failures(nodes=("B",)))]:
+    cuts = [Failures((link.ends,)) for link in scenario.links]
+    for failures in [*cuts, Failures(nodes=("B",))]:
+        after = recover(scenario, plan, failures)
         working = {frozenset(link.ends) for link in after.scenario.links}
         hit = {route.ends for route in plan.routes if not fibres_of(route.circuits) <= working}
         assert {demand.ends for demand in after.interrupted.demands + after.kept_up.demands} == hit
@@ -95,6 +104,66 @@ def test_every_recovery_adds_up_and_needs_no_new_transceiver(seed):
             outside_faults(after.scenario, plan_document(after.plan) | {"cost": after.plan.cost})
             == []
         )
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_report_says_of_each_cut_what_its_whole_verified_plan_does(seed):
+    scenario = replace(equipped_scenario(seed, demands=7), max_circuits=None)
+    nodes = tuple(node._replace(transceivers=60) for node in scenario.nodes)
+    scenario = replace(scenario, nodes=nodes)
+    plan = solve(scenario, solver="search", time_limit=0.02).plan
+    for impact in single_cuts(scenario, plan):
+        after = recover(scenario, plan, impact.failures)
+        assert vars(impact).items() <= vars(after).items()
+
+
+def test_a_part_of_a_plan_is_verified_with_the_other_traffic_on_its_circuits():
+    scenario = square(("A", "B", 80))
+    a_fifth = OtherTraffic(Counter({("A", "B"): 200}), rate=1000)
+    more = OtherTraffic(Counter({("A", "B"): 201}), rate=1000)
+    elsewhere = OtherTraffic(Counter({("B", "C"): 1}), rate=1000)
+    assert faults(scenario, hop_by_hop("AB"), a_fifth) == []
+    assert faults(scenario, hop_by_hop("AB"), more) == [
+        "A → B carries more than its 1 circuits can"
+    ]
+    assert faults(scenario, hop_by_hop("AB"), elsewhere)
+
+
+def test_two_modes_together_restore_what_neither_can_alone(qnet):
+    report = qnet("failures", shared("failing-files/more/two-modes.json"), "--json").json
+    [cut] = (cut for cut in report["cuts"] if cut["fibre"] == ["A", "B"])
+    assert cut["restored"] == {"gbps": 300, "demands": [["B", "A"]]}
+    assert cut["lost"] == {"gbps": 700, "demands": [["A", "B"]]}
+
+
+stocks = st.builds(
+    Stock, st.dictionaries(st.integers(0, 3), st.integers(1, 2)).map(Counter), st.integers(0, 2)
+)
+
+
+@settings(max_examples=300)
+@given(stocks, stocks, st.integers(1, 16), st.sampled_from([1, 2, 3, math.inf]))
+def test_circuits_are_found_whenever_any_mix_of_modes_carries_the_traffic(
+    start, end, traffic, most
+):
+    rates = {0: 1, 1: 3, 2: 4}  # Mode 3 does not reach.
+
+    def works(mix):
+        carried = sum(rates[mode] * number for mode, number in mix.items())
+        spares_suffice = all(
+            sum(max(mix[mode] - stock.freed[mode], 0) for mode in mix) <= stock.spares
+            for stock in (start, end)
+        )
+        return carried >= traffic and mix.total() <= most and spares_suffice
+
+    every_mix = (Counter(dict(enumerate(numbers))) for numbers in product(range(5), repeat=3))
+    found = circuits_between(start, end, rates, traffic, most)
+    assert works(found) if found else not any(map(works, every_mix))
+
+
+def test_a_long_report_shows_its_progress(qnet, monkeypatch):
+    monkeypatch.setattr("qnet.cli.output._PATIENCE_SECONDS", 0)
+    assert "2 of 3 cuts" in qnet("failures", "grid:3", "--json").err
 
 
 def test_a_plan_of_other_options_is_refused(qnet, write):

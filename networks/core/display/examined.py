@@ -15,7 +15,7 @@ from networks.core.display.tables import (
 from networks.core.formats.geometry import Point
 from networks.core.model.outage import Cut, Failures
 from networks.core.operation.bill import Bill, bill_of
-from networks.core.operation.recovery import Impact, recover
+from networks.core.operation.recovery import Impact, RunningPlan
 from networks.core.operation.wavelengths import Spectrum, assign_wavelengths
 from networks.core.plan import Plan
 from networks.core.scenario import Scenario
@@ -55,13 +55,17 @@ class ExaminedPlan:
     def spectrum(self) -> Spectrum:
         return assign_wavelengths(self.plan, scenario=self.scenario)
 
+    @cached_property
+    def _running(self) -> RunningPlan:
+        return RunningPlan(self.scenario, self.plan)
+
     def single_cuts(self, seconds: float) -> list[Impact]:
         """Go on cutting one fibre after another for about this long. Return all that are known."""
         deadline = perf_counter() + seconds
         for link in self.scenario.links:
             if link.ends not in self._impacts:
                 cut = Failures((link.ends,))
-                self._impacts[link.ends] = recover(self.scenario, self.plan, cut).impact
+                self._impacts[link.ends] = self._running.impact_of(cut)
                 if perf_counter() > deadline:
                     break
         return list(self._impacts.values())

@@ -1,33 +1,41 @@
-"""The circuits that are switched on, with their loads, and the transceivers that are left over."""
+"""The circuits that are switched on, with the room on them, and the transceivers that are left over."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import NamedTuple
 
 from networks.core.candidates.paths import Fibres
+from networks.core.operation.transceivers import ByMode, Stock, circuits_between
 from networks.core.plan import AnyCircuit, circuit_of
-from networks.core.scenario import Path, Scenario, ceil_div
+from networks.core.scenario import Path, Scenario
 
 _NEW_CIRCUIT = 10
 """In seeking a route, a new circuit counts as so many legs on circuits that have room."""
+_NO_CIRCUITS: ByMode = Counter()
 
 
 class Leg(NamedTuple):
-    """A circuit path, and the circuits that must be added to it. Modes are numbered as in ExactModes."""
+    """A circuit path, and the circuits that must be added to it."""
 
     path: Path
-    mode: int = 0
-    added: int = 0
+    added: ByMode = _NO_CIRCUITS
 
 
 class LitNetwork:
     """Traffic is in the unit of the intact scenario's `exact_traffic`."""
 
-    def __init__(self, intact: Scenario, working: Scenario, circuits: Iterable[AnyCircuit]) -> None:
-        """All the circuits begin lit and empty, also those whose fibres `working` lacks."""
+    def __init__(
+        self,
+        intact: Scenario,
+        working: Scenario,
+        circuits: Iterable[AnyCircuit],
+        loads: Mapping[Path, int],
+    ) -> None:
+        """All the circuits begin lit, also those whose fibres `working` lacks."""
         self._scenario = working
         self._fibres = Fibres(working)
         self._names = [node.name for node in working.nodes]
@@ -36,17 +44,19 @@ class LitNetwork:
         self._rates = [units * rate for units in intact.exact_modes.units]
         self.shortest = cache(self._shortest)
 
-        number = {mode.name: k for k, mode in enumerate(intact.exact_modes.modes)}
-        self.lit: dict[Path, Counter[int]] = defaultdict(Counter)
+        self._lit: dict[Path, dict[int, int]] = defaultdict(dict)
         """For each bundle, its circuits by mode."""
-        self._spares = Counter({node.name: node.transceivers or 0 for node in intact.nodes})
-        """Installed transceivers beyond those of the plan. They can take any mode."""
+        self._room: dict[str, dict[Path, int]] = defaultdict(dict)
+        """For each node, the traffic that each circuit path from it can still take."""
+        spares = {node.name: node.transceivers or 0 for node in intact.nodes}
+        number = {mode.name: k for k, mode in enumerate(intact.exact_modes.modes)}
         for circuit in circuits:
-            self.lit[intact.bundle(circuit.path)][number[circuit.mode or ""]] += circuit.count
-            self._spares.subtract({circuit.path[0]: circuit.count, circuit.path[-1]: circuit.count})
-        self._spares = +self._spares
-        self._freed: Counter[tuple[str, int]] = Counter()
-        self.load: Counter[Path] = Counter()
+            self._add(intact.bundle(circuit.path), number[circuit.mode or ""], circuit.count)
+            spares[circuit.path[0]] -= circuit.count
+            spares[circuit.path[-1]] -= circuit.count
+        for path, load in loads.items():
+            self.carry([path], load)
+        self._stocks = {name: Stock(Counter(), max(left, 0)) for name, left in spares.items()}
 
     def _shortest(self, start: str, end: str) -> tuple[Path, int]:
         """The shortest working path, and the number of modes that reach along it, which may be 0."""
@@ -62,86 +72,92 @@ class LitNetwork:
         return tuple(
             sorted(
                 circuit_of(path, number, modes[mode])
-                for path, by_mode in self.lit.items()
-                for mode, number in (+by_mode).items()
+                for path, by_mode in self._lit.items()
+                for mode, number in by_mode.items()
+                if number
             )
         )
 
+    def circuits_on(self, path: Path) -> ByMode:
+        return +Counter(self._lit.get(self._scenario.bundle(path)))
+
+    def may_add(self, path: Path) -> float:
+        """How many more circuits the limit per path allows."""
+        most = self._scenario.max_circuits
+        return math.inf if most is None else most - self.circuits_on(path).total()
+
     def carry(self, legs: Iterable[Path], size: int) -> None:
         for path in legs:
-            self.load[path] += size
-
-    def switch_off(self, bundle: Path, mode: int, number: int) -> None:
-        self.lit[bundle][mode] -= number
-        self._freed.update({(bundle[0], mode): number, (bundle[-1], mode): number})
+            room = self._room[path[0]]
+            room[path] = room.get(path, 0) - size
 
     def switch_on(self, leg: Leg) -> None:
-        self.lit[self._scenario.bundle(leg.path)][leg.mode] += leg.added
-        for node in (leg.path[0], leg.path[-1]):
-            reused = min(leg.added, self._freed[node, leg.mode])
-            self._freed[node, leg.mode] -= reused
-            self._spares[node] -= leg.added - reused
+        for mode, number in leg.added.items():
+            self._add(self._scenario.bundle(leg.path), mode, number)
+        for node in (leg.path[0], leg.path[-1]) if leg.added else ():
+            self._stocks[node] = self._stocks[node].without(leg.added)
+
+    def switch_off(self, bundle: Path, mode: int, number: int) -> None:
+        self._add(bundle, mode, -number)
+        for node in (bundle[0], bundle[-1]):
+            self._stocks[node].freed[mode] += number
 
     def switch_off_idle(self) -> None:
         """Free the transceivers of every circuit that its path can do without."""
-        for bundle, by_mode in self.lit.items():
+        for bundle, by_mode in self._lit.items():
             for mode in sorted(by_mode, key=self._rates.__getitem__, reverse=True):
-                room = min(map(self._room, self._directions(bundle)))
-                self.switch_off(bundle, mode, min(by_mode[mode], room // self._rates[mode]))
+                room = min(self._room[path[0]][path] for path in self._directions(bundle))
+                if idle := min(by_mode[mode], room // self._rates[mode]):
+                    self.switch_off(bundle, mode, idle)
 
-    def has_room_for(self, path: Path, circuits: int) -> bool:
-        most = self._scenario.max_circuits
-        return most is None or self.lit[self._scenario.bundle(path)].total() + circuits <= most
+    def _add(self, bundle: Path, mode: int, number: int) -> None:
+        by_mode = self._lit[bundle]
+        by_mode[mode] = by_mode.get(mode, 0) + number
+        self.carry(self._directions(bundle), -number * self._rates[mode])
 
     def _directions(self, bundle: Path) -> tuple[Path, ...]:
         return (bundle, bundle[::-1]) if self._scenario.duplex else (bundle,)
-
-    def _room(self, path: Path) -> int:
-        by_mode = self.lit.get(self._scenario.bundle(path), Counter())
-        return sum(number * self._rates[mode] for mode, number in by_mode.items()) - self.load[path]
 
     def find_route(self, source: str, target: str, size: int) -> list[Leg] | None:
         """The legs of a route over circuits with room, and over as few new ones as possible."""
         if size == 0:  # It needs no circuit, so any working links will do.
             return [Leg(hop) for hop in pairwise(self.shortest(source, target)[0])]
-        with_room = defaultdict(list)
-        for bundle, by_mode in self.lit.items():
-            for path in self._directions(bundle) if by_mode.total() else ():
-                with_room[path[0]].append(path)
-        equipped = sorted({*+self._spares, *(node for node, _ in +self._freed)})
-        settled = set()
-        waiting: list[tuple[int, str, list[Leg]]] = [(0, source, [])]
-        while waiting:
-            price, node, legs = heappop(waiting)
-            if node == target:
-                return legs
-            if node in settled:
-                continue
-            settled.add(node)
-            onward = [Leg(path) for path in with_room[node] if self._room(path) >= size]
-            for end in equipped if node in equipped else ():
-                if end not in settled:
-                    onward += self._new_legs(node, end, size, legs[-1] if legs else Leg(()))
-            for leg in onward:
-                heappush(
-                    waiting, (price + 1 + _NEW_CIRCUIT * leg.added, leg.path[-1], [*legs, leg])
-                )
-        return None
+        equipped = [name for name, stock in self._stocks.items() if stock.total]
+        legs_to: dict[str, list[Leg]] = {source: []}
+        price_to = {source: 0}
+        waiting = [(0, source)]
 
-    def _new_legs(self, start: str, end: str, size: int, arriving: Leg) -> list[Leg]:
-        """For each mode that both ends have transceivers of, the circuits that would make room."""
+        def onward(node: str, price: int) -> Iterator[tuple[int, Leg]]:
+            """The legs that may improve on the best way to their ends, with their prices."""
+            for path, room in self._room[node].items():
+                if room >= size and price + 1 < price_to.get(path[-1], math.inf):
+                    yield price + 1, Leg(path)
+            if node not in equipped:
+                return
+            arriving = legs_to[node][-1].added if legs_to[node] else _NO_CIRCUITS
+            stock = self._stocks[node].without(arriving)
+            for end in equipped if stock.total else ():
+                may_improve = price + 1 + _NEW_CIRCUIT < price_to.get(end, math.inf)
+                if may_improve and (leg := self._new_leg(node, stock, end, size)):
+                    yield price + 1 + _NEW_CIRCUIT * leg.added.total(), leg
+
+        while waiting:
+            price, node = heappop(waiting)
+            if price + 1 >= price_to.get(target, math.inf):
+                break
+            for new_price, leg in onward(node, price) if price == price_to[node] else ():
+                if new_price < price_to.get(end := leg.path[-1], math.inf):
+                    price_to[end] = new_price
+                    legs_to[end] = [*legs_to[node], leg]
+                    heappush(waiting, (new_price, end))
+        return legs_to.get(target)
+
+    def _new_leg(self, start: str, stock: Stock, end: str, size: int) -> Leg | None:
+        """The circuits, in any mix of modes, that would make room on the shortest path to `end`."""
         path, in_reach = self.shortest(start, end)
-        legs = []
-        for mode in range(in_reach):
-            added = ceil_div(size - self._room(path), self._rates[mode])
-            at_start, at_end = (
-                self._freed[node, mode] + self._spares[node] for node in (start, end)
-            )
-            # The arriving leg takes transceivers here too: freed ones of its mode, and then spares.
-            if mode == arriving.mode:
-                at_start -= arriving.added
-            else:
-                at_start -= max(arriving.added - self._freed[start, arriving.mode], 0)
-            if 0 < added <= min(at_start, at_end) and self.has_room_for(path, added):
-                legs.append(Leg(path, mode, added))
-        return legs
+        if not in_reach:
+            return None
+        rates = dict(enumerate(self._rates[:in_reach]))
+        lacking = size - self._room[start].get(path, 0)
+        added = circuits_between(stock, self._stocks[end], rates, lacking, self.may_add(path))
+        return Leg(path, added) if added else None
