@@ -157,7 +157,7 @@ def _gnpy_services(
         cause = "is no network file of GNPy's, so its elements' ids are unknown"
         raise InputError(cause, reading.name)
     loaded = load(plan_file)  # It may be a pipe, which can be read only once.
-    scenario, plan = plan_of(network, reading.scenario(), loaded)  # type: ignore[arg-type]
+    scenario, plan = plan_of(network, reading.scenario(), loaded)
     carriers, warnings = carriers_of(scenario, plan, read_channels(loaded), library.band)
     document = services_document(scenario, carriers, reading.gnpy, library)
     warn(warnings + caveats(scenario, plan, reading.gnpy, library))

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from experimentdb.core.errors import InputError, QnetError, some
+from networks.core.formats.options import File
 from qnet.cli.files import write_file
 from qnet.cli.network_options import Network, takes_network
 from qnet.cli.options import Json, option
@@ -70,7 +71,7 @@ def bill(
 
 
 def plan_of(
-    network: Network, scenario: "Scenario", plan_file: Path | None
+    network: Network, scenario: "Scenario", plan_file: File | None
 ) -> tuple["Scenario", "Plan"]:
     """The file's plan once it is verified, or else a new one, with the network that it was made for."""
     from networks.core.formats.plan_file import read_plan_and_outage

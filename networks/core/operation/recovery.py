@@ -141,7 +141,7 @@ class RunningPlan:
         )
 
     def _broken_by(self, failures: Failures) -> set[Path]:
-        fibres = set(map(frozenset, failures.cuts))
+        fibres = fibres_of(failures.cuts)
         for node in failures.nodes:
             fibres.update(fibre for fibre in self._paths_over if node in fibre)
         return {path for fibre in fibres for path in self._paths_over.get(fibre, ())}
