@@ -23,10 +23,17 @@ class ExclusionForm(forms.Form):
 
 @admin.register(Study)
 class StudyAdmin(RecordAdmin):
-    editable = ("description", "authors", *RecordAdmin.editable)
+    editable = ("description", "next_description", "authors", *RecordAdmin.editable)
     list_display = ["name", "owner"]
     list_select_related = ["owner"]
     search_fields = ["name", "description"]
+
+    def save_model(
+        self, request: HttpRequest, obj: Study, form: forms.BaseForm, change: bool
+    ) -> None:
+        """A curator's description applies at once, even to a public study."""
+        Study.objects.filter(pk=obj.pk).update(description=obj.description)
+        super().save_model(request, obj, form, change)
 
 
 @admin.register(Submission)

@@ -58,8 +58,8 @@ class Citation:
     @classmethod
     def of(cls, request: HttpRequest, study: Study) -> "Citation":
         latest = [
-            results.filter(published=True).aggregate(latest=Max("created"))["latest"]
-            for results in (study.submissions, study.decompositions)
+            results.aggregate(latest=Max("created"))["latest"]
+            for results in (study.public_submissions(), study.decompositions.filter(published=True))
         ]
         site = request.build_absolute_uri("/").removesuffix("/")
         return cls(study, site, max(filter(None, latest), default=study.created).date())
@@ -109,7 +109,7 @@ class Citation:
             "text/csv": f"{reverse('api:samples-csv')}?study={study.pk}",
             "application/vnd.apache.parquet": f"{reverse('api:samples-parquet')}?study={study.pk}",
         }
-        if not study.submissions.filter(published=True).exists():
+        if not study.public_submissions().exists():
             downloads = {}
         downloads["application/zip"] = reverse("api:study-archive", args=[study.pk])
         kind = "Samples of QUBOs that allocate optical circuits, each decoded and checked by qnet."

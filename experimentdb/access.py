@@ -56,6 +56,11 @@ def may_manage(user: Actor, row: Record | Job) -> bool:
     return user.is_authenticated and (user.is_staff or row.owner_id == user.pk)
 
 
+def may_edit(user: Actor, row: Record) -> bool:
+    """Whether the user may change what the row says: its owner while it is private, a curator always."""
+    return may_manage(user, row) and (user is None or user.is_staff or not row.published)
+
+
 def require_owner_or_curator(user: Actor, row: Record | Job) -> None:
     if not may_manage(user, row):
         raise PermissionDenied("Only its owner or a curator can do that.")

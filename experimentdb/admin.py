@@ -18,7 +18,7 @@ from experimentdb import curation, user_admin
 from experimentdb.core.ids import number_in
 from experimentdb.curation import Records
 from experimentdb.deletion import delete_record, hindrances
-from experimentdb.forms import PublishForm, kept_terms
+from experimentdb.forms import PublishForm, publish_and_tell
 from experimentdb.jobs import services
 from experimentdb.models import Job, Notification, Record, Tag
 
@@ -221,12 +221,13 @@ class RecordAdmin(TableAdmin):
 
     @admin.action(description="Publish, with a licence and citation")
     def publish(self, request: HttpRequest, rows: Records) -> TemplateResponse | None:
-        def act(licence: str, citation: str) -> None:
-            if kept := curation.publish(rows, licence, citation, request.user):
-                self.message_user(request, kept_terms(kept))
+        chosen = curation.pinned(rows)  # Publishing may take them out of the list's filter.
 
-        make_form = partial(PublishForm.for_sources, curation.source_terms(rows))
-        return self.ask(request, rows, make_form, "Publish", act)
+        def act(licence: str, citation: str) -> None:
+            if kept := publish_and_tell(chosen, licence, citation, request.user):
+                self.message_user(request, kept)
+
+        return self.ask(request, rows, partial(PublishForm.for_records, chosen), "Publish", act)
 
     @admin.action(description="Withdraw from the public")
     def withdraw(self, request: HttpRequest, rows: Records) -> None:

@@ -56,38 +56,68 @@ def credit_for(sources: Iterable[Terms], citation: str = "") -> str:
     return " ".join([citation, *lacking]).strip()
 
 
-def publish(rows: Records, licence: str, citation: str, user: Actor = None) -> set[Terms]:
-    """Publish records with all that they rest on. What is already public beneath keeps its terms.
+def publish(rows: Records, licence: str, citation: str, user: Actor = None) -> None:
+    """Publish records with all that they rest on, or do so again, on these terms.
 
-    A source's own data keeps the source's licence, and whatever rests on it gets its citation.
-    Return the terms of the sources whose licence is not the one asked for.
+    What is public for another reason too keeps its terms. A source's own data keeps the source's
+    licence, and whatever rests on it gets its citation.
     """
     require_curator(user)
     asked = Terms(licence, citation)
     with locked_transaction("publishing"):
-        rows = _pinned(rows)
+        rows = pinned(rows)
+        layers = list(_beneath(rows))
+        rows.model.note_publication(rows)
+        for layer in layers:
+            layer.model.note_publication(layer.filter(published=False))
+        if rows.filter(published=True).update(published=False):
+            _hide_unneeded()  # What was public only for their sake takes the new terms with them.
         rows.update(published_itself=True)
         _mark_published(rows, asked)
-        _publish_beneath(rows, asked)
+        for layer in layers:
+            _mark_published(layer.filter(published=False), asked)
         log(user, rows, f"Published under {licence}.")
-        return {terms for terms in source_terms(rows) if terms.licence != licence}
 
 
-def _publish_beneath(rows: Records, asked: Terms) -> None:
-    """Publish the private records that these rest on, to any depth."""
+def _beneath(rows: Records) -> Iterator[Records]:
+    """Yield the records that these rest on, to any depth. A record may come more than once."""
     for name, target in foundations(rows.model):
-        beneath: Records = target._default_manager.filter(pk__in=rows.values(name))
-        if target is rows.model:  # A chain of rows in one table ends where none is left to publish.
-            beneath = _pinned(beneath.filter(published=False))
-        _mark_published(beneath.filter(published=False), asked)
-        if beneath.exists():
-            _publish_beneath(beneath, asked)
+        layer: Records = target._default_manager.filter(pk__in=rows.values(name))
+        if target is rows.model:  # A long chain in one table would nest its queries too deeply.
+            layer = pinned(layer)
+        if layer.exists():
+            yield layer
+            yield from _beneath(layer)
+
+
+def under_other_licences(rows: Records, licence: str) -> dict[tuple[type[Record], str], int]:
+    """Count the results with pages beneath these rows that have another licence, by table and licence."""
+    ids = defaultdict(set)
+    for layer in _beneath(rows):
+        if hasattr(layer.model, "get_absolute_url") and not layer.model.is_source_data:
+            for pk, other in layer.exclude(licence=licence).values_list("pk", "licence"):
+                ids[layer.model, other].add(pk)
+    return {key: len(found) for key, found in ids.items()}
+
+
+def private_additions(record: Record) -> list[str]:
+    """Count what a public record has gathered since it was last published, as in "4 steps"."""
+    if not record.published:
+        return []
+    table = type(record)
+    itself = table._default_manager.filter(pk=record.pk)
+    numbers = {}
+    for name, target in foundations(table):
+        if table._meta.get_field(name).many_to_many:
+            gathered = getattr(record, name)
+            public = gathered.filter(published=True, pk__in=table.held_in_public(itself, name))
+            numbers[target] = gathered.count() - public.count()
+    return [target.counted(number) for target, number in numbers.items() if number]
 
 
 def _mark_published(rows: Records, asked: Terms) -> None:
     """Publish just these rows on the terms asked for, amended for each row that has sources."""
     table = rows.model
-    table.note_publication(rows)
     ids_by_terms = defaultdict(list)
     for pk, sources in _sources_by_row(rows).items():
         licence = min(sources).licence if table.is_source_data else asked.licence
@@ -104,19 +134,19 @@ def withdraw(rows: Records, user: Actor = None) -> int:
     Return how many of them stay public because something published rests on them.
     """
     require_curator(user)
-    tables = record_tables()
     with locked_transaction("publishing"):
-        rows = _pinned(rows)
+        rows = pinned(rows)
         rows.update(published_itself=False)
-        # Hiding a row can leave those beneath it unneeded, so repeat until nothing changes.
-        while _hide_unneeded(tables):
-            pass
+        _hide_unneeded()
         log(user, rows, "Withdrawn.")
         return rows.filter(published=True).count()
 
 
-def _hide_unneeded(tables: list[type[Record]]) -> int:
-    return sum(_unneeded(table, tables).update(published=False) for table in tables)
+def _hide_unneeded() -> None:
+    tables = record_tables()
+    # Hiding a row can leave those beneath it unneeded, so repeat until nothing changes.
+    while sum(_unneeded(table, tables).update(published=False) for table in tables):
+        pass
 
 
 def _unneeded(table: type[Record], tables: list[type[Record]]) -> Records:
@@ -125,14 +155,11 @@ def _unneeded(table: type[Record], tables: list[type[Record]]) -> Records:
     for above in tables:
         for name, target in foundations(above):
             if target is table:
-                resting = above._default_manager.filter(
-                    published=True, **{f"{name}__isnull": False}
-                )
-                rows = rows.exclude(pk__in=resting.values(name))
+                rows = rows.exclude(pk__in=above.held_in_public(above.public_rows(), name))
     return rows
 
 
-def _pinned(rows: Records) -> Records:
+def pinned(rows: Records) -> Records:
     """Select the same rows by id, so that an update to a filtered column cannot change the set."""
     ids = list(rows.values_list("pk", flat=True))
     return rows.model.objects.filter(pk__in=ids)

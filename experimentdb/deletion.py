@@ -1,9 +1,13 @@
-"""Deleting a private record that nothing rests on. Its owner may, and so may a curator."""
+"""Deleting a private record that nothing rests on. Its owner may, and so may a curator.
+
+Users whose jobs led to the same result share its row. Its owner then gives it up to the next.
+"""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from django.contrib.admin.models import DELETION, LogEntry
+from django.contrib.auth.models import User
 from django.db import IntegrityError
 from django.db.models import Model, QuerySet
 
@@ -55,6 +59,21 @@ def _resting_on(row: Record) -> Iterator[QuerySet[Model]]:
     yield naming_it.exclude(state=State.DONE).exclude(pk__in=Job.objects.of(row))
 
 
+def heir_of(user: Actor, row: Record) -> User | None:
+    """Return the user who gets the row if this one deletes it. What a curator removes has no heir."""
+    if user is None or row.owner_id != user.pk:
+        return None
+    others = _jobs_leading_to(row).filter(owner__isnull=False).exclude(owner=row.owner_id)
+    first = others.order_by("pk").first()
+    return first.owner if first else None
+
+
+def _jobs_leading_to(row: Record) -> QuerySet[Job]:
+    if not hasattr(row, "get_absolute_url"):
+        return Job.objects.none()
+    return Job.objects.filter(result__url=row.get_absolute_url())
+
+
 def delete_record(user: Actor, row: Record, with_results: bool = False) -> None:
     """Delete the record with its parts and its jobs. Raise InputError if anything hinders that."""
     require_owner_or_curator(user, row)
@@ -67,7 +86,9 @@ def delete_record(user: Actor, row: Record, with_results: bool = False) -> None:
             if reasons := [one.reason for one in hindrances(stored)]:
                 raise InputError("; ".join(reasons), refusal)
             if user is not None and user.is_authenticated:
-                LogEntry.objects.log_actions(user.pk, [stored], DELETION, "Deleted.")
+                heir = heir_of(user, stored)
+                deed = f"Given up, and kept for {heir}." if heir else "Deleted."
+                LogEntry.objects.log_actions(user.pk, [stored], DELETION, deed)
             results = list(stored.collected()) if with_results else []
             _delete_with_parts(user, stored)
             _delete_unused(user, results)
@@ -76,11 +97,15 @@ def delete_record(user: Actor, row: Record, with_results: bool = False) -> None:
 
 
 def _delete_with_parts(user: Actor, row: Record) -> None:
+    if heir := heir_of(user, row):
+        _jobs_leading_to(row).filter(owner=row.owner_id).delete()
+        type(row)._default_manager.filter(pk=row.pk).update(owner=heir)
+        return
     parts = list(row.parts())
     Job.objects.of(row).delete()
+    # A job that led to it would otherwise answer the same request with a page that is gone.
+    _jobs_leading_to(row).delete()
     if hasattr(row, "get_absolute_url"):
-        # A job that led to it would otherwise answer the same request with a page that is gone.
-        Job.objects.filter(result__url=row.get_absolute_url()).delete()
         Notification.objects.filter(link=row.get_absolute_url()).delete()
     for relation in row._meta.related_objects:
         table = relation.related_model

@@ -6,8 +6,10 @@ from django import forms
 from django.conf import settings
 from django.http import QueryDict
 
+from experimentdb import curation
+from experimentdb.access import Actor
 from experimentdb.core.terms import LONGEST_CITATION, LONGEST_LICENCE, Terms
-from experimentdb.curation import credit_for
+from experimentdb.curation import Records
 
 _OWN_LICENCE = "CC-BY-4.0"
 
@@ -23,21 +25,42 @@ class PublishForm(forms.Form):
     )
 
     @classmethod
-    def for_sources(
-        cls, sources: Collection[Terms], data: QueryDict | None = None
-    ) -> "PublishForm":
-        """Return the form, filled in with the terms of the sources that the records rest on."""
-        if not sources:
-            return cls(data)
-        licences = {terms.licence for terms in sources}
-        offered = licences.pop() if len(licences) == 1 else ""
-        form = cls(data, initial={"licence": offered, "citation": credit_for(sources)})
-        form.fields["licence"].help_text = (
-            f"The {settings.QNET_SOURCE_NOUN} keeps its source's licence, "
-            "which may also bind results made from it."
-        )
-        form.fields["citation"].help_text = "The source's credit is always added."
+    def for_records(cls, rows: Records, data: QueryDict | None = None) -> "PublishForm":
+        """Return the form, filled in with the records' own terms, or else with their sources'."""
+        form = cls(data)
+        licence = form.fields["licence"]
+        citation = form.fields["citation"]
+        if sources := curation.source_terms(rows):
+            licence.initial = _agreed({terms.licence for terms in sources})
+            licence.help_text = (
+                f"The {settings.QNET_SOURCE_NOUN} keeps its source's licence, "
+                "which may also bind results made from it."
+            )
+            citation.initial = curation.credit_for(sources)
+            citation.help_text = "The source's credit is always added."
+        with_terms = rows.exclude(licence="").order_by()
+        for name, field in form.fields.items():
+            if stored := set(with_terms.values_list(name, flat=True).distinct()):
+                field.initial = _agreed(stored)
+            if len(stored) > 1:
+                field.help_text = "The chosen records differ in this. What you enter replaces it."
         return form
+
+
+def publish_and_tell(rows: Records, licence: str, citation: str, user: Actor) -> str:
+    """Publish on these terms. Return sentences on what keeps another licence, if any does."""
+    curation.publish(rows, licence, citation, user)
+    sources = [terms for terms in curation.source_terms(rows) if terms.licence != licence]
+    others = [
+        f"{table.counted(number)} under {other}"
+        for (table, other), number in curation.under_other_licences(rows, licence).items()
+    ]
+    shared = f"Public for another reason too, and so unchanged: {'; '.join(others)}."
+    return f"{kept_terms(sources)} {shared if others else ''}".strip()
+
+
+def _agreed(values: set[str]) -> str:
+    return min(values) if len(values) == 1 else ""
 
 
 def kept_terms(sources: Collection[Terms]) -> str:

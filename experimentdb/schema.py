@@ -74,7 +74,12 @@ def table(request: HttpRequest, name: str) -> HttpResponse:
     if not (model := tables().get(name)):
         raise Http404
     fields = (*model._meta.concrete_fields, *model._meta.many_to_many)
-    shared_names = {"id", "content_hash", *(field.name for field in Record._meta.get_fields())}
+    shared_names = {
+        "id",
+        "content_hash",
+        "twin",
+        *(field.name for field in Record._meta.get_fields()),
+    }
     own = [_described(field) for field in fields if field.name not in shared_names]
     shared = [_described(field) for field in fields if field.name in shared_names]
     columns = ("Column", "Type", "Can be null", "Meaning")

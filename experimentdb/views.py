@@ -18,8 +18,8 @@ from experimentdb import curation, notifications
 from experimentdb.access import find, may_manage, require_owner_or_curator
 from experimentdb.browsing import browsed_query
 from experimentdb.core.errors import InputError, count
-from experimentdb.deletion import delete_record, hindrances
-from experimentdb.forms import PublishForm, kept_terms
+from experimentdb.deletion import delete_record, heir_of, hindrances
+from experimentdb.forms import PublishForm, publish_and_tell
 from experimentdb.jobs import services
 from experimentdb.models import Job, Record, State
 from experimentdb.models.jobs import UNFINISHED
@@ -133,12 +133,11 @@ def publish(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse
             "It stays public while a published result rests on it." if stays else "Withdrawn.",
         )
     elif form.is_valid():
-        kept = curation.publish(rows, **form.cleaned_data, user=request.user)
-        messages.success(
-            request, f"Published, with everything that it rests on. {kept_terms(kept)}"
-        )
+        kept = publish_and_tell(rows, **form.cleaned_data, user=request.user)
+        messages.success(request, f"Published, with everything that it rests on. {kept}")
     else:
-        messages.error(request, "Nothing was published: name a licence, in at most 100 characters.")
+        faults = (f"{form[name].label}: {errors[0]}" for name, errors in form.errors.items())
+        messages.error(request, f"Nothing was published. {' '.join(faults)}")
     return _redirect_to(record)
 
 
@@ -148,6 +147,7 @@ def delete(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse:
     record = find(_table_with_pages(f"{app}.{model}"), request, pk)
     require_owner_or_curator(request.user, record)
     name = str(record)
+    heir = heir_of(request.user, record)
     if request.method == "POST":
         beneath = _first_page_beneath(record)
         try:
@@ -155,7 +155,9 @@ def delete(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse:
         except InputError as refusal:
             messages.error(request, f"{refusal}.")
         else:
-            messages.success(request, f"Deleted “{name}”.")
+            messages.success(
+                request, f"“{name}” now belongs to {heir}." if heir else f"Deleted “{name}”."
+            )
             is_left = beneath and type(beneath)._default_manager.filter(pk=beneath.pk).exists()
             return (
                 _redirect_to(beneath)
@@ -167,6 +169,7 @@ def delete(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse:
         request,
         "experimentdb/delete.html",
         record=record,
+        heir=heir,
         has_results=any(record.collected()),
         hindrances=in_the_way,
     )

@@ -126,6 +126,7 @@ QNET_BADGE_TONES = {
         "unknown",
         "not proven",
         "partial",
+        "partly public",
     ),
 }
 # Paths with these endings are bulk downloads, which have a lower rate limit.

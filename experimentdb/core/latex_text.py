@@ -99,7 +99,7 @@ def _spelled_character(character: str) -> str:
         return _SPELLINGS[character]
     if character.isascii():
         return character
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and all(mark in _ACCENTS for mark in marks):
         for mark in marks:
             letter = f"{_ACCENTS[mark]}{{{letter}}}"

@@ -1,7 +1,8 @@
-"""The abstract tables that the apps build on: Checked, Record and ContentAddressed."""
+"""The abstract tables that the apps build on: Checked, Record, ContentAddressed and Personal."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
+from itertools import count
 from typing import Any, ClassVar, TypeVar
 
 from django.conf import settings
@@ -16,6 +17,7 @@ from experimentdb.models.frames import FrameQuerySet
 
 Row = TypeVar("Row", bound="Checked")
 AddressedRow = TypeVar("AddressedRow", bound="ContentAddressed")
+PersonalRow = TypeVar("PersonalRow", bound="Personal")
 
 
 class CheckedQuerySet(FrameQuerySet[Row]):
@@ -136,6 +138,12 @@ class Record(Checked):
         abstract = True
 
     @classmethod
+    def counted(cls, number: int) -> str:
+        """Put a number before the table's name, as in "1 entry" or "1,200 entries"."""
+        meta = cls._meta
+        return f"{number:,} {meta.verbose_name if number == 1 else meta.verbose_name_plural}"
+
+    @classmethod
     def public_rows(cls) -> models.QuerySet["Record"]:
         """Return the query set of rows that visitors may read without logging in."""
         return cls._default_manager.filter(published=True)
@@ -143,6 +151,15 @@ class Record(Checked):
     @classmethod
     def note_publication(cls, rows: models.QuerySet[Any]) -> None:
         """Override this to act just before these rows are published."""
+
+    @classmethod
+    def held_in_public(cls, rows: models.QuerySet[Any], field: str) -> models.QuerySet[Any, Any]:
+        """Return the ids that these public rows refer to in a field, as far as visitors may know."""
+        return rows.filter(**{f"{field}__isnull": False}).values(field)
+
+    def unpublished_edits(self) -> dict[str, str]:
+        """The texts that will replace its public ones when it is published again, by their names."""
+        return {}
 
     def parts(self) -> Iterable["Record"]:
         """The records that were stored only for its sake. Deleting it deletes those left unused."""
@@ -179,7 +196,12 @@ class ContentAddressedQuerySet(CheckedQuerySet[AddressedRow]):
                 if related and isinstance(value, Mapping):
                     nested = {"owner": values.get("owner"), **value}
                     values[name], _ = related.objects.get_or_create_from_parameters(**nested)
-            return self._get_or_save(self.model(**values))
+            row, is_new = self._get_or_save(self.model(**values))
+            if has_nested_rows and not is_new:
+                transaction.set_rollback(
+                    True
+                )  # The row has its related rows, so new ones are spare.
+            return row, is_new
 
     def _get_or_save(self, row: AddressedRow) -> tuple[AddressedRow, bool]:
         same_content = self.filter(content_hash=row.address())
@@ -233,3 +255,63 @@ class ContentAddressed(Record):
             # Compressed bytes differ between libraries; the arrays in them do not.
             return {key: content_hash(array) for key, array in unpack_arrays(value).items()}
         return stored_form(value)
+
+
+class PersonalQuerySet(ContentAddressedQuerySet[PersonalRow]):
+    def find(self, **values: Any) -> PersonalRow | None:
+        """Return the row with this content and this `owner`, or None."""
+        row = self.model(**values)
+        return self.twins_of(row).filter(owner=row.owner).first()
+
+    def twins_of(self, row: PersonalRow) -> "PersonalQuerySet[PersonalRow]":
+        """Return the stored rows with this row's content, whoever owns them, the oldest first."""
+        content = row.content_address()
+        highest = self.aggregate(highest=models.Max("twin"))["highest"] or 0
+        hashes = [_twin_address(content, twin) for twin in range(highest + 1)]
+        return self.filter(content_hash__in=hashes).order_by("pk")
+
+    def _get_or_save(self, row: PersonalRow) -> tuple[PersonalRow, bool]:
+        while True:  # Another process may take the free number first.
+            twins = list(self.twins_of(row))
+            for stored in twins:
+                if stored.owner_id == row.owner_id:
+                    return stored, False
+            row.take_number_beside(twins)
+            stored, is_new = super()._get_or_save(row)
+            if is_new:
+                return stored, True
+
+
+class Personal(ContentAddressed):
+    """A record of which each owner has their own, to name, publish or delete without the others'.
+
+    Rows with equal content are "twins". The command line counts as one owner.
+    """
+
+    twin = models.PositiveIntegerField(
+        default=0,
+        db_index=True,
+        editable=False,
+        help_text="Tells apart the rows of equal content that different owners stored, from 0.",
+    )
+
+    objects: ClassVar[Any] = PersonalQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+    def address(self) -> str:
+        return _twin_address(self.content_address(), self.twin)
+
+    def content_address(self) -> str:
+        """Return the hash of its content alone, which its twins share."""
+        return super().address()
+
+    def take_number_beside(self, twins: Iterable["Personal"]) -> None:
+        """Give this new row the lowest number that none of its twins has."""
+        taken = {stored.twin for stored in twins}
+        self.twin = next(number for number in count() if number not in taken)
+
+
+def _twin_address(content_address: str, twin: int) -> str:
+    return content_hash(content_address, twin) if twin else content_address

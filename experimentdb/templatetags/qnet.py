@@ -12,7 +12,7 @@ from django.utils.html import conditional_escape, format_html, json_script
 from django.utils.safestring import mark_safe
 
 from experimentdb.access import may_manage
-from experimentdb.curation import source_terms
+from experimentdb.curation import private_additions, source_terms
 from experimentdb.figures import Figure
 from experimentdb.forms import PublishForm
 from experimentdb.models import Record
@@ -102,6 +102,18 @@ def here(context: template.Context, key: str, value: object) -> str:
     return with_query(context["request"], **{key: value})
 
 
+@register.inclusion_tag("parts/unpublished.html", takes_context=True)
+def unpublished(context: template.Context, record: Record) -> dict[str, object]:
+    """Tell users which changes to a record wait for a curator to publish it again."""
+    if not context["user"].is_authenticated:
+        return {}
+    return {
+        "record": record,
+        "additions": private_additions(record),
+        "edits": record.unpublished_edits(),
+    }
+
+
 @register.inclusion_tag("parts/record.html", takes_context=True)
 def provenance(context: template.Context, record: Record) -> dict[str, Any]:
     """Show where a record came from and its terms, and to curators the form that publishes it."""
@@ -116,6 +128,7 @@ def provenance(context: template.Context, record: Record) -> dict[str, Any]:
         "admin": f"admin:{meta.app_label}_{meta.model_name}_change",
         "user": user,
         "sources": sources,
+        **unpublished(context, record),
         "may_delete": not record.published and may_manage(user, record),
-        "form": PublishForm.for_sources(sources) if user.is_staff else None,
+        "form": PublishForm.for_records(rows) if user.is_staff else None,
     }

@@ -94,6 +94,8 @@ class Scenario:
     """The ways to run a circuit. Without any, each has `circuit_gbps` and `reach_km`, and costs 1."""
     protected: tuple[tuple[str, str], ...] = ()
     """The ends of the demands that also get a backup route, which shares no fibre with their route."""
+    stored_as: str = field(default="", init=False, compare=False, repr=False)
+    """The hash of the row that it was loaded from, where its results belong. A changed copy has none."""
 
     def __post_init__(self) -> None:
         self._normalise()

@@ -6,7 +6,7 @@ from django.db import models
 from django.urls import reverse
 
 from experimentdb.core.errors import ConsistencyError
-from experimentdb.models import ContentAddressed, Record
+from experimentdb.models import Personal, Record
 from experimentdb.models.fields import AmountField
 from networks.core.formats.draft import Draft
 from networks.core.formats.plan_file import plan_from_document
@@ -16,7 +16,7 @@ from networks.core.verification import verify
 from networks.models.scenario import Scenario
 
 
-class Plan(ContentAddressed):
+class Plan(Personal):
     """Circuits and routes that were verified in exact arithmetic, or the reasons why there are none."""
 
     identity = (

@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.core.terms import Terms
-from experimentdb.models import ContentAddressed, Record
+from experimentdb.models import Personal, Record
 from networks.core import scenario as plain
 from networks.core.formats.sources import recognised_terms
 from networks.core.model.modes import Mode
@@ -19,11 +19,11 @@ if TYPE_CHECKING:
     from networks.models.plan import Plan
 
 
-class Topology(ContentAddressed):
+class Topology(Personal):
     """Nodes with their transceivers, and the fibre links between them."""
 
     identity = ("nodes", "links", "coordinates")
-    mutable = ContentAddressed.mutable | {"name", "source_licence", "source_citation"}
+    mutable = Personal.mutable | {"name", "source_licence", "source_citation"}
     source_paths = ("",)  # The empty lookup leads to the row itself.
     is_source_data = True
 
@@ -84,7 +84,7 @@ class Topology(ContentAddressed):
         )
 
 
-class TrafficMatrix(ContentAddressed):
+class TrafficMatrix(Personal):
     """Directed demands between named nodes."""
 
     identity = ("demands",)
@@ -109,12 +109,12 @@ class TrafficMatrix(ContentAddressed):
         self.total_gbps = plain.exact_sum(gbps for _, _, gbps in self.demands)
 
 
-class Scenario(ContentAddressed):
+class Scenario(Personal):
     """A topology, its traffic and its equipment: all that a plan must satisfy."""
 
     identity = ("topology", "traffic", "circuit_gbps", "reach_km", "max_circuits")
     identity_if_set = ("outage", "duplex", "modes", "protected")
-    mutable = ContentAddressed.mutable | {"derived", "name"}
+    mutable = Personal.mutable | {"derived", "name"}
     source_paths = ("topology",)
     is_source_data = True
 
@@ -202,6 +202,10 @@ class Scenario(ContentAddressed):
     def _identifying(self, name: str) -> Any:
         if name == "outage" and self.outage_from_steps:
             return None  # The row was hashed before an upgrade filled in its outage.
+        if name in ("topology", "traffic"):
+            return getattr(
+                self, name
+            ).content_address()  # Whose they are is no part of the content.
         return super()._identifying(name)
 
     @property
@@ -217,7 +221,7 @@ class Scenario(ContentAddressed):
     @cached_property
     def core(self) -> plain.Scenario:
         """This row as the plain dataclass that networks.core computes with."""
-        return replace(
+        core = replace(
             self.topology.without_traffic(),
             name=self.name,
             demands=self.traffic.demands,
@@ -230,3 +234,5 @@ class Scenario(ContentAddressed):
             warnings=tuple(self.warnings),
             outage=Outage.from_document(self.outage),
         )
+        object.__setattr__(core, "stored_as", self.content_hash)  # The dataclass is frozen.
+        return core

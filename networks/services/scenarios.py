@@ -6,7 +6,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 
-from experimentdb.access import Actor, may_manage
+from experimentdb.access import Actor, may_edit
 from experimentdb.core.errors import InputError, quoted
 from experimentdb.curation import log
 from networks.core import scenario as plain
@@ -24,7 +24,14 @@ def store_scenario(
     *,
     derived: bool = False,
 ) -> Scenario:
-    """The scenario's row. `derived` is for those that a control loop makes at each step."""
+    """Return the row that the scenario was loaded from, or else the owner's own row of its content.
+
+    `derived` is for those that a control loop makes at each step.
+    """
+    if scenario.stored_as and (
+        loaded_from := Scenario.objects.filter(content_hash=scenario.stored_as).first()
+    ):
+        return loaded_from
     name = _stored_name(scenario)
     link_ends = [link.ends for link in scenario.links]
     terms = recognised_terms(scenario.name, link_ends) or scenario.terms
@@ -62,14 +69,13 @@ def store_scenario(
         row = row_with(scenario.outage.document())
     if row.derived and not derived:
         Scenario.objects.filter(pk=row.pk).update(derived=False)
-    if source and may_manage(owner, row.topology):  # It may have come without its terms before.
+    if source and may_edit(owner, row.topology):  # It may have come without its terms before.
         Topology.objects.filter(pk=row.topology_id, source_licence="").update(**source)
     return row
 
 
 def may_rename(user: Actor, row: Scenario) -> bool:
-    """Its owner may while it is private, and a curator always."""
-    return may_manage(user, row) and (user is None or user.is_staff or not row.published)
+    return may_edit(user, row)
 
 
 def rename_scenario(user: Actor, row: Scenario, name: str) -> None:
@@ -79,7 +85,8 @@ def rename_scenario(user: Actor, row: Scenario, name: str) -> None:
     old_name = row.name
     row.name = _stored_name(replace(row.core, name=name))
     Scenario.objects.filter(pk=row.pk).update(name=row.name)
-    Topology.objects.filter(pk=row.topology_id, name=old_name).update(name=row.name)
+    if may_edit(user, row.topology):
+        Topology.objects.filter(pk=row.topology_id, name=old_name).update(name=row.name)
     log(user, [row], f"Renamed from {old_name}.")
 
 

@@ -9,7 +9,7 @@ import typer
 
 from experimentdb.core.errors import count
 from experimentdb.core.machine import cores
-from qnet.cli.output import say
+from qnet.cli.output import say, warn
 
 if TYPE_CHECKING:
     from annealing.models import Study
@@ -37,7 +37,18 @@ def follow(study: "Study | ScalingStudy") -> "Progress":
         raise typer.Exit(130) from None
     say(f"{latest}; `qnet serve` shows it at {study.get_absolute_url()}")
     _report_failures(study)
+    warn_of_private_changes(study)
     return latest
+
+
+def warn_of_private_changes(study: "Study | ScalingStudy") -> None:
+    """Say what visitors do not yet see of a public study."""
+    from experimentdb.curation import private_additions
+
+    study.refresh_from_db()
+    changes = [*private_additions(study), *(f"a new {name}" for name in study.unpublished_edits())]
+    if study.published and changes:
+        warn([f"the study is public without {' and '.join(changes)}, until it is published again"])
 
 
 def _queues_to_serve(study: "Study | ScalingStudy") -> list[str]:

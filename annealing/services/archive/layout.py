@@ -30,7 +30,14 @@ TABLES: tuple[Table, ...] = (
     Study,
 )
 """The archived tables. Each refers only to itself and to those before it."""
-_LOCAL_COLUMNS = ("owner", "published", "published_itself", "first_published")
+_LOCAL_COLUMNS = (
+    "owner",
+    "published",
+    "published_itself",
+    "first_published",
+    "next_description",
+    "last_public_link",
+)
 _RECOUNTED_COLUMNS = ("energy_gaps",)
 
 

@@ -5,6 +5,7 @@ import io
 import json
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from copy import copy
 from pathlib import Path
@@ -16,12 +17,14 @@ from django.db import DataError, IntegrityError, models, transaction
 from annealing.core.samples import summarise
 from annealing.models import Decomposition, QpuProblem, Round, Study, Submission
 from annealing.services.archive import layout, version_1
+from annealing.services.archive.annotations import Annotations
 from annealing.services.archive.layout import TABLES, Table
 from annealing.services.archive.rounds import insert_rounds
+from annealing.services.archive.writing import ids_to_archive, reads_by_cell
 from annealing.services.sample_rows import SampleRow, insert_samples, samples_from, stored_rows
 from experimentdb.core.amounts import amount
 from experimentdb.core.errors import ConsistencyError, InputError, QnetError, described, quoted
-from experimentdb.models import ContentAddressed, Record, Tag
+from experimentdb.models import ContentAddressed, Personal, Record, Tag
 from networks.core.model import caps
 from qubo.core.gaps import gap_histogram
 from qubo.core.stored import decode_alike, decoder_hash
@@ -60,12 +63,17 @@ _COUNTED_FROM_SAMPLES = (
 )
 
 
-def read_archive(path: Path, name: str | None = None) -> Study:
-    """Store all of it or nothing. Every row is checked, and every sample decoded again."""
+def read_archive(
+    path: Path, name: str | None = None, annotations: Annotations | None = None
+) -> Study:
+    """Store all of it or nothing. Every row is checked, and every sample decoded again.
+
+    `annotations` settles and records where the archive differs from rows that are stored already.
+    """
     reader = None
     try:
         with zipfile.ZipFile(path) as archive, transaction.atomic():
-            reader = _ArchiveReader(archive, name)
+            reader = _ArchiveReader(archive, name, annotations or Annotations())
             return reader.store_all()
     except _SIGNS_OF_DAMAGE as error:
         cause = str(error)
@@ -81,7 +89,9 @@ def _folder_of(archive: zipfile.ZipFile) -> str:
 
 
 class _ArchiveReader:
-    def __init__(self, archive: zipfile.ZipFile, study_name: str | None) -> None:
+    def __init__(
+        self, archive: zipfile.ZipFile, study_name: str | None, annotations: Annotations
+    ) -> None:
         self.place = ""
         """The member and line that are being read, for error messages."""
         self._archive = archive
@@ -89,11 +99,15 @@ class _ArchiveReader:
         self._study_name = study_name
         self._rows: dict[Table, dict[int, Any]] = {table: {} for table in TABLES}
         """Our rows, by their ids in the archive."""
-        self._qubo_hashes: dict[int, str] = {}
-        """The hash that each QUBO has in the archive, by its id there. Ours may differ."""
+        self._hashes: dict[tuple[Table, int], str] = {}
+        """The hash that each row has in the archive, by its table and its id there. Ours may differ."""
+        self._annotations = annotations
+        self._ids_in_study: dict[Table, set[int]] = {}
+        """If the study is stored already, the rows that it rests on."""
 
     def store_all(self) -> Study:
         version = self._version()
+        self._find_rows_in_study()
         for table in TABLES:
             if table is Decomposition and not self._has(layout.table_member(table)):
                 continue  # The archive is older than that table's place in archives.
@@ -105,7 +119,6 @@ class _ArchiveReader:
                 if isinstance(row, Qubo):
                     if not row.decoder:
                         raise InputError("the QUBO lacks its decoder")
-                    self._qubo_hashes[document["id"]] = row.content_hash
                     _keep_its_meaning(row)
                 self._rows[table][document["id"]] = self._store(row, document)
         submissions = self._rows[Submission].values()
@@ -120,6 +133,15 @@ class _ArchiveReader:
         study.submissions.add(*submissions)
         study.decompositions.add(*self._rows[Decomposition].values())
         return study
+
+    def _find_rows_in_study(self) -> None:
+        [document] = map(json.loads, self._lines(layout.table_member(Study)))
+        if study := Study.objects.filter(name=self._study_name or document["name"]).first():
+            self._ids_in_study = ids_to_archive(
+                study,
+                set(study.submissions.values_list("pk", flat=True)),
+                set(study.decompositions.values_list("pk", flat=True)),
+            )
 
     def _has(self, member: str) -> bool:
         return self._folder + member in self._archive.namelist()
@@ -156,14 +178,22 @@ class _ArchiveReader:
         if isinstance(row, ContentAddressed):
             if self._hash_in_archive(row, document) != document["content_hash"]:
                 raise InputError("the row's content does not match its hash")
+            self._hashes[table, document["id"]] = document["content_hash"]
             row.content_hash = row.address()
         return row
 
     def _hash_in_archive(self, row: ContentAddressed, document: dict[str, Any]) -> str:
-        """Compute the hash that the row had where it came from. A submission's covers its QUBO's."""
-        if isinstance(row, Submission):
-            row = copy(row)
-            row.qubo = Qubo(content_hash=self._qubo_hashes[document["qubo"]])
+        """Compute the hash that the row had where it came from. It covers those of related rows."""
+        row = copy(row)
+        for field in layout.archived_fields(type(row)):
+            if (
+                field.name in row.identity
+                and field.related_model
+                and document.get(field.name) is not None
+            ):
+                related = copy(getattr(row, field.name))
+                related.content_hash = self._hashes[field.related_model, document[field.name]]
+                setattr(row, field.name, related)
         return row.address()
 
     def _value_of(self, field: Any, value: Any) -> Any:
@@ -176,8 +206,10 @@ class _ArchiveReader:
 
     def _store(self, row: Record, document: dict[str, Any]) -> Record:
         """Give the row that we have of this content, after saving it if need be."""
-        found = _stored_already(row)
-        if not found:
+        found = self._our_twin(row) if isinstance(row, Personal) else _stored_already(row)
+        if found:
+            self._annotations.reconcile(found, row, document["tags"])
+        else:
             dates = {"created": row.created, "modified": row.modified}  # Saving sets both to now.
             row.save()
             type(row)._base_manager.filter(pk=row.pk).update(**dates)
@@ -190,7 +222,27 @@ class _ArchiveReader:
                 _check_and_insert(row, samples)
         if isinstance(row, Decomposition) and not found:
             insert_rounds(row, self._rounds(document["id"]))
+        if isinstance(row, Study) and isinstance(found, Study):
+            _add_newer_designs(found, row)
         return found or row
+
+    def _our_twin(self, row: Personal) -> Personal | None:
+        """Return the stored row that stands for this one. Without any, number this one as a new twin.
+
+        A user's row of equal content is theirs alone, unless the study rests on it, or it is the
+        very row that was archived.
+        """
+        twins: list[Personal] = list(type(row).objects.twins_of(row))
+        in_study = self._ids_in_study.get(type(row), set())
+        preferred = (
+            *(twin for twin in twins if twin.pk in in_study),
+            *(twin for twin in twins if twin.created == row.created),
+            *(twin for twin in twins if twin.owner_id is None),
+        )
+        if preferred:
+            return preferred[0]
+        row.take_number_beside(twins)
+        return None
 
     def _rounds(self, decomposition_id: int) -> list[Round]:
         member = layout.rounds_member(decomposition_id)
@@ -242,6 +294,17 @@ def _stored_already(row: Record) -> Record | None:
     if isinstance(found, Study) and found.created != row.created:
         raise InputError(f"another study is called {quoted(found.name)}; give this one a --name")
     return found
+
+
+def _add_newer_designs(ours: Study, archived: Study) -> None:
+    """Note what the study was extended with elsewhere, so that running it here repeats none of that."""
+    stored_reads = Counter(reads_by_cell(ours, set(ours.submissions.values_list("pk", flat=True))))
+    newer_reads = Counter(archived.imported_reads) - stored_reads
+    ours.imported_reads = dict(Counter(ours.imported_reads) + newer_reads)
+    ours.designs += [design for design in archived.designs if design not in ours.designs]
+    Study.objects.filter(pk=ours.pk).update(
+        imported_reads=ours.imported_reads, designs=ours.designs
+    )
 
 
 def _require_same_samples(submission: Submission, rows: list[SampleRow]) -> None:

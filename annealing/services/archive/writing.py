@@ -18,15 +18,17 @@ from experimentdb.models import Job, Record
 
 def write_archive(study: Study, file: IO[bytes], public: bool = False) -> None:
     """Write the study and all that it rests on. With `public`, only what a visitor may read."""
-    submissions = study.submissions.filter(published=True) if public else study.submissions.all()
+    submissions = study.public_submissions() if public else study.submissions.all()
     submission_ids = set(submissions.values_list("pk", flat=True))
     decompositions = (
         study.decompositions.filter(published=True) if public else study.decompositions.all()
     )
-    ids = _ids_to_archive(study, submission_ids, set(decompositions.values_list("pk", flat=True)))
-    study_columns: dict[str, Any] = {"imported_reads": _reads_by_cell(study, submission_ids)}
+    ids = ids_to_archive(study, submission_ids, set(decompositions.values_list("pk", flat=True)))
+    study_columns: dict[str, Any] = {"imported_reads": reads_by_cell(study, submission_ids)}
     if public:
         study_columns["designs"] = []
+    else:
+        study_columns |= study.unpublished_edits()
 
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         manifest = {"format": layout.FORMAT, "version": layout.VERSION, "study": study.name}
@@ -61,7 +63,7 @@ def _write_samples(archive: zipfile.ZipFile, submission_id: int) -> None:
         writer.writerows((f"0x{bits.hex()}", *rest) for bits, *rest in stored_rows(submission_id))
 
 
-def _reads_by_cell(study: Study, submission_ids: set[int]) -> dict[str, int]:
+def reads_by_cell(study: Study, submission_ids: set[int]) -> dict[str, int]:
     """The reads that each cell has, so that running the study after an import repeats none."""
     reads = Counter(study.imported_reads)
     jobs = Job.objects.of(study).filter(kind="sample")
@@ -71,7 +73,7 @@ def _reads_by_cell(study: Study, submission_ids: set[int]) -> dict[str, int]:
     return dict(reads)
 
 
-def _ids_to_archive(
+def ids_to_archive(
     study: Study, submission_ids: set[int], decomposition_ids: set[int]
 ) -> dict[Table, set[int]]:
     """The study, these results, the submissions' QPU problems, and every row that those refer to."""
