@@ -180,7 +180,8 @@ class RecordAdmin(TableAdmin):
     actions: Any = ["publish", "withdraw", "tag"]
 
     def get_list_display(self, request: HttpRequest) -> Any:
-        return ["id", *self.list_display, "tag_names", "is_public", "created"]
+        first, *others = self.list_display  # Tags come early, since wide tables scroll.
+        return ["id", first, "tag_names", *others, "is_public", "created"]
 
     def get_queryset(self, request: HttpRequest) -> Records:
         return super().get_queryset(request).prefetch_related("tags")
