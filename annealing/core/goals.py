@@ -69,10 +69,6 @@ class Goal(ABC):
         """What the group achieves, to follow "It gives"."""
 
 
-def _interval_in_words(estimate: IntervalEstimate) -> str:
-    return f"95 %: {rounded(estimate.low or 0)} to {rounded(estimate.high or 0)}"
-
-
 class Feasibility(Goal):
     heading = "Feasible per million (95 %)"
 
@@ -94,7 +90,7 @@ class Feasibility(Goal):
         is_common = (group.feasible_share.value or 0) >= 0.01
         estimate = group.feasible_share.times(100 if is_common else 1e6)
         unit = "% feasible reads" if is_common else "feasible reads per million"
-        return f"{rounded(estimate.value or 0)} {unit} ({_interval_in_words(estimate)})"
+        return f"{rounded(estimate.value or 0)} {unit} (95 %: {estimate.span})"
 
 
 class TimeToSolution(Goal):
@@ -149,7 +145,7 @@ class TimeToSolution(Goal):
 
     def in_words(self, group: Group) -> str:
         seconds = self.shown(group)
-        return f"{self._solution} every {rounded(seconds.value or 0)} s ({_interval_in_words(seconds)})"
+        return f"{self._solution} every {rounded(seconds.value or 0)} s (95 %: {seconds.span})"
 
 
 class MeanCost(Goal):

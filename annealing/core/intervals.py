@@ -31,7 +31,15 @@ class IntervalEstimate(NamedTuple):
             return f"> {rounded(self.low or 0)}"
         if not self.value and self.high:
             return f"< {rounded(self.high)}"
-        return f"{rounded(self.value)} ({rounded(self.low or 0)} to {rounded(self.high or 0)})"
+        return f"{rounded(self.value)} ({self.span})"
+
+    @property
+    def span(self) -> str:
+        """The interval alone, in words."""
+        low = rounded(self.low or 0)
+        if self.high is None:
+            return f"at least {low}, no upper bound"
+        return f"{low} to {rounded(self.high)}"
 
 
 def rounded(value: float) -> str:
@@ -42,10 +50,11 @@ def rounded(value: float) -> str:
 def rate(hits: float, reads: float) -> IntervalEstimate:
     """Return the share of hits with Clopper and Pearson's exact interval.
 
-    Without any hit, the interval still gives an upper bound.
+    Without any hit, the interval still gives an upper bound. Reads that are worth less than one
+    independent hit give no lower bound either: the formula's would be next to 0, such as 1e-58.
     """
     tail = (1 - CONFIDENCE) / 2
-    low = betaincinv(hits, reads - hits + 1, tail) if hits else 0.0
+    low = betaincinv(hits, reads - hits + 1, tail) if hits >= 1 else 0.0
     high = betaincinv(hits + 1, reads - hits, 1 - tail) if hits < reads else 1.0
     return IntervalEstimate(hits / reads, float(low), float(high))
 
@@ -73,12 +82,13 @@ def rate_over_units(hits: Floats, reads: Floats, degrees: float) -> IntervalEsti
     There are never more of these than reads, nor fewer than units.
     """
     all_reads = float(reads.sum())
-    share = float(hits.sum()) / all_reads
+    all_hits = float(hits.sum())
+    share = all_hits / all_reads
     worth = all_reads
     if margin := margin_between_units(hits, reads, degrees):
         independent = share * (1 - share) * (critical_t(math.inf) / margin) ** 2
         worth = float(min(max(independent, len(reads)), all_reads))
-    return rate(share * worth, worth)._replace(value=share)
+    return rate(all_hits * (worth / all_reads), worth)._replace(value=share)
 
 
 def lies_above(first: IntervalEstimate, second: IntervalEstimate) -> bool:

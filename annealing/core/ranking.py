@@ -62,8 +62,8 @@ def _evidence_of_lead(better: _Contender, worse: _Contender) -> Evidence:
 
 
 def _may_be_one_embeddings_luck(one: Group, other: Group) -> bool:
-    fewest = min(len(one.embeddings), len(other.embeddings))
-    return fewest == 1 and one.embeddings != other.embeddings
+    are_on_others = bool(one.embeddings and other.embeddings) and one.embeddings != other.embeddings
+    return are_on_others and (one.rests_on_one_embedding or other.rests_on_one_embedding)
 
 
 def _leads_on_shared_embeddings(first: Scores, second: Scores) -> bool:

@@ -151,6 +151,11 @@ class Group:
     def embeddings(self) -> frozenset[int]:
         return frozenset(row["embedding"] for row in self.rows) - {None}
 
+    @property
+    def rests_on_one_embedding(self) -> bool:
+        """Whether one embedding stands in for a setting, unless it is what is being ranked."""
+        return len(self.embeddings) == 1 and "embedding" not in self.key
+
     @cached_property
     def _unit_of_row(self) -> Ints:
         """The units are its embeddings in the order of their ids, or without two, its submissions."""

@@ -49,21 +49,31 @@ def _lead_in_words(ranking: Ranking, best: Group) -> tuple[str, str]:
     if unsettled := rivals(Evidence.UNSETTLED):
         doubt = _doubt([best, *unsettled])
         return "not settled", f"Its reads are clearly ahead of {names(unsettled)}, but {doubt}"
-    limit = ", on the one embedding that was tried" if len(best.embeddings) == 1 else ""
+    limit = ", on the one embedding that was tried" if best.rests_on_one_embedding else ""
     return "more than chance", f"Its lead over every other setting is more than chance{limit}."
 
 
 def _doubt(groups: Sequence[Group]) -> str:
     """Say what is too scarce to settle a lead among these groups."""
-    embeddings = [len(group.embeddings) for group in groups if group.embeddings]
-    if embeddings and "embedding" not in groups[0].key:
-        unit, fewest = "embedding", min(embeddings)
-    else:
-        unit, fewest = "submission", min(len(group.unit_reads) for group in groups)
+    # A sampler whose reads are independent is known well from a single submission.
+    in_doubt = [group for group in groups if not group.has_independent_reads] or groups
+    fewest, unit = min(map(_units_of, in_doubt))
     return (
         f"{unit}s differ too, and with as few as {count(fewest, unit)} for a setting that may be "
         f"chance. More {unit}s may settle it."
     )
+
+
+class _Units(NamedTuple):
+    number: int
+    noun: str
+
+
+def _units_of(group: Group) -> _Units:
+    """What a setting needs more of, to be known better."""
+    if group.embeddings and "embedding" not in group.key:
+        return _Units(len(group.embeddings), "embedding")
+    return _Units(len(group.unit_reads), "submission")
 
 
 def _against_control(goal: MeanCost, best: Group) -> str:

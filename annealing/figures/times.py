@@ -1,5 +1,6 @@
 """The time that the best settings take to give a feasible read, and an optimal one."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from annealing.figures.common import LinkMaker
 from experimentdb.figures import BLUE, ORANGE, Figure, Trace, log_axis, plain
 
 _MOST_SETTINGS = 10
+_LONGEST_BAR = 100
+"""The axis shows an interval up to this many times its point."""
 _COLUMNS = (
     "setting",
     "goal",
@@ -48,12 +51,14 @@ def time_figure(ranked: Sequence[Group], link_to: LinkMaker) -> Figure:
     to_feasible = [time_to_goal(group, "feasible", group.feasible_share) for group in shown]
     to_optimal = [time_to_goal(group, "optimal", group.optimal_share) for group in shown]
     links = [link_to(**group.key) for group in shown]
-    samplers = {group.key["sampler"] for group in ranked}
+    span = _span_of([*to_feasible, *to_optimal])
+    off_the_axis = _LONGEST_BAR * max(span, default=0)
     return Figure(
         name="times",
         title="Time to solution",
         caption=f"For up to {_MOST_SETTINGS} of the best settings, the mean measured time to such a read, with its "
-        "95 % interval. Each is optimal against its own reference. The "
+        "95 % interval. One that has no upper bound runs off the axis, and its end is left empty "
+        "in the numbers. Each is optimal against its own reference. The "
         "numbers also give the time that is enough in 99 % of runs, and the time by the paper's "
         "formula for its QPU. A classical sampler's rates do not predict a QPU's.",
         columns=_COLUMNS,
@@ -62,31 +67,35 @@ def time_figure(ranked: Sequence[Group], link_to: LinkMaker) -> Figure:
             for time in to_feasible + to_optimal
         ],
         traces=[
-            _points("to feasible", to_feasible, BLUE, "circle", links),
-            _points("to optimal", to_optimal, ORANGE, "diamond", links),
+            _points("to feasible", to_feasible, BLUE, "circle", links, off_the_axis),
+            _points("to optimal", to_optimal, ORANGE, "diamond", links, off_the_axis),
         ],
         layout={
             "height": 120 + 42 * len(shown),
-            "xaxis": log_axis("Time (s)", _span_of([*to_feasible, *to_optimal])),
+            "xaxis": log_axis("Time (s)", span),
             "yaxis": {"type": "category", "autorange": "reversed", "tickfont": {"size": 11}},
         },
         empty="No setting gave a feasible read, so only lower bounds are known.",
         links=links + links,
-        # The page has two columns, and four figures and one per sampler come before this one.
-        wide=len(samplers) % 2 == 0,
+        wide=True,
     )
 
 
 def _span_of(times: Sequence[TimeToGoal]) -> list[float]:
-    """The axis shows every point, and its interval up to a factor of 100."""
     known = [time.measured for time in times if time.measured.value]
-    return [
-        end for value, low, high in known for end in (low or 0, min(high or 0, 100 * (value or 0)))
+    ends = [
+        (low or 0, min(high or math.inf, _LONGEST_BAR * (value or 0))) for value, low, high in known
     ]
+    return [end for pair in ends for end in pair]
 
 
 def _points(
-    name: str, times: Sequence[TimeToGoal], colour: str, symbol: str, links: list[str]
+    name: str,
+    times: Sequence[TimeToGoal],
+    colour: str,
+    symbol: str,
+    links: list[str],
+    off_the_axis: float,
 ) -> Trace:
     measured = [time.measured for time in times]
     return {
@@ -97,7 +106,9 @@ def _points(
         "x": [seconds.value for seconds in measured],
         "y": [plain(time.setting).replace(": ", "<br>", 1) for time in times],
         "error_x": {
-            "array": [(seconds.high or 0) - (seconds.value or 0) for seconds in measured],
+            "array": [
+                (seconds.high or off_the_axis) - (seconds.value or 0) for seconds in measured
+            ],
             "arrayminus": [(seconds.value or 0) - (seconds.low or 0) for seconds in measured],
             "thickness": 1,
             "width": 3,

@@ -1,5 +1,7 @@
 """Intervals, leads and importances, held against simulations whose truth is known."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.special import expit
@@ -93,6 +95,51 @@ def test_a_real_lead_is_found_although_the_embeddings_differ_more():
 def test_a_lead_that_one_embedding_may_have_given_is_not_settled():
     rows = [summary(960, accuracy=1, embedding=1), summary(710, accuracy=2, embedding=2)]
     assert verdict(grouped(rows * 3, ["accuracy"])).badge == "not settled"
+
+
+def test_one_embedding_without_a_hit_settles_nothing_but_five_do():
+    def badge(embeddings):
+        rows = [summary(0, 1000 // embeddings, embedding=k + 1) for k in range(embeddings)]
+        return verdict(grouped([summary(895, sampler="sa"), *rows])).badge
+
+    assert badge(1) == "not settled"
+    assert badge(5) == "more than chance"
+
+
+def test_more_submissions_do_settle_a_ranking_of_embeddings():
+    rows = [summary(960, embedding=1), summary(710, embedding=2)]
+    assert "More submissions may settle it" in verdict(grouped(rows, ["embedding"])).grounds[1]
+    settled = verdict(grouped(rows * 3, ["embedding"]))
+    assert settled.grounds[1] == "Its lead over every other setting is more than chance."
+
+
+def test_equal_embeddings_seldom_get_a_winner():
+    random = np.random.default_rng(7)
+    studies = (simulated(random, [0], 3, 0, 4, own_spread=0.4) for _ in range(TRIALS))
+    badges = [verdict(grouped(group.rows, ["embedding"])).badge for [group] in studies]
+    assert badges.count("more than chance") / TRIALS < 0.075
+
+
+def test_the_doubt_names_what_the_least_known_setting_lacks():
+    on_a_chip = [summary(900 + number, embedding=number) for number in range(1, 6)]
+    groups = grouped([*on_a_chip, summary(100, sampler="lab:Sampler")])
+    assert "as few as 1 submission" in verdict(groups).grounds[1]
+
+
+def test_a_time_that_rests_on_one_lucky_embedding_has_no_upper_bound():
+    rows = [summary(30, embedding=1), summary(0, embedding=2)]
+    [group] = grouped(rows)
+    goal = TimeToSolution(rows)
+    assert goal.shown(group).high is None
+    assert re.fullmatch(r"0\.0667 \(at least [\d.]{1,7}, no upper bound\)", str(goal.shown(group)))
+    assert "no upper bound" in goal.in_words(group)
+    assert group.feasible_share.low == 0
+
+
+def test_a_single_hit_among_independent_reads_keeps_its_lower_bound():
+    for reads in range(2, 200):
+        [group] = grouped([summary(1, reads, sampler="sa")])
+        assert group.feasible_share.low == pytest.approx(1 - 0.975 ** (1 / reads))
 
 
 def test_no_setting_is_best_without_a_hit():
