@@ -92,6 +92,14 @@ class SubmissionFilter(RecordFilter):
     cost = AmountFilter(
         method="has_cost", help_text="Keeps submissions with a feasible sample of this cost."
     )
+    repaired_cost = AmountFilter(
+        method="has_repaired_cost",
+        help_text="Keeps submissions with a sample of this cost after repair.",
+    )
+    distance = IdFilter(
+        method="has_distance",
+        help_text="Keeps submissions with a sample this many routes from the reference.",
+    )
     breaks = django_filters.ChoiceFilter(
         choices=[(kind, kind) for kind in ROW_KINDS], method="has_broken"
     )
@@ -118,6 +126,14 @@ class SubmissionFilter(RecordFilter):
 
     def has_cost(self, rows: QuerySet[Submission], _: str, cost: Amount) -> QuerySet[Submission]:
         return rows.filter(reads_by_cost__has_key=str(cost))
+
+    def has_repaired_cost(
+        self, rows: QuerySet[Submission], _: str, cost: Amount
+    ) -> QuerySet[Submission]:
+        return rows.filter(repaired_by_cost__has_key=str(cost))
+
+    def has_distance(self, rows: QuerySet[Submission], _: str, routes: int) -> QuerySet[Submission]:
+        return rows.filter(reads_by_distance__has_key=str(routes))
 
     def has_broken(self, rows: QuerySet[Submission], _: str, kind: str) -> QuerySet[Submission]:
         return rows.filter(**{f"reads_by_broken__{kind}__gt": 0})

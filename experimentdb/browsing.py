@@ -69,13 +69,16 @@ def _word_for(column: str) -> str:
 def browsed(request: HttpRequest, whole: Listing, key: str = "page", size: int = 100) -> Listing:
     """Return the part of a table in memory that the query asks for."""
     state = _State(request, key)
-    rows = whole.rows
+    positions: Sequence[int] = range(len(whole.rows))
     if state.words:
-        rows = _matching(rows, [word.casefold() for word in state.words])
+        positions = _matching(whole.rows, [word.casefold() for word in state.words])
     if column := state.sorted_by(whole.columns):
-        rows = _sorted(rows, list(whole.columns).index(column), state.descending)
-    shown = paged(request, rows, key, size)
-    part = replace(whole, rows=list(shown), page=shown)
+        at = list(whole.columns).index(column)
+        values = {position: _value_of(whole.rows[position][at]) for position in positions}
+        positions = _sorted(values, state.descending)
+    shown = paged(request, positions, key, size)
+    rows = [whole.rows[position] for position in shown]
+    part = replace(whole, rows=rows, page=shown, positions=positions)
     return state.applied_to(part, whole.columns, is_long=len(whole.rows) >= _FEWEST_SEARCHED)
 
 
@@ -129,28 +132,28 @@ def text_of(cell: object) -> str | None:
     return None if value is None else str(value)
 
 
-def _matching(rows: Sequence[Sequence[Any]], words: list[str]) -> list[Sequence[Any]]:
-    """The rows in which one cell holds the whole phrase, or without any, those that hold all words.
+def _matching(rows: Sequence[Sequence[Any]], words: list[str]) -> list[int]:
+    """The positions of the rows in which one cell holds the whole phrase.
 
-    Commas are ignored, so that 1200 finds 1,200.
+    Without any, those of the rows that hold all words. Commas are ignored, so that 1200 finds 1,200.
     """
     words = [word.replace(",", "") for word in words]
     texts = ["\n".join(filter(None, map(text_of, row))).casefold().replace(",", "") for row in rows]
     for wanted in ([" ".join(words)], words):
         holds = (all(part in text for part in wanted) for text in texts)
-        if found := list(compress(rows, holds)):
+        if found := list(compress(range(len(rows)), holds)):
             break
     return found
 
 
-def _sorted(rows: Sequence[Sequence[Any]], column: int, descending: bool) -> list[Sequence[Any]]:
-    """Numbers come before text, and empty cells last in either direction."""
+def _sorted(values: Mapping[int, Any], descending: bool) -> list[int]:
+    """Order positions by their values: numbers before text, and empty cells last either way."""
 
-    def place(row: Sequence[object]) -> tuple[bool, Any]:
-        value = _value_of(row[column])
+    def place(position: int) -> tuple[bool, Any]:
+        value = values[position]
         is_text = not isinstance(value, int | float | datetime)
         return is_text, str(value).casefold() if is_text else value
 
-    filled = [row for row in rows if _value_of(row[column]) is not None]
-    blank = [row for row in rows if _value_of(row[column]) is None]
+    filled = [position for position, value in values.items() if value is not None]
+    blank = [position for position, value in values.items() if value is None]
     return sorted(filled, key=place, reverse=descending) + blank

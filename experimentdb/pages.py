@@ -93,12 +93,18 @@ class Listing:
     page_key: str = "page"
     """The query parameter that holds the page number, so that one page can have several tables."""
     download: str = ""
-    """The address of the whole table as CSV."""
+    """The address of the rows of all its pages as CSV."""
     latex: str = ""
     """The same as LaTeX."""
     search: Search | None = None
     sorting: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """The `sort_url` and `sorted` of each column that the table can be sorted by."""
+    positions: Sequence[int] = ()
+    """Set by `browsed`: where the rows of all its pages stood before the search and the sorting."""
+
+    def as_browsed(self, rows: Sequence[Item]) -> list[Item]:
+        """Search and sort a file's rows as the table's were. They must stand as the table's stood."""
+        return [rows[position] for position in self.positions]
 
     @property
     def anchor(self) -> str:

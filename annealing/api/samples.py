@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-import django_filters
 from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 from drf_spectacular.utils import extend_schema
@@ -13,13 +12,11 @@ from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
 from annealing import exports
-from annealing.filters import SubmissionFilter
 from annealing.models import Sample, Study, Submission
+from annealing.sample_filters import SampleFilter
 from experimentdb.access import visible
-from experimentdb.api.base import AmountFilter, FlagFilter, IdFilter, RowSerializer, TableViewSet
+from experimentdb.api.base import RowSerializer, TableViewSet
 
-_SAMPLE_FILTERS = ("feasible", "cost", "max_energy")
-"""The filters that apply to a sample's own columns. All others apply to its submission."""
 _UNINDEXED_ORDERINGS = ("energy", "cost", "occurrences")
 """Sorting by these is too slow for more than one submission."""
 
@@ -36,32 +33,6 @@ class SampleSerializer(RowSerializer):
 
     def get_bits(self, sample: Sample) -> str:
         return f"0x{bytes(sample.bits).hex()}"
-
-
-class SampleFilter(SubmissionFilter):
-    """Every filter of submissions, and those of the samples themselves."""
-
-    submission = IdFilter("pk")
-    feasible = FlagFilter()
-    cost = AmountFilter(help_text="Feasible samples of this cost.")
-    max_energy = django_filters.NumberFilter("energy", "lte")
-
-    def filter_queryset(self, samples: QuerySet[Sample]) -> QuerySet[Sample]:
-        """Choose submissions first, so that the index by submission spares a scan of all samples."""
-        submissions = visible(Submission, self.request.user)
-        values = self.form.cleaned_data
-        for name, value in values.items():
-            if name in _SAMPLE_FILTERS:
-                samples = self.filters[name].filter(samples, value)
-            else:
-                submissions = self.filters[name].filter(submissions, value)
-        # A submission's summary tells whether any of its samples can match.
-        if values["cost"] is not None:
-            samples = samples.filter(feasible=True)
-            submissions = self.has_cost(submissions, "cost", values["cost"])
-        if values["max_energy"] is not None:
-            submissions = submissions.filter(lowest_energy__lte=values["max_energy"])
-        return samples.filter(submission__in=submissions.values("pk"))
 
 
 class _IgnoreAcceptHeader(DefaultContentNegotiation):

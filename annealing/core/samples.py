@@ -34,7 +34,7 @@ class Samples:
     chain_breaks: Floats
     """The fraction of broken chains, as the mean over a sample's occurrences."""
     distance: Ints
-    """The number of route bits in which a sample differs from the reference."""
+    """From the reference, as `distances` counts it."""
     best: Ints | None
     """The cheapest choice of routes among the feasible samples."""
     repaired_cost: Ints | Floats
@@ -100,17 +100,14 @@ def check(
     )
     first_read, sample_of_read, occurrences = _equal_rows(with_copy)
     bits = bits[first_read]
-    in_reference = np.isin(
-        np.arange(problem.candidates.routes), [] if reference is None else reference
-    )
 
     broken, distance = np.zeros((2, len(bits)), np.int64)
     cost, repaired_cost = problem.costs_of(np.zeros((2, len(bits)), np.int64))
     best_of_slices = []
     best_repaired_of_slices = []
-    for rows in in_slices(len(bits), max(bits.shape[1], len(in_reference))):
+    for rows in in_slices(len(bits), max(bits.shape[1], problem.candidates.routes)):
         selected, cost[rows], broken[rows] = encoding.decode(bits[rows])
-        distance[rows] = (selected != in_reference).sum(axis=1)
+        distance[rows] = distances(selected, reference)
         if len(feasible := selected[broken[rows] == 0]):
             best_of_slices.append(cheapest(problem, routes_selected(feasible)))
         repaired = repair(problem, selected)
@@ -138,6 +135,15 @@ def check(
         best_repaired=best_of(best_repaired_of_slices),
         copy=None if copy is None else copy[first_read[order]],
     )
+
+
+def distances(selected: Mask, reference: Ints | None) -> Ints:
+    """For each sample, the number of routes that either it or the reference takes, but not both.
+
+    That is the same in every encoding. Only in the paper's is it also a number of bits.
+    """
+    in_reference = np.isin(np.arange(selected.shape[1]), [] if reference is None else reference)
+    return np.count_nonzero(selected != in_reference, axis=1)
 
 
 def _packed(bits: Bits) -> Bits:

@@ -13,7 +13,11 @@ _VERDICTS = {True: "more than chance", False: "may be chance", None: "cannot be 
 
 
 def importance_figure(goal: Goal, settings: Sequence[Group]) -> Figure | None:
-    """`settings` pool nothing but embeddings and repetitions. None means that nothing varies."""
+    """`settings` pool nothing but embeddings and repetitions.
+
+    A sampler is drawn only if the effect of one of its settings can be told from the others'.
+    None means that none is.
+    """
     by_sampler: dict[str, list[Group]] = {}
     for group in settings:
         by_sampler.setdefault(group.key["sampler"], []).append(group)
@@ -21,7 +25,7 @@ def importance_figure(goal: Goal, settings: Sequence[Group]) -> Figure | None:
         (Group({"sampler": sampler}, own[0].rows), importances(goal, own))
         for sampler, own in by_sampler.items()
     ]
-    found = [(sampler, effects) for sampler, effects in found if effects]
+    found = [(sampler, effects) for sampler, effects in found if any(map(_is_own_effect, effects))]
     if not found:
         return None
     samplers = [sampler for sampler, _ in found]
@@ -51,6 +55,11 @@ def importance_figure(goal: Goal, settings: Sequence[Group]) -> Figure | None:
         },
         wide=True,
     )
+
+
+def _is_own_effect(effect: Importance) -> bool:
+    """Neither the embeddings have a best value, nor a parameter that only changes with another."""
+    return effect.best_value is not None
 
 
 def _bars(sampler: Group, effects: Sequence[Importance], samplers: Sequence[Group]) -> Trace:

@@ -46,15 +46,16 @@ def energy_overlay(series: Sequence[Series]) -> Figure:
     origin = _shared_origin(series)
     shares = [energy_shares(one.group, one.reference).sampled for one in series]
     title = "Energy above each one's reference" if origin is None else "QUBO energy"
+    energy = "energy above the reference" if origin is None else "energy"
     return Figure(
         name="energies",
         title="Energy",
         caption="The dashed line is the reference cost. The bins widen away from it.",
-        columns=("samples", "energy from", "energy to", "reads (%)"),
+        columns=("samples", f"{energy} from", f"{energy} to", "reads (%)", "reference"),
         rows=[
-            row
+            (*row, one.reference)
             for one, own in zip(series, shares, strict=True)
-            for row in energy_rows(one.label, own, one.reference or 0)
+            for row in energy_rows(one.label, own, origin or 0)
         ],
         traces=[
             step_curve(own, one.colour) | {"name": plain(one.label), "showlegend": True}
@@ -78,15 +79,17 @@ def cost_overlay(series: Sequence[Series], column: str, name: str, title: str) -
     for one in series:
         tally = one.group.counts(column)
         percent = [100 * reads / one.group.reads for reads in tally.values()]
+        costs = [_above(cost, one.reference if origin is None else 0) for cost in tally]
         rows += [
-            (cost, one.label, reads, 100 * reads / one.group.reads) for cost, reads in tally.items()
+            (cost, one.label, reads, share, one.reference)
+            for cost, reads, share in zip(costs, tally.values(), percent, strict=True)
         ]
         traces.append(
             {
                 "type": "bar",
                 "name": plain(one.label),
                 "showlegend": True,
-                "x": [_above(cost, one.reference if origin is None else 0) for cost in tally],
+                "x": costs,
                 "y": percent,
                 "marker": {"color": one.colour},
             }
@@ -97,7 +100,10 @@ def cost_overlay(series: Sequence[Series], column: str, name: str, title: str) -
         name=name,
         title=title,
         caption="The dashed line is the classical reference.",
-        columns=("cost", "samples", "reads", "reads (%)"),
+        columns=(
+            "cost above the reference" if origin is None else "cost",
+            *("samples", "reads", "reads (%)", "reference"),
+        ),
         rows=rows,
         traces=traces,
         layout=layout | {"shapes": marked(origin or 0, "")["shapes"]},
@@ -151,7 +157,8 @@ def settings_overlay(studies: Sequence[tuple[str, str, Sequence[Group]]]) -> Fig
     return Figure(
         name="settings",
         title="Feasible reads by setting",
-        caption=f"The {len(drawn)} best settings, with 95 % intervals. One without a feasible read has no point.",
+        caption=f"The {len(drawn)} best settings, with 95 % intervals. "
+        "One without a feasible read has no point. The numbers list all settings.",
         columns=("setting", "study", "per million reads", "95 % from", "95 % to"),
         rows=[(label_of(group), study, *group.feasible_per_million) for study, group in everything],
         traces=traces,

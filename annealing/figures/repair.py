@@ -40,14 +40,18 @@ def repaired_costs(group: Group) -> RepairedCosts:
 
 def repair_figure(groups: Sequence[Group], link_to: LinkMaker) -> Figure:
     rows = []
+    control_rows = []
+    all_links = []
     plots = []
     for costs in map(repaired_costs, groups):
         label = group_label(costs.group)
         control = control_label(_CONTROL, costs.group, groups)
-        rows += [(cost, control, percent) for cost, percent in costs.guessed.items()]
+        control_rows += [(cost, control, percent) for cost, percent in costs.guessed.items()]
         rows += [(cost, f"{label}, repaired", percent) for cost, percent in costs.sampled.items()]
         heading = f"{label}: mean {_mean_cost(costs.sampled)} against {_mean_cost(costs.guessed)}"
-        plots.append((heading, _bars(costs, groups, link_to)))
+        links = [link_to(**costs.group.key, repaired_cost=cost) for cost in costs.sampled]
+        all_links += links
+        plots.append((heading, _bars(costs, groups, links)))
     traces, layout = panels(plots, axis("Cost after repair"), "Reads (%)")
     return Figure(
         name="repaired",
@@ -55,14 +59,15 @@ def repair_figure(groups: Sequence[Group], link_to: LinkMaker) -> Figure:
         caption="Repair is classical. The grey bars show what it makes of random bits on the same "
         "QUBOs, so only a lead over them is the sampler's doing.",
         columns=(cost_column(groups[0]), "samples", "reads (%)"),
-        rows=rows,
+        rows=rows + control_rows,
         traces=traces,
         layout=layout,
         empty="Repair could not meet the limits for any read.",
+        links=all_links,  # The control's bits are not stored, so its rows lead nowhere.
     )
 
 
-def _bars(costs: RepairedCosts, groups: Sequence[Group], link_to: LinkMaker) -> list[Trace]:
+def _bars(costs: RepairedCosts, groups: Sequence[Group], links: Sequence[str]) -> list[Trace]:
     """The legend names the control once. Several groups are named by their panels' headings."""
     group = costs.group
     label = group_label(group)
@@ -72,7 +77,6 @@ def _bars(costs: RepairedCosts, groups: Sequence[Group], link_to: LinkMaker) -> 
         "y": list(costs.guessed.values()),
         "marker": {"color": GREY},
     }
-    links = [link_to(**group.key)] * len(costs.sampled)
     sampler = linked_bars(
         label, group_colour(group, groups), costs.sampled, costs.sampled.values(), links
     )

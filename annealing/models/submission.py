@@ -188,7 +188,8 @@ class Submission(ContentAddressed):
         help_text="Reads by each kind of constraint that they break."
     )
     reads_by_distance = models.JSONField(
-        blank=True, help_text="Reads by the route bits in which they differ from the reference."
+        blank=True,
+        help_text="Reads by the number of routes that either they or the reference take, but not both.",
     )
     energies = models.JSONField(
         help_text="Reads by energy: bin k starts at 2^(k/6), counted from `first`."

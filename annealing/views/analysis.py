@@ -108,7 +108,7 @@ def analysis(request: HttpRequest, study: int | None = None) -> dict[str, Any]:
         "figures": [],
         "facts": tables.what_was_run(everything),
         "left_out": browsed(request, left_out_listing, "left_out"),
-        "grids": grids,
+        "grids": [grid for grid in grids if grid.compares],
         "exports": [grid.export() for grid in grids],
     }
     if rows:
@@ -136,15 +136,12 @@ def _statistics_context(
     asked = [name for name in request.GET.getlist("by") if name in PARAMETERS]
     ranking = Ranking.of(goal, grouped(ranked_rows, asked) if asked else settings)
     cautions = list(ranking.cautions())
+    link_to_ranked = link_to
     if len(ranked_rows) < len(rows):
+        link_to_ranked = partial(link_to, scenario=ranked_rows[0]["scenario"])
         network = shown_value("scenario", ranked_rows[0])
         cautions.append(f"Costs are compared on one network at a time, here on {network}.")
-    listing, settings_file = tables.ranking_tables(ranking, link_to)
-    listing = replace(
-        listing,
-        download=with_query(request, csv="settings"),
-        latex=with_query(request, tex="settings"),
-    )
+    listing, settings_file = tables.ranking_tables(request, ranking, link_to_ranked)
     importance = importance_figure(goal, settings)
 
     def figures_for_any_goal() -> list[Figure]:
@@ -153,14 +150,14 @@ def _statistics_context(
 
     charts = [
         *drawn.figures(figures_for_any_goal, shown_model, link_to()),
-        time_figure(ranking.groups, link_to),
+        time_figure(ranking.groups, link_to_ranked),
     ]
     context = {
         "goals": goal_options(request),
         "verdict": verdict_of(ranking),
         "sampler_verdicts": _verdicts_by_sampler(ranking),
         "cautions": cautions,
-        "best": browsed(request, listing, "settings"),
+        "best": listing,
         "importance": importance,
         "tiles": _tiles(samplers),
         "cost_models": _cost_model_selector(models, shown_model),
@@ -309,5 +306,5 @@ def _rate_tile(group: Group) -> Tile:
     label = "Feasible per million"
     if not group.feasible_reads:
         return Tile(label, str(group.feasible_per_million), "95 %: an upper bound")
-    value, low, high = (rounded(number or 0) for number in group.feasible_per_million)
-    return Tile(label, value, f"95 %: {low} to {high}")
+    estimate = group.feasible_per_million
+    return Tile(label, rounded(estimate.value or 0), f"95 %: {estimate.span}")

@@ -57,6 +57,11 @@ class Grid:
     def label(self) -> str:
         return group_label(self.sampler)
 
+    @property
+    def compares(self) -> bool:
+        """Whether it is worth showing. One cell would only repeat the sampler's tile."""
+        return len(self._groups) > 1
+
     @cached_property
     def _groups(self) -> list[Group]:
         return grouped(self.sampler.rows, ["schedule", "penalty"])

@@ -1,7 +1,10 @@
 """The tables of the results pages."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
+
+from django.http import HttpRequest
 
 from annealing.core.goals import Feasibility
 from annealing.core.parameters import (
@@ -17,10 +20,10 @@ from annealing.core.registry import sampler_label
 from annealing.core.statistics import Group, sort_key
 from annealing.figures.common import LinkMaker
 from annealing.statistics import LeftOut
-from experimentdb.browsing import text_of
+from experimentdb.browsing import browsed, text_of
 from experimentdb.core import latex
 from experimentdb.core.errors import count, some
-from experimentdb.pages import Badge, Export, Listing, PageLink, Quantity
+from experimentdb.pages import Badge, Export, Listing, PageLink, Quantity, with_query
 
 _ALWAYS_STATED = ("scenario", "sampler", "encoding", "accuracy", "penalty", "schedule", "hardware")
 _STANDINGS = {
@@ -72,7 +75,7 @@ def _other_numbers(group: Group) -> dict[str, float | None]:
 
 def _basis_of_intervals(groups: Sequence[Group]) -> str:
     note = "An interval allows for the variation between its row's embeddings, or else its submissions."
-    if any(len(group.embeddings) == 1 for group in groups):
+    if any(group.rests_on_one_embedding for group in groups):
         note += " On a single embedding, it says nothing of others."
     if not all(group.degrees_of_freedom for group in groups):
         note += " For a single submission it must take the reads for independent, and may be too narrow."
@@ -86,16 +89,21 @@ def _as_latex(listing: Listing) -> str:
     return f"% {latex.escaped(listing.title)}\n{latex.table(listing.columns[:kept], rows)}"
 
 
-def ranking_tables(ranking: Ranking, link_to: LinkMaker) -> tuple[Listing, Export]:
+def ranking_tables(
+    request: HttpRequest, ranking: Ranking, link_to: LinkMaker
+) -> tuple[Listing, Export]:
     """Every setting, the best first. The file gives each end of an interval a column of its own."""
     samplers = {sampler_label(group.key["sampler"]) for group in ranking.groups}
+    # Where only the samplers differ, they are the settings.
+    has_sampler_column = len(samplers) > 1 and any(group.setting for group in ranking.groups)
     goals = (
         [ranking.goal] if isinstance(ranking.goal, Feasibility) else [ranking.goal, Feasibility()]
     )
     headings = [goal.heading for goal in goals]
     shown, exported = [], []
     for group, standing in zip(ranking.groups, _standings(ranking), strict=True):
-        setting, sampler = group.setting or "all", sampler_label(group.key["sampler"])
+        sampler = sampler_label(group.key["sampler"])
+        setting = group.setting or sampler
         estimates = [goal.shown(group) if goal.measures(group) else None for goal in goals]
         cells = [
             one and Quantity(one.value, goal.written(one))
@@ -103,7 +111,7 @@ def ranking_tables(ranking: Ranking, link_to: LinkMaker) -> tuple[Listing, Expor
         ]
         numbers = _other_numbers(group)
         link = PageLink(setting, link_to(**group.key))
-        named = (link, sampler) if len(samplers) > 1 else (link,)
+        named = (link, sampler) if has_sampler_column else (link,)
         shown.append((*named, standing and Badge(standing), *cells, *numbers.values()))
         ends = [end for one in estimates for end in one or (None, None, None)]
         exported.append((setting, sampler, standing, *ends, *numbers.values()))
@@ -117,17 +125,27 @@ def ranking_tables(ranking: Ranking, link_to: LinkMaker) -> tuple[Listing, Expor
     title, columns = "All settings, the best first", [*first, *headings, *numbers]
     if len(samplers) == 1:
         title += f": {samplers.pop()}"
+    if not has_sampler_column:
         columns.remove("Sampler")
-    listing = Listing(title, columns, shown, note=note)
+    whole = Listing(
+        title,
+        columns,
+        shown,
+        note=note,
+        download=with_query(request, csv="settings"),
+        latex=with_query(request, tex="settings"),
+    )
+    listing = browsed(request, whole, "settings")
+    as_latex = partial(_as_latex, replace(whole, rows=listing.as_browsed(shown)))
     return listing, Export(
-        "settings", (*first, *split, *numbers), exported, partial(_as_latex, listing)
+        "settings", (*first, *split, *numbers), listing.as_browsed(exported), as_latex
     )
 
 
 def left_out_listing(entries: list[LeftOut], link_to: LinkMaker) -> Listing:
     rows = [
         (
-            PageLink(entry.setting or "all", link_to(**_filters_for(entry))),
+            PageLink(entry.setting or "the only one", link_to(**_filters_for(entry))),
             sampler_label(entry.group.key["sampler"]),
             entry.group.reads,
             entry.reason,

@@ -1,12 +1,11 @@
 """The list of submissions, and the page of one."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
 
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
@@ -22,6 +21,7 @@ from annealing.figures.energies import energy_figure
 from annealing.figures.repair import repair_figure
 from annealing.filters import SubmissionFilter, chosen_submissions
 from annealing.models import Sample, Study, Submission
+from annealing.sample_filters import SampleFilter
 from annealing.statistics import DRAWN_HISTOGRAMS, all_summaries
 from annealing.views.listings import SUBMISSION_ORDERS, listed_submissions, submission_listing
 from experimentdb.access import find, visible
@@ -29,21 +29,33 @@ from experimentdb.browsing import browsed_query
 from experimentdb.figures import Figure
 from experimentdb.pages import Badge, Listing, PageLink, Tile, link, page, with_query
 from networks.core.choices import CandidateSet, routes_label
-from networks.core.model.formulation import ROW_KINDS
 from networks.figures.scenes import plan_figure
 from qubo.core.registry import encoding_label, labelled_encodings
 
-_SAMPLE_FILTERS = ("cost", "breaks")
-"""The filters of submissions that also choose among the samples on a submission's page."""
+
+class _SampleChoice(NamedTuple):
+    """A filter of submissions that also chooses among the samples on a submission's page."""
+
+    sample_filter: str
+    """Its name in SampleFilter."""
+    phrase: str
+
+
+_SAMPLE_CHOICES = {
+    "cost": _SampleChoice("cost", "are feasible and cost {}"),
+    "repaired_cost": _SampleChoice("repaired_cost", "cost {} after repair"),
+    "distance": _SampleChoice("distance", "lie {} routes from the reference"),
+    "breaks": _SampleChoice("sample_breaks", "break {} rows"),
+}
 _SAMPLES_PER_PAGE = 15
 _SAMPLE_ORDERS = {
     "Sample": "pk",
     "Cost": "cost",
+    "After repair": "repaired_cost",
     "Energy": "energy",
     "Reads": "occurrences",
     "Broken chains (%)": "chain_break_fraction",
 }
-_COST = re.compile(r"[0-9]{1,15}(\.[0-9]{1,15})?")
 _RELATED = (
     "qubo__scenario",
     "qubo__qubo_class__structure",
@@ -87,7 +99,7 @@ def _filter_in_words(key: str, value: str) -> str:
 def _to_matching_samples(request: HttpRequest) -> str:
     """Return the end of a link that takes this request's filters on to a submission's samples."""
     query = request.GET.copy()
-    for key in request.GET.keys() - _SAMPLE_FILTERS:
+    for key in request.GET.keys() - _SAMPLE_CHOICES:
         del query[key]
     return f"?{query.urlencode()}#samples" if query else ""
 
@@ -125,7 +137,7 @@ def _statistics_figures(request: HttpRequest, row: Submission) -> list[Figure]:
 
     def link_to(**filters: object) -> str:
         """Link to the first page of the matching samples, further down this page."""
-        sample_filters = {key: filters.get(key) for key in _SAMPLE_FILTERS}
+        sample_filters = {key: filters.get(key) for key in _SAMPLE_CHOICES}
         return with_query(request, **sample_filters, samples=None) + "#samples"
 
     return [
@@ -226,17 +238,17 @@ def _qpu_problem_listing(row: Submission) -> Listing:
 
 
 def _sample_listing(request: HttpRequest, row: Submission) -> Listing:
-    title, samples = _chosen_samples(request, row)
+    title, chosen = _chosen_samples(request, row)
     listing = browsed_query(
         request,
-        samples,
+        chosen.qs,
         partial(_sample_page, title),
         searched=(),
         ordered=_SAMPLE_ORDERS,
         key="samples",
         size=_SAMPLES_PER_PAGE,
     )
-    return replace(listing, download=f"{reverse('api:samples-csv')}?submission={row.pk}")
+    return replace(listing, download=f"{reverse('api:samples-csv')}?{urlencode(chosen.data)}")
 
 
 def _sample_page(title: str, shown: Sequence[Sample]) -> Listing:
@@ -246,26 +258,37 @@ def _sample_page(title: str, shown: Sequence[Sample]) -> Listing:
             Badge("feasible" if sample.feasible else "infeasible"),
             ", ".join(sample.broken_kinds) or None,
             sample.cost,
+            sample.repaired_cost,
             sample.energy,
             sample.occurrences,
             100 * sample.chain_break_fraction,
         )
         for sample in shown
     ]
-    columns = ("Sample", "State", "Breaks", "Cost", "Energy", "Reads", "Broken chains (%)")
+    columns = (
+        "Sample",
+        "State",
+        "Breaks",
+        "Cost",
+        "After repair",
+        "Energy",
+        "Reads",
+        "Broken chains (%)",
+    )
     return Listing(title, columns, rows, empty="There are none.")
 
 
-def _chosen_samples(request: HttpRequest, row: Submission) -> tuple[str, QuerySet[Sample]]:
-    """Return a title for the samples that the query asks for, and those samples."""
-    samples = row.samples.order_by("pk")
-    cost = request.GET.get("cost", "")
-    if _COST.fullmatch(cost):
-        return f"Feasible samples of cost {cost}", samples.filter(feasible=True, cost=float(cost))
-    kind = request.GET.get("breaks", "")
-    if kind in ROW_KINDS:
-        # `Sample.broken` has one bit per kind of constraint.
-        bit = 1 << ROW_KINDS.index(kind)
-        masks = [mask for mask in range(1 << len(ROW_KINDS)) if mask & bit]
-        return f"Samples that break {kind} rows", samples.filter(broken__in=masks)
-    return "Samples", samples
+def _chosen_samples(request: HttpRequest, row: Submission) -> tuple[str, SampleFilter]:
+    """Return a title for the samples that the query asks for, and their filter.
+
+    If a value cannot be read, those are all samples.
+    """
+    asked = {
+        choice: value for key, choice in _SAMPLE_CHOICES.items() if (value := request.GET.get(key))
+    }
+    query = {"submission": row.pk} | {choice.sample_filter: asked[choice] for choice in asked}
+    chosen = SampleFilter(query, row.samples.order_by("pk"), request=request)
+    if not (asked and chosen.is_valid()):
+        return "Samples", SampleFilter({"submission": row.pk}, chosen.queryset, request=request)
+    phrases = (choice.phrase.format(value) for choice, value in asked.items())
+    return f"Samples that {' and '.join(phrases)}", chosen

@@ -68,11 +68,12 @@ def spectrum_figure(examined: ExaminedPlan) -> Figure:
         },
     }
     which = f"the {len(fibres)} busiest of {len(load):,}" if len(fibres) < len(load) else "all"
+    rest = " The numbers list them all." if len(fibres) < len(load) else ""
     return Figure(
         "spectrum",
         "Spectrum by fibre",
         f"Each block is a circuit, which has the same {word}s on all its fibres. "
-        f"These are {which} fibres in use.",
+        f"These are {which} fibres in use.{rest}",
         ("fibre", f"first {word}", f"{word}s", "path", "mode"),
         blocks,
         [

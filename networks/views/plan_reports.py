@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from experimentdb.browsing import browsed
 from experimentdb.core.amounts import amount, exactly
 from experimentdb.core.errors import InputError, some
-from experimentdb.pages import Export, Listing, Tile, page
+from experimentdb.pages import Export, Listing, Tile, page, with_query
 from networks.core.display.examined import ExaminedPlan
 from networks.core.display.reports import bill_in_words, bill_table
 from networks.core.operation.bill import Bill, Item
@@ -33,13 +33,15 @@ def spectrum(request: HttpRequest, row: Plan, found: ExaminedPlan) -> HttpRespon
         )
     ]
     columns = ("path", "mode", "circuits", f"{word}s each", f"first {word} of each")
-    listing = Listing("Circuits", capitalised(columns), rows, download="?csv=slots")
+    download = with_query(request, csv="slots")
+    whole = Listing("Circuits", capitalised(columns), rows, download=download)
+    listing = browsed(request, whole, "slots")
     busiest = " – ".join(assigned.busiest_fibre or ())
     return page(
         request,
         "networks/plan_spectrum.html",
         [spectrum_figure(found)],
-        [Export("slots", columns, rows)],
+        [Export("slots", columns, listing.as_browsed(rows))],
         tiles=[
             Tile(f"{word.title()}s needed", assigned.used, f"of {assigned.band:,} in the band"),
             Tile(
@@ -49,7 +51,7 @@ def spectrum(request: HttpRequest, row: Plan, found: ExaminedPlan) -> HttpRespon
             ),
         ],
         exhausted=some((" – ".join(fibre) for fibre in assigned.exhausted), 6),
-        listing=browsed(request, listing, "slots"),
+        listing=listing,
         **plan_context(request, row),
     )
 
@@ -64,17 +66,18 @@ def bill(request: HttpRequest, row: Plan, found: ExaminedPlan) -> HttpResponse:
         [item._replace(mode=item.mode or "standard") for item in bill.items],
         note="A transceiver costs half of its circuit. The plan without bypass has a circuit on "
         "each single fibre, and ignores any limits on transceivers.",
-        download="?csv=bill",
-        latex="?tex=bill",
+        download=with_query(request, csv="bill"),
+        latex=with_query(request, tex="bill"),
     )
+    listing = browsed(request, by_node, "items")
     return page(
         request,
         "networks/plan_bill.html",
-        exports=[Export("bill", columns, rows)],
+        exports=[Export("bill", columns, listing.as_browsed(rows))],
         verdict=bill_in_words(bill),
         listings=[
             Listing("By mode", capitalised(columns[1:]), _totals_by_mode(bill)),
-            browsed(request, by_node, "items"),
+            listing,
         ],
         **plan_context(request, row),
     )

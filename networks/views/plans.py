@@ -37,15 +37,17 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
     if row.allocation is None:
         return page(request, "networks/plan.html", **context)
     found = examined(row)
-    exports = [Export("routes", *found.routes), Export("circuits", *found.circuits)]
+    focus = _focus_of(request, found)
+    by_load = request.GET.get("view") == "load"
+    here = "?view=load&" if by_load else "?"
+    routes, routes_file = _routes(request, found, focus, here)
+    circuits, circuits_file = _circuits(request, found, focus)
+    exports = [routes_file, circuits_file]
     charts = [load_figure(found.loads), transceiver_figure(found.scenario, found.plan)]
     if not found.plan.routes:
         exports.append(Export("transceivers", charts[1].columns, charts[1].rows))
         return page(request, "networks/plan.html", exports=exports, **context)
 
-    focus = _focus_of(request, found)
-    by_load = request.GET.get("view") == "load"
-    here = "?view=load&" if by_load else "?"
     written = query_of(found.scenario)
     draw = fibre_load_figure if by_load else circuits_figure
     map_figure = draw(found, focus, lambda part: f"{here}{written(part)}#workbench")
@@ -67,7 +69,7 @@ def plan(request: HttpRequest, pk: int) -> HttpResponse:
         focus=focus,
         facts=_facts_of(focus, found),
         whole_url=f"{here}#workbench",
-        listings=[_routes(request, found, focus, here), _circuits(request, found, focus)],
+        listings=[routes, circuits],
         **context,
     )
 
@@ -118,14 +120,16 @@ def _facts_of(focus: Focus, found: ExaminedPlan) -> dict[str, object]:
     return {}
 
 
-def _routes(request: HttpRequest, found: ExaminedPlan, focus: Focus, here: str) -> Listing:
+def _routes(
+    request: HttpRequest, found: ExaminedPlan, focus: Focus, here: str
+) -> tuple[Listing, Export]:
     """A route is a link that shows it on the map."""
     columns, rows = found.routes
     at = columns.index("route")
+    touching = {k: rows[k] for k, route in enumerate(found.plan.routes) if focus.has_route(route)}
     cells = [
         (*row[:at], PageLink(row[at], f"{here}route={number}#workbench"), *row[at + 1 :])
-        for number, (row, route) in enumerate(zip(rows, found.plan.routes, strict=True))
-        if focus.has_route(route)
+        for number, row in touching.items()
     ]
     whole = Listing(
         "Routes",
@@ -133,12 +137,13 @@ def _routes(request: HttpRequest, found: ExaminedPlan, focus: Focus, here: str) 
         cells,
         empty=f"No route touches the {focus}.",
         note="A hop is one circuit. In a route, > follows a fibre, and | is a change of circuit.",
-        download="?csv=routes",
+        download=with_query(request, csv="routes"),
     )
-    return browsed(request, whole, "routes")
+    listing = browsed(request, whole, "routes")
+    return listing, Export("routes", columns, listing.as_browsed(list(touching.values())))
 
 
-def _circuits(request: HttpRequest, found: ExaminedPlan, focus: Focus) -> Listing:
+def _circuits(request: HttpRequest, found: ExaminedPlan, focus: Focus) -> tuple[Listing, Export]:
     columns, rows = found.circuits
     cells = [
         row
@@ -146,8 +151,10 @@ def _circuits(request: HttpRequest, found: ExaminedPlan, focus: Focus) -> Listin
         if focus.has_circuit(found.scenario, load.path)
     ]
     empty = f"No circuit touches the {focus}."
-    whole = Listing("Circuits", capitalised(columns), cells, empty, download="?csv=circuits")
-    return browsed(request, whole, "circuits")
+    download = with_query(request, csv="circuits")
+    whole = Listing("Circuits", capitalised(columns), cells, empty, download=download)
+    listing = browsed(request, whole, "circuits")
+    return listing, Export("circuits", columns, listing.as_browsed(cells))
 
 
 def _tiles(plan: Plan, found: ExaminedPlan) -> list[Tile]:

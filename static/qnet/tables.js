@@ -18,6 +18,9 @@
     }
     if (!fresh) return location.assign(url);
     listing.querySelector(".rows").replaceWith(fresh.querySelector(".rows"));
+    // The table's files follow its search and its order.
+    const files = fresh.querySelectorAll(".tools a[download]");
+    listing.querySelectorAll(".tools a[download]").forEach((link, k) => link.replaceWith(files[k]));
     history.replaceState(null, "", url);
   }
 

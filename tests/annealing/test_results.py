@@ -90,7 +90,7 @@ def test_the_limits_axis_is_told_apart(limits_axis, admin_client):
     page = text_of(admin_client.get("/results/"))
     assert "limits checked" in page
     assert "limits all" in page
-    assert "Cells pool several values of: limits" in page
+    assert "Cells pool several values of: limits" in admin_client.get("/results/?tex=table-sa").text
 
 
 def test_the_limits_filter_finds_each_value(limits_axis, admin_client):
