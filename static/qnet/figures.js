@@ -35,6 +35,7 @@ function drawAll() {
 
 drawAll();
 document.addEventListener("themed", drawAll);
+document.addEventListener("renewed", drawAll);
 document.addEventListener("click", ({ target }) => {
   const plot = target.dataset.svg && target.closest("figure").querySelector(".plot");
   if (!plot) return;
