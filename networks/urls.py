@@ -18,6 +18,7 @@ urlpatterns = [
     path("loops/", control.loops, name="loops"),
     path("loops/<int:pk>/", control.loop, name="loop"),
     path("loops/<int:pk>/step/", control.step_loop, name="step-loop"),
+    path("steps/<int:pk>/", control.step, name="controlstep"),
     *cancel_and_resume_urls("loops", "loop", ControlLoop),
     path("networks/", scenarios.networks, name="networks"),
     path("networks/new/", scenarios.new_network, name="new-network"),

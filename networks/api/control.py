@@ -116,7 +116,8 @@ class LoopViewSet(TableViewSet):
     @extend_schema(request=request_schema(LoopForm))
     def create(self, request: Request) -> Response:
         form = valid(LoopForm(body(request, LoopForm)))
-        loop = services.set_up(form.cleaned_data["scenario"], form.policy(), owner=request.user)
+        given = form.cleaned_data
+        loop = services.set_up(given["scenario"], form.policy(), given["name"], owner=request.user)
         return Response(self.get_serializer(loop).data, 201)
 
     @extend_schema(request=StepRequestSerializer, responses={200: dict, 202: JobSerializer})
@@ -153,7 +154,7 @@ class StepSerializer(RecordSerializer):
 
 class StepDetailSerializer(StepSerializer):
     class Meta(StepSerializer.Meta):
-        fields = [*StepSerializer.Meta.fields, "changes", "unserved"]
+        fields = [*StepSerializer.Meta.fields, "changes", "unserved", "warnings"]
 
 
 class StepFilter(RecordFilter):

@@ -106,7 +106,7 @@ class PlanViewSet(TableViewSet):
     @extend_schema(request=request_schema(PlanRequestForm), responses={202: JobSerializer})
     def create(self, request: Request) -> Response:
         """Ask for a plan. Once the job is done, its `result` holds the plan's id."""
-        options = dict(valid(PlanRequestForm(body(request, PlanRequestForm))).cleaned_data)
+        options = valid(PlanRequestForm(body(request, PlanRequestForm))).options()
         job = request_plan(options.pop("scenario"), options, request.user)
         data = JobSerializer(job, context={"request": request}).data
         return Response(data, 202, headers={"Location": data["url"]})

@@ -34,6 +34,10 @@ class StepRow(NamedTuple):
         return reverse("plan", args=[self.plan])
 
     @property
+    def changes_url(self) -> str:
+        return reverse("controlstep", args=[self.pk])
+
+    @property
     def failures(self) -> Failures:
         return Failures(cuts_of(self.cuts), tuple(self.failed_nodes))
 
@@ -109,20 +113,22 @@ def _circuits_figure(steps: Sequence[StepRow], peak: int) -> Figure:
 
 
 def _changes_figure(steps: Sequence[StepRow]) -> Figure:
+    links = [step.changes_url for step in steps]
+    bars = [
+        _bars("circuits set up", BLUE, steps, [step.set_up for step in steps]),
+        _bars("demands moved", ORANGE, steps, [step.moved for step in steps]),
+        _bars("circuits torn down", GREY, steps, [step.torn_down for step in steps]),
+    ]
     return Figure(
         "changes",
         "Changes",
-        "The first step sets everything up.",
+        "The first step sets everything up. Click a bar to see its changes.",
         ("step", "matrix", "circuits set up", "demands moved", "circuits torn down"),
         [(step.number, step.label, step.set_up, step.moved, step.torn_down) for step in steps],
-        [
-            _bars("circuits set up", BLUE, steps, [step.set_up for step in steps]),
-            _bars("demands moved", ORANGE, steps, [step.moved for step in steps]),
-            _bars("circuits torn down", GREY, steps, [step.torn_down for step in steps]),
-        ],
+        [trace | {"meta": {"links": links}} for trace in bars],
         _layout(steps, "Count"),
         empty="No step yet.",
-        links=[step.plan_url for step in steps],
+        links=links,
     )
 
 

@@ -1,15 +1,22 @@
 """Setting up and stepping a loop, on a page or through the API."""
 
 import json
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from django import forms
+from django.http import QueryDict
 
+from experimentdb.core.errors import InputError
 from networks.core.choices import parse_candidates
 from networks.core.formats.nodelink import scenario_document
 from networks.core.formats.options import SEEDS, ReadOptions, Upload
+from networks.core.model import caps
 from networks.core.operation.control import Policy
-from networks.core.operation.replay import TimedMatrix, read_matrices
-from networks.forms.plans import ROUTE_CHOICES
+from networks.core.operation.replay import TimedMatrix, natural_order, read_matrices
+from networks.forms.plans import ROUTE_CHOICES, move_cost_field, solver_field
+from networks.forms.scenarios import demand_fields, demand_options
 from networks.models import ControlLoop, Scenario
 from networks.services.control import solver_names
 
@@ -20,17 +27,18 @@ class LoopForm(forms.Form):
         label="Network",
         empty_label=None,
     )
-    solver = forms.ChoiceField(
-        choices=lambda: [(name, name) for name in solver_names()], initial=Policy.solver
-    )
+    solver = solver_field(lambda: [(name, name) for name in solver_names()], Policy.solver)
     candidates = forms.ChoiceField(label="Routes", choices=ROUTE_CHOICES, initial=Policy.candidates)
     time_limit = forms.FloatField(
         label="Time per step (s)", initial=Policy.time_limit, min_value=0.01, max_value=10
     )
-    move_cost = forms.FloatField(
-        label="Cost of a move", initial=Policy.move_cost, min_value=0, max_value=1e6
-    )
+    move_cost = move_cost_field(required=True)
     seed = forms.IntegerField(initial=1, min_value=0, max_value=SEEDS - 1)
+    name = forms.CharField(
+        required=False,
+        max_length=caps.NAME_LENGTH,
+        widget=forms.TextInput({"placeholder": "after its network"}),
+    )
 
     def policy(self) -> Policy:
         """The settings of a valid form."""
@@ -44,12 +52,33 @@ class LoopForm(forms.Form):
         )
 
 
-def uploaded_matrices(
-    loop: ControlLoop, files: list[Upload], scale: float | None = None
-) -> list[TimedMatrix]:
-    """Read uploaded traffic matrices, whose node names must be those of the loop's network."""
-    network = Upload(
-        "the loop's network", json.dumps(scenario_document(loop.scenario.core)).encode()
-    )
-    _scenario, matrices = read_matrices(network, files, ReadOptions(scale=scale))
-    return matrices
+class ReplayForm(forms.Form):
+    """Uploaded traffic matrices, whose node names must be those of the loop's network."""
+
+    main_fields = 1
+    """A page shows this many fields at once, and the rest under "More options"."""
+    matrices: list[TimedMatrix]
+    """Set once the form is valid. They are in the order of their files' names, with 9 before 10."""
+
+    def __init__(
+        self,
+        loop: ControlLoop,
+        data: QueryDict | None = None,
+        files: Sequence[Upload] = (),
+        **options: Any,
+    ) -> None:
+        super().__init__(data, **options)
+        self.fields |= demand_fields()
+        self._loop = loop
+        self._files = sorted(files, key=lambda file: natural_order(file.name))
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        document = scenario_document(replace(self._loop.scenario.core, warnings=()))
+        network = Upload("the loop's network", json.dumps(document).encode())
+        try:
+            options = ReadOptions.as_typed(**demand_options(self.cleaned_data))
+            _, self.matrices = read_matrices(network, self._files, options)
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from None

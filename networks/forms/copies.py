@@ -5,6 +5,7 @@ import io
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import count
 from typing import Any
 
 from django import forms
@@ -17,8 +18,15 @@ from networks.core.model.connectivity import require_connected
 from networks.core.model.modes import Mode
 from networks.core.reading import read_network
 from networks.core.scenario import Scenario
-from networks.forms.scenarios import QuantityField, upload_of, whole_field
+from networks.forms.scenarios import (
+    QuantityField,
+    demand_fields,
+    demand_options,
+    upload_of,
+    whole_field,
+)
 from networks.forms.wording import LABELS
+from networks.models import Scenario as StoredScenario
 
 _MOST_EDITED_DEMANDS = 5_000
 """More would pass the size that Django allows a form."""
@@ -57,6 +65,14 @@ def _exactly(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _unused_name(original: str) -> str:
+    """Name a copy as in "ring (copy)", "ring (copy 2)" and so on."""
+    stem = f"{original[: caps.NAME_LENGTH - len(' (copy 99999)')]} (copy"
+    taken = set(StoredScenario.objects.filter(name__startswith=stem).values_list("name", flat=True))
+    names = (f"{stem})" if number == 1 else f"{stem} {number})" for number in count(1))
+    return next(name for name in names if name not in taken)
+
+
 class CopyForm(NameForm):
     """It starts from the original's values, and reads what was changed as it would read a file."""
 
@@ -81,13 +97,15 @@ class CopyForm(NameForm):
     )
     demands_file = forms.FileField(label="Or a file of demands", required=False)
 
+    main_fields = 11
+    """A page shows this many fields at once, and the rest under "More options"."""
     scenario: Scenario
     """Set once the form is valid."""
 
     def __init__(self, original: Scenario, data: Any = None, files: Any = None) -> None:
         installed = {node.transceivers for node in original.nodes}
         initial = {
-            "name": f"{original.name[: caps.NAME_LENGTH - 7]} (copy)",
+            "name": _unused_name(original.name),
             "max_circuits": original.max_circuits,
             "transceivers": next(iter(installed)) if len(installed) == 1 else None,
             "duplex": original.duplex,
@@ -101,6 +119,7 @@ class CopyForm(NameForm):
             rows = ((*demand, mark) for demand, mark in zip(original.demands, marks, strict=True))
             initial["demands"] = _as_text(("source", "target", "Gbit/s", "protected"), rows)
         super().__init__(data, files, initial=initial)
+        self.fields |= demand_fields() | self.fields
         self._original = original
         if len(installed) > 1:
             self.fields["transceivers"].help_text = "Leave it empty to keep each node's own number."
@@ -150,7 +169,7 @@ class CopyForm(NameForm):
 
     def _options(self) -> ReadOptions:
         given = self.cleaned_data
-        options = {"scale": given["scale"], "protect": given["protection"] == "all"}
+        options = demand_options(given) | {"protect": given["protection"] == "all"}
         if given["modes"] in ("", _as_text(Mode._fields, ())):
             options |= {"circuit_gbps": given["circuit_gbps"], "reach": given["reach"]}
         elif "modes" in self.changed_data:
@@ -159,4 +178,4 @@ class CopyForm(NameForm):
             options["demands"] = upload_of(given["demands_file"])
         elif "demands" in self.changed_data:
             options["demands"] = Upload("Demands", given["demands"].encode())
-        return ReadOptions(**options)
+        return ReadOptions.as_typed(**options)

@@ -1,11 +1,15 @@
 """The form that asks for a plan."""
 
+from collections.abc import Callable
+from typing import Any
+
 from django import forms
 
-from networks.core.choices import CandidateSet
+from networks.core.choices import MOVE_COST, CandidateSet
 from networks.core.formats.options import SEEDS
 from networks.core.model import caps
-from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS
+from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS, is_missing
+from networks.models import Plan
 
 LONGEST_SOLVE_SECONDS = 600
 ROUTE_CHOICES = (
@@ -13,6 +17,15 @@ ROUTE_CHOICES = (
     (CandidateSet.WIDE.value, "A list of short chains (wide)"),
     (CandidateSet.PUBLISHED.value, "The paper's routes"),
 )
+
+
+def solver_field(choices: Callable[[], list[tuple[str, str]]], initial: str) -> forms.ChoiceField:
+    """Offer those of the choices that are installed."""
+    return forms.ChoiceField(
+        choices=lambda: [(name, label) for name, label in choices() if not is_missing(name)],
+        initial=initial,
+        error_messages={"invalid_choice": "No solver named %(value)s is installed."},
+    )
 
 
 def _solver_choices() -> list[tuple[str, str]]:
@@ -25,8 +38,14 @@ def time_limit_field(initial: float) -> forms.FloatField:
     )
 
 
+def move_cost_field(required: bool) -> forms.FloatField:
+    return forms.FloatField(
+        label="Cost of a move", initial=MOVE_COST, min_value=0, max_value=1e6, required=required
+    )
+
+
 class SolveForm(forms.Form):
-    solver = forms.ChoiceField(choices=_solver_choices, initial=DEFAULT_SOLVER)
+    solver = solver_field(_solver_choices, DEFAULT_SOLVER)
     candidates = forms.ChoiceField(
         label="Routes", choices=ROUTE_CHOICES, initial=CandidateSet.FREE.value
     )
@@ -39,3 +58,23 @@ class SolveForm(forms.Form):
         widget=forms.NumberInput({"placeholder": "no"}),
     )
     seed = forms.IntegerField(initial=1, min_value=0, max_value=SEEDS - 1)
+    start = forms.ModelChoiceField(
+        Plan.objects.filter(cost__isnull=False), label="Start from", required=False
+    )
+    move_cost = move_cost_field(required=False)
+
+    def offer_starts(self, labels: dict[int, str]) -> None:
+        """List only these plans, by their ids. A request may still name any other."""
+        self.fields["start"].widget.choices = [("", "no plan"), *labels.items()]
+
+    def options(self) -> dict[str, Any]:
+        """Return what `request_plan` takes. The cost of a move matters only with a start."""
+        options = dict(self.cleaned_data)
+        start = options.pop("start")
+        move_cost = options.pop("move_cost")
+        if start:
+            options |= {
+                "plan": start.pk,
+                "move_cost": MOVE_COST if move_cost is None else move_cost,
+            }
+        return options

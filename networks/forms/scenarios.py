@@ -1,5 +1,6 @@
 """The form that reads a network in, on a page or through the API."""
 
+from copy import deepcopy
 from dataclasses import fields
 from typing import Any
 
@@ -158,3 +159,16 @@ class NetworkForm(forms.Form):
             require_connected(self.scenario)
         except InputError as error:
             raise forms.ValidationError(str(error)) from None
+
+
+_OF_DEMANDS = ("unit", "scale", "mean", "mirror", "charset", "decimal", "column", "table")
+
+
+def demand_fields() -> dict[str, forms.Field]:
+    """Return the fields that say how demands are read. A reader's messages may name any of them."""
+    return {name: deepcopy(NetworkForm.base_fields[name]) for name in _OF_DEMANDS}
+
+
+def demand_options(given: dict[str, Any]) -> dict[str, Any]:
+    """Return what was entered in the `demand_fields`, as keywords of `ReadOptions.as_typed`."""
+    return {name: given[name] for name in _OF_DEMANDS if given[name] not in (None, "")}

@@ -2,6 +2,9 @@
 
 import re
 
+from django import forms
+from django.forms.utils import pretty_name
+
 LABELS = {
     "demands": "Demands file",
     "traffic": "Generate demands",
@@ -47,14 +50,22 @@ _QUOTE_OR_FLAG = re.compile(
 )
 
 
-def without_flags(message: str) -> str:
-    """Rewrite a message of the core for a page, which has fields where the command line has flags."""
+def without_flags(message: str, form: forms.BaseForm | None = None) -> str:
+    """Rewrite a message of the core for a page, which has fields where the command line has flags.
+
+    `form` is the one that the message is about. Of a field that it lacks, the message says where it is.
+    """
+    fields = form.fields if form else {}
 
     def in_words(found: re.Match[str]) -> str:
         if not (option := found["option"]):
             return _SETTINGS_IN_WORDS.get(found[0], found[0])
-        label = LABELS.get(option.replace("-", "_"))
+        name = option.replace("-", "_")
         choices = f" ({found['words'].replace('|', ' or ')})" if found["words"] else ""
-        return (f"“{label}”" if label else option.replace("-", " ")) + choices
+        if name in fields:
+            return f"“{fields[name].label or pretty_name(name)}”{choices}"
+        if name in LABELS:
+            return f"“{LABELS[name]}”{choices} on the page “Add a network”"
+        return option.replace("-", " ") + choices
 
     return _QUOTE_OR_FLAG.sub(in_words, message)

@@ -27,6 +27,9 @@ class ControlStep(Record):
     label = models.CharField(
         max_length=60, blank=True, help_text="The name or time of its traffic matrix."
     )
+    warnings = models.JSONField(
+        default=list, blank=True, help_text="What was assumed on reading its traffic matrix."
+    )
     hours = models.FloatField(help_text="The hours for which its traffic matrix is in force.")
     traffic = models.ForeignKey(
         TrafficMatrix,

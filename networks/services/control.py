@@ -3,6 +3,7 @@
 import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from itertools import count
 from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
@@ -15,6 +16,7 @@ from experimentdb.locks import locked_transaction
 from experimentdb.models import Job
 from experimentdb.models.jobs import UNFINISHED
 from networks.core import scenario as plain
+from networks.core.model import caps
 from networks.core.model.outage import FailureChange, Failures
 from networks.core.operation import control
 from networks.core.operation.changes import NO_PLAN, moved
@@ -59,12 +61,20 @@ def set_up(
     require_solver(policy.solver)
     require_permission(owner, SOLVER_PERMISSIONS.get(policy.solver))
     return ControlLoop.objects.create(
-        name=name or scenario.name,
+        name=name or _unused_name(scenario.name),
         scenario=scenario,
         **vars(policy),
         annealing=annealing or {},
         owner=owner,
     )
+
+
+def _unused_name(network: str) -> str:
+    """The first loop is named after its network, and later ones as in "ring (loop 2)"."""
+    stem = network[: caps.NAME_LENGTH - len(" (loop 99999)")]
+    taken = set(ControlLoop.objects.filter(name__startswith=stem).values_list("name", flat=True))
+    names = (network if number == 1 else f"{stem} (loop {number})" for number in count(1))
+    return next(name for name in names if name not in taken)
 
 
 def latest(loop: ControlLoop) -> ControlStep | None:
@@ -89,11 +99,7 @@ def request_steps(
 ) -> Job:
     """Queue one job that takes a step for each matrix. The failures change at the first step."""
     _require_stepping(user, loop, change)
-    steps = [
-        matrix
-        and [matrix.label, _store_traffic(matrix.demands, loop).pk, matrix.hours, matrix.protected]
-        for matrix in matrices
-    ]
+    steps = [matrix and _as_arguments(matrix, loop) for matrix in matrices]
     arguments = {
         "steps": steps,
         "failures": change and asdict(change),
@@ -109,6 +115,12 @@ def request_steps(
     )
     [job] = add_jobs(loop, [work], user, urgent=True)
     return Job.objects.get(pk=job.pk)
+
+
+def _as_arguments(matrix: TimedMatrix, loop: ControlLoop) -> list[object]:
+    """A job holds the fields of a matrix in their order, with an id in place of the demands."""
+    label, demands, *others = matrix
+    return [label, _store_traffic(demands, loop).pk, *others]
 
 
 def run_job(job: Job, tick: Callable[[], None]) -> list[ControlStep]:
@@ -144,9 +156,7 @@ def _take_steps_of(
         tick()
         matrix = None
         if step:
-            label, traffic_id, *others = (
-                step  # A job of release 0.1.0 has only the hours after these.
-            )
+            label, traffic_id, *others = step  # A job of an earlier release has fewer others.
             matrix = TimedMatrix(label, TrafficMatrix.objects.get(pk=traffic_id).demands, *others)
         request = f"{asked['request']}:{number}"
         taken.append(take_step(loop, matrix, change if number == 0 else None, request))
@@ -188,6 +198,7 @@ def take_step(
                 number=steps_before + 1,
                 request=request,
                 label=matrix.label if matrix else "",
+                warnings=list(matrix.warnings) if matrix else [],
                 hours=matrix.hours if matrix else 0,
                 traffic=traffic,
                 protected=scenario.protected,

@@ -53,7 +53,10 @@ def reference_plan(
 
 
 def request_plan(scenario: Scenario, options: dict[str, Any], owner: User | None) -> Job:
-    """Queue a job that calls `solve` with these options. The same request from one user is one job."""
+    """Queue a job that calls `solve` with these options. The same request from one user is one job.
+
+    In place of `current`, the option `plan` holds the id of a stored plan to start from.
+    """
     title = f"Solve {scenario.name} ({options['solver']}, {options['time_limit']:g} s)"
     work = Work("solve", SOLVING_QUEUE, title, options, options["time_limit"], personal=True)
     [job] = add_jobs(scenario, [work], owner, urgent=True)
@@ -70,6 +73,9 @@ def run_solve_job(job: Job, tick: Callable[[], None]) -> Plan:
         if progress.improved:
             tell_progress(job, str(progress))
 
-    result = solve(scenario.core, **job.arguments, watch=Watch(report))
+    options = dict(job.arguments)
+    if start := options.pop("plan", None):
+        options["current"] = Plan.objects.get(pk=start).result.plan
+    result = solve(scenario.core, **options, watch=Watch(report))
     tick()
     return store_plan(scenario, result, job.owner)

@@ -1,29 +1,31 @@
 """The pages of control loops."""
 
 import json
+from collections import defaultdict
 from collections.abc import Sequence
-from operator import attrgetter
 from typing import Any, cast
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.contrib.auth.models import User
 from django.contrib.auth.views import redirect_to_login
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from experimentdb.access import find, visible
-from experimentdb.browsing import browsed_query
-from experimentdb.core.errors import InputError
-from experimentdb.pages import Listing, PageLink, Tile, link, page
+from experimentdb.browsing import browsed, browsed_query
+from experimentdb.core.errors import InputError, some
+from experimentdb.pages import Listing, PageLink, Selector, Tile, link, page, with_query
 from experimentdb.views import progress_context, progress_reply
 from networks.core.choices import routes_label
+from networks.core.display.differences import Changes
 from networks.core.model.outage import MEND_ALL, FailureChange, Failures, Outage
 from networks.core.operation.replay import TimedMatrix, generated_day
 from networks.figures.control import StepRow, loop_figures, step_rows
-from networks.forms.control import LoopForm, uploaded_matrices
+from networks.forms.control import LoopForm, ReplayForm
 from networks.forms.scenarios import upload_of
 from networks.forms.wording import without_flags
 from networks.models import ControlLoop, ControlStep
@@ -49,8 +51,10 @@ def loops(request: HttpRequest) -> HttpResponse:
         return redirect_to_login(request.path)
     if form.is_valid():
         owner = cast(User, request.user)
-        new_loop = services.set_up(form.cleaned_data["scenario"], form.policy(), owner=owner)
-        return redirect(new_loop)
+        given = form.cleaned_data
+        return redirect(
+            services.set_up(given["scenario"], form.policy(), given["name"], owner=owner)
+        )
     listing = browsed_query(
         request,
         visible(ControlLoop, request.user).order_by("-pk"),
@@ -82,6 +86,7 @@ def loop(request: HttpRequest, pk: int) -> HttpResponse:
         request, step_rows(steps), _step_listing, searched=["label"], ordered=_STEP_ORDERS
     )
     drawn = [StepRow(*values) for values in step_rows(steps)[:_MOST_DRAWN]]
+    parts = [(value, part.names()[0]) for value, part in _parts_of(row).items()]
     return page(
         request,
         "networks/loop.html",
@@ -91,8 +96,40 @@ def loop(request: HttpRequest, pk: int) -> HttpResponse:
         tiles=_tiles(last, saved),
         unserved=last and unserved_listing(request, last.plan.scenario),
         steps=listing,
-        breakable=[(value, part.names()[0]) for value, part in _parts_of(row).items()],
+        assumptions=_assumptions(steps),
+        breakable=Selector("what", "Fibre or node", parts, request.GET.get("what", "")),
+        form=ReplayForm(row, initial=request.GET.dict()),
+        step_url=with_query(request, reverse("step-loop", args=[pk])),
         **context,
+    )
+
+
+def _assumptions(steps: QuerySet[ControlStep]) -> list[tuple[str, str]]:
+    """Return what readers assumed, the latest first, each with the matrices that it holds for."""
+    labels = defaultdict(list)
+    for label, warnings in steps.exclude(warnings=[]).values_list("label", "warnings")[
+        :_MOST_DRAWN
+    ]:
+        for warning in warnings:
+            labels[warning].append(label)
+    return [(warning, some(dict.fromkeys(reversed(own)))) for warning, own in labels.items()]
+
+
+def step(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show a step's changes in words."""
+    row = find(ControlStep, request, pk, "plan__scenario")
+    changes = Changes(row.changes)
+    listing = Listing("Changes", ("Kind", "Change"), changes.in_safe_order(), "Nothing changes.")
+    its_loop = visible(ControlLoop, request.user).filter(steps=row).first()
+    return page(
+        request,
+        "networks/step.html",
+        step=row,
+        loop=its_loop,
+        form=its_loop and ReplayForm(its_loop),  # Its warnings name that form's fields.
+        summary=changes.summary(),
+        short_of_transceivers=some(row.changes["short_of_transceivers"], 10),
+        listing=browsed(request, listing, "changes"),
     )
 
 
@@ -133,7 +170,7 @@ def _step_listing(shown: Sequence[tuple[Any, ...]]) -> Listing:
             step.moved,
             step.torn_down,
             step.seconds,
-            PageLink("JSON", reverse("api:controlstep-detail", args=[step.pk])),
+            PageLink("Show", step.changes_url),
         )
         for step in map(StepRow._make, shown)
     ]
@@ -155,23 +192,32 @@ def _parts_of(loop: ControlLoop) -> dict[str, Failures]:
 @login_required
 @require_POST
 def step_loop(request: HttpRequest, pk: int) -> HttpResponse:
+    """Queue steps, and return to the loop's page with what was entered still in its fields."""
     row = find(ControlLoop, request, pk)
+    uploads = list(map(upload_of, request.FILES.getlist("matrices")))
+    form = ReplayForm(row, request.POST, uploads)
     try:
-        matrices = _asked_matrices(request, row)
+        matrices = _asked_matrices(request, row, form)
         services.request_steps(row, matrices, _asked_change(request, row), cast(User, request.user))
     except InputError as error:
-        messages.error(request, without_flags(str(error)))
-    return redirect(row)
+        messages.error(request, without_flags(str(error), form))
+    names = form.fields if "upload" in request.POST else request.POST.keys() & {"what"}
+    entered = {name: request.POST.get(name) or None for name in names}
+    return redirect(with_query(request, row.get_absolute_url(), **entered).removesuffix("?"))
 
 
-def _asked_matrices(request: HttpRequest, loop: ControlLoop) -> Sequence[TimedMatrix | None]:
+def _asked_matrices(
+    request: HttpRequest, loop: ControlLoop, form: ReplayForm
+) -> Sequence[TimedMatrix | None]:
     """None stands for a step on the traffic in force."""
     if "day" in request.POST:
         return generated_day(loop.scenario.core, 24, loop.seed)
-    if "upload" in request.POST:
-        files = sorted(map(upload_of, request.FILES.getlist("matrices")), key=attrgetter("name"))
-        return uploaded_matrices(loop, files)
-    return [None]
+    if "upload" not in request.POST:
+        return [None]
+    if not form.is_valid():
+        faults = [f"{field.label}: {error}" for field in form for error in field.errors]
+        raise InputError(" ".join([*faults, *map(str, form.non_field_errors())]))
+    return form.matrices
 
 
 def _asked_change(request: HttpRequest, loop: ControlLoop) -> FailureChange | None:

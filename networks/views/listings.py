@@ -8,7 +8,7 @@ from django.http import HttpRequest
 
 from experimentdb.access import Visitor, visible
 from experimentdb.browsing import browsed
-from experimentdb.pages import Badge, Listing, link
+from experimentdb.pages import Badge, Listing, link, with_query
 from networks.core.choices import routes_label
 from networks.core.model.outage import Outage
 from networks.models import Plan, Scenario
@@ -37,7 +37,7 @@ def unserved_listing(request: HttpRequest, scenario: Scenario) -> Listing:
         "Demands that are not carried",
         ("Source", "Target", "Gbit/s", "Reason"),
         Outage.from_document(scenario.outage).unserved,
-        download=f"{scenario.get_absolute_url()}?csv=unserved",
+        download=with_query(request, scenario.get_absolute_url(), csv="unserved"),
     )
     return browsed(request, whole, "unserved")
 
@@ -72,6 +72,19 @@ def plan_listing(title: str, plans: Iterable[Plan], **more: Any) -> Listing:
         ),
         rows,
         **more,
+    )
+
+
+def plan_label(plan: Plan) -> str:
+    """Name a plan in a list to choose from."""
+    return f"Plan {plan.pk}: {plan.scenario.name}, cost {plan.cost:,}"
+
+
+def on_fibres_like(scenario: Scenario, plans: QuerySet[Plan]) -> QuerySet[Plan]:
+    """Keep the plans of this network and of its copies, whose topologies may differ in equipment."""
+    sizes = ("node_count", "link_count", "total_km")
+    return plans.filter(
+        **{f"scenario__topology__{size}": getattr(scenario.topology, size) for size in sizes}
     )
 
 

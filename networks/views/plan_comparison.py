@@ -11,13 +11,13 @@ from experimentdb.core.amounts import Amount, amount, exactly
 from experimentdb.core.errors import some
 from experimentdb.core.ids import number_in
 from experimentdb.pages import Listing, Selector, page
-from networks.core.display.differences import Difference, scenario_differences
+from networks.core.display.differences import Difference, demand_changes, scenario_differences
 from networks.core.display.examined import ExaminedPlan
 from networks.core.scenario import Scenario
 from networks.figures.scenes import comparison_figure
 from networks.models import Plan
 from networks.queries import examined
-from networks.views.listings import listed_plans, plan_listing
+from networks.views.listings import listed_plans, on_fibres_like, plan_label, plan_listing
 from networks.views.plan_parts import changes_listing
 
 _MOST_OFFERED = 200
@@ -26,21 +26,21 @@ _MOST_OFFERED = 200
 def compare_plans(request: HttpRequest) -> HttpResponse:
     """Compare the plans whose ids the query gives as `a` and `b`.
 
-    By default `b` is the latest other plan on the same fibres, or else the latest of all.
+    By default the other plan is the latest on the same fibres, or else the latest of all. Unless the
+    query gives both, the older comes first, so that the changes lead to the newer.
     """
     plans = listed_plans(request.user).filter(cost__isnull=False).defer("scenario__protected")
     latest = plans.filter(scenario__derived=False)
     first = _asked(request, "a", plans) or latest.first()
     others = latest.exclude(pk=first.pk) if first else latest
-    alike = others.filter(scenario__topology=first.scenario.topology_id) if first else others
+    alike = on_fibres_like(first.scenario, others) if first else others
     second = _asked(request, "b", plans) or alike.first() or others.first()
     if not (first and second):
         return page(request, "networks/plan_comparison.html")
+    if first.pk > second.pk and not (request.GET.get("a") and request.GET.get("b")):
+        first, second = second, first
     offered = {row.pk: row for row in (first, second, *latest[:_MOST_OFFERED])}
-    options = [
-        (str(pk), f"Plan {pk}: {row.scenario.name}, cost {row.cost:,}")
-        for pk, row in sorted(offered.items(), reverse=True)
-    ]
+    options = [(str(pk), plan_label(row)) for pk, row in sorted(offered.items(), reverse=True)]
     selectors = [
         Selector("a", "First plan", options, str(first.pk)),
         Selector("b", "Second plan", options, str(second.pk)),
@@ -72,6 +72,8 @@ def _comparison(request: HttpRequest, first_row: Plan, second_row: Plan) -> dict
         plan_listing("The two plans", [first_row, second_row]),
         Listing("Side by side", ("Measure", "First", "Second", "Second less first"), totals),
     ]
+    if first.scenario.demands != second.scenario.demands:
+        listings.append(browsed(request, _demands_listing(first, second), "demands", size=25))
     context: dict[str, Any] = {
         "verdict": _verdict(first.plan.cost, second.plan.cost),
         "caveat": _caveat(first.scenario, second.scenario),
@@ -128,6 +130,15 @@ def _figures_of(found: ExaminedPlan) -> dict[str, float]:
         "Mean route (km)": round(sum(route_km) / len(route_km)),
         "Longest route (km)": round(max(route_km)),
     }
+
+
+def _demands_listing(first: ExaminedPlan, second: ExaminedPlan) -> Listing:
+    rows = [
+        (*change, _less(change.second or 0, change.first or 0))
+        for change in demand_changes(first.scenario, second.scenario)
+    ]
+    columns = ("Source", "Target", "First (Gbit/s)", "Second (Gbit/s)", "Second less first")
+    return Listing("Demands that differ", columns, rows, empty="Only their order differs.")
 
 
 def _transceivers_listing(first: ExaminedPlan, second: ExaminedPlan) -> Listing:

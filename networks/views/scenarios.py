@@ -17,15 +17,15 @@ from django.urls import reverse
 from experimentdb.access import find, visible
 from experimentdb.browsing import browsed, browsed_query
 from experimentdb.pages import (
+    Export,
     Listing,
     PageLink,
     Tile,
     attachment,
-    csv_response,
     link,
     page,
 )
-from networks.core.display.tables import OUTAGE_TABLES
+from networks.core.display.tables import failures_table, unserved_table
 from networks.core.formats.catalogue import catalogue_entries
 from networks.core.formats.nodelink import scenario_document
 from networks.core.formats.sources import topohub_files
@@ -41,10 +41,13 @@ from networks.views.listings import (
     PLAN_ORDERS,
     listed_plans,
     name_with_outage,
+    on_fibres_like,
+    plan_label,
     plan_listing,
     unserved_listing,
 )
 
+_MOST_OFFERED_PLANS = 50
 _NETWORK_ORDERS = {
     "Network": "name",
     "Nodes": "topology__node_count",
@@ -120,15 +123,23 @@ def network(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method == "POST" and not request.user.is_authenticated:
         return redirect_to_login(request.path)
     if form.is_valid():
-        return redirect(request_plan(row, form.cleaned_data, cast(User, request.user)))
+        return redirect(request_plan(row, form.options(), cast(User, request.user)))
     if "json" in request.GET:
         return attachment(
             json.dumps(scenario_document(scenario)).encode(),
             f"scenario-{pk}.json",
             "application/json",
         )
-    if outage_table := OUTAGE_TABLES.get(request.GET.get("csv", "")):
-        return csv_response(request.GET["csv"], *outage_table(scenario))
+    starts = listed_plans(request.user).filter(cost__isnull=False, scenario__derived=False)
+    form.offer_starts(
+        {plan.pk: plan_label(plan) for plan in on_fibres_like(row, starts)[:_MOST_OFFERED_PLANS]}
+    )
+    unserved = unserved_listing(request, row)
+    columns, lost = unserved_table(scenario)
+    exports = [
+        Export("failures", *failures_table(scenario)),
+        Export("unserved", columns, unserved.as_browsed(lost)),
+    ]
     limit = (
         "no limit on a path"
         if row.max_circuits is None
@@ -161,11 +172,12 @@ def network(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         "networks/network.html",
         figures,
+        exports,
         scenario=row,
         tiles=tiles,
         form=form,
         modes=modes,
         may_rename=may_rename(request.user, row),
         plans=listing,
-        unserved=unserved_listing(request, row),
+        unserved=unserved,
     )

@@ -14,6 +14,8 @@ from networks.core.model.outage import Failures
 from networks.core.operation.restoration import after_failures
 from networks.core.scenario import Demand, Link, Node, Scenario
 from networks.core.solve import solve
+from networks.forms.plans import SolveForm
+from networks.forms.scenarios import NetworkForm
 from networks.forms.wording import without_flags
 from networks.models import Plan
 from networks.models import Scenario as StoredScenario
@@ -250,8 +252,14 @@ def test_the_form_speaks_of_its_fields_and_not_of_flags(admin_client):
 
 
 def test_quoted_names_are_not_taken_for_flags():
-    assert without_flags("the node's name '--mirror' needs --demands FILE") == (
+    assert without_flags("the node's name '--mirror' needs --demands FILE", NetworkForm()) == (
         "the node's name '--mirror' needs “Demands file”"
+    )
+
+
+def test_a_message_says_where_to_find_a_field_that_its_form_lacks():
+    assert without_flags("give --reach, or a longer --time-limit", SolveForm()) == (
+        "give “Reach (km)” on the page “Add a network”, or a longer “Time limit (s)”"
     )
 
 

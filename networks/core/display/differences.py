@@ -14,11 +14,10 @@ class Change(NamedTuple):
     sentence: str
 
 
-class Difference:
-    """From an old plan to a new one. `scenario` is the new one's."""
+class Changes:
+    """What `changes` lists, and a step of a control loop stores, in words."""
 
-    def __init__(self, scenario: Scenario, old: Plan, new: Plan) -> None:
-        listed = changes(scenario, old, new)
+    def __init__(self, listed: dict[str, Any]) -> None:
         self.torn_down: list[dict[str, Any]] = listed["tear_down"]
         self.set_up: list[dict[str, Any]] = listed["set_up"]
         self._moves = [_move_in_words(move) for move in listed["move"]]
@@ -39,6 +38,17 @@ class Difference:
             *(Change("set up", f"Set up {_circuits(one)}.") for one in self.set_up),
             *sorted(self._moves),
         ]
+
+    def in_safe_order(self) -> list[Change]:
+        """The same in the order that interrupts no traffic: set up, move, and then tear down."""
+        return sorted(self.changes(), key=lambda change: change.kind == "tear down")
+
+
+class Difference(Changes):
+    """From an old plan to a new one. `scenario` is the new one's."""
+
+    def __init__(self, scenario: Scenario, old: Plan, new: Plan) -> None:
+        super().__init__(changes(scenario, old, new))
 
 
 def _circuits(entry: dict[str, Any]) -> str:
@@ -66,6 +76,25 @@ def _move_in_words(move: dict[str, Any]) -> Change:
     if backup := move.get("to_backup"):
         return Change("backup", f"{demand} keeps its route, with the new backup {_way(backup)}.")
     return Change("backup", f"{demand} keeps its route, and is left without a backup.")
+
+
+class DemandChange(NamedTuple):
+    """A demand's Gbit/s in two scenarios. None stands for one that lacks it."""
+
+    source: str
+    target: str
+    first: float | None
+    second: float | None
+
+
+def demand_changes(first: Scenario, second: Scenario) -> list[DemandChange]:
+    """List the demands that differ in size, or that only one of the scenarios has."""
+    before, after = ({d.ends: d.gbps for d in scenario.demands} for scenario in (first, second))
+    return [
+        DemandChange(*ends, before.get(ends), after.get(ends))
+        for ends in before | after
+        if before.get(ends) != after.get(ends)
+    ]
 
 
 def scenario_differences(first: Scenario, second: Scenario) -> Iterator[str]:

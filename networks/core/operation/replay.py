@@ -31,6 +31,8 @@ class TimedMatrix(NamedTuple):
     """How long it holds."""
     protected: tuple[tuple[str, str], ...] | None = None
     """The ends of its protected demands. None leaves that to the network."""
+    warnings: tuple[str, ...] = ()
+    """What was assumed on reading it."""
 
 
 def generated_day(scenario: Scenario, steps: int, seed: int) -> list[TimedMatrix]:
@@ -65,12 +67,12 @@ def matrix_files(folder: Path) -> list[Path]:
         if folder.is_dir()
         else [folder]
     )
-    return sorted(files, key=_natural_order)
+    return sorted(files, key=lambda path: natural_order(path.name))
 
 
-def _natural_order(path: Path) -> list[int | str]:
+def natural_order(name: str) -> list[int | str]:
     """Split a file's name into text and numbers, so that the numbers compare by their value."""
-    return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", path.name)]
+    return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
 
 
 def read_matrices(
@@ -96,10 +98,15 @@ def read_matrices(
     hours = _hours_apart(names)
     warnings = tuple(dict.fromkeys(text for scenario in scenarios for text in scenario.warnings))
     matrices = [
-        TimedMatrix(name[-60:], scenario.demands, hours, scenario.protected)
+        TimedMatrix(name[-60:], scenario.demands, hours, scenario.protected, _assumptions(scenario))
         for name, scenario in zip(names, scenarios, strict=True)
     ]
     return replace(scenarios[0], warnings=warnings[:10]), matrices
+
+
+def _assumptions(scenario: Scenario) -> tuple[str, ...]:
+    """That a matrix replaces the network's demands is no news to whoever replays it."""
+    return tuple(text for text in scenario.warnings if "--demands" not in text)
 
 
 def _hours_apart(names: list[str]) -> float:

@@ -12,6 +12,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Protocol
 
 from experimentdb.core.errors import InputError
@@ -130,6 +131,14 @@ class OwnSolver(SolverEntry):
     finds_routes: bool = False
     """Whether it can search free candidates without a list of them."""
     proves: bool = True
+    extra: str = ""
+    """The optional package that it needs, if any."""
+
+
+def is_missing(name: str) -> bool:
+    """Whether this names one of qnet's own solvers, and the package that it needs is not installed."""
+    entry = SOLVERS.built_in.get(name)
+    return isinstance(entry, OwnSolver) and bool(entry.extra) and not find_spec(entry.extra)
 
 
 def _auto(
@@ -209,6 +218,6 @@ SOLVERS = Registry(
             proves=False,
         ),
         OwnSolver("highs", "exact, with HiGHS", _highs, default_time_limit=60.0),
-        OwnSolver("cplex", "exact, with CPLEX", _cplex, default_time_limit=60.0),
+        OwnSolver("cplex", "exact, with CPLEX", _cplex, default_time_limit=60.0, extra="cplex"),
     ],
 )
