@@ -1,19 +1,24 @@
 """What a first start shows: the paper's three-node experiment, and a real network planned by tiles."""
 
+import time
 from collections.abc import Iterator
-from typing import NamedTuple
 
+from annealing.core.design import Document, design_of
 from annealing.core.options import ROUND_SECONDS, SamplingOptions
-from annealing.core.registry import EMULATOR, RANDOM, SA, SAMPLERS
+from annealing.core.registry import EMULATOR, RANDOM, SA, SAMPLERS, sampler_label
 from annealing.core.rounds import Rounds
-from annealing.core.settings import CALLS, Sampling, usual_chain_rule
+from annealing.core.settings import CALLS
+from annealing.core.statistics import Group
 from annealing.core.tiles.search import TILE_BITS
-from annealing.models import Decomposition, Study, Submission
+from annealing.models import Decomposition, Study
 from annealing.services.experiments import StoringRunner
-from annealing.services.studies import add_to_study
-from annealing.services.submissions import Request
+from annealing.services.studies import propose
+from annealing.statistics import statistics
 from experimentdb.core.errors import count
 from experimentdb.curation import publish
+from experimentdb.jobs import running
+from experimentdb.models import Job
+from networks.core.formats.draft import Draft
 from networks.core.formats.sources import SNDLIB
 from networks.core.model.problem import build_problem
 from networks.core.reading import read_scenario
@@ -21,66 +26,75 @@ from networks.core.solve import solve
 from networks.models import Plan
 from networks.services.plans import store_plan
 from networks.services.scenarios import store_scenario
-from qubo.core.choices import Placement, formulation_of
+from qnet_site.celery import app
+from qubo.core.choices import Placement
 from qubo.core.registry import COMPACT, PUBLISHED
-from qubo.services.qubos import store_qubo
+from qubo.models import Structure
+from qubo.services.embeddings import placement_from
 
-
-class _DemoStudy(NamedTuple):
-    name: str
-    network: str
-    accuracy: int
-    """Binary digits kept of each demand (the paper's a)."""
-    runs: list[tuple[str, str]]
-    """The names of the encoding and the sampler of each submission."""
-
-
-_STUDIES = (
-    _DemoStudy(
-        name="Demo: the paper's three nodes",
-        network="grid:3",
-        accuracy=1,
-        runs=[(PUBLISHED, RANDOM), (PUBLISHED, EMULATOR), (PUBLISHED, SA)],
-    ),
-    _DemoStudy(
-        name="Demo: the paper's limit, six nodes",
-        network="grid:6",
-        accuracy=3,
-        runs=[(PUBLISHED, SA), (COMPACT, EMULATOR), (COMPACT, SA)],
-    ),
+_SAMPLING: Document = {
+    "schedule": 100,
+    # With fewer embeddings, the emulator's results could be their luck, and nothing is settled.
+    "embeddings": 5,
+    "reads": 200,
+    "embedding_timeout": 3,
+}
+_DESIGNS: tuple[Document, ...] = (
+    {
+        "name": "Demo: the paper's three nodes",
+        "description": "grid:3 at a = 1, with the samplers side by side.",
+        "network": "grid:3",
+        "accuracy": 1,
+        "encoding": PUBLISHED,
+        "penalty": 4,
+        "sampler": [RANDOM, EMULATOR, SA],
+    },
+    {
+        "name": "Demo: the paper's limit, six nodes",
+        "description": "grid:6 at a = 3, with the encodings side by side.",
+        "network": "grid:6",
+        "accuracy": 3,
+        "cells": [
+            {"encoding": PUBLISHED, "sampler": SA},
+            {"encoding": COMPACT, "sampler": [EMULATOR, SA]},
+        ],
+    },
 )
 _PAPER = "After Witt, Körber, Kirstädter and Luu, arXiv:2212.07854. All samples are classical."
 
 
 def run_demo() -> Iterator[str]:
     """Run and publish the demonstration, yielding one line of text per result."""
-    runner = StoringRunner(placement=Placement(timeout=3))
-    for demo in _STUDIES:
-        yield from _run_study(demo, runner)
-    names = [demo.name for demo in _STUDIES]
-    publish(Study.objects.filter(name__in=names), "CC0-1.0", _PAPER)
-    yield from _plan_real_network(runner)
+    for document in _DESIGNS:
+        design = design_of(document | _SAMPLING, Draft("the demo"))
+        study = propose(design, None, extend=True).launch()
+        _run_jobs_here(study)
+        publish(Study.objects.filter(pk=study.pk), "CC0-1.0", _PAPER)
+        yield from map(_outcome, statistics(study.submissions, by=["encoding"]))
+    yield from _plan_real_network(StoringRunner(placement=Placement(timeout=3)))
 
 
-def _run_study(demo: _DemoStudy, runner: StoringRunner) -> Iterator[str]:
-    scenario = store_scenario(read_scenario(demo.network))
-    description = f"{demo.network} at a = {demo.accuracy}, with the samplers side by side."
-    study = Study.objects.create(name=demo.name, description=description)
-    for encoding, sampler_name in demo.runs:
-        sampler = SAMPLERS.get(sampler_name)
-        qubo = store_qubo(scenario, formulation_of(encoding, demo.accuracy, None, "published"))
-        sampling = Sampling(sampler, chain_strength=usual_chain_rule(encoding))
-        submission = runner.submit(Request(qubo, sampling))
-        add_to_study(study, submission)
-        bits = qubo.qubo_class.structure.size
-        setting = f"{demo.network}, {encoding} encoding ({bits} bits), {sampler.label}"
-        yield f"{setting}: {_outcome(submission)}"
+def _run_jobs_here(study: Study) -> None:
+    """The site's workers start only after the demo. With Redis, others may take some of the jobs."""
+    app.loader.import_default_modules()  # These register what runs each kind of job.
+    jobs = Job.objects.of(study)
+    # A job searches in a child process, whose start takes longer than these small searches do.
+    for asked in jobs.filter(kind="embed").values_list("arguments", flat=True):
+        runner = StoringRunner(placement=placement_from(asked["placement"]))
+        runner.embedding(Structure.objects.get(pk=asked["structure"]), SAMPLERS.get(EMULATOR))
+    while jobs.under_way():
+        for pk in jobs.order_by("pk").values_list("pk", flat=True):
+            running.run(pk)
+        time.sleep(0.1)
 
 
-def _outcome(submission: Submission) -> str:
-    reads = f"{submission.feasible_reads:,} of {submission.reads:,} reads feasible"
-    plan = f"verified plan of {submission.plan.cost} circuits" if submission.plan else "no raw plan"
-    return f"{reads}, {plan} (reference {submission.reference.cost})"
+def _outcome(group: Group) -> str:
+    setting = f"{group.rows[0]['network']}, {group.setting}, {sampler_label(group.key['sampler'])}"
+    reads = f"{group.feasible_reads:,} of {group.reads:,} reads feasible"
+    best = (
+        f"the best with {group.best_raw_cost} circuits" if group.feasible_reads else "no raw plan"
+    )
+    return f"{setting}: {reads}, {best} (reference {group.reference_cost})"
 
 
 def _plan_real_network(runner: StoringRunner) -> Iterator[str]:

@@ -30,6 +30,7 @@ from annealing.core.settings import (
 )
 from annealing.core.tiles.search import MOST_TILE_BITS, TILE_BITS
 from annealing.core.typed_lists import NumberRange, Value, typed_values
+from annealing.implied_design import design_of_results
 from annealing.models import Study
 from annealing.services.studies import Proposal, propose
 from annealing.services.study_jobs import external_samplers_of
@@ -38,7 +39,7 @@ from experimentdb.core.errors import InputError, some
 from networks.core.formats.draft import Draft
 from networks.core.model.caps import ACCURACY
 from networks.models import Scenario
-from qubo.core.choices import Family, Formulation
+from qubo.core.choices import Family, Formulation, Placement
 from qubo.core.registry import labelled_encodings
 from qubo.services.embeddings import stored_definition, stored_definitions
 
@@ -216,7 +217,15 @@ class StudyForm(forms.Form):
         "How long the chip rests after each read.",
     )
     chain_breaks = _checkboxes("Broken chains", ChainBreaks.choices(), ChainBreaks.MAJORITY)
-    qpu_budget = forms.FloatField(label="QPU budget (s)", initial=QPU_BUDGET_SECONDS, min_value=0)
+    embedding_timeout = AxisField(
+        "Search time per embedding (s)",
+        "",
+        NumberRange(86_400, fractions=True),
+        f"The default is {Placement.timeout:g}.",
+    )
+    qpu_budget = forms.FloatField(
+        label="QPU budget (s)", initial=QPU_BUDGET_SECONDS, min_value=0, max_value=999_999
+    )
 
     main_fields = 10
     """The page shows this many fields at first, and folds the others away."""
@@ -253,12 +262,15 @@ class StudyForm(forms.Form):
     def _show_last_document(self) -> None:
         for key, field in self.fields.items():
             values = shared_values(self._last_document, key)
+            own = values_in_cells(self._last_document, key)
             if isinstance(field, forms.MultipleChoiceField):
-                offered = [word for word, _ in cast(Choices, field.choices)]
+                labels = dict(cast(Choices, field.choices))
+                offered = list(labels)
+                own = [labels.get(_as_choice(value, offered), value) for value in own]
                 self.initial[key] = [_as_choice(value, offered) for value in values]
             else:
                 self.initial[key] = ", ".join(map(str, values))
-            if own := values_in_cells(self._last_document, key):
+            if own:
                 field.required = False
                 # The template does not escape help texts.
                 field.help_text = escape(f"Left empty, each cell keeps its own: {some(own, 6)}.")
@@ -296,7 +308,7 @@ def _as_choice(value: object, offered: Sequence[str]) -> str:
 
 def _last_document_of(study: Study) -> Document:
     if not study.designs:
-        return {}
+        return design_of_results(study)
     scenario_ids = set(study.submissions.values_list("qubo__scenario", flat=True))
     scenario_ids.update(study.decompositions.values_list("scenario", flat=True))
     return on_stored_networks(study.designs[-1], sorted(scenario_ids))

@@ -185,8 +185,9 @@ def _store_study(design: Design, owner: User | None) -> Study:
     require_owner_or_curator(owner, study)
     study.description = design.description or study.description
     study.qpu_budget = design.qpu_budget
-    if design.document not in study.designs:
-        study.designs.append(design.document)
+    # The last one is what the study is extended from, so one that is used again moves there.
+    others = [document for document in study.designs if document != design.document]
+    study.designs = [*others, design.document]
     study.save()
     return study
 

@@ -4,6 +4,7 @@ import pytest
 
 from annealing.core.parameters import AXES
 from annealing.forms.studies import StudyForm
+from annealing.models import Study
 
 pytestmark = pytest.mark.django_db
 NEW = {"name": "s", "network": "grid:3", "sampler": "sa", "encoding": "published", "qpu_budget": 1}
@@ -127,3 +128,18 @@ def test_a_study_of_a_network_file_extends_on_its_stored_scenario(
     assert (
         admin_client.post(address, shown | {"reads": "8"}).context["proposal"].estimate.reads == 3
     )
+
+
+def test_a_study_without_a_design_is_extended_from_its_results(admin_client, inline_workers, drain):
+    asked = {"sampler": ["sa", "emulator"], "accuracy": "1", "penalty": "2, 4", "schedule": "20"}
+    asked |= {"reads": "6", "embeddings": "2", "chain_strength": "3"}
+    admin_client.post("/studies/new/", NEW | asked | {"launch": ""})
+    drain()
+    Study.objects.update(designs=[])
+    address = f"/studies/{Study.objects.get().pk}/extend/"
+    shown = admin_client.get(address).context["form"].initial
+    assert sorted(shown["sampler"]) == ["emulator", "sa"]
+    assert shown["penalty"] == "2, 4"
+    proposal = admin_client.post(address, shown).context["proposal"]
+    assert len(proposal.design.cells) == 8
+    assert proposal.estimate.submissions == 0

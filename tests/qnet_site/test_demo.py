@@ -9,7 +9,7 @@ from tests.support import text_of
 
 @pytest.mark.slow
 @pytest.mark.django_db
-def test_the_demo_shows_visitors_a_real_network_planned_by_tiles(client):
+def test_the_demo_shows_visitors_a_real_network_planned_by_tiles(client, inline_workers):
     *_, last_line = run_demo()
     row = Decomposition.objects.get()
     assert row.calls == 30
