@@ -25,7 +25,8 @@ class ScalingForm(forms.Form):
         initial=scaling.SEARCH_SECONDS,
         min_value=0.1,
         max_value=_LONGEST_SEARCH_SECONDS,
-        help_text="A longer search embeds larger networks.",
+        help_text="A longer search embeds larger networks. The smallest can get "
+        f"{scaling.LONGER_SEARCH} times as long.",
     )
     seed = forms.IntegerField(
         label="Seed of the demands", initial=1, min_value=0, max_value=SEEDS - 1

@@ -13,6 +13,10 @@ from qubo.core import scaling
 from qubo.core.scaling import Extrapolation, Fit, NoFit
 from qubo.models import ScalingStudy
 
+NO_BITS = "no bits"
+NONE_FOUND = "no embedding found"
+NOT_SEARCHED = "not searched"
+
 
 class Point(NamedTuple):
     """The size of one network's QUBO, and of its embedding."""
@@ -27,6 +31,18 @@ class Point(NamedTuple):
     """The id of the search's stored result."""
     failure: str | None
     """Why a search found no embedding."""
+    search_timeout: float | None = None
+    """The seconds that its search was given."""
+    search_seconds: float | None = None
+    """Those that it took. minorminer looks at the clock only now and then."""
+
+    @property
+    def outcome(self) -> str:
+        if not self.logical_qubits:
+            return NO_BITS
+        if self.failure:
+            return NONE_FOUND
+        return NOT_SEARCHED if self.physical_qubits is None else "embedded"
 
     @property
     def mean_chain(self) -> float | None:
@@ -88,6 +104,8 @@ def series_of(study: ScalingStudy, public: bool = False) -> list[Series]:
         "embedding",
         physical_qubits=F("embedding__physical_qubits"),
         chip_qubits=F("embedding__hardware__qubits"),
+        search_timeout=F("embedding__timeout"),
+        search_seconds=F("embedding__seconds"),
         failure=NullIf("embedding__reason", Value(""), output_field=TextField()),
     )
     point_fields = itemgetter(*Point._fields)

@@ -9,6 +9,10 @@ from scipy.special import stdtrit
 
 ACCURACIES = range(1, 6)
 SEARCH_SECONDS = 10.0
+ALWAYS_TRIED = range(3, 6)
+"""Networks of these sizes are embedded even if that is slow, so that a series has some points."""
+LONGER_SEARCH = 4
+"""How many times the usual search time they get, where they are likely to need more."""
 
 # Witt et al., Section V, on an Advantage's working graph at a = 5.
 # The keys of the dictionaries are numbers of nodes.

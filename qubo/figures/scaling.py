@@ -1,7 +1,7 @@
 """Figures of the scaling study, at one accuracy."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from experimentdb.figures import (
     BLUE,
@@ -23,7 +23,7 @@ from networks.core.generated.grid import SIZES
 from qubo.core import scaling
 from qubo.core.choices import Family
 from qubo.core.registry import ENCODINGS, encoding_label
-from qubo.queries import Point, Series
+from qubo.queries import NO_BITS, NONE_FOUND, NOT_SEARCHED, Point, Series
 
 _COLOURS = (BLUE, GREEN, ORANGE, PINK, RED, SKY, VIOLET, YELLOW)
 """Two for each registered encoding, one per family of hardware. The list repeats."""
@@ -81,11 +81,21 @@ def _figure(all_series: Sequence[Series], quantity: str, title: str) -> Figure:
     parts = [_measured(name, series, quantity) for name, series in named.items()]
     if of_embedding:
         parts += [_extrapolated(name, series, quantity) for name, series in named.items()]
+    if of_embedding and quantity != "mean_chain":
         parts += [_unembedded(name, series, quantity) for name, series in named.items()]
     if any(part.rows for part in parts):
         parts.append(_from_the_paper(quantity))
     drawn_values = [value for part in parts for value in part.trace["y"]]
     drawn_values += [end for part in parts for row in part.rows for end in (row.low, row.high)]
+    y_axis = axis(title) if quantity == "mean_chain" else log_axis(title, drawn_values)
+    marked = [NO_BITS, NOT_SEARCHED] if of_embedding else [NO_BITS]
+    if quantity == "mean_chain":  # The others draw a failed search at the size of the chip.
+        marked.append(NONE_FOUND)
+    marks = [
+        _without_value(name, series, marked, shift=0.14 * (number - (len(named) - 1) / 2))
+        for number, (name, series) in enumerate(named.items())
+    ]
+    parts += marks
     title_without_unit, _, _ = title.partition(" (")
     return Figure(
         name=quantity.replace("_", "-"),
@@ -94,24 +104,36 @@ def _figure(all_series: Sequence[Series], quantity: str, title: str) -> Figure:
         columns=("series", "nodes", "kind", title.lower(), "95 % from", "95 % to"),
         rows=[row for part in parts for row in part.rows],
         traces=[part.trace for part in parts if part.trace["x"]],
-        layout={
-            "xaxis": axis("Nodes", dtick=1),
-            "yaxis": axis(title) if quantity == "mean_chain" else log_axis(title, drawn_values),
-        },
+        layout=_layout(y_axis, strips=sorted({row.kind for part in marks for row in part.rows})),
         empty="Nothing is measured yet.",
     )
+
+
+def _layout(y_axis: dict[str, Any], strips: Sequence[str]) -> dict[str, Any]:
+    """Below the plot, each reason why points have no value gets a strip of its own."""
+    if not strips:
+        return {"xaxis": axis("Nodes", dtick=1), "yaxis": y_axis}
+    height = 0.07 * len(strips)
+    return {
+        "height": 400,
+        "xaxis": axis("Nodes", dtick=1, anchor="y2"),
+        "yaxis": y_axis | {"domain": [height + 0.05, 1]},
+        "yaxis2": {"type": "category", "categoryarray": strips, "domain": [0, height]},
+    }
 
 
 def _caption(quantity: str, of_embedding: bool) -> str:
     if not of_embedding:
         return (
             "These are exact counts. For the compact encoding they are taken after its classical "
-            "presolve. A QUBO without bits is not drawn."
+            "presolve. A QUBO without bits is marked below the plot."
         )
     caption = "Filled points are measured. Open ones are extrapolated, as far as the measured ones can tell."
     if quantity != "mean_chain":
         caption += " A cross, drawn at the whole chip, is a search that found no embedding."
-    return caption
+    return (
+        f"{caption} Below the plot are the QUBOs without bits, and those too large to try in time."
+    )
 
 
 def _style(name: str, series: Series) -> Trace:
@@ -150,17 +172,13 @@ def _extrapolated(name: str, series: Series, quantity: str) -> _Part:
 
 
 def _unembedded(name: str, series: Series, quantity: str) -> _Part:
-    """Draw the searches that failed. The rows also list the QUBOs that were too large to try."""
+    """Draw the searches that failed."""
 
     def whole_chip(point: Point) -> int | None:
         return 100 if quantity == "chip_percent" else point.chip_qubits
 
-    rows = [
-        _Row(name, point.nodes, "no embedding found" if point.failure else "not searched")
-        for point in series.points
-        if point.physical_qubits is None
-    ]
-    drawn = [] if quantity == "mean_chain" else series.failed
+    rows = [_Row(name, point.nodes, NONE_FOUND) for point in series.failed]
+    drawn = series.failed
     trace = _style(name, series) | {
         "name": f"{name}: none found",
         "mode": "markers",
@@ -171,6 +189,22 @@ def _unembedded(name: str, series: Series, quantity: str) -> _Part:
         "marker": {"symbol": "x", "size": 10, "color": _colour(series)},
     }
     return _Part(rows, trace)
+
+
+def _without_value(name: str, series: Series, outcomes: Sequence[str], shift: float) -> _Part:
+    """Mark the points of these outcomes. `shift` keeps the marks of several series apart."""
+    points = [point for point in series.points if point.outcome in outcomes]
+    trace = _style(name, series) | {
+        "mode": "markers",
+        "x": [point.nodes + shift for point in points],
+        "y": [point.outcome for point in points],
+        "yaxis": "y2",
+        "hovertext": [plain(f"{name}, {point.nodes} nodes: {point.outcome}") for point in points],
+        "hoverinfo": "text",
+        "marker": {"symbol": "square", "size": 5, "color": _colour(series)},
+        "showlegend": not any(point.outcome not in outcomes for point in series.points),
+    }
+    return _Part([_Row(name, point.nodes, point.outcome) for point in points], trace)
 
 
 def _from_the_paper(quantity: str) -> _Part:

@@ -44,7 +44,9 @@ class ScalingStudy(ContentAddressed):
     identity = ("seed", "timeout")
 
     seed = models.PositiveIntegerField(help_text="The seed of the demands.")
-    timeout = models.FloatField(help_text="The seconds allowed for each search.")
+    timeout = models.FloatField(
+        help_text="The seconds that a search is usually given. The smallest networks can get more."
+    )
     points = models.ManyToManyField(
         ScalingPoint, blank=True, related_name="+", help_text="What it has measured."
     )
@@ -53,7 +55,7 @@ class ScalingStudy(ContentAddressed):
         verbose_name_plural = "scaling studies"
 
     def __str__(self) -> str:
-        return f"seed {self.seed}, {self.timeout:g} s per search"
+        return f"seed {self.seed}, usual search time {self.timeout:g} s"
 
     def get_absolute_url(self) -> str:
         return reverse("scaling", args=[self.pk])

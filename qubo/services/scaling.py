@@ -24,8 +24,6 @@ from qubo.services.qubos import store_structure
 
 FULL_STUDY_POINTS = len(SIZES) * len(scaling.ACCURACIES) * len(ENCODINGS.built_in) * len(Family)
 _USUAL_SEED = 1
-_ALWAYS_TRIED = SIZES[:3]
-"""Networks of these sizes are embedded even if that is slow, so that a series has some points."""
 _LONGEST_SEARCH_SECONDS = 86_400
 _MOST_BITS_WITHOUT_CHILD = 60
 """Up to this size, a search is too short to be worth starting a child process for."""
@@ -103,8 +101,8 @@ def _embed_if_in_time(
     """Search for an embedding, unless that would probably outlast the study's time-out."""
     if likely_seconds(structure) <= study.timeout / 1.5:  # The estimate is only rough.
         timeout = study.timeout
-    elif point.nodes in _ALWAYS_TRIED:
-        timeout = 4 * study.timeout
+    elif point.nodes in scaling.ALWAYS_TRIED:
+        timeout = scaling.LONGER_SEARCH * study.timeout
     else:
         return None
     hardware = store_hardware(ideal_chip(Family(point.family)))

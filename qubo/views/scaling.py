@@ -1,5 +1,6 @@
 """The page of the scaling study."""
 
+from collections.abc import Sequence
 from typing import cast
 
 from django.contrib.auth.decorators import login_required
@@ -10,14 +11,15 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from experimentdb.access import find, visible
+from experimentdb.browsing import browsed
 from experimentdb.pages import Listing, page
 from experimentdb.views import progress_context, progress_reply
 from qubo.core.registry import encoding_label
-from qubo.core.scaling import FEWEST_POINTS, WIDEST_FACTOR
+from qubo.core.scaling import ALWAYS_TRIED, FEWEST_POINTS, LONGER_SEARCH, WIDEST_FACTOR
 from qubo.figures.scaling import scaling_figures
 from qubo.forms import ScalingForm
 from qubo.models import ScalingStudy
-from qubo.queries import series_of
+from qubo.queries import Series, series_of
 from qubo.reports import fits_table
 from qubo.services.scaling import FULL_STUDY_POINTS, may_start_full_study, start_scaling
 
@@ -56,11 +58,48 @@ def scaling(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         study=study,
         full_study=full_study,
         fits=fits,
+        search_times=_search_times(study, series),
+        points=browsed(request, _points_listing(shown), "points", size=14),
         accuracy=accuracy,
         accuracies=accuracies,
         others=studies.exclude(pk=study.pk)[:8],
         **context,
     )
+
+
+def _search_times(study: ScalingStudy, all_series: Sequence[Series]) -> str:
+    given = (
+        f"A search for an embedding is given {study.timeout:g} s, or on {ALWAYS_TRIED[0]} to "
+        f"{ALWAYS_TRIED[-1]} nodes up to {LONGER_SEARCH * study.timeout:g} s, and may overrun that."
+    )
+    taken = [point.search_seconds or 0 for series in all_series for point in series.points]
+    return f"{given} The longest took {max(taken):,.1f} s." if any(taken) else given
+
+
+def _points_listing(all_series: Sequence[Series]) -> Listing:
+    rows = [
+        (
+            encoding_label(series.encoding),
+            series.family,
+            point.nodes,
+            point.logical_qubits,
+            point.outcome,
+            point.physical_qubits or None,
+            *(
+                (point.search_timeout, point.search_seconds)
+                if point.logical_qubits
+                else (None, None)
+            ),
+        )
+        for series in all_series
+        for point in series.points
+    ]
+    columns = (
+        *("Encoding", "Hardware", "Nodes", "Bits", "Outcome", "Qubits"),
+        *("Search was given (s)", "Search took (s)"),
+    )
+    note = "An embedding that was stored before is used again, with the times of its own search."
+    return Listing("Points", columns, rows, note=note)
 
 
 def _chosen_accuracy(request: HttpRequest, measured: list[int]) -> int:
