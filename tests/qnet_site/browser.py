@@ -5,6 +5,7 @@ import shutil
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+import pandas
 from playwright.sync_api import Page, expect, sync_playwright
 
 from tests.processes import Site
@@ -34,13 +35,32 @@ class Visit:
             self.page.locator(figure).get_by_role("button", name="SVG").click()
         return download.value.path().read_text()
 
+    def open(self, path):
+        self.page.goto(self.base + path)
+
+    def csv_of(self, part):
+        """Download the CSV file of a table or a figure, as a DataFrame."""
+        with self.page.expect_download() as download:
+            self.page.locator(part).get_by_role("link", name="CSV").click()
+        return pandas.read_csv(download.value.path())
+
+    def column(self, table, heading):
+        """The texts in one column of a table."""
+        headings = self.page.locator(f"{table} thead th").all_inner_texts()
+        number = [text.strip() for text in headings].index(heading) + 1
+        return self.page.locator(f"{table} tbody td:nth-child({number})").all_inner_texts()
+
+    def is_cut_off(self, table):
+        box = self.page.locator(f"{table} .scroll")
+        return box.evaluate("box => box.scrollWidth > box.clientWidth")
+
     def wait_for_drawings(self):
         for drawing in self.page.locator(".plot, .scene").all():
             drawing.locator("svg").first.wait_for()
 
 
 def _next_url_printed_by(process):
-    return re.search(r"http\S+", process.stdout.readline())[0]
+    return next(found[0] for line in process.stdout if (found := re.search(r"http\S+", line)))
 
 
 def _watch_for_trouble(page, base):
@@ -61,11 +81,11 @@ def _watch_for_trouble(page, base):
 
 
 @contextmanager
-def visit(folder):
+def visit(folder, *serve_options):
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
         unavailable("Chromium is not on the PATH")
     with Site(folder) as site, sync_playwright() as playwright:
-        server = site.start("serve", "--port", 0)
+        server = site.start("serve", "--port", 0, *serve_options)
         base = _next_url_printed_by(server)
         login_link = _next_url_printed_by(server)
         browser = playwright.chromium.launch(

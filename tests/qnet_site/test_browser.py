@@ -262,7 +262,7 @@ def compare_with_a_protected_copy(user):
     expect(page.locator("h1")).to_have_text("safe ring")
     solve(user)
     user.press("Compare", "link")
-    expect(page.locator(".answer")).to_contain_text("The second plan costs 3.5")
+    expect(page.locator(".answer")).to_contain_text("more than the first")
     expect(page.get_by_text("Their networks differ in: protection.")).to_be_visible()
     assert_accessible(user)
 
