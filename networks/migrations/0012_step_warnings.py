@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("networks", "0010_workbench"),
+        ("networks", "0011_twins"),
     ]
 
     operations = [

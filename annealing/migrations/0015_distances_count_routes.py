@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("annealing", "0013_count_energy_gaps"),
+        ("annealing", "0014_public_editions"),
     ]
 
     operations = [
