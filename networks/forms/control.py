@@ -32,7 +32,7 @@ class LoopForm(forms.Form):
     time_limit = forms.FloatField(
         label="Time per step (s)", initial=Policy.time_limit, min_value=0.01, max_value=10
     )
-    move_cost = move_cost_field(required=True)
+    move_cost = move_cost_field(Policy.move_cost, required=True)
     seed = forms.IntegerField(initial=1, min_value=0, max_value=SEEDS - 1)
     name = forms.CharField(
         required=False,

@@ -5,13 +5,16 @@ from typing import Any
 
 from django import forms
 
-from networks.core.choices import MOVE_COST, CandidateSet
+from networks.core.choices import CandidateSet
 from networks.core.formats.options import SEEDS
 from networks.core.model import caps
 from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS, is_missing
 from networks.models import Plan
 
 LONGEST_SOLVE_SECONDS = 600
+_MOVE_COST = 0.1
+"""Whoever starts from a plan wants few changes. At a loop's price, a search of seconds moves
+hundreds of demands to save a few circuits."""
 ROUTE_CHOICES = (
     (CandidateSet.FREE.value, "Any chain of circuits (free)"),
     (CandidateSet.WIDE.value, "A list of short chains (wide)"),
@@ -38,9 +41,9 @@ def time_limit_field(initial: float) -> forms.FloatField:
     )
 
 
-def move_cost_field(required: bool) -> forms.FloatField:
+def move_cost_field(initial: float, required: bool) -> forms.FloatField:
     return forms.FloatField(
-        label="Cost of a move", initial=MOVE_COST, min_value=0, max_value=1e6, required=required
+        label="Cost of a move", initial=initial, min_value=0, max_value=1e6, required=required
     )
 
 
@@ -61,7 +64,7 @@ class SolveForm(forms.Form):
     start = forms.ModelChoiceField(
         Plan.objects.filter(cost__isnull=False), label="Start from", required=False
     )
-    move_cost = move_cost_field(required=False)
+    move_cost = move_cost_field(_MOVE_COST, required=False)
 
     def offer_starts(self, labels: dict[int, str]) -> None:
         """List only these plans, by their ids. A request may still name any other."""
@@ -75,6 +78,6 @@ class SolveForm(forms.Form):
         if start:
             options |= {
                 "plan": start.pk,
-                "move_cost": MOVE_COST if move_cost is None else move_cost,
+                "move_cost": _MOVE_COST if move_cost is None else move_cost,
             }
         return options
