@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from django.db.models import QuerySet
 
-from annealing.models import Sample, Study, Submission
+from annealing.models import Sample, Submission
 from experimentdb.api.paging import ordered
 from experimentdb.core.spreadsheet import inert
 
@@ -55,7 +55,7 @@ class _Repeated(NamedTuple):
 
 
 def _portions(
-    samples: QuerySet[Sample], studies: QuerySet[Study]
+    samples: QuerySet[Sample], links: QuerySet[Any]
 ) -> Iterator[tuple[list[tuple[Any, ...]], dict[int, _Repeated]]]:
     """Yield lists of the SAMPLE_COLUMNS and `copy`, each with what they repeat, by submission.
 
@@ -67,15 +67,15 @@ def _portions(
     ):
         _, first_submission, *_ = rows[0]
         last_id, last_submission, *_ = rows[-1]
-        yield rows, _repeated_between(first_submission, last_submission, studies)
+        yield rows, _repeated_between(first_submission, last_submission, links)
         after = (last_submission, last_id)
 
 
-def _repeated_between(first: int, last: int, studies: QuerySet[Study]) -> dict[int, _Repeated]:
-    """Only the given studies are named, since a public submission may be in a private one too."""
+def _repeated_between(first: int, last: int, links: QuerySet[Any]) -> dict[int, _Repeated]:
+    """Studies are named only by these `Study.links`, since a public submission may be in a private one too."""
     names = defaultdict(list)
-    holding = studies.filter(submissions__pk__range=(first, last)).order_by("pk")
-    for pk, name in holding.values_list("submissions", "name"):
+    holding = links.filter(submission__pk__range=(first, last)).order_by("study")
+    for pk, name in holding.values_list("submission", "study__name"):
         names[pk].append(name)
     settings = ("qubo__scenario__name", "qubo__encoding", "qubo__qubo_class__penalty", "schedule")
     submissions = Submission.objects.filter(pk__range=(first, last))
@@ -96,10 +96,10 @@ def _csv_cell(value: object) -> str:
     return text if _PLAIN.fullmatch(text) else '"' + text.replace('"', '""') + '"'
 
 
-def csv_stream(samples: QuerySet[Sample], studies: QuerySet[Study]) -> Iterator[str]:
+def csv_stream(samples: QuerySet[Sample], links: QuerySet[Any]) -> Iterator[str]:
     """Yield a CSV file in pieces. The 0x keeps spreadsheets from taking the bits for a number."""
     yield ",".join(COLUMNS) + "\n"
-    for rows, repeated in _portions(samples, studies):
+    for rows, repeated in _portions(samples, links):
         before = {pk: _csv_cells(one.before) for pk, one in repeated.items()}
         after = {pk: _csv_cells(one.after) for pk, one in repeated.items()}
         yield "".join(
@@ -129,7 +129,7 @@ class _StreamBuffer(io.RawIOBase):
         return taken
 
 
-def parquet_stream(samples: QuerySet[Sample], studies: QuerySet[Study]) -> Iterator[bytes]:
+def parquet_stream(samples: QuerySet[Sample], links: QuerySet[Any]) -> Iterator[bytes]:
     """Yield a Parquet file in pieces, with one row group per portion."""
     import pyarrow as pa
     from pyarrow.parquet import ParquetWriter
@@ -141,7 +141,7 @@ def parquet_stream(samples: QuerySet[Sample], studies: QuerySet[Study]) -> Itera
     schema = pa.schema((COLUMNS | costs).items())
     buffer = _StreamBuffer()
     with ParquetWriter(buffer, schema) as writer:
-        for rows, repeated in _portions(samples, studies):
+        for rows, repeated in _portions(samples, links):
             whole_rows = (
                 (
                     pk,

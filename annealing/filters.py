@@ -116,7 +116,8 @@ class SubmissionFilter(RecordFilter):
         return filters
 
     def in_study(self, rows: QuerySet[Submission], _: str, pk: int) -> QuerySet[Submission]:
-        return rows.filter(studies__in=visible(Study, self.request.user).filter(pk=pk))
+        links = Study.links_visible_to(self.request.user).filter(study=pk)
+        return rows.filter(pk__in=links.values("submission"))
 
     def is_excluded(self, rows: QuerySet[Submission], _: str, wanted: bool) -> QuerySet[Submission]:
         return rows.exclude(excluded="") if wanted else rows.filter(excluded="")

@@ -14,7 +14,6 @@ from rest_framework.request import Request
 from annealing import exports
 from annealing.models import Sample, Study, Submission
 from annealing.sample_filters import SampleFilter
-from experimentdb.access import visible
 from experimentdb.api.base import RowSerializer, TableViewSet
 
 _UNINDEXED_ORDERINGS = ("energy", "cost", "occurrences")
@@ -87,7 +86,7 @@ class SampleViewSet(TableViewSet):
     @extend_schema(operation_id="samples_csv", filters=True, responses={(200, "text/csv"): str})
     def csv(self, request: Request) -> StreamingHttpResponse:
         """Download all the samples that the filters select, as one streamed file."""
-        stream = exports.csv_stream(self._exported(), visible(Study, request.user))
+        stream = exports.csv_stream(self._exported(), Study.links_visible_to(request.user))
         return _download(stream, "samples.csv", "text/csv; charset=utf-8")
 
     @extend_schema(
@@ -97,5 +96,5 @@ class SampleViewSet(TableViewSet):
     )
     def parquet(self, request: Request) -> StreamingHttpResponse:
         """Download all the samples that the filters select, as one streamed file."""
-        stream = exports.parquet_stream(self._exported(), visible(Study, request.user))
+        stream = exports.parquet_stream(self._exported(), Study.links_visible_to(request.user))
         return _download(stream, "samples.parquet", "application/vnd.apache.parquet")

@@ -12,6 +12,7 @@ from annealing.core.settings import QPU_BUDGET_SECONDS, EmulatorModel
 from annealing.models.decomposition import Decomposition
 from annealing.models.submission import Submission
 from annealing.permissions import USE_QPU
+from experimentdb.access import Visitor
 from experimentdb.core.permissions import Permission
 from experimentdb.models import Record
 
@@ -120,6 +121,10 @@ class Study(Record):
             return links
         was_there = Q(study__last_public_link=None) | Q(pk__lte=F("study__last_public_link"))
         return links.filter(was_there, study__published=True, submission__published=True)
+
+    @classmethod
+    def links_visible_to(cls, user: Visitor) -> models.QuerySet[Any]:
+        return cls.links(public=not user.is_authenticated)
 
     @classmethod
     def held_in_public(cls, rows: models.QuerySet[Any], field: str) -> models.QuerySet[Any, Any]:

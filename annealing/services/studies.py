@@ -26,13 +26,14 @@ from annealing.services.study_jobs import (
     reads_by_cell,
     sampling_work,
 )
+from annealing.services.study_networks import store_networks
 from experimentdb.access import Actor, require_owner_or_curator, require_permission
 from experimentdb.core.errors import InputError, some
 from experimentdb.jobs.services import add_jobs
 from experimentdb.locks import locked_transaction
 from networks.core.model import caps
 from networks.core.scenario import Scenario
-from networks.services.scenarios import store_scenario, stored_or_catalogued
+from networks.services.scenarios import stored_or_catalogued
 from qubo.core.encode import encode
 from qubo.services.embeddings import store_hardware
 from qubo.services.qubos import store_qubo
@@ -120,9 +121,7 @@ class Proposal:
         """Store the study and the jobs that it lacks. An owner of None is the command line."""
         _require_rights(owner, self.design, self._study)
         self.check()
-        scenarios = {
-            source: store_scenario(scenario, owner) for source, scenario in self._scenarios.items()
-        }
+        scenarios = store_networks(self._scenarios, self._study)
         qubos = {
             one: store_qubo(scenarios[one.source], one.formulation, owner) for one in self._matrices
         }

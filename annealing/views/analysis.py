@@ -42,7 +42,7 @@ from annealing.figures.importances import importance_figure
 from annealing.figures.repair import repair_figure
 from annealing.figures.times import time_figure
 from annealing.filters import SubmissionFilter, chosen_submissions
-from annealing.models import Submission
+from annealing.models import Study, Submission
 from annealing.statistics import distinct_settings, left_out, uncounted_summaries
 from annealing.views import result_tables as tables
 from annealing.views.drawn_summaries import DrawnSummaries, drawn_summaries
@@ -253,7 +253,10 @@ def _cost_figures(
 
 def _settings_of(request: HttpRequest, study: int | None) -> Sequence[Summary]:
     submissions = visible(Submission, request.user)
-    return distinct_settings(submissions if study is None else submissions.filter(studies=study))
+    if study is not None:
+        links = Study.links_visible_to(request.user).filter(study=study)
+        submissions = submissions.filter(pk__in=links.values("submission"))
+    return distinct_settings(submissions)
 
 
 def _filter_selectors(request: HttpRequest, settings: Sequence[Summary]) -> list[Selector]:

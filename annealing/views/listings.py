@@ -55,10 +55,10 @@ def study_listing(title: str, user: Visitor, studies: Iterable[Study], **more: A
     studies = list(studies)
     ids = [study.pk for study in studies]
     totals = (
-        visible(Submission, user)
-        .filter(studies__in=ids)
-        .values_list("studies")
-        .annotate(Count("pk"), Sum("requested_reads"))
+        Study.links_visible_to(user)
+        .filter(study__in=ids)
+        .values_list("study")
+        .annotate(Count("pk"), Sum("submission__requested_reads"))
     )
     sizes = {pk: (submissions, reads) for pk, submissions, reads in totals}
     in_studies = visible(Decomposition, user).filter(studies__in=ids)

@@ -23,6 +23,7 @@ from annealing.views.decompositions import study_decompositions
 from annealing.views.listings import study_listing
 from experimentdb.access import find, require_owner_or_curator, visible
 from experimentdb.browsing import browsed_query
+from experimentdb.curation import private_additions
 from experimentdb.pages import attachment, page
 from experimentdb.views import progress_context, progress_reply
 
@@ -93,7 +94,8 @@ def study(request: HttpRequest, pk: int) -> HttpResponse:
         return attachment(citation.bibtex.encode(), f"study-{pk}.bib", kind)
     context = analysis(request, study=pk)
     scale = row.designs[-1].get(SCALE_KEY) if row.designs else None
-    if isinstance(scale, int | float) and "Scale" in context["facts"]:
+    shows_last_design = request.user.is_authenticated or not private_additions(row)
+    if shows_last_design and isinstance(scale, int | float) and "Scale" in context["facts"]:
         context["facts"]["Scale"] += f"; {scale:g} times the reads of its design"
     return page(
         request,

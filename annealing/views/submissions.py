@@ -24,7 +24,7 @@ from annealing.models import Sample, Study, Submission
 from annealing.sample_filters import SampleFilter
 from annealing.statistics import DRAWN_HISTOGRAMS, all_summaries
 from annealing.views.listings import SUBMISSION_ORDERS, listed_submissions, submission_listing
-from experimentdb.access import find, visible
+from experimentdb.access import find
 from experimentdb.browsing import browsed_query
 from experimentdb.figures import Figure
 from experimentdb.pages import Badge, Listing, PageLink, Tile, link, page, with_query
@@ -109,7 +109,9 @@ def submission(request: HttpRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {
         "submission": row,
         "advice": advice(row.findings),
-        "studies": visible(Study, request.user).filter(submissions=row),
+        "studies": Study.objects.filter(
+            pk__in=Study.links_visible_to(request.user).filter(submission=row).values("study")
+        ),
     }
     if row.presolved:  # Nothing was sampled, so there is a plan but no statistics.
         figures = _map_of_best_plan(row)

@@ -17,6 +17,7 @@ from networks.core.model.problem import build_problem
 from networks.core.operation.control import Policy
 from networks.core.scenario import Demand, Link, Node, Scenario
 from networks.services.control import set_up, take_step
+from networks.services.scenarios import store_scenario
 from qubo.services.scaling import start_scaling
 
 
@@ -50,6 +51,7 @@ def make_study(people, inline_workers, drain):
             (Demand(a, c, gbps), Demand(b, c, 30)),
             warnings=(word,),
         )
+        scenario = store_scenario(scenario, people.user).core
         document = {
             "name": word,
             "description": word,

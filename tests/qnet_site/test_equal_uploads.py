@@ -134,3 +134,32 @@ def test_an_import_does_not_land_on_a_users_network(people, qnet, tmp_path, inli
     assert imported.name == "second"
     assert imported.owner is None
     assert qnet("rerun", Submission.objects.get().pk).status == 0
+
+
+def test_a_study_keeps_its_network_whoever_extends_it(people, inline_workers, drain):
+    own = upload(people.user, "mine")
+    design = {"name": "s", "encoding": "published", "sampler": "sa", "reads": 4}
+    for user, network, penalty in (
+        (people.user, f"scenario:{own.pk}", 2),
+        (people.curator, "grid:3", 4),
+    ):
+        asked = design | {"network": network, "penalty": penalty}
+        browser_of(user).post("/api/v1/studies/", asked, "application/json")
+    drain()
+    assert Submission.objects.count() == 2
+    assert Scenario.objects.get() == own
+
+
+def test_studies_of_the_catalogue_share_results_and_use_nobodys_upload(
+    people, inline_workers, drain
+):
+    own = upload(people.user, "mine")
+    design = {"network": "grid:3", "encoding": "published", "sampler": "sa", "reads": 4}
+    for user in (people.user, people.other):
+        browser_of(user).post(
+            "/api/v1/studies/", design | {"name": user.username}, "application/json"
+        )
+    drain()
+    assert Submission.objects.get().studies.count() == 2
+    delete_record(people.user, own)
+    assert Scenario.objects.get().name == "grid:3"

@@ -121,6 +121,21 @@ def test_an_extension_keeps_no_result_public_that_a_curator_withdraws(admin_clie
     assert Submission.objects.get(published=True).qubo.qubo_class.penalty == 2
 
 
+def test_a_result_that_is_public_elsewhere_joins_a_public_study_only_through_a_curator(
+    admin_client, client, run_study
+):
+    for study in (run_study("ours", [2]), run_study("theirs", [4])):
+        publish(admin_client, study)
+    ours = run_study("ours", [2, 4])
+    assert client.get(ours.get_absolute_url()).context["submissions"].text == "1 submission"
+    assert "ours; theirs" not in client.get("/api/v1/samples.csv").getvalue().decode()
+    shown = text_of(admin_client.get(ours.get_absolute_url()))
+    assert shown.index("Only part of this is public") < shown.index("Provenance")
+    publish(admin_client, ours)
+    assert client.get(ours.get_absolute_url()).context["submissions"].text == "2 submissions"
+    assert "ours; theirs" in client.get("/api/v1/samples.csv").getvalue().decode()
+
+
 def test_the_command_line_says_that_an_extension_is_private(admin_client, run_study, qnet):
     publish(admin_client, run_study("s", [2]))
     run_study("s", [2, 4])
