@@ -82,7 +82,6 @@ _SPECIAL_FILTERS = {
 
 class SubmissionFilter(RecordFilter):
     study = IdFilter(method="in_study")
-    qubo = IdFilter()
     quantum = FlagFilter()
     excluded = FlagFilter(method="is_excluded")
     presolved = FlagFilter(help_text="Whether its QUBO has no bits, so that nothing was sampled.")

@@ -26,7 +26,6 @@ Submissions = QuerySet[Submission] | Manager[Submission]
 
 _OWN_COLUMNS = (
     "id",
-    "qubo",
     "quantum",
     "duration_us",
     "seconds",

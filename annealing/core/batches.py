@@ -22,9 +22,18 @@ from networks.core.scenario import Scenario
 from qubo.core.qubo import QuboMatrix
 
 
+class PlannedQubo(NamedTuple):
+    """What a design's network and encoding give today. An edit of the encoding gives another."""
+
+    matrix: QuboMatrix
+    fingerprint: str
+    earlier: Sequence[str]
+    """The fingerprints of what they have given the study so far, the oldest first."""
+
+
 class Batch(NamedTuple):
     cell_key: str
-    """Identifies the cell in every design of its study."""
+    """Identifies the cell, together with its QUBO, in every design of its study."""
     cell: Cell
     matrix: QuboMatrix
     sampling: Sampling
@@ -61,21 +70,27 @@ class RemainingWork(NamedTuple):
 def missing_batches(
     design: Design,
     scenarios: Mapping[NetworkSource, Scenario],
-    matrices: Mapping[QuboSource, QuboMatrix],
+    qubos: Mapping[QuboSource, PlannedQubo],
     reads_so_far: Mapping[str, int],
 ) -> Iterator[Batch]:
     """Yield the batches that fill each cell up from `reads_so_far`, which is by cell key.
 
     Cells that differ only in their reads share a key, and their reads add up. A batch's seed comes
-    from that key and from the reads before it, so it is the same in every database.
+    from the cell's settings and from the reads before it, so it is the same in every database.
     """
     fingerprints = {source: scenario.fingerprint for source, scenario in scenarios.items()}
-    planned = Counter(reads_so_far)
+    planned: dict[str, int] = {}
     wanted: Counter[str] = Counter()
     seen = set()
     for cell in design.cells:
-        key = _cell_key(cell, fingerprints[cell.source])
-        matrix = matrices[cell.qubo_source]
+        settings = _settings_hash(cell, fingerprints[cell.source])
+        qubo = qubos[cell.qubo_source]
+        matrix = qubo.matrix
+        key = f"{settings} {qubo.fingerprint}"
+        # Up to release 0.2.0 a key was the settings alone. Its reads are of the study's first QUBO.
+        is_first = qubo.fingerprint in qubo.earlier[:1]
+        under_old_key = reads_so_far.get(settings, 0) if is_first else 0
+        planned.setdefault(key, reads_so_far.get(key, 0) + under_old_key)
         # Two sources can give the same scenario. Its cell must then count only once.
         if (key, cell.sampling.reads) not in seen:
             seen.add((key, cell.sampling.reads))
@@ -86,14 +101,14 @@ def missing_batches(
             sampling = replace(
                 cell.sampling,
                 reads=reads,
-                seed=derived_seed(key, planned[key], reads),
+                seed=derived_seed(settings, planned[key], reads),
                 spin_reversals=min(cell.sampling.spin_reversals, reads),
             )
             yield Batch(key, cell, matrix, sampling)
             planned[key] += reads
 
 
-def _cell_key(cell: Cell, scenario_fingerprint: str) -> str:
+def _settings_hash(cell: Cell, scenario_fingerprint: str) -> str:
     """Hash all of a cell but its reads and its time-out, which an extension may raise."""
     sampling = cell.sampling.document() | {"reads": None}
     placement = cell.placement.document() | {"timeout": None}

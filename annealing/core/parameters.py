@@ -159,6 +159,14 @@ _ALL = (
         role=ParameterRole.DEPENDENT,
     ),
     Parameter(
+        "qubo",
+        "QUBO",
+        path="qubo",
+        parse_filter=_whole_in_filter,
+        phrase="QUBO {}",
+        role=ParameterRole.DEPENDENT,
+    ),
+    Parameter(
         "schedule",
         "Schedule (µs)",
         path="schedule",
@@ -288,13 +296,15 @@ def varying(rows: Sequence[Summary]) -> list[str]:
         and combinations(parameter.name) > samplers
     ]
     settings = [parameter.name for parameter in varied if parameter.role is ParameterRole.SETTING]
-
-    def follows_from_settings(parameter: Parameter) -> bool:
-        if parameter.role is not ParameterRole.DEPENDENT:
-            return False
-        return combinations(*settings, parameter.name) == combinations(*settings)
-
-    return [parameter.name for parameter in varied if not follows_from_settings(parameter)]
+    for parameter in varied:
+        is_dependent = parameter.role is ParameterRole.DEPENDENT
+        if is_dependent and combinations(*settings, parameter.name) > combinations(*settings):
+            settings.append(parameter.name)
+    return [
+        parameter.name
+        for parameter in varied
+        if parameter.name in settings or parameter.role is ParameterRole.EMBEDDING
+    ]
 
 
 def varying_settings(rows: Sequence[Summary]) -> list[str]:

@@ -16,6 +16,9 @@ from experimentdb.jobs.running import Tick, tell_progress
 from experimentdb.jobs.services import Work, add_jobs, resume_for
 from experimentdb.models import Job
 from networks.models import Scenario
+from qubo.core.encode import encode
+from qubo.core.registry import ENCODINGS
+from qubo.core.stored import fingerprint
 
 _ESTIMATED_SECONDS = 30
 _LONGEST_SECONDS = 600
@@ -44,6 +47,10 @@ def request_anneal(scenario: Scenario, arguments: dict[str, Any], owner: User | 
     options = options_of(arguments)
     size = count(options.calls, "call") if options.calls else count(arguments["reads"], "read")
     title = f"Anneal {scenario.name} ({options.sampler.label}, {size})"
+    if options.encoding not in (None, *ENCODINGS.built_in):
+        # A plugin may have been edited since an equal request was answered.
+        encoded = encode(scenario.core, options.formulation())
+        arguments = arguments | {"qubo_fingerprint": fingerprint(encoded)}
     work = Work("anneal", SAMPLING_QUEUE, title, arguments, _ESTIMATED_SECONDS, personal=True)
     [job] = add_jobs(scenario, [work], owner, urgent=True)
     resume_for(owner, job)  # An equal request may have failed or been cancelled before.

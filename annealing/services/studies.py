@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 
 from annealing.core.batches import (
     Batch,
+    PlannedQubo,
     RemainingWork,
     missing_batches,
     missing_decompositions,
@@ -23,6 +24,7 @@ from annealing.permissions import USE_QPU
 from annealing.services.study_jobs import (
     decomposition_keys,
     decomposition_work,
+    qubos_so_far,
     reads_by_cell,
     sampling_work,
 )
@@ -35,6 +37,7 @@ from networks.core.model import caps
 from networks.core.scenario import Scenario
 from networks.services.scenarios import stored_or_catalogued
 from qubo.core.encode import encode
+from qubo.core.stored import fingerprint
 from qubo.services.embeddings import store_hardware
 from qubo.services.qubos import store_qubo
 
@@ -73,15 +76,25 @@ class Proposal:
         caps.at_most(len(design.decompositions), MOST_DECOMPOSITIONS, "decompositions", design.name)
         sources = dict.fromkeys(cell.source for cell in design.all_cells)
         self._scenarios = {source: read_scenario(source) for source in sources}
-        self._matrices = {
-            one: encode(self._scenarios[one.source], one.formulation).qubo for one in qubo_sources
-        }
+        earlier = qubos_so_far(study) if study else {}
+        self._qubos = {}
+        for qubo_source in qubo_sources:
+            scenario = self._scenarios[qubo_source.source]
+            encoded = encode(scenario, qubo_source.formulation)
+            versions = earlier.get((scenario.fingerprint, qubo_source.formulation), [])
+            self._qubos[qubo_source] = PlannedQubo(encoded.qubo, fingerprint(encoded), versions)
 
     @property
     def warnings(self) -> list[str]:
         warnings = [text for scenario in self._scenarios.values() for text in scenario.warnings]
-        for (source, formulation), matrix in self._matrices.items():
-            if not matrix.size:
+        for (source, formulation), qubo in self._qubos.items():
+            if qubo.earlier and qubo.fingerprint not in qubo.earlier:
+                warnings.append(
+                    f"the encoding {formulation.encoding} now gives another QUBO of "
+                    f"{self._scenarios[source].name}, which is sampled anew. The earlier samples "
+                    "stay in the study, and are told apart by their QUBO's number"
+                )
+            if not qubo.matrix.size:
                 warnings.append(
                     f"the {formulation.encoding} QUBO of {self._scenarios[source].name} at "
                     f"a = {formulation.accuracy} has no bits, so the classical presolve decides it "
@@ -123,7 +136,7 @@ class Proposal:
         self.check()
         scenarios = store_networks(self._scenarios, self._study)
         qubos = {
-            one: store_qubo(scenarios[one.source], one.formulation, owner) for one in self._matrices
+            one: store_qubo(scenarios[one.source], one.formulation, owner) for one in self._qubos
         }
         for chip in {cell.placement.definition for cell in self.design.all_cells}:
             if chip:
@@ -144,7 +157,7 @@ class Proposal:
     def _missing_batches(self) -> Iterator[Batch]:
         timeout = self.design.all_cells[0].placement.timeout  # All cells have the same.
         reads_so_far = reads_by_cell(self._study, timeout) if self._study else {}
-        return missing_batches(self.design, self._scenarios, self._matrices, reads_so_far)
+        return missing_batches(self.design, self._scenarios, self._qubos, reads_so_far)
 
     def _missing_decompositions(self) -> dict[str, DecompositionCell]:
         known_keys = decomposition_keys(self._study) if self._study else set()

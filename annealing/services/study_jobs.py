@@ -1,6 +1,6 @@
 """The jobs of a study: those that a batch needs, and what the stored ones say about the study."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 from annealing.core import estimates
 from annealing.core.batches import Batch
@@ -15,6 +15,8 @@ from experimentdb.jobs.services import Work
 from experimentdb.models import Job
 from networks.models import Scenario
 from networks.queues import SOLVING_QUEUE
+from qubo.core.choices import Formulation
+from qubo.core.stored import fingerprint
 from qubo.models import Qubo
 from qubo.queues import EMBEDDING_QUEUE
 
@@ -121,6 +123,21 @@ def reads_by_cell(study: Study, embedding_timeout: float) -> Counter[str]:
         if not (found_no_embedding and had_less_time):
             reads[arguments["cell"]] += arguments["sampling"]["reads"]
     return reads
+
+
+def qubos_so_far(study: Study) -> dict[tuple[str, Formulation], list[str]]:
+    """Return the fingerprints of the study's QUBOs, the oldest first, by what they were made from.
+
+    That is a scenario's fingerprint and a formulation.
+    """
+    sampled = study.submissions.order_by("pk").values_list("qubo", flat=True)
+    jobs = Job.objects.of(study).filter(kind="sample").order_by("pk")
+    ids = dict.fromkeys([*sampled, *jobs.values_list("arguments__qubo", flat=True)])
+    stored = Qubo.objects.select_related("qubo_class").prefetch_related("scenario").in_bulk(ids)
+    found = defaultdict(list)
+    for qubo in filter(None, map(stored.get, ids)):
+        found[qubo.scenario.core.fingerprint, qubo.formulation].append(fingerprint(qubo.encoded))
+    return found
 
 
 def decomposition_keys(study: Study) -> set[str]:

@@ -268,7 +268,9 @@ def _filter_selectors(request: HttpRequest, settings: Sequence[Summary]) -> list
         one_per_value = {row[name]: row for row in settings}.values()
         ordered = sorted(one_per_value, key=partial(sort_key, name))
         options = [(word_for(name, row[name]), shown_value(name, row)) for row in ordered]
-        if len(options) > 1 or request.GET.get(name):
+        # Unless an encoding was edited, the other selectors already choose among the QUBOs.
+        is_implied = name == "qubo" and name not in varying(settings)
+        if (len(options) > 1 and not is_implied) or request.GET.get(name):
             selectors.append(Selector(name, parameter.label, options, request.GET.get(name, "")))
     return selectors
 

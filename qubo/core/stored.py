@@ -86,6 +86,14 @@ def decoder_hash(encoded: Encoding) -> str:
     return content_hash(*decoder_arrays(encoded).values())
 
 
+def fingerprint(encoded: Encoding) -> str:
+    """Return a hash of the QUBO's coefficients and of what its bits mean, whatever it is called."""
+    entries = encoded.qubo.triangular.tocoo()
+    order = np.lexsort((entries.col, entries.row))
+    coefficients = np.array([entries.row, entries.col, entries.data], float)[:, order]
+    return content_hash(coefficients, float(encoded.qubo.offset), decoder_hash(encoded))
+
+
 def check_encoding(encoded: Encoding) -> None:
     """Raise ConsistencyError unless its parts fit each other and the scenario."""
     candidates = encoded.problem.candidates
