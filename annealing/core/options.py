@@ -160,24 +160,34 @@ class AnnealOptions:
         return formulation_of(encoding, self.accuracy, self.penalty, self.candidates)
 
     def document(self) -> dict[str, Any]:
-        """All that decides which problems a sampler gets, with the defaults filled in."""
-        return self.released_document() | {
-            "in_rounds": self.round_sampling().document() if self.may_run_rounds else None,
-            "spends_calls": self.spends_calls,
-        }
+        """All that decides which problems a sampler gets, with the defaults filled in.
 
-    def released_document(self) -> dict[str, Any]:
-        """The part of `document` by which release 0.2.0 named its QPU accounts."""
+        A QPU account is named by this, and must outlast an upgrade. So the keys that release
+        0.2.0 lacked are there only where they tell two commands apart.
+        """
         formulation = self.formulation()
-        return {
+        whole = self.whole_sampling(formulation.encoding).document()
+        document = {
             "formulation": asdict(formulation),
-            "whole": self.whole_sampling(formulation.encoding).document(),
+            "whole": whole,
             "initial_sample": self.initial_sample,
             "decompose": self.decompose,
             "rounds": self.rounds,
             "calls": self.most_calls,
             "tiled": self.uses_tiles,
         }
+        # Spelling out a default of the whole QUBO changes the rounds, which have other defaults.
+        usual = (
+            SamplingOptions().for_whole(self.sampler, self.seed, formulation.encoding).document()
+        )
+        given = [name for name in TILE_DEFAULTS if getattr(self.sampling, name) is not None]
+        spelt_out = [name for name in given if whole[name] == usual[name]]
+        if spelt_out and self.may_run_rounds:
+            document["spelt_out"] = spelt_out
+        is_usual_qubo = formulation == formulation_of(COMPACT, None, None, self.candidates)
+        if is_usual_qubo and self.wants_whole and not self.decompose:
+            document["starts_whole"] = True
+        return document
 
     def whole_sampling(self, encoding: str) -> Sampling:
         return self.sampling.for_whole(self.sampler, self.seed, encoding)

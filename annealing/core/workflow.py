@@ -10,7 +10,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice
-from time import perf_counter
 from typing import TypeVar
 
 from annealing.core import reports
@@ -26,6 +25,7 @@ from annealing.core.run import Run
 from annealing.core.runner import Estimate, ExperimentRunner
 from annealing.core.settings import CALLS, Sampling, check_reads
 from annealing.core.tiles.search import LOGICAL_BITS, TILE_BITS
+from annealing.core.timing import Stopwatch
 from annealing.core.unused_options import warnings_of_unused
 from annealing.core.whole_controls import controls_of
 from experimentdb.core.amounts import Amount
@@ -52,10 +52,11 @@ Outcome = TypeVar("Outcome")
 
 def anneal(scenario: Scenario, options: AnnealOptions, runner: ExperimentRunner) -> Run:
     """Sample the scenario as the options say, and give the best verified plan."""
-    began = perf_counter()
-    run = _Workflow(scenario, options, runner).run()
-    seconds = perf_counter() - began
-    return replace(run, result=replace(run.result, seconds=seconds, candidates=options.candidates))
+    stopwatch = Stopwatch()
+    with stopwatch.running():
+        run = _Workflow(scenario, options, runner).run()
+    result = replace(run.result, seconds=stopwatch.seconds, candidates=options.candidates)
+    return replace(run, result=result)
 
 
 def estimate(

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import partial
 from time import perf_counter
 
 from django.contrib.auth.models import User
+from django.db.models import Min
 
 from annealing.core.decomposition import complete, round_bits, round_structure
 from annealing.core.experiment import Experiment
@@ -68,6 +70,8 @@ class StoringRunner(ExperimentRunner):
     """Set by `connected`."""
     derived: bool = False
     """Whether new scenarios are those of a control loop's steps."""
+    first_payment: datetime | None = None
+    """When an earlier run of this anneal first asked a QPU, if one did. Set by `begin`."""
 
     @contextmanager
     def connected(
@@ -85,14 +89,13 @@ class StoringRunner(ExperimentRunner):
         """Open the anneal's QPU account, or go on with the one that an earlier run of it opened."""
         if self.qpu and not self.budget.account:
             named = self.qpu.named_solver
-            released, account = (
-                content_hash(scenario.fingerprint, document, self.placement.number, named)
-                for document in (options.released_document(), options.document())
+            account = content_hash(
+                scenario.fingerprint, options.document(), self.placement.number, named
             )
-            if QpuProblem.objects.filter(account=released).exists():
-                account = released  # What was spent before an upgrade still counts.
             self.budget = Budget(self.budget.seconds, account, keeps_solver=named is None)
             keep_solver_of_account(self.qpu, self.budget)
+            paid = QpuProblem.objects.filter(account=account)
+            self.first_payment = paid.aggregate(first=Min("created"))["first"]
 
     def chip_for(self, sampler: SamplerEntry) -> Chip:
         return self.qpu.chip if self.qpu else super().chip_for(sampler)
@@ -235,4 +238,8 @@ class StoringRunner(ExperimentRunner):
         return self.embedding(store_structure(round_structure(request.problem)), sampler)
 
     def _stored(self, scenario: Scenario) -> StoredScenario:
-        return store_scenario(scenario, self.owner, derived=self.derived)
+        row = store_scenario(scenario, self.owner, derived=self.derived)
+        if self.first_payment and self.first_payment < row.created:
+            # Up to release 0.2.0 all owners shared one row, and paid requests are known by it.
+            return StoredScenario.objects.twins_of(row).first()
+        return row

@@ -4,7 +4,9 @@ import pytest
 
 from annealing.core.options import AnnealOptions, SamplingOptions
 from annealing.core.registry import SAMPLERS
-from annealing.models import QpuProblem
+from annealing.models import QpuProblem, Submission
+from experimentdb.core.hashing import content_hash
+from networks.models import Scenario
 
 pytestmark = pytest.mark.django_db
 
@@ -33,11 +35,23 @@ def test_two_commands_with_other_reads_have_two_accounts(qnet, dwave):
     assert len(set(QpuProblem.objects.values_list("account", flat=True))) == 2
 
 
-def test_an_account_of_release_0_2_0_goes_on(qnet, dwave, monkeypatch):
-    command = ("anneal", "grid:4", "--sampler=qpu", "--calls=2", "--budget=0.06")
-    with monkeypatch.context() as released:
-        released.setattr(AnnealOptions, "document", AnnealOptions.released_document)
-        qnet(*command)
-    assert len(dwave.problems) == 1
-    assert "reached the QPU budget" in qnet(*command).err
+@pytest.mark.parametrize(
+    ("given", "released"),
+    [
+        ({"calls": 3}, "2ce0a36f53bb"),
+        ({"calls": 3, "reads": 50}, "c0285c8ce5aa"),
+        ({"encoding": "published"}, "512ad14e6454"),
+    ],
+)
+def test_a_command_keeps_the_account_that_release_0_2_0_gave_it(given, released):
+    assert content_hash(options(**given).document())[:12] == released
+
+
+def test_a_request_that_was_paid_on_a_users_row_of_the_network_is_not_paid_again(
+    on_qpu, dwave, django_user_model
+):
+    on_qpu()
+    # In release 0.2.0 the command took the row of whoever had stored the network first.
+    Scenario.objects.update(owner=django_user_model.objects.create_user("uploader"))
+    assert on_qpu().json["experiment"]["submission"] == Submission.objects.get().pk
     assert len(dwave.problems) == 1
