@@ -7,10 +7,11 @@ from itertools import combinations, pairwise, permutations
 import networkx as nx
 import pytest
 
-from benchmarks.large import mesh
+from benchmarks.large import mesh, ring
 from experimentdb.core.errors import InputError
 from networks.core.candidates.paths import Fibres
 from networks.core.candidates.published import patterns, published_candidates
+from networks.core.model.caps import TooLarge
 from networks.core.reading import read_scenario
 from networks.core.scenario import Demand, Link, Node, Scenario
 from tests.support import line, random_scenario, shared
@@ -119,3 +120,11 @@ def test_a_path_across_a_large_network_is_found_without_visiting_most_of_it():
     fibres = Fibres(scenario)
     assert len(fibres.shortest(source, target, 2)) == 2
     assert len(fibres.tree(target)) < 600
+
+
+def test_many_demands_across_a_vast_ring_are_refused_before_any_is_routed():
+    scenario = ring(2400, demands=2500)
+    gaps = (abs(int(source[1:]) - int(target[1:])) for source, target, _ in scenario.demands)
+    far = sum(min(gap, 2400 - gap) > 1000 for gap in gaps)
+    with pytest.raises(TooLarge, match=f"{far} demands whose ends lie over 1,000 links apart"):
+        published_candidates(scenario)

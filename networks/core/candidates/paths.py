@@ -6,6 +6,7 @@ from heapq import heappop, heappush
 from itertools import pairwise
 
 import numpy as np
+from scipy import sparse
 
 from experimentdb.core.arrays import Floats, Mask
 from networks.core.candidates.trees import Guide, Tree
@@ -135,6 +136,14 @@ class Fibres:
                     if other not in closed:
                         heappush(heap, (travelled + step + distance[other], (*path, other)))
         return None
+
+
+def fibre_matrix(scenario: Scenario) -> sparse.csr_array:
+    """The km of each link within the reach, once, for SciPy's quick but inexact searches."""
+    index = scenario.index
+    usable = [link for link in scenario.links if link.km <= scenario.reach_km]
+    ends = np.array([(index[a], index[b]) for a, b, _ in usable], np.int32).reshape(-1, 2)
+    return sparse.csr_array(([link.km for link in usable], ends.T), (len(index), len(index)))
 
 
 def fibres_of(paths: Iterable[AnyPath]) -> set[frozenset[object]]:

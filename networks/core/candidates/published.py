@@ -3,11 +3,14 @@
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache, lru_cache
-from itertools import accumulate, islice, pairwise, product
+from functools import cache, lru_cache, partial
+from itertools import accumulate, groupby, islice, pairwise, product
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from networks.core.candidates.disjoint import PathPair, disjoint_pairs
-from networks.core.candidates.paths import Fibres, NodePath
+from networks.core.candidates.paths import Fibres, NodePath, fibre_matrix
 from networks.core.candidates.routes import Candidates, reversed_route
 from networks.core.model import caps
 from networks.core.model.connectivity import require_connected
@@ -26,8 +29,28 @@ def published_candidates(scenario: Scenario) -> Candidates:
     """The few routes that reproduce the paper's QUBO sizes."""
     caps.at_most(len(scenario.demands), caps.ROUTED_DEMANDS, "demands to route", scenario.name)
     require_connected(scenario)
+    far = f"demands whose ends lie over {caps.FAR_LINKS:,} links apart"
+    caps.at_most(_far_demands(scenario), caps.FAR_DEMANDS, far, scenario.name)
     without_sizes = tuple(demand._replace(gbps=0) for demand in scenario.demands)
     return _candidates(replace(scenario, demands=without_sizes))
+
+
+def _far_demands(scenario: Scenario) -> int:
+    """Count the demands that no path of up to caps.FAR_LINKS links can carry."""
+    if len(scenario.nodes) <= caps.FAR_LINKS:
+        return 0
+    graph = fibre_matrix(scenario)
+    _, part = connected_components(graph, directed=False)
+    _, one_node_per_part = np.unique(part, return_index=True)
+    count_links = partial(dijkstra, graph, directed=False, unweighted=True)
+    if 2 * count_links(indices=one_node_per_part, min_only=True).max() <= caps.FAR_LINKS:
+        return 0  # Any two nodes are near enough by way of that one.
+    index = scenario.index
+    far = 0
+    for source, demands in groupby(scenario.demands, lambda demand: demand.source):
+        links = count_links(indices=index[source])
+        far += sum(links[index[demand.target]] > caps.FAR_LINKS for demand in demands)
+    return int(far)
 
 
 @lru_cache(maxsize=1)

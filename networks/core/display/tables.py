@@ -5,11 +5,10 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Any, NamedTuple
 
-import numpy as np
-from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from experimentdb.core.arrays import Floats
+from networks.core.candidates.paths import fibre_matrix
 from networks.core.plan import Plan
 from networks.core.scenario import Path, Scenario
 from networks.core.verification import exact_capacities, exact_loads
@@ -93,9 +92,7 @@ def length_summary(scenario: Scenario, plan: Plan) -> dict[str, float]:
 def _shortest_lengths(scenario: Scenario, plan: Plan) -> list[float]:
     """For each route, return the km of the shortest path between its ends."""
     index = scenario.index
-    usable = [link for link in scenario.links if link.km <= scenario.reach_km]
-    ends = np.array([(index[a], index[b]) for a, b, _ in usable], np.int32).reshape(-1, 2)
-    fibres = sparse.csr_array(([link.km for link in usable], ends.T), (len(index), len(index)))
+    fibres = fibre_matrix(scenario)
 
     @lru_cache(maxsize=1)  # The routes are sorted by their sources.
     def km_from(source: str) -> Floats:

@@ -20,6 +20,9 @@ LINKS = 50_000
 DEMANDS = 600_000
 ROUTED_DEMANDS = 100_000
 """Demands that get candidates. More can be read, counted and converted."""
+FAR_LINKS = 1_000
+FAR_DEMANDS = 300
+"""Routed demands whose ends lie more than FAR_LINKS links apart. Each takes very long to route."""
 CANDIDATE_LEGS = 20_000_000
 """The circuit paths of all candidate routes, counted once per route that uses them."""
 CIRCUITS = 10_000_000
