@@ -198,9 +198,8 @@ class ContentAddressedQuerySet(CheckedQuerySet[AddressedRow]):
                     values[name], _ = related.objects.get_or_create_from_parameters(**nested)
             row, is_new = self._get_or_save(self.model(**values))
             if has_nested_rows and not is_new:
-                transaction.set_rollback(
-                    True
-                )  # The row has its related rows, so new ones are spare.
+                # The row has its related rows, so new ones are spare.
+                transaction.set_rollback(True)
             return row, is_new
 
     def _get_or_save(self, row: AddressedRow) -> tuple[AddressedRow, bool]:

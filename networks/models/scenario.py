@@ -203,9 +203,8 @@ class Scenario(Personal):
         if name == "outage" and self.outage_from_steps:
             return None  # The row was hashed before an upgrade filled in its outage.
         if name in ("topology", "traffic"):
-            return getattr(
-                self, name
-            ).content_address()  # Whose they are is no part of the content.
+            # Whose they are is no part of the content.
+            return getattr(self, name).content_address()
         return super()._identifying(name)
 
     @property

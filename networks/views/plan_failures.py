@@ -8,7 +8,7 @@ from django.shortcuts import render
 
 from experimentdb.browsing import browsed
 from experimentdb.core.errors import count
-from experimentdb.pages import Badge, Listing, PageLink, Tile, csv_response, page
+from experimentdb.pages import Badge, Listing, PageLink, Tile, csv_response, page, with_query
 from networks.core.display.differences import Difference
 from networks.core.display.examined import ExaminedPlan
 from networks.core.display.focus import Focus
@@ -38,7 +38,7 @@ _SECONDS_FOR_FILE = 50
 def failures(request: HttpRequest, row: Plan, found: ExaminedPlan) -> HttpResponse:
     """The query's `fibre` and `node`, which may be repeated, say what is down."""
     if request.GET.get("csv") == "cuts":
-        return _report_as_csv(found)
+        return _report_as_csv(request, found)
     if request.headers.get("HX-Request"):
         report = _report(request, found, _SECONDS_PER_POLL)
         return render(request, "networks/single_cuts.html", report)
@@ -120,21 +120,22 @@ def _report(request: HttpRequest, found: ExaminedPlan, seconds: float) -> dict[s
     fibres = len(found.scenario.links)
     if len(impacts) < fibres:
         return {"cuts_done": len(impacts), "cuts_in_all": fibres}
-    return {"cuts": browsed(request, _cuts_listing(found, impacts), "cuts")}
+    return {"cuts": _cuts_listing(request, found, impacts)}
 
 
-def _report_as_csv(found: ExaminedPlan) -> HttpResponse:
+def _report_as_csv(request: HttpRequest, found: ExaminedPlan) -> HttpResponse:
     impacts = found.single_cuts(_SECONDS_FOR_FILE)
     if len(impacts) < len(found.scenario.links):
         progress = f"{count(len(impacts), 'cut')} are worked out so far. Ask again for the rest."
         return HttpResponse(progress, "text/plain", status=503, headers={"Retry-After": "1"})
-    return csv_response("cuts", *cuts_table(impacts))
+    columns, rows = cuts_table(impacts)
+    return csv_response("cuts", columns, _cuts_listing(request, found, impacts).as_browsed(rows))
 
 
-def _cuts_listing(found: ExaminedPlan, impacts: Sequence[Impact]) -> Listing:
+def _cuts_listing(request: HttpRequest, found: ExaminedPlan, impacts: Sequence[Impact]) -> Listing:
     written = query_of(found.scenario)
     columns, rows = cuts_table(impacts)
-    return Listing(
+    whole = Listing(
         "Each fibre cut alone",
         capitalised(["fibre", *columns[2:]]),
         [
@@ -142,5 +143,6 @@ def _cuts_listing(found: ExaminedPlan, impacts: Sequence[Impact]) -> Listing:
             for a, b, *numbers in rows
         ],
         lead=cuts_in_words(impacts),
-        download="?csv=cuts",
+        download=with_query(request, csv="cuts"),
     )
+    return browsed(request, whole, "cuts")

@@ -15,6 +15,8 @@ from networks.forms.copies import CopyForm, NameForm
 from networks.models import Scenario
 from networks.services.scenarios import rename_scenario, store_scenario
 
+STORED_ALREADY = "Exactly this network is stored already, under the name below."
+
 
 @login_required
 def copy_network(request: HttpRequest, pk: int) -> HttpResponse:
@@ -27,7 +29,7 @@ def copy_network(request: HttpRequest, pk: int) -> HttpResponse:
         return page(request, "networks/copy.html", scenario=row, form=form)
     copy = store_scenario(form.scenario, cast(User, request.user))
     if copy.name != form.scenario.name:
-        messages.info(request, "Exactly this network is stored already, under the name below.")
+        messages.info(request, STORED_ALREADY)
     return redirect(copy)
 
 

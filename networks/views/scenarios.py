@@ -6,6 +6,7 @@ from functools import partial
 from typing import cast
 from urllib.parse import urlencode
 
+from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.contrib.auth.models import User
 from django.contrib.auth.views import redirect_to_login
@@ -13,6 +14,7 @@ from django.db.models import Min
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils import timezone
 
 from experimentdb.access import find, visible
 from experimentdb.browsing import browsed, browsed_query
@@ -46,6 +48,7 @@ from networks.views.listings import (
     plan_listing,
     unserved_listing,
 )
+from networks.views.scenario_edits import STORED_ALREADY
 
 _MOST_OFFERED_PLANS = 50
 _NETWORK_ORDERS = {
@@ -111,7 +114,11 @@ def new_network(request: HttpRequest) -> HttpResponse:
     start = {key: request.GET[key] for key in ("network", "traffic") if key in request.GET}
     form = NetworkForm(request.POST or None, request.FILES or None, initial=start)
     if form.is_valid():
-        return redirect(store_scenario(form.scenario, cast(User, request.user)))
+        asked_at = timezone.now()
+        row = store_scenario(form.scenario, cast(User, request.user))
+        if row.created < asked_at:
+            messages.info(request, STORED_ALREADY)
+        return redirect(row)
     names = [*(f"grid:{n}" for n in SIZES), *(f"topohub:{name}" for name in topohub_files())]
     return page(request, "networks/new.html", form=form, catalogue=names)
 

@@ -139,6 +139,12 @@ def test_the_failure_report_arrives_piece_by_piece(admin_client, monkeypatch):
     assert "at worst 30 Gbit/s" in text_of(admin_client.get(url, headers={"HX-Request": "true"}))
 
 
+def test_the_failure_reports_file_comes_in_one_request_and_follows_the_search(admin_client):
+    url = f"{planned(replace(RING, reach_km=998)).get_absolute_url()}failures/"
+    [found] = numbers(admin_client, f"{url}?csv=cuts&cuts_q=E")
+    assert (found["node"], found["other end"]) == ("D", "E")
+
+
 def test_the_spectrum_uses_no_slot_twice_and_the_bill_adds_up(admin_client):
     plan = planned(replace(grid(5), modes=MODES, duplex=True))
     slots = [

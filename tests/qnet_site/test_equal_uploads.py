@@ -163,3 +163,12 @@ def test_studies_of_the_catalogue_share_results_and_use_nobodys_upload(
     assert Submission.objects.get().studies.count() == 2
     delete_record(people.user, own)
     assert Scenario.objects.get().name == "grid:3"
+
+
+def test_a_user_is_told_of_storing_their_own_network_again(people):
+    browser = browser_of(people.user)
+    pages = [
+        text_of(browser.post("/networks/new/", {"network": "grid:3", "seed": 1}, follow=True))
+        for _ in range(2)
+    ]
+    assert ["is stored already" in page for page in pages] == [False, True]
