@@ -110,6 +110,58 @@ def header_with_another_delimiter(case):
     return case.outcome([header, *body])
 
 
+PROSE = [
+    "Links from Vienna to Graz",
+    "From Ulm to Kiel",
+    "Source Destination Traffic Matrix 2027",
+    "Distances from site to site",
+    "# traffic from row to column",
+    "# from row to column",
+    "# target source km",
+    "# dst, src, gbps",
+    "# to from demand id",
+]
+
+
+def prose_above_a_header(case):
+    draw = case.draw
+    if draw.random() < 0.5:
+        case.name_the_nodes()
+    more = draw.choice([[], ["owner"], ["2027"], ["owner", "2027"]])
+    header = ["from", "to", "gbps" if case.holds_demands else "km", *more]
+    rows = [row + [1] * len(more) for row in case.records()]
+    return case.outcome([draw.choice(PROSE), *joined([header, *rows], draw.choice(";|,"))])
+
+
+def prose_above_a_matrix(case):
+    draw = case.draw
+    labelled = draw.choice(["", "top", "left", "both"])
+    if labelled:
+        case.name_the_nodes()
+    lines = joined(case.matrix(labelled), draw.choice(";|,"))
+    shape = {} if labelled else {"table": "matrix"}  # Bare numbers often have two readings.
+    return case.outcome([draw.choice(PROSE), *lines], **shape)
+
+
+def prose_above_records_with_units(case):
+    case.labels = list("ABCDEFGHI"[: case.size])
+    rows = [[*row, "Gbit/s" if case.holds_demands else "km"] for row in case.records()]
+    return case.outcome([case.draw.choice(PROSE[:6]), *joined(rows, ",")])
+
+
+def header_that_looks_like_a_record(case):
+    draw = case.draw
+    form = draw.choice(["Site {}", "Node {}", "node{}"])
+    case.labels = [form.format(label) for label in case.labels]
+    ends = draw.choice([[form.format(end) for end in "AB"], case.labels[:2]])
+    value = draw.choice(["gbps" if case.holds_demands else "km", "2028"])
+    choice = (
+        {"column": f"{'demand' if case.holds_demands else 'km'}=2028"} if value == "2028" else {}
+    )
+    rows = [[*row, 1] for row in case.records()]
+    return case.outcome(joined([[*ends, value, 2027], *rows], ","), **choice)
+
+
 def titles_that_start_with_numbers(case):
     draw = case.draw
     if draw.random() < 0.5:
@@ -150,6 +202,10 @@ KINDS = [
     matrix_under_a_count,
     list_under_a_count,
     header_with_another_delimiter,
+    prose_above_a_header,
+    prose_above_a_matrix,
+    prose_above_records_with_units,
+    header_that_looks_like_a_record,
     titles_that_start_with_numbers,
     records_that_look_like_a_header,
     framed_matrix,
@@ -166,6 +222,22 @@ def test_each_file_is_read_rightly_or_asked_about(kind, holds_demands):
     found = outcomes(kind, holds_demands)
     assert found.keys() <= {"right", "asked"}
     assert found["asked"] <= 0.03 * FILES
+
+
+@pytest.mark.parametrize("half", ["upper", "lower"])
+def test_a_triangle_below_its_labels_may_have_a_blank_row(half):
+    for seed in range(FILES):
+        case = Case(seed, holds_demands=False, smallest=4)
+        case.values |= {(node, node + 1): 90 for node in range(case.size - 1)}
+        if seed % 2:
+            case.name_the_nodes()
+        top, *rows = case.matrix("top")
+        triangle = [
+            [km if km and (a < b) == (half == "upper") else "" for b, km in enumerate(row)]
+            for a, row in enumerate(rows)
+        ]
+        count = case.draw.choice([[], [[case.size]]])
+        assert case.outcome(joined([*count, top, *triangle], ",")) == "right", seed
 
 
 def error_of_a_slip(seed):

@@ -9,19 +9,16 @@ from typing import NamedTuple
 
 from networks.core.formats.draft import Draft
 from networks.core.formats.frames import without_frame
-from networks.core.formats.meanings import meaning_of
 from networks.core.model import caps
 
 Cell = str | float
 """Text is trimmed, and an empty cell is empty text."""
 
-_BLANKS = " "
+BLANKS = " "
 """As a delimiter, this stands for any run of white space."""
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _SAMPLE_LINES = 200
-_HEADER_DELIMITERS = ("\t+", ";", r"\|", ",", r"\s{2,}", r"\s+(?![(\[])")
-"""Patterns. A unit in brackets stays with its title."""
 
 
 class Row(NamedTuple):
@@ -39,6 +36,8 @@ class Sheet(NamedTuple):
     name: str
     rows: list[Row]
     delimiter: str = ""
+    first_lines: tuple[str, ...] = ()
+    """The text of the first rows, if the sheet was split from text."""
 
 
 def label_text(label: Cell) -> str:
@@ -67,53 +66,17 @@ def split_text(text: str, draft: Draft) -> Sheet:
         text = without_frame(text)
         delimiter = _guess_delimiter(text)
     head = list(islice(lines_of(text), _SAMPLE_LINES))
-    lines = _split_at_blanks(text) if delimiter == _BLANKS else _split_csv(text, delimiter, draft)
+    lines = _split_at_blanks(text) if delimiter == BLANKS else _split_csv(text, delimiter, draft)
     rows = []
+    first_lines = []
     cells_read = 0
     for line_number, cells in lines:
         cells_read += len(cells) + 1
         caps.at_most(cells_read, caps.CELLS, "cells", draft.file)
         if kept := trimmed([cell.strip() for cell in cells]):
             rows.append(Row(f"line {line_number}", kept))
-    _split_header_anew(rows, head, delimiter)
-    return Sheet("", rows, delimiter)
-
-
-def _split_header_anew(rows: list[Row], head: list[str], delimiter: str) -> None:
-    """Mend, in place, a header that has another delimiter than the records below it."""
-    line_at = {f"line {number}": line for number, line in enumerate(head, 1)}
-    widths = Counter(len(row.cells) for row in rows[:_SAMPLE_LINES] if _has_digits(row))
-    width = max(widths, key=lambda cells: (widths[cells], cells), default=0)
-    for number, row in enumerate(rows):
-        if width < 2 or row.place not in line_at or (len(row.cells) == width and _has_digits(row)):
-            return
-        line = line_at[row.place].strip()
-        may_differ = len(row.cells) == 1 or (delimiter == _BLANKS and '"' not in line)
-        if may_differ and (titles := _titles_in(line, width)):
-            rows[number] = Row(row.place, titles)
-
-
-def _has_digits(row: Row) -> bool:
-    return any(str(cell)[:1].isdecimal() for cell in row.cells)
-
-
-def _name_both_ends(titles: list[str]) -> bool:
-    return {meaning.kind for meaning in map(meaning_of, titles) if meaning} >= {"source", "target"}
-
-
-def _titles_in(line: str, width: int) -> list[Cell]:
-    """Return so many titles, if some delimiter gives them.
-
-    Prose has commas and blanks too, so only tabs are believed without titles for both ends.
-    """
-    comment_sign = "#" if line.startswith("#") else ""
-    for delimiter in _HEADER_DELIMITERS:
-        # The sign may be the title of a column of numbers.
-        for text in (line.lstrip("# "), line.lstrip("# \t")):
-            titles = [title.strip(' "') for title in re.split(delimiter, text)]
-            if len(titles) == width and (delimiter == "\t+" or _name_both_ends(titles)):
-                return [comment_sign + titles[0], *titles[1:]]
-    return []
+            first_lines += head[line_number - 1 : line_number]
+    return Sheet("", rows, delimiter, tuple(first_lines))
 
 
 def _split_at_blanks(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -151,13 +114,13 @@ def _guess_delimiter(text: str) -> str:
 
     def score(delimiter: str) -> float:
         """Count the lines that agree. The fractions break ties against ambiguous delimiters."""
-        if delimiter == _BLANKS:
+        if delimiter == BLANKS:
             cuts = [len(line.split()) - 1 for line in sample]
         else:
             cuts = [line.count(delimiter) for line in sample]
         lines_by_cuts = Counter(cut for cut in cuts if cut)
         agreeing = max(lines_by_cuts.values(), default=0)
-        if delimiter == _BLANKS:
+        if delimiter == BLANKS:
             return agreeing - 0.5
         if delimiter == "," and only_decimal_commas:
             return agreeing - 0.75
@@ -166,7 +129,7 @@ def _guess_delimiter(text: str) -> str:
         # A real delimiter is in every record, even where rows end early.
         return max(agreeing, lines_by_cuts.total() - 0.25)
 
-    return max(("\t", ";", "|", ",", _BLANKS), key=score)
+    return max(("\t", ";", "|", ",", BLANKS), key=score)
 
 
 def _sample_lines(text: str) -> list[str]:

@@ -1,6 +1,7 @@
 """A table's header: the kind of each column, by its title or by --column."""
 
 import re
+from itertools import dropwhile
 from typing import NamedTuple
 
 from experimentdb.core.errors import quoted
@@ -60,17 +61,38 @@ def _is_a_record(row: Row, header: Header, table: list[Row], draft: Draft) -> bo
     """Tell a record such as `N1,N2,2027` from a header such as `from,to,2027`.
 
     A record's ends are nodes of the network, or are named like those of other rows.
+    So may a header's be, as in `A,Z,km,2027`, and then another of its titles tells.
     """
     kinds = ("source", "target") if lists_pairs(header) else ("node",)
     columns = [column.number for kind in kinds for column in header[kind]]
     titles = [label_text(row.cell(number)) for number in columns]
     others = [other for other in table[:_SAMPLE_ROWS] if other.cells != row.cells]
     names = {_stem(other.cell(number)) for other in others for number in columns}
-    return (
-        table[-1] is row
-        or any(map(is_number, titles))
-        or any(_stem(title) in names for title in titles)
-        or bool(draft.network and any(map(draft.network.knows, titles)))
+    if table[-1] is row or any(map(is_number, titles)):
+        return True
+    below = list(dropwhile(lambda other: other.place != row.place, table[:_SAMPLE_ROWS]))[1:3]
+    if _has_chosen_title(row, draft) or has_value_title(header, below):
+        return False
+    return any(_stem(title) in names for title in titles) or bool(
+        draft.network and any(map(draft.network.knows, titles))
+    )
+
+
+def _has_chosen_title(row: Row, draft: Draft) -> bool:
+    """Whether --column names one of the cells. A small number rather counts the columns."""
+    numbers = {str(number + 1) for number in range(len(row.cells))}
+    chosen = {squeezed(choice.title) for choice in draft.options.column} - numbers
+    return any(squeezed(label_text(cell)) in chosen for cell in row.cells)
+
+
+def has_value_title(header: Header, below: list[Row]) -> bool:
+    """Whether a word such as `km` heads numbers. In `A,B,100,km` it is a record's unit."""
+    return any(
+        not is_number(column.title)
+        and column.evidence is not Evidence.OPTION
+        and any(is_number(record.cell(column.number)) for record in below)
+        for kind in ("km", "size", "value")
+        for column in header.get(kind, ())
     )
 
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from networks.core.formats.delimited import Row
 from networks.core.formats.draft import Draft, Role
-from networks.core.formats.headers import Header, header_of
+from networks.core.formats.headers import Header, has_value_title, header_of
 from networks.core.formats.numerals import is_number
-from networks.core.formats.shapes import filled_on_diagonal, names_a_total
+from networks.core.formats.shapes import filled_on_diagonal, is_clearly_a_matrix, names_a_total
 from networks.core.formats.stated_units import is_other_length, is_other_rate
 from networks.core.formats.units import is_unit
 
@@ -53,7 +53,9 @@ def with_header(rows: list[Row], role: Role, draft: Draft) -> Layout | None:
         if not header:
             continue
         below = rows[number + 1 :]
-        if is_comment(candidate) and not _fits_next_row(candidate, below):
+        if is_comment(candidate) and (
+            not _fits_next_row(candidate, below) or _begins_with_a_header(below, role, draft)
+        ):
             continue
         # Files that were joined together repeat their header.
         records = [row for row in below if row.cells != candidate.cells and not is_comment(row)]
@@ -69,7 +71,7 @@ def with_header(rows: list[Row], role: Role, draft: Draft) -> Layout | None:
 def is_list_under_a_comment(rows: list[Row], role: Role, draft: Draft) -> bool:
     """Tell whether the last of the leading comments is the header of the rows below it.
 
-    Above an empty diagonal it is rather prose, such as "# traffic from row to column".
+    Above a matrix it is rather prose, such as "# traffic from row to column".
     """
     comments = len(list(takewhile(is_comment, rows)))
     below = rows[comments : comments + MOST_TITLE_ROWS]
@@ -77,7 +79,9 @@ def is_list_under_a_comment(rows: list[Row], role: Role, draft: Draft) -> bool:
         return False
     titles = without_comment_mark(rows[comments - 1], below[0])
     header = header_of(titles, rows, role, draft) if _fits_next_row(titles, below) else None
-    return header is not None and 2 * filled_on_diagonal(below) > len(titles.cells)
+    if header is None or is_clearly_a_matrix(rows[comments:], role, draft):
+        return False
+    return 2 * filled_on_diagonal(below) > len(titles.cells)
 
 
 def without_comment_mark(row: Row, record: Row) -> Row:
@@ -116,6 +120,12 @@ def _with_units(header: Header, units: dict[int, str]) -> Header:
 def _fits_next_row(comment: Row, below: list[Row]) -> bool:
     """Tell whether a record of the same width follows, so that the comment can be its header."""
     return bool(below) and len(below[0].cells) == len(comment.cells) and not is_comment(below[0])
+
+
+def _begins_with_a_header(rows: list[Row], role: Role, draft: Draft) -> bool:
+    """Ends alone do not show one, since nodes may be called `N1` and `N2`."""
+    header = header_of(rows[0], rows, role, draft)
+    return header is not None and has_value_title(header, rows[1:3])
 
 
 def _refuse_surplus_numbers(records: list[Row], width: int, draft: Draft) -> None:

@@ -7,6 +7,7 @@ from experimentdb.core.errors import did_you_mean, quoted, some
 from networks.core.formats import workbook
 from networks.core.formats.delimited import Cell, Row, Sheet, label_text, split_text
 from networks.core.formats.draft import Draft
+from networks.core.formats.header_line import header_line_of
 from networks.core.formats.json_text import mapping, parse_json, records
 from networks.core.formats.layouts import is_comment
 from networks.core.formats.meanings import squeezed
@@ -34,7 +35,9 @@ def read_modes(file: File, options: ReadOptions) -> tuple[tuple[Mode, ...], list
         if text.lstrip().startswith(("{", "[")):
             modes = _json_modes(parse_json(text, draft), draft)
         else:
-            modes = _tabled_modes([split_text(text, draft)], draft)
+            sheet = split_text(text, draft)
+            header = header_line_of(sheet)
+            modes = _tabled_modes([header.put_into(sheet) if header else sheet], draft)
     draft.warn_of_ignored()
     return modes, draft.warnings
 

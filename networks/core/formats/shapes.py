@@ -65,6 +65,18 @@ def find_matrix(rows: list[Row], role: Role, draft: Draft) -> Matrix | None:
     return None
 
 
+def is_clearly_a_matrix(table: list[Row], role: Role, draft: Draft) -> bool:
+    """Tell whether labels or an empty diagonal show a matrix, whatever stands above these rows."""
+    if not 1 < len(table) <= caps.NODES + 2:
+        return False
+    if _is_square(table) and 2 * filled_on_diagonal(table) < len(table):
+        return True
+    labelled = _labelled_on_both_sides(table, draft)
+    if labelled and labelled.has_matching_labels:
+        return True
+    return _Readings(table, role, draft).labelled_on_one_side() is not None
+
+
 def _begins_a_list(row: Row, rows_below: int) -> bool:
     cells = row.cells
     if len(cells) == 2:  # Two numbers may also announce a matrix of two nodes.
@@ -233,6 +245,8 @@ class _Readings:
 
     def labelled_on_one_side(self) -> Matrix | None:
         top, *body = self._table
+        if self._holds_lengths:
+            body = _with_blank_row(top, body)
         at_left = [row.cells[0] for row in self._table]
         beside_labels = [Row(row.place, row.cells[1:]) for row in self._table]
         for labels, rows, is_on_top in ((top.cells, body, True), (at_left, beside_labels, False)):
@@ -357,6 +371,22 @@ class _Readings:
         pairs = [row.cells[first : first + 2] for row in self._table]
         has_loops = any(source == target for source, target in pairs)
         return (allows_loops or not has_loops) and all(map(self._are_nodes, pairs))
+
+
+def _with_blank_row(top: Row, body: list[Row]) -> list[Row]:
+    """Give a triangle below its labels the first or last row back, which is blank and so was skipped."""
+    labels = list(map(label_text, top.cells))
+    size = len(labels)
+    counts_up = any(labels == [str(first + step) for step in range(size)] for first in (0, 1))
+    if size < 3 or len(body) != size - 1 or not (counts_up or not any(map(_is_value, labels))):
+        return body
+    blank = Row(top.place, [])
+    numbered = list(enumerate(body, 1))
+    if all(len(row.cells) <= number for number, row in numbered):
+        return [blank, *body]
+    is_upper = all(cell == "" for number, row in numbered for cell in row.cells[:number])
+    # With an empty diagonal, the top row may as well be the triangle's own first row.
+    return [*body, blank] if is_upper and filled_on_diagonal([top, *body]) else body
 
 
 def _by_shape(labelled: Matrix | None, plain: Matrix | None) -> dict[TableShape, Matrix]:

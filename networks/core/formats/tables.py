@@ -10,11 +10,13 @@ from experimentdb.core.errors import quoted
 from networks.core.formats import gnpy_workbook, layouts, positional
 from networks.core.formats.delimited import Row, Sheet
 from networks.core.formats.draft import Draft, Role
+from networks.core.formats.header_line import header_line_of
+from networks.core.formats.headers import header_of
 from networks.core.formats.lists import read_nodes, read_pairs
 from networks.core.formats.matrix import Matrix, read_matrix
 from networks.core.formats.numerals import Numerals
 from networks.core.formats.records import RecordTable
-from networks.core.formats.shapes import find_matrix
+from networks.core.formats.shapes import find_matrix, is_clearly_a_matrix
 
 _NUMERIC_KINDS = (
     "km",
@@ -87,6 +89,7 @@ def _find_tables(sheets: list[Sheet], role: Role, draft: Draft) -> list[_FoundTa
 
 def _find_table(sheet: Sheet, role: Role, draft: Draft, only_sheet: bool) -> _FoundTable | None:
     """Look for a matrix, then for records under a header, then for records without one."""
+    sheet = _with_header_split_anew(sheet, role, draft)
     rows = layouts.without_margin(sheet.rows)
     uncommented = [row for row in rows if not layouts.is_comment(row)]
     may_be_matrix = role is not Role.TRANSCEIVERS and not positional.has_numbered_ends(role, draft)
@@ -109,6 +112,16 @@ def _find_table(sheet: Sheet, role: Role, draft: Draft, only_sheet: bool) -> _Fo
     captions = _captions(sheet, layout.header_row)
     table = RecordTable(layout.header, layout.header_row, layout.records, numerals, captions)
     return _FoundTable(table, numerals, captions, role, sheet.name)
+
+
+def _with_header_split_anew(sheet: Sheet, role: Role, draft: Draft) -> Sheet:
+    """Try another delimiter on the line above the records, unless a header or a matrix follows it."""
+    if not (line := header_line_of(sheet)):
+        return sheet
+    below = [row for row in sheet.rows[line.number + 1 :] if not layouts.is_comment(row)]
+    if header_of(below[0], below, role, draft) or is_clearly_a_matrix(below, role, draft):
+        return sheet
+    return line.put_into(sheet)
 
 
 def _captions(sheet: Sheet, first: Row) -> list[str]:
