@@ -17,12 +17,13 @@ from networks.core.formats.draft import Draft, Site
 from networks.core.formats.geometry import Point, great_circle_km, on_earth
 from networks.core.formats.json_text import JsonObject, mapping, records
 from networks.core.formats.meanings import meaning_of
-from networks.core.formats.polylines import SNAP_KM, Line, joined, length_km
+from networks.core.formats.polylines import SNAP_KM, Junctions, Line, joined, length_km
 from networks.core.model import caps
 from networks.core.model.spelling import Spellings, folded
 from networks.core.scenario import Coordinates
 
 _DATE = re.compile(r"(19|20)\d\d([-/.]\d.*)?")
+_LINE_SHAPES = ("LineString", "MultiLineString", None)
 _EMPTY = "features without a position or two ends"
 _PLAUSIBLE_DETOURS = (0.5, 20)
 """A length without a unit is in km only if it is this many times the line's course."""
@@ -47,12 +48,17 @@ def read_geojson(top: JsonObject, draft: Draft) -> None:
         if feature.shape == "Point":
             _add_point(feature, draft)
     nodes = _Nodes(draft)
+    lines = [feature for feature in features if feature.shape in _LINE_SHAPES]
+    others = (
+        feature.shape for feature in features if feature.shape not in ("Point", *_LINE_SHAPES)
+    )
+    draft.ignore("kinds of geometry", map(str, others))
+    parts_of_lines = [_parts(line, draft) for line in lines]
+    junctions = Junctions(parts_of_lines)
     measured = 0
-    for feature in features:
-        if feature.shape in ("LineString", "MultiLineString", None):
-            measured += _add_line(feature, nodes, draft)
-        elif feature.shape != "Point":
-            draft.ignore("kinds of geometry", [str(feature.shape)])
+    for line, parts in zip(lines, parts_of_lines, strict=True):
+        courses = joined(parts, lambda end: nodes.has_point_at(end) or end in junctions)
+        measured += _add_line(line, courses, nodes, draft)
     if measured:
         draft.warn(f"{count(measured, 'link length')} measured along the lines")
     draft.warnings += nodes.warnings()
@@ -193,8 +199,7 @@ class _Nodes:
         return site.key
 
 
-def _parts(feature: _Feature, nodes: _Nodes, draft: Draft) -> list[Line]:
-    """Return the line's parts, of which those that continue each other have become one."""
+def _parts(feature: _Feature, draft: Draft) -> list[Line]:
     if feature.shape is None:
         return []
     lines = [feature.coordinates] if feature.shape == "LineString" else feature.coordinates
@@ -203,13 +208,12 @@ def _parts(feature: _Feature, nodes: _Nodes, draft: Draft) -> list[Line]:
     ):
         raise draft.error("a line must be a list of at least two positions", feature.place)
     parts = [[_point(position, feature.place, draft) for position in line] for line in lines]
-    return joined([part for part in parts if part], nodes.has_point_at)
+    return [part for part in parts if part]
 
 
-def _add_line(feature: _Feature, nodes: _Nodes, draft: Draft) -> int:
+def _add_line(feature: _Feature, parts: list[Line], nodes: _Nodes, draft: Draft) -> int:
     """Add its links to the draft. Return how many of them had to be measured."""
     place = feature.place
-    parts = _parts(feature, nodes, draft)
     given = attributes.with_usual_ends(feature.properties, draft)
     ends = {end: given.pop(end) for end in ("source", "target") if end in given}
     if len(ends) == 2 and all(map(nodes.could_name, ends.values())):

@@ -2,11 +2,17 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from networks.core.formats.geometry import EARTH_RADIUS_KM, Point, great_circle_km
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 Line = list[Point]
 
@@ -17,6 +23,49 @@ _SAME_SPOT_KM = 0.001
 
 def length_km(line: Line) -> float:
     return math.fsum(great_circle_km(p, q) for p, q in pairwise(line))
+
+
+def _in_space(points: list[Point]) -> NDArray[np.float64]:
+    """Return their three coordinates in km, from the earth's centre."""
+    lon, lat = np.radians(points).T
+    directions = [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+    return EARTH_RADIUS_KM * np.column_stack(directions)
+
+
+def _tree_of(points: list[Point]) -> "KDTree":
+    from scipy.spatial import KDTree  # It is slow to import, and few files need it.
+
+    return KDTree(_in_space(points))
+
+
+class _End(NamedTuple):
+    position: Point
+    line: int
+    runs_on: bool
+    """Whether the line's next part begins here, or its previous one ends here."""
+
+
+class Junctions:
+    """The places where parts of different lines end, unless each line just runs on there."""
+
+    def __init__(self, parts_of_lines: list[list[Line]]) -> None:
+        self._ends: list[_End] = []
+        for line, parts in enumerate(parts_of_lines):
+            gaps_km = (
+                great_circle_km(part[-1], following[0]) for part, following in pairwise(parts)
+            )
+            runs_on = [False, *(km <= SNAP_KM for km in gaps_km), False]
+            for part, (before, after) in zip(parts, pairwise(runs_on), strict=False):
+                self._ends += [_End(part[0], line, before), _End(part[-1], line, after)]
+
+    @cached_property
+    def _tree(self) -> "KDTree":
+        return _tree_of([end.position for end in self._ends])
+
+    def __contains__(self, position: Point) -> bool:
+        numbers = self._tree.query_ball_point(_in_space([position])[0], SNAP_KM)
+        near = [self._ends[number] for number in numbers]
+        return len({end.line for end in near}) > 1 and not all(end.runs_on for end in near)
 
 
 def joined(parts: list[Line], is_node: Callable[[Point], bool]) -> list[Line]:
@@ -34,13 +83,9 @@ def _joints(
     parts: list[Line], radius_km: float, is_node: Callable[[Point], bool]
 ) -> dict[int, int]:
     """Return the end that each end is joined to. The ends of part k are numbered 2k and 2k + 1."""
-    from scipy.spatial import KDTree  # It is slow to import, and few files need it.
-
     ends = [part[side] for part in parts for side in (0, -1)]
-    lon, lat = np.radians(ends).T
-    in_space = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    distances, nearest = KDTree(in_space).query(in_space, k=3)
-    is_near = distances * EARTH_RADIUS_KM <= radius_km
+    distances_km, nearest = _tree_of(ends).query(_in_space(ends), k=3)
+    is_near = distances_km <= radius_km
     # An end is near to itself, and so a joint has two.
     only_neighbour = {
         end: int(nearest[end, :2].sum()) - end
@@ -58,14 +103,19 @@ def _joints(
 
 
 def _chains(parts: list[Line], joints: dict[int, int]) -> list[Line]:
-    """Each chain keeps the direction of the first of its parts."""
+    """Each chain keeps the direction of the first of its parts.
+
+    Parts that would close to a ring stay apart, since a link from a node to itself is dropped.
+    """
     used: set[int] = set()
+    members: list[Line] = []  # Of the chain at hand, in their own directions.
 
     def beyond(end: int) -> Line:
         """Return the points that follow this end, up to the end of the chain."""
         points: Line = []
         while end in joints and (part := joints[end] // 2) not in used:
             used.add(part)
+            members.append(parts[part])
             is_reversed = joints[end] % 2
             points += parts[part][::-1] if is_reversed else parts[part]
             end = 2 * part + 1 - is_reversed
@@ -75,5 +125,8 @@ def _chains(parts: list[Line], joints: dict[int, int]) -> list[Line]:
     for number, part in enumerate(parts):
         if number not in used:
             used.add(number)
-            chains.append([*reversed(beyond(2 * number)), *part, *beyond(2 * number + 1)])
+            members[:] = [part]
+            chain = [*reversed(beyond(2 * number)), *part, *beyond(2 * number + 1)]
+            is_ring = great_circle_km(chain[0], chain[-1]) <= SNAP_KM < length_km(chain) / 2
+            chains += members if is_ring else [chain]
     return chains
