@@ -252,6 +252,28 @@ def test_the_parts_of_a_line_end_at_a_node_and_at_a_fork(write):
     ]
 
 
+@pytest.mark.parametrize(
+    ("parts", "links"),
+    [
+        ([[[0, 0], [1, 0]], [[1, 1], [1, 0]]], 3),
+        ([[[0, 0], [1, 0]], [[1, 0], [1, 1]]], 3),
+        ([[[0, 0], [1, 0]], [[0, 0], [0.5, 0.5], [1, 0]]], 2),
+    ],
+    ids=["facing", "in order", "parallel"],
+)
+def test_the_parts_of_a_line_end_where_another_line_ends(write, parts, links):
+    branch = feature("LineString", [[1, 0], [2, 0]])
+    scenario = read_scenario(write(collection(feature("MultiLineString", parts), branch)))
+    assert [link.km for link in scenario.links] == [111.195] * links
+    assert all("0.0000°N 1.0000°E" in link[:2] for link in scenario.links)
+
+
+def test_two_lines_that_run_on_at_one_place_make_no_node_there(write):
+    parts = [[[0, 0], [1, 0]], [[1, 0], [2, 0]]]
+    content = collection(*[feature("MultiLineString", parts)] * 2)
+    assert [link.km for link in read_scenario(write(content)).links] == [222.39]
+
+
 def test_each_position_of_a_multipoint_is_a_node(write):
     ends = [[0, 0], [1, 0]]
     content = collection(feature("MultiPoint", ends, id=7, name="A"), feature("LineString", ends))
@@ -274,10 +296,47 @@ EDGES = [{"source": "A", "target": "B", "km": 5}, {"source": "B", "target": "C",
             "nodes": [{"name": name} for name in "CBA"],
             "links": [{"source": 2, "target": 1, "km": 5}, {"source": 1, "target": 0, "km": 7}],
         },
+        *(
+            {
+                "nodes": [
+                    {key: number, "name": name} for name, number in zip("ABC", ids, strict=True)
+                ],
+                "links": [
+                    {"source": ids[0], "target": ids[1], "km": 5},
+                    {"source": ids[1], "target": ids[2], "km": 7},
+                ],
+            }
+            for key, ids in [("node_id", (1, 2, 0)), ("index", (1, 2, 3)), ("uid", "xyz")]
+        ),
+        {"nodes": [{"node_id": ord(name), "name": name} for name in "ABC"], "edges": EDGES},
     ],
 )
 def test_node_link_json_may_be_wrapped_and_have_other_keys(write, document):
     assert read_scenario(write(document)).links == (("A", "B", 5), ("B", "C", 7))
+
+
+def test_links_are_not_wired_by_position_if_they_miss_the_nodes_ids(write):
+    nodes = [{"node_id": 1, "name": "A"}, {"node_id": 2, "name": "B"}]
+    with pytest.raises(InputError, match="unknown node '0'"):
+        read_scenario(write({"nodes": nodes, "links": [{"source": 0, "target": 1, "km": 5}]}))
+
+
+@pytest.mark.parametrize(
+    ("node", "edge", "hint"),
+    [
+        ({}, {"lenght": 900}, "'lenght'; did you mean 'length'"),
+        ({"maxtransceivers": 1}, {"km": 900}, "'maxtransceivers'; did you mean 'transceivers'"),
+    ],
+)
+def test_a_misspelt_key_of_a_scenario_file_is_refused_despite_link_km(write, node, edge, hint):
+    ends = {"source": "A", "target": "B"}
+    document = {
+        "graph": {"demands": [ends | {"gbps": 5}]},
+        "nodes": [{"id": "A"} | node, {"id": "B"}],
+        "edges": [ends | edge],
+    }
+    with pytest.raises(InputError, match=hint):
+        read_scenario(write(document), link_km=50)
 
 
 def test_json_of_an_unknown_layout_is_called_so(write):

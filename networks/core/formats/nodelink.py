@@ -3,13 +3,13 @@
 import math
 from typing import Any, TypeGuard
 
-from experimentdb.core.errors import quoted, some
+from experimentdb.core.errors import did_you_mean, quoted, some
 from experimentdb.core.terms import LONGEST_CITATION, LONGEST_LICENCE, Terms
 from networks.core.formats import attributes
 from networks.core.formats.draft import Draft
 from networks.core.formats.geometry import great_circle_km, looks_like_degrees
 from networks.core.formats.json_text import JsonObject, mapping, records
-from networks.core.formats.meanings import misspelling_hint
+from networks.core.formats.meanings import meaning_of, misspelling_hint
 from networks.core.formats.mode_tables import listed_modes
 from networks.core.scenario import Coordinates, Node, Scenario
 
@@ -19,6 +19,7 @@ _TOP_KEYS = ("directed", "multigraph", "graph", "nodes", "edges", "links", "dema
 _GRAPH_KEYS = ("name", "demands", "warnings", "source_terms", *_SETTINGS)
 _LIST_KEYS = ("nodes", "edges", "links")
 _EDGE_KEYS = ("source", "target", "key")
+_ID_ENDINGS = ("id", "key", "index", "idx", "number", "no", "nr")
 _DEMAND_KEYS = ("source", "target", "gbps", "protected")
 
 
@@ -31,16 +32,18 @@ class _KeyChecker:
     def __init__(self, draft: Draft, own_format: bool) -> None:
         self.draft = draft
         self.own_format = own_format
-        self.seen = {choice.title.lower() for choice in draft.options.column}
+        self.chosen = {choice.title.lower() for choice in draft.options.column}
+        self.seen: set[tuple[str, tuple[str, ...]]] = set()
 
     def check(self, record: JsonObject, known: tuple[str, ...], place: str) -> None:
         for key in record:
-            if key in known or key in self.seen:
+            if key in known or key in self.chosen or (key, known) in self.seen:
                 continue
-            self.seen.add(key)
+            self.seen.add((key, known))
             if key in _SETTINGS:
                 raise self.draft.error(f"{quoted(key)} belongs inside 'graph'", place)
-            hint = misspelling_hint(key, (name for name in known if name not in record))
+            hint_for = did_you_mean if self.own_format else misspelling_hint
+            hint = hint_for(key, (name for name in known if name not in record))
             if hint and self.own_format:
                 raise self.draft.error(f"unknown key {quoted(key)}{hint}", place)
             if hint:
@@ -118,26 +121,46 @@ def _with_lists_on_top(top: JsonObject, draft: Draft) -> JsonObject:
 
 
 def _keys_of_edge(edge: JsonObject, draft: Draft) -> tuple[str, ...]:
-    """Return the keys that it may have. Only an edge that needs a length can have misspelt that."""
+    """Return the keys that it may have. Only an edge without a length can have misspelt that."""
     if length := attributes.length_key(edge, draft):
         return (*_EDGE_KEYS, length.name)
-    return _EDGE_KEYS if draft.options.link_km else (*_EDGE_KEYS, *attributes.LENGTH_KEYS)
+    return (*_EDGE_KEYS, *attributes.LENGTH_KEYS)
 
 
-def _with_positions_as_ids(
+def _with_ids(
     nodes: list[tuple[JsonObject, str]], edges: list[JsonObject], draft: Draft
 ) -> list[tuple[JsonObject, str]]:
-    """Number the nodes if they have only names and the links only numbers, as D3 writes them."""
-    ends = (edge.get(end) for edge in edges for end in ("source", "target"))
-    names = (attributes.first_of(node, ("id", "name", "label")) for node, _ in nodes)
+    """Give ids to nodes that have none, if the links do not name them.
+
+    They are under a key such as `node_id`, or else are the nodes' positions, as D3 writes them.
+    """
     if not (nodes and edges) or any("id" in node for node, _ in nodes):
         return nodes
-    if not all(isinstance(end, int) for end in ends) or any(
-        str(name).isdecimal() for name in names
-    ):
+    ends = [edge.get(end) for edge in edges for end in ("source", "target")]
+    names = {str(attributes.first_of(node, ("name", "label"))) for node, _ in nodes}
+    if names.issuperset(map(str, ends)):
+        return nodes
+    if key := _id_key([node for node, _ in nodes], set(map(str, ends))):
+        return [
+            ({"id" if name == key else name: value for name, value in node.items()}, place)
+            for node, place in nodes
+        ]
+    if not all(isinstance(end, int) for end in ends) or any(map(str.isdecimal, names)):
         return nodes
     draft.warn("the nodes have no ids, so the links' numbers count them from 0")
     return [(node | {"id": number}, place) for number, (node, place) in enumerate(nodes)]
+
+
+def _id_key(nodes: list[JsonObject], ends: set[str]) -> str | None:
+    """Return the key that holds the ids. A `site_id` may, and a `region_id` only if the links use it."""
+    keys = [key for key in nodes[0] if key.endswith(_ID_ENDINGS)]
+    for key in keys:
+        values = {str(node.get(key)) for node in nodes}
+        if len(values) == len(nodes) and ends <= values:
+            return key
+    return next(
+        (key for key in keys if (meaning := meaning_of(key)) and meaning.kind == "node"), None
+    )
 
 
 def _read_nodes(value: object, edges: list[JsonObject], keys: _KeyChecker, draft: Draft) -> None:
@@ -145,7 +168,7 @@ def _read_nodes(value: object, edges: list[JsonObject], keys: _KeyChecker, draft
     if isinstance(value, list):
         value = [{"id": node} if isinstance(node, str | int) else node for node in value]
     given = list(records(value, draft, "nodes"))
-    nodes = _with_positions_as_ids(given, edges, draft)
+    nodes = _with_ids(given, edges, draft)
     numbered = all(str(node.get("id")).isdigit() for node, _ in nodes)
     labelled = nodes is not given or (numbered and not keys.own_format)
     for node, place in nodes:
