@@ -158,7 +158,9 @@ def _gnpy_services(
         raise InputError(cause, reading.name)
     loaded = load(plan_file)  # It may be a pipe, which can be read only once.
     scenario, plan = plan_of(network, reading.scenario(), loaded)
-    carriers, warnings = carriers_of(scenario, plan, read_channels(loaded), library.band)
+    carriers, warnings = carriers_of(
+        scenario, plan, read_channels(loaded), library.band, library.has_our_modes
+    )
     document = services_document(scenario, carriers, reading.gnpy, library)
     warn(warnings + caveats(scenario, plan, reading.gnpy, library))
     return document

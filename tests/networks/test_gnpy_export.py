@@ -133,6 +133,21 @@ def test_channels_that_gnpy_cannot_book_are_replaced_with_a_warning(exported):
     assert "the requests have other slots" in " ".join(run.err.split())
 
 
+@pytest.mark.parametrize(
+    ("demands", "is_blamed"), [("A,B,9800\n", False), ("A,C,5000\nB,A,4800\n", True)]
+)
+def test_both_directions_are_blamed_only_if_one_would_have_room(exported, demands, is_blamed):
+    warning = " ".join(exported(triangle(True), demands)[2].err.split())
+    assert "no room for 2 circuits" in warning
+    assert ("both directions" in warning) == is_blamed
+    assert "merges" not in warning
+
+
+def test_the_width_that_is_assumed_without_modes_is_named(exported):
+    _, _, run = exported(triangle(True), "A,B,400\n", ["--circuit-gbps", 400])
+    assert "400 Gbit/s is assumed to be 50 GHz wide; --modes sets" in " ".join(run.err.split())
+
+
 @pytest.mark.parametrize("band", ["C", "196-191", "1530-1565", "191.3"])
 def test_a_band_that_is_no_range_in_thz_is_refused(protected, band):
     assert "--gnpy-band: must be a range in THz" in protected(True, "--gnpy-band", band)[1].err
@@ -316,6 +331,16 @@ def test_gnpy_blocks_just_the_circuits_that_the_warning_counts(gnpy, exported):
     network, _, run = exported(triangle(True), "A,C,5000\nB,A,4800\n")
     assert "no room for 2 circuits, since GNPy books each in both" in " ".join(run.err.split())
     assert list(blocked(gnpy(network, run.json)).values()) == ["NO_SPECTRUM"] * 2
+
+
+@pytest.mark.slow
+def test_gnpy_blocks_all_the_merged_requests_that_the_warning_counts(gnpy, exported, write):
+    modes = write("name,gbps,reach_km,cost,ghz\nmode 1,100,3000,1,50\n", "modes.csv")
+    network, _, run = exported(
+        triangle(True), "A,B,9800\nB,C,100\n", ["--modes", modes], exporting=["--gnpy-modes"]
+    )
+    assert "and so blocks 98 circuits" in " ".join(run.err.split())
+    assert list(blocked(gnpy(network, run.json)).values()) == ["NO_SPECTRUM"] * 98
 
 
 @pytest.mark.slow

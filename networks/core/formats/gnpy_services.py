@@ -7,7 +7,7 @@ from experimentdb.core.errors import InputError, quoted, some
 from networks.core.candidates.paths import Fibres
 from networks.core.formats.draft import GnpyElements
 from networks.core.formats.gnpy_spectrum import Band, Carrier
-from networks.core.model.modes import SLOT_GHZ
+from networks.core.model.modes import CHANNEL_GHZ, SLOT_GHZ
 from networks.core.plan import Plan
 from networks.core.scenario import Path, Scenario
 
@@ -100,7 +100,12 @@ def _pinned(path: Path, elements: GnpyElements) -> list[str]:
 def caveats(scenario: Scenario, plan: Plan, elements: GnpyElements, library: Library) -> list[str]:
     """Return warnings of where GNPy's answer may be about something else than the plan."""
     warnings = _loose_links(scenario, plan, elements)
-    if scenario.modes and not library.has_our_modes:
+    if not scenario.modes:
+        warnings.append(
+            f"a circuit of {scenario.circuit_gbps:g} Gbit/s is assumed to be {CHANNEL_GHZ:g} GHz "
+            "wide; --modes sets the width"
+        )
+    elif not library.has_our_modes:
         warnings.append(
             f"GNPy picks a mode of {library.transceiver} for each circuit, with at least its rate "
             "and at most its width; --gnpy-modes asks for the plan's modes by name"

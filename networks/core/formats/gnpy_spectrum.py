@@ -6,8 +6,9 @@ Two one-way circuits that run against each other therefore share one *carrier*, 
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise, zip_longest
+from operator import attrgetter
 from typing import NamedTuple
 
 from experimentdb.core.errors import InputError, count, quoted, some
@@ -65,11 +66,12 @@ class Band(NamedTuple):
 
 
 def carriers_of(
-    scenario: Scenario, plan: Plan, channels: list[list[int]] | None, band: Band
+    scenario: Scenario, plan: Plan, channels: list[list[int]] | None, band: Band, names_modes: bool
 ) -> tuple[list[Carrier], list[str]]:
     """Return the carriers, those beyond the band last, and warnings.
 
-    They keep the plan's `channels`, if it has any and GNPy can book them.
+    They keep the plan's `channels`, if it has any and GNPy can book them. `names_modes` tells
+    whether the requests will name their modes.
     """
     circuits = list(_circuits(scenario, plan, channels))
     warnings = []
@@ -82,14 +84,34 @@ def carriers_of(
                 "the plan's channels overlap where each takes both directions of a link, as it "
                 "does in GNPy; the requests have other slots"
             )
-    if beyond := [carrier for carrier in carriers if not band.holds(carrier)]:
-        ids = [circuit for carrier in beyond for circuit in carrier.circuits]
-        cause = "" if scenario.duplex else ", since GNPy books each in both directions"
-        warnings.append(
-            f"--gnpy-band has no room for {count(len(ids), 'circuit')}{cause}: {some(ids)}. "
-            "GNPy still rates them, and NO_SPECTRUM then means that the signal is good"
-        )
+    if not all(map(band.holds, carriers)):
+        fits_one_way = not scenario.duplex and _fit_one_way(circuits, channels is not None, band)
+        warnings.append(_no_room(carriers, band, fits_one_way, names_modes))
     return sorted(carriers, key=lambda carrier: not band.holds(carrier)), warnings
+
+
+def _fit_one_way(circuits: list[Carrier], have_slots: bool, band: Band) -> bool:
+    """Whether the band would hold them if each direction of a link had its own spectrum."""
+    if not have_slots:
+        circuits = _with_new_slots(circuits, lambda circuit: list(pairwise(circuit.path)))
+    return all(map(band.holds, circuits))
+
+
+def _no_room(carriers: list[Carrier], band: Band, fits_one_way: bool, names_modes: bool) -> str:
+    """GNPy merges the requests that have one path and name one mode, and blocks all or none."""
+    beyond = [carrier for carrier in carriers if not band.holds(carrier)]
+    ids = [circuit for carrier in beyond for circuit in carrier.circuits]
+    cause = ", since GNPy books each in both directions" if fits_one_way else ""
+    text = f"--gnpy-band has no room for {count(len(ids), 'circuit')}{cause}: {some(ids)}. "
+    merged = {(carrier.path, carrier.mode) for carrier in beyond}
+    blocked = sum(
+        len(carrier.circuits) for carrier in carriers if (carrier.path, carrier.mode) in merged
+    )
+    if names_modes and blocked > len(ids):
+        text += (
+            f"GNPy merges the requests of one path and mode, and so blocks {blocked:,} circuits. "
+        )
+    return f"{text}GNPy still rates them, and NO_SPECTRUM then means that the signal is good"
 
 
 def _circuits(
@@ -127,9 +149,12 @@ def _overlap(carriers: Iterable[Carrier]) -> bool:
     return len(set(booked)) < len(booked)
 
 
-def _with_new_slots(carriers: list[Carrier]) -> list[Carrier]:
+def _with_new_slots(
+    carriers: list[Carrier],
+    links_of: Callable[[Carrier], list[tuple[str, str]]] = attrgetter("links"),
+) -> list[Carrier]:
     starts = first_slots(
-        [carrier.links for carrier in carriers], [carrier.mode.slots for carrier in carriers]
+        list(map(links_of, carriers)), [carrier.mode.slots for carrier in carriers]
     )
     return [
         carrier._replace(first_slot=start) for carrier, start in zip(carriers, starts, strict=True)
