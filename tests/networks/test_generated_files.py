@@ -240,6 +240,27 @@ def test_a_triangle_below_its_labels_may_have_a_blank_row(half):
         assert case.outcome(joined([*count, top, *triangle], ",")) == "right", seed
 
 
+@pytest.mark.parametrize(
+    ("lines", "links", "warning"),
+    [
+        (["4 3", "3 2", "2 1", "1 4"], 4, "line 1 is read as a link"),
+        (["4 3", "3 2", "2 1", "1 0"], 4, "line 1 is read as a link"),
+        (["3 3", "1 2", "2 3", "3 1"], 3, "line 1 is taken to count"),
+        (["4 3", "A B", "B C", "C D"], 3, "line 1 is taken to count"),
+    ],
+)
+def test_a_first_pair_is_a_count_only_if_it_is_no_likely_link(lines, links, warning):
+    scenario = read_scenario(upload(lines), link_km=50)
+    assert len(scenario.links) == links
+    assert warning in " ".join(scenario.warnings)
+
+
+@pytest.mark.parametrize("above", [[], ["-----------"], ["1 2 3"]])
+def test_a_row_of_dashes_is_no_rule_where_dashes_are_empty_cells(above):
+    lines = [*above, "--- 10 20", "--- --- 30", "--- --- ---"]
+    assert read_scenario(upload(lines)).links == (("1", "2", 10), ("1", "3", 20), ("2", "3", 30))
+
+
 def error_of_a_slip(seed):
     """Mistype one length. Return the message, and the labels that it ought to name."""
     case = Case(seed, holds_demands=False, smallest=4)

@@ -32,6 +32,21 @@ def counts_list(row: Row, records: list[Row]) -> bool:
     return label_text(row.cells[0]) == str(len(nodes))
 
 
+def could_be_bare_link(row: Row, records: list[Row]) -> bool:
+    """Tell whether two numbers that count a list of bare pairs may as well be one of the pairs.
+
+    They may if they are no loop and no repetition, and name its nodes or leave no gap in their numbers.
+    """
+    if any(len(record.cells) != 2 for record in records) or row.cells[0] == row.cells[1]:
+        return False
+    if any(set(record.cells) == set(row.cells) for record in records):
+        return False
+    nodes = {label_text(cell) for record in records for cell in record.cells}
+    with_ends = nodes | set(map(label_text, row.cells))
+    gapless = ({str(first + step) for step in range(len(with_ends))} for first in (0, 1))
+    return with_ends == nodes or with_ends in gapless
+
+
 def check_row_count(title_rows: list[Row], records: int, draft: Draft) -> None:
     """Warn if the titles give the numbers of nodes and of rows, and the second is wrong."""
     short_rows = (row for row in title_rows if len(row.cells) <= 2)

@@ -3,6 +3,8 @@
 import re
 
 _RULE = re.compile(r"^(?:(?=[^\n]*(?:---|===))[-=+|: \t]+|```\w*)$", re.M)
+_DASHES = re.compile(r"[ \t]*---([ \t]+---)+[ \t]*")
+"""A rule, unless the table writes its empty cells so."""
 _DELIMITERS = (r"\s*;\s*", r"\s*,\s*", r",\s+", r"\s+")
 _VALUE = re.compile(r"[-+]?[\d.,]*\d|-")
 _HEAD_CHARACTERS = 4000
@@ -15,7 +17,10 @@ def without_frame(text: str) -> str:
     """
     head = text[:_HEAD_CHARACTERS]
     if _RULE.search(head):
-        text = _RULE.sub("", text)
+        has_dashes_as_cells = any(map(_has_dashes_among_numbers, head.split("\n")))
+        text = _RULE.sub(
+            lambda rule: rule[0] if has_dashes_as_cells and _DASHES.fullmatch(rule[0]) else "", text
+        )
     if "|" not in head or any(len(_between_bars(line)) > 2 for line in head.split("\n")):
         return text
     lines = text.split("\n")
@@ -29,6 +34,13 @@ def without_frame(text: str) -> str:
                 lines[number] = "\t".join(framed[number][:-1] + cells)
             return "\n".join(lines)
     return text
+
+
+def _has_dashes_among_numbers(line: str) -> bool:
+    """Whether it is a row of a matrix, perhaps with a label, that has `---` for an empty cell."""
+    cells = line.split()
+    values = [cell for cell in cells[1:] if cell != "---"]
+    return "---" in cells and bool(values) and all(map(_VALUE.fullmatch, values))
 
 
 def _between_bars(line: str) -> list[str]:

@@ -15,7 +15,7 @@ from networks.core.formats.units import UnitLookup, gbps_per, is_unit, km_per
 from networks.core.model import caps
 from networks.core.model.spelling import Spellings, folded
 
-_NOTHING = frozenset(("", "-", "--", "–", "—", "nan", "na", "n/a", "null", "none", "x"))
+_NOTHING = frozenset(("", "-", "--", "---", "–", "—", "nan", "na", "n/a", "null", "none", "x"))
 _ENDLESS = frozenset(("inf", "+inf", "infinity", "∞"))
 """These stand for no link, but are no demand's size."""
 

@@ -4,7 +4,7 @@ import math
 
 from experimentdb.core.errors import count, quoted
 from networks.core.choices import TableShape
-from networks.core.formats.counts import check_row_count, counts_list
+from networks.core.formats.counts import check_row_count, could_be_bare_link, counts_list
 from networks.core.formats.delimited import Row
 from networks.core.formats.draft import Draft, Role
 from networks.core.formats.headers import Column, Header, choices_for, columns_of, lists_pairs
@@ -51,11 +51,7 @@ def without_header(
         start = int(_has_lone_first_pair(rows))
     else:
         return None
-    if "target" in kinds and counts_list(rows[start], rows[start + 1 :]):
-        draft.warn(
-            f"{rows[start].place} is taken to count the nodes and the rows; "
-            "if it is one of the rows, give the table a header"
-        )
+    if "target" in kinds and _starts_with_counts(rows[start:], draft):
         start += 1
     if not (records := without_total(rows[start:], draft)):
         return None
@@ -82,6 +78,23 @@ def without_header(
     )
     check_row_count(rows[:start], len(records), draft)
     return Layout(header, Row(records[0].place, titles.cells), records)
+
+
+def _starts_with_counts(rows: list[Row], draft: Draft) -> bool:
+    """Tell whether the first row counts the nodes and the other rows, and warn of the choice."""
+    first, *others = rows
+    if not counts_list(first, others):
+        return False
+    if could_be_bare_link(first, others):
+        draft.warn(
+            f"{first.place} is read as a link; if it counts the nodes and the rows, begin it with #"
+        )
+        return False
+    draft.warn(
+        f"{first.place} is taken to count the nodes and the rows; "
+        "if it is one of the rows, give the table a header"
+    )
+    return True
 
 
 def _refuse_flattened_matrices(records: list[Row], draft: Draft) -> None:
