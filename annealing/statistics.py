@@ -18,6 +18,7 @@ from annealing.core.parameters import (
 )
 from annealing.core.statistics import Group, grouped
 from annealing.models import Submission
+from networks.models import Scenario
 from qubo.models import Qubo
 
 __all__ = ["statistics"]
@@ -109,11 +110,16 @@ def _facts_of_qubos(ids: set[int], with_energies: bool) -> dict[int, dict[str, A
     paths = _QUBO_COLUMNS | {"qubo": "pk", "qubo_hash": "content_hash", "modes": "scenario__modes"}
     if with_energies:
         paths["random_energies"] = "random_energies"
+    paths["network_content"] = "scenario__content_hash"
+    # The first row of a network has the hash of its content. Other owners' rows must work it out.
+    twins = Scenario.objects.filter(qubos__in=ids, twin__gt=0).select_related("topology", "traffic")
+    content_of_twin = {twin.pk: twin.content_address() for twin in twins}
     facts = {}
     for values in Qubo.objects.filter(pk__in=ids).values_list(*paths.values()):
         one = dict(zip(paths, values, strict=True))
         one["limits"] = limits_word(one["encoding"], one["limits"])
         one["has_modes"] = bool(one.pop("modes"))
+        one["network_content"] = content_of_twin.get(one["scenario"], one["network_content"])
         facts[one["qubo"]] = one
     return facts
 

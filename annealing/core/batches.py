@@ -27,8 +27,8 @@ class PlannedQubo(NamedTuple):
 
     matrix: QuboMatrix
     fingerprint: str
-    earlier: Sequence[str]
-    """The fingerprints of what they have given the study so far, the oldest first."""
+    earlier: Mapping[str, int]
+    """The ids of the QUBOs that they have given the study, by fingerprint and the oldest first."""
 
 
 class Batch(NamedTuple):
@@ -88,7 +88,7 @@ def missing_batches(
         matrix = qubo.matrix
         key = f"{settings} {qubo.fingerprint}"
         # Up to release 0.2.0 a key was the settings alone. Its reads are of the study's first QUBO.
-        is_first = qubo.fingerprint in qubo.earlier[:1]
+        is_first = qubo.fingerprint == next(iter(qubo.earlier), None)
         under_old_key = reads_so_far.get(settings, 0) if is_first else 0
         planned.setdefault(key, reads_so_far.get(key, 0) + under_old_key)
         # Two sources can give the same scenario. Its cell must then count only once.

@@ -167,7 +167,7 @@ class AnnealOptions:
         """
         formulation = self.formulation()
         whole = self.whole_sampling(formulation.encoding).document()
-        document = {
+        document: dict[str, Any] = {
             "formulation": asdict(formulation),
             "whole": whole,
             "initial_sample": self.initial_sample,

@@ -124,6 +124,11 @@ class Ranking:
                     f"This ranking pools unequal settings: its rows hold different mixtures of "
                     f"{labels_of(pooled)}, which may be what sets them apart."
                 )
+        if "qubo" in varied:
+            yield (
+                "An encoding was edited, so some settings have several QUBOs. Running or extending "
+                "the study says which of them it gives today."
+            )
         networks = {row["scenario"] for row in rows}
         if len(networks) > 1:
             yield "It spans several networks, so an easy network can win as well as a good setting."

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from annealing.core.intervals import IntervalEstimate, rate, rate_over_units
-from annealing.core.parameters import Summary, setting_name, varying_settings
+from annealing.core.parameters import PARAMETERS, Summary, setting_name, varying_settings
 from annealing.core.registry import SAMPLERS, is_imported
 from experimentdb.core.amounts import Amount, amount
 from experimentdb.core.arrays import Floats, Ints
@@ -327,8 +327,26 @@ def grouped(rows: Iterable[Summary], by: Sequence[str] = ()) -> list[Group]:
         return [sort_key(name, own_rows[0]) for name in names]
 
     return [
-        Group({name: own_rows[0][name] for name in names}, own_rows)
+        Group({name: own_rows[0][name] for name in names}, _each_draw_once(own_rows))
         for own_rows in sorted(members.values(), key=order)
+    ]
+
+
+def _each_draw_once(rows: list[Summary]) -> list[Summary]:
+    """Drop the submissions that repeat another's samples on another owner's row of its network.
+
+    Equal settings and seeds give the same samples, which must not narrow an interval.
+    """
+    if len({row["scenario"] for row in rows}) == len({row["network_content"] for row in rows}):
+        return rows
+    settings = (name for name in PARAMETERS if name not in ("scenario", "traffic_seed", "qubo"))
+    draw_of = itemgetter("network_content", *settings, "feasible_reads", "chain_break_fraction")
+    first_scenario: dict[object, int] = {}
+    return [
+        row
+        for row in rows
+        if row["quantum"]
+        or first_scenario.setdefault(draw_of(row), row["scenario"]) == row["scenario"]
     ]
 
 

@@ -241,5 +241,5 @@ class StoringRunner(ExperimentRunner):
         row = store_scenario(scenario, self.owner, derived=self.derived)
         if self.first_payment and self.first_payment < row.created:
             # Up to release 0.2.0 all owners shared one row, and paid requests are known by it.
-            return StoredScenario.objects.twins_of(row).first()
+            return StoredScenario.objects.twins_of(row)[0]
         return row

@@ -81,18 +81,18 @@ class Proposal:
         for qubo_source in qubo_sources:
             scenario = self._scenarios[qubo_source.source]
             encoded = encode(scenario, qubo_source.formulation)
-            versions = earlier.get((scenario.fingerprint, qubo_source.formulation), [])
+            versions = earlier.get((scenario.fingerprint, qubo_source.formulation), {})
             self._qubos[qubo_source] = PlannedQubo(encoded.qubo, fingerprint(encoded), versions)
 
     @property
     def warnings(self) -> list[str]:
         warnings = [text for scenario in self._scenarios.values() for text in scenario.warnings]
         for (source, formulation), qubo in self._qubos.items():
-            if qubo.earlier and qubo.fingerprint not in qubo.earlier:
+            if outdated := [pk for key, pk in qubo.earlier.items() if key != qubo.fingerprint]:
                 warnings.append(
                     f"the encoding {formulation.encoding} now gives another QUBO of "
-                    f"{self._scenarios[source].name}, which is sampled anew. The earlier samples "
-                    "stay in the study, and are told apart by their QUBO's number"
+                    f"{self._scenarios[source].name} than QUBO {some(outdated, len(outdated))}, "
+                    "whose samples stay in the study and are kept apart"
                 )
             if not qubo.matrix.size:
                 warnings.append(

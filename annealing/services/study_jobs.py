@@ -125,18 +125,18 @@ def reads_by_cell(study: Study, embedding_timeout: float) -> Counter[str]:
     return reads
 
 
-def qubos_so_far(study: Study) -> dict[tuple[str, Formulation], list[str]]:
-    """Return the fingerprints of the study's QUBOs, the oldest first, by what they were made from.
+def qubos_so_far(study: Study) -> dict[tuple[str, Formulation], dict[str, int]]:
+    """Return the study's QUBOs by what they were made from: a scenario's fingerprint and a formulation.
 
-    That is a scenario's fingerprint and a formulation.
+    Each entry has their ids by their own fingerprints, the oldest first.
     """
     sampled = study.submissions.order_by("pk").values_list("qubo", flat=True)
     jobs = Job.objects.of(study).filter(kind="sample").order_by("pk")
     ids = dict.fromkeys([*sampled, *jobs.values_list("arguments__qubo", flat=True)])
     stored = Qubo.objects.select_related("qubo_class").prefetch_related("scenario").in_bulk(ids)
-    found = defaultdict(list)
+    found: dict[tuple[str, Formulation], dict[str, int]] = defaultdict(dict)
     for qubo in filter(None, map(stored.get, ids)):
-        found[qubo.scenario.core.fingerprint, qubo.formulation].append(fingerprint(qubo.encoded))
+        found[qubo.scenario.core.fingerprint, qubo.formulation][fingerprint(qubo.encoded)] = qubo.pk
     return found
 
 

@@ -24,6 +24,7 @@ def summary(feasible, reads=1000, **values):
         "reference_cost": None,
         "random_repaired_by_cost": {},
     }
+    usual["network_content"] = values.get("scenario", 1)
     return dict.fromkeys(PARAMETERS) | usual | values
 
 

@@ -13,6 +13,7 @@ from networks.core.generated.grid import grid
 from networks.services.scenarios import store_scenario
 from qnet.extend import published_encoding
 from qubo.core.registry import ENCODINGS
+from qubo.models import Qubo
 from tests.plugins import encoding as plugin
 from tests.support import text_of
 
@@ -65,6 +66,7 @@ def test_an_edited_encoding_is_sampled_anew_and_kept_apart(run_study, weigh, adm
     assert reads_by_qubo() == [20, 20, 20, 20]
     assert varying_settings(summaries(Submission.objects)) == ["penalty", "qubo"]
     page = text_of(admin_client.get(Study.objects.get().get_absolute_url()))
+    assert "An encoding was edited" in page
     for submission in Submission.objects.all():
         assert f"QUBO {submission.qubo_id}" in page
     assert "nothing to add" in run_study()
@@ -75,7 +77,10 @@ def test_an_edit_that_is_undone_finds_its_samples_again(run_study, weigh):
     weigh(3)
     run_study()
     weigh(1)
-    assert "nothing to add" in run_study()
+    said = run_study()
+    assert "nothing to add" in said
+    qubos = Qubo.objects.order_by("pk").values_list("pk", flat=True)
+    assert [f"than QUBO {pk}," in said for pk in qubos] == [False, False, True, True]
 
 
 def test_reads_of_release_0_2_0_count_only_for_the_qubo_that_they_are_of(run_study, weigh):
