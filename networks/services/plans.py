@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.contrib.auth.models import User
+from django.db.models import QuerySet
 
 from experimentdb.jobs.running import tell_progress
 from experimentdb.jobs.services import Work, add_jobs, resume_for
@@ -62,6 +63,13 @@ def request_plan(scenario: Scenario, options: dict[str, Any], owner: User | None
     [job] = add_jobs(scenario, [work], owner, urgent=True)
     resume_for(owner, job)  # An equal request may have failed or been cancelled before.
     return Job.objects.get(pk=job.pk)
+
+
+def start_of(plan: Plan, among: QuerySet[Plan]) -> Plan | None:
+    """The plan that this one was last solved from, if it is among these."""
+    jobs = Job.objects.of(plan.scenario).filter(result__plan=plan.pk, arguments__has_key="plan")
+    job = jobs.order_by("ended").last()
+    return among.filter(pk=job.arguments["plan"]).first() if job else None
 
 
 def run_solve_job(job: Job, tick: Callable[[], None]) -> Plan:

@@ -17,6 +17,7 @@ from networks.core.scenario import Scenario
 from networks.figures.scenes import comparison_figure
 from networks.models import Plan
 from networks.queries import examined
+from networks.services.plans import start_of
 from networks.views.listings import listed_plans, on_fibres_like, plan_label, plan_listing
 from networks.views.plan_parts import changes_listing
 
@@ -26,15 +27,14 @@ _MOST_OFFERED = 200
 def compare_plans(request: HttpRequest) -> HttpResponse:
     """Compare the plans whose ids the query gives as `a` and `b`.
 
-    By default the other plan is the latest on the same fibres, or else the latest of all. Unless the
-    query gives both, the older comes first, so that the changes lead to the newer.
+    Unless the query gives both, the older comes first, so that the changes lead to the newer.
     """
     plans = listed_plans(request.user).filter(cost__isnull=False).defer("scenario__protected")
     latest = plans.filter(scenario__derived=False)
-    first = _asked(request, "a", plans) or latest.first()
-    others = latest.exclude(pk=first.pk) if first else latest
-    alike = on_fibres_like(first.scenario, others) if first else others
-    second = _asked(request, "b", plans) or alike.first() or others.first()
+    first, second = _asked(request, "a", plans), _asked(request, "b", plans)
+    if not (first and second):
+        first = first or second or latest.first()
+        second = first and _counterpart(first, plans)
     if not (first and second):
         return page(request, "networks/plan_comparison.html")
     if first.pk > second.pk and not (request.GET.get("a") and request.GET.get("b")):
@@ -57,6 +57,20 @@ def _asked(request: HttpRequest, key: str, plans: QuerySet[Plan]) -> Plan | None
     """Raise 404 for a plan that cannot be shown, since no other may pass for it."""
     text = request.GET.get(key)
     return get_object_or_404(plans, pk=number_in(text)) if text else None
+
+
+def _counterpart(plan: Plan, plans: QuerySet[Plan]) -> Plan | None:
+    """Choose among `plans` the one that this plan started from, or else its owner's latest.
+
+    Failing that, anyone's will do. Among either, a plan on the same fibres goes first.
+    """
+    others = plans.exclude(pk=plan.pk)
+    if start := start_of(plan, others):
+        return start
+    latest = others.filter(scenario__derived=False)
+    owners = latest.filter(owner=plan.owner_id)
+    choices = owners if owners.exists() else latest
+    return on_fibres_like(plan.scenario, choices).first() or choices.first()
 
 
 def _comparison(request: HttpRequest, first_row: Plan, second_row: Plan) -> dict[str, Any]:

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import pytest
 
+from experimentdb.curation import publish
 from networks.core.model.modes import Mode
 from networks.core.operation.changes import moved
 from networks.core.reading import read_scenario
 from networks.core.solve import solve
 from networks.models import Plan
-from networks.services.plans import store_plan
+from networks.services.plans import request_plan, store_plan
 from networks.services.scenarios import store_scenario
 
 pytestmark = pytest.mark.django_db
@@ -32,7 +33,7 @@ def replan(admin_client, inline_workers, drain):
 
 
 def test_dear_moves_keep_every_route(replan):
-    halved = GRID.with_demands(demand._replace(gbps=demand.gbps / 2) for demand in GRID.demands)
+    halved = divided(2)
     old, new = replan(halved, move_cost=1000)
     assert moved(old, new) == 0
     assert moved(old, solve(halved, time_limit=0.3).plan) > 0
@@ -52,3 +53,40 @@ def test_dear_moves_keep_every_route(replan):
 def test_a_start_that_does_not_fit_still_gives_a_whole_plan(replan, other, candidates):
     _, new = replan(other, candidates=candidates)
     assert len(new.routes) == len(other.demands)
+
+
+def planned(scenario, owner=None):
+    return store_plan(store_scenario(scenario, owner), solve(scenario, time_limit=0.05), owner)
+
+
+def divided(by):
+    return GRID.with_demands(demand._replace(gbps=demand.gbps / by) for demand in GRID.demands)
+
+
+def compared(client, query):
+    selectors = client.get(f"/plans/compare/?{query}").context["selectors"]
+    return [int(selector.value) for selector in selectors]
+
+
+@pytest.mark.usefixtures("inline_workers")
+def test_a_plan_is_compared_with_its_start_by_those_who_may_see_that(
+    client, admin_client, admin_user, drain
+):
+    start, later = planned(GRID, admin_user), planned(divided(2), admin_user)
+    options = {"solver": "search", "time_limit": 0.05, "plan": start.pk}
+    job = request_plan(store_scenario(divided(3), admin_user), options, admin_user)
+    drain()
+    job.refresh_from_db()
+    new = Plan.objects.get(pk=job.result["plan"])
+    assert compared(admin_client, f"a={new.pk}") == [start.pk, new.pk]
+    assert compared(admin_client, f"b={new.pk}") == [start.pk, new.pk]
+    publish(Plan.objects.filter(pk__in=[later.pk, new.pk]), "CC0-1.0", "")
+    assert compared(client, f"a={new.pk}") == [later.pk, new.pk]
+
+
+def test_a_plan_without_a_start_is_compared_with_its_owners_latest(admin_client, django_user_model):
+    alice, bob = map(django_user_model.objects.create_user, ("alice", "bob"))
+    _, latest, new = (planned(divided(by), alice) for by in (1, 2, 3))
+    only_one = planned(GRID, bob)
+    assert compared(admin_client, f"a={new.pk}") == [latest.pk, new.pk]
+    assert compared(admin_client, f"a={only_one.pk}") == [new.pk, only_one.pk]
