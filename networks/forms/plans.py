@@ -1,6 +1,6 @@
 """The form that asks for a plan."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from django import forms
@@ -9,7 +9,7 @@ from networks.core.choices import CandidateSet
 from networks.core.formats.options import SEEDS
 from networks.core.model import caps
 from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS, is_missing
-from networks.models import Plan
+from networks.models import Plan, Scenario
 
 LONGEST_SOLVE_SECONDS = 600
 _MOVE_COST = 0.1
@@ -47,6 +47,10 @@ def move_cost_field(initial: float, required: bool) -> forms.FloatField:
     )
 
 
+def _demand_ends(scenario: Scenario) -> set[tuple[str, str]]:
+    return {(source, target) for source, target, _ in scenario.traffic.demands}
+
+
 class SolveForm(forms.Form):
     solver = solver_field(_solver_choices, DEFAULT_SOLVER)
     candidates = forms.ChoiceField(
@@ -65,6 +69,21 @@ class SolveForm(forms.Form):
         Plan.objects.filter(cost__isnull=False), label="Start from", required=False
     )
     move_cost = move_cost_field(_MOVE_COST, required=False)
+
+    def __init__(
+        self, data: Mapping[str, Any] | None = None, scenario: Scenario | None = None
+    ) -> None:
+        """`scenario` is the network to solve, unless the form has a field of that name."""
+        super().__init__(data)
+        self._scenario = scenario
+
+    def clean(self) -> None:
+        start = self.cleaned_data.get("start")
+        scenario = self.cleaned_data.get("scenario", self._scenario)
+        if start and scenario and _demand_ends(scenario).isdisjoint(_demand_ends(start.scenario)):
+            self.add_error(
+                "start", f"Plan {start.pk} shares no demand with this network. Choose another."
+            )
 
     def offer_starts(self, labels: dict[int, str]) -> None:
         """List only these plans, by their ids. A request may still name any other."""

@@ -11,7 +11,7 @@ from experimentdb.browsing import browsed
 from experimentdb.pages import Badge, Listing, link, with_query
 from networks.core.choices import routes_label
 from networks.core.model.outage import Outage
-from networks.models import Plan, Scenario
+from networks.models import Plan, Scenario, Topology
 
 PLAN_ORDERS = {
     "Plan": "pk",
@@ -75,17 +75,23 @@ def plan_listing(title: str, plans: Iterable[Plan], **more: Any) -> Listing:
     )
 
 
-def plan_label(plan: Plan) -> str:
+def plan_label(plan: Plan, viewer: Visitor) -> str:
     """Name a plan in a list to choose from."""
-    return f"Plan {plan.pk}: {plan.scenario.name}, cost {plan.cost:,}"
+    mark = " (yours)" if viewer.is_authenticated and plan.owner_id == viewer.pk else ""
+    return f"Plan {plan.pk}{mark}: {plan.scenario.name}, {plan.solver}, cost {plan.cost:,}"
 
 
 def on_fibres_like(scenario: Scenario, plans: QuerySet[Plan]) -> QuerySet[Plan]:
     """Keep the plans of this network and of its copies, whose topologies may differ in equipment."""
-    sizes = ("node_count", "link_count", "total_km")
-    return plans.filter(
-        **{f"scenario__topology__{size}": getattr(scenario.topology, size) for size in sizes}
-    )
+    own = scenario.topology
+    fibres = _fibres_of(own)
+    as_large = Topology.objects.filter(link_count=own.link_count, total_km=own.total_km)
+    alike = [other.pk for other in as_large.only("links") if _fibres_of(other) == fibres]
+    return plans.filter(scenario__topology__in=alike)
+
+
+def _fibres_of(topology: Topology) -> set[tuple[frozenset[str], float]]:
+    return {(frozenset(ends), km) for *ends, km in topology.links}
 
 
 def listed_plans(user: Visitor) -> QuerySet[Plan]:

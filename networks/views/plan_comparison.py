@@ -40,7 +40,10 @@ def compare_plans(request: HttpRequest) -> HttpResponse:
     if first.pk > second.pk and not (request.GET.get("a") and request.GET.get("b")):
         first, second = second, first
     offered = {row.pk: row for row in (first, second, *latest[:_MOST_OFFERED])}
-    options = [(str(pk), plan_label(row)) for pk, row in sorted(offered.items(), reverse=True)]
+    options = [
+        (str(pk), plan_label(row, request.user))
+        for pk, row in sorted(offered.items(), reverse=True)
+    ]
     selectors = [
         Selector("a", "First plan", options, str(first.pk)),
         Selector("b", "Second plan", options, str(second.pk)),

@@ -125,7 +125,7 @@ def new_network(request: HttpRequest) -> HttpResponse:
 
 def network(request: HttpRequest, pk: int) -> HttpResponse:
     row = find(Scenario, request, pk, "topology", "traffic")
-    form = SolveForm(request.POST or None)
+    form = SolveForm(request.POST or None, scenario=row)
     scenario = row.core
     if request.method == "POST" and not request.user.is_authenticated:
         return redirect_to_login(request.path)
@@ -138,9 +138,8 @@ def network(request: HttpRequest, pk: int) -> HttpResponse:
             "application/json",
         )
     starts = listed_plans(request.user).filter(cost__isnull=False, scenario__derived=False)
-    form.offer_starts(
-        {plan.pk: plan_label(plan) for plan in on_fibres_like(row, starts)[:_MOST_OFFERED_PLANS]}
-    )
+    offered = on_fibres_like(row, starts)[:_MOST_OFFERED_PLANS]
+    form.offer_starts({plan.pk: plan_label(plan, request.user) for plan in offered})
     unserved = unserved_listing(request, row)
     columns, lost = unserved_table(scenario)
     exports = [

@@ -1,13 +1,16 @@
 """A request for a plan can start from a stored one."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
 from experimentdb.curation import publish
+from experimentdb.models import Job
 from networks.core.model.modes import Mode
 from networks.core.operation.changes import moved
 from networks.core.reading import read_scenario
+from networks.core.scenario import Demand, Link, Node, Scenario
 from networks.core.solve import solve
 from networks.models import Plan
 from networks.services.plans import request_plan, store_plan
@@ -90,3 +93,40 @@ def test_a_plan_without_a_start_is_compared_with_its_owners_latest(admin_client,
     only_one = planned(GRID, bob)
     assert compared(admin_client, f"a={new.pk}") == [latest.pk, new.pk]
     assert compared(admin_client, f"a={only_one.pk}") == [new.pk, only_one.pk]
+
+
+def chain(names, lengths=(100, 200)):
+    links = tuple(Link(*ends, km) for ends, km in zip(pairwise(names), lengths, strict=True))
+    nodes = tuple(map(Node, sorted(names)))
+    return Scenario("chain", nodes, links, (Demand(min(names), max(names), 50),))
+
+
+def test_only_plans_on_the_same_links_are_offered(admin_client, admin_user):
+    own, backwards = planned(chain("ABC"), admin_user), planned(chain("CBA", (200, 100)))
+    for unlike in (chain("ACB"), chain("ABC", (200, 100)), chain("XYZ")):
+        planned(unlike, admin_user)
+    form = admin_client.get(own.scenario.get_absolute_url()).context["form"]
+    assert form.fields["start"].widget.choices[1:] == [
+        (backwards.pk, f"Plan {backwards.pk}: chain, auto, cost 1"),
+        (own.pk, f"Plan {own.pk} (yours): chain, auto, cost 1"),
+    ]
+
+
+def test_a_plan_is_compared_with_one_on_the_same_links(admin_client):
+    same, _, new = map(
+        planned, (chain("CBA", (200, 100)), chain("XYZ"), replace(chain("ABC"), duplex=True))
+    )
+    assert compared(admin_client, f"a={new.pk}") == [same.pk, new.pk]
+
+
+def test_a_start_that_shares_no_demand_is_refused(admin_client):
+    start, network = planned(chain("XYZ")), store_scenario(chain("ABC"))
+    refusal = [f"Plan {start.pk} shares no demand with this network. Choose another."]
+    asked = {"start": start.pk, "solver": "auto", "candidates": "free", "time_limit": 1, "seed": 1}
+    page = admin_client.post(network.get_absolute_url(), asked)
+    assert page.context["form"].errors == {"start": refusal}
+    reply = admin_client.post(
+        "/api/v1/plans/", asked | {"scenario": network.pk}, "application/json"
+    )
+    assert (reply.status_code, reply.json()) == (400, {"start": refusal})
+    assert not Job.objects.exists()
