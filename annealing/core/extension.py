@@ -4,14 +4,15 @@ The site opens no files and imports no samplers. It uses what the study has stor
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from annealing.core.design import READING_KEYS, SCALE_KEY, Document
 from annealing.core.registry import SamplerEntry
 from experimentdb.core.errors import InputError, quoted
 
-_NETWORKS_WITHOUT_FILES = ("grid:", "topohub:", "scenario:")
+_STORED = "scenario:"
+_NETWORKS_WITHOUT_FILES = ("grid:", "topohub:", _STORED)
 
 
 def values_in_cells(document: Document, key: str) -> list[Any]:
@@ -40,11 +41,58 @@ def on_stored_networks(document: Document, scenario_ids: list[int]) -> Document:
 
     If `[[cells]]` tables name their own networks, nothing says which scenario belongs to which
     table. The document is then returned as it is.
+
+    A `scenario:ID` that is none of the study's may be an id of another installation. All networks
+    are then left out, so that the user has to name them.
     """
+    if names_other_scenarios(document, scenario_ids):
+        return _without_networks(document)
     if not (_names_files(document) and scenario_ids) or values_in_cells(document, "network"):
         return document
     kept = {key: value for key, value in document.items() if key not in READING_KEYS}
-    return kept | {"network": [f"scenario:{pk}" for pk in scenario_ids]}
+    return kept | {"network": [f"{_STORED}{pk}" for pk in scenario_ids]}
+
+
+def names_other_scenarios(document: Document, scenario_ids: Collection[int]) -> bool:
+    """Tell whether any `scenario:ID` in the document is not one of these."""
+    names = values_in_cells(document, "network") or shared_values(document, "network")
+    return any(_is_stored(name) and _scenario_id(name) not in scenario_ids for name in names)
+
+
+def with_scenario_ids(document: Document, new_ids: Mapping[int, int]) -> Document:
+    """Give each `scenario:ID` its new id. One that has none becomes `scenario:unknown`."""
+
+    def renamed(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(renamed, value))
+        if not _is_stored(value):
+            return value
+        return f"{_STORED}{new_ids.get(_scenario_id(value), 'unknown')}"
+
+    result = dict(document)
+    for key, value in document.items():
+        if key.strip().lower() == "network":
+            result[key] = renamed(value)
+        elif key == "cells" and value:
+            result[key] = [with_scenario_ids(table, new_ids) for table in value]
+    return result
+
+
+def _is_stored(network: str) -> bool:
+    return network.strip().startswith(_STORED)
+
+
+def _scenario_id(network: str) -> int:
+    """Return 0, which no row has, where the name holds no number."""
+    number = network.strip().removeprefix(_STORED)
+    return int(number) if number.isdecimal() else 0
+
+
+def _without_networks(document: Document) -> Document:
+    result = {key: value for key, value in document.items() if key != "network"}
+    if tables := _cell_tables(document):
+        result["cells"] = _without_keys(tables, {"network"}, document.get("reads", 0))
+    return result
 
 
 def _names_files(document: Document) -> bool:

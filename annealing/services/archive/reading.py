@@ -14,6 +14,8 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import DataError, IntegrityError, models, transaction
 
+from annealing.core.design import Document
+from annealing.core.extension import names_other_scenarios, with_scenario_ids
 from annealing.core.samples import summarise
 from annealing.models import Decomposition, QpuProblem, Round, Study, Submission
 from annealing.services.archive import layout, version_1
@@ -26,6 +28,7 @@ from experimentdb.core.amounts import amount
 from experimentdb.core.errors import ConsistencyError, InputError, QnetError, described, quoted
 from experimentdb.models import ContentAddressed, Personal, Record, Tag
 from networks.core.model import caps
+from networks.models import Scenario
 from qubo.core.gaps import gap_histogram
 from qubo.core.stored import decode_alike, decoder_hash
 from qubo.models import Qubo
@@ -120,6 +123,8 @@ class _ArchiveReader:
                     if not row.decoder:
                         raise InputError("the QUBO lacks its decoder")
                     _keep_its_meaning(row)
+                if isinstance(row, Study):
+                    row.designs = [self._with_our_ids(design) for design in row.designs]
                 self._rows[table][document["id"]] = self._store(row, document)
         submissions = self._rows[Submission].values()
         sample_files = [
@@ -223,8 +228,27 @@ class _ArchiveReader:
         if isinstance(row, Decomposition) and not found:
             insert_rounds(row, self._rounds(document["id"]))
         if isinstance(row, Study) and isinstance(found, Study):
-            _add_newer_designs(found, row)
+            _add_newer_reads(found, row)
+            self._add_newer_designs(found, document.get("designs", []))
         return found or row
+
+    def _with_our_ids(self, design: Document) -> Document:
+        our_ids = {archived_id: row.pk for archived_id, row in self._rows[Scenario].items()}
+        return with_scenario_ids(design, our_ids)
+
+    def _add_newer_designs(self, ours: Study, archived_designs: list[Document]) -> None:
+        """Add the designs that the study lacks, and mend those that have the archive's ids."""
+        ids_in_study = self._ids_in_study[Scenario]
+        for archived in archived_designs:
+            design = self._with_our_ids(archived)
+            if design in ours.designs:
+                continue
+            if archived not in ours.designs or not names_other_scenarios(archived, ids_in_study):
+                ours.designs.append(design)
+            elif not names_other_scenarios(design, ids_in_study):
+                # Release 0.2.0 imported designs as they were.
+                ours.designs[ours.designs.index(archived)] = design
+        Study.objects.filter(pk=ours.pk).update(designs=ours.designs)
 
     def _our_twin(self, row: Personal) -> Personal | None:
         """Return the stored row that stands for this one. Without any, number this one as a new twin.
@@ -296,15 +320,12 @@ def _stored_already(row: Record) -> Record | None:
     return found
 
 
-def _add_newer_designs(ours: Study, archived: Study) -> None:
+def _add_newer_reads(ours: Study, archived: Study) -> None:
     """Note what the study was extended with elsewhere, so that running it here repeats none of that."""
     stored_reads = Counter(reads_by_cell(ours, set(ours.submissions.values_list("pk", flat=True))))
     newer_reads = Counter(archived.imported_reads) - stored_reads
     ours.imported_reads = dict(Counter(ours.imported_reads) + newer_reads)
-    ours.designs += [design for design in archived.designs if design not in ours.designs]
-    Study.objects.filter(pk=ours.pk).update(
-        imported_reads=ours.imported_reads, designs=ours.designs
-    )
+    Study.objects.filter(pk=ours.pk).update(imported_reads=ours.imported_reads)
 
 
 def _require_same_samples(submission: Submission, rows: list[SampleRow]) -> None:
