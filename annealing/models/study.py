@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from annealing.core.settings import QPU_BUDGET_SECONDS, EmulatorModel
+from annealing.core.values import text
 from annealing.models.decomposition import Decomposition
 from annealing.models.submission import Submission
 from annealing.permissions import USE_QPU
@@ -89,13 +90,23 @@ class Study(Record):
         return self.name
 
     def save(self, **options: Any) -> None:
-        """While it is public, a new description waits in `next_description` for a curator."""
-        stored = Study.objects.filter(pk=self.pk).only("published", "description").first()
+        """While it is public, a new description waits in `next_description` for a curator.
+
+        A design that gives the current description again takes the waiting one back.
+        """
+        rows = Study.objects.filter(pk=self.pk)
+        stored = rows.only("published", "description", "designs").first()
         if stored and stored.description != self.description:
             self.next_description = self.description if stored.published else ""
             if stored.published:
                 self.description = stored.description
+        elif stored and stored.designs != self.designs and self._last_design_gives_description():
+            self.next_description = ""
         super().save(**options)
+
+    def _last_design_gives_description(self) -> bool:
+        written = self.designs[-1].get("description") if self.designs else None
+        return bool(written) and text(written) == self.description
 
     def get_absolute_url(self) -> str:
         return reverse("study", args=[self.pk])

@@ -105,6 +105,21 @@ def test_an_extension_waits_for_a_curator_and_says_so(admin_client, client, owne
     assert len(client.get(f"/api/v1/submissions/?study={study.pk}").json()["results"]) == 3
 
 
+@pytest.mark.parametrize(
+    ("last_design", "published"),
+    [({"description": "First text"}, "First text"), ({}, "Second text")],
+)
+def test_only_the_public_description_takes_a_waiting_one_back(
+    admin_client, run_study, last_design, published
+):
+    study = run_study("s", [2], description="First text")
+    publish(admin_client, study)
+    run_study("s", [2], description="Second text")
+    run_study("s", [2], **last_design)
+    publish(admin_client, study)
+    assert Study.objects.get().description == published
+
+
 def test_a_curators_description_is_public_at_once(admin_client, client, run_study):
     study = run_study("s", [2])
     publish(admin_client, study)
