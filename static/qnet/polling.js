@@ -1,9 +1,12 @@
 // When a poll asks for a reload, renews the page in place, around the forms that a person is using.
 // A real reload would reset their lists and drop their files, even those chosen while it is under way.
+// On a page that has a form[data-stays], sending any form does the same, so each must lead back to the page.
 "use strict";
 
 (() => {
-  let isRenewing = false;
+  let renewals = 0; // How many are under way or waiting.
+  let latestRenewal = Promise.resolve();
+  const beingSent = new Set();
 
   const fieldsOf = (form) => [...form.querySelectorAll("input:not([type=hidden]), select, textarea")];
 
@@ -48,34 +51,71 @@
     }
   }
 
-  async function renewPage() {
+  // Ends only if the Back button brings the page back as it was left.
+  function leave() {
+    location.reload();
+    return new Promise((resolve) => window.addEventListener("pageshow", resolve, { once: true }));
+  }
+
+  // A form that was `sent` and refused stays as it is. Otherwise its files are used up, and unless it
+  // is marked to stay, it gives way to its counterpart.
+  async function renewPage(sent) {
     const reply = await fetch(location.href, { redirect: "manual" });
-    if (!reply.ok) return location.reload(); // Such as a job that now leads to its result.
+    if (!reply.ok) return leave(); // Such as a job that now leads to its result.
     const page = new DOMParser().parseFromString(await reply.text(), "text/html");
     const [shown, fresh] = [document, page].map((whole) => whole.querySelector("main"));
     const counterparts = new Map([...fresh.querySelectorAll("form")].map((form) => [identityOf(form), form]));
-    const inUse = [...shown.querySelectorAll("form")].filter(isInUse);
+    const accepted = fresh.querySelector(":scope > .notice.error") ? undefined : sent;
+    accepted?.querySelectorAll("[type=file]").forEach((field) => { field.value = ""; });
+    const isDone = (form) => form === accepted && !form.matches("[data-stays]");
+    const inUse = [...shown.querySelectorAll("form")].filter((form) => isInUse(form) && !isDone(form));
     shown.querySelectorAll(".plot").forEach((plot) => window.Plotly?.purge(plot));
     renew(shown, fresh, inUse.map((form) => [form, counterparts.get(identityOf(form))]));
     htmx.process(shown);
     addMissingScripts(page);
     document.dispatchEvent(new Event("renewed"));
-    isRenewing = false;
   }
 
+  // One at a time, or an older page could arrive after a newer one.
+  function inTurn(renewal) {
+    renewals += 1;
+    latestRenewal = latestRenewal.then(renewal).catch(() => {}).finally(() => { renewals -= 1; });
+    return latestRenewal;
+  }
+
+  async function send(form, body) {
+    const main = document.querySelector("main");
+    try {
+      const reply = await fetch(form.getAttribute("action"), { method: "POST", body, redirect: "manual" });
+      if (reply.type !== "opaqueredirect") throw new Error(`status ${reply.status}`);
+      await renewPage(form);
+    } catch (error) {
+      const textContent = `The server did not confirm that (${error.message}). Reload the page to see where things stand.`;
+      main.prepend(Object.assign(document.createElement("p"), { className: "notice error", role: "status", textContent }));
+    }
+    main.querySelector(":scope > .notice[role=status]")?.scrollIntoView({ block: "center" });
+  }
+
+  document.addEventListener("submit", async (event) => {
+    const form = event.target;
+    const main = form.closest("main:has(form[data-stays])");
+    if (!main || form.method !== "post") return;
+    event.preventDefault();
+    if (beingSent.has(form)) return; // A double click.
+    const body = new FormData(form, event.submitter);
+    beingSent.add(form);
+    main.ariaBusy = "true";
+    await inTurn(() => send(form, body));
+    beingSent.delete(form);
+    main.ariaBusy = String(beingSent.size > 0);
+  });
   document.addEventListener("htmx:beforeOnLoad", (event) => {
     if (!event.detail.xhr.getResponseHeader("HX-Refresh")) return;
     event.preventDefault();
-    if (isRenewing) return;
-    isRenewing = true;
-    renewPage().catch(() => { isRenewing = false; }); // The next poll tries again.
+    if (!renewals) inTurn(() => renewPage()); // If it fails, the next poll tries again.
   });
   // Each further poll would ask again, and a slow page would never arrive.
   document.addEventListener("htmx:beforeRequest", (event) => {
-    if (isRenewing) event.preventDefault();
-  });
-  // The Back button can bring the page back as it was left.
-  window.addEventListener("pageshow", ({ persisted }) => {
-    if (persisted) isRenewing = false;
+    if (renewals) event.preventDefault();
   });
 })();

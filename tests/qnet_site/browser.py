@@ -28,6 +28,7 @@ class Visit:
         self.page.wait_for_load_state()
         self.page.get_by_role(role, name=name).first.click()
         self.page.wait_for_load_state()
+        expect(self.page.locator("main[aria-busy=true]")).to_have_count(0)
 
     def svg_of(self, figure):
         self.wait_for_drawings()

@@ -231,6 +231,38 @@ def test_the_end_of_a_step_keeps_what_was_entered_meanwhile(user, write):
     assert page.get_by_label("Fibre or node").input_value() == '["C"]'
 
 
+def test_no_action_on_a_loops_page_discards_what_another_form_holds(user, write):
+    page = user.page
+    add_network(user, write, "undisturbed", "A,C,80\nB,D,30")
+    set_up_loop(user)
+    files, unit = page.get_by_label("Or traffic matrices"), page.get_by_label("Unit of the demands")
+    part, steps = page.get_by_label("Fibre or node"), page.locator("#page-steps tbody tr")
+    files.set_input_files(write("from,to,demand\nA,C,900", "held.csv"))
+    unit.fill("furlongs")
+    part.select_option(label="node C")
+    user.press("Replay them")
+    expect(page.locator(".notice.error")).to_contain_text("furlongs")
+
+    unit.fill("Mbit/s")
+    for count, action in enumerate(("Fail it", "Mend it", "Mend all"), 1):
+        user.press(action)
+        expect(steps).to_have_count(count)
+    page.route(re.compile(r"/loops/\d+/$"), lambda poll: hold_if_polling(poll, []))
+    user.press("Replay a generated day")
+    user.press("Cancel")
+    page.unroute_all()
+    expect(page.get_by_text(re.compile(r"Cancelled \d job"))).to_be_visible()
+    page.get_by_text("Publish", exact=True).click()
+    user.press("Publish")
+    expect(page.get_by_role("button", name="Withdraw", include_hidden=True)).to_have_count(1)
+    assert files.input_value().endswith("held.csv")
+
+    user.press("Replay them")
+    expect(steps.first).to_contain_text("held")
+    assert user.column("#page-steps", "Circuits")[0] == "1"
+    assert [field.input_value() for field in (files, unit, part)] == ["", "Mbit/s", '["C"]']
+
+
 def hold_if_polling(route, held):
     if "hx-request" in route.request.headers:
         held.append(route)
