@@ -34,6 +34,7 @@ from annealing.implied_design import design_of_results
 from annealing.models import Study
 from annealing.services.studies import Proposal, propose
 from annealing.services.study_jobs import external_samplers_of
+from annealing.services.study_networks import networks_of
 from experimentdb.access import Visitor
 from experimentdb.core.errors import InputError, some
 from networks.core.formats.draft import Draft
@@ -309,9 +310,7 @@ def _as_choice(value: object, offered: Sequence[str]) -> str:
 def _last_document_of(study: Study) -> Document:
     if not study.designs:
         return design_of_results(study)
-    scenario_ids = set(study.submissions.values_list("qubo__scenario", flat=True))
-    scenario_ids.update(study.decompositions.values_list("scenario", flat=True))
-    return on_stored_networks(study.designs[-1], sorted(scenario_ids))
+    return on_stored_networks(study.designs[-1], sorted(row.pk for row in networks_of(study)))
 
 
 def network_choices() -> Choices:

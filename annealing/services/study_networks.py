@@ -18,14 +18,14 @@ def store_networks(
     A new one comes from the catalogue or the command line, so it is stored as no user's. Studies of
     different users then share its results, which would otherwise be drawn and counted twice.
     """
-    in_use = {(row.core.fingerprint, row.core.outage): row for row in _networks_of(study)}
+    in_use = {(row.core.fingerprint, row.core.outage): row for row in networks_of(study)}
     return {
         source: in_use.get((scenario.fingerprint, scenario.outage)) or store_scenario(scenario)
         for source, scenario in scenarios.items()
     }
 
 
-def _networks_of(study: Study | None) -> list[Scenario]:
+def networks_of(study: Study | None) -> list[Scenario]:
     if study is None:
         return []
     references = Job.objects.of(study).filter(kind="reference")

@@ -8,6 +8,7 @@ from django.db import transaction
 from annealing.core.extension import on_stored_networks, with_scenario_ids
 from annealing.models import Study
 from networks.core.formats.options import ReadOptions
+from networks.core.generated.grid import grid
 from networks.models import Scenario
 from networks.services.scenarios import store_scenario, stored_or_catalogued
 
@@ -77,3 +78,10 @@ def test_a_stale_id_in_a_cell_is_not_kept():
     document = {"cells": [{"network": "scenario:6", "penalty": 2}]}
     assert on_stored_networks(document, [6]) == document
     assert on_stored_networks(document, [7]) == {"cells": [{"penalty": 2}]}
+
+
+def test_a_study_without_results_yet_keeps_its_network(admin_client):
+    network = f"scenario:{store_scenario(grid(4)).pk}"
+    design = {"name": "waiting", "network": network, "sampler": "sa", "reads": 5}
+    assert admin_client.post("/api/v1/studies/", design, "application/json").status_code < 300
+    assert extend_unchanged(admin_client).initial["network"] == network
