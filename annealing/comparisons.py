@@ -7,11 +7,11 @@ from typing import Any
 
 from django.db.models import F, QuerySet
 
+from annealing.core.chip_settings import EmulatorModel
 from annealing.core.controls import Controls
 from annealing.core.leads import Comparison, Outcome, lead_between, lead_of
 from annealing.core.parameters import PARAMETERS, word_for
 from annealing.core.registry import EMULATOR, sampler_label
-from annealing.core.settings import EmulatorModel
 from annealing.core.verdicts import Verdict
 from annealing.models import Decomposition
 from experimentdb.core.errors import count

@@ -15,7 +15,7 @@ from annealing.models import Sample, Submission
 from experimentdb.access import visible
 from experimentdb.api.base import AmountFilter, FlagFilter, IdFilter
 from networks.core.model.formulation import ROW_KINDS
-from networks.core.plan import routes_taken
+from networks.core.numbered_routes import routes_taken
 from qubo.core.qubo import in_slices
 
 _OF_SAMPLES = ("feasible", "cost", "repaired_cost", "sample_breaks", "max_energy")

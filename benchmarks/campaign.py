@@ -43,8 +43,7 @@ def fill(share: float) -> StoringCost:
     from annealing.services.submissions import Request, store_reads
     from networks.core.generated.grid import grid
     from networks.services.scenarios import store_scenario
-    from qubo.core.choices import Formulation
-    from qubo.core.registry import PUBLISHED
+    from qubo.core.registry import PUBLISHED, Formulation
     from qubo.services.qubos import store_qubo
 
     scenario = store_scenario(grid(3))

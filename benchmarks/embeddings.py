@@ -15,11 +15,12 @@ from qubo.core.chain_strategies import (
     in_stages,
 )
 from qubo.core.chip import Chip, ideal_chip
-from qubo.core.choices import Family, Formulation
 from qubo.core.embedding import Chains, Layout, NoEmbedding
 from qubo.core.embedding_process import find_best_chains
 from qubo.core.encode import encode
+from qubo.core.families import Family
 from qubo.core.qubo import CouplingGraph
+from qubo.core.registry import Formulation
 
 _SECONDS = 12
 _PAPER_SECONDS = 600

@@ -9,9 +9,8 @@ from benchmarks.support import heading, qnet, row, scenario
 from networks.core.formats.nodelink import scenario_document
 from networks.core.result import Result
 from networks.core.solve import solve
-from qubo.core.choices import Formulation
 from qubo.core.encode import encode
-from qubo.core.registry import PUBLISHED
+from qubo.core.registry import PUBLISHED, Formulation
 
 _CASES = (
     ("grid-3-heavy", 5),

@@ -14,10 +14,10 @@ from benchmarks.support import heading, row, timed
 from networks.core.generated.grid import grid
 from qubo.core.chain_search import find_chains
 from qubo.core.chip import ideal_chip
-from qubo.core.choices import Family, Formulation
 from qubo.core.embedding import Layout
 from qubo.core.encode import encode
-from qubo.core.registry import PUBLISHED
+from qubo.core.families import Family
+from qubo.core.registry import PUBLISHED, Formulation
 
 _EMBEDDING_SECONDS = 120
 

@@ -17,7 +17,7 @@ from benchmarks.support import heading, row, scenario
 from experimentdb.core.errors import InputError
 from experimentdb.core.machine import cores
 from networks.core.model.problem import build_problem
-from networks.core.plan import plan_for
+from networks.core.numbered_routes import plan_for
 from networks.core.scenario import Scenario
 from networks.core.solve import solve
 

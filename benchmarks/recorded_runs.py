@@ -23,8 +23,8 @@ from annealing.core.settings import ChainBreaks, ChainRule, Sampling
 from benchmarks.support import SHARED
 from experimentdb.core.hashing import derived_seed
 from qubo.core.chip import ideal_chip
-from qubo.core.choices import Family
 from qubo.core.embedding import Chains, Layout
+from qubo.core.families import Family
 from qubo.core.qubo import Ising, QuboMatrix
 
 RUNS_FILE = SHARED / "hardware" / "railway-runs.json"

@@ -1,7 +1,7 @@
 """What another package needs to add a sampler, an encoding or a solver. See CONTRIBUTING.md."""
 
 from annealing.core.registry import SamplerEntry
-from networks.core.solvers.registry import Outcome, SolverEntry
+from networks.core.solvers.interface import Outcome, SolverEntry
 from qubo.core.encoding import Decoder, Encoding
 from qubo.core.published import published_encoding
 from qubo.core.qubo import QuboMatrix

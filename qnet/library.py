@@ -9,15 +9,16 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from annealing.core.chip_settings import QPU_WAIT_SECONDS
 from annealing.core.options import ROUND_SECONDS, AnnealOptions, SamplingOptions
 from annealing.core.registry import EMULATOR, SamplerEntry
-from annealing.core.settings import QPU_BUDGET_SECONDS, QPU_WAIT_SECONDS, parse_copies
+from annealing.core.settings import QPU_BUDGET_SECONDS, parse_copies
 from experimentdb.core.errors import InputError
 from networks.core.choices import MOVE_COST, Wide, named_candidates
 from networks.core.formats.options import ReadOptions
 from qnet.arguments import checked_arguments, warn_caller
-from qubo.core.choices import EMBEDDING_SECONDS, formulation_of, placement_of
-from qubo.core.registry import PUBLISHED
+from qubo.core.choices import EMBEDDING_SECONDS, placement_of
+from qubo.core.registry import PUBLISHED, formulation_of
 
 if TYPE_CHECKING:
     import dimod

@@ -17,8 +17,9 @@ from annealing.core.settings import (
 from annealing.core.tiles.search import MOST_TILE_BITS, TILE_BITS
 from annealing.core.values import Parser, flag, whole_from
 from experimentdb.core.errors import InputError
-from qubo.core.choices import Family, Formulation, Placement, hardware_fields
-from qubo.core.registry import ENCODINGS
+from qubo.core.choices import Placement, hardware_fields
+from qubo.core.families import Family
+from qubo.core.registry import ENCODINGS, Formulation
 
 DECOMPOSITION_AXES: dict[str, Parser] = {
     "decompose": flag,

@@ -14,13 +14,10 @@ from itertools import product
 from typing import Any, TypeVar
 
 from annealing.core.cells import DECOMPOSITION_AXES, Cell, DecompositionCell, cell_at
+from annealing.core.chip_settings import EmulatorModel
 from annealing.core.parameters import AXES
 from annealing.core.registry import SamplerEntry
-from annealing.core.settings import (
-    MOST_READS,
-    QPU_BUDGET_SECONDS,
-    EmulatorModel,
-)
+from annealing.core.settings import MOST_READS, QPU_BUDGET_SECONDS
 from annealing.core.values import Parser, flag, number, text, whole
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core.formats.draft import Draft
@@ -28,7 +25,8 @@ from networks.core.formats.json_text import mapping, records
 from networks.core.formats.options import ReadOptions
 from networks.core.model import caps
 from qubo.core.chip import Chip
-from qubo.core.choices import Family, Placement
+from qubo.core.choices import Placement
+from qubo.core.families import Family
 
 MOST_CELLS = 20_000
 READS_PER_SUBMISSION = 10_000

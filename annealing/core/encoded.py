@@ -12,10 +12,11 @@ from annealing.core.samples import NO_REPAIR, Samples, cheapest, check, routes_s
 from experimentdb.core.arrays import Bits, Ints
 from experimentdb.core.errors import count
 from experimentdb.core.notebook import facts_html
-from networks.core.plan import Plan, plan_for
-from qubo.core.choices import Formulation
+from networks.core.numbered_routes import plan_for
+from networks.core.plan import Plan
 from qubo.core.encoding import Encoding, kinds_broken
 from qubo.core.qubo import in_slices
+from qubo.core.registry import Formulation
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,12 +1,13 @@
 """Rough times of jobs, from rates measured on one core of a current processor."""
 
 from annealing.core.cells import DecompositionCell
+from annealing.core.chip_settings import EmulatorModel
 from annealing.core.decomposition import MOST_MOVES, complete
 from annealing.core.qpu_time import on_advantage2
 from annealing.core.samplers.advantage import FITTED, sweep_plan
 from annealing.core.samplers.energy_scales import ADVANTAGE
 from annealing.core.schedule import sweeps_in
-from annealing.core.settings import EmulatorModel, Sampling
+from annealing.core.settings import Sampling
 from annealing.core.statistics import paper_seconds_per_read
 from annealing.core.tiles.search import LOGICAL_BITS
 from experimentdb.core.machine import cores

@@ -11,10 +11,10 @@ from annealing.core.sampling import Reads
 from annealing.core.settings import PRESOLVE_LABEL, Sampling
 from experimentdb.core.amounts import Amount
 from experimentdb.core.arrays import Bits, Ints
-from networks.core.plan import plan_for, routes_taken
+from networks.core.numbered_routes import plan_for, routes_taken
 from networks.core.result import Result
-from qubo.core.choices import Formulation
 from qubo.core.encoding import Encoding
+from qubo.core.registry import Formulation
 
 
 class References(NamedTuple):

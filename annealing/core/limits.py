@@ -15,11 +15,11 @@ from annealing.core.settings import Sampling
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import count
 from networks.core.model.formulation import ROW_KINDS
-from qubo.core.choices import Formulation
 from qubo.core.embedding import NoEmbedding
 from qubo.core.encode import encode_problem
 from qubo.core.encoding import Encoding
 from qubo.core.fit import require_chance
+from qubo.core.registry import Formulation
 
 _MOST_ADDITIONS = 5
 """How often limits are added and the QUBO is sampled again. The last time brings back all."""

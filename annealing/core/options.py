@@ -15,8 +15,7 @@ from annealing.core.settings import (
 )
 from experimentdb.core.errors import InputError
 from networks.core.choices import parse_candidates
-from qubo.core.choices import Formulation, formulation_of
-from qubo.core.registry import COMPACT, ENCODINGS, PUBLISHED
+from qubo.core.registry import COMPACT, ENCODINGS, PUBLISHED, Formulation, formulation_of
 
 if TYPE_CHECKING:
     from networks.core.scenario import Scenario

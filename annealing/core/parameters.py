@@ -11,14 +11,15 @@ from enum import Enum, auto
 from operator import itemgetter
 from typing import Any
 
+from annealing.core.chip_settings import EmulatorModel
 from annealing.core.registry import SAMPLERS, sampler_label
 from annealing.core.schedule import Schedule
-from annealing.core.settings import ChainBreaks, EmulatorModel, parse_chain_strength, parse_copies
+from annealing.core.settings import ChainBreaks, parse_chain_strength, parse_copies
 from annealing.core.values import Parser, flag, number, text, whole, word_of
 from experimentdb.core.errors import InputError, did_you_mean, quoted
 from networks.core.choices import parse_candidates, routes_label
-from qubo.core.choices import Family, parse_penalty
-from qubo.core.registry import ENCODINGS, encoding_label
+from qubo.core.families import Family
+from qubo.core.registry import ENCODINGS, encoding_label, parse_penalty
 
 Summary = Mapping[str, Any]
 """One submission as the statistics read it: its parameters and its counts, by name.

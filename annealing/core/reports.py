@@ -11,8 +11,7 @@ from annealing.core.rounds import DecompositionRun
 from experimentdb.core.amounts import Amount
 from experimentdb.core.errors import count
 from networks.core.result import Result
-from qubo.core.choices import Formulation
-from qubo.core.registry import COMPACT, PUBLISHED
+from qubo.core.registry import COMPACT, PUBLISHED, Formulation
 
 Document = dict[str, Any]
 """The `experiment` of `qnet anneal --json`; docs/commands.md lists its keys."""

@@ -23,7 +23,7 @@ from experimentdb.core.arrays import Bits, Ints
 from experimentdb.core.hashing import derived_seed
 from experimentdb.core.machine import cores
 from networks.core.model.problem import Problem
-from networks.core.plan import plan_for
+from networks.core.numbered_routes import plan_for
 from networks.core.result import Result
 from qubo.core.qubo import QuboMatrix
 

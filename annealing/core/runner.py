@@ -28,12 +28,13 @@ from networks.core.reference import solve_reference
 from networks.core.result import Result
 from networks.core.scenario import Scenario
 from qubo.core.chain_search import require_room
-from qubo.core.chip import Chip, emulated_chip
-from qubo.core.choices import Formulation, Placement
+from qubo.core.chip import Chip
+from qubo.core.choices import Placement, emulated_chip
 from qubo.core.embedding import Chains, Layout
 from qubo.core.embedding_process import find_best_chains
 from qubo.core.encoding import Encoding
 from qubo.core.qubo import CouplingGraph, QuboMatrix
+from qubo.core.registry import Formulation
 from qubo.core.tiling import find_tiling, repeated
 
 _FOUND_CHAINS: dict[str, Chains] = {}

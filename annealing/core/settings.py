@@ -3,8 +3,9 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
+from annealing.core.chip_settings import NO_DELAYS, Delays, EmulatorModel
 from annealing.core.registry import EMULATOR, SAMPLERS, SamplerEntry
 from annealing.core.schedule import Schedule
 from experimentdb.core.choice import Choice
@@ -15,8 +16,6 @@ from qubo.core.registry import ENCODINGS
 MOST_READS = 10_000_000
 MOST_BITS = 1_000_000_000
 QPU_BUDGET_SECONDS = 10.0
-QPU_WAIT_SECONDS = 600.0
-MOST_REST_US = 10_000.0
 USUAL_SCHEDULE = "100"
 MOST_COPIES = 6000
 ALL_COPIES = 0
@@ -46,41 +45,6 @@ class ChainBreaks(Choice):
     DISCARD = "discard"
     WEIGHTED_RANDOM = "weighted-random"
     MINIMIZE_ENERGY = "minimize-energy"
-
-
-class EmulatorModel(Choice):
-    ADVANTAGE = "advantage"
-    THERMAL = "thermal"
-
-
-class Delays(NamedTuple):
-    """D-Wave's two ways to let a chip rest between reads, under the names of its parameters."""
-
-    reduce_intersample_correlation: bool = False
-    """Rest for longer the longer the anneal was, so that the chip forgets the read."""
-    readout_thermalization: float = 0.0
-    """Rest for this many µs."""
-
-    def checked(self) -> "Delays":
-        if not 0 <= self.readout_thermalization <= MOST_REST_US:
-            raise InputError(
-                f"the readout thermalization must be 0 to {MOST_REST_US:,.0f} µs, "
-                f"not {self.readout_thermalization}"
-            )
-        return Delays(bool(self.reduce_intersample_correlation), float(self.readout_thermalization))
-
-    def keywords(self) -> dict[str, Any]:
-        """Those that are set, for a sampler."""
-        return {name: value for name, value in self._asdict().items() if value}
-
-    def rest_us(self, anneal_us: float) -> float:
-        """The time that they add to each read, by D-Wave's timing model. The longer one counts."""
-        if not self.reduce_intersample_correlation:
-            return self.readout_thermalization
-        return max(self.readout_thermalization, 500 + (MOST_REST_US - 500) * anneal_us / 2000)
-
-
-NO_DELAYS = Delays()
 
 
 def parse_copies(value: object) -> int:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from annealing.core.chip_settings import NO_DELAYS
 from annealing.core.external import keywords_of, takes_schedule
 from annealing.core.options import AnnealOptions
-from annealing.core.settings import NO_DELAYS, ChainBreaks
-from qubo.core.chip import emulated_chip
-from qubo.core.choices import Family, Placement
+from annealing.core.settings import ChainBreaks
+from qubo.core.choices import Placement, emulated_chip
+from qubo.core.families import Family
 
 
 def warnings_of_unused(options: AnnealOptions, placement: Placement) -> Iterator[str]:

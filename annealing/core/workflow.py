@@ -36,13 +36,13 @@ from networks.core.model.problem import Problem, build_problem
 from networks.core.result import Result, Status
 from networks.core.scenario import Scenario
 from networks.core.solvers.bounds import obstacles
-from qubo.core.choices import EMBEDDING_SECONDS, Formulation
+from qubo.core.choices import EMBEDDING_SECONDS
 from qubo.core.embedding import NoEmbedding
 from qubo.core.encode import encode
 from qubo.core.encoding import Encoding
 from qubo.core.fit import require_chance, what_would_fit
 from qubo.core.penalties import unproven
-from qubo.core.registry import PUBLISHED
+from qubo.core.registry import PUBLISHED, Formulation
 from qubo.core.tiling import repeated
 
 _DEMANDS_OF_THE_PAPER = 6

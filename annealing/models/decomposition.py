@@ -9,7 +9,7 @@ from annealing.core.settings import PRESOLVE_LABEL
 from experimentdb.core.machine import library_versions
 from experimentdb.models import Checked, Record
 from experimentdb.models.fields import AmountField
-from networks.core.solvers.registry import REFERENCE
+from networks.core.solvers.interface import REFERENCE
 from networks.models import Plan, Scenario
 from qubo.models import Embedding
 

@@ -8,7 +8,8 @@ from django.db.models import F, Max, Q
 from django.urls import reverse
 from django.utils import timezone
 
-from annealing.core.settings import QPU_BUDGET_SECONDS, EmulatorModel
+from annealing.core.chip_settings import EmulatorModel
+from annealing.core.settings import QPU_BUDGET_SECONDS
 from annealing.core.values import text
 from annealing.models.decomposition import Decomposition
 from annealing.models.submission import Submission

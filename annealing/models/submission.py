@@ -6,6 +6,7 @@ import numpy as np
 from django.db import models
 from django.urls import reverse
 
+from annealing.core.chip_settings import Delays, EmulatorModel
 from annealing.core.findings import Findings
 from annealing.core.registry import (
     EMULATOR,
@@ -22,8 +23,6 @@ from annealing.core.settings import (
     PRESOLVE_LABEL,
     USUAL_SCHEDULE,
     ChainBreaks,
-    Delays,
-    EmulatorModel,
     Sampling,
     parse_chain_strength,
 )

@@ -10,15 +10,16 @@ from annealing.permissions import USE_QPU
 from annealing.services.experiments import StoringRunner
 from annealing.services.qpu import Budget
 from networks.core.model.problem import build_problem
+from networks.core.numbered_routes import routes_taken
 from networks.core.operation.control import Proposer
-from networks.core.plan import Plan, routes_taken
+from networks.core.plan import Plan
 from networks.core.result import Result
 from networks.core.scenario import Scenario
 from networks.models import ControlLoop
 from networks.permissions import SOLVER_PERMISSIONS
 from networks.services.control import ANNEALERS
-from qubo.core.choices import Formulation
 from qubo.core.encode import encode
+from qubo.core.registry import Formulation
 from qubo.services.embeddings import placement_from
 
 STEP_ROUNDS = 10

@@ -10,6 +10,7 @@ from time import perf_counter
 from django.contrib.auth.models import User
 from django.db.models import Min
 
+from annealing.core.chip_settings import QPU_WAIT_SECONDS
 from annealing.core.decomposition import complete, round_bits, round_structure
 from annealing.core.experiment import Experiment
 from annealing.core.options import AnnealOptions
@@ -18,7 +19,7 @@ from annealing.core.rounds import INTERRUPTED, DecompositionRun, EndRounds, Roun
 from annealing.core.runner import Estimate, ExperimentRunner
 from annealing.core.samplers.qpu_session import QpuSession
 from annealing.core.sampling import Reads, copies_in, draw
-from annealing.core.settings import ALL_COPIES, QPU_WAIT_SECONDS, Sampling
+from annealing.core.settings import ALL_COPIES, Sampling
 from annealing.models import QpuProblem, Submission
 from annealing.services.decomposition import RoundKeys, StudyCell, store_decomposition
 from annealing.services.qpu import (
@@ -45,10 +46,10 @@ from networks.models import Scenario as StoredScenario
 from networks.services.plans import reference_plan
 from networks.services.scenarios import store_scenario
 from qubo.core.chip import Chip
-from qubo.core.choices import Formulation
 from qubo.core.embedding import Chains
 from qubo.core.encoding import Encoding
 from qubo.core.qubo import CouplingGraph, QuboMatrix
+from qubo.core.registry import Formulation
 from qubo.models import Embedding, Structure
 from qubo.services.embeddings import (
     embed,

@@ -9,7 +9,7 @@ from annealing.core.settings import Sampling
 from annealing.services.submissions import Request, experiment_of, store_reads
 from networks.core.scenario import Scenario
 from networks.services.scenarios import store_scenario
-from qubo.core.choices import Formulation
+from qubo.core.registry import Formulation
 from qubo.services.qubos import store_qubo
 
 

@@ -17,8 +17,8 @@ from annealing.core.batches import (
     remaining_work,
 )
 from annealing.core.cells import WHOLE_QUBO_AXES, DecompositionCell, NetworkSource
+from annealing.core.chip_settings import EmulatorModel
 from annealing.core.design import Design
-from annealing.core.settings import EmulatorModel
 from annealing.models import Study, Submission
 from annealing.permissions import USE_QPU
 from annealing.services.study_jobs import (

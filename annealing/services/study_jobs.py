@@ -15,7 +15,7 @@ from experimentdb.jobs.services import Work
 from experimentdb.models import Job
 from networks.models import Scenario
 from networks.queues import SOLVING_QUEUE
-from qubo.core.choices import Formulation
+from qubo.core.registry import Formulation
 from qubo.core.stored import fingerprint
 from qubo.models import Qubo
 from qubo.queues import EMBEDDING_QUEUE

@@ -12,7 +12,7 @@ from experimentdb.access import find
 from experimentdb.browsing import browsed
 from experimentdb.pages import Listing, Option, Tile, page, with_query
 from networks.core.display.tables import routes_table
-from networks.core.plan import plan_for
+from networks.core.numbered_routes import plan_for
 from networks.figures.scenes import plan_figure
 from networks.views.plan_parts import route_headings
 from qubo.core.encoding import broken_constraints

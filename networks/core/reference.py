@@ -5,7 +5,7 @@ from dataclasses import replace
 from networks.core.result import Result
 from networks.core.scenario import Scenario
 from networks.core.solve import solve
-from networks.core.solvers.registry import REFERENCE
+from networks.core.solvers.interface import REFERENCE
 
 REFERENCE_SECONDS = 2.0
 

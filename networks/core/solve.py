@@ -17,7 +17,8 @@ from experimentdb.core.errors import (
 )
 from networks.core.choices import MOVE_COST, CandidateSet, Free, parse_candidates, route_limits
 from networks.core.model.problem import Problem, build_problem
-from networks.core.plan import Plan, plan_for, routes_taken
+from networks.core.numbered_routes import plan_for, routes_taken
+from networks.core.plan import Plan
 from networks.core.result import Result
 from networks.core.scenario import Scenario
 from networks.core.solvers.bounds import counting_bound, obstacles
@@ -25,15 +26,14 @@ from networks.core.solvers.free.chain_stage import compile_chains
 from networks.core.solvers.free.stages import solve_freely
 from networks.core.solvers.free.task import Task
 from networks.core.solvers.highs import missing_transceivers
-from networks.core.solvers.registry import (
-    DEFAULT_SOLVER,
-    SOLVERS,
+from networks.core.solvers.interface import (
     Current,
     DeadlineWarning,
     Outcome,
     OwnSolver,
     SolverEntry,
 )
+from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS
 from networks.core.solvers.watch import FINDING_ROUTES, Watch
 
 __all__ = ["solve"]

@@ -1,17 +1,13 @@
 """The check that every plan passes before it is shown or stored. It knows nothing of solvers."""
 
-from __future__ import annotations
-
 from collections import Counter
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from experimentdb.core.errors import ConsistencyError, quoted, some
 from networks.core.candidates.paths import fibres_of
+from networks.core.plan import AnyRoute, Plan
 from networks.core.scenario import Path, Scenario
-
-if TYPE_CHECKING:
-    from networks.core.plan import AnyRoute, Plan
 
 
 class OtherTraffic(NamedTuple):

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
@@ -14,9 +14,6 @@ from networks.core import scenario as plain
 from networks.core.formats.sources import recognised_terms
 from networks.core.model.modes import Mode
 from networks.core.model.outage import Outage
-
-if TYPE_CHECKING:
-    from networks.models.plan import Plan
 
 
 class Topology(Personal):
@@ -213,7 +210,7 @@ class Scenario(Personal):
         return self.traffic.demand_count + self.unserved_count
 
     @cached_property
-    def references(self) -> dict[tuple[int | None, str], "Plan"]:
+    def references(self) -> dict[tuple[int | None, str], Record]:
         """The reference plans that this instance has looked up, by accuracy and candidate set."""
         return {}
 

@@ -1,7 +1,7 @@
 """Storing plans, and asking for them."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
@@ -14,7 +14,7 @@ from networks.core.formats.plan_file import plan_document
 from networks.core.reference import solve_reference
 from networks.core.result import Result
 from networks.core.solve import solve
-from networks.core.solvers.registry import REFERENCE
+from networks.core.solvers.interface import REFERENCE
 from networks.core.solvers.watch import Progress, Watch
 from networks.models import Plan, Scenario
 from networks.queues import SOLVING_QUEUE
@@ -50,7 +50,7 @@ def reference_plan(
         with locked_transaction("reference", scenario.pk):
             found = stored.first() or store_plan(scenario, result, owner)
     scenario.references[key] = found
-    return found
+    return cast(Plan, found)
 
 
 def request_plan(scenario: Scenario, options: dict[str, Any], owner: User | None) -> Job:

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from experimentdb.core.errors import InputError, QnetError
-from networks.core.solvers.registry import DeadlineWarning
+from networks.core.solvers.interface import DeadlineWarning
 from qnet.cli import (
     anneal,
     archive,

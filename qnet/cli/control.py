@@ -30,8 +30,7 @@ from qnet.cli.output import print_json, say, warn
 from qnet.cli.sampling_options import Annealer, takes_annealer
 from qnet.cli.watch import arriving_matrices
 from qnet_site.startup import setup
-from qubo.core.choices import formulation_of
-from qubo.core.registry import ENCODINGS
+from qubo.core.registry import ENCODINGS, formulation_of
 
 if TYPE_CHECKING:
     from networks.core.operation.replay import TimedMatrix

@@ -12,8 +12,7 @@ from qnet.cli.network_options import Network, takes_network
 from qnet.cli.options import Accuracy, Encoding, Json, Penalty, option
 from qnet.cli.output import print_facts, print_json, warn
 from qnet.cli.plan_reports import plan_of
-from qubo.core.choices import Formulation, formulation_of
-from qubo.core.registry import PUBLISHED
+from qubo.core.registry import PUBLISHED, Formulation, formulation_of
 
 if TYPE_CHECKING:
     from networks.core.formats.gnpy_services import Library

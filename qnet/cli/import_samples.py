@@ -13,8 +13,7 @@ from qnet.cli.network_options import Network, takes_network_and_a_file
 from qnet.cli.options import Accuracy, Encoding, Json, Penalty, option
 from qnet.cli.output import say, warn
 from qnet_site.startup import setup
-from qubo.core.choices import Formulation, formulation_of
-from qubo.core.registry import PUBLISHED
+from qubo.core.registry import PUBLISHED, Formulation, formulation_of
 
 
 @takes_network_and_a_file

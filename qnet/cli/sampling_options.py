@@ -4,17 +4,12 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
+from annealing.core.chip_settings import QPU_WAIT_SECONDS, EmulatorModel
 from annealing.core.options import SamplingOptions
-from annealing.core.settings import (
-    QPU_BUDGET_SECONDS,
-    QPU_WAIT_SECONDS,
-    ChainBreaks,
-    EmulatorModel,
-    Sampling,
-    parse_copies,
-)
+from annealing.core.settings import QPU_BUDGET_SECONDS, ChainBreaks, Sampling, parse_copies
 from qnet.cli.options import expanding, option
-from qubo.core.choices import EMBEDDING_SECONDS, Family, Placement, placement_of
+from qubo.core.choices import EMBEDDING_SECONDS, Placement, placement_of
+from qubo.core.families import Family
 
 
 def _sampling(text: str, metavar: str | None = None) -> Any:

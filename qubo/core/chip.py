@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from experimentdb.core.arrays import Floats, Ints
 from experimentdb.core.errors import InputError
 from experimentdb.core.hashing import content_hash, stored_form
-from qubo.core.choices import Family, Placement
+from qubo.core.families import Family
 
 DWAVE_FAMILIES = ("pegasus", "zephyr", "chimera")
 """D-Wave's families of graphs, for which the position of each qubit is known."""
@@ -137,8 +137,3 @@ def without_dead_qubits(chip: Chip, dead_qubits: int) -> Chip:
         raise InputError(f"{chip.name} has only {len(chip.qubits):,} qubits", "--dead-qubits")
     alive = np.random.RandomState(0).permutation(chip.qubits)[dead_qubits:]
     return chip.restricted_to(alive, f"{chip.name}, {dead_qubits} dead")
-
-
-def emulated_chip(placement: Placement) -> Chip:
-    chip = placement.definition or ideal_chip(placement.family)
-    return without_dead_qubits(chip, placement.dead_qubits)

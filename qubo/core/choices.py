@@ -1,78 +1,16 @@
-"""The words that select an encoding and a chip. Importing them loads nothing heavy."""
+"""The choice of a chip, and of an embedding on it. Importing this loads nothing heavy."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from experimentdb.core.choice import Choice
-from experimentdb.core.errors import InputError, quoted
-from networks.core.choices import parse_candidates
-from networks.core.model.caps import check_accuracy
-from qubo.core.registry import COMPACT, ENCODINGS, EncodingEntry
+from experimentdb.core.errors import InputError
+from qubo.core.families import Family
 
 if TYPE_CHECKING:
     from qubo.core.chip import Chip
 
 EMBEDDING_SECONDS = 60.0
-
-
-class Family(Choice):
-    PEGASUS = "pegasus"
-    ZEPHYR = "zephyr"
-
-
-def parse_penalty(value: object) -> float | None:
-    """Return the penalty as a number, or None for `auto`."""
-    if value is None or str(value).strip().lower() == "auto":
-        return None
-    with suppress(ValueError):
-        if 1e-6 <= (number := float(str(value))) <= 1e9:
-            return number
-    raise InputError(f"the penalty must be auto or a number from 1e-6 to 1e9, not {quoted(value)}")
-
-
-@dataclass(frozen=True)
-class Formulation:
-    """How a scenario becomes a QUBO."""
-
-    encoding: str = COMPACT
-    """The name of a registered encoding."""
-    accuracy: int = 1
-    """Demands are rounded up to steps of 1/2^accuracy of a circuit (the paper's a)."""
-    penalty: float | None = None
-    """The weight of the constraints (the paper's p). None gives each kind a proven weight."""
-    limits: tuple[int, ...] | None = ()
-    """The limits that the QUBO holds, if its encoding otherwise omits them. None stands for all.
-
-    They are numbered with the nodes' transceivers first, and then the circuit paths.
-    """
-    candidates: str = "published"
-    """The name of the set of candidate routes."""
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "encoding", ENCODINGS.parse(self.encoding))
-        check_accuracy(self.accuracy)
-        object.__setattr__(self, "candidates", parse_candidates(self.candidates))
-        held = self.limits if self.entry.omits_limits else ()
-        object.__setattr__(self, "limits", None if held is None else tuple(sorted(set(held))))
-        object.__setattr__(self, "penalty", parse_penalty(self.penalty))
-
-    @property
-    def entry(self) -> EncodingEntry:
-        return ENCODINGS.get(self.encoding)
-
-
-def formulation_of(
-    encoding: str, accuracy: int | None, penalty: float | str | None, candidates: str
-) -> Formulation:
-    """The formulation that a user asks for. An accuracy or a penalty of None takes its default."""
-    return Formulation(
-        encoding,
-        Formulation.accuracy if accuracy is None else accuracy,
-        ENCODINGS.get(encoding).penalty if penalty is None else parse_penalty(penalty),
-        candidates=candidates,
-    )
 
 
 @dataclass(frozen=True)
@@ -120,3 +58,10 @@ def placement_of(hardware: str | Path, dead_qubits: int, number: int, timeout: f
     from qubo.core.solver_definition import definition_named
 
     return replace(placement, definition=definition_named(str(hardware)))
+
+
+def emulated_chip(placement: Placement) -> "Chip":
+    from qubo.core.chip import ideal_chip, without_dead_qubits
+
+    chip = placement.definition or ideal_chip(placement.family)
+    return without_dead_qubits(chip, placement.dead_qubits)

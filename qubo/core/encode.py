@@ -12,10 +12,9 @@ from experimentdb.core.errors import ConsistencyError
 from networks.core.model.problem import Problem, build_problem
 from networks.core.model.program import Block
 from networks.core.scenario import Scenario
-from qubo.core.choices import Formulation
 from qubo.core.encoding import Decoder, Encoding
 from qubo.core.qubo import QuboMatrix
-from qubo.core.registry import ENCODINGS
+from qubo.core.registry import ENCODINGS, Formulation
 from qubo.core.stored import check_encoding
 
 

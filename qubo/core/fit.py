@@ -5,11 +5,10 @@ from dataclasses import replace
 from networks.core.scenario import Scenario
 from qubo.core.chain_search import require_room
 from qubo.core.chip import OTHER_FAMILY, Chip
-from qubo.core.choices import Formulation
 from qubo.core.embedding import NoEmbedding
 from qubo.core.encode import encode
 from qubo.core.qubo import CouplingGraph
-from qubo.core.registry import COMPACT
+from qubo.core.registry import COMPACT, Formulation
 
 # These three are estimated qubits, as multiples of the qubits that the chip has.
 _COMFORTABLE = 0.45

@@ -1,14 +1,17 @@
-"""The encodings that can be chosen by name. Importing this loads nothing heavy."""
+"""The encodings by name, and a user's choice among them. Importing this loads nothing heavy."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from experimentdb.core.errors import InputError, quoted
 from experimentdb.core.registry import Registry
+from networks.core.choices import parse_candidates
+from networks.core.model.caps import check_accuracy
 
 if TYPE_CHECKING:
     from networks.core.model.problem import Problem
-    from qubo.core.choices import Formulation
     from qubo.core.encoding import Encoding
 
 COMPACT = "compact"
@@ -90,3 +93,56 @@ def labelled_encodings() -> list[tuple[str, str]]:
 
 def encodings_that_omit_limits() -> list[str]:
     return [entry.name for entry in ENCODINGS if entry.omits_limits]
+
+
+def parse_penalty(value: object) -> float | None:
+    """Return the penalty as a number, or None for `auto`."""
+    if value is None or str(value).strip().lower() == "auto":
+        return None
+    with suppress(ValueError):
+        if 1e-6 <= (number := float(str(value))) <= 1e9:
+            return number
+    raise InputError(f"the penalty must be auto or a number from 1e-6 to 1e9, not {quoted(value)}")
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """How a scenario becomes a QUBO."""
+
+    encoding: str = COMPACT
+    """The name of a registered encoding."""
+    accuracy: int = 1
+    """Demands are rounded up to steps of 1/2^accuracy of a circuit (the paper's a)."""
+    penalty: float | None = None
+    """The weight of the constraints (the paper's p). None gives each kind a proven weight."""
+    limits: tuple[int, ...] | None = ()
+    """The limits that the QUBO holds, if its encoding otherwise omits them. None stands for all.
+
+    They are numbered with the nodes' transceivers first, and then the circuit paths.
+    """
+    candidates: str = "published"
+    """The name of the set of candidate routes."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "encoding", ENCODINGS.parse(self.encoding))
+        check_accuracy(self.accuracy)
+        object.__setattr__(self, "candidates", parse_candidates(self.candidates))
+        held = self.limits if self.entry.omits_limits else ()
+        object.__setattr__(self, "limits", None if held is None else tuple(sorted(set(held))))
+        object.__setattr__(self, "penalty", parse_penalty(self.penalty))
+
+    @property
+    def entry(self) -> EncodingEntry:
+        return ENCODINGS.get(self.encoding)
+
+
+def formulation_of(
+    encoding: str, accuracy: int | None, penalty: float | str | None, candidates: str
+) -> Formulation:
+    """The formulation that a user asks for. An accuracy or a penalty of None takes its default."""
+    return Formulation(
+        encoding,
+        Formulation.accuracy if accuracy is None else accuracy,
+        ENCODINGS.get(encoding).penalty if penalty is None else parse_penalty(penalty),
+        candidates=candidates,
+    )

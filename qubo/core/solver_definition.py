@@ -19,7 +19,7 @@ from networks.core.formats.options import Upload
 from networks.core.formats.text import decode, load
 from networks.core.model import caps
 from qubo.core.chip import DWAVE_FAMILIES, Chip
-from qubo.core.choices import Family
+from qubo.core.families import Family
 
 _HOW_TO_GET = "`qnet hardware` writes one"
 _BIAS_RANGES = (

@@ -13,14 +13,13 @@ from experimentdb.models import ContentAddressed, Record
 from networks.core.candidates.stored import candidates_from
 from networks.core.model.problem import Problem
 from networks.core.model.program import Block
-from networks.core.solvers.registry import REFERENCE
+from networks.core.solvers.interface import REFERENCE
 from networks.models import Scenario
 from qubo.core import qubo as plain
-from qubo.core.choices import Formulation
 from qubo.core.encode import encode
 from qubo.core.encoding import Encoding
 from qubo.core.histogram import random_guessing
-from qubo.core.registry import encoding_choices
+from qubo.core.registry import Formulation, encoding_choices
 from qubo.core.stored import check_encoding, decoder_arrays, decoder_from, matrix_from
 
 

@@ -10,9 +10,10 @@ from django.contrib.auth.models import User
 from experimentdb.core.arrays import pack_arrays
 from experimentdb.core.errors import ConsistencyError, InputError, quoted
 from qubo.core.chip import Chip
-from qubo.core.choices import EMBEDDING_SECONDS, Family, Placement
+from qubo.core.choices import EMBEDDING_SECONDS, Placement
 from qubo.core.embedding import Chains, Layout, NoEmbedding
 from qubo.core.embedding_process import find_best_chains
+from qubo.core.families import Family
 from qubo.core.qubo import CouplingGraph
 from qubo.core.tiling import repeated
 from qubo.models import Embedding, Hardware, Structure

@@ -7,9 +7,9 @@ from django.contrib.auth.models import User
 from experimentdb.core.arrays import pack_arrays
 from networks.models import Scenario
 from qubo.core import qubo as plain
-from qubo.core.choices import Formulation
 from qubo.core.encode import encode
 from qubo.core.encoding import Encoding
+from qubo.core.registry import Formulation
 from qubo.core.stored import decode_alike, decoder_hash, matrix_arrays
 from qubo.models import Qubo, Structure
 from qubo.models.qubo import decoder_columns

@@ -12,11 +12,12 @@ from experimentdb.models import Job
 from networks.core.generated.grid import SIZES, grid
 from qubo.core import scaling
 from qubo.core.chip import ideal_chip
-from qubo.core.choices import Family, Formulation, Placement
+from qubo.core.choices import Placement
 from qubo.core.encode import encode
+from qubo.core.families import Family
 from qubo.core.fit import likely_seconds
 from qubo.core.qubo import CouplingGraph
-from qubo.core.registry import ENCODINGS, encoding_label
+from qubo.core.registry import ENCODINGS, Formulation, encoding_label
 from qubo.models import Embedding, ScalingPoint, ScalingStudy
 from qubo.queues import EMBEDDING_QUEUE
 from qubo.services.embeddings import embed, store_hardware

@@ -11,9 +11,9 @@ from annealing.services.archive import read_archive, write_archive
 from annealing.services.submissions import Request, submit
 from networks.core.generated.grid import grid
 from networks.services.scenarios import store_scenario
-from qubo.core.choices import Formulation
 from qubo.core.encode import encode
 from qubo.core.encoding import Decoder
+from qubo.core.registry import Formulation
 from qubo.core.stored import decode_alike
 from qubo.models import Qubo
 from qubo.services.qubos import store_qubo

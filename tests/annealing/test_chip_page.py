@@ -13,9 +13,9 @@ from annealing.services.submissions import Request
 from experimentdb.models import Job
 from networks.core.generated.grid import grid
 from networks.services.scenarios import store_scenario
-from qubo.core.choices import Formulation
 from qubo.core.encode import encode
 from qubo.core.meanings import meanings
+from qubo.core.registry import Formulation
 from qubo.models import ScalingStudy
 from qubo.services.qubos import store_qubo
 from tests.support import drawing_on, line, text_of

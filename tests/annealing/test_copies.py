@@ -12,9 +12,9 @@ from annealing.services.archive import write_archive
 from annealing.statistics import statistics
 from networks.core.formats.nodelink import scenario_document
 from qubo.core.chip import ideal_chip
-from qubo.core.choices import Formulation
 from qubo.core.embedding import Layout
 from qubo.core.encode import encode
+from qubo.core.registry import Formulation
 from qubo.core.tiling import find_tiling, repeated
 from tests.annealing.qpu_support import words
 from tests.processes import Site

@@ -7,16 +7,17 @@ from dwave.graphs import zephyr_graph
 from dwave.system.coupling_groups import coupling_groups
 
 from annealing.core.chains import chain_strength, resolve_chains
+from annealing.core.chip_settings import EmulatorModel
 from annealing.core.samplers import EmulatorSampler
 from annealing.core.samplers.base import fractions
 from annealing.core.sampling import EmbeddedProblem, draw
 from annealing.core.schedule import Schedule
-from annealing.core.settings import ChainBreaks, ChainRule, EmulatorModel, Sampling
+from annealing.core.settings import ChainBreaks, ChainRule, Sampling
 from qubo.core.chain_search import find_chains
 from qubo.core.chip import ideal_chip
-from qubo.core.choices import Formulation
 from qubo.core.embedding import Layout
 from qubo.core.encode import encode
+from qubo.core.registry import Formulation
 from qubo.core.solver_definition import read_definition
 from tests.support import line, shared
 

@@ -21,8 +21,8 @@ from networks.core.model.repair import repair
 from networks.core.solve import solve
 from networks.models import ControlLoop, Plan, Scenario
 from networks.services.scenarios import store_scenario
-from qubo.core.choices import Formulation
 from qubo.core.encode import encode
+from qubo.core.registry import Formulation
 from tests.networks.equipment import MODES, equipped_scenario, square
 from tests.support import ground_state, line, outside_faults, shared, text_of
 

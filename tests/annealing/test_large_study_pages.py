@@ -10,7 +10,7 @@ from annealing.views.drawn_summaries import drawn_summaries
 from experimentdb.curation import publish
 from networks.models import Scenario
 from networks.services.scenarios import store_scenario
-from qubo.core.choices import Formulation
+from qubo.core.registry import Formulation
 from qubo.services.qubos import store_qubo
 from tests.support import line
 

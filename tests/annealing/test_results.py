@@ -14,7 +14,8 @@ from annealing.services.submissions import Request, submit
 from annealing.statistics import statistics
 from networks.core.generated.grid import grid
 from networks.services.scenarios import store_scenario
-from qubo.core.choices import Formulation, Placement
+from qubo.core.choices import Placement
+from qubo.core.registry import Formulation
 from qubo.models import Qubo
 from qubo.services.qubos import store_qubo
 from tests.support import figure_on, line, random_scenario, text_of

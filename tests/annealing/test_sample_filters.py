@@ -6,7 +6,7 @@ from annealing.core.settings import Sampling
 from annealing.services.submissions import Request, submit
 from networks.core.reading import read_scenario
 from networks.services.scenarios import store_scenario
-from qubo.core.choices import Formulation
+from qubo.core.registry import Formulation
 from qubo.services.qubos import store_qubo
 
 pytestmark = pytest.mark.django_db

@@ -10,8 +10,8 @@ import pytest
 from annealing.core.samples import check, summarise
 from annealing.core.sampling import draw
 from annealing.core.settings import Sampling
-from qubo.core.choices import Formulation
 from qubo.core.encode import encode
+from qubo.core.registry import Formulation
 from tests.support import heavy_triangle
 
 # The triangle's published QUBO at a = 1 starts with 3 route bits for each of its 6 demands.

@@ -13,7 +13,7 @@ from annealing.services.submissions import Request, submit
 from annealing.statistics import statistics, summaries
 from experimentdb.core.errors import ConsistencyError
 from networks.services.scenarios import store_scenario
-from qubo.core.choices import Formulation
+from qubo.core.registry import Formulation
 from qubo.services.qubos import store_qubo
 from tests.support import line
 

@@ -16,8 +16,8 @@ from experimentdb.curation import publish
 from experimentdb.figures import log_axis
 from networks.core.generated.grid import grid
 from networks.services.scenarios import store_scenario
-from qubo.core.choices import Formulation
 from qubo.core.gaps import gap_edge, gap_histogram
+from qubo.core.registry import Formulation
 from qubo.services.qubos import store_qubo
 from tests.support import drawing_on, figure_on, line, text_of
 

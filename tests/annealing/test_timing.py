@@ -14,8 +14,8 @@ from annealing.core.sampling import draw
 from annealing.core.settings import Sampling
 from networks.core.generated.grid import grid
 from networks.core.model.problem import build_problem
-from qubo.core.choices import Formulation
 from qubo.core.encode import encode
+from qubo.core.registry import Formulation
 
 HOUR = 3600
 

@@ -16,7 +16,7 @@ from networks.core.solve import solve
 from networks.models import Plan, Scenario, Topology, TrafficMatrix
 from networks.services.plans import store_plan
 from networks.services.scenarios import store_scenario
-from qubo.core.choices import Formulation
+from qubo.core.registry import Formulation
 from qubo.services.qubos import store_qubo
 
 pytestmark = pytest.mark.django_db

@@ -9,7 +9,8 @@ import pytest
 from networks.core.generated.grid import grid
 from networks.core.model.problem import build_problem
 from networks.core.solve import solve
-from networks.core.solvers.registry import SOLVERS, DeadlineWarning, SolverEntry
+from networks.core.solvers.interface import DeadlineWarning, SolverEntry
+from networks.core.solvers.registry import SOLVERS
 from tests.plugins import solver as plugin
 
 

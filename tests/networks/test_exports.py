@@ -8,8 +8,8 @@ import pytest
 
 from networks.core.generated.grid import grid
 from networks.core.solve import solve
-from qubo.core.choices import Formulation
 from qubo.core.encode import encode
+from qubo.core.registry import Formulation
 
 
 @pytest.mark.parametrize("kind", ["mps", "lp"])

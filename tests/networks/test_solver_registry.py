@@ -17,7 +17,8 @@ from networks.core.plan import Circuit, Plan
 from networks.core.result import Result
 from networks.core.solve import solve
 from networks.core.solvers.bounds import counting_bound
-from networks.core.solvers.registry import SOLVERS, Outcome, SolverEntry
+from networks.core.solvers.interface import Outcome, SolverEntry
+from networks.core.solvers.registry import SOLVERS
 from networks.models import Plan as PlanRow
 from networks.services.control import set_up
 from networks.services.scenarios import store_scenario

@@ -11,8 +11,8 @@ import qnet as library
 from annealing.core.imported import read_samples
 from annealing.models import Submission
 from networks.core.generated.grid import grid
-from qubo.core.choices import Formulation
 from qubo.core.encode import encode
+from qubo.core.registry import Formulation
 from tests.support import shared
 
 QUBO = encode(grid(3), Formulation("published", 1, 4)).qubo

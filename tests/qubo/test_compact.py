@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 from networks.core.generated.grid import grid
 from networks.core.model.problem import build_problem
 from networks.core.solvers.highs import solve_with_highs
-from qubo.core.choices import Formulation
 from qubo.core.compact.algebra import Builder
 from qubo.core.compact.encoding import CompactEncoder
 from qubo.core.compact.path_cost import add_cost
 from qubo.core.encode import encode
+from qubo.core.registry import Formulation
 from tests.support import all_bits, ground_state, line, random_scenario
 
 # The seeds for which a random scenario of 3 nodes and 3 demands has a plan.

@@ -12,11 +12,11 @@ from networks.services.scenarios import store_scenario
 from qubo.core.chain_search import find_chains, graph_of
 from qubo.core.chain_strategies import STRATEGIES, from_a_clique, in_stages, stages_of
 from qubo.core.chip import Chip, ideal_chip
-from qubo.core.choices import Formulation
 from qubo.core.embedding import Layout, NoEmbedding
 from qubo.core.embedding_process import Search, find_best_chains, searches_for
 from qubo.core.encode import encode
 from qubo.core.qubo import CouplingGraph
+from qubo.core.registry import Formulation
 from qubo.models import Embedding, QuboClass
 from qubo.services.embeddings import embed, store_hardware
 from qubo.services.qubos import store_qubo

@@ -11,9 +11,9 @@ from scipy import sparse
 from networks.core.generated.grid import grid
 from networks.core.model.program import IntegerProgram
 from networks.core.solvers import highs
-from qubo.core.choices import Formulation
 from qubo.core.encode import encode
 from qubo.core.mapping import binary_code, to_qubo
+from qubo.core.registry import Formulation
 from tests.support import all_bits
 
 

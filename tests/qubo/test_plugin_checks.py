@@ -7,9 +7,8 @@ import pytest
 
 import qnet
 from qnet.extend import Decoder, EncodingEntry, published_encoding
-from qubo.core.choices import Formulation
 from qubo.core.encode import encode
-from qubo.core.registry import ENCODINGS
+from qubo.core.registry import ENCODINGS, Formulation
 from qubo.core.stored import decode_alike
 
 

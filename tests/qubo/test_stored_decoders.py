@@ -9,9 +9,9 @@ from experimentdb.core.arrays import pack_arrays, unpack_arrays
 from experimentdb.core.errors import ConsistencyError
 from networks.core.generated.grid import grid
 from networks.services.scenarios import store_scenario
-from qubo.core.choices import Formulation
 from qubo.core.encode import encode
 from qubo.core.encoding import Decoder
+from qubo.core.registry import Formulation
 from qubo.models import Qubo
 from qubo.services.qubos import store_qubo
 from tests.support import random_scenario, text_of

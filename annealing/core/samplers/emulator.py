@@ -7,6 +7,7 @@ from typing import Any
 import dimod
 import numpy as np
 
+from annealing.core.chip_settings import Delays, EmulatorModel
 from annealing.core.samplers import energy_scales, ranges
 from annealing.core.samplers.advantage import Anneal, anneal_like_advantage
 from annealing.core.samplers.base import (
@@ -21,10 +22,9 @@ from annealing.core.samplers.base import (
 )
 from annealing.core.samplers.clusters import strong_clusters
 from annealing.core.samplers.fast import anneal
-from annealing.core.settings import Delays, EmulatorModel
 from experimentdb.core.errors import InputError
 from qubo.core.chip import Chip, ideal_chip
-from qubo.core.choices import Family
+from qubo.core.families import Family
 
 THERMAL_BETA_RANGE = (0.1, 50.0)
 """At s = 0 and s = 1, in the chip's units. It is fixed, so large biases drown small ones."""

@@ -7,10 +7,10 @@ from typing import Any
 import dimod
 import numpy as np
 
+from annealing.core.chip_settings import QPU_WAIT_SECONDS, Delays
 from annealing.core.samplers.base import DEFAULT_POINTS, Points, Sampler, State, sample_set
 from annealing.core.samplers.qpu_session import QpuSession
 from annealing.core.samplers.ticket import MemoryTicket
-from annealing.core.settings import QPU_WAIT_SECONDS, Delays
 
 
 class QpuSampler(QpuSession, Sampler, dimod.Structured):

@@ -5,12 +5,12 @@ from itertools import pairwise
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
+from annealing.core.chip_settings import Delays
 from annealing.core.samplers.base import Points, State
 from annealing.core.samplers.ticket import QpuError
-from annealing.core.settings import Delays
 from experimentdb.core.errors import InputError, described, some
 from qubo.core.chip import Chip
-from qubo.core.choices import Family
+from qubo.core.families import Family
 
 Properties = Mapping[str, Any]
 

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any, Self
 
 import dimod
 
+from annealing.core.chip_settings import NO_DELAYS, QPU_WAIT_SECONDS, Delays
 from annealing.core.samplers import solver_api
 from annealing.core.samplers.base import Points, State
 from annealing.core.samplers.qpu_checks import ProblemSize, problem_sizes, solver_parameters
 from annealing.core.samplers.ranges import fitted_to
 from annealing.core.samplers.ticket import Answer, ProblemFailed, QpuError, SolverAway, Ticket
-from annealing.core.settings import NO_DELAYS, QPU_WAIT_SECONDS, Delays
 from networks.core.formats.draft import Draft
 from qubo.core.chip import Chip
 from qubo.core.solver_definition import chip_of_definition

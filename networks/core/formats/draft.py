@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from experimentdb.core.errors import InputError, quoted, some
 from experimentdb.core.terms import Terms
@@ -15,9 +15,6 @@ from networks.core.formats.meanings import ColumnChoice
 from networks.core.formats.options import LARGEST_NUMBER, ReadOptions
 from networks.core.model import caps
 from networks.core.scenario import Coordinates
-
-if TYPE_CHECKING:
-    from networks.core.formats.names import Names
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _MOST_NAMED = 100
@@ -78,6 +75,16 @@ class GnpyElements:
         )
 
 
+class KnownNodes(Protocol):
+    """The nodes of a network that has been read, as `Names` offers them to a second file."""
+
+    sites: dict[str, Site]
+
+    def knows(self, reference: str) -> bool: ...
+
+    def by_number(self) -> list[str] | None: ...
+
+
 @dataclass
 class Draft:
     """The records of one file. The reader of every format fills one of these.
@@ -88,7 +95,7 @@ class Draft:
 
     file: str
     options: ReadOptions = field(default_factory=ReadOptions)
-    network: "Names | None" = None
+    network: KnownNodes | None = None
     """The nodes that this file must refer to, if it is not the network's own."""
     name: str = ""
     sites: list[Site] = field(default_factory=list)

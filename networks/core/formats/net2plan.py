@@ -5,8 +5,7 @@ demands from the highest that has any. The oldest schema has no layers, and numb
 """
 
 from experimentdb.core.errors import quoted, some
-from networks.core.formats.draft import Draft, Site
-from networks.core.formats.names import Names
+from networks.core.formats.draft import Draft, KnownNodes, Site
 from networks.core.formats.xml_text import Element
 
 _FIBRE_LAYER_WORDS = ("wdm", "fib", "optic", "phys")
@@ -149,7 +148,7 @@ def _read_demands(layer: Element, draft: Draft) -> None:
         _refer_to_network(draft.network, draft)
 
 
-def _refer_to_network(network: Names, draft: Draft) -> None:
+def _refer_to_network(network: KnownNodes, draft: Draft) -> None:
     """Beside another file's network, ids mean nothing. Nodes match by name, or if none does, by position."""
     names = [site.label or site.key for site in draft.sites]
     if not any(site.label and network.knows(site.label) for site in draft.sites):

@@ -1,36 +1,38 @@
 """A problem as an integer program: the paper's equations (2) to (5), over x = (g, ω)."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from scipy import sparse
 
 from experimentdb.core.arrays import Floats, Ints
+from networks.core.candidates.routes import Candidates
+from networks.core.model.bundles import Bundles
 from networks.core.model.caps import UNLIMITED
+from networks.core.model.limits import Limits
 from networks.core.model.program import Block, IntegerProgram
-
-if TYPE_CHECKING:
-    from networks.core.model.problem import Problem
 
 ROW_KINDS = ("demands", "capacity", "transceivers")
 """The paper's constraints (2), (3) and (4)."""
 
 
 def integer_program(
-    problem: "Problem", leg_sizes: Ints, capacity: int, kind_costs: Floats | Ints
+    candidates: Candidates,
+    bundles: Bundles,
+    limits: Limits,
+    most_circuits: Ints,
+    leg_sizes: Ints,
+    capacity: int,
+    kind_costs: Floats | Ints,
 ) -> IntegerProgram:
     """`leg_sizes` are in steps, of which a unit has `capacity`. A node without a limit has no row.
 
     The capacity rows are one per circuit path, and then one per bundle of several kinds, which
-    keeps their sum within ω_max.
+    keeps their sum within ω_max. Without that limit, `most_circuits` bounds each kind.
     """
-    candidates = problem.candidates
-    bundles = problem.bundles
-    demands = len(problem.sizes)
+    demands = len(candidates.first_route) - 1
     routes = candidates.routes
     paths = len(candidates.circuit_paths)
-    limited = np.flatnonzero(problem.transceivers < UNLIMITED)
-    has_limit = problem.max_circuits < UNLIMITED
+    limited = np.flatnonzero(limits.transceivers < UNLIMITED)
+    has_limit = limits.max_circuits < UNLIMITED
     mixed = bundles.lead[(bundles.modes_in_reach > 1) & has_limit]
 
     def entries(values: Ints, row: Ints, column: Ints, *shape: int) -> sparse.csr_array:
@@ -44,7 +46,7 @@ def integer_program(
     )
     traffic = entries(leg_sizes, candidates.legs, candidates.leg_route, paths, routes)
     circuit_ends = entries(
-        np.ones_like(ends), ends, kinds.repeat(2), len(problem.transceivers), len(kinds)
+        np.ones_like(ends), ends, kinds.repeat(2), len(limits.transceivers), len(kinds)
     )
     matrix = sparse.block_array(
         [
@@ -56,34 +58,17 @@ def integer_program(
         format="csr",
     )
     matrix.eliminate_zeros()
-    most = np.full(len(kinds), problem.max_circuits) if has_limit else problem.most_circuits
+    most = np.full(len(kinds), limits.max_circuits) if has_limit else most_circuits
     runs = [demands, paths, len(mixed), len(limited)]
-    rhs = np.repeat([1, 0, problem.max_circuits], runs[:-1])
+    rhs = np.repeat([1, 0, limits.max_circuits], runs[:-1])
     return IntegerProgram(
         cost=np.concatenate([np.zeros(routes), kind_costs]),
         lower=np.zeros(routes + len(kinds), np.int64),
         upper=np.concatenate([np.ones(routes, np.int64), most]),
         matrix=matrix,
-        rhs=np.concatenate([rhs, problem.transceivers[limited]]),
+        rhs=np.concatenate([rhs, limits.transceivers[limited]]),
         equal=np.repeat([True, False, False, False], runs),
         unit=np.repeat([1.0, 1 / capacity, 1.0, 1.0], runs),
         row_blocks=tuple(map(Block, ROW_KINDS, [demands, paths + len(mixed), len(limited)])),
         variable_blocks=(Block("routes", routes), Block("circuits", len(kinds))),
     )
-
-
-def given_back(problem: "Problem") -> Ints:
-    """For each leg, the steps that can be added to a size that was rounded down.
-
-    Where the capacity and all rounded sizes on a path are multiples of some number of steps, a load
-    that holds a rounded demand truly lies that much below what its circuits carry. The rounded
-    demands share those steps. So two demands of 50.0001 Gbit/s still do not fit one circuit.
-    """
-    sizes, capacity = problem.for_bounds
-    exact_sizes, rate = problem.exact_traffic
-    was_rounded = np.array([size * capacity % rate > 0 for size in exact_sizes])
-    candidates = problem.candidates
-    common = np.full(len(candidates.circuit_paths), capacity)
-    np.gcd.at(common, candidates.legs, sizes[candidates.leg_demand])
-    sharers = np.maximum(problem.users @ was_rounded.astype(np.int64), 1)
-    return (common // sharers)[candidates.legs] * was_rounded[candidates.leg_demand]

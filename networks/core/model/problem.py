@@ -20,8 +20,8 @@ from networks.core.choices import Free, Wide, route_limits
 from networks.core.model import caps
 from networks.core.model.bundles import Bundles
 from networks.core.model.caps import UNLIMITED
-from networks.core.model.formulation import given_back, integer_program
-from networks.core.model.limited_mixes import cheapest_within_limits
+from networks.core.model.formulation import integer_program
+from networks.core.model.limits import Limits, cheapest_within
 from networks.core.model.mixes import Mixes, useful_mixes
 from networks.core.model.program import IntegerProgram
 from networks.core.model.steps import Steps, rounded_down, rounded_up
@@ -127,6 +127,10 @@ class Problem:
             [UNLIMITED if n is None else min(n, UNLIMITED) for n in installed], np.int64
         )
 
+    @property
+    def _limits(self) -> Limits:
+        return Limits(self.transceivers, self.max_circuits)
+
     @cached_property
     def demand_ends(self) -> Ints:
         """The numbers of each demand's source and target."""
@@ -231,7 +235,12 @@ class Problem:
         if self.tariff.grains.shape[1] == 1 or self.fits(cheapest):
             return cheapest
         fewest = self.mixes_for(path_units, rank=0)
-        return cheapest_within_limits(self, path_units, fewest) if self.fits(fewest) else fewest
+        if not self.fits(fewest):
+            return fewest
+        found = cheapest_within(self._limits, self.bundles, path_units)
+        if found is not None and self.fits(found) and self.grains(found) < self.grains(fewest):
+            return found
+        return fewest
 
     def mixes_for(self, path_units: Ints, rank: int = -1) -> Ints:
         """The circuits of each kind at one rank of the tariff. The paths run along the last axis."""
@@ -330,7 +339,7 @@ class Problem:
     def program(self) -> IntegerProgram:
         """The integer program whose every solution is a true plan. Its objective is the plan's cost."""
         costs = self.costs_of(self.bundles.kind_grains)
-        return integer_program(self, self.sizes[self.candidates.leg_demand], self.capacity, costs)
+        return self._program(self.sizes[self.candidates.leg_demand], self.capacity, costs)
 
     @cached_property
     def relaxation(self) -> IntegerProgram:
@@ -340,15 +349,42 @@ class Problem:
         objective is in grains.
         """
         sizes, capacity = self.for_bounds
-        leg_sizes = sizes[self.candidates.leg_demand] + given_back(self)
-        return integer_program(self, leg_sizes, capacity, self.bundles.kind_grains)
+        leg_sizes = sizes[self.candidates.leg_demand] + self._given_back()
+        return self._program(leg_sizes, capacity, self.bundles.kind_grains)
 
     @cached_property
     def restriction(self) -> IntegerProgram:
         """As `relaxation`, but rounded up to steps so coarse that no tolerance hides an overload."""
         sizes, capacity = rounded_up(*self.exact_traffic, max(self._solver_steps))
         leg_sizes = sizes[self.candidates.leg_demand]
-        return integer_program(self, leg_sizes, capacity, self.bundles.kind_grains)
+        return self._program(leg_sizes, capacity, self.bundles.kind_grains)
+
+    def _program(self, leg_sizes: Ints, capacity: int, kind_costs: Floats | Ints) -> IntegerProgram:
+        return integer_program(
+            self.candidates,
+            self.bundles,
+            self._limits,
+            self.most_circuits,
+            leg_sizes,
+            capacity,
+            kind_costs,
+        )
+
+    def _given_back(self) -> Ints:
+        """For each leg, the steps that can be added to a size that was rounded down.
+
+        Where the capacity and all rounded sizes on a path are multiples of some number of steps, a load
+        that holds a rounded demand truly lies that much below what its circuits carry. The rounded
+        demands share those steps. So two demands of 50.0001 Gbit/s still do not fit one circuit.
+        """
+        sizes, capacity = self.for_bounds
+        exact_sizes, rate = self.exact_traffic
+        was_rounded = np.array([size * capacity % rate > 0 for size in exact_sizes])
+        candidates = self.candidates
+        common = np.full(len(candidates.circuit_paths), capacity)
+        np.gcd.at(common, candidates.legs, sizes[candidates.leg_demand])
+        sharers = np.maximum(self.users @ was_rounded.astype(np.int64), 1)
+        return (common // sharers)[candidates.legs] * was_rounded[candidates.leg_demand]
 
 
 def build_problem(

@@ -12,7 +12,8 @@ from networks.core.candidates.disjoint import disjoint_pairs
 from networks.core.candidates.paths import Fibres, NodePath
 from networks.core.candidates.published import collected
 from networks.core.model.problem import Problem
-from networks.core.plan import Plan, plan_for
+from networks.core.numbered_routes import plan_for
+from networks.core.plan import Plan
 from networks.core.scenario import Scenario
 from networks.core.solvers.search import Search
 

@@ -10,7 +10,8 @@ from networks.core.model.connectivity import cut_off, unprotectable
 from networks.core.model.outage import Failures, Outage, Unserved
 from networks.core.model.problem import Problem
 from networks.core.model.spelling import Spellings
-from networks.core.plan import Plan, plan_for, routes_taken
+from networks.core.numbered_routes import plan_for, routes_taken
+from networks.core.plan import Plan
 from networks.core.scenario import Scenario, ceil_div
 
 

@@ -12,8 +12,8 @@ from networks.core.model.problem import Problem
 from networks.core.solvers.bounds import quick_bound
 from networks.core.solvers.cooling import HOT, WARM
 from networks.core.solvers.incumbent import Incumbent
+from networks.core.solvers.interface import Current, Outcome
 from networks.core.solvers.prover import Prover
-from networks.core.solvers.registry import Current, Outcome
 from networks.core.solvers.search import Search
 from networks.core.solvers.watch import Watch
 

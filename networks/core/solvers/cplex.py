@@ -12,7 +12,7 @@ from experimentdb.core.errors import InputError
 from networks.core.model.problem import Problem
 from networks.core.model.program import IntegerProgram
 from networks.core.solvers.exact import Inequality, Solution, solve_exactly, whole_bound
-from networks.core.solvers.registry import Outcome
+from networks.core.solvers.interface import Outcome
 from networks.core.solvers.watch import Watch
 
 if TYPE_CHECKING:

@@ -16,7 +16,7 @@ from experimentdb.core.arrays import Floats, Ints
 from networks.core.model.problem import Problem
 from networks.core.model.program import IntegerProgram
 from networks.core.solvers.bounds import counting_bound
-from networks.core.solvers.registry import Current, Outcome
+from networks.core.solvers.interface import Current, Outcome
 from networks.core.solvers.watch import Watch
 
 

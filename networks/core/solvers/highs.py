@@ -15,7 +15,7 @@ from networks.core.model.problem import Problem
 from networks.core.model.program import IntegerProgram, block_slices
 from networks.core.solvers.cuts import Rows, Separator
 from networks.core.solvers.exact import Inequality, Solution, solve_exactly, whole_bound
-from networks.core.solvers.registry import Outcome
+from networks.core.solvers.interface import Outcome
 from networks.core.solvers.watch import Watch
 
 _MOST_ROUNDS = 40

@@ -13,11 +13,11 @@ from networks.core.solvers import highs
 from networks.core.solvers.cuts import Separator
 from networks.core.solvers.exact import solve_exactly
 from networks.core.solvers.incumbent import Incumbent
+from networks.core.solvers.interface import Current
 from networks.core.solvers.lagrangian import knapsacks
 from networks.core.solvers.lagrangian.handover import priced_rows, ruled_out
 from networks.core.solvers.lagrangian.routes import ListedRoutes
 from networks.core.solvers.lagrangian.volume import Lagrangian, is_affordable
-from networks.core.solvers.registry import Current
 
 BRANCHED_ROUTES_PER_SECOND = 250
 """With up to this many routes per second allowed, HiGHS takes over from the relaxation."""

@@ -13,7 +13,7 @@ from networks.core.model.problem import Problem, build_problem
 from networks.core.solvers import search_kernel as kernel
 from networks.core.solvers.cooling import HOT, Seed, cool, no_loads, rules_of, ways_back
 from networks.core.solvers.incumbent import Incumbent
-from networks.core.solvers.registry import Current
+from networks.core.solvers.interface import Current
 
 _MOST_DISPLACED = 12
 """The most demands that one move takes off their routes. Larger steps of a ladder get twice as many."""

@@ -21,9 +21,9 @@ from networks.core.solvers.free.chains import Chains, Legs, legs_of_choice
 from networks.core.solvers.free.search import ChainSearch
 from networks.core.solvers.free.task import Solved, Task
 from networks.core.solvers.incumbent import Incumbent
+from networks.core.solvers.interface import Outcome
 from networks.core.solvers.lagrangian.routes import ChainedRoutes
 from networks.core.solvers.lagrangian.volume import Lagrangian, is_affordable
-from networks.core.solvers.registry import Outcome
 from networks.core.solvers.search import Search
 
 _COOLING_SECONDS_PER_DEMAND = 0.01

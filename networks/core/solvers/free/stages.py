@@ -13,8 +13,8 @@ from networks.core.solvers.bounds import counting_bound
 from networks.core.solvers.free.chain_stage import ChainStage
 from networks.core.solvers.free.chains import legs_of_plan
 from networks.core.solvers.free.task import Solved, Task
+from networks.core.solvers.interface import Outcome
 from networks.core.solvers.prover import BRANCHED_ROUTES_PER_SECOND
-from networks.core.solvers.registry import Outcome
 from networks.core.solvers.watch import FINDING_ROUTES
 
 _PUBLISHED_SHARE = 0.08

@@ -9,7 +9,7 @@ from networks.core.choices import Free
 from networks.core.model.problem import Problem
 from networks.core.plan import Plan
 from networks.core.solvers.free.chains import Legs, legs_of_choice
-from networks.core.solvers.registry import Outcome
+from networks.core.solvers.interface import Outcome
 from networks.core.solvers.watch import Watch
 
 
