@@ -7,7 +7,7 @@ from django.contrib import admin
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 
-from annealing.core.parameters import word_for
+from annealing.core.settings.parameters import word_for
 from annealing.models import Decomposition, QpuProblem, Round, Sample, Study, Submission
 from annealing.services.submissions import set_exclusion
 from experimentdb.admin import RecordAdmin, TableAdmin

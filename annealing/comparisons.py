@@ -7,12 +7,12 @@ from typing import Any
 
 from django.db.models import F, QuerySet
 
-from annealing.core.chip_settings import EmulatorModel
-from annealing.core.controls import Controls
-from annealing.core.leads import Comparison, Outcome, lead_between, lead_of
-from annealing.core.parameters import PARAMETERS, word_for
-from annealing.core.registry import EMULATOR, sampler_label
-from annealing.core.verdicts import Verdict
+from annealing.core.analysis.leads import Comparison, Outcome, lead_between, lead_of
+from annealing.core.analysis.verdicts import Verdict
+from annealing.core.methods.controls import Controls
+from annealing.core.settings.chip import EmulatorModel
+from annealing.core.settings.parameters import PARAMETERS, word_for
+from annealing.core.settings.samplers import EMULATOR, sampler_label
 from annealing.models import Decomposition
 from experimentdb.core.errors import count
 from networks.core.display.tables import Table

@@ -8,7 +8,7 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
-from annealing.core.parameters import PARAMETERS
+from annealing.core.settings.parameters import PARAMETERS
 from annealing.models import Study, Submission
 from annealing.statistics import COUNTED
 from experimentdb.access import visible

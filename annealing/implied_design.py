@@ -6,9 +6,9 @@ A public archive leaves the designs out, and the demo of release 0.2.0 had none.
 from collections import Counter
 from collections.abc import Iterable
 
-from annealing.core.design import Document
-from annealing.core.parameters import PARAMETERS, word_for
-from annealing.core.settings import usual_chain_rule
+from annealing.core.settings.parameters import PARAMETERS, word_for
+from annealing.core.settings.sampling import usual_chain_rule
+from annealing.core.studies.design import Document
 from annealing.models import Study
 
 _AXES = (

@@ -3,9 +3,9 @@
 from typing import Any
 
 from annealing.comparisons import comparison_table, comparisons
-from annealing.core.parameters import PARAMETERS, shown_value, varying_settings
-from annealing.core.registry import sampler_label
-from annealing.core.statistics import grouped
+from annealing.core.analysis.statistics import grouped
+from annealing.core.settings.parameters import PARAMETERS, shown_value, varying_settings
+from annealing.core.settings.samplers import sampler_label
 from annealing.models import Study
 from annealing.statistics import LeftOut, left_out, summaries, uncounted_summaries
 from experimentdb.core.errors import count

@@ -9,7 +9,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.db.models.expressions import RawSQL
 
-from annealing.core.samples import distances
+from annealing.core.sampling.samples import distances
 from annealing.filters import SubmissionFilter
 from annealing.models import Sample, Submission
 from experimentdb.access import visible

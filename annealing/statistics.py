@@ -7,7 +7,8 @@ import orjson
 from django.db.models import Manager, QuerySet, TextField
 from django.db.models.functions import Cast
 
-from annealing.core.parameters import (
+from annealing.core.analysis.statistics import Group, grouped
+from annealing.core.settings.parameters import (
     PARAMETERS,
     ParameterRole,
     Summary,
@@ -16,7 +17,6 @@ from annealing.core.parameters import (
     setting_name,
     varying_settings,
 )
-from annealing.core.statistics import Group, grouped
 from annealing.models import Submission
 from networks.models import Scenario
 from qubo.models import Qubo

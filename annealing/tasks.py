@@ -7,10 +7,10 @@ command line: the site can only repeat one that the study's jobs already have.
 import math
 from typing import Any
 
-from annealing.core.external import named_sampler
-from annealing.core.registry import EMULATOR, QPU, SamplerEntry
-from annealing.core.rounds import Rounds
-from annealing.core.settings import Sampling
+from annealing.core.methods.rounds import Rounds
+from annealing.core.sampling.external import named_sampler
+from annealing.core.settings.samplers import EMULATOR, QPU, SamplerEntry
+from annealing.core.settings.sampling import Sampling
 from annealing.models import Study
 from annealing.services.anneals import run_anneal_job
 from annealing.services.decomposition import StudyCell
@@ -23,7 +23,7 @@ from experimentdb.jobs.running import Tick, handles
 from experimentdb.models import Job
 from networks.core.model.problem import build_problem
 from networks.models import Scenario
-from qubo.core.embedding import NoEmbedding
+from qubo.core.embedding.layout import NoEmbedding
 from qubo.models import Qubo, Structure
 from qubo.services.embeddings import placement_from
 

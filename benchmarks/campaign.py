@@ -35,10 +35,10 @@ def fill(share: float) -> StoringCost:
     from qnet_site.startup import setup
 
     setup()
-    from annealing.core.registry import RANDOM, SA, SAMPLERS
-    from annealing.core.sampling import Reads, draw
-    from annealing.core.schedule import Schedule
-    from annealing.core.settings import Sampling
+    from annealing.core.sampling.reads import Reads, draw
+    from annealing.core.settings.samplers import RANDOM, SA, SAMPLERS
+    from annealing.core.settings.sampling import Sampling
+    from annealing.core.settings.schedule import Schedule
     from annealing.models import Sample, Study
     from annealing.services.submissions import Request, store_reads
     from networks.core.generated.grid import grid

@@ -6,19 +6,19 @@ from minorminer import layout
 
 from benchmarks.support import heading, row, timed
 from networks.core.generated.grid import grid
-from qubo.core.chain_search import graph_of
-from qubo.core.chain_strategies import (
+from qubo.core.embedding.chain_search import graph_of
+from qubo.core.embedding.chain_strategies import (
     Attempt,
     first_success,
     from_a_clique,
     from_nothing,
     in_stages,
 )
-from qubo.core.chip import Chip, ideal_chip
-from qubo.core.embedding import Chains, Layout, NoEmbedding
-from qubo.core.embedding_process import find_best_chains
+from qubo.core.embedding.layout import Chains, Layout, NoEmbedding
+from qubo.core.embedding.processes import find_best_chains
 from qubo.core.encode import encode
-from qubo.core.families import Family
+from qubo.core.hardware.chip import Chip, ideal_chip
+from qubo.core.hardware.families import Family
 from qubo.core.qubo import CouplingGraph
 from qubo.core.registry import Formulation
 

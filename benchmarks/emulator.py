@@ -1,6 +1,6 @@
 """Fits the emulator's advantage model to recorded runs of real hardware, and checks it on others.
 
-`emulator.fit` prints the parameters for annealing/core/samplers/advantage.py. `emulator.accuracy`
+`emulator.fit` prints the parameters for annealing/core/samplers/emulator/advantage.py. `emulator.accuracy`
 measures those that are there, and draws docs/emulator.svg. `emulator.parts` fits the model again
 with one part removed or added.
 """
@@ -13,9 +13,14 @@ from pathlib import Path
 import numpy as np
 
 from annealing.core.samplers import EmulatorSampler
-from annealing.core.samplers.advantage import FITTED, Anneal, Physics, anneal_like_advantage
 from annealing.core.samplers.base import Spins, spins_in
-from annealing.core.samplers.energy_scales import ADVANTAGE
+from annealing.core.samplers.emulator.advantage import (
+    FITTED,
+    Anneal,
+    Physics,
+    anneal_like_advantage,
+)
+from annealing.core.samplers.emulator.energy_scales import ADVANTAGE
 from benchmarks.emulator_plot import draw_predictions
 from benchmarks.recorded_runs import (
     RUNS_FILE,

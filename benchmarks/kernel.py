@@ -5,18 +5,18 @@ from typing import Any
 import dimod
 from dwave.samplers import SimulatedAnnealingSampler
 
-from annealing.core.chains import chain_strength
 from annealing.core.samplers import FastAnnealingSampler
 from annealing.core.samplers.base import ising_of
 from annealing.core.samplers.fast import default_beta_range
-from annealing.core.settings import ChainRule
+from annealing.core.sampling.chains import chain_strength
+from annealing.core.settings.sampling import ChainRule
 from benchmarks.support import heading, row, timed
 from networks.core.generated.grid import grid
-from qubo.core.chain_search import find_chains
-from qubo.core.chip import ideal_chip
-from qubo.core.embedding import Layout
+from qubo.core.embedding.chain_search import find_chains
+from qubo.core.embedding.layout import Layout
 from qubo.core.encode import encode
-from qubo.core.families import Family
+from qubo.core.hardware.chip import ideal_chip
+from qubo.core.hardware.families import Family
 from qubo.core.registry import PUBLISHED, Formulation
 
 _EMBEDDING_SECONDS = 120

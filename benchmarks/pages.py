@@ -38,7 +38,7 @@ def _store_further_rows() -> list[str]:
 
     That is a second study of a tenth of its submissions, a sample on a chip, and two plans of 50 nodes.
     """
-    from annealing.core.settings import Sampling
+    from annealing.core.settings.sampling import Sampling
     from annealing.models import Study, Submission
     from annealing.services.experiments import StoringRunner
     from annealing.services.submissions import Request

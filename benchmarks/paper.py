@@ -6,8 +6,8 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from annealing.core.chip_settings import EmulatorModel
-from annealing.core.design_file import BUNDLED
+from annealing.core.settings.chip import EmulatorModel
+from annealing.core.studies.design_file import BUNDLED
 from benchmarks.support import heading, qnet, row, scenario
 from networks.core.formats.nodelink import scenario_document
 

@@ -15,16 +15,16 @@ import numpy as np
 import platformdirs
 from scipy import sparse
 
-from annealing.core.chains import resolve_chains
 from annealing.core.samplers.base import Spins
 from annealing.core.samplers.ranges import ADVANTAGE, fitted_to
-from annealing.core.sampling import EmbeddedProblem
-from annealing.core.settings import ChainBreaks, ChainRule, Sampling
+from annealing.core.sampling.chains import resolve_chains
+from annealing.core.sampling.reads import EmbeddedProblem
+from annealing.core.settings.sampling import ChainBreaks, ChainRule, Sampling
 from benchmarks.support import SHARED
 from experimentdb.core.hashing import derived_seed
-from qubo.core.chip import ideal_chip
-from qubo.core.embedding import Chains, Layout
-from qubo.core.families import Family
+from qubo.core.embedding.layout import Chains, Layout
+from qubo.core.hardware.chip import ideal_chip
+from qubo.core.hardware.families import Family
 from qubo.core.qubo import Ising, QuboMatrix
 
 RUNS_FILE = SHARED / "hardware" / "railway-runs.json"

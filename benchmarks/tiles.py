@@ -5,14 +5,14 @@ from statistics import mean, median
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from annealing.core.leads import Outcome, lead_of
-from annealing.core.options import SamplingOptions
-from annealing.core.qpu_time import total
-from annealing.core.registry import EMULATOR, SAMPLERS
-from annealing.core.rounds import DecompositionRun, Rounds
-from annealing.core.runner import ExperimentRunner
-from annealing.core.settings import CALLS
-from annealing.core.tiles.search import TILE_BITS
+from annealing.core.analysis.leads import Outcome, lead_of
+from annealing.core.anneal.runner import ExperimentRunner
+from annealing.core.methods.rounds import DecompositionRun, Rounds
+from annealing.core.methods.tiles.search import TILE_BITS
+from annealing.core.sampling.qpu_time import total
+from annealing.core.settings.anneal import SamplingOptions
+from annealing.core.settings.samplers import EMULATOR, SAMPLERS
+from annealing.core.settings.sampling import CALLS
 from benchmarks.support import heading, qnet, row, scenario
 from networks.core.model.problem import build_problem
 

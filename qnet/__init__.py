@@ -14,8 +14,8 @@ from experimentdb.core.errors import ConsistencyError, InputError, QnetError
 from qnet.library import anneal, encode, plot, read, solve
 
 if TYPE_CHECKING:
-    from annealing.core.encoded import DecodedSamples, EncodedScenario
-    from annealing.core.run import Run
+    from annealing.core.anneal.run import Run
+    from annealing.core.sampling.encoded import DecodedSamples, EncodedScenario
     from networks.core.plan import Plan
     from networks.core.result import Result
     from networks.core.scenario import Scenario
@@ -38,11 +38,11 @@ __all__ = [
 ]
 
 _MODULE_OF_CLASS = {
-    "DecodedSamples": "annealing.core.encoded",
-    "EncodedScenario": "annealing.core.encoded",
+    "DecodedSamples": "annealing.core.sampling.encoded",
+    "EncodedScenario": "annealing.core.sampling.encoded",
     "Plan": "networks.core.plan",
     "Result": "networks.core.result",
-    "Run": "annealing.core.run",
+    "Run": "annealing.core.anneal.run",
     "Scenario": "networks.core.scenario",
 }
 

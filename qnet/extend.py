@@ -1,6 +1,6 @@
 """What another package needs to add a sampler, an encoding or a solver. See CONTRIBUTING.md."""
 
-from annealing.core.registry import SamplerEntry
+from annealing.core.settings.samplers import SamplerEntry
 from networks.core.solvers.interface import Outcome, SolverEntry
 from qubo.core.encoding import Decoder, Encoding
 from qubo.core.published import published_encoding

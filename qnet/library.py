@@ -9,23 +9,23 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from annealing.core.chip_settings import QPU_WAIT_SECONDS
-from annealing.core.options import ROUND_SECONDS, AnnealOptions, SamplingOptions
-from annealing.core.registry import EMULATOR, SamplerEntry
-from annealing.core.settings import QPU_BUDGET_SECONDS, parse_copies
+from annealing.core.settings.anneal import ROUND_SECONDS, AnnealOptions, SamplingOptions
+from annealing.core.settings.chip import QPU_WAIT_SECONDS
+from annealing.core.settings.samplers import EMULATOR, SamplerEntry
+from annealing.core.settings.sampling import QPU_BUDGET_SECONDS, parse_copies
 from experimentdb.core.errors import InputError
 from networks.core.choices import MOVE_COST, Wide, named_candidates
 from networks.core.formats.options import ReadOptions
 from qnet.arguments import checked_arguments, warn_caller
-from qubo.core.choices import EMBEDDING_SECONDS, placement_of
+from qubo.core.hardware.placement import EMBEDDING_SECONDS, placement_of
 from qubo.core.registry import PUBLISHED, formulation_of
 
 if TYPE_CHECKING:
     import dimod
     from plotly.graph_objects import Figure
 
-    from annealing.core.encoded import EncodedScenario
-    from annealing.core.run import Run
+    from annealing.core.anneal.run import Run
+    from annealing.core.sampling.encoded import EncodedScenario
     from networks.core.plan import Plan
     from networks.core.result import Result
     from networks.core.scenario import Scenario
@@ -225,7 +225,7 @@ def encode(
         >>> encoded.decode(sampleset).best.cost
         6
     """
-    from annealing.core.encoded import EncodedScenario
+    from annealing.core.sampling.encoded import EncodedScenario
     from qubo.core.encode import encode as encode_formulation
 
     _require_scenario(scenario)
@@ -321,8 +321,8 @@ def anneal(
         >>> run.plan.cost, run.samples.reads
         (6, 100)
     """
-    from annealing.core import workflow
-    from annealing.core.runner import ExperimentRunner
+    from annealing.core.anneal import workflow
+    from annealing.core.anneal.runner import ExperimentRunner
 
     _require_scenario(scenario)
     options = AnnealOptions(
@@ -433,7 +433,7 @@ def _require_function(progress: object) -> None:
 def _sampler_entry(
     sampler: str | dimod.Sampler, parameters: Mapping[str, object] | None
 ) -> SamplerEntry:
-    from annealing.core.external import entry_for, named_sampler
+    from annealing.core.sampling.external import entry_for, named_sampler
 
     parameters = {} if parameters is None else parameters
     if not (isinstance(parameters, Mapping) and all(isinstance(key, str) for key in parameters)):

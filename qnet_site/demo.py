@@ -3,13 +3,13 @@
 import time
 from collections.abc import Iterator
 
-from annealing.core.design import Document, design_of
-from annealing.core.options import ROUND_SECONDS, SamplingOptions
-from annealing.core.registry import EMULATOR, RANDOM, SA, SAMPLERS, sampler_label
-from annealing.core.rounds import Rounds
-from annealing.core.settings import CALLS
-from annealing.core.statistics import Group
-from annealing.core.tiles.search import TILE_BITS
+from annealing.core.analysis.statistics import Group
+from annealing.core.methods.rounds import Rounds
+from annealing.core.methods.tiles.search import TILE_BITS
+from annealing.core.settings.anneal import ROUND_SECONDS, SamplingOptions
+from annealing.core.settings.samplers import EMULATOR, RANDOM, SA, SAMPLERS, sampler_label
+from annealing.core.settings.sampling import CALLS
+from annealing.core.studies.design import Document, design_of
 from annealing.models import Decomposition, Study
 from annealing.services.experiments import StoringRunner
 from annealing.services.studies import propose
@@ -27,7 +27,7 @@ from networks.models import Plan
 from networks.services.plans import store_plan
 from networks.services.scenarios import store_scenario
 from qnet_site.celery import app
-from qubo.core.choices import Placement
+from qubo.core.hardware.placement import Placement
 from qubo.core.registry import COMPACT, PUBLISHED
 from qubo.models import Structure
 from qubo.services.embeddings import placement_from

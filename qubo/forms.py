@@ -7,7 +7,7 @@ from django import forms
 from networks.core.formats.options import SEEDS
 from networks.core.generated.grid import SIZES
 from qubo.core import scaling
-from qubo.core.families import Family
+from qubo.core.hardware.families import Family
 from qubo.core.registry import ENCODINGS, labelled_encodings
 
 _LONGEST_SEARCH_SECONDS = 600

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from qnet.cli import main
-from qubo.core.chain_search import find_chains
-from qubo.core.embedding import NoEmbedding
+from qubo.core.embedding.chain_search import find_chains
+from qubo.core.embedding.layout import NoEmbedding
 from tests.stand_in import Solver, StandIn
 
 settings.register_profile(
@@ -66,8 +66,8 @@ def write(tmp_path):
 @pytest.fixture
 def serve_dwave(monkeypatch):
     """A function that starts a StandIn, with the client pointed at it and qnet's waits made short."""
-    monkeypatch.setattr("annealing.core.samplers.solver_api.BACKOFF_SECONDS", (0.01,) * 3)
-    monkeypatch.setattr("annealing.core.samplers.qpu_session.SETTLE_SECONDS", 0.3)
+    monkeypatch.setattr("annealing.core.samplers.qpu.solver_api.BACKOFF_SECONDS", (0.01,) * 3)
+    monkeypatch.setattr("annealing.core.samplers.qpu.session.SETTLE_SECONDS", 0.3)
     servers = []
 
     def serve(*solvers, **options):
@@ -124,4 +124,4 @@ def inline_workers(drain, monkeypatch):
     monkeypatch.setattr("qnet_site.workers.workers", workers)
     # A heartbeat's own connection cannot see into the test's transaction.
     monkeypatch.setattr("experimentdb.jobs.running._heartbeat", lambda _: nullcontext(lambda: None))
-    monkeypatch.setattr("qubo.core.embedding_process.search_in_children", search_here)
+    monkeypatch.setattr("qubo.core.embedding.processes.search_in_children", search_here)

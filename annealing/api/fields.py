@@ -7,7 +7,7 @@ from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.plumbing import ResolvedComponent
 from rest_framework import serializers
 
-from annealing.core.registry import SAMPLERS
+from annealing.core.settings.samplers import SAMPLERS
 
 
 class SamplerField(serializers.CharField):

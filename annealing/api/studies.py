@@ -11,7 +11,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annealing.core.design import design_of
+from annealing.core.studies.design import design_of
 from annealing.models import Study
 from annealing.services.archive import write_archive
 from annealing.services.studies import Proposal, propose

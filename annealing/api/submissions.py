@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annealing.api.fields import SamplerField
-from annealing.core.parameters import PARAMETERS
+from annealing.core.settings.parameters import PARAMETERS
 from annealing.exports import sample_set
 from annealing.filters import SubmissionFilter
 from annealing.models import Submission

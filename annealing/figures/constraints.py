@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from annealing.core.statistics import Group
+from annealing.core.analysis.statistics import Group
 from annealing.figures.common import LinkMaker, group_colour, group_label, linked_bars
 from experimentdb.figures import Figure, axis
 from networks.core.model.formulation import ROW_KINDS

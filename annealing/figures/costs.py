@@ -4,9 +4,9 @@ from collections import Counter
 from itertools import cycle
 from typing import Any, NamedTuple
 
-from annealing.core.intervals import IntervalEstimate
-from annealing.core.registry import RANDOM
-from annealing.core.statistics import Group, grouped
+from annealing.core.analysis.intervals import IntervalEstimate
+from annealing.core.analysis.statistics import Group, grouped
+from annealing.core.settings.samplers import RANDOM
 from annealing.figures.common import LinkMaker, cost_column, figure_name, group_label, linked_bars
 from experimentdb.core.amounts import Amount
 from experimentdb.figures import COLOURS, Figure, Trace, axis, marked

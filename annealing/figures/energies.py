@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from annealing.core.statistics import Group
+from annealing.core.analysis.statistics import Group
 from annealing.figures.common import control_label, group_colour, group_label, legend_entry
 from annealing.queries import random_gaps
 from experimentdb.figures import GREY, Figure, Trace, axis, in_full, marked, panels

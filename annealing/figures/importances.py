@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from annealing.core.goals import Goal
-from annealing.core.importance import Importance, importances
-from annealing.core.parameters import PARAMETERS
-from annealing.core.statistics import Group
+from annealing.core.analysis.goals import Goal
+from annealing.core.analysis.importance import Importance, importances
+from annealing.core.analysis.statistics import Group
+from annealing.core.settings.parameters import PARAMETERS
 from annealing.figures.common import group_colour, group_label
 from experimentdb.figures import Figure, Trace, axis, plain
 

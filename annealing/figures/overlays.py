@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from annealing.core.parameters import setting_name, varying
-from annealing.core.registry import sampler_label
-from annealing.core.statistics import Group
+from annealing.core.analysis.statistics import Group
+from annealing.core.settings.parameters import setting_name, varying
+from annealing.core.settings.samplers import sampler_label
 from annealing.figures.common import group_label
 from annealing.figures.energies import (
     energy_rows,

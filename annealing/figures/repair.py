@@ -6,7 +6,7 @@ Each group has its own control, since what repair makes of random bits depends o
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from annealing.core.statistics import Group
+from annealing.core.analysis.statistics import Group
 from annealing.figures.common import (
     LinkMaker,
     control_label,

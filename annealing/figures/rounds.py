@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from annealing.core.registry import QPU
+from annealing.core.settings.samplers import QPU
 from annealing.models import Decomposition
 from experimentdb.core.amounts import Amount
 from experimentdb.figures import BLUE, GREEN, GREY, ORANGE, Figure, Trace, axis, plain

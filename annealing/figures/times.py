@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from annealing.core.intervals import IntervalEstimate
-from annealing.core.registry import sampler_label
-from annealing.core.statistics import Group
+from annealing.core.analysis.intervals import IntervalEstimate
+from annealing.core.analysis.statistics import Group
+from annealing.core.settings.samplers import sampler_label
 from annealing.figures.common import LinkMaker
 from experimentdb.figures import BLUE, ORANGE, Figure, Trace, log_axis, plain
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from django import forms
 
-from annealing.core.registry import EMULATOR, SAMPLERS
-from annealing.core.settings import CALLS, USUAL_SCHEDULE, Sampling
+from annealing.core.settings.samplers import EMULATOR, SAMPLERS
+from annealing.core.settings.sampling import CALLS, USUAL_SCHEDULE, Sampling
 from annealing.services.anneals import options_of
 from experimentdb.core.errors import InputError
 from networks.core.formats.options import SEEDS

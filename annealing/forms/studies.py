@@ -8,22 +8,22 @@ from django import forms
 from django.http import QueryDict
 from django.utils.html import escape
 
-from annealing.core.cells import WHOLE_QUBO_AXES
-from annealing.core.chip_settings import MOST_REST_US, EmulatorModel
-from annealing.core.design import MOST_CELLS, Document, design_of
-from annealing.core.extension import (
+from annealing.core.methods.tiles.search import MOST_TILE_BITS, TILE_BITS
+from annealing.core.settings.anneal import MOST_CALLS, MOST_ROUNDS
+from annealing.core.settings.chip import MOST_REST_US, EmulatorModel
+from annealing.core.settings.samplers import EMULATOR, sampler_choices, sampler_label
+from annealing.core.settings.sampling import MOST_COPIES, QPU_BUDGET_SECONDS, ChainBreaks, Sampling
+from annealing.core.settings.schedule import LONGEST_US
+from annealing.core.studies.cells import WHOLE_QUBO_AXES
+from annealing.core.studies.design import MOST_CELLS, Document, design_of
+from annealing.core.studies.extension import (
     extended,
     on_stored_networks,
     sampler_among,
     shared_values,
     values_in_cells,
 )
-from annealing.core.options import MOST_CALLS, MOST_ROUNDS
-from annealing.core.registry import EMULATOR, sampler_choices, sampler_label
-from annealing.core.schedule import LONGEST_US
-from annealing.core.settings import MOST_COPIES, QPU_BUDGET_SECONDS, ChainBreaks, Sampling
-from annealing.core.tiles.search import MOST_TILE_BITS, TILE_BITS
-from annealing.core.typed_lists import NumberRange, Value, typed_values
+from annealing.core.studies.typed_lists import NumberRange, Value, typed_values
 from annealing.implied_design import design_of_results
 from annealing.models import Study
 from annealing.services.studies import Proposal, propose
@@ -34,8 +34,8 @@ from experimentdb.core.errors import InputError, some
 from networks.core.formats.draft import Draft
 from networks.core.model.caps import ACCURACY
 from networks.models import Scenario
-from qubo.core.choices import Placement
-from qubo.core.families import Family
+from qubo.core.hardware.families import Family
+from qubo.core.hardware.placement import Placement
 from qubo.core.registry import Formulation, labelled_encodings
 from qubo.services.embeddings import stored_definition, stored_definitions
 

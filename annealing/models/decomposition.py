@@ -3,9 +3,9 @@
 from django.db import models
 from django.urls import reverse
 
-from annealing.core.controls import Controls
-from annealing.core.registry import LONGEST_NAME, sampler_kind, sampler_label
-from annealing.core.settings import PRESOLVE_LABEL
+from annealing.core.methods.controls import Controls
+from annealing.core.settings.samplers import LONGEST_NAME, sampler_kind, sampler_label
+from annealing.core.settings.sampling import PRESOLVE_LABEL
 from experimentdb.core.machine import library_versions
 from experimentdb.models import Checked, Record
 from experimentdb.models.fields import AmountField

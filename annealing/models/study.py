@@ -8,9 +8,9 @@ from django.db.models import F, Max, Q
 from django.urls import reverse
 from django.utils import timezone
 
-from annealing.core.chip_settings import EmulatorModel
-from annealing.core.settings import QPU_BUDGET_SECONDS
-from annealing.core.values import text
+from annealing.core.settings.chip import EmulatorModel
+from annealing.core.settings.sampling import QPU_BUDGET_SECONDS
+from annealing.core.settings.values import text
 from annealing.models.decomposition import Decomposition
 from annealing.models.submission import Submission
 from annealing.permissions import USE_QPU

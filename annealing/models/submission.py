@@ -6,9 +6,9 @@ import numpy as np
 from django.db import models
 from django.urls import reverse
 
-from annealing.core.chip_settings import Delays, EmulatorModel
-from annealing.core.findings import Findings
-from annealing.core.registry import (
+from annealing.core.methods.findings import Findings
+from annealing.core.settings.chip import Delays, EmulatorModel
+from annealing.core.settings.samplers import (
     EMULATOR,
     LONGEST_NAME,
     QPU,
@@ -18,21 +18,21 @@ from annealing.core.registry import (
     sampler_label,
     stored_sampler,
 )
-from annealing.core.schedule import Schedule
-from annealing.core.settings import (
+from annealing.core.settings.sampling import (
     PRESOLVE_LABEL,
     USUAL_SCHEDULE,
     ChainBreaks,
     Sampling,
     parse_chain_strength,
 )
+from annealing.core.settings.schedule import Schedule
 from experimentdb.core.amounts import amount
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.core.machine import library_versions
 from experimentdb.models import ContentAddressed, Record
 from experimentdb.models.fields import AmountField
 from networks.models import Plan
-from qubo.core.tiling import repeated
+from qubo.core.embedding.tiling import repeated
 from qubo.models import Embedding, Qubo
 
 

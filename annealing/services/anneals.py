@@ -6,9 +6,9 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.urls import reverse
 
-from annealing.core.options import AnnealOptions, SamplingOptions
-from annealing.core.registry import SAMPLERS
-from annealing.core.workflow import anneal
+from annealing.core.anneal.workflow import anneal
+from annealing.core.settings.anneal import AnnealOptions, SamplingOptions
+from annealing.core.settings.samplers import SAMPLERS
 from annealing.queues import SAMPLING_QUEUE
 from annealing.services.experiments import StoringRunner
 from experimentdb.core.errors import InputError, count

@@ -1,11 +1,11 @@
 """Samplers as the solvers of control loops."""
 
-from annealing.core.options import SamplingOptions
-from annealing.core.registry import SAMPLERS
-from annealing.core.reports import result_of
-from annealing.core.rounds import INTERRUPTED, Rounds
-from annealing.core.settings import QPU_BUDGET_SECONDS, Sampling
-from annealing.core.tiles.search import TILE_BITS
+from annealing.core.anneal.reports import result_of
+from annealing.core.methods.rounds import INTERRUPTED, Rounds
+from annealing.core.methods.tiles.search import TILE_BITS
+from annealing.core.settings.anneal import SamplingOptions
+from annealing.core.settings.samplers import SAMPLERS
+from annealing.core.settings.sampling import QPU_BUDGET_SECONDS, Sampling
 from annealing.permissions import USE_QPU
 from annealing.services.experiments import StoringRunner
 from annealing.services.qpu import Budget

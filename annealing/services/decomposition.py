@@ -7,9 +7,9 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
 
-from annealing.core.decomposition import Decomposer
-from annealing.core.qpu_time import total
-from annealing.core.rounds import DecompositionRun, Rounds
+from annealing.core.methods.decomposition import Decomposer
+from annealing.core.methods.rounds import DecompositionRun, Rounds
+from annealing.core.sampling.qpu_time import total
 from annealing.models import Decomposition, Round, Study
 from experimentdb.core.arrays import pack_arrays
 from experimentdb.core.hashing import content_hash

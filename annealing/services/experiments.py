@@ -10,16 +10,22 @@ from time import perf_counter
 from django.contrib.auth.models import User
 from django.db.models import Min
 
-from annealing.core.chip_settings import QPU_WAIT_SECONDS
-from annealing.core.decomposition import complete, round_bits, round_structure
-from annealing.core.experiment import Experiment
-from annealing.core.options import AnnealOptions
-from annealing.core.registry import SamplerEntry
-from annealing.core.rounds import INTERRUPTED, DecompositionRun, EndRounds, Rounds, run_rounds
-from annealing.core.runner import Estimate, ExperimentRunner
-from annealing.core.samplers.qpu_session import QpuSession
-from annealing.core.sampling import Reads, copies_in, draw
-from annealing.core.settings import ALL_COPIES, Sampling
+from annealing.core.anneal.runner import Estimate, ExperimentRunner
+from annealing.core.methods.decomposition import complete, round_bits, round_structure
+from annealing.core.methods.experiment import Experiment
+from annealing.core.methods.rounds import (
+    INTERRUPTED,
+    DecompositionRun,
+    EndRounds,
+    Rounds,
+    run_rounds,
+)
+from annealing.core.samplers.qpu.session import QpuSession
+from annealing.core.sampling.reads import Reads, copies_in, draw
+from annealing.core.settings.anneal import AnnealOptions
+from annealing.core.settings.chip import QPU_WAIT_SECONDS
+from annealing.core.settings.samplers import SamplerEntry
+from annealing.core.settings.sampling import ALL_COPIES, Sampling
 from annealing.models import QpuProblem, Submission
 from annealing.services.decomposition import RoundKeys, StudyCell, store_decomposition
 from annealing.services.qpu import (
@@ -45,9 +51,9 @@ from networks.core.scenario import Scenario
 from networks.models import Scenario as StoredScenario
 from networks.services.plans import reference_plan
 from networks.services.scenarios import store_scenario
-from qubo.core.chip import Chip
-from qubo.core.embedding import Chains
+from qubo.core.embedding.layout import Chains
 from qubo.core.encoding import Encoding
+from qubo.core.hardware.chip import Chip
 from qubo.core.qubo import CouplingGraph, QuboMatrix
 from qubo.core.registry import Formulation
 from qubo.models import Embedding, Structure

@@ -2,10 +2,10 @@
 
 from django.db import transaction
 
-from annealing.core.experiment import Experiment
-from annealing.core.registry import SamplerEntry
-from annealing.core.sampling import Reads
-from annealing.core.settings import Sampling
+from annealing.core.methods.experiment import Experiment
+from annealing.core.sampling.reads import Reads
+from annealing.core.settings.samplers import SamplerEntry
+from annealing.core.settings.sampling import Sampling
 from annealing.services.submissions import Request, experiment_of, store_reads
 from networks.core.scenario import Scenario
 from networks.services.scenarios import store_scenario

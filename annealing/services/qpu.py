@@ -7,11 +7,11 @@ from django.contrib.auth.models import User
 from django.db.models import Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
 
-from annealing.core.qpu_parts import Part, parts_of
-from annealing.core.samplers.qpu_session import QpuSession
+from annealing.core.samplers.qpu.session import QpuSession
 from annealing.core.samplers.ticket import ProblemFailed, QpuError
-from annealing.core.sampling import EmbeddedProblem, Reads
-from annealing.core.settings import QPU_BUDGET_SECONDS, Sampling, check_reads
+from annealing.core.sampling.qpu_parts import Part, parts_of
+from annealing.core.sampling.reads import EmbeddedProblem, Reads
+from annealing.core.settings.sampling import QPU_BUDGET_SECONDS, Sampling, check_reads
 from annealing.models import QpuProblem
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import InputError

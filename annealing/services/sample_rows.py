@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from annealing.core.samples import NO_REPAIR, Samples
+from annealing.core.sampling.samples import NO_REPAIR, Samples
 from annealing.models import Sample, Submission
 from experimentdb.bulk import insert_columns
 from experimentdb.core.amounts import Amount

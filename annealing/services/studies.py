@@ -7,7 +7,8 @@ from itertools import chain
 
 from django.contrib.auth.models import User
 
-from annealing.core.batches import (
+from annealing.core.settings.chip import EmulatorModel
+from annealing.core.studies.batches import (
     Batch,
     PlannedQubo,
     RemainingWork,
@@ -16,9 +17,8 @@ from annealing.core.batches import (
     rehearsed_seconds,
     remaining_work,
 )
-from annealing.core.cells import WHOLE_QUBO_AXES, DecompositionCell, NetworkSource
-from annealing.core.chip_settings import EmulatorModel
-from annealing.core.design import Design
+from annealing.core.studies.cells import WHOLE_QUBO_AXES, DecompositionCell, NetworkSource
+from annealing.core.studies.design import Design
 from annealing.models import Study, Submission
 from annealing.permissions import USE_QPU
 from annealing.services.study_jobs import (

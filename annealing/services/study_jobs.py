@@ -2,12 +2,12 @@
 
 from collections import Counter, defaultdict
 
-from annealing.core import estimates
-from annealing.core.batches import Batch
-from annealing.core.cells import DecompositionCell
-from annealing.core.external import takes_schedule
-from annealing.core.registry import SamplerEntry, stored_sampler
-from annealing.core.settings import Sampling
+from annealing.core.sampling.external import takes_schedule
+from annealing.core.settings.samplers import SamplerEntry, stored_sampler
+from annealing.core.settings.sampling import Sampling
+from annealing.core.studies import estimates
+from annealing.core.studies.batches import Batch
+from annealing.core.studies.cells import DecompositionCell
 from annealing.models import Study
 from annealing.queues import SAMPLING_QUEUE
 from experimentdb.core.errors import InputError, count

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from annealing.core.cells import NetworkSource
+from annealing.core.studies.cells import NetworkSource
 from annealing.models import Study
 from experimentdb.models import Job
 from networks.core import scenario as plain

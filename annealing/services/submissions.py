@@ -10,7 +10,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import QuerySet
 
-from annealing.core.experiment import (
+from annealing.core.methods.experiment import (
     Experiment,
     References,
     breaks_limits,
@@ -18,10 +18,10 @@ from annealing.core.experiment import (
     schedule_used,
     starting_bits,
 )
-from annealing.core.samplers.qpu_session import QpuSession
-from annealing.core.samples import check
-from annealing.core.sampling import Reads, draw
-from annealing.core.settings import Sampling
+from annealing.core.samplers.qpu.session import QpuSession
+from annealing.core.sampling.reads import Reads, draw
+from annealing.core.sampling.samples import check
+from annealing.core.settings.sampling import Sampling
 from annealing.models import QpuProblem, Sample, Submission
 from annealing.services.qpu import Budget, draw_on_qpu, embedding_of_request, keep_solver_of_request
 from annealing.services.sample_rows import insert_samples, samples_from, stored_rows

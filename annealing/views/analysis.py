@@ -16,9 +16,12 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.text import capfirst
 
-from annealing.core.goals import Feasibility, Goal, MeanCost, TimeToSolution
-from annealing.core.intervals import rounded
-from annealing.core.parameters import (
+from annealing.core.analysis.goals import Feasibility, Goal, MeanCost, TimeToSolution
+from annealing.core.analysis.intervals import rounded
+from annealing.core.analysis.ranking import Ranking
+from annealing.core.analysis.statistics import Group, grouped, sort_key
+from annealing.core.analysis.verdicts import Verdict, verdict_of
+from annealing.core.settings.parameters import (
     PARAMETERS,
     ParameterRole,
     Summary,
@@ -29,10 +32,7 @@ from annealing.core.parameters import (
     varying_settings,
     word_for,
 )
-from annealing.core.ranking import Ranking
-from annealing.core.registry import sampler_label
-from annealing.core.statistics import Group, grouped, sort_key
-from annealing.core.verdicts import Verdict, verdict_of
+from annealing.core.settings.samplers import sampler_label
 from annealing.figures.common import LinkMaker, group_label
 from annealing.figures.constraints import broken_figure
 from annealing.figures.costs import cost_figure

@@ -6,7 +6,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 
 from annealing.comparisons import comparison_table, comparisons, decomposition_verdicts
-from annealing.core.registry import sampler_choices
+from annealing.core.settings.samplers import sampler_choices
 from annealing.figures.rounds import rounds_figures
 from annealing.models import Decomposition, Study
 from annealing.views.listings import (

@@ -13,7 +13,7 @@ from django.core.cache.backends.locmem import LocMemCache
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 
-from annealing.core.parameters import Summary
+from annealing.core.settings.parameters import Summary
 from annealing.models import Submission
 from annealing.statistics import COUNTED, DRAWN_HISTOGRAMS, all_summaries
 from experimentdb.core.hashing import content_hash

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db.models import Count, F, QuerySet, Sum
 
-from annealing.core.parameters import word_for
+from annealing.core.settings.parameters import word_for
 from annealing.figures.bits import Bit
 from annealing.models import Decomposition, Study, Submission
 from experimentdb.access import Visitor, visible

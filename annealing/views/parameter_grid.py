@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from annealing.core.intervals import rounded
-from annealing.core.parameters import labels_of, varying_settings, word_for
-from annealing.core.statistics import Group, grouped
+from annealing.core.analysis.intervals import rounded
+from annealing.core.analysis.statistics import Group, grouped
+from annealing.core.settings.parameters import labels_of, varying_settings, word_for
 from annealing.figures.common import LinkMaker, figure_name, group_label
 from experimentdb.core import latex
 from experimentdb.core.colours import ColourScale, text_colour_on

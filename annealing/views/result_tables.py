@@ -6,8 +6,10 @@ from functools import partial
 
 from django.http import HttpRequest
 
-from annealing.core.goals import Feasibility
-from annealing.core.parameters import (
+from annealing.core.analysis.goals import Feasibility
+from annealing.core.analysis.ranking import Evidence, Ranking
+from annealing.core.analysis.statistics import Group, sort_key
+from annealing.core.settings.parameters import (
     PARAMETERS,
     ParameterRole,
     Summary,
@@ -15,9 +17,7 @@ from annealing.core.parameters import (
     shown_value,
     word_for,
 )
-from annealing.core.ranking import Evidence, Ranking
-from annealing.core.registry import sampler_label
-from annealing.core.statistics import Group, sort_key
+from annealing.core.settings.samplers import sampler_label
 from annealing.figures.common import LinkMaker
 from annealing.statistics import LeftOut
 from experimentdb.browsing import browsed, text_of

@@ -8,10 +8,10 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 
-from annealing.core.parameters import Summary, varying_settings
-from annealing.core.ranking import Ranking
-from annealing.core.statistics import grouped
-from annealing.core.verdicts import verdict_of
+from annealing.core.analysis.ranking import Ranking
+from annealing.core.analysis.statistics import grouped
+from annealing.core.analysis.verdicts import verdict_of
+from annealing.core.settings.parameters import Summary, varying_settings
 from annealing.figures.overlays import Series, cost_overlay, energy_overlay, settings_overlay
 from annealing.filters import chosen_submissions
 from annealing.models import Study

@@ -12,8 +12,8 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from annealing.citations import Citation
-from annealing.core.design import SCALE_KEY
-from annealing.core.design_file import paper_design
+from annealing.core.studies.design import SCALE_KEY
+from annealing.core.studies.design_file import paper_design
 from annealing.forms.studies import StudyForm, network_choices
 from annealing.models import Study
 from annealing.reports import undecomposed, unembedded

@@ -9,10 +9,10 @@ from urllib.parse import urlencode
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
-from annealing.core.parameters import word_for
-from annealing.core.registry import sampler_choices, sampler_label
-from annealing.core.reports import advice
-from annealing.core.statistics import grouped
+from annealing.core.analysis.statistics import grouped
+from annealing.core.anneal.reports import advice
+from annealing.core.settings.parameters import word_for
+from annealing.core.settings.samplers import sampler_choices, sampler_label
 from annealing.figures.bits import bits_of, chains_of, chip_of_bits
 from annealing.figures.constraints import broken_figure
 from annealing.figures.costs import cost_figure

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from annealing.core.options import MOST_CALLS, MOST_ROUNDS, ROUND_SECONDS, AnnealOptions
-from annealing.core.registry import EMULATOR, SAMPLERS
-from annealing.core.settings import CALLS, ROUNDS
+from annealing.core.settings.anneal import MOST_CALLS, MOST_ROUNDS, ROUND_SECONDS, AnnealOptions
+from annealing.core.settings.samplers import EMULATOR, SAMPLERS
+from annealing.core.settings.sampling import CALLS, ROUNDS
 from qnet.cli.network_options import Network, takes_network
 from qnet.cli.options import Json, Penalty, Tables, option, registered
 from qnet.cli.output import print_facts, print_json, say, warn
@@ -17,7 +17,7 @@ from qnet_site.startup import setup
 from qubo.core.registry import ENCODINGS
 
 if TYPE_CHECKING:
-    from annealing.core.run import Run
+    from annealing.core.anneal.run import Run
 
 _SAMPLER_HELP = (
     f"One of {', '.join(SAMPLERS.built_in)}, of which all but qpu are classical; a plugin's; "
@@ -94,9 +94,9 @@ def anneal(
 
     Each call fills the chip with small QUBOs. An encoding, accuracy or penalty asks for one whole QUBO.
     """
-    from annealing.core import workflow
-    from annealing.core.external import named_sampler
-    from annealing.core.runner import Estimate
+    from annealing.core.anneal import workflow
+    from annealing.core.anneal.runner import Estimate
+    from annealing.core.sampling.external import named_sampler
 
     options = AnnealOptions(
         sampler=named_sampler(sampler, "--sampler"),

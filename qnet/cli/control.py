@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from annealing.core.registry import SAMPLERS
+from annealing.core.settings.samplers import SAMPLERS
 from experimentdb.core.errors import InputError
 from networks.core.choices import MOVE_COST
 from networks.core.solvers.registry import DEFAULT_SOLVER
@@ -158,7 +158,7 @@ def _annealing_settings(
     annealer: Annealer, sampler_name: str, seed: int, encoding: str | None
 ) -> dict[str, Any]:
     """Return the settings that a loop stores for a sampler. Without an encoding, it decomposes."""
-    from annealing.core.qpu_parts import parts_of
+    from annealing.core.sampling.qpu_parts import parts_of
     from qubo.services.embeddings import store_placement
 
     sampler = SAMPLERS.get(sampler_name)

@@ -21,7 +21,7 @@ def hardware(
 
     This costs no QPU time. With `--hardware FILE` the emulator then rehearses on that chip.
     """
-    from annealing.core.samplers.qpu_session import QpuSession
+    from annealing.core.samplers.qpu.session import QpuSession
 
     with QpuSession() as qpu:
         chip = qpu.chip

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from annealing.core.registry import imported_sampler
+from annealing.core.settings.samplers import imported_sampler
 from experimentdb.core.errors import InputError
 from qnet.cli.anneal import print_run
 from qnet.cli.network_options import Network, takes_network_and_a_file
@@ -45,10 +45,10 @@ def import_samples(
     """
     import numpy as np
 
-    from annealing.core.imported import read_samples
-    from annealing.core.reports import account_of
-    from annealing.core.sampling import Reads
-    from annealing.core.workflow import run_of
+    from annealing.core.anneal.reports import account_of
+    from annealing.core.anneal.workflow import run_of
+    from annealing.core.sampling.imported import read_samples
+    from annealing.core.sampling.reads import Reads
     from qubo.core.encode import encode
 
     sampler = imported_sampler(origin, quantum)

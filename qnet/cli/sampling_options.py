@@ -4,12 +4,12 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from annealing.core.chip_settings import QPU_WAIT_SECONDS, EmulatorModel
-from annealing.core.options import SamplingOptions
-from annealing.core.settings import QPU_BUDGET_SECONDS, ChainBreaks, Sampling, parse_copies
+from annealing.core.settings.anneal import SamplingOptions
+from annealing.core.settings.chip import QPU_WAIT_SECONDS, EmulatorModel
+from annealing.core.settings.sampling import QPU_BUDGET_SECONDS, ChainBreaks, Sampling, parse_copies
 from qnet.cli.options import expanding, option
-from qubo.core.choices import EMBEDDING_SECONDS, Placement, placement_of
-from qubo.core.families import Family
+from qubo.core.hardware.families import Family
+from qubo.core.hardware.placement import EMBEDDING_SECONDS, Placement, placement_of
 
 
 def _sampling(text: str, metavar: str | None = None) -> Any:

@@ -10,7 +10,7 @@ from qnet.cli.follow import follow
 from qnet.cli.options import Json, option, registered
 from qnet.cli.output import print_json, print_table
 from qnet_site.startup import setup
-from qubo.core.families import Family
+from qubo.core.hardware.families import Family
 from qubo.core.registry import ENCODINGS
 
 _NUMBER_OR_RANGE = re.compile(r"\s*(?P<first>\d{1,3})(?:-(?P<last>\d{1,3}))?\s*")

@@ -27,7 +27,7 @@ def study(
 ) -> None:
     """Run a study, which is a sweep over settings. A second run does only what is missing."""
     setup()
-    from annealing.core.design_file import find_design, networks_beside, read_design
+    from annealing.core.studies.design_file import find_design, networks_beside, read_design
     from annealing.models import Study
     from annealing.reports import left_out_in_words, study_document, study_tables, unembedded
     from annealing.services.studies import Proposal

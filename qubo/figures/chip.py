@@ -8,7 +8,7 @@ import numpy as np
 from experimentdb.core.arrays import Floats
 from experimentdb.figures import COLOURS, GREY, Figure
 from experimentdb.scenes import HOW_TO_ZOOM, Line, Point, Scene
-from qubo.core.embedding import INSIDE_CHAIN, Layout
+from qubo.core.embedding.layout import INSIDE_CHAIN, Layout
 
 _MARGIN = 0.02
 """How much of the chip is drawn around the chains, as a share of its width."""

@@ -10,7 +10,7 @@ from experimentdb.core.arrays import Floats
 from experimentdb.figures import BLUE, GREY, RED, Figure, Trace, axis
 from networks.core.model.program import block_slices
 from networks.figures.traces import lines
-from qubo.core.embedding import Layout
+from qubo.core.embedding.layout import Layout
 from qubo.core.qubo import QuboMatrix
 
 _MOST_CELLS = 160

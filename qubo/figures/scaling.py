@@ -21,7 +21,7 @@ from experimentdb.figures import (
 )
 from networks.core.generated.grid import SIZES
 from qubo.core import scaling
-from qubo.core.families import Family
+from qubo.core.hardware.families import Family
 from qubo.core.registry import ENCODINGS, encoding_label
 from qubo.queries import NO_BITS, NONE_FOUND, NOT_SEARCHED, Point, Series
 

@@ -9,9 +9,9 @@ from django.urls import reverse
 from experimentdb.core.arrays import unpack_arrays
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.models import ContentAddressed
-from qubo.core.chip import Chip
-from qubo.core.embedding import Layout, NoEmbedding
-from qubo.core.tiling import repeated
+from qubo.core.embedding.layout import Layout, NoEmbedding
+from qubo.core.embedding.tiling import repeated
+from qubo.core.hardware.chip import Chip
 from qubo.models.qubo import Structure
 
 

@@ -4,7 +4,7 @@ from django.db import models
 from django.urls import reverse
 
 from experimentdb.models import ContentAddressed, Record
-from qubo.core.families import Family
+from qubo.core.hardware.families import Family
 from qubo.core.registry import encoding_choices
 from qubo.models.embedding import Embedding
 

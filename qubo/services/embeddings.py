@@ -9,13 +9,13 @@ from django.contrib.auth.models import User
 
 from experimentdb.core.arrays import pack_arrays
 from experimentdb.core.errors import ConsistencyError, InputError, quoted
-from qubo.core.chip import Chip
-from qubo.core.choices import EMBEDDING_SECONDS, Placement
-from qubo.core.embedding import Chains, Layout, NoEmbedding
-from qubo.core.embedding_process import find_best_chains
-from qubo.core.families import Family
+from qubo.core.embedding.layout import Chains, Layout, NoEmbedding
+from qubo.core.embedding.processes import find_best_chains
+from qubo.core.embedding.tiling import repeated
+from qubo.core.hardware.chip import Chip
+from qubo.core.hardware.families import Family
+from qubo.core.hardware.placement import EMBEDDING_SECONDS, Placement
 from qubo.core.qubo import CouplingGraph
-from qubo.core.tiling import repeated
 from qubo.models import Embedding, Hardware, Structure
 from qubo.services.qubos import structure_columns
 

@@ -11,11 +11,11 @@ from experimentdb.jobs.services import Work, add_jobs, resume_for
 from experimentdb.models import Job
 from networks.core.generated.grid import SIZES, grid
 from qubo.core import scaling
-from qubo.core.chip import ideal_chip
-from qubo.core.choices import Placement
+from qubo.core.embedding.fit import likely_seconds
 from qubo.core.encode import encode
-from qubo.core.families import Family
-from qubo.core.fit import likely_seconds
+from qubo.core.hardware.chip import ideal_chip
+from qubo.core.hardware.families import Family
+from qubo.core.hardware.placement import Placement
 from qubo.core.qubo import CouplingGraph
 from qubo.core.registry import ENCODINGS, Formulation, encoding_label
 from qubo.models import Embedding, ScalingPoint, ScalingStudy

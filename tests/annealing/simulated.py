@@ -2,8 +2,8 @@
 
 from scipy.special import expit
 
-from annealing.core.parameters import PARAMETERS
-from annealing.core.statistics import grouped
+from annealing.core.analysis.statistics import grouped
+from annealing.core.settings.parameters import PARAMETERS
 
 
 def summary(feasible, reads=1000, **values):

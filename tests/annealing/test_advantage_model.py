@@ -7,11 +7,17 @@ import numpy as np
 import openpyxl
 import pytest
 
-from annealing.core.samplers import EmulatorSampler, energy_scales
-from annealing.core.samplers.advantage import FITTED, Anneal, anneal_like_advantage, sweep_plan
-from annealing.core.samplers.clusters import strong_clusters
-from annealing.core.samplers.energy_scales import EnergyScales
-from annealing.core.schedule import Schedule
+from annealing.core.samplers import EmulatorSampler
+from annealing.core.samplers.emulator import energy_scales
+from annealing.core.samplers.emulator.advantage import (
+    FITTED,
+    Anneal,
+    anneal_like_advantage,
+    sweep_plan,
+)
+from annealing.core.samplers.emulator.clusters import strong_clusters
+from annealing.core.samplers.emulator.energy_scales import EnergyScales
+from annealing.core.settings.schedule import Schedule
 from benchmarks.emulator import as_users_get_it
 from benchmarks.recorded_runs import predict, recorded_runs, short_and_long
 from qubo.core.qubo import Ising

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from django.db import transaction
 
-from annealing.core.settings import Sampling
+from annealing.core.settings.sampling import Sampling
 from annealing.models import Study, Submission
 from annealing.services.archive import read_archive, write_archive
 from annealing.services.submissions import Request, submit

@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from annealing.core.chains import breaks_by_chain
-from annealing.core.settings import Sampling
+from annealing.core.sampling.chains import breaks_by_chain
+from annealing.core.settings.sampling import Sampling
 from annealing.models import Decomposition, Submission
 from annealing.services.experiments import StoringRunner
 from annealing.services.submissions import Request

@@ -5,17 +5,17 @@ import numpy as np
 import pytest
 
 import qnet as library
-from annealing.core.sampling import EmbeddedProblem
-from annealing.core.settings import Sampling
+from annealing.core.sampling.reads import EmbeddedProblem
+from annealing.core.settings.sampling import Sampling
 from annealing.models import QpuProblem, Study, Submission
 from annealing.services.archive import write_archive
 from annealing.statistics import statistics
 from networks.core.formats.nodelink import scenario_document
-from qubo.core.chip import ideal_chip
-from qubo.core.embedding import Layout
+from qubo.core.embedding.layout import Layout
+from qubo.core.embedding.tiling import find_tiling, repeated
 from qubo.core.encode import encode
+from qubo.core.hardware.chip import ideal_chip
 from qubo.core.registry import Formulation
-from qubo.core.tiling import find_tiling, repeated
 from tests.annealing.qpu_support import words
 from tests.processes import Site
 from tests.support import line, outside_faults, text_of

@@ -6,8 +6,8 @@ import zipfile
 import pytest
 from scipy import stats
 
-from annealing.core.controls import Controls
-from annealing.core.leads import Outcome, lead_of, median_cost
+from annealing.core.analysis.leads import Outcome, lead_of, median_cost
+from annealing.core.methods.controls import Controls
 from annealing.models import Decomposition, QpuProblem, Round, Study
 from experimentdb.curation import publish
 from experimentdb.models import Job

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from annealing.core.parameters import varying_settings
+from annealing.core.settings.parameters import varying_settings
 from annealing.models import Study, Submission
 from annealing.services.anneals import request_anneal
 from annealing.statistics import summaries

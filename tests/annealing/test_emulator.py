@@ -6,19 +6,19 @@ from dwave.embedding.chain_strength import scaled, uniform_torque_compensation
 from dwave.graphs import zephyr_graph
 from dwave.system.coupling_groups import coupling_groups
 
-from annealing.core.chains import chain_strength, resolve_chains
-from annealing.core.chip_settings import EmulatorModel
 from annealing.core.samplers import EmulatorSampler
 from annealing.core.samplers.base import fractions
-from annealing.core.sampling import EmbeddedProblem, draw
-from annealing.core.schedule import Schedule
-from annealing.core.settings import ChainBreaks, ChainRule, Sampling
-from qubo.core.chain_search import find_chains
-from qubo.core.chip import ideal_chip
-from qubo.core.embedding import Layout
+from annealing.core.sampling.chains import chain_strength, resolve_chains
+from annealing.core.sampling.reads import EmbeddedProblem, draw
+from annealing.core.settings.chip import EmulatorModel
+from annealing.core.settings.sampling import ChainBreaks, ChainRule, Sampling
+from annealing.core.settings.schedule import Schedule
+from qubo.core.embedding.chain_search import find_chains
+from qubo.core.embedding.layout import Layout
 from qubo.core.encode import encode
+from qubo.core.hardware.chip import ideal_chip
+from qubo.core.hardware.solver_definition import read_definition
 from qubo.core.registry import Formulation
-from qubo.core.solver_definition import read_definition
 from tests.support import line, shared
 
 ENCODED = encode(line(("A", "C", 60), ("B", "C", 30)), Formulation("published", 1, 4))

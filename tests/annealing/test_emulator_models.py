@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from annealing.core.settings import Sampling
+from annealing.core.settings.sampling import Sampling
 from annealing.models import Study, Submission
 from annealing.statistics import statistics
 from networks.core.formats.nodelink import scenario_document

@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 import qnet as library
-from annealing.core.decomposition import Decomposer, direct_cost
-from annealing.core.options import AnnealOptions, SamplingOptions
-from annealing.core.registry import SamplerEntry
-from annealing.core.tiles.search import TiledSearch
+from annealing.core.methods.decomposition import Decomposer, direct_cost
+from annealing.core.methods.tiles.search import TiledSearch
+from annealing.core.settings.anneal import AnnealOptions, SamplingOptions
+from annealing.core.settings.samplers import SamplerEntry
 from annealing.models import Decomposition, Sample, Submission
 from networks.core.formats.nodelink import scenario_document
 from networks.core.generated.grid import grid

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from annealing.core.external import named_sampler
+from annealing.core.sampling.external import named_sampler
 from annealing.models import Study
 from experimentdb.models import Job
 

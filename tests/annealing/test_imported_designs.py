@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 from django.db import transaction
 
-from annealing.core.extension import on_stored_networks, with_scenario_ids
+from annealing.core.studies.extension import on_stored_networks, with_scenario_ids
 from annealing.models import Study
 from networks.core.formats.options import ReadOptions
 from networks.core.generated.grid import grid

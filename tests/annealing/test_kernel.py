@@ -7,7 +7,7 @@ from dwave.samplers import SimulatedAnnealingSampler
 from scipy import stats
 
 from annealing.core.samplers import FastAnnealingSampler
-from annealing.core.samplers.vectors import LANES
+from annealing.core.samplers.kernels.vectors import LANES
 from tests.support import all_bits
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from annealing.core.settings import Sampling
+from annealing.core.settings.sampling import Sampling
 from annealing.models import Sample, Submission
 from annealing.services.submissions import Request, submit
 from annealing.statistics import all_summaries

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from annealing.core.decomposition import Decomposer
+from annealing.core.methods.decomposition import Decomposer
 from annealing.models import Decomposition, Submission
 from networks.core.formats.nodelink import scenario_document
 from networks.core.generated.grid import grid

@@ -2,8 +2,8 @@
 
 import pytest
 
-from annealing.core.options import AnnealOptions, SamplingOptions
-from annealing.core.registry import SAMPLERS
+from annealing.core.settings.anneal import AnnealOptions, SamplingOptions
+from annealing.core.settings.samplers import SAMPLERS
 from annealing.models import QpuProblem, Submission
 from experimentdb.core.hashing import content_hash
 from networks.models import Scenario

@@ -7,14 +7,14 @@ from dataclasses import fields
 
 import pytest
 
-from annealing.core.parameters import AXES, PARAMETERS
-from annealing.core.settings import Sampling
+from annealing.core.settings.parameters import AXES, PARAMETERS
+from annealing.core.settings.sampling import Sampling
 from annealing.models import Study, Submission
 from annealing.services.submissions import Request, submit
 from annealing.statistics import statistics
 from networks.core.generated.grid import grid
 from networks.services.scenarios import store_scenario
-from qubo.core.choices import Placement
+from qubo.core.hardware.placement import Placement
 from qubo.core.registry import Formulation
 from qubo.models import Qubo
 from qubo.services.qubos import store_qubo

@@ -2,7 +2,7 @@
 
 import pytest
 
-from annealing.core.settings import Sampling
+from annealing.core.settings.sampling import Sampling
 from annealing.services.submissions import Request, submit
 from networks.core.reading import read_scenario
 from networks.services.scenarios import store_scenario

@@ -6,8 +6,8 @@ import pytest
 from dwave.graphs import pegasus_graph
 
 from annealing.core import samplers
-from annealing.core.schedule import Schedule
-from qubo.core.chip import Chip
+from annealing.core.settings.schedule import Schedule
+from qubo.core.hardware.chip import Chip
 
 GRAPH = pegasus_graph(4)
 QUBITS = [60, *GRAPH[60]][:9]

@@ -7,9 +7,9 @@ from math import ceil
 import numpy as np
 import pytest
 
-from annealing.core.samples import check, summarise
-from annealing.core.sampling import draw
-from annealing.core.settings import Sampling
+from annealing.core.sampling.reads import draw
+from annealing.core.sampling.samples import check, summarise
+from annealing.core.settings.sampling import Sampling
 from qubo.core.encode import encode
 from qubo.core.registry import Formulation
 from tests.support import heavy_triangle

@@ -1,6 +1,6 @@
 import pytest
 
-from annealing.core.schedule import Schedule
+from annealing.core.settings.schedule import Schedule
 from experimentdb.core.errors import InputError
 
 

@@ -6,8 +6,8 @@ from collections import Counter
 import pytest
 from scipy.stats import binomtest
 
-from annealing.core.settings import Sampling
-from annealing.core.statistics import Group, paper_seconds_per_read, rate, time_to_hit
+from annealing.core.analysis.statistics import Group, paper_seconds_per_read, rate, time_to_hit
+from annealing.core.settings.sampling import Sampling
 from annealing.models import Sample, Submission
 from annealing.services.submissions import Request, submit
 from annealing.statistics import statistics, summaries

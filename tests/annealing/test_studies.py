@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 from django.db.models import Sum
 
-from annealing.core.design_file import find_design, read_design
+from annealing.core.studies.design_file import find_design, read_design
 from annealing.models import Sample, Study, Submission
 from experimentdb.models import Job
 from networks.core.formats.nodelink import scenario_document

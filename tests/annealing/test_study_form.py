@@ -2,7 +2,7 @@
 
 import pytest
 
-from annealing.core.parameters import AXES
+from annealing.core.settings.parameters import AXES
 from annealing.forms.studies import StudyForm
 from annealing.models import Study
 

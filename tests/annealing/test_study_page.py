@@ -9,7 +9,7 @@ import numpy as np
 import pandas
 import pytest
 
-from annealing.core.settings import Sampling
+from annealing.core.settings.sampling import Sampling
 from annealing.models import Sample, Study, Submission
 from annealing.services.submissions import Request, submit
 from experimentdb.curation import publish

@@ -8,23 +8,23 @@ import pytest
 from dwave import graphs
 
 import qnet as library
-from annealing.core.controls import steepest_descent
-from annealing.core.decomposition import complete
-from annealing.core.qpu_parts import access_seconds, parts_of
-from annealing.core.qpu_time import on_advantage2
-from annealing.core.rounds import Rounds
-from annealing.core.runner import ExperimentRunner
-from annealing.core.settings import Sampling
-from annealing.core.tiles import quadratic
-from annealing.core.tiles.search import TiledSearch
+from annealing.core.anneal.runner import ExperimentRunner
+from annealing.core.methods.controls import steepest_descent
+from annealing.core.methods.decomposition import complete
+from annealing.core.methods.rounds import Rounds
+from annealing.core.methods.tiles import quadratic
+from annealing.core.methods.tiles.search import TiledSearch
+from annealing.core.sampling.qpu_parts import access_seconds, parts_of
+from annealing.core.sampling.qpu_time import on_advantage2
+from annealing.core.settings.sampling import Sampling
 from annealing.models import Decomposition, QpuProblem, Submission
 from networks.core.formats.nodelink import scenario_document
 from networks.core.generated.grid import grid
 from networks.core.model.problem import build_problem
-from qubo.core.chip import Chip, ideal_chip, without_dead_qubits
-from qubo.core.embedding import Layout
-from qubo.core.solver_definition import read_definition
-from qubo.core.tiling import find_tiling, repeated
+from qubo.core.embedding.layout import Layout
+from qubo.core.embedding.tiling import find_tiling, repeated
+from qubo.core.hardware.chip import Chip, ideal_chip, without_dead_qubits
+from qubo.core.hardware.solver_definition import read_definition
 from qubo.models import Embedding
 from tests.annealing.qpu_support import words
 from tests.processes import Site
@@ -259,7 +259,7 @@ def test_ctrl_c_while_the_controls_run_keeps_the_plan_and_levels_them(monkeypatc
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("annealing.core.rounds.ThreadPoolExecutor.map", interrupted)
+    monkeypatch.setattr("annealing.core.methods.rounds.ThreadPoolExecutor.map", interrupted)
     request = Rounds(build_problem(grid(8)), Sampling("random", reads=8), 5, 60, tile_bits=8)
     run = ExperimentRunner().decompose(grid(8), request)
     assert run.result.plan.cost < run.direct_cost

@@ -7,11 +7,11 @@ import numba
 import pytest
 from numba.core.compiler_lock import global_compiler_lock
 
-from annealing.core.registry import SamplerEntry
-from annealing.core.rounds import Rounds
-from annealing.core.runner import ExperimentRunner
-from annealing.core.sampling import draw
-from annealing.core.settings import Sampling
+from annealing.core.anneal.runner import ExperimentRunner
+from annealing.core.methods.rounds import Rounds
+from annealing.core.sampling.reads import draw
+from annealing.core.settings.samplers import SamplerEntry
+from annealing.core.settings.sampling import Sampling
 from networks.core.generated.grid import grid
 from networks.core.model.problem import build_problem
 from qubo.core.encode import encode
@@ -28,7 +28,7 @@ def spend(monkeypatch):
     def clock():
         return time.perf_counter() + sum(skipped)
 
-    monkeypatch.setattr("annealing.core.timing.perf_counter", clock)
+    monkeypatch.setattr("annealing.core.sampling.timing.perf_counter", clock)
     monkeypatch.setattr(numba.core.event, "timer", clock)
     return skipped.append
 

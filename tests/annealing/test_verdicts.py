@@ -7,12 +7,12 @@ import pytest
 from scipy.special import expit
 from scipy.stats import binomtest
 
-from annealing.core.goals import Feasibility, MeanCost, TimeToSolution
-from annealing.core.importance import importances
-from annealing.core.intervals import rate
-from annealing.core.ranking import Ranking
-from annealing.core.statistics import grouped
-from annealing.core.verdicts import verdict_of
+from annealing.core.analysis.goals import Feasibility, MeanCost, TimeToSolution
+from annealing.core.analysis.importance import importances
+from annealing.core.analysis.intervals import rate
+from annealing.core.analysis.ranking import Ranking
+from annealing.core.analysis.statistics import grouped
+from annealing.core.analysis.verdicts import verdict_of
 from tests.annealing.simulated import simulated, summary
 
 TRIALS = 400

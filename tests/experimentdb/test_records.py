@@ -7,7 +7,7 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import ProtectedError
 
-from annealing.core.settings import Sampling
+from annealing.core.settings.sampling import Sampling
 from annealing.models import Sample
 from annealing.services.submissions import Request, submit
 from experimentdb.core.errors import ConsistencyError, InputError

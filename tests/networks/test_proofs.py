@@ -7,7 +7,7 @@ from importlib.util import find_spec
 import numpy as np
 import pytest
 
-from annealing.core.decomposition import Decomposer
+from annealing.core.methods.decomposition import Decomposer
 from networks.core.generated.grid import grid
 from networks.core.model.problem import build_problem
 from networks.core.operation.changes import NO_PLAN

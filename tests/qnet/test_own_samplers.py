@@ -11,8 +11,8 @@ import pytest
 from dwave.samplers import SimulatedAnnealingSampler, TabuSampler
 
 import qnet as library
-from annealing.core.external import entry_for
-from annealing.core.registry import SAMPLERS
+from annealing.core.sampling.external import entry_for
+from annealing.core.settings.samplers import SAMPLERS
 from annealing.models import Study, Submission
 from annealing.statistics import statistics
 from qubo.core.registry import ENCODINGS

@@ -8,7 +8,7 @@ import dimod
 import pytest
 
 import qnet as library
-from annealing.core.imported import read_samples
+from annealing.core.sampling.imported import read_samples
 from annealing.models import Submission
 from networks.core.generated.grid import grid
 from qubo.core.encode import encode

@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import pytest
 from django.contrib.auth.models import User
 
-from annealing.core.design import design_of
-from annealing.core.rounds import Rounds
-from annealing.core.settings import Sampling
+from annealing.core.methods.rounds import Rounds
+from annealing.core.settings.sampling import Sampling
+from annealing.core.studies.design import design_of
 from annealing.models import Decomposition, Sample
 from annealing.services.experiments import StoringRunner
 from annealing.services.studies import Proposal

@@ -5,7 +5,7 @@ import re
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from annealing.core.design import design_of
+from annealing.core.studies.design import design_of
 from annealing.models import Study
 from annealing.services.studies import Proposal
 from experimentdb.curation import publish, withdraw

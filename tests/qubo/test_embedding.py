@@ -9,12 +9,12 @@ from dwave.embedding import embed_bqm, verify_embedding
 from experimentdb.core.errors import ConsistencyError
 from networks.core.generated.grid import grid
 from networks.services.scenarios import store_scenario
-from qubo.core.chain_search import find_chains, graph_of
-from qubo.core.chain_strategies import STRATEGIES, from_a_clique, in_stages, stages_of
-from qubo.core.chip import Chip, ideal_chip
-from qubo.core.embedding import Layout, NoEmbedding
-from qubo.core.embedding_process import Search, find_best_chains, searches_for
+from qubo.core.embedding.chain_search import find_chains, graph_of
+from qubo.core.embedding.chain_strategies import STRATEGIES, from_a_clique, in_stages, stages_of
+from qubo.core.embedding.layout import Layout, NoEmbedding
+from qubo.core.embedding.processes import Search, find_best_chains, searches_for
 from qubo.core.encode import encode
+from qubo.core.hardware.chip import Chip, ideal_chip
 from qubo.core.qubo import CouplingGraph
 from qubo.core.registry import Formulation
 from qubo.models import Embedding, QuboClass
@@ -109,7 +109,7 @@ def test_of_two_searches_in_child_processes_the_shorter_chains_are_kept(monkeypa
     ring = CouplingGraph(20, np.array([[0, 1], [0, 19], *([k, k + 1] for k in range(1, 19))]))
     # Without time to shorten them, the clique's chains stay long.
     searches = [Search(1, 0, strategy=from_a_clique), Search(1, 5)]
-    monkeypatch.setattr("qubo.core.embedding_process.searches_for", lambda *_: searches)
+    monkeypatch.setattr("qubo.core.embedding.processes.searches_for", lambda *_: searches)
     long, short = (find_chains(ring, chip, *search) for search in searches)
     assert _qubits(short) < _qubits(long)
     assert find_best_chains(ring, chip, seed=1, timeout=5) == short

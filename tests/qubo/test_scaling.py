@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from experimentdb.models import Job
-from qubo.core.chip import ideal_chip
+from qubo.core.hardware.chip import ideal_chip
 from qubo.core.qubo import CouplingGraph
 from qubo.core.scaling import Fit, power_law, proportional
 from qubo.models import Embedding, ScalingPoint, ScalingStudy

@@ -12,7 +12,7 @@ from pathlib import Path
 import typer
 from drf_spectacular.generators import SchemaGenerator
 
-from annealing.core.registry import SAMPLERS
+from annealing.core.settings.samplers import SAMPLERS
 from experimentdb.schema import tables
 from networks.core.solvers.registry import SOLVERS
 from qnet.cli import app

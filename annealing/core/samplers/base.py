@@ -11,7 +11,7 @@ import dimod
 import numpy as np
 from numpy.typing import NDArray
 
-from annealing.core.schedule import sweeps_in
+from annealing.core.settings.schedule import sweeps_in
 from experimentdb.core.arrays import Floats
 from qubo.core.qubo import Ising
 

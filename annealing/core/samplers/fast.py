@@ -21,9 +21,9 @@ from annealing.core.samplers.base import (
     sample_set,
     spins_of,
 )
-from annealing.core.samplers.blocks import aligned_array, draw_in_blocks, new_random_state
-from annealing.core.samplers.kernel import sweep
-from annealing.core.samplers.vectors import LANES, Singles, Words
+from annealing.core.samplers.kernels.blocks import aligned_array, draw_in_blocks, new_random_state
+from annealing.core.samplers.kernels.metropolis import sweep
+from annealing.core.samplers.kernels.vectors import LANES, Singles, Words
 from experimentdb.core.arrays import Floats
 from experimentdb.core.errors import InputError
 from qubo.core.qubo import Ising

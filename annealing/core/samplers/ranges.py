@@ -10,7 +10,7 @@ import numpy as np
 from annealing.core.samplers.base import ising_of
 from experimentdb.core.arrays import Floats, Ints
 from experimentdb.core.errors import InputError
-from qubo.core.chip import Chip
+from qubo.core.hardware.chip import Chip
 from qubo.core.qubo import Ising
 
 Ranges = Mapping[str, Any]

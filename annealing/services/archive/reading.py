@@ -14,9 +14,9 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import DataError, IntegrityError, models, transaction
 
-from annealing.core.design import Document
-from annealing.core.extension import names_other_scenarios, with_scenario_ids
-from annealing.core.samples import summarise
+from annealing.core.sampling.samples import summarise
+from annealing.core.studies.design import Document
+from annealing.core.studies.extension import names_other_scenarios, with_scenario_ids
 from annealing.models import Decomposition, QpuProblem, Round, Study, Submission
 from annealing.services.archive import layout, version_1
 from annealing.services.archive.annotations import Annotations

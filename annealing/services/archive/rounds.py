@@ -1,7 +1,7 @@
 """Checking an archived decomposition against its rounds."""
 
-from annealing.core.registry import stored_sampler
-from annealing.core.settings import Sampling
+from annealing.core.settings.samplers import stored_sampler
+from annealing.core.settings.sampling import Sampling
 from annealing.models import Decomposition, Round
 from experimentdb.core.arrays import unpack_arrays
 from experimentdb.core.errors import InputError

@@ -1,6 +1,6 @@
 """Bringing the rows of a version 1 archive up to date, as the migrations do for a database."""
 
-from annealing.core.chip_settings import EmulatorModel
+from annealing.core.settings.chip import EmulatorModel
 from annealing.models import Study
 from experimentdb.models import Record
 from networks.core.model.released_claims import correction

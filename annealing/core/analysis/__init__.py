@@ -1,0 +1,1 @@
+"""What many submissions show together: rates, intervals, rankings and verdicts."""

@@ -1,0 +1,1 @@
+"""One anneal, from a scenario to a verified plan."""

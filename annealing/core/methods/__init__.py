@@ -1,0 +1,1 @@
+"""The ways to put a problem to a sampler: whole, in rounds or in tiles, each with its controls."""

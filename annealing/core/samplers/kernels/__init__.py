@@ -1,0 +1,1 @@
+"""The vectorised loops in which classical samplers anneal many reads at once."""

@@ -1,0 +1,1 @@
+"""D-Wave's quantum annealers, through their service."""

@@ -1,0 +1,1 @@
+"""From a QUBO to checked samples, through any sampler or from a file."""

@@ -1,0 +1,1 @@
+"""What a user can choose. Importing any of this loads nothing heavy."""

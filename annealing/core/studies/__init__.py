@@ -1,0 +1,1 @@
+"""A study's design, its cells, and the work that they still need."""

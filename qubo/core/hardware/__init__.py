@@ -1,0 +1,1 @@
+"""Chips: their graphs, where they come from, and the choice of one."""
