@@ -7,10 +7,10 @@ from functools import partial
 
 from benchmarks.solvers import SEEDS
 from benchmarks.support import heading, qnet, row, scenario, timed
-from networks.core.model.outage import Failures
+from networks.core.basics.outage import Failures
 from networks.core.operation.changes import moved
 from networks.core.operation.control import Policy, step
-from networks.core.operation.replay import generated_day
+from networks.core.replay import generated_day
 from networks.core.scenario import Scenario
 from networks.core.solve import solve
 

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from benchmarks.support import heading, qnet, row, scenario
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.result import Result
 from networks.core.solve import solve
 from qubo.core.encode import encode

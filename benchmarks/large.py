@@ -16,7 +16,7 @@ from time import perf_counter
 from scipy.spatial import Delaunay
 
 from benchmarks.support import heading, qnet, row, scenario, timed
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.operation.recovery import single_cuts
 from networks.core.scenario import Demand, Link, Node, Scenario
 from networks.core.solve import solve

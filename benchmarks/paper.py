@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from annealing.core.settings.chip import EmulatorModel
 from annealing.core.studies.design_file import BUNDLED
 from benchmarks.support import heading, qnet, row, scenario
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 
 _FEASIBLE_IN_THE_PAPER = {
     ("1", 1),

@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 
 import psycopg
 
-from networks.core.model.modes import Mode
+from networks.core.basics.modes import Mode
 from networks.core.reading import read_scenario
 from networks.core.scenario import Scenario
 

@@ -14,8 +14,8 @@ import pytest
 from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
-from networks.core.formats.nodelink import scenario_document
-from networks.core.formats.plan_file import result_document
+from networks.core.formats.graphs.nodelink import scenario_document
+from networks.core.formats.writers.plan_file import result_document
 from networks.core.generated.grid import grid
 from networks.core.scenario import Demand, Link, Node, Scenario
 

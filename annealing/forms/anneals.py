@@ -8,8 +8,8 @@ from annealing.core.settings.samplers import EMULATOR, SAMPLERS
 from annealing.core.settings.sampling import CALLS, USUAL_SCHEDULE, Sampling
 from annealing.services.anneals import options_of
 from experimentdb.core.errors import InputError
+from networks.core.basics import caps
 from networks.core.formats.options import SEEDS
-from networks.core.model import caps
 from qubo.core.registry import PUBLISHED, labelled_encodings
 
 _MOST_CALLS = 100

@@ -31,8 +31,8 @@ from annealing.services.study_jobs import external_samplers_of
 from annealing.services.study_networks import networks_of
 from experimentdb.access import Visitor
 from experimentdb.core.errors import InputError, some
+from networks.core.basics.caps import ACCURACY
 from networks.core.formats.draft import Draft
-from networks.core.model.caps import ACCURACY
 from networks.models import Scenario
 from qubo.core.hardware.families import Family
 from qubo.core.hardware.placement import Placement

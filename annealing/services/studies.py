@@ -33,7 +33,7 @@ from experimentdb.access import Actor, require_owner_or_curator, require_permiss
 from experimentdb.core.errors import InputError, some
 from experimentdb.jobs.services import add_jobs
 from experimentdb.locks import locked_transaction
-from networks.core.model import caps
+from networks.core.basics import caps
 from networks.core.scenario import Scenario
 from networks.services.scenarios import stored_or_catalogued
 from qubo.core.encode import encode

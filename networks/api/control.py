@@ -23,8 +23,8 @@ from experimentdb.api.base import (
 from experimentdb.api.forms import request_schema
 from experimentdb.api.jobs import JobSerializer
 from experimentdb.core.errors import InputError, did_you_mean, quoted
-from networks.core.model.outage import FailureChange, Failures
-from networks.core.operation.replay import TimedMatrix
+from networks.core.basics.outage import FailureChange, Failures
+from networks.core.replay import TimedMatrix
 from networks.core.scenario import Demand
 from networks.forms.control import LoopForm
 from networks.models import ControlLoop, ControlStep

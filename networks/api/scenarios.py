@@ -21,7 +21,7 @@ from experimentdb.api.base import (
     valid,
 )
 from experimentdb.api.forms import request_schema
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.forms.scenarios import NetworkForm
 from networks.models import Scenario, Topology
 from networks.services.scenarios import store_scenario

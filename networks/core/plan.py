@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from experimentdb.core.amounts import Amount, amount, exactly
 from experimentdb.core.errors import count
-from networks.core.model.modes import Mode
+from networks.core.basics.modes import Mode
 from networks.core.scenario import Path
 
 __all__ = ["Circuit", "ModeCircuit", "Plan", "ProtectedRoute", "Route"]

@@ -10,15 +10,20 @@ from pathlib import PurePath
 from typing import Any
 
 from experimentdb.core.errors import InputError, count, quoted
+from networks.core.basics import caps
+from networks.core.formats.building.demands import (
+    generated_demands,
+    given_demands,
+    protected_ends,
+    shaped,
+)
+from networks.core.formats.building.names import Names
+from networks.core.formats.building.topology import AssembledTopology, assemble_topology
 from networks.core.formats.catalogue import is_catalogued, read_catalogued
-from networks.core.formats.demands import generated_demands, given_demands, protected_ends, shaped
 from networks.core.formats.draft import Draft, GnpyElements, Role
-from networks.core.formats.mode_tables import read_modes
-from networks.core.formats.names import Names
 from networks.core.formats.options import File, ReadOptions, Upload, check_type
 from networks.core.formats.recognise import read_file
-from networks.core.formats.topology import AssembledTopology, assemble_topology
-from networks.core.model import caps
+from networks.core.formats.tables.mode_tables import read_modes
 from networks.core.scenario import Demand, Link, Node, Scenario, exact_sum
 
 __all__ = ["read_scenario"]

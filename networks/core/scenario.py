@@ -12,8 +12,8 @@ from experimentdb.core.errors import InputError, count, quoted
 from experimentdb.core.hashing import content_hash
 from experimentdb.core.notebook import facts_html
 from experimentdb.core.terms import Terms
-from networks.core.model.modes import ExactModes, Mode, check_modes
-from networks.core.model.outage import Outage
+from networks.core.basics.modes import ExactModes, Mode, check_modes
+from networks.core.basics.outage import Outage
 
 Path = tuple[str, ...]
 """Node names in the order of travel."""

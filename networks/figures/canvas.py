@@ -8,10 +8,10 @@ from typing import NamedTuple
 from experimentdb.core.colours import ColourScale
 from experimentdb.figures import GREEN, GREY, RED
 from experimentdb.scenes import Dot, Line, Scene
+from networks.core.basics.outage import Cut
 from networks.core.display.drawing import flat_positions
 from networks.core.display.focus import Focus, links_of
-from networks.core.formats.geometry import Point
-from networks.core.model.outage import Cut
+from networks.core.formats.building.geometry import Point
 from networks.core.scenario import Path, Scenario
 
 Linker = Callable[[Focus], str]

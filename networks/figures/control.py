@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 
 from experimentdb.figures import BLUE, GREEN, GREY, ORANGE, RED, Figure, Trace, axis
-from networks.core.model.outage import Failures, cuts_of
+from networks.core.basics.outage import Failures, cuts_of
 from networks.models import ControlStep
 
 

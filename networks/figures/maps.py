@@ -18,7 +18,7 @@ from networks.core.display.tables import (
     circuit_loads,
     circuits_table,
 )
-from networks.core.formats.geometry import Point
+from networks.core.formats.building.geometry import Point
 from networks.core.plan import Plan
 from networks.core.scenario import Scenario
 from networks.figures.traces import flat_layout, lines

@@ -7,11 +7,11 @@ from experimentdb.core.colours import COOL_TO_HOT, ColourScale
 from experimentdb.core.errors import count
 from experimentdb.figures import BLUE, COLOURS, GREY, ORANGE, PINK, VIOLET, Figure
 from experimentdb.scenes import HOW_TO_ZOOM, Line
+from networks.core.basics.outage import Cut, Failures
 from networks.core.display.differences import Difference
 from networks.core.display.examined import ExaminedPlan
 from networks.core.display.focus import Focus, fibre_gbps, links_of
 from networks.core.display.tables import Table
-from networks.core.model.outage import Cut, Failures
 from networks.core.plan import AnyCircuit, Plan
 from networks.core.scenario import Scenario
 from networks.figures.canvas import Linker, NetworkCanvas, Strand

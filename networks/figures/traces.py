@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from experimentdb.figures import Trace
-from networks.core.formats.geometry import Point
+from networks.core.formats.building.geometry import Point
 
 _GAP = (None, None)
 """Plotly lifts its pen at a point without coordinates."""

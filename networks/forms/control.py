@@ -9,12 +9,12 @@ from django import forms
 from django.http import QueryDict
 
 from experimentdb.core.errors import InputError
+from networks.core.basics import caps
 from networks.core.choices import parse_candidates
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.formats.options import SEEDS, ReadOptions, Upload
-from networks.core.model import caps
 from networks.core.operation.control import Policy
-from networks.core.operation.replay import TimedMatrix, natural_order, read_matrices
+from networks.core.replay import TimedMatrix, natural_order, read_matrices
 from networks.forms.plans import ROUTE_CHOICES, move_cost_field, solver_field
 from networks.forms.scenarios import demand_fields, demand_options
 from networks.models import ControlLoop, Scenario

@@ -11,11 +11,11 @@ from typing import Any
 from django import forms
 
 from experimentdb.core.errors import InputError
-from networks.core.formats.nodelink import scenario_document
+from networks.core.basics import caps
+from networks.core.basics.modes import Mode
+from networks.core.candidates.connectivity import require_connected
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.formats.options import ReadOptions, Upload
-from networks.core.model import caps
-from networks.core.model.connectivity import require_connected
-from networks.core.model.modes import Mode
 from networks.core.reading import read_network
 from networks.core.scenario import Scenario
 from networks.forms.scenarios import (

@@ -5,9 +5,9 @@ from typing import Any
 
 from django import forms
 
+from networks.core.basics import caps
 from networks.core.choices import CandidateSet
 from networks.core.formats.options import SEEDS
-from networks.core.model import caps
 from networks.core.solvers.registry import DEFAULT_SOLVER, SOLVERS, is_missing
 from networks.models import Plan, Scenario
 

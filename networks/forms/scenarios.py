@@ -8,12 +8,12 @@ from django import forms
 from django.core.files.uploadedfile import UploadedFile
 
 from experimentdb.core.errors import InputError
+from networks.core.basics import caps
+from networks.core.candidates.connectivity import require_connected
 from networks.core.choices import DecimalMark, TableShape, Traffic
 from networks.core.formats.catalogue import is_catalogued
 from networks.core.formats.options import QUANTITIES, SEEDS, ReadOptions, Upload
-from networks.core.formats.typed import typed_number
-from networks.core.model import caps
-from networks.core.model.connectivity import require_connected
+from networks.core.formats.words.typed import typed_number
 from networks.core.reading import Reading, read_network
 from networks.core.scenario import Scenario
 from networks.forms.wording import LABELS

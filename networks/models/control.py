@@ -6,7 +6,7 @@ from django.urls import reverse
 from experimentdb.core.permissions import Permission
 from experimentdb.core.registry import LONGEST_NAME
 from experimentdb.models import Record
-from networks.core.model.outage import Failures
+from networks.core.basics.outage import Failures
 from networks.models.plan import Plan
 from networks.models.scenario import Scenario, TrafficMatrix
 from networks.permissions import SOLVER_PERMISSIONS

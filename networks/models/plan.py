@@ -8,9 +8,9 @@ from django.urls import reverse
 from experimentdb.core.errors import ConsistencyError
 from experimentdb.models import Personal, Record
 from experimentdb.models.fields import AmountField
+from networks.core.basics.modes import Mode
 from networks.core.formats.draft import Draft
-from networks.core.formats.plan_file import plan_from_document
-from networks.core.model.modes import Mode
+from networks.core.formats.writers.plan_file import plan_from_document
 from networks.core.result import Result, Status
 from networks.core.verification import verify
 from networks.models.scenario import Scenario

@@ -11,9 +11,9 @@ from experimentdb.core.errors import ConsistencyError
 from experimentdb.core.terms import Terms
 from experimentdb.models import Personal, Record
 from networks.core import scenario as plain
+from networks.core.basics.modes import Mode
+from networks.core.basics.outage import Outage
 from networks.core.formats.sources import recognised_terms
-from networks.core.model.modes import Mode
-from networks.core.model.outage import Outage
 
 
 class Topology(Personal):

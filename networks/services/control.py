@@ -16,12 +16,12 @@ from experimentdb.locks import locked_transaction
 from experimentdb.models import Job
 from experimentdb.models.jobs import UNFINISHED
 from networks.core import scenario as plain
-from networks.core.model import caps
-from networks.core.model.outage import FailureChange, Failures
+from networks.core.basics import caps
+from networks.core.basics.outage import FailureChange, Failures
 from networks.core.operation import control
 from networks.core.operation.changes import NO_PLAN, moved
-from networks.core.operation.replay import TimedMatrix
 from networks.core.operation.restoration import require_known
+from networks.core.replay import TimedMatrix
 from networks.core.solvers.registry import SOLVERS
 from networks.models import ControlLoop, ControlStep, Scenario, TrafficMatrix
 from networks.permissions import SOLVER_PERMISSIONS

@@ -10,7 +10,7 @@ from experimentdb.jobs.running import tell_progress
 from experimentdb.jobs.services import Work, add_jobs, resume_for
 from experimentdb.locks import locked_transaction
 from experimentdb.models import Job
-from networks.core.formats.plan_file import plan_document
+from networks.core.formats.writers.plan_file import plan_document
 from networks.core.reference import solve_reference
 from networks.core.result import Result
 from networks.core.solve import solve

@@ -10,10 +10,10 @@ from experimentdb.access import Actor, may_edit
 from experimentdb.core.errors import InputError, quoted
 from experimentdb.curation import log
 from networks.core import scenario as plain
+from networks.core.basics import caps
 from networks.core.formats.catalogue import is_catalogued
 from networks.core.formats.options import ReadOptions
 from networks.core.formats.sources import recognised_terms
-from networks.core.model import caps
 from networks.core.reading import read_network
 from networks.models import Scenario, Topology
 

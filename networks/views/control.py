@@ -20,10 +20,10 @@ from experimentdb.browsing import browsed, browsed_query
 from experimentdb.core.errors import InputError, some
 from experimentdb.pages import Listing, PageLink, Selector, Tile, link, page, with_query
 from experimentdb.views import progress_context, progress_reply
+from networks.core.basics.outage import MEND_ALL, FailureChange, Failures, Outage
 from networks.core.choices import routes_label
 from networks.core.display.differences import Changes
-from networks.core.model.outage import MEND_ALL, FailureChange, Failures, Outage
-from networks.core.operation.replay import TimedMatrix, generated_day
+from networks.core.replay import TimedMatrix, generated_day
 from networks.figures.control import StepRow, loop_figures, step_rows
 from networks.forms.control import LoopForm, ReplayForm
 from networks.forms.scenarios import upload_of

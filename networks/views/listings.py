@@ -9,8 +9,8 @@ from django.http import HttpRequest
 from experimentdb.access import Visitor, visible
 from experimentdb.browsing import browsed
 from experimentdb.pages import Badge, Listing, link, with_query
+from networks.core.basics.outage import Outage
 from networks.core.choices import routes_label
-from networks.core.model.outage import Outage
 from networks.models import Plan, Scenario, Topology
 
 PLAN_ORDERS = {

@@ -9,11 +9,11 @@ from django.shortcuts import render
 from experimentdb.browsing import browsed
 from experimentdb.core.errors import count
 from experimentdb.pages import Badge, Listing, PageLink, Tile, csv_response, page, with_query
+from networks.core.basics.outage import Failures
 from networks.core.display.differences import Difference
 from networks.core.display.examined import ExaminedPlan
 from networks.core.display.focus import Focus
 from networks.core.display.reports import cuts_in_words, cuts_table
-from networks.core.model.outage import Failures
 from networks.core.operation.recovery import Impact, Recovery, Traffic, recover
 from networks.figures.scenes import failure_figure
 from networks.models import Plan

@@ -10,7 +10,7 @@ from experimentdb.pages import Export, Listing, Option, PageLink, Tile, attachme
 from networks.core.choices import routes_label
 from networks.core.display.examined import ExaminedPlan
 from networks.core.display.focus import Focus, fibre_gbps
-from networks.core.formats.plan_file import result_document
+from networks.core.formats.writers.plan_file import result_document
 from networks.core.solvers.watch import gap_percent
 from networks.figures.charts import load_figure, transceiver_figure
 from networks.figures.scenes import circuits_figure, fibre_load_figure

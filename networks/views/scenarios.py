@@ -29,7 +29,7 @@ from experimentdb.pages import (
 )
 from networks.core.display.tables import failures_table, unserved_table
 from networks.core.formats.catalogue import catalogue_entries
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.formats.sources import topohub_files
 from networks.core.generated.grid import SIZES
 from networks.figures.charts import traffic_figure

@@ -138,7 +138,7 @@ def anneal(
 
 
 def print_run(run: "Run", as_json: bool) -> None:
-    from networks.core.formats.plan_file import result_document
+    from networks.core.formats.writers.plan_file import result_document
 
     if as_json:
         print_json(result_document(run.result) | {"experiment": run.experiment})

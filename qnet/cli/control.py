@@ -33,7 +33,7 @@ from qnet_site.startup import setup
 from qubo.core.registry import ENCODINGS, formulation_of
 
 if TYPE_CHECKING:
-    from networks.core.operation.replay import TimedMatrix
+    from networks.core.replay import TimedMatrix
     from networks.models import ControlStep
 
 
@@ -94,11 +94,11 @@ def control(
 ) -> None:
     """Plan anew for each traffic matrix, from the plan in force, and list the changes."""
     setup()
-    from networks.core.model.outage import FailureChange
+    from networks.core.basics.outage import FailureChange
     from networks.core.model.problem import build_problem
     from networks.core.operation.control import WARM_SECONDS, Policy
-    from networks.core.operation.replay import generated_day, matrix_files, read_matrices
     from networks.core.operation.restoration import require_known
+    from networks.core.replay import generated_day, matrix_files, read_matrices
     from networks.services import control as services
     from networks.services.scenarios import store_scenario
 
@@ -185,7 +185,7 @@ def _paced(matrices: Iterable["TimedMatrix"], interval: float) -> Iterator["Time
 
 
 def _step_line(step: "ControlStep") -> str:
-    from networks.core.model.outage import Outage
+    from networks.core.basics.outage import Outage
     from networks.core.operation.changes import NO_PLAN
 
     outage = Outage.from_document(step.plan.scenario.outage)

@@ -15,7 +15,7 @@ from qnet.cli.plan_reports import plan_of
 from qubo.core.registry import PUBLISHED, Formulation, formulation_of
 
 if TYPE_CHECKING:
-    from networks.core.formats.gnpy_services import Library
+    from networks.core.formats.writers.gnpy_services import Library
     from networks.core.reading import Reading
 
 _USUAL_ENDINGS = {ExportFormat.SCENARIO: ".json", ExportFormat.GNPY_SERVICES: ".json"}
@@ -100,10 +100,10 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write the scenario, its integer program, its QUBO or a plan's circuits for other tools."""
-    from networks.core.formats.gnpy_services import Library
-    from networks.core.formats.gnpy_spectrum import Band
-    from networks.core.formats.nodelink import scenario_document
-    from networks.core.formats.program_file import program_file
+    from networks.core.formats.graphs.nodelink import scenario_document
+    from networks.core.formats.writers.gnpy_services import Library
+    from networks.core.formats.writers.gnpy_spectrum import Band
+    from networks.core.formats.writers.program_file import program_file
     from networks.core.model.problem import build_problem
     from qubo.core.encode import encode
 
@@ -147,10 +147,10 @@ def export(
 def _gnpy_services(
     network: Network, reading: "Reading", plan_file: Path, library: "Library"
 ) -> dict[str, Any]:
-    from networks.core.formats.gnpy_services import caveats, services_document
-    from networks.core.formats.gnpy_spectrum import carriers_of
-    from networks.core.formats.plan_file import read_channels
-    from networks.core.formats.text import load
+    from networks.core.formats.text.decoding import load
+    from networks.core.formats.writers.gnpy_services import caveats, services_document
+    from networks.core.formats.writers.gnpy_spectrum import carriers_of
+    from networks.core.formats.writers.plan_file import read_channels
 
     if reading.gnpy is None:
         cause = "is no network file of GNPy's, so its elements' ids are unknown"

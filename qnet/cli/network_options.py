@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 
 from experimentdb.core.errors import InputError, quoted
+from networks.core.basics import caps
 from networks.core.choices import (
     CandidateSet,
     DecimalMark,
@@ -16,7 +17,6 @@ from networks.core.choices import (
     named_candidates,
 )
 from networks.core.formats.options import File, ReadOptions, Upload
-from networks.core.model import caps
 from qnet.cli.options import expanding, option
 from qnet.cli.output import warn
 

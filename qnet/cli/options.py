@@ -17,7 +17,7 @@ from qnet.cli.output import warn
 from qubo.core.registry import ENCODINGS
 
 if TYPE_CHECKING:
-    from networks.core.model.outage import Failures
+    from networks.core.basics.outage import Failures
     from networks.core.scenario import Scenario
 
 Command = Callable[..., None]
@@ -120,7 +120,7 @@ def failures_of(
     scenario: "Scenario", cuts: list[str] | None, nodes: list[str] | None
 ) -> "Failures":
     """Return the failures that the options --fail and --fail-node name."""
-    from networks.core.model.outage import Failures
+    from networks.core.basics.outage import Failures
     from networks.core.operation.restoration import as_named_in
 
     pairs = [cut.partition(_PAIR_SEPARATOR) for cut in cuts or ()]

@@ -74,7 +74,7 @@ def plan_of(
     network: Network, scenario: "Scenario", plan_file: File | None
 ) -> tuple["Scenario", "Plan"]:
     """The file's plan once it is verified, or else a new one, with the network that it was made for."""
-    from networks.core.formats.plan_file import read_plan_and_outage
+    from networks.core.formats.writers.plan_file import read_plan_and_outage
     from networks.core.operation.restoration import after_outage
     from networks.core.solve import solve
     from networks.core.verification import faults

@@ -62,7 +62,7 @@ def solve(
     """Find a verified plan classically. Needs no database. Ctrl-C gives the best plan so far."""
     from networks.core import solve as core
     from networks.core.display.tables import length_summary
-    from networks.core.formats.plan_file import read_plan, result_document, with_spectrum
+    from networks.core.formats.writers.plan_file import read_plan, result_document, with_spectrum
     from networks.core.operation import control
     from networks.core.operation.changes import changes
     from networks.core.operation.wavelengths import assign_wavelengths

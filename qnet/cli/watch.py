@@ -11,7 +11,7 @@ from qnet.cli.network_options import Network
 from qnet.cli.output import warn
 
 if TYPE_CHECKING:
-    from networks.core.operation.replay import TimedMatrix
+    from networks.core.replay import TimedMatrix
 
 _SETTLING_SECONDS = 1
 """A file that has not changed for this long is taken to be completely written."""
@@ -26,7 +26,7 @@ def arriving_matrices(
     or for an hour if that is 0.
     """
     from networks.core.model.problem import build_problem
-    from networks.core.operation.replay import read_matrices
+    from networks.core.replay import read_matrices
 
     warned: set[str] = set()
     for path in _settled_files(folder, taken):
@@ -45,7 +45,7 @@ def arriving_matrices(
 
 def _settled_files(folder: Path, taken: set[Path]) -> Iterator[Path]:
     """Yield each file that is not taken once it is completely written, and again if it changes."""
-    from networks.core.operation.replay import matrix_files
+    from networks.core.replay import matrix_files
 
     offered: dict[Path, float] = {}  # The time of each file's last change, when it was yielded.
     while True:

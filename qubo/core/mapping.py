@@ -15,7 +15,7 @@ from scipy import sparse
 
 from experimentdb.core.arrays import Bits, Floats, Ints
 from experimentdb.core.errors import InputError
-from networks.core.model import caps
+from networks.core.basics import caps
 from networks.core.model.program import Block, IntegerProgram, block_slices
 from qubo.core.qubo import QuboMatrix
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from experimentdb.core.errors import InputError, quoted
 from experimentdb.core.registry import Registry
+from networks.core.basics.caps import check_accuracy
 from networks.core.choices import parse_candidates
-from networks.core.model.caps import check_accuracy
 
 if TYPE_CHECKING:
     from networks.core.model.problem import Problem

@@ -1,6 +1,6 @@
 import pytest
 
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from tests.annealing.qpu_support import OPTIONS, SCENARIO
 
 

@@ -5,7 +5,7 @@ from django.db.models import Sum
 
 from annealing.models import Sample, Submission
 from annealing.services import sample_rows
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from tests.support import heavy_triangle, line, outside_faults
 
 pytestmark = pytest.mark.django_db

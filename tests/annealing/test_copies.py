@@ -10,7 +10,7 @@ from annealing.core.settings.sampling import Sampling
 from annealing.models import QpuProblem, Study, Submission
 from annealing.services.archive import write_archive
 from annealing.statistics import statistics
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from qubo.core.embedding.layout import Layout
 from qubo.core.embedding.tiling import find_tiling, repeated
 from qubo.core.encode import encode

@@ -7,7 +7,7 @@ import pytest
 from annealing.core.settings.sampling import Sampling
 from annealing.models import Study, Submission
 from annealing.statistics import statistics
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from tests.annealing.qpu_support import SCENARIO
 from tests.processes import Site
 from tests.release import make_fixtures

@@ -14,7 +14,7 @@ from annealing.core.methods.tiles.search import TiledSearch
 from annealing.core.settings.anneal import AnnealOptions, SamplingOptions
 from annealing.core.settings.samplers import SamplerEntry
 from annealing.models import Decomposition, Sample, Submission
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.generated.grid import grid
 from networks.core.model.problem import build_problem
 from networks.core.model.repair import repair

@@ -7,7 +7,7 @@ import pytest
 
 from annealing.core.methods.decomposition import Decomposer
 from annealing.models import Decomposition, Submission
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.generated.grid import grid
 from networks.core.model.problem import build_problem
 from networks.core.model.repair import repair

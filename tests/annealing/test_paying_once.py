@@ -14,7 +14,7 @@ from requests import RequestException
 
 from annealing.core.samplers.ticket import ProblemFailed
 from annealing.models import Decomposition, QpuProblem, Study, Submission
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from tests.annealing.qpu_support import OPTIONS, SCENARIO, assert_stored_once, words
 from tests.processes import Site
 from tests.stand_in import TOKEN, Fate, Solver, refused

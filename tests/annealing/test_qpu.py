@@ -9,7 +9,7 @@ from django.core import serializers
 
 from annealing.core.samplers import QpuSampler
 from annealing.models import QpuProblem, Submission
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.generated.grid import grid
 from qubo.models import Embedding
 from tests.annealing.qpu_support import SCENARIO, assert_stored_once, words

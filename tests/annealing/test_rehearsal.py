@@ -8,7 +8,7 @@ import pytest
 import qnet as library
 from annealing.core.samplers import EmulatorSampler
 from annealing.models import QpuProblem, Study, Submission
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from qubo.core.hardware.solver_definition import read_definition
 from qubo.models import Embedding, Hardware
 from tests.annealing.qpu_support import SCENARIO, words

@@ -9,7 +9,7 @@ from django.db.models import Sum
 from annealing.core.studies.design_file import find_design, read_design
 from annealing.models import Sample, Study, Submission
 from experimentdb.models import Job
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from qubo.models import Embedding, Qubo
 from tests.support import line
 

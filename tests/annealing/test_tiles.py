@@ -18,7 +18,7 @@ from annealing.core.sampling.qpu_parts import access_seconds, parts_of
 from annealing.core.sampling.qpu_time import on_advantage2
 from annealing.core.settings.sampling import Sampling
 from annealing.models import Decomposition, QpuProblem, Submission
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.generated.grid import grid
 from networks.core.model.problem import build_problem
 from qubo.core.embedding.layout import Layout

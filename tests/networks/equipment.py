@@ -8,8 +8,8 @@ from fractions import Fraction
 from functools import cache
 from itertools import combinations, pairwise, product
 
-from networks.core.model.connectivity import unprotectable
-from networks.core.model.modes import Mode
+from networks.core.basics.modes import Mode
+from networks.core.candidates.connectivity import unprotectable
 from networks.core.scenario import Demand, Link, Node, Scenario
 
 MODES = (

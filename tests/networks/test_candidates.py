@@ -9,9 +9,9 @@ import pytest
 
 from benchmarks.large import mesh, ring
 from experimentdb.core.errors import InputError
+from networks.core.basics.caps import TooLarge
 from networks.core.candidates.paths import Fibres
 from networks.core.candidates.published import patterns, published_candidates
-from networks.core.model.caps import TooLarge
 from networks.core.reading import read_scenario
 from networks.core.scenario import Demand, Link, Node, Scenario
 from tests.support import line, random_scenario, shared

@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 
 from annealing.models import Decomposition, Submission
-from networks.core.formats.nodelink import scenario_document
+from networks.core.basics.outage import Failures
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.generated.grid import grid
-from networks.core.model.outage import Failures
 from networks.core.operation.changes import moved
 from networks.core.operation.control import Policy, step
 from networks.core.result import Result

@@ -9,17 +9,17 @@ import numpy as np
 import pytest
 
 from experimentdb.core.errors import InputError
+from networks.core.basics.caps import UNLIMITED
+from networks.core.basics.modes import Mode
+from networks.core.candidates.connectivity import unprotectable
 from networks.core.candidates.disjoint import disjoint_pairs
 from networks.core.candidates.free import CircuitGraph
 from networks.core.candidates.paths import Fibres, fibres_of
 from networks.core.candidates.stored import check_candidates
 from networks.core.choices import Free
-from networks.core.formats.program_file import program_file
+from networks.core.formats.writers.program_file import program_file
 from networks.core.generated.grid import grid
-from networks.core.model.caps import UNLIMITED
-from networks.core.model.connectivity import unprotectable
 from networks.core.model.mixes import useful_mixes
-from networks.core.model.modes import Mode
 from networks.core.model.problem import Problem, build_problem
 from networks.core.plan import Circuit, Plan, Route
 from networks.core.reading import read_scenario

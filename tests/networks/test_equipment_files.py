@@ -4,9 +4,9 @@ import pytest
 
 import qnet as library
 from experimentdb.core.errors import InputError
-from networks.core.formats.nodelink import scenario_document
-from networks.core.formats.plan_file import read_plan
-from networks.core.model.modes import Mode
+from networks.core.basics.modes import Mode
+from networks.core.formats.graphs.nodelink import scenario_document
+from networks.core.formats.writers.plan_file import read_plan
 from networks.core.reading import read_scenario
 from tests.networks.equipment import MODES, square
 from tests.support import outside_faults

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from networks.core.basics.outage import Failures
 from networks.core.candidates.paths import fibres_of
-from networks.core.formats.nodelink import scenario_document
-from networks.core.formats.plan_file import plan_document
+from networks.core.formats.graphs.nodelink import scenario_document
+from networks.core.formats.writers.plan_file import plan_document
 from networks.core.generated.grid import grid
-from networks.core.model.outage import Failures
 from networks.core.operation.bill import bill_of
 from networks.core.operation.control import Policy, step
 from networks.core.operation.recovery import recover, single_cuts

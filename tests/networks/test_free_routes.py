@@ -6,10 +6,10 @@ import pytest
 
 import qnet as library
 from experimentdb.core.errors import InputError
+from networks.core.basics.outage import Failures
 from networks.core.choices import parse_candidates
 from networks.core.display.tables import length_summary
 from networks.core.generated.grid import grid
-from networks.core.model.outage import Failures
 from networks.core.model.problem import build_problem
 from networks.core.operation.changes import moved
 from networks.core.operation.control import Policy, step

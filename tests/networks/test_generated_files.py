@@ -8,7 +8,7 @@ from itertools import combinations, pairwise, permutations
 import pytest
 
 from experimentdb.core.errors import InputError
-from networks.core.formats.geometry import great_circle_km
+from networks.core.formats.building.geometry import great_circle_km
 from networks.core.formats.options import Upload
 from networks.core.reading import read_scenario
 

@@ -7,10 +7,10 @@ from itertools import product
 import numpy as np
 import pytest
 
+from networks.core.basics.caps import UNLIMITED
 from networks.core.candidates.free import CircuitGraph
 from networks.core.choices import Free
 from networks.core.generated.grid import grid
-from networks.core.model.caps import UNLIMITED
 from networks.core.model.problem import Problem, build_problem
 from networks.core.reading import read_scenario
 from networks.core.solve import solve

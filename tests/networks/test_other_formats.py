@@ -12,8 +12,8 @@ import openpyxl
 import pytest
 
 from experimentdb.core.errors import InputError
+from networks.core.basics import caps
 from networks.core.formats.options import Upload
-from networks.core.model import caps
 from networks.core.reading import read_scenario
 from tests.networks.test_tables import ABC
 

@@ -11,9 +11,9 @@ import pytest
 from annealing.models import Decomposition
 from experimentdb.jobs import running
 from experimentdb.models import Job
-from networks.core.formats.nodelink import scenario_document
+from networks.core.basics.outage import Failures
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.generated.grid import grid
-from networks.core.model.outage import Failures
 from networks.core.operation.control import Policy, step
 from networks.models import ControlLoop, Plan
 from networks.services.scenarios import store_scenario

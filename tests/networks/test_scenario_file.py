@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.generated.grid import grid
 from networks.core.reading import read_scenario
 

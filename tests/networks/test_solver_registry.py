@@ -9,8 +9,8 @@ from django.contrib.auth.models import User
 
 import networks.core.solve
 from experimentdb.core.errors import ConsistencyError, InputError
+from networks.core.basics.outage import Failures
 from networks.core.generated.grid import grid
-from networks.core.model.outage import Failures
 from networks.core.model.problem import build_problem
 from networks.core.operation.control import Policy, step
 from networks.core.plan import Circuit, Plan

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from benchmarks.spectrum import planted
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.generated.grid import grid
 from networks.core.operation.wavelengths import first_slots
 from tests.networks.equipment import MODES

@@ -7,7 +7,7 @@ import pytest
 
 from experimentdb.curation import publish
 from experimentdb.models import Job
-from networks.core.model.modes import Mode
+from networks.core.basics.modes import Mode
 from networks.core.operation.changes import moved
 from networks.core.reading import read_scenario
 from networks.core.scenario import Demand, Link, Node, Scenario

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from experimentdb.core.errors import InputError
-from networks.core.model import caps
+from networks.core.basics import caps
 from networks.core.reading import read_scenario
 from networks.core.scenario import Demand, Link, Node
 

@@ -8,9 +8,9 @@ from itertools import pairwise
 import pytest
 
 from experimentdb.curation import publish
+from networks.core.basics.modes import Mode
+from networks.core.basics.outage import Failures
 from networks.core.generated.grid import grid
-from networks.core.model.modes import Mode
-from networks.core.model.outage import Failures
 from networks.core.operation.restoration import after_failures
 from networks.core.scenario import Demand, Link, Node, Scenario
 from networks.core.solve import solve

@@ -16,7 +16,7 @@ from django.test.utils import CaptureQueriesContext
 
 from annealing.models import Sample, Submission
 from experimentdb.accounts import new_token
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from tests.processes import Site
 from tests.support import line, outside_faults
 

@@ -11,7 +11,7 @@ from experimentdb.core.terms import Terms
 from experimentdb.curation import publish
 from experimentdb.deletion import delete_record
 from experimentdb.models import Job
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.generated.grid import grid
 from networks.models import Plan, Scenario, Topology, TrafficMatrix
 from networks.services.plans import request_plan

@@ -16,7 +16,7 @@ import pytest
 import redis
 import yaml
 
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from tests.processes import (
     Site,
     delete_redis_keys,

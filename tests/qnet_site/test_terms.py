@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from experimentdb.core.terms import Terms
-from networks.core.formats.nodelink import scenario_document
+from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.generated.grid import SIZES, grid
 from networks.core.reading import read_scenario
 from networks.core.solve import solve

@@ -113,7 +113,7 @@ def test_a_whole_network_is_not_taken_for_an_old_outage_that_left_the_same(tmp_p
     restore_database(RELEASE, tmp_path)
     code = """
 from dataclasses import replace
-from networks.core.model.outage import Outage
+from networks.core.basics.outage import Outage
 from networks.models import Scenario
 from networks.services.scenarios import store_scenario
 whole = replace(Scenario.objects.get(outage_from_steps=True).core, name="own", outage=Outage())

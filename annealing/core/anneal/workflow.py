@@ -31,7 +31,7 @@ from annealing.core.settings.sampling import CALLS, Sampling, check_reads
 from experimentdb.core.amounts import Amount
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import InputError, count
-from networks.core.model.caps import TooLarge
+from networks.core.basics.caps import TooLarge
 from networks.core.model.problem import Problem, build_problem
 from networks.core.result import Result, Status
 from networks.core.scenario import Scenario

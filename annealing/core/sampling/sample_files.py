@@ -11,13 +11,13 @@ import dimod
 import numpy as np
 
 from experimentdb.core.errors import InputError, described, quoted
-from networks.core.formats import workbook
-from networks.core.formats.delimited import Cell, Row, Sheet, label_text, split_text
 from networks.core.formats.draft import Draft
-from networks.core.formats.layouts import MOST_TITLE_ROWS, is_comment
-from networks.core.formats.meanings import squeezed
-from networks.core.formats.numerals import Numerals
-from networks.core.formats.text import decode, load, unpacked
+from networks.core.formats.tables.layouts import MOST_TITLE_ROWS, is_comment
+from networks.core.formats.text import workbook
+from networks.core.formats.text.decoding import decode, load, unpacked
+from networks.core.formats.text.delimited import Cell, Row, Sheet, label_text, split_text
+from networks.core.formats.text.numerals import Numerals
+from networks.core.formats.words.meanings import squeezed
 
 _HOW_TO_WRITE = (
     "write it with json.dump(sampleset.to_serializable(), file) "

@@ -10,7 +10,7 @@ from annealing.core.settings.samplers import EMULATOR, SAMPLERS, SamplerEntry
 from annealing.core.settings.schedule import Schedule
 from experimentdb.core.choice import Choice
 from experimentdb.core.errors import InputError, quoted
-from networks.core.model import caps
+from networks.core.basics import caps
 from qubo.core.registry import ENCODINGS
 
 MOST_READS = 10_000_000

@@ -20,10 +20,10 @@ from annealing.core.settings.sampling import MOST_READS, QPU_BUDGET_SECONDS
 from annealing.core.settings.values import Parser, flag, number, text, whole
 from annealing.core.studies.cells import DECOMPOSITION_AXES, Cell, DecompositionCell, cell_at
 from experimentdb.core.errors import InputError, did_you_mean, quoted
+from networks.core.basics import caps
 from networks.core.formats.draft import Draft
-from networks.core.formats.json_text import mapping, records
 from networks.core.formats.options import ReadOptions
-from networks.core.model import caps
+from networks.core.formats.text.json_text import mapping, records
 from qubo.core.hardware.chip import Chip
 from qubo.core.hardware.families import Family
 from qubo.core.hardware.placement import Placement

@@ -11,7 +11,7 @@ from annealing.core.studies.cells import NetworkSource
 from annealing.core.studies.design import Design, design_of
 from networks.core.formats.catalogue import is_catalogued
 from networks.core.formats.draft import Draft
-from networks.core.formats.text import decode, load
+from networks.core.formats.text.decoding import decode, load
 from networks.core.reading import read_network
 from networks.core.scenario import Scenario
 from qubo.core.hardware.solver_definition import definition_named

@@ -27,7 +27,7 @@ from annealing.services.sample_rows import SampleRow, insert_samples, samples_fr
 from experimentdb.core.amounts import amount
 from experimentdb.core.errors import ConsistencyError, InputError, QnetError, described, quoted
 from experimentdb.models import ContentAddressed, Personal, Record, Tag
-from networks.core.model import caps
+from networks.core.basics import caps
 from networks.models import Scenario
 from qubo.core.gaps import gap_histogram
 from qubo.core.stored import decode_alike, decoder_hash

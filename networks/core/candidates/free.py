@@ -12,13 +12,13 @@ from typing import TypeVar
 import numpy as np
 
 from experimentdb.core.arrays import Ints
+from networks.core.basics import caps
+from networks.core.candidates.connectivity import require_connected
 from networks.core.candidates.disjoint import PathPair, shortest_pair
 from networks.core.candidates.paths import DETOUR_SLACK, Fibres, NodePath, fibres_of
 from networks.core.candidates.published import patterns
 from networks.core.candidates.routes import Candidates, split_backup
 from networks.core.choices import Free
-from networks.core.model import caps
-from networks.core.model.connectivity import require_connected
 from networks.core.scenario import Scenario, ceil_div
 
 LISTED_ROUTES = 100_000

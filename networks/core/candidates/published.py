@@ -9,11 +9,11 @@ from itertools import accumulate, groupby, islice, pairwise, product
 import numpy as np
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from networks.core.basics import caps
+from networks.core.candidates.connectivity import require_connected
 from networks.core.candidates.disjoint import PathPair, disjoint_pairs
 from networks.core.candidates.paths import Fibres, NodePath, fibre_matrix
 from networks.core.candidates.routes import Candidates, reversed_route
-from networks.core.model import caps
-from networks.core.model.connectivity import require_connected
 from networks.core.scenario import Demand, Scenario
 
 PUBLISHED_PATHS = 2

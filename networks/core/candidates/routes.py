@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from experimentdb.core.arrays import Ints, Mask
+from networks.core.basics import caps
 from networks.core.candidates.paths import NodePath
-from networks.core.model import caps
 from networks.core.scenario import AnyPath
 
 

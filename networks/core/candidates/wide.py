@@ -6,13 +6,13 @@ from itertools import compress, islice
 import numpy as np
 
 from experimentdb.core.arrays import Floats, Ints
+from networks.core.basics import caps
+from networks.core.candidates.connectivity import require_connected
 from networks.core.candidates.disjoint import disjoint_pairs
 from networks.core.candidates.paths import DETOUR_SLACK, Fibres, NodePath
 from networks.core.candidates.published import collected, patterns, protected_routes
 from networks.core.candidates.routes import Candidates
 from networks.core.choices import Wide
-from networks.core.model import caps
-from networks.core.model.connectivity import require_connected
 from networks.core.scenario import Scenario
 
 _ALL_ROUTES = 600_000

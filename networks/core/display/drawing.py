@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from networks.core.formats.geometry import Point, place_between_neighbours
+from networks.core.formats.building.geometry import Point, place_between_neighbours
 from networks.core.scenario import Coordinates, Scenario
 
 _BOW = 0.45

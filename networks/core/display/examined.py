@@ -3,6 +3,7 @@
 from functools import cached_property
 from time import perf_counter
 
+from networks.core.basics.outage import Cut, Failures
 from networks.core.display.drawing import flat_positions
 from networks.core.display.tables import (
     CircuitLoad,
@@ -12,8 +13,7 @@ from networks.core.display.tables import (
     route_lengths,
     routes_table,
 )
-from networks.core.formats.geometry import Point
-from networks.core.model.outage import Cut, Failures
+from networks.core.formats.building.geometry import Point
 from networks.core.operation.bill import Bill, bill_of
 from networks.core.operation.recovery import Impact, RunningPlan
 from networks.core.operation.wavelengths import Spectrum, assign_wavelengths

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from networks.core.model.outage import Cut
+from networks.core.basics.outage import Cut
 from networks.core.plan import AnyRoute
 from networks.core.scenario import Path, Scenario
 

@@ -10,7 +10,7 @@ import orjson
 
 from experimentdb.core.errors import InputError, did_you_mean, some
 from networks.core.formats.draft import Draft
-from networks.core.formats.nodelink import read_node_link, scenario_document
+from networks.core.formats.graphs.nodelink import read_node_link, scenario_document
 from networks.core.formats.options import ReadOptions
 from networks.core.formats.sources import topohub_files, topohub_terms
 from networks.core.generated.grid import SIZES, grid

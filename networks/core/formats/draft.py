@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, Protocol
 
 from experimentdb.core.errors import InputError, quoted, some
 from experimentdb.core.terms import Terms
-from networks.core.formats.meanings import ColumnChoice
+from networks.core.basics import caps
 from networks.core.formats.options import LARGEST_NUMBER, ReadOptions
-from networks.core.model import caps
+from networks.core.formats.words.meanings import ColumnChoice
 from networks.core.scenario import Coordinates
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)

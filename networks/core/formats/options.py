@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from experimentdb.core.errors import InputError, quoted
 from networks.core.choices import DecimalMark, TableShape, Traffic
-from networks.core.formats import typed
-from networks.core.formats.meanings import ColumnChoice
+from networks.core.formats.words import typed
+from networks.core.formats.words.meanings import ColumnChoice
 
 SEEDS = 2**31
 """The number of different seeds, which run from 0 to SEEDS - 1."""

@@ -3,21 +3,23 @@
 import re
 
 from experimentdb.core.errors import quoted
-from networks.core.formats import gml, gnpy, oversize, sndlib, unread, workbook
-from networks.core.formats.delimited import split_text
+from networks.core.formats.building.names import Names
 from networks.core.formats.draft import Draft, Role, Site
-from networks.core.formats.edge_list import is_edge_list, split_edge_list
-from networks.core.formats.geojson import is_geojson, read_geojson
-from networks.core.formats.graphml import read_graphml
-from networks.core.formats.json_text import mapping, parse_json
-from networks.core.formats.names import Names
-from networks.core.formats.net2plan import is_net2plan, read_net2plan
-from networks.core.formats.nodelink import read_node_link
+from networks.core.formats.graphs import gml, gnpy, sndlib
+from networks.core.formats.graphs.geojson import is_geojson, read_geojson
+from networks.core.formats.graphs.graphml import read_graphml
+from networks.core.formats.graphs.net2plan import is_net2plan, read_net2plan
+from networks.core.formats.graphs.nodelink import read_node_link
+from networks.core.formats.graphs.weights import settle_weights
 from networks.core.formats.options import File, ReadOptions
-from networks.core.formats.tables import read_tables
-from networks.core.formats.text import decode, load, unpacked
-from networks.core.formats.weights import settle_weights
-from networks.core.formats.xml_text import Element, parse_xml
+from networks.core.formats.tables import oversize
+from networks.core.formats.tables.edge_list import is_edge_list, split_edge_list
+from networks.core.formats.tables.sheets import read_tables
+from networks.core.formats.text import unread, workbook
+from networks.core.formats.text.decoding import decode, load, unpacked
+from networks.core.formats.text.delimited import split_text
+from networks.core.formats.text.json_text import mapping, parse_json
+from networks.core.formats.text.xml_text import Element, parse_xml
 
 _HEAD_CHARACTERS = 2**20
 """SNDlib's first section, and GML's graph, begin within this many characters."""

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 
 from experimentdb.core.arrays import Floats, Ints
+from networks.core.basics.caps import UNLIMITED
 from networks.core.candidates.routes import Candidates
 from networks.core.model.bundles import Bundles
-from networks.core.model.caps import UNLIMITED
 from networks.core.model.limits import Limits
 from networks.core.model.program import Block, IntegerProgram
 

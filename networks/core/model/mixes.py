@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from experimentdb.core.arrays import Ints
-from networks.core.model import caps
+from networks.core.basics import caps
 from networks.core.scenario import ceil_div
 
 

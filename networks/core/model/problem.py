@@ -12,14 +12,14 @@ from scipy import sparse
 from experimentdb.core.amounts import Amount
 from experimentdb.core.arrays import Floats, Ints
 from experimentdb.core.errors import InputError
+from networks.core.basics import caps
+from networks.core.basics.caps import UNLIMITED
 from networks.core.candidates.free import free_candidates
 from networks.core.candidates.published import published_candidates
 from networks.core.candidates.routes import Candidates
 from networks.core.candidates.wide import wide_candidates
 from networks.core.choices import Free, Wide, route_limits
-from networks.core.model import caps
 from networks.core.model.bundles import Bundles
-from networks.core.model.caps import UNLIMITED
 from networks.core.model.formulation import integer_program
 from networks.core.model.limits import Limits, cheapest_within
 from networks.core.model.mixes import Mixes, useful_mixes

@@ -7,9 +7,9 @@ from functools import cache
 from time import perf_counter
 from typing import Any, NamedTuple
 
+from networks.core.basics.outage import Failures, Unserved
 from networks.core.candidates.paths import fibres_of
 from networks.core.choices import MOVE_COST, listed_set
-from networks.core.model.outage import Failures, Unserved
 from networks.core.model.problem import build_problem
 from networks.core.operation.changes import NO_PLAN, changes, moved
 from networks.core.operation.restoration import after_failures, shed, without, without_backups

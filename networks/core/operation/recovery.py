@@ -11,8 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from networks.core.basics.outage import Failures, Unserved
 from networks.core.candidates.paths import fibres_of
-from networks.core.model.outage import Failures, Unserved
 from networks.core.operation.lit_network import Leg, LitNetwork
 from networks.core.operation.restoration import after_failures, without, without_backups
 from networks.core.plan import AnyRoute, Plan, route_of

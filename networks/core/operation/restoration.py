@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from experimentdb.core.errors import InputError, did_you_mean, quoted
-from networks.core.model.connectivity import cut_off, unprotectable
-from networks.core.model.outage import Failures, Outage, Unserved
+from networks.core.basics.outage import Failures, Outage, Unserved
+from networks.core.basics.spelling import Spellings
+from networks.core.candidates.connectivity import cut_off, unprotectable
 from networks.core.model.problem import Problem
-from networks.core.model.spelling import Spellings
 from networks.core.numbered_routes import plan_for, routes_taken
 from networks.core.plan import Plan
 from networks.core.scenario import Scenario, ceil_div

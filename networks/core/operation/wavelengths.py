@@ -13,8 +13,8 @@ import numpy as np
 
 from experimentdb.core.arrays import Ints
 from experimentdb.core.errors import ConsistencyError, InputError
-from networks.core.model import caps
-from networks.core.model.modes import CHANNEL_GHZ, SLOT_GHZ
+from networks.core.basics import caps
+from networks.core.basics.modes import CHANNEL_GHZ, SLOT_GHZ
 from networks.core.operation import slot_search
 from networks.core.plan import Plan
 from networks.core.scenario import Scenario

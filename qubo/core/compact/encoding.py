@@ -14,7 +14,7 @@ from scipy import sparse
 
 from experimentdb.core.arrays import Bits, Ints
 from experimentdb.core.errors import InputError
-from networks.core.model import caps
+from networks.core.basics import caps
 from networks.core.model.problem import Problem
 from qubo.core.compact import walls
 from qubo.core.compact.algebra import ONE, Builder, Form, combined, span

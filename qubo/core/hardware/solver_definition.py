@@ -13,11 +13,11 @@ import numpy as np
 
 from experimentdb.core.arrays import Ints
 from experimentdb.core.errors import InputError, did_you_mean, quoted
+from networks.core.basics import caps
 from networks.core.formats.draft import Draft
-from networks.core.formats.json_text import mapping, parse_json
 from networks.core.formats.options import Upload
-from networks.core.formats.text import decode, load
-from networks.core.model import caps
+from networks.core.formats.text.decoding import decode, load
+from networks.core.formats.text.json_text import mapping, parse_json
 from qubo.core.hardware.chip import DWAVE_FAMILIES, Chip
 from qubo.core.hardware.families import Family
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from experimentdb.core.arrays import Ints
 from experimentdb.core.machine import cores
+from networks.core.basics.caps import UNLIMITED
 from networks.core.candidates.free import CircuitGraph
 from networks.core.choices import Free
 from networks.core.generated.grid import grid
-from networks.core.model.caps import UNLIMITED
 from networks.core.model.problem import Problem
 from networks.core.solvers import auto
 from networks.core.solvers.bounds import quick_bound

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from experimentdb.core.arrays import Ints
+from networks.core.basics.caps import UNLIMITED
 from networks.core.candidates.free import CircuitGraph, may_fill_a_path
-from networks.core.model.caps import UNLIMITED
 from networks.core.model.problem import Problem
 from networks.core.solvers.cooling import Seed, cool, no_loads, offer_record, rules_of, ways_back
 from networks.core.solvers.free import moves

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from time import perf_counter
 
+from networks.core.basics import caps
 from networks.core.candidates.free import CircuitGraph, free_candidates, needs_longer_paths
 from networks.core.choices import Wide
-from networks.core.model import caps
 from networks.core.model.problem import Problem, build_problem
 from networks.core.plan import Plan
 from networks.core.solvers.auto import search_and_prove

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from experimentdb.core.arrays import Floats, Ints, Mask
-from networks.core.model.caps import UNLIMITED
+from networks.core.basics.caps import UNLIMITED
 from networks.core.model.problem import Problem
 from networks.core.solvers.lagrangian.supply import CoarseCosts
 from networks.core.solvers.node_sets import tight_node_sets

@@ -1,0 +1,1 @@
+"""What titles, attributes and units mean."""

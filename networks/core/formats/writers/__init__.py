@@ -1,0 +1,1 @@
+"""The files that qnet writes for later use and for other programs."""
