@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from annealing.core.settings.parameters import word_for
 from annealing.models import Decomposition, QpuProblem, Round, Sample, Study, Submission
 from annealing.services.submissions import set_exclusion
-from experimentdb.admin import RecordAdmin, TableAdmin
+from experimentdb.admin.records import RecordAdmin, TableAdmin
 from experimentdb.core.ids import number_in
 
 

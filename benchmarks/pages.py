@@ -42,7 +42,7 @@ def _store_further_rows() -> list[str]:
     from annealing.models import Study, Submission
     from annealing.services.experiments import StoringRunner
     from annealing.services.submissions import Request
-    from experimentdb.curation import publish
+    from experimentdb.services.curation import publish
     from networks.core.solve import solve
     from networks.models import Plan
     from networks.services.plans import store_plan
@@ -132,7 +132,7 @@ def measure() -> list[Timing]:
     from django.db import connection
     from django.test import Client
 
-    from experimentdb.accounts import administrator
+    from experimentdb.services.accounts import administrator
 
     page_urls = _page_urls() + _store_further_rows()
     if connection.vendor == "postgresql":

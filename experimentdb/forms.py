@@ -6,10 +6,10 @@ from django import forms
 from django.conf import settings
 from django.http import QueryDict
 
-from experimentdb import curation
 from experimentdb.access import Actor
 from experimentdb.core.terms import LONGEST_CITATION, LONGEST_LICENCE, Terms
-from experimentdb.curation import Records
+from experimentdb.services import curation
+from experimentdb.services.curation import Records
 
 _OWN_LICENCE = "CC-BY-4.0"
 

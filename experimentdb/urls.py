@@ -3,8 +3,8 @@
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import URLPattern, path
 
-from experimentdb import account_views, schema, views
 from experimentdb.models import Job, Record
+from experimentdb.views import accounts, jobs, records, schema
 
 
 def cancel_and_resume_urls(folder: str, name: str, table: type[Record | Job]) -> list[URLPattern]:
@@ -12,7 +12,7 @@ def cancel_and_resume_urls(folder: str, name: str, table: type[Record | Job]) ->
     return [
         path(
             f"{folder}/<int:pk>/{action}/",
-            views.cancel_or_resume,
+            jobs.cancel_or_resume,
             {"table": table, "action": action},
             name=f"{action}-{name}",
         )
@@ -22,15 +22,15 @@ def cancel_and_resume_urls(folder: str, name: str, table: type[Record | Job]) ->
 
 urlpatterns = [
     path("login/", LoginView.as_view(template_name="experimentdb/login.html"), name="login"),
-    path("login/<int:pk>/<str:token>/", account_views.enter, name="enter"),
+    path("login/<int:pk>/<str:token>/", accounts.enter, name="enter"),
     path("logout/", LogoutView.as_view(), name="logout"),
-    path("account/", account_views.account, name="account"),
-    path("notifications/dismiss/", views.dismiss, name="dismiss"),
-    path("jobs/", views.jobs, name="jobs"),
-    path("jobs/<int:pk>/", views.job, name="job"),
+    path("account/", accounts.account, name="account"),
+    path("notifications/dismiss/", jobs.dismiss, name="dismiss"),
+    path("jobs/", jobs.jobs, name="jobs"),
+    path("jobs/<int:pk>/", jobs.job, name="job"),
     *cancel_and_resume_urls("jobs", "job", Job),
-    path("publish/<slug:app>/<slug:model>/<int:pk>/", views.publish, name="publish"),
-    path("delete/<slug:app>/<slug:model>/<int:pk>/", views.delete, name="delete"),
+    path("publish/<slug:app>/<slug:model>/<int:pk>/", records.publish, name="publish"),
+    path("delete/<slug:app>/<slug:model>/<int:pk>/", records.delete, name="delete"),
     path("schema/", schema.index, name="schema"),
     path("schema/<slug:name>/", schema.table, name="table"),
 ]

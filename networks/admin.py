@@ -2,7 +2,7 @@
 
 from django.contrib import admin
 
-from experimentdb.admin import RecordAdmin
+from experimentdb.admin.records import RecordAdmin
 from networks.models import ControlLoop, ControlStep, Plan, Scenario, Topology, TrafficMatrix
 
 

@@ -390,7 +390,7 @@ def plot(scenario: Scenario, plan: Plan | None = None) -> Figure:
     """
     from plotly.graph_objects import Figure
 
-    from experimentdb.figures import plain
+    from experimentdb.pages.figures import plain
     from networks.core.verification import verify
     from networks.figures.maps import network_map, plan_map
 

@@ -15,9 +15,9 @@ from annealing.services.experiments import StoringRunner
 from annealing.services.studies import propose
 from annealing.statistics import statistics
 from experimentdb.core.errors import count
-from experimentdb.curation import publish
 from experimentdb.jobs import running
 from experimentdb.models import Job
+from experimentdb.services.curation import publish
 from networks.core.formats.draft import Draft
 from networks.core.formats.sources import SNDLIB
 from networks.core.model.problem import build_problem

@@ -14,7 +14,7 @@ from django.utils.safestring import SafeString, mark_safe
 from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
-from experimentdb.pages import Option, page
+from experimentdb.pages.parts import Option, page
 
 _FRONT = "README.md"
 _OTHER_FILES = ("CONTRIBUTING.md", "LICENSE")

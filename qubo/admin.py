@@ -2,7 +2,7 @@
 
 from django.contrib import admin
 
-from experimentdb.admin import RecordAdmin
+from experimentdb.admin.records import RecordAdmin
 from qubo.models import Embedding, Hardware, Qubo, QuboClass, ScalingPoint, ScalingStudy, Structure
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from annealing.models import Submission
 from experimentdb.core.colours import COOL_TO_HOT, ColourScale
 from experimentdb.core.errors import count
-from experimentdb.figures import BLUE, GREEN, GREY, Figure
-from experimentdb.scenes import HOW_TO_ZOOM, Line, Scene
+from experimentdb.pages.figures import BLUE, GREEN, GREY, Figure
+from experimentdb.pages.scenes import HOW_TO_ZOOM, Line, Scene
 from networks.core.scenario import Scenario
 from networks.figures.canvas import NetworkCanvas
 from qubo.core.meanings import Meaning, meanings

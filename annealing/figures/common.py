@@ -6,7 +6,18 @@ from collections.abc import Callable, Iterable, Sequence
 from annealing.core.analysis.statistics import Group
 from annealing.core.settings.samplers import SAMPLERS, sampler_label
 from experimentdb.core.hashing import content_hash
-from experimentdb.figures import BLUE, GREEN, ORANGE, PINK, RED, SKY, VIOLET, YELLOW, Trace, plain
+from experimentdb.pages.figures import (
+    BLUE,
+    GREEN,
+    ORANGE,
+    PINK,
+    RED,
+    SKY,
+    VIOLET,
+    YELLOW,
+    Trace,
+    plain,
+)
 from qubo.core.registry import COMPACT, encoding_label
 
 LinkMaker = Callable[..., str]

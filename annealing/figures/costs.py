@@ -9,7 +9,7 @@ from annealing.core.analysis.statistics import Group, grouped
 from annealing.core.settings.samplers import RANDOM
 from annealing.figures.common import LinkMaker, cost_column, figure_name, group_label, linked_bars
 from experimentdb.core.amounts import Amount
-from experimentdb.figures import COLOURS, Figure, Trace, axis, marked
+from experimentdb.pages.figures import COLOURS, Figure, Trace, axis, marked
 from qubo.core.registry import COMPACT
 
 _COLUMNS = (

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from annealing.core.analysis.statistics import Group
 from annealing.figures.common import control_label, group_colour, group_label, legend_entry
 from annealing.queries import random_gaps
-from experimentdb.figures import GREY, Figure, Trace, axis, in_full, marked, panels
+from experimentdb.pages.figures import GREY, Figure, Trace, axis, in_full, marked, panels
 from qubo.core.gaps import gap_edge, gap_position
 from qubo.core.histogram import pooled
 

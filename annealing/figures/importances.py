@@ -7,7 +7,7 @@ from annealing.core.analysis.importance import Importance, importances
 from annealing.core.analysis.statistics import Group
 from annealing.core.settings.parameters import PARAMETERS
 from annealing.figures.common import group_colour, group_label
-from experimentdb.figures import Figure, Trace, axis, plain
+from experimentdb.pages.figures import Figure, Trace, axis, plain
 
 _VERDICTS = {True: "more than chance", False: "may be chance", None: "cannot be tested"}
 

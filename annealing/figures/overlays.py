@@ -15,7 +15,7 @@ from annealing.figures.energies import (
     usual_reference,
 )
 from experimentdb.core.amounts import Amount, amount, exactly
-from experimentdb.figures import Figure, Trace, axis, log_axis, marked, plain
+from experimentdb.pages.figures import Figure, Trace, axis, log_axis, marked, plain
 
 _MOST_SETTINGS = 24
 

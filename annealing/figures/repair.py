@@ -16,7 +16,7 @@ from annealing.figures.common import (
     legend_entry,
     linked_bars,
 )
-from experimentdb.figures import GREY, Figure, Trace, axis, panels
+from experimentdb.pages.figures import GREY, Figure, Trace, axis, panels
 
 _CONTROL = "random bits, repaired"
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from annealing.core.settings.samplers import QPU
 from annealing.models import Decomposition
 from experimentdb.core.amounts import Amount
-from experimentdb.figures import BLUE, GREEN, GREY, ORANGE, Figure, Trace, axis, plain
+from experimentdb.pages.figures import BLUE, GREEN, GREY, ORANGE, Figure, Trace, axis, plain
 
 
 class Progress(NamedTuple):

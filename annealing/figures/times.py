@@ -8,7 +8,7 @@ from annealing.core.analysis.intervals import IntervalEstimate
 from annealing.core.analysis.statistics import Group
 from annealing.core.settings.samplers import sampler_label
 from annealing.figures.common import LinkMaker
-from experimentdb.figures import BLUE, ORANGE, Figure, Trace, log_axis, plain
+from experimentdb.pages.figures import BLUE, ORANGE, Figure, Trace, log_axis, plain
 
 _MOST_SETTINGS = 10
 _LONGEST_BAR = 100

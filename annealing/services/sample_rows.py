@@ -7,9 +7,9 @@ import numpy as np
 
 from annealing.core.sampling.samples import NO_REPAIR, Samples
 from annealing.models import Sample, Submission
-from experimentdb.bulk import insert_columns
 from experimentdb.core.amounts import Amount
 from experimentdb.core.arrays import Floats, Ints
+from experimentdb.services.bulk import insert_columns
 
 
 class SampleRow(NamedTuple):

@@ -29,7 +29,7 @@ from experimentdb.access import Actor
 from experimentdb.core.arrays import Bits
 from experimentdb.core.errors import InputError
 from experimentdb.core.hashing import content_hash
-from experimentdb.curation import log
+from experimentdb.services.curation import log
 from networks.services.plans import reference_plan, store_plan
 from qubo.core.encoding import Encoding
 from qubo.core.gaps import gap_histogram

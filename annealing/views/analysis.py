@@ -48,10 +48,10 @@ from annealing.views import result_tables as tables
 from annealing.views.drawn_summaries import DrawnSummaries, drawn_summaries
 from annealing.views.parameter_grid import Grid
 from experimentdb.access import visible
-from experimentdb.browsing import browsed
 from experimentdb.core.errors import count
-from experimentdb.figures import Figure
-from experimentdb.pages import Export, Option, PageLink, Selector, Tile, with_query
+from experimentdb.pages.browsing import browsed
+from experimentdb.pages.figures import Figure
+from experimentdb.pages.parts import Export, Option, PageLink, Selector, Tile, with_query
 
 _COST_MODEL = ("scenario", "accuracy", "candidates")
 """Submissions that agree in these have the same *cost model*. Only their costs can be compared."""

@@ -17,7 +17,7 @@ from annealing.views.listings import (
     submission_listing,
 )
 from experimentdb.access import find, visible
-from experimentdb.pages import page
+from experimentdb.pages.parts import page
 from networks.models import Scenario
 
 _LATEST = 5

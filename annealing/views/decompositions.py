@@ -15,8 +15,8 @@ from annealing.views.listings import (
     listed_decompositions,
 )
 from experimentdb.access import find, visible
-from experimentdb.browsing import browsed, browsed_query
-from experimentdb.pages import Listing, Tile, link, page
+from experimentdb.pages.browsing import browsed, browsed_query
+from experimentdb.pages.parts import Listing, Tile, link, page
 
 
 def decomposition(request: HttpRequest, pk: int) -> HttpResponse:

@@ -17,7 +17,7 @@ from annealing.core.settings.parameters import Summary
 from annealing.models import Submission
 from annealing.statistics import COUNTED, DRAWN_HISTOGRAMS, all_summaries
 from experimentdb.core.hashing import content_hash
-from experimentdb.figures import Figure
+from experimentdb.pages.figures import Figure
 
 _KEPT_SELECTIONS = 3
 _KEPT_FIGURES = LocMemCache("figures", {"TIMEOUT": None, "OPTIONS": {"MAX_ENTRIES": 50}})

@@ -13,9 +13,9 @@ from annealing.views.listings import (
 )
 from experimentdb.access import Visitor, visible
 from experimentdb.models import Job, State
-from experimentdb.notifications import unread
-from experimentdb.pages import Listing, page
-from experimentdb.views import job_listing
+from experimentdb.pages.parts import Listing, page
+from experimentdb.services.notifications import unread
+from experimentdb.views.jobs import job_listing
 from networks.views.listings import listed_plans, plan_listing
 
 

@@ -10,7 +10,7 @@ from annealing.figures.bits import Bit
 from annealing.models import Decomposition, Study, Submission
 from experimentdb.access import Visitor, visible
 from experimentdb.jobs.services import states
-from experimentdb.pages import Badge, Listing, PageLink, link
+from experimentdb.pages.parts import Badge, Listing, PageLink, link
 from qubo.core.registry import encoding_label
 
 _SUBMISSION_COLUMNS = (

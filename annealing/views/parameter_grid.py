@@ -11,7 +11,7 @@ from annealing.core.settings.parameters import labels_of, varying_settings, word
 from annealing.figures.common import LinkMaker, figure_name, group_label
 from experimentdb.core import latex
 from experimentdb.core.colours import ColourScale, text_colour_on
-from experimentdb.pages import Export
+from experimentdb.pages.parts import Export
 
 _WIDEST_LINEAR = 30
 """If the rates differ by more than this factor, their scale is logarithmic."""

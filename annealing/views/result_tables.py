@@ -20,10 +20,10 @@ from annealing.core.settings.parameters import (
 from annealing.core.settings.samplers import sampler_label
 from annealing.figures.common import LinkMaker
 from annealing.statistics import LeftOut
-from experimentdb.browsing import browsed, text_of
 from experimentdb.core import latex
 from experimentdb.core.errors import count, some
-from experimentdb.pages import Badge, Export, Listing, PageLink, Quantity, with_query
+from experimentdb.pages.browsing import browsed, text_of
+from experimentdb.pages.parts import Badge, Export, Listing, PageLink, Quantity, with_query
 
 _ALWAYS_STATED = ("scenario", "sampler", "encoding", "accuracy", "penalty", "schedule", "hardware")
 _STANDINGS = {

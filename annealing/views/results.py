@@ -28,8 +28,8 @@ from annealing.views.drawn_summaries import drawn_summaries
 from annealing.views.result_tables import scale_in_words, what_was_run
 from experimentdb.access import visible
 from experimentdb.core.ids import number_in
-from experimentdb.figures import BLUE, GREEN, ORANGE, PINK, RED, SKY, VIOLET, YELLOW
-from experimentdb.pages import Listing, Selector, page
+from experimentdb.pages.figures import BLUE, GREEN, ORANGE, PINK, RED, SKY, VIOLET, YELLOW
+from experimentdb.pages.parts import Listing, Selector, page
 
 _MOST_OFFERED_STUDIES = 200
 _COLOURS = {"a": (BLUE, SKY, GREEN, VIOLET), "b": (ORANGE, RED, PINK, YELLOW)}

@@ -9,8 +9,8 @@ from annealing.figures.bits import MOST_BITS, bits_of, chains_of, chip_of_bits, 
 from annealing.models import Sample
 from annealing.views.listings import bit_listing
 from experimentdb.access import find
-from experimentdb.browsing import browsed
-from experimentdb.pages import Listing, Option, Tile, page, with_query
+from experimentdb.pages.browsing import browsed
+from experimentdb.pages.parts import Listing, Option, Tile, page, with_query
 from networks.core.display.tables import routes_table
 from networks.core.numbered_routes import plan_for
 from networks.figures.scenes import plan_figure

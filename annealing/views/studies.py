@@ -22,10 +22,10 @@ from annealing.views.analysis import analysis
 from annealing.views.decompositions import study_decompositions
 from annealing.views.listings import study_listing
 from experimentdb.access import find, require_owner_or_curator, visible
-from experimentdb.browsing import browsed_query
-from experimentdb.curation import private_additions
-from experimentdb.pages import attachment, page
-from experimentdb.views import progress_context, progress_reply
+from experimentdb.pages.browsing import browsed_query
+from experimentdb.pages.parts import attachment, page
+from experimentdb.services.curation import private_additions
+from experimentdb.views.jobs import progress_context, progress_reply
 
 
 def studies(request: HttpRequest) -> HttpResponse:

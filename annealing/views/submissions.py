@@ -25,9 +25,9 @@ from annealing.sample_filters import SampleFilter
 from annealing.statistics import DRAWN_HISTOGRAMS, all_summaries
 from annealing.views.listings import SUBMISSION_ORDERS, listed_submissions, submission_listing
 from experimentdb.access import find
-from experimentdb.browsing import browsed_query
-from experimentdb.figures import Figure
-from experimentdb.pages import Badge, Listing, PageLink, Tile, link, page, with_query
+from experimentdb.pages.browsing import browsed_query
+from experimentdb.pages.figures import Figure
+from experimentdb.pages.parts import Badge, Listing, PageLink, Tile, link, page, with_query
 from networks.core.choices import CandidateSet, routes_label
 from networks.figures.scenes import plan_figure
 from qubo.core.registry import encoding_label, labelled_encodings

@@ -16,11 +16,11 @@ from django.db.models.functions import Now
 from experimentdb.access import Actor, require_curator, require_owner_or_curator, require_permission
 from experimentdb.core.errors import count
 from experimentdb.core.hashing import content_hash
-from experimentdb.curation import log
 from experimentdb.jobs.dispatch import dispatch
 from experimentdb.locks import locked_transaction
 from experimentdb.models import Job, Record, State
 from experimentdb.models.jobs import STOPPED, UNFINISHED, JobQuerySet
+from experimentdb.services.curation import log
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,11 +12,11 @@ from django.utils.html import conditional_escape, format_html, json_script
 from django.utils.safestring import mark_safe
 
 from experimentdb.access import may_manage
-from experimentdb.curation import private_additions, source_terms
-from experimentdb.figures import Figure
 from experimentdb.forms import PublishForm
 from experimentdb.models import Record
-from experimentdb.pages import Badge, Listing, PageLink, Quantity, with_query
+from experimentdb.pages.figures import Figure
+from experimentdb.pages.parts import Badge, Listing, PageLink, Quantity, with_query
+from experimentdb.services.curation import private_additions, source_terms
 
 register = template.Library()
 

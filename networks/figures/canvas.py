@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from experimentdb.core.colours import ColourScale
-from experimentdb.figures import GREEN, GREY, RED
-from experimentdb.scenes import Dot, Line, Scene
+from experimentdb.pages.figures import GREEN, GREY, RED
+from experimentdb.pages.scenes import Dot, Line, Scene
 from networks.core.basics.outage import Cut
 from networks.core.display.drawing import flat_positions
 from networks.core.display.focus import Focus, links_of

@@ -3,15 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from experimentdb.figures import (
-    BLUE,
-    ORANGE,
-    SEQUENTIAL,
-    Figure,
-    Trace,
-    axis,
-    plain,
-)
+from experimentdb.pages.figures import BLUE, ORANGE, SEQUENTIAL, Figure, Trace, axis, plain
 from networks.core.display.tables import (
     CircuitLoad,
     transceivers_table,

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from experimentdb.figures import BLUE, GREEN, GREY, ORANGE, RED, Figure, Trace, axis
+from experimentdb.pages.figures import BLUE, GREEN, GREY, ORANGE, RED, Figure, Trace, axis
 from networks.core.basics.outage import Failures, cuts_of
 from networks.models import ControlStep
 

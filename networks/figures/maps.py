@@ -3,15 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from experimentdb.figures import (
-    BLUE,
-    GREY,
-    ORANGE,
-    RED,
-    Figure,
-    Trace,
-    plain,
-)
+from experimentdb.pages.figures import BLUE, GREY, ORANGE, RED, Figure, Trace, plain
 from networks.core.display.drawing import arc, flat_positions
 from networks.core.display.tables import (
     CircuitLoad,

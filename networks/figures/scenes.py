@@ -5,8 +5,8 @@ from itertools import cycle
 
 from experimentdb.core.colours import COOL_TO_HOT, ColourScale
 from experimentdb.core.errors import count
-from experimentdb.figures import BLUE, COLOURS, GREY, ORANGE, PINK, VIOLET, Figure
-from experimentdb.scenes import HOW_TO_ZOOM, Line
+from experimentdb.pages.figures import BLUE, COLOURS, GREY, ORANGE, PINK, VIOLET, Figure
+from experimentdb.pages.scenes import HOW_TO_ZOOM, Line
 from networks.core.basics.outage import Cut, Failures
 from networks.core.display.differences import Difference
 from networks.core.display.examined import ExaminedPlan

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import cycle, pairwise
 from typing import NamedTuple
 
-from experimentdb.figures import COLOURS, Figure, Trace, axis, marked, plain
+from experimentdb.pages.figures import COLOURS, Figure, Trace, axis, marked, plain
 from networks.core.display.examined import ExaminedPlan
 from networks.core.display.focus import links_of
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from experimentdb.figures import Trace
+from experimentdb.pages.figures import Trace
 from networks.core.formats.building.geometry import Point
 
 _GAP = (None, None)

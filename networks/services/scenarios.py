@@ -8,7 +8,7 @@ from django.core.exceptions import PermissionDenied
 
 from experimentdb.access import Actor, may_edit
 from experimentdb.core.errors import InputError, quoted
-from experimentdb.curation import log
+from experimentdb.services.curation import log
 from networks.core import scenario as plain
 from networks.core.basics import caps
 from networks.core.formats.catalogue import is_catalogued

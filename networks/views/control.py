@@ -16,10 +16,10 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from experimentdb.access import find, visible
-from experimentdb.browsing import browsed, browsed_query
 from experimentdb.core.errors import InputError, some
-from experimentdb.pages import Listing, PageLink, Selector, Tile, link, page, with_query
-from experimentdb.views import progress_context, progress_reply
+from experimentdb.pages.browsing import browsed, browsed_query
+from experimentdb.pages.parts import Listing, PageLink, Selector, Tile, link, page, with_query
+from experimentdb.views.jobs import progress_context, progress_reply
 from networks.core.basics.outage import MEND_ALL, FailureChange, Failures, Outage
 from networks.core.choices import routes_label
 from networks.core.display.differences import Changes

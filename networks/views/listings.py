@@ -7,8 +7,8 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from experimentdb.access import Visitor, visible
-from experimentdb.browsing import browsed
-from experimentdb.pages import Badge, Listing, link, with_query
+from experimentdb.pages.browsing import browsed
+from experimentdb.pages.parts import Badge, Listing, link, with_query
 from networks.core.basics.outage import Outage
 from networks.core.choices import routes_label
 from networks.models import Plan, Scenario, Topology

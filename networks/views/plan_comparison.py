@@ -6,11 +6,11 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from experimentdb.browsing import browsed
 from experimentdb.core.amounts import Amount, amount, exactly
 from experimentdb.core.errors import some
 from experimentdb.core.ids import number_in
-from experimentdb.pages import Listing, Selector, page
+from experimentdb.pages.browsing import browsed
+from experimentdb.pages.parts import Listing, Selector, page
 from networks.core.display.differences import Difference, demand_changes, scenario_differences
 from networks.core.display.examined import ExaminedPlan
 from networks.core.scenario import Scenario

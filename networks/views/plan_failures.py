@@ -6,9 +6,9 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from experimentdb.browsing import browsed
 from experimentdb.core.errors import count
-from experimentdb.pages import Badge, Listing, PageLink, Tile, csv_response, page, with_query
+from experimentdb.pages.browsing import browsed
+from experimentdb.pages.parts import Badge, Listing, PageLink, Tile, csv_response, page, with_query
 from networks.core.basics.outage import Failures
 from networks.core.display.differences import Difference
 from networks.core.display.examined import ExaminedPlan

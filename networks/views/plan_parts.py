@@ -9,9 +9,9 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from experimentdb.access import find
-from experimentdb.browsing import browsed
 from experimentdb.core.ids import number_in
-from experimentdb.pages import Listing, Option, Selector
+from experimentdb.pages.browsing import browsed
+from experimentdb.pages.parts import Listing, Option, Selector
 from networks.core.display.differences import Difference
 from networks.core.display.examined import ExaminedPlan
 from networks.core.display.focus import Focus

@@ -6,10 +6,10 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from experimentdb.browsing import browsed
 from experimentdb.core.amounts import amount, exactly
 from experimentdb.core.errors import InputError, some
-from experimentdb.pages import Export, Listing, Tile, page, with_query
+from experimentdb.pages.browsing import browsed
+from experimentdb.pages.parts import Export, Listing, Tile, page, with_query
 from networks.core.display.examined import ExaminedPlan
 from networks.core.display.reports import bill_in_words, bill_table
 from networks.core.operation.bill import Bill, Item

@@ -5,8 +5,17 @@ import json
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
-from experimentdb.browsing import browsed
-from experimentdb.pages import Export, Listing, Option, PageLink, Tile, attachment, page, with_query
+from experimentdb.pages.browsing import browsed
+from experimentdb.pages.parts import (
+    Export,
+    Listing,
+    Option,
+    PageLink,
+    Tile,
+    attachment,
+    page,
+    with_query,
+)
 from networks.core.choices import routes_label
 from networks.core.display.examined import ExaminedPlan
 from networks.core.display.focus import Focus, fibre_gbps

@@ -10,7 +10,7 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from experimentdb.access import find
-from experimentdb.pages import page
+from experimentdb.pages.parts import page
 from networks.forms.copies import CopyForm, NameForm
 from networks.models import Scenario
 from networks.services.scenarios import rename_scenario, store_scenario

@@ -17,16 +17,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from experimentdb.access import find, visible
-from experimentdb.browsing import browsed, browsed_query
-from experimentdb.pages import (
-    Export,
-    Listing,
-    PageLink,
-    Tile,
-    attachment,
-    link,
-    page,
-)
+from experimentdb.pages.browsing import browsed, browsed_query
+from experimentdb.pages.parts import Export, Listing, PageLink, Tile, attachment, link, page
 from networks.core.display.tables import failures_table, unserved_table
 from networks.core.formats.catalogue import catalogue_entries
 from networks.core.formats.graphs.nodelink import scenario_document

@@ -43,7 +43,7 @@ def follow(study: "Study | ScalingStudy") -> "Progress":
 
 def warn_of_private_changes(study: "Study | ScalingStudy") -> None:
     """Say what visitors do not yet see of a public study."""
-    from experimentdb.curation import private_additions
+    from experimentdb.services.curation import private_additions
 
     study.refresh_from_db()
     changes = [*private_additions(study), *(f"a new {name}" for name in study.unpublished_edits())]

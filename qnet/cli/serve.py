@@ -25,7 +25,7 @@ def serve(
     setup()
     from django.conf import settings
 
-    from experimentdb.accounts import administrator, login_path
+    from experimentdb.services.accounts import administrator, login_path
     from networks.models import Scenario
     from qnet_site.demo import run_demo
     from qnet_site.workers import local_queues, workers

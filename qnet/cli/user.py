@@ -27,7 +27,7 @@ def user(
     setup()
     from django.conf import settings
 
-    from experimentdb import accounts
+    from experimentdb.services import accounts
 
     account, is_new = accounts.get_or_create_user(name, place="NAME")
     if is_new:

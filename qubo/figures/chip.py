@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from experimentdb.core.arrays import Floats
-from experimentdb.figures import COLOURS, GREY, Figure
-from experimentdb.scenes import HOW_TO_ZOOM, Line, Point, Scene
+from experimentdb.pages.figures import COLOURS, GREY, Figure
+from experimentdb.pages.scenes import HOW_TO_ZOOM, Line, Point, Scene
 from qubo.core.embedding.layout import INSIDE_CHAIN, Layout
 
 _MARGIN = 0.02

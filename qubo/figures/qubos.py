@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from experimentdb.core.arrays import Floats
-from experimentdb.figures import BLUE, GREY, RED, Figure, Trace, axis
+from experimentdb.pages.figures import BLUE, GREY, RED, Figure, Trace, axis
 from networks.core.model.program import block_slices
 from networks.figures.traces import lines
 from qubo.core.embedding.layout import Layout

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from experimentdb.figures import (
+from experimentdb.pages.figures import (
     BLUE,
     GREEN,
     GREY,

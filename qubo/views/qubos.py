@@ -4,7 +4,7 @@ import numpy as np
 from django.http import HttpRequest, HttpResponse
 
 from experimentdb.access import find, visible
-from experimentdb.pages import Badge, Listing, Tile, link, page, paged
+from experimentdb.pages.parts import Badge, Listing, Tile, link, page, paged
 from qubo.core.registry import ENCODINGS, encoding_label
 from qubo.figures.chip import chip_figure
 from qubo.figures.qubos import length_figure, matrix_figure

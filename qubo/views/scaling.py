@@ -11,9 +11,9 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from experimentdb.access import find, visible
-from experimentdb.browsing import browsed
-from experimentdb.pages import Listing, page
-from experimentdb.views import progress_context, progress_reply
+from experimentdb.pages.browsing import browsed
+from experimentdb.pages.parts import Listing, page
+from experimentdb.views.jobs import progress_context, progress_reply
 from qubo.core.registry import encoding_label
 from qubo.core.scaling import ALWAYS_TRIED, FEWEST_POINTS, LONGER_SEARCH, WIDEST_FACTOR
 from qubo.figures.scaling import scaling_figures

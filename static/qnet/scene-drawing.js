@@ -1,4 +1,4 @@
-// Turns a scene of experimentdb/scenes.py into SVG.
+// Turns a scene of experimentdb/pages/scenes.py into SVG.
 
 const LABEL_PIXELS = 12;
 const WIDEST_BUNDLE = 24; // The pixels that all lanes of a stretch may take before zooming in.

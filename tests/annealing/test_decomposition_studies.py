@@ -9,8 +9,8 @@ from scipy import stats
 from annealing.core.analysis.leads import Outcome, lead_of, median_cost
 from annealing.core.methods.controls import Controls
 from annealing.models import Decomposition, QpuProblem, Round, Study
-from experimentdb.curation import publish
 from experimentdb.models import Job
+from experimentdb.services.curation import publish
 from tests.annealing.qpu_support import words
 from tests.support import text_of
 

@@ -7,7 +7,7 @@ from annealing.models import Sample, Submission
 from annealing.services.submissions import Request, submit
 from annealing.statistics import all_summaries
 from annealing.views.drawn_summaries import drawn_summaries
-from experimentdb.curation import publish
+from experimentdb.services.curation import publish
 from networks.models import Scenario
 from networks.services.scenarios import store_scenario
 from qubo.core.registry import Formulation

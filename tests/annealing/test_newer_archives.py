@@ -4,8 +4,8 @@ import pytest
 from django.db import transaction
 
 from annealing.models import Study, Submission
-from experimentdb.curation import add_tag, publish
-from experimentdb.deletion import delete_record
+from experimentdb.services.curation import add_tag, publish
+from experimentdb.services.deletion import delete_record
 
 pytestmark = pytest.mark.django_db
 STUDY = 'name = "s"\nnetwork = "grid:3"\nencoding = "published"\nsampler = "sa"\nreads = 8\n'

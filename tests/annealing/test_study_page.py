@@ -12,8 +12,8 @@ import pytest
 from annealing.core.settings.sampling import Sampling
 from annealing.models import Sample, Study, Submission
 from annealing.services.submissions import Request, submit
-from experimentdb.curation import publish
-from experimentdb.figures import log_axis
+from experimentdb.pages.figures import log_axis
+from experimentdb.services.curation import publish
 from networks.core.generated.grid import grid
 from networks.services.scenarios import store_scenario
 from qubo.core.gaps import gap_edge, gap_histogram

@@ -12,8 +12,8 @@ from django.test import Client
 from rest_framework.authtoken.models import TokenProxy
 
 from annealing.permissions import USE_QPU
-from experimentdb import accounts
-from experimentdb.curation import publish
+from experimentdb.services import accounts
+from experimentdb.services.curation import publish
 from networks.core.generated.grid import grid
 from networks.models import Scenario
 from networks.services.scenarios import store_scenario

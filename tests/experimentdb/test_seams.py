@@ -6,11 +6,11 @@ from django.contrib.auth.models import Permission, User
 from django.core.exceptions import PermissionDenied
 
 from annealing.models import Study
-from experimentdb.curation import add_tag
 from experimentdb.jobs.dispatch import dispatch
 from experimentdb.jobs.services import Work, add_jobs, cancel, cancel_as_curator, resume_for
 from experimentdb.models import Job, Notification
-from experimentdb.notifications import unread
+from experimentdb.services.curation import add_tag
+from experimentdb.services.notifications import unread
 from tests.support import text_of
 
 pytestmark = pytest.mark.django_db

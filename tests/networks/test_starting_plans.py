@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import pytest
 
-from experimentdb.curation import publish
 from experimentdb.models import Job
+from experimentdb.services.curation import publish
 from networks.core.basics.modes import Mode
 from networks.core.operation.changes import moved
 from networks.core.reading import read_scenario

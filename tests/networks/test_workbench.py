@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import pytest
 
-from experimentdb.curation import publish
+from experimentdb.services.curation import publish
 from networks.core.basics.modes import Mode
 from networks.core.basics.outage import Failures
 from networks.core.generated.grid import grid

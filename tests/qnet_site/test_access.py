@@ -16,10 +16,10 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from annealing.models import Study, Submission
-from experimentdb.accounts import administrator, login_path
-from experimentdb.curation import publish, withdraw
 from experimentdb.models import Record
-from experimentdb.schema import tables
+from experimentdb.services.accounts import administrator, login_path
+from experimentdb.services.curation import publish, withdraw
+from experimentdb.views.schema import tables
 from networks.models import Scenario
 from tests.processes import Site
 

@@ -15,7 +15,7 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
 from annealing.models import Sample, Submission
-from experimentdb.accounts import new_token
+from experimentdb.services.accounts import new_token
 from networks.core.formats.graphs.nodelink import scenario_document
 from tests.processes import Site
 from tests.support import line, outside_faults

@@ -3,9 +3,9 @@
 import pytest
 
 from annealing.models import Sample, Study, Submission
-from experimentdb.curation import publish, record_tables
-from experimentdb.deletion import delete_record, hindrances
 from experimentdb.models import Job
+from experimentdb.services.curation import publish, record_tables
+from experimentdb.services.deletion import delete_record, hindrances
 from networks.core.generated.grid import grid
 from networks.models import Plan, Scenario, Topology, TrafficMatrix
 from networks.services.plans import request_plan

@@ -8,9 +8,9 @@ from django.test import Client
 from annealing.models import Study, Submission
 from annealing.services.anneals import request_anneal
 from experimentdb.core.terms import Terms
-from experimentdb.curation import publish
-from experimentdb.deletion import delete_record
 from experimentdb.models import Job
+from experimentdb.services.curation import publish
+from experimentdb.services.deletion import delete_record
 from networks.core.formats.graphs.nodelink import scenario_document
 from networks.core.generated.grid import grid
 from networks.models import Plan, Scenario, Topology, TrafficMatrix

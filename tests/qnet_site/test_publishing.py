@@ -4,7 +4,7 @@ import pytest
 from django.test import Client
 
 from annealing.models import Study, Submission
-from experimentdb.curation import add_tag, withdraw
+from experimentdb.services.curation import add_tag, withdraw
 from networks.models import Scenario
 from tests.qnet_site.test_terms import offered, publish
 from tests.support import text_of

@@ -8,9 +8,9 @@ from django.core.exceptions import PermissionDenied
 from annealing.core.studies.design import design_of
 from annealing.models import Study
 from annealing.services.studies import Proposal
-from experimentdb.curation import publish, withdraw
 from experimentdb.jobs.services import cancel
 from experimentdb.models import Job
+from experimentdb.services.curation import publish, withdraw
 from networks.core.formats.draft import Draft
 from networks.core.generated.grid import grid
 from networks.core.operation.control import Policy

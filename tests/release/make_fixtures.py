@@ -59,14 +59,14 @@ cells = [
 """
 QUEUE_A_FAILURE = """
 from django.test import Client
-from experimentdb.accounts import administrator
+from experimentdb.services.accounts import administrator
 browser = Client(headers={"host": "localhost"})
 browser.force_login(administrator())
 browser.post("/loops/1/step/", {"fail": "", "what": '["A", "B"]'})
 """
 CURATE = """
 from annealing.models import Study
-from experimentdb.curation import publish
+from experimentdb.services.curation import publish
 from experimentdb.models import Job, Tag
 Study.objects.get().tags.add(Tag.objects.create(name="kept"))
 publish(Study.objects.all(), "CC0-1.0", "")

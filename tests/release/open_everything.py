@@ -48,9 +48,9 @@ CHANGES = {
 def open_rows_and_pages():
     from django.test import Client
 
-    from experimentdb.accounts import administrator
     from experimentdb.models import ContentAddressed
-    from experimentdb.schema import tables
+    from experimentdb.services.accounts import administrator
+    from experimentdb.views.schema import tables
 
     browser = Client(headers={"host": "localhost"})
     browser.force_login(administrator())

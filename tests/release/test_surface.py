@@ -13,7 +13,7 @@ import typer
 from drf_spectacular.generators import SchemaGenerator
 
 from annealing.core.settings.samplers import SAMPLERS
-from experimentdb.schema import tables
+from experimentdb.views.schema import tables
 from networks.core.solvers.registry import SOLVERS
 from qnet.cli import app
 from qubo.core.registry import ENCODINGS

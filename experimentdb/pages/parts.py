@@ -13,7 +13,7 @@ from django.utils.text import slugify
 
 from experimentdb.core import latex
 from experimentdb.core.spreadsheet import csv_file
-from experimentdb.figures import Figure
+from experimentdb.pages.figures import Figure
 
 Item = TypeVar("Item")
 
@@ -78,7 +78,7 @@ class Search(NamedTuple):
 class Listing:
     """A table on a page. The template filter `shown` formats its cells.
 
-    experimentdb/browsing.py adds pages, a search and sorting.
+    experimentdb/pages/browsing.py adds pages, a search and sorting.
     """
 
     title: str

@@ -1,4 +1,4 @@
-"""The pages of jobs, and what curators and users do from any page."""
+"""The pages of jobs, their progress on other pages, and the notifications of their ends."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -8,22 +8,20 @@ from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.contrib.auth.models import User
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.html import escape
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from experimentdb import curation, notifications
-from experimentdb.access import find, may_manage, require_owner_or_curator
-from experimentdb.browsing import browsed_query
-from experimentdb.core.errors import InputError, count
-from experimentdb.deletion import delete_record, heir_of, hindrances
-from experimentdb.forms import PublishForm, publish_and_tell
+from experimentdb.access import find, may_manage
+from experimentdb.core.errors import count
 from experimentdb.jobs import services
 from experimentdb.models import Job, Record, State
 from experimentdb.models.jobs import UNFINISHED
-from experimentdb.pages import Badge, Listing, link, page
+from experimentdb.pages.browsing import browsed_query
+from experimentdb.pages.parts import Badge, Listing, link, page
+from experimentdb.services import notifications
 
 
 def job_listing(title: str, jobs: Iterable[Job], **more: Any) -> Listing:
@@ -108,7 +106,7 @@ def cancel_or_resume(
     else:
         said = f"Resumed {count(services.resume_for(request.user, row), 'job')}."
     messages.info(request, said)
-    return _redirect_to(row)
+    return redirect_to(row)
 
 
 @login_required
@@ -118,76 +116,6 @@ def dismiss(request: HttpRequest) -> HttpResponse:
     return redirect(settings.LOGIN_REDIRECT_URL)
 
 
-@login_required
-@require_POST
-def publish(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse:
-    """Publish or withdraw a record from its own page."""
-    table = _table_with_pages(f"{app}.{model}")
-    record = find(table, request, pk)
-    form = PublishForm(request.POST)
-    rows = table._default_manager.filter(pk=pk)
-    if "withdraw" in request.POST:
-        stays = curation.withdraw(rows, request.user)
-        messages.info(
-            request,
-            "It stays public while a published result rests on it." if stays else "Withdrawn.",
-        )
-    elif form.is_valid():
-        kept = publish_and_tell(rows, **form.cleaned_data, user=request.user)
-        messages.success(request, f"Published, with everything that it rests on. {kept}")
-    else:
-        faults = (f"{form[name].label}: {errors[0]}" for name, errors in form.errors.items())
-        messages.error(request, f"Nothing was published. {' '.join(faults)}")
-    return _redirect_to(record)
-
-
-@login_required
-def delete(request: HttpRequest, app: str, model: str, pk: int) -> HttpResponse:
-    """Ask whether to delete a record, or say what hinders that. A POST deletes it."""
-    record = find(_table_with_pages(f"{app}.{model}"), request, pk)
-    require_owner_or_curator(request.user, record)
-    name = str(record)
-    heir = heir_of(request.user, record)
-    if request.method == "POST":
-        beneath = _first_page_beneath(record)
-        try:
-            delete_record(request.user, record, with_results="results" in request.POST)
-        except InputError as refusal:
-            messages.error(request, f"{refusal}.")
-        else:
-            messages.success(
-                request, f"“{name}” now belongs to {heir}." if heir else f"Deleted “{name}”."
-            )
-            is_left = beneath and type(beneath)._default_manager.filter(pk=beneath.pk).exists()
-            return (
-                _redirect_to(beneath)
-                if beneath and is_left
-                else redirect(settings.LOGIN_REDIRECT_URL)
-            )
-    in_the_way = list(hindrances(record))
-    return page(
-        request,
-        "experimentdb/delete.html",
-        record=record,
-        heir=heir,
-        has_results=any(record.collected()),
-        hindrances=in_the_way,
-    )
-
-
-def _first_page_beneath(record: Record) -> Record | None:
-    beneath = (getattr(record, name) for name, _ in curation.foundations(type(record)))
-    return next((row for row in beneath if hasattr(row, "get_absolute_url")), None)
-
-
-def _redirect_to(row: Record | Job) -> HttpResponse:
+def redirect_to(row: Record | Job) -> HttpResponse:
     """Redirect to the row's page. The routes that lead here take only tables that have pages."""
     return redirect(row.get_absolute_url())  # type: ignore[union-attr]
-
-
-def _table_with_pages(label: str) -> type[Record]:
-    """Return the table of records named `app.model` if its rows have pages. Otherwise raise 404."""
-    for table in curation.record_tables():
-        if table._meta.label_lower == label and hasattr(table, "get_absolute_url"):
-            return table
-    raise Http404

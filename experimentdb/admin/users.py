@@ -12,8 +12,8 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from rest_framework.authtoken.models import TokenProxy
 
-from experimentdb import accounts
-from experimentdb.curation import log
+from experimentdb.services import accounts
+from experimentdb.services.curation import log
 
 
 class AccountAdmin(UserAdmin):  # type: ignore[type-arg]

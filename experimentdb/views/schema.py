@@ -9,9 +9,9 @@ from django.db.models import Field, Model
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 
-from experimentdb.browsing import browsed
 from experimentdb.models import Record
-from experimentdb.pages import Listing, PageLink, page
+from experimentdb.pages.browsing import browsed
+from experimentdb.pages.parts import Listing, PageLink, page
 
 
 def tables() -> dict[str, type[Model]]:

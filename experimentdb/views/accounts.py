@@ -12,8 +12,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 
-from experimentdb.accounts import log_in_by_link, new_token, set_password, token_of
-from experimentdb.pages import page
+from experimentdb.pages.parts import page
+from experimentdb.services.accounts import log_in_by_link, new_token, set_password, token_of
 
 _SHOW_TOKEN = "show_token"
 """The session's key that lets the next account page show the token, once."""

@@ -14,17 +14,16 @@ from django.http import HttpRequest
 from django.template.response import TemplateResponse
 from django.utils.text import Truncator
 
-from experimentdb import curation, user_admin
 from experimentdb.core.ids import number_in
-from experimentdb.curation import Records
-from experimentdb.deletion import delete_record, hindrances
 from experimentdb.forms import PublishForm, publish_and_tell
 from experimentdb.jobs import services
 from experimentdb.models import Job, Notification, Record, Tag
+from experimentdb.services import curation
+from experimentdb.services.curation import Records
+from experimentdb.services.deletion import delete_record, hindrances
 
 admin.site.site_header = admin.site.site_title = "qnet admin"
 admin.site.index_title = "Curation"
-user_admin.register()
 
 _MOST_COUNTED = 20_000
 

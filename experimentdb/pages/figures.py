@@ -7,7 +7,7 @@ from decimal import Decimal
 from html import escape
 from typing import Any
 
-from experimentdb.scenes import Scene
+from experimentdb.pages.scenes import Scene
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart on light and dark.
 BLUE = "#0072b2"

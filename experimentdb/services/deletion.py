@@ -13,9 +13,9 @@ from django.db.models import Model, QuerySet
 
 from experimentdb.access import Actor, may_manage, require_owner_or_curator
 from experimentdb.core.errors import ConsistencyError, InputError
-from experimentdb.curation import foundations, record_tables
 from experimentdb.locks import locked_transaction
 from experimentdb.models import Job, Notification, Record, State
+from experimentdb.services.curation import foundations, record_tables
 
 _MOST_EXAMPLES = 10
 

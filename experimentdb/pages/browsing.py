@@ -14,7 +14,7 @@ from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest
 from django.utils.text import slugify
 
-from experimentdb.pages import Badge, Listing, PageLink, Quantity, Search, paged, with_query
+from experimentdb.pages.parts import Badge, Listing, PageLink, Quantity, Search, paged, with_query
 
 _MOST_WORDS = 8
 _FEWEST_SEARCHED = 8
