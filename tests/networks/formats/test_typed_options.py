@@ -7,7 +7,7 @@ import pytest
 import qnet as library
 from experimentdb.core.errors import InputError
 from networks.models import Scenario
-from tests.networks.test_tables import ABC
+from tests.networks.formats.test_tables import ABC
 
 DEMANDS = "from,to,gbps\nA,C,30\n"
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from networks.core.reading import read_scenario
-from tests.networks.test_tables import workbook
+from tests.networks.formats.test_tables import workbook
 from tests.support import shared, unavailable
 
 EXPORT = ("--format", "gnpy-services", "--from")

@@ -4,7 +4,7 @@ import pytest
 
 from experimentdb.core.errors import InputError
 from networks.core.reading import read_scenario
-from tests.networks.test_tables import ABC, workbook
+from tests.networks.formats.test_tables import ABC, workbook
 
 MILE = 1.609344
 

@@ -15,7 +15,7 @@ from experimentdb.core.errors import InputError
 from networks.core.basics import caps
 from networks.core.formats.options import Upload
 from networks.core.reading import read_scenario
-from tests.networks.test_tables import ABC
+from tests.networks.formats.test_tables import ABC
 
 DEGREE_KM = 111.195
 NET2PLAN = """<network name="two layers" version="5">

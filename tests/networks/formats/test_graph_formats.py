@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from experimentdb.core.errors import InputError
 from networks.core.formats.options import Upload
 from networks.core.reading import read_scenario
-from tests.networks.test_other_formats import GEOJSON, NET2PLAN
+from tests.networks.formats.test_other_formats import GEOJSON, NET2PLAN
 
 NATIVE = """?SNDlib native format; type: network; version: 1.0
 # <node_id> [(<longitude>, <latitude>)]
