@@ -10,6 +10,9 @@ Importing this is quick, and loads neither Django nor Celery. docs/library.md is
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from qnet import own_packages  # noqa: F401
+
+# isort: split
 from experimentdb.core.errors import ConsistencyError, InputError, QnetError
 from qnet.library import anneal, encode, plot, read, solve
 
