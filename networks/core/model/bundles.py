@@ -1,9 +1,4 @@
-"""What can be switched on: a number of circuits of each mode on each bundle.
-
-A *bundle* is a path with all its parallel circuits. Duplex circuits carry two circuit paths, one each
-way, which then share a bundle. A *kind* is a bundle together with a mode that reaches along it. In the
-paper's model, circuit paths, bundles and kinds are all the same.
-"""
+"""What can be switched on: a number of circuits of each mode on each bundle."""
 
 from collections.abc import Sequence
 from functools import cached_property

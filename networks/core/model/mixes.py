@@ -1,7 +1,7 @@
 """Which circuits to run on one path for each load: the cost of a path as a step function.
 
-A *mix* is a number of circuits for each mode. Its capacity is in units, and its cost in grains; see
-`ExactModes`. With limits on transceivers or circuits, the cheapest mix is not always the one to take.
+A mix's capacity is in units, and its cost in grains. With limits on transceivers or circuits, the
+cheapest mix is not always the one to take.
 """
 
 from bisect import bisect_left

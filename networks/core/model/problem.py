@@ -51,7 +51,7 @@ class Problem:
     """What every solver and encoding works on.
 
     A `choice` is an array with the number of each demand's route. In the paper's symbols, g has a 1
-    for each route that is taken, and ω holds the circuits of each kind (see bundles.py). Arrays count
+    for each route that is taken, and ω holds the circuits of each kind. Arrays count
     traffic in whole steps, of which one unit has `capacity`; steps.py says how they are rounded.
     In the paper's model a kind is a circuit path, a unit is one circuit's rate, and a grain its cost.
     """

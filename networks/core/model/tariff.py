@@ -1,9 +1,4 @@
-"""The cost of every circuit path as a step function of its load, for arrays and for compiled code.
-
-Paths with the same modes in reach share a *ladder* of steps. A step has a capacity, and a mix for each
-*rank*. Rank 0 has the fewest circuits, and the last rank is the cheapest. There is more than one only
-where those differ and some node has a limit on its transceivers.
-"""
+"""The cost of every circuit path as a step function of its load, for arrays and for compiled code."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -31,7 +26,7 @@ class Tariff(NamedTuple):
     grains: Ints
     """One row per step, and one column per rank."""
     circuits: Ints
-    """Likewise."""
+    """The number of circuits in each mix, arranged as `grains`."""
     per_grain: float
     """Searches weigh costs in the price of a typical circuit, and a grain is this share of it."""
     is_stepped: bool

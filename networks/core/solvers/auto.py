@@ -1,7 +1,4 @@
-"""The search on every core, while one of them first proves a bound.
-
-A "walker" runs coolings one after the other in one thread.
-"""
+"""The search on every core, while one of them first proves a bound."""
 
 import math
 from functools import partial

@@ -1,7 +1,4 @@
-"""What both searches do around their kernels: setting up the loads, and lowering the temperature.
-
-A "cooling" is one run of simulated annealing, from its starting temperature down to the coldest.
-"""
+"""What both searches do around their kernels: setting up the loads, and lowering the temperature."""
 
 from collections.abc import Callable
 from time import perf_counter

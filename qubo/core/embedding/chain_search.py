@@ -1,6 +1,6 @@
 """One search for an embedding's chains, or for their repair.
 
-minorminer holds the GIL until it returns. embedding_process.py runs searches side by side.
+minorminer holds the GIL until it returns. processes.py runs searches side by side.
 """
 
 from time import perf_counter
