@@ -32,7 +32,8 @@ def hold_against_brute_force(scenario, solver, detour):
     optimum = free_optimum(scenario, detour)
     settings = {"solver": solver, "candidates": f"free:{detour}"}
     result = solve(scenario, time_limit=0.05 if solver == "search" else 20, **settings)
-    if result.reasons and result.plan:  # The published routes won, beyond the detour.
+    published_routes_won = any("exceed the detour limit" in reason for reason in result.reasons)
+    if published_routes_won:
         assert length_summary(scenario, result.plan)["largest_detour"] > detour
         assert optimum is None or result.plan.cost <= optimum
     elif optimum is None:
