@@ -1,6 +1,7 @@
 """The check that every plan passes before it is shown or stored. It knows nothing of solvers."""
 
 from collections import Counter
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -43,8 +44,13 @@ def exact_loads(scenario: Scenario, plan: Plan) -> Counter[Path]:
     """The traffic on each circuit path, in the unit of Scenario.exact_traffic."""
     sizes, _ = scenario.exact_traffic
     size_of = {demand.ends: size for demand, size in zip(scenario.demands, sizes, strict=True)}
+    return loads_of(plan.routes, size_of)
+
+
+def loads_of(routes: Iterable[AnyRoute], size_of: Mapping[tuple[str, str], int]) -> Counter[Path]:
+    """The traffic of these routes and their backups on each circuit path. Sizes go by the ends."""
     load: Counter[Path] = Counter()
-    for route in plan.routes:
+    for route in routes:
         for path in route.circuits + route.backup:
             load[path] += size_of.get(route.ends, 0)
     return load

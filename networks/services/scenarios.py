@@ -74,13 +74,9 @@ def store_scenario(
     return row
 
 
-def may_rename(user: Actor, row: Scenario) -> bool:
-    return may_edit(user, row)
-
-
 def rename_scenario(user: Actor, row: Scenario, name: str) -> None:
     """A name is no part of what identifies a scenario, so its results stay as they are."""
-    if not may_rename(user, row):
+    if not may_edit(user, row):
         raise PermissionDenied("Only a curator can rename it, or its owner while it is private.")
     old_name = row.name
     row.name = _stored_name(replace(row.core, name=name))

@@ -16,7 +16,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
 
-from experimentdb.access import find, visible
+from experimentdb.access import find, may_edit, visible
 from experimentdb.pages.browsing import browsed, browsed_query
 from experimentdb.pages.parts import Export, Listing, PageLink, Tile, attachment, link, page
 from networks.core.display.tables import failures_table, unserved_table
@@ -30,7 +30,7 @@ from networks.forms.plans import SolveForm
 from networks.forms.scenarios import NetworkForm
 from networks.models import Plan, Scenario
 from networks.services.plans import request_plan
-from networks.services.scenarios import may_rename, store_scenario
+from networks.services.scenarios import store_scenario
 from networks.views.listings import (
     PLAN_ORDERS,
     listed_plans,
@@ -175,7 +175,7 @@ def network(request: HttpRequest, pk: int) -> HttpResponse:
         tiles=tiles,
         form=form,
         modes=modes,
-        may_rename=may_rename(request.user, row),
+        may_rename=may_edit(request.user, row),
         plans=listing,
         unserved=unserved,
     )

@@ -52,9 +52,8 @@ def paper_design(scale: float) -> Design:
 
 
 def _import_sampler(written: str) -> SamplerEntry:
-    from annealing.core.sampling.external import (
-        named_sampler,  # It loads dimod, which takes a while.
-    )
+    # This loads dimod, which takes a while.
+    from annealing.core.sampling.external import named_sampler
 
     return named_sampler(written)
 

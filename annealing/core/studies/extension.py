@@ -10,6 +10,7 @@ from typing import Any
 from annealing.core.settings.samplers import SamplerEntry
 from annealing.core.studies.design import READING_KEYS, SCALE_KEY, Document
 from experimentdb.core.errors import InputError, quoted
+from experimentdb.core.ids import number_in
 
 _STORED = "scenario:"
 _NETWORKS_WITHOUT_FILES = ("grid:", "topohub:", _STORED)
@@ -84,8 +85,7 @@ def _is_stored(network: str) -> bool:
 
 def _scenario_id(network: str) -> int:
     """Return 0, which no row has, where the name holds no number."""
-    number = network.strip().removeprefix(_STORED)
-    return int(number) if number.isdecimal() else 0
+    return number_in(network.strip().removeprefix(_STORED)) or 0
 
 
 def _without_networks(document: Document) -> Document:

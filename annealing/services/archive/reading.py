@@ -22,7 +22,7 @@ from annealing.services.archive import layout, version_1
 from annealing.services.archive.annotations import Annotations
 from annealing.services.archive.layout import TABLES, Table
 from annealing.services.archive.rounds import insert_rounds
-from annealing.services.archive.writing import ids_to_archive, reads_by_cell
+from annealing.services.archive.writing import archived_reads, ids_to_archive
 from annealing.services.sample_rows import SampleRow, insert_samples, samples_from, stored_rows
 from experimentdb.core.amounts import amount
 from experimentdb.core.errors import ConsistencyError, InputError, QnetError, described, quoted
@@ -322,7 +322,7 @@ def _stored_already(row: Record) -> Record | None:
 
 def _add_newer_reads(ours: Study, archived: Study) -> None:
     """Note what the study was extended with elsewhere, so that running it here repeats none of that."""
-    stored_reads = Counter(reads_by_cell(ours, set(ours.submissions.values_list("pk", flat=True))))
+    stored_reads = Counter(archived_reads(ours, set(ours.submissions.values_list("pk", flat=True))))
     newer_reads = Counter(archived.imported_reads) - stored_reads
     ours.imported_reads = dict(Counter(ours.imported_reads) + newer_reads)
     Study.objects.filter(pk=ours.pk).update(imported_reads=ours.imported_reads)

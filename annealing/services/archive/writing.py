@@ -24,7 +24,7 @@ def write_archive(study: Study, file: IO[bytes], public: bool = False) -> None:
         study.decompositions.filter(published=True) if public else study.decompositions.all()
     )
     ids = ids_to_archive(study, submission_ids, set(decompositions.values_list("pk", flat=True)))
-    study_columns: dict[str, Any] = {"imported_reads": reads_by_cell(study, submission_ids)}
+    study_columns: dict[str, Any] = {"imported_reads": archived_reads(study, submission_ids)}
     if public:
         study_columns["designs"] = []
     else:
@@ -63,7 +63,7 @@ def _write_samples(archive: zipfile.ZipFile, submission_id: int) -> None:
         writer.writerows((f"0x{bits.hex()}", *rest) for bits, *rest in stored_rows(submission_id))
 
 
-def reads_by_cell(study: Study, submission_ids: set[int]) -> dict[str, int]:
+def archived_reads(study: Study, submission_ids: set[int]) -> dict[str, int]:
     """The reads that each cell has, so that running the study after an import repeats none."""
     reads = Counter(study.imported_reads)
     jobs = Job.objects.of(study).filter(kind="sample")

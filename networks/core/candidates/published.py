@@ -29,8 +29,6 @@ def published_candidates(scenario: Scenario) -> Candidates:
     """The few routes that reproduce the paper's QUBO sizes."""
     caps.at_most(len(scenario.demands), caps.ROUTED_DEMANDS, "demands to route", scenario.name)
     require_connected(scenario)
-    far = f"demands whose ends lie over {caps.FAR_LINKS:,} links apart"
-    caps.at_most(_far_demands(scenario), caps.FAR_DEMANDS, far, scenario.name)
     without_sizes = tuple(demand._replace(gbps=0) for demand in scenario.demands)
     return _candidates(replace(scenario, demands=without_sizes))
 
@@ -56,6 +54,8 @@ def _far_demands(scenario: Scenario) -> int:
 @lru_cache(maxsize=1)
 def _candidates(scenario: Scenario) -> Candidates:
     """The last answer is kept, since a control loop asks again for each new traffic matrix."""
+    far = f"demands whose ends lie over {caps.FAR_LINKS:,} links apart"
+    caps.at_most(_far_demands(scenario), caps.FAR_DEMANDS, far, scenario.name)
     fibres = Fibres(scenario)
 
     def routes_between(source: int, target: int, protected: bool) -> list[list[NodePath]]:

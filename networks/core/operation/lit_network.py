@@ -92,9 +92,11 @@ class LitNetwork:
             room[path] = room.get(path, 0) - size
 
     def switch_on(self, leg: Leg) -> None:
+        if not leg.added:
+            return
         for mode, number in leg.added.items():
             self._add(self._scenario.bundle(leg.path), mode, number)
-        for node in (leg.path[0], leg.path[-1]) if leg.added else ():
+        for node in (leg.path[0], leg.path[-1]):
             self._stocks[node] = self._stocks[node].without(leg.added)
 
     def switch_off(self, bundle: Path, mode: int, number: int) -> None:
@@ -136,7 +138,9 @@ class LitNetwork:
                 return
             arriving = legs_to[node][-1].added if legs_to[node] else _NO_CIRCUITS
             stock = self._stocks[node].without(arriving)
-            for end in equipped if stock.total else ():
+            if not stock.total:
+                return
+            for end in equipped:
                 may_improve = price + 1 + _NEW_CIRCUIT < price_to.get(end, math.inf)
                 if may_improve and (leg := self._new_leg(node, stock, end, size)):
                     yield price + 1 + _NEW_CIRCUIT * leg.added.total(), leg
@@ -145,8 +149,11 @@ class LitNetwork:
             price, node = heappop(waiting)
             if price + 1 >= price_to.get(target, math.inf):
                 break
-            for new_price, leg in onward(node, price) if price == price_to[node] else ():
-                if new_price < price_to.get(end := leg.path[-1], math.inf):
+            if price > price_to[node]:  # A better way to it has been followed already.
+                continue
+            for new_price, leg in onward(node, price):
+                end = leg.path[-1]
+                if new_price < price_to.get(end, math.inf):
                     price_to[end] = new_price
                     legs_to[end] = [*legs_to[node], leg]
                     heappush(waiting, (new_price, end))

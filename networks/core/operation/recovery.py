@@ -6,8 +6,8 @@ takes spare room, and new circuits between transceivers that are free. This is a
 search, so a planner may bring back more.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from networks.core.operation.lit_network import Leg, LitNetwork
 from networks.core.operation.restoration import after_failures, without, without_backups
 from networks.core.plan import AnyRoute, Plan, route_of
 from networks.core.scenario import Demand, Path, Scenario, exact_sum
-from networks.core.verification import OtherTraffic, exact_loads, verify
+from networks.core.verification import OtherTraffic, loads_of, verify
 
 Ends = tuple[str, str]
 
@@ -69,11 +69,11 @@ class RunningPlan:
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
         self._scenario = scenario
         self._circuits = plan.circuits
-        self._loads = exact_loads(scenario, plan)
         self._protected = set(scenario.protected)
         self._route = {route.ends: route for route in plan.routes}
         sizes, _ = scenario.exact_traffic
         self._size = {d.ends: size for d, size in zip(scenario.demands, sizes, strict=True)}
+        self._loads = loads_of(plan.routes, self._size)
         self._demands_on: dict[Path, list[Demand]] = {circuit.path: [] for circuit in plan.circuits}
         for demand in scenario.demands:
             route = self._route[demand.ends]
@@ -110,8 +110,8 @@ class RunningPlan:
         down = {route.ends for route in before} - routes.keys()
         kept_up = {ends for ends in routes if routes[ends].circuits != self._route[ends].circuits}
 
-        other_loads = self._loads - self._loads_of(before)
-        standing = other_loads + self._loads_of(routes.values())
+        other_loads = self._loads - loads_of(before, self._size)
+        standing = other_loads + loads_of(routes.values(), self._size)
         network = LitNetwork(self._scenario, working, self._circuits, standing)
         connected = [self._route[d.ends] for d in working.demands if d.ends in down]
         routes |= self._restored(network, connected, broken)
@@ -145,13 +145,6 @@ class RunningPlan:
         for node in failures.nodes:
             fibres.update(fibre for fibre in self._paths_over if node in fibre)
         return {path for fibre in fibres for path in self._paths_over.get(fibre, ())}
-
-    def _loads_of(self, routes: Iterable[AnyRoute]) -> Counter[Path]:
-        loads: Counter[Path] = Counter()
-        for route in routes:
-            for path in route.circuits + route.backup:
-                loads[path] += self._size[route.ends]
-        return loads
 
     def _restored(
         self, network: LitNetwork, down: list[AnyRoute], broken: set[Path]

@@ -55,9 +55,8 @@ class EmulatorSampler(Sampler, dimod.Structured):
         self.noise = noise
         self.model = EmulatorModel.parse(model)
         if self._is_zephyr:
-            import_module(
-                "dwave.system"
-            )  # Its ranges need this, which is too slow for a timed call.
+            # Its ranges need this, which loads too slowly for a timed call.
+            import_module("dwave.system")
 
     @cached_property
     def nodelist(self) -> list[int]:

@@ -4,6 +4,9 @@ from networks.core.formats.draft import Draft
 from networks.core.formats.text.delimited import Row, label_text
 from networks.core.formats.text.numerals import is_number, rough_number
 
+_ENDS = slice(2)
+"""The cells of a record without a header that name its two nodes."""
+
 
 def count_above_matrix(table: list[Row]) -> float | None:
     """Return the first row's first number, if that row is no row of a matrix and may count its nodes.
@@ -28,7 +31,7 @@ def counts_list(row: Row, records: list[Row]) -> bool:
     """Tell whether the row holds the numbers of the records' nodes and of the records themselves."""
     if len(row.cells) != 2 or label_text(row.cells[1]) != str(len(records)):
         return False
-    nodes = {cell for record in records for cell in record.cells[:2]}
+    nodes = {end for record in records for end in record.cells[_ENDS]}
     return label_text(row.cells[0]) == str(len(nodes))
 
 
